@@ -1,0 +1,118 @@
+//! Refusals, as the API reports them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A result whose failure is a refusal.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The kind of a refusal: `extensions.code` of a GraphQL error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+#[non_exhaustive]
+pub enum Code {
+    /// The credential is missing, wrong, expired or revoked.
+    Unauthenticated,
+    /// The caller may not do this.
+    Forbidden,
+    /// Something named does not exist, or belongs to another tenant.
+    NotFound,
+    /// The input is malformed or contradicts the model.
+    Invalid,
+    /// A name is taken.
+    Conflict,
+    /// Something else depends on what would be removed.
+    InUse,
+    /// A permission would imply itself.
+    Cycle,
+    /// The caller would give or take a permission that they do not hold.
+    Escalation,
+    /// The organization would lose its last owner.
+    LastOwner,
+    /// The request is larger or more frequent than a limit allows.
+    LimitExceeded,
+    /// The database cannot be reached or is too busy. A retry may succeed.
+    Unavailable,
+    /// A fault in the server, whose log has the cause.
+    Internal,
+}
+
+impl Code {
+    /// A refusal of this kind.
+    pub fn because(self, message: impl Into<String>) -> Error {
+        Error { code: self, message: message.into(), field: None, index: None }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+/// A refusal. Its message is safe to show to the caller.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Error {
+    /// The kind of refusal.
+    pub code: Code,
+    /// The cause, in plain words.
+    pub message: String,
+    /// The input field at fault, where there is one.
+    pub field: Option<String>,
+    /// The position of the entry at fault, where the input is a list.
+    pub index: Option<usize>,
+}
+
+impl Error {
+    /// Blames `field`.
+    #[must_use]
+    pub fn on(mut self, field: &str) -> Self {
+        self.field = Some(field.to_owned());
+        self
+    }
+
+    /// Blames the entry at `index`.
+    #[must_use]
+    pub fn at(mut self, index: usize) -> Self {
+        self.index = Some(index);
+        self
+    }
+}
+
+/// Says which part of the input a failure is about.
+pub trait Blame {
+    /// See [`Error::on`].
+    #[must_use]
+    fn on(self, field: &str) -> Self;
+    /// See [`Error::at`].
+    #[must_use]
+    fn at(self, index: usize) -> Self;
+}
+
+impl<T> Blame for Result<T> {
+    fn on(self, field: &str) -> Self {
+        self.map_err(|error| error.on(field))
+    }
+
+    fn at(self, index: usize) -> Self {
+        self.map_err(|error| error.at(index))
+    }
+}
+
+#[cfg(feature = "server")]
+impl From<Error> for async_graphql::Error {
+    fn from(error: Error) -> Self {
+        let mut extensions = async_graphql::ErrorExtensionValues::default();
+        extensions.set("code", error.code.to_string());
+        if let Some(field) = error.field {
+            extensions.set("field", field);
+        }
+        if let Some(index) = error.index {
+            extensions.set("index", index);
+        }
+        Self { message: error.message, source: None, extensions: Some(extensions) }
+    }
+}

@@ -1,0 +1,110 @@
+use crate::Patch;
+
+/// What an API key may do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "server", derive(async_graphql::Enum))]
+pub enum ApiKeyLevel {
+    /// Ask the access questions.
+    #[default]
+    Check,
+    /// Everything.
+    Admin,
+}
+
+inputs! {
+    /// A new account.
+    CreateUserInput {
+        /// The application's own id for the user. It is case-sensitive and never changes.
+        pub key: String,
+        /// A unique email address.
+        pub email: Option<String>,
+        /// A display name.
+        pub name: Option<String>,
+        /// Whether the user administers the whole instance.
+        pub instance_admin: Option<bool>,
+    }
+
+    /// Changes to an account. What is left out stays, and null clears the email address or the name.
+    UpdateUserInput {
+        /// The user's key.
+        pub user: String,
+        /// A new email address.
+        pub email: Patch,
+        /// A new display name.
+        pub name: Patch,
+        /// Whether the user administers the whole instance.
+        pub instance_admin: Option<bool>,
+    }
+
+    /// An account to delete.
+    DeleteUserInput {
+        /// The user's key.
+        pub user: String,
+    }
+
+    /// A user to activate or deactivate.
+    UserActiveInput {
+        /// The user's key.
+        pub user: String,
+        /// An inactive user has no access and cannot sign in.
+        pub active: bool,
+    }
+
+    /// The profile that a user is to act as.
+    ProfileInput {
+        /// The user's key. A signed-in user may leave it out.
+        pub user: Option<String>,
+        /// The key of one of the user's profiles.
+        pub profile: String,
+    }
+
+    /// A user's new password.
+    PasswordInput {
+        /// The user's key.
+        pub user: String,
+        /// 8 to 1,024 characters.
+        pub password: String,
+    }
+
+    /// A password, and exactly one of `user` and `email`.
+    SignInInput {
+        /// The user's key.
+        pub user: Option<String>,
+        /// The account's email address.
+        pub email: Option<String>,
+        /// The password.
+        pub password: String,
+    }
+
+    /// Whom a token is for.
+    UserTokenInput {
+        /// The user's key.
+        pub user: String,
+        /// How long it lasts: 12 hours by default, 30 days at most.
+        pub expires_in_seconds: Option<i32>,
+    }
+
+    /// A new API key.
+    ApiKeyInput {
+        /// What the key is for.
+        pub name: String,
+        /// What it may do.
+        pub level: ApiKeyLevel,
+        /// The slug of the organization that it is bound to. From an instance caller, none means instance-wide.
+        pub organization: Option<String>,
+    }
+
+    /// An API key's new name.
+    UpdateApiKeyInput {
+        /// The key's `id`.
+        pub key: String,
+        /// The new name.
+        pub name: String,
+    }
+
+    /// An API key to revoke.
+    RevokeApiKeyInput {
+        /// The key's `id`.
+        pub key: String,
+    }
+}

@@ -1,0 +1,65 @@
+use crate::Patch;
+
+inputs! {
+    /// A new role.
+    CreateRoleInput in organization {
+        /// Its name, unique in the organization.
+        pub name: String,
+        /// Its display name. The default is the name.
+        pub label: Option<String>,
+        /// What it is for.
+        pub description: Option<String>,
+        /// The key of the profile under which it counts.
+        pub profile: Option<String>,
+        /// A system role cannot be deleted. Only an instance caller sets this.
+        pub system: Option<bool>,
+        /// Keys of its permissions.
+        pub permissions: Option<Vec<String>>,
+    }
+
+    /// A template to make a role from.
+    EnableRoleTemplateInput in organization {
+        /// The template's name, which the role gets too.
+        pub template: String,
+    }
+
+    /// Changes to a role. What is left out stays, and null clears the description or the profile.
+    UpdateRoleInput in organization {
+        /// The role's name.
+        pub role: String,
+        /// A new name.
+        pub name: Option<String>,
+        /// A new display name.
+        pub label: Option<String>,
+        /// A new description.
+        pub description: Patch,
+        /// The key of a new profile.
+        pub profile: Patch,
+        /// Whether it is a system role. Only an instance caller changes this.
+        pub system: Option<bool>,
+        /// Keys of all the permissions that it is to have.
+        pub permissions: Option<Vec<String>>,
+    }
+
+    /// A role and all its permissions.
+    RolePermissionsInput in organization {
+        /// The role's name.
+        pub role: String,
+        /// Keys of all the permissions that it is to have.
+        pub permissions: Vec<String>,
+    }
+
+    /// A role that is to follow its template again.
+    ResetRoleInput in organization {
+        /// The role's name.
+        pub role: String,
+    }
+
+    /// A role to delete.
+    DeleteRoleInput in organization {
+        /// The role's name.
+        pub role: String,
+        /// Delete it even though it is assigned, and its assignments with it.
+        pub force: Option<bool>,
+    }
+}

@@ -1,0 +1,17 @@
+//! What Grantbook's server and its clients both mean: names, limits, errors, inputs and the policy document.
+
+pub mod error;
+pub mod input;
+pub mod limits;
+pub mod name;
+pub mod policy;
+pub mod privilege;
+
+mod patch;
+
+pub use error::{Code, Error, Result};
+pub use patch::Patch;
+pub use privilege::Privilege;
+
+/// The server's GraphQL schema.
+pub const SCHEMA: &str = include_str!("../schema.graphql");

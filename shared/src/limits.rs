@@ -1,0 +1,28 @@
+//! The sizes that the server accepts.
+
+/// Characters in a name, key or label.
+pub const NAME_LENGTH: usize = 255;
+/// Characters in a description.
+pub const DESCRIPTION_LENGTH: usize = 4_000;
+/// The fewest and the most characters in a password.
+pub const PASSWORD_LENGTH: std::ops::RangeInclusive<usize> = 8..=1_024;
+/// Items on a page when `first` is left out.
+pub const DEFAULT_PAGE: usize = 100;
+/// The largest `first`.
+pub const PAGE: usize = 1_000;
+/// Checks in one `canAccessMany`.
+pub const CHECKS: usize = 1_000;
+/// Changes in one `applyChanges`.
+pub const CHANGES: usize = 1_000;
+/// Resources × actions in one `createPermissions`.
+pub const NEW_PERMISSIONS: usize = 20_000;
+/// Pairs of a permission and another that it implies, directly or not, reworked by one change.
+pub const IMPLIED_PAIRS: usize = 5_000_000;
+/// Seconds for which a sign-in lasts, and an issued token unless it asks otherwise.
+pub const TOKEN_SECONDS: i32 = 12 * 60 * 60;
+/// The longest life of an issued token, in seconds.
+pub const LONGEST_TOKEN_SECONDS: i32 = 30 * 24 * 60 * 60;
+/// Failed sign-ins for one login within [`SIGN_IN_WINDOW_SECONDS`].
+pub const SIGN_IN_ATTEMPTS: i64 = 10;
+/// Seconds after which failed sign-ins are forgotten.
+pub const SIGN_IN_WINDOW_SECONDS: i64 = 15 * 60;

@@ -1,0 +1,148 @@
+//! What a valid name is, and when two names are the same.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{Code, Result, limits};
+
+/// Names that start with this belong to Grantbook.
+pub const RESERVED_PREFIX: &str = "grantbook.";
+/// The start of the key of a person whom an organization added itself.
+pub const GENERATED_KEY_PREFIX: &str = "grantbook.person.";
+/// The system role that every organization has.
+pub const OWNER_ROLE: &str = "grantbook.owner";
+
+/// The form in which slugs, role names, profile keys, usernames and emails are compared:
+/// trimmed, without case and in NFC.
+pub fn fold(name: &str) -> String {
+    let name = name.trim();
+    if name.is_ascii() {
+        return name.to_ascii_lowercase();
+    }
+    caseless::default_case_fold_str(&name.nfd().collect::<String>()).nfc().collect()
+}
+
+/// `text` in quotes for a message: control characters escaped, and cut if it is longer than any name.
+pub fn quoted(text: &str) -> String {
+    let mut shown = String::from('"');
+    for character in text.chars().take(limits::NAME_LENGTH) {
+        if character.is_control() { shown.extend(character.escape_default()) } else { shown.push(character) }
+    }
+    shown + if text.chars().nth(limits::NAME_LENGTH).is_some() { "…\"" } else { "\"" }
+}
+
+/// A display name or label, trimmed.
+pub fn label(text: &str) -> Result<&str> {
+    well_formed(text.trim())
+}
+
+/// A new slug, role name, profile key or username, trimmed.
+pub fn name(text: &str) -> Result<&str> {
+    unreserved(label(text)?)
+}
+
+/// A new user key, exactly as given.
+pub fn user_key(text: &str) -> Result<&str> {
+    unreserved(well_formed(text)?)
+}
+
+/// An email address, trimmed.
+pub fn email(text: &str) -> Result<&str> {
+    let text = label(text)?;
+    match text.rsplit_once('@') {
+        Some((local, domain)) if !local.is_empty() && !domain.is_empty() && !text.contains(char::is_whitespace) => {
+            Ok(text)
+        }
+        _ => Err(invalid(text, "is not an email address")),
+    }
+}
+
+/// A description, which may have several lines.
+pub fn description(text: &str) -> Result<&str> {
+    let text = text.trim();
+    if text.chars().count() > limits::DESCRIPTION_LENGTH {
+        return Err(
+            Code::Invalid.because(format!("A description has at most {} characters.", limits::DESCRIPTION_LENGTH))
+        );
+    }
+    if text.chars().any(|character| character.is_control() && !matches!(character, '\n' | '\r' | '\t')) {
+        return Err(Code::Invalid.because("A description has no control characters but line ends and tabs."));
+    }
+    Ok(text)
+}
+
+/// The resource and the action of a new permission key, which is split at its last dot.
+pub fn permission_key(key: &str) -> Result<(&str, &str)> {
+    unreserved(well_formed(key)?)?;
+    if key.contains(|character: char| character.is_whitespace() || character == ',') {
+        return Err(invalid(key, "has a space or a comma, which a permission key cannot"));
+    }
+    key.rsplit_once('.')
+        .filter(|(resource, action)| !resource.is_empty() && !action.is_empty())
+        .ok_or_else(|| invalid(key, "is not a permission key: write it as resource.action, such as invoices.view"))
+}
+
+/// Whether `key` is one that the server made for a person whom an organization added itself.
+pub fn is_generated(key: &str) -> bool {
+    key.strip_prefix(GENERATED_KEY_PREFIX)
+        .is_some_and(|rest| (1..=64).contains(&rest.len()) && rest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+fn well_formed(text: &str) -> Result<&str> {
+    if text.trim().is_empty() {
+        return Err(Code::Invalid.because("A name cannot be empty."));
+    }
+    if text.chars().count() > limits::NAME_LENGTH {
+        return Err(invalid(text, &format!("is longer than {} characters", limits::NAME_LENGTH)));
+    }
+    if text.contains(char::is_control) {
+        return Err(invalid(text, "has a control character"));
+    }
+    Ok(text)
+}
+
+fn unreserved(text: &str) -> Result<&str> {
+    if fold(text).starts_with(RESERVED_PREFIX) {
+        return Err(invalid(text, &format!("starts with \"{RESERVED_PREFIX}\", which is reserved")));
+    }
+    Ok(text)
+}
+
+fn invalid(text: &str, problem: &str) -> crate::Error {
+    Code::Invalid.because(format!("{} {problem}.", quoted(text)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folding_ignores_case_composition_and_surrounding_space() {
+        for (one, other) in [("MÜLLER", " müller "), ("\u{e9}", "E\u{301}"), ("Straße", "STRASSE"), ("ΟΔΟΣ", "οδος")]
+        {
+            assert_eq!(fold(one), fold(other));
+        }
+        assert_ne!(fold("müller"), fold("muller"));
+    }
+
+    #[test]
+    fn punctuation_and_digits_are_ordinary_in_names() {
+        for text in ["a/b", "a.b", "a:b", "2024", "100%_'\"", &"é".repeat(255)] {
+            assert_eq!(name(text), Ok(text));
+        }
+    }
+
+    #[test]
+    fn empty_long_reserved_and_control_names_are_refused() {
+        for text in ["", "  ", &"x".repeat(256), "a\0b", "a\nb", "grantbook.x", " GrantBook.x"] {
+            assert_eq!(name(text).unwrap_err().code, Code::Invalid, "{text:?}");
+        }
+    }
+
+    #[test]
+    fn a_permission_key_splits_at_its_last_dot() {
+        assert_eq!(permission_key("compute.disks.get"), Ok(("compute.disks", "get")));
+        for key in ["read", ".read", "crm.", "crm. read", "crm.a,b", "grantbook.access.view"] {
+            assert!(permission_key(key).is_err(), "{key}");
+        }
+    }
+}
