@@ -1,0 +1,73 @@
+//! Why someone has a permission, or why not.
+
+use grantbook_shared::{Result, input::AccessCheck};
+
+use super::{
+    Question, Subject,
+    paths::{self, Trails},
+    subject::Unknown,
+};
+use crate::{
+    auth::Caller,
+    store::{
+        Db, Key, OrgId,
+        questions::{self, Counting},
+        rows::{Named, Permission, Row, User},
+    },
+};
+
+pub struct Explain(pub AccessCheck);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Denial {
+    UnknownPermission,
+    UnknownOrganization,
+    UnknownProject,
+    NotAMember,
+    Inactive,
+    OtherProfile,
+    OtherProject,
+    NotGranted,
+}
+
+#[derive(Default)]
+pub struct Explanation {
+    pub denial: Option<Denial>,
+    /// The paths that allow or, after a denial, those that would in another scope or under another profile.
+    pub trails: Trails,
+}
+
+impl Question for Explain {
+    type Answer = Explanation;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Explanation> {
+        let denied = |denial| Ok(Explanation { denial: Some(denial), ..Explanation::default() });
+        let subject = Subject::from(&self.0).resolve(db, caller)?;
+        let Some(permission) = Permission::find(db, OrgId::NONE, &self.0.permission)? else {
+            return denied(Denial::UnknownPermission);
+        };
+        let (member, project) = match subject {
+            Ok(found) => (found.member.key(), found.project.map(|project| project.id)),
+            Err(Unknown::Organization) => return denied(Denial::UnknownOrganization),
+            Err(Unknown::Member) => return denied(Denial::NotAMember),
+            Err(Unknown::Project) => return denied(Denial::UnknownProject),
+        };
+        let allowing =
+            questions::paths(db, &[member], Some(permission.id), Counting::At { project, any_profile: false })?;
+        if !allowing.is_empty() {
+            return Ok(Explanation { denial: None, trails: paths::describe(db, member.organization, allowing)? });
+        }
+        if !User::get(db, Key::global(member.id))?.is_some_and(|user| user.active) {
+            return denied(Denial::Inactive);
+        }
+        let near = questions::paths(db, &[member], Some(permission.id), Counting::Loosely)?;
+        let denial = if near.iter().any(|path| path.project.is_none() || path.project == project) {
+            Denial::OtherProfile
+        } else if near.is_empty() {
+            Denial::NotGranted
+        } else {
+            Denial::OtherProject
+        };
+        Ok(Explanation { denial: Some(denial), trails: paths::describe(db, member.organization, near)? })
+    }
+}

@@ -1,0 +1,86 @@
+//! All that members hold, as sets that can be compared. It lives for one change and answers no check.
+
+use std::collections::{BTreeMap, HashMap};
+
+use fixedbitset::FixedBitSet;
+use grantbook_shared::Result;
+
+use crate::store::{
+    Db, Id, Key,
+    closure::{self, Bundle},
+    questions,
+    rows::distinct,
+};
+
+/// Permission ids.
+pub type Bits = FixedBitSet;
+
+/// What one member's rows confer, by the scope of the row: a project, or with `None` the organization.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Holdings(pub BTreeMap<Option<Id>, Bits>);
+
+impl Holdings {
+    /// What the member has on a project that exists, or on the organization itself.
+    pub fn at(&self, project: Option<Id>) -> Bits {
+        let mut held = Bits::new();
+        for bits in [None, project].iter().filter_map(|scope| self.0.get(scope)) {
+            held.union_with(bits);
+        }
+        held
+    }
+}
+
+/// Expands roles and grants into what they confer, each once.
+#[derive(Default)]
+pub struct Expander {
+    conferred: HashMap<Bundle, Bits>,
+    /// The key of each permission that was ever in an expansion.
+    pub keys: HashMap<Id, String>,
+}
+
+impl Expander {
+    /// Call this after changing an implication or deleting a permission.
+    pub fn forget(&mut self) {
+        self.conferred.clear();
+    }
+
+    fn learn(&mut self, db: &mut Db, bundles: impl IntoIterator<Item = Bundle>) -> Result<()> {
+        let new = distinct(bundles.into_iter().filter(|bundle| !self.conferred.contains_key(bundle)));
+        self.conferred.extend(new.iter().map(|&bundle| (bundle, Bits::new())));
+        for (bundle, permission, key) in closure::expand(db, &new)? {
+            self.conferred.entry(bundle).or_default().grow_and_insert(permission as usize);
+            self.keys.insert(permission, key);
+        }
+        Ok(())
+    }
+
+    /// What these bundles confer, each in its scope.
+    pub fn combine(&mut self, db: &mut Db, bundles: &[(Bundle, Option<Id>)]) -> Result<Holdings> {
+        self.learn(db, bundles.iter().map(|&(bundle, _)| bundle))?;
+        let mut holdings = Holdings::default();
+        for (bundle, scope) in bundles {
+            holdings.0.entry(*scope).or_default().union_with(&self.conferred[bundle]);
+        }
+        Ok(holdings)
+    }
+
+    /// What each of `members` holds today. One who holds nothing may be left out.
+    pub fn holdings(&mut self, db: &mut Db, members: &[Key]) -> Result<HashMap<Key, Holdings>> {
+        let mut sources: HashMap<Key, Vec<(Bundle, Option<Id>)>> = HashMap::new();
+        for path in questions::sources(db, members)? {
+            let bundle = path.permission_set.map(Bundle::Set).or(path.listed.map(Bundle::Permission));
+            sources
+                .entry(Key::new(path.organization, path.user))
+                .or_default()
+                .extend(bundle.map(|b| (b, path.project)));
+        }
+        self.learn(db, sources.values().flatten().map(|&(bundle, _)| bundle))?;
+        sources.into_iter().map(|(member, bundles)| Ok((member, self.combine(db, &bundles)?))).collect()
+    }
+}
+
+pub fn minus(from: &Bits, without: &Bits) -> Bits {
+    let mut rest = from.clone();
+    rest.difference_with(without);
+    rest
+}

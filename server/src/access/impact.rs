@@ -1,0 +1,158 @@
+//! Who gains and who loses what: the difference between what members held before a change and after it.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
+
+use grantbook_shared::Result;
+
+use super::holdings::{Bits, Expander, Holdings, minus};
+use crate::store::{
+    Db, Id, Key, OrgId,
+    rows::{Member, Organization, Row, distinct},
+    usage,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    Gain,
+    Loss,
+}
+
+/// The permissions that one member gains or loses in one scope.
+pub struct Shift {
+    pub effect: Effect,
+    pub member: Arc<Member>,
+    pub organization: Arc<str>,
+    /// `None`: on the organization and on each of its projects, but for those in `except`.
+    pub project: Option<String>,
+    pub permissions: Bits,
+    /// The projects on which some of these permissions stay as they were, through a row on that project.
+    pub except: Vec<(String, Bits)>,
+}
+
+#[derive(Default)]
+pub struct Impact {
+    /// By organization, user and project.
+    pub shifts: Vec<Shift>,
+    pub keys: HashMap<Id, String>,
+}
+
+impl Impact {
+    pub fn of(&self, effect: Effect) -> impl Iterator<Item = &Shift> {
+        self.shifts.iter().filter(move |shift| shift.effect == effect)
+    }
+
+    pub fn users(&self, effect: Effect) -> usize {
+        distinct(self.of(effect).map(|shift| shift.member.user_id)).len()
+    }
+
+    pub fn key(&self, permission: usize) -> &str {
+        self.keys.get(&(permission as Id)).map_or("", String::as_str)
+    }
+
+    /// The permissions in `bits`, by key.
+    pub fn sorted(&self, bits: &Bits) -> Vec<(&str, usize)> {
+        distinct(bits.ones().map(|permission| (self.key(permission), permission)))
+    }
+
+    /// How many users each permission is gained or lost by, for each effect, organization and project.
+    pub fn totals(&self) -> Vec<((Effect, &str, Option<&str>, &str), usize)> {
+        let mut scopes: BTreeMap<_, HashMap<usize, usize>> = BTreeMap::new();
+        for shift in &self.shifts {
+            let users = scopes.entry((shift.effect, &*shift.organization, shift.project.as_deref())).or_default();
+            shift.permissions.ones().for_each(|permission| *users.entry(permission).or_default() += 1);
+        }
+        distinct(scopes.into_iter().flat_map(|((effect, organization, project), users)| {
+            users
+                .into_iter()
+                .map(move |(permission, users)| ((effect, organization, project, self.key(permission)), users))
+        }))
+    }
+}
+
+/// Slugs by id.
+type Projects = BTreeMap<Id, String>;
+
+/// Remembers what members held when a change first came near them.
+#[derive(Default)]
+pub struct Tracker {
+    members: HashMap<Key, (Arc<Member>, Holdings)>,
+    organizations: HashMap<OrgId, (Arc<str>, Projects)>,
+}
+
+impl Tracker {
+    /// Call this before changing anything that `members` hold.
+    pub fn watch(&mut self, db: &mut Db, expander: &mut Expander, members: &[Key]) -> Result<()> {
+        let new = distinct(members.iter().copied().filter(|key| !self.members.contains_key(key)));
+        let organizations = new.iter().map(|key| key.organization);
+        let organizations = distinct(organizations.filter(|id| !self.organizations.contains_key(id)));
+        let mut projects = projects(db, &organizations)?;
+        for row in Organization::load(db, &organizations.iter().copied().map(Key::of).collect::<Vec<_>>())? {
+            let id = OrgId(row.id);
+            self.organizations.insert(id, (row.slug.into(), projects.remove(&id).unwrap_or_default()));
+        }
+        let mut holdings = expander.holdings(db, &new)?;
+        for member in Member::load(db, &new)? {
+            let key = member.key();
+            self.members.insert(key, (Arc::new(member), holdings.remove(&key).unwrap_or_default()));
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, db: &mut Db, expander: &mut Expander) -> Result<Impact> {
+        let mut holdings = expander.holdings(db, &distinct(self.members.keys().copied()))?;
+        let projects_now = projects(db, &distinct(self.organizations.keys().copied()))?;
+        let (mut shifts, none) = (Vec::new(), Projects::new());
+        for (key, (member, before)) in &self.members {
+            let Some((organization, projects_then)) = self.organizations.get(&key.organization) else { continue };
+            let after = holdings.remove(key).unwrap_or_default();
+            let (before, after) =
+                ((before, projects_then), (&after, projects_now.get(&key.organization).unwrap_or(&none)));
+            for (effect, from, to) in [(Effect::Gain, after, before), (Effect::Loss, before, after)] {
+                shifts.extend(difference(from, to).map(|(project, permissions, except)| Shift {
+                    effect,
+                    member: member.clone(),
+                    organization: organization.clone(),
+                    project,
+                    permissions,
+                    except,
+                }));
+            }
+        }
+        shifts.sort_by(|a, b| {
+            (&a.organization, &a.member.user_key, &a.project).cmp(&(&b.organization, &b.member.user_key, &b.project))
+        });
+        Ok(Impact { shifts, keys: std::mem::take(&mut expander.keys) })
+    }
+}
+
+fn projects(db: &mut Db, organizations: &[OrgId]) -> Result<HashMap<OrgId, Projects>> {
+    let mut all: HashMap<OrgId, Projects> = HashMap::new();
+    if !organizations.is_empty() {
+        for project in usage::projects_in(db, organizations)? {
+            all.entry(project.organization_id).or_default().insert(project.id, project.slug);
+        }
+    }
+    Ok(all)
+}
+
+type Side<'a> = (&'a Holdings, &'a Projects);
+
+/// What is held on the side `from` and not on the side `to`: the project, permissions and exceptions of each shift.
+fn difference(from: Side, to: Side) -> impl Iterator<Item = (Option<String>, Bits, Vec<(String, Bits)>)> {
+    let wide = minus(&from.0.at(None), &to.0.at(None));
+    let (mut on_projects, mut except) = (Vec::new(), Vec::new());
+    for (&id, slug) in from.1 {
+        let exists_on_both = to.1.contains_key(&id);
+        if exists_on_both && !from.0.0.contains_key(&Some(id)) && !to.0.0.contains_key(&Some(id)) {
+            continue;
+        }
+        let here = minus(&from.0.at(Some(id)), &if exists_on_both { to.0.at(Some(id)) } else { Bits::new() });
+        on_projects.push((Some(slug.clone()), minus(&here, &wide), Vec::new()));
+        except.push((slug.clone(), minus(&wide, &here)));
+    }
+    except.retain(|(_, kept)| !kept.is_clear());
+    std::iter::once((None, wide, except)).chain(on_projects).filter(|(_, permissions, _)| !permissions.is_clear())
+}

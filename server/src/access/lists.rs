@@ -1,0 +1,146 @@
+//! Who, where and what: the questions whose answer is a list.
+
+use std::collections::HashMap;
+
+use grantbook_shared::{Privilege, Result, error::Blame};
+
+use super::{
+    Question, Subject,
+    check::across_tenants,
+    paths::{self, Trails},
+    subject::may_not_ask_about_others,
+};
+use crate::{
+    auth::Caller,
+    store::{
+        Db, Id, Key, OrgId,
+        listing::{Listed, Listing},
+        lists,
+        page::{self, Page, Window},
+        questions::{self, Counting},
+        rows::{Member, Named, Organization, Permission, Project, Row, User},
+    },
+};
+
+fn one_page<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: Key, window: &Window) -> Result<Page<R>> {
+    Ok(page::load(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
+}
+
+fn keys<R>(page: &Page<R>) -> Vec<Key> {
+    page.rows.iter().map(|(position, _)| position.key).collect()
+}
+
+pub struct EffectivePermissions(pub Subject);
+
+impl Question for EffectivePermissions {
+    type Answer = Vec<String>;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Vec<String>> {
+        let Ok(found) = self.0.resolve(db, caller)? else { return Ok(Vec::new()) };
+        questions::effective_permissions(db, found.member.key(), found.project.map(|project| project.id))
+    }
+}
+
+/// A page of a member's permissions in one scope, with the paths to each.
+pub struct PermissionSources {
+    pub subject: Subject,
+    pub window: Window,
+}
+
+impl Question for PermissionSources {
+    type Answer = (Page<Permission>, Trails);
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
+        let Ok(found) = self.subject.resolve(db, caller)? else { return Ok(Default::default()) };
+        let (member, project) = (found.member.key(), found.project.map(|project| project.id));
+        let page = one_page(db, &lists::effective_permissions(member, project), Key::default(), &self.window)?;
+        let shown = keys(&page);
+        let mut all = questions::paths(db, &[member], None, Counting::At { project, any_profile: false })?;
+        all.retain(|path| path.permission.is_some_and(|id| shown.contains(&Key::global(id))));
+        Ok((page, paths::describe(db, member.organization, all)?))
+    }
+}
+
+pub struct Holders {
+    pub permission: String,
+    pub organization: Option<String>,
+    pub project: Option<String>,
+    pub any_profile: bool,
+    pub window: Window,
+    pub with_paths: bool,
+}
+
+pub struct HolderPage {
+    pub members: Page<Member>,
+    pub accounts: HashMap<Id, User>,
+    pub trails: Trails,
+}
+
+impl Question for Holders {
+    type Answer = HolderPage;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<HolderPage> {
+        let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
+        if caller.user().is_some() && !standing.has(Privilege::ViewAccess) {
+            return Err(may_not_ask_about_others());
+        }
+        let organization = OrgId(organization.id);
+        let permission = Permission::require(db, OrgId::NONE, &self.permission).on("permission")?.id;
+        let project = self.project.as_deref().map(|slug| Project::require(db, organization, slug));
+        let project = project.transpose().on("project")?.map(|project| project.id);
+
+        let listing = lists::holders(permission, project, self.any_profile);
+        let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
+        let listing = if caller.is_check_key() { listing.searching_keys() } else { listing };
+        let members = one_page(db, &listing, Key::of(organization), &self.window)?;
+        let keys = keys(&members);
+        let accounts = User::by_id(db, OrgId::NONE, keys.iter().map(|key| key.id))?;
+        let explained = if self.with_paths { &keys[..] } else { &[] };
+        let counting = Counting::At { project, any_profile: self.any_profile };
+        let found = questions::paths(db, explained, Some(permission), counting)?;
+        Ok(HolderPage { members, accounts, trails: paths::describe(db, organization, found)? })
+    }
+}
+
+pub struct AccessibleProjects {
+    pub subject: Subject,
+    pub permission: String,
+    pub window: Window,
+}
+
+impl Question for AccessibleProjects {
+    type Answer = Page<Project>;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Project>> {
+        let (Ok(found), Some(permission)) =
+            (self.subject.resolve(db, caller)?, Permission::find(db, OrgId::NONE, &self.permission)?)
+        else {
+            return Ok(Page::default());
+        };
+        let listing = lists::accessible_projects(found.member.user_id, permission.id);
+        one_page(db, &listing, found.organization.key(), &self.window)
+    }
+}
+
+pub struct AccessibleOrganizations {
+    pub user: Option<String>,
+    pub permission: String,
+    pub any_scope: bool,
+    pub window: Window,
+}
+
+impl Question for AccessibleOrganizations {
+    type Answer = Page<Organization>;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Organization>> {
+        let key = across_tenants(self.user.as_deref(), caller)?;
+        let (Some(user), Some(permission)) =
+            (User::find(db, OrgId::NONE, key)?, Permission::find(db, OrgId::NONE, &self.permission)?)
+        else {
+            return Ok(Page::default());
+        };
+        let all = lists::accessible_organizations(user.id, permission.id, self.any_scope);
+        let listing = caller.bound().into_iter().fold(all, |all, bound| all.keyed(Key::of(bound)));
+        one_page(db, &listing, Key::default(), &self.window)
+    }
+}

@@ -1,0 +1,26 @@
+//! The access questions: checks, lists, explanations and the impact of a change.
+
+pub mod check;
+pub mod explain;
+pub mod holdings;
+pub mod impact;
+pub mod lists;
+pub mod paths;
+pub mod summaries;
+
+mod subject;
+
+use grantbook_shared::Result;
+pub use subject::{Subject, who};
+
+use crate::{auth::Caller, store::Db};
+
+/// A question that decides for itself who may ask it.
+pub trait Question: Send + Sync + 'static {
+    type Answer: Send + 'static;
+
+    /// Whether its statements must share one view of the database.
+    const SNAPSHOT: bool = true;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer>;
+}

@@ -1,0 +1,90 @@
+//! Whom and where a question is about, and whether the caller may ask.
+
+use grantbook_shared::{Code, Privilege, Result, input::AccessCheck};
+
+use crate::{
+    auth::Caller,
+    store::{
+        Db, OrgId,
+        questions::Who,
+        rows::{Member, Named, Organization, Project},
+    },
+};
+
+/// The arguments that the questions about one member share, as the caller gave them.
+#[derive(Clone, Debug, Default)]
+pub struct Subject {
+    pub user: Option<String>,
+    pub username: Option<String>,
+    pub organization: Option<String>,
+    pub project: Option<String>,
+}
+
+impl From<&AccessCheck> for Subject {
+    fn from(check: &AccessCheck) -> Self {
+        let AccessCheck { user, username, organization, project, .. } = check.clone();
+        Self { user, username, organization, project }
+    }
+}
+
+/// The first thing that a subject names and that does not exist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unknown {
+    Organization,
+    Member,
+    Project,
+}
+
+/// The person meant by exactly one of `user` and `username`.
+pub fn who(user: Option<&str>, username: Option<&str>) -> Result<Who> {
+    match (user, username) {
+        (Some(key), None) => Ok(Who::User(key.to_owned())),
+        (None, Some(username)) => Ok(Who::Username(username.to_owned())),
+        _ => Err(Code::Invalid.because("Give exactly one of user and username.").on("user")),
+    }
+}
+
+impl Subject {
+    /// The person and the organization's slug, once it is clear that the caller may ask about them.
+    pub fn authorize<'a>(&'a self, db: &mut Db, caller: &'a Caller) -> Result<(Who, &'a str)> {
+        let own_key = caller.user().map(|(_, key)| key);
+        let user = self.user.as_deref().or(own_key.filter(|_| self.username.is_none()));
+        let who = who(user, self.username.as_deref())?;
+        let slug = caller.slug(self.organization.as_deref())?;
+        if own_key.is_none() || user == own_key || caller.is_instance() {
+            return Ok((who, slug));
+        }
+        let allowed = match caller.organization(db, slug)? {
+            Some((_, standing)) if standing.has(Privilege::ViewAccess) => true,
+            Some((organization, _)) => {
+                Member::who(db, OrgId(organization.id), &who)?.is_some_and(|member| Some(&*member.user_key) == own_key)
+            }
+            None => false,
+        };
+        if allowed { Ok((who, slug)) } else { Err(may_not_ask_about_others()) }
+    }
+
+    /// The rows that the subject names.
+    pub fn resolve(&self, db: &mut Db, caller: &Caller) -> Result<Result<Resolved, Unknown>> {
+        let (who, slug) = self.authorize(db, caller)?;
+        let Some((organization, _)) = caller.organization(db, slug)? else { return Ok(Err(Unknown::Organization)) };
+        let id = OrgId(organization.id);
+        let Some(member) = Member::who(db, id, &who)? else { return Ok(Err(Unknown::Member)) };
+        let project = match self.project.as_deref().map(|slug| Project::find(db, id, slug)).transpose()? {
+            Some(None) => return Ok(Err(Unknown::Project)),
+            project => project.flatten(),
+        };
+        Ok(Ok(Resolved { organization, member, project }))
+    }
+}
+
+pub struct Resolved {
+    pub organization: Organization,
+    pub member: Member,
+    pub project: Option<Project>,
+}
+
+pub fn may_not_ask_about_others() -> grantbook_shared::Error {
+    Code::Forbidden
+        .because(format!("Asking about other people needs {} in the organization.", Privilege::ViewAccess.key()))
+}

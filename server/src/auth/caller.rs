@@ -1,0 +1,103 @@
+//! A caller whose credential held, and the organizations that exist for them.
+
+use grantbook_shared::{Code, Error, Result};
+
+use super::Standing;
+use crate::store::{
+    Db, Id, OrgId,
+    credentials::KeyHolder,
+    rows::{Kind, Named, Organization},
+};
+
+#[derive(Clone, Debug)]
+pub enum Caller {
+    CommandLine,
+    ConfiguredKey,
+    Key(KeyHolder),
+    User { id: Id, key: String, instance_admin: bool },
+}
+
+impl Caller {
+    /// Whether this is an unbound `ADMIN` key, an instance administrator or the command line.
+    pub fn is_instance(&self) -> bool {
+        match self {
+            Self::CommandLine | Self::ConfiguredKey => true,
+            Self::Key(key) => key.admin && key.organization.is_none(),
+            Self::User { instance_admin, .. } => *instance_admin,
+        }
+    }
+
+    pub fn require_instance(&self) -> Result<()> {
+        if self.is_instance() {
+            return Ok(());
+        }
+        Err(self.forbidden("Only an instance-wide ADMIN key or an instance administrator can do this."))
+    }
+
+    pub fn is_check_key(&self) -> bool {
+        matches!(self, Self::Key(key) if !key.admin)
+    }
+
+    /// A refusal that gives `reason`, or the plainer one that a `CHECK` key needs.
+    pub fn forbidden(&self, reason: &str) -> Error {
+        let check_key = "A CHECK key can only ask the access questions. This needs an ADMIN key.";
+        Code::Forbidden.because(if self.is_check_key() { check_key } else { reason })
+    }
+
+    /// A user's key, or what a key or the command line is called.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::CommandLine => "command line",
+            Self::ConfiguredKey => "GRANTBOOK_ADMIN_KEY",
+            Self::Key(key) => &key.name,
+            Self::User { key, .. } => key,
+        }
+    }
+
+    /// The id and key of a signed-in user.
+    pub fn user(&self) -> Option<(Id, &str)> {
+        match self {
+            Self::User { id, key, .. } => Some((*id, key)),
+            _ => None,
+        }
+    }
+
+    /// The organization that the credential is confined to.
+    pub fn bound(&self) -> Option<OrgId> {
+        match self {
+            Self::Key(key) => key.organization,
+            _ => None,
+        }
+    }
+
+    /// The slug that a request means: the one it gives, or else that of the credential's organization.
+    pub fn slug<'a>(&'a self, given: Option<&'a str>) -> Result<&'a str> {
+        let bound = if let Self::Key(key) = self { key.organization_slug.as_deref() } else { None };
+        given.or(bound).ok_or_else(|| {
+            Code::Invalid.because("Name the organization: this credential is not bound to one.").on("organization")
+        })
+    }
+
+    /// The organization with this slug. One that is not the caller's looks like one that does not exist.
+    pub fn organization(&self, db: &mut Db, slug: &str) -> Result<Option<(Organization, Standing)>> {
+        let Some(organization) = Organization::find(db, OrgId::NONE, slug)? else { return Ok(None) };
+        Ok(self.standing(db, OrgId(organization.id))?.map(|standing| (organization, standing)))
+    }
+
+    /// The organization that a request means, or `NOT_FOUND`.
+    pub fn require_organization(&self, db: &mut Db, given: Option<&str>) -> Result<(Organization, Standing)> {
+        let slug = self.slug(given)?;
+        self.organization(db, slug)?.ok_or_else(|| Kind::Organization.missing(slug).on("organization"))
+    }
+
+    /// What the caller may do in an organization, unless it is none of theirs.
+    pub fn standing(&self, db: &mut Db, organization: OrgId) -> Result<Option<Standing>> {
+        Ok(match self {
+            _ if self.is_instance() => Some(Standing::full()),
+            Self::User { id, .. } => Standing::of_user(db, *id, Some(organization))?.remove(&organization),
+            _ if self.bound().is_some_and(|bound| bound != organization) => None,
+            _ if self.is_check_key() => Some(Standing::default()),
+            _ => Some(Standing::full()),
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! The handles through which resolvers read. A [`Pass`] is the only way to list or look up rows, and it can only
+//! be had for the tenants in which the caller holds the privilege that rows of its type need.
+
+use std::{collections::HashMap, marker::PhantomData, sync::Arc};
+
+use grantbook_shared::{Error, Privilege, Result};
+
+use super::{Caller, Standing};
+use crate::store::{
+    Db, Id, Key, OrgId, Store,
+    audit::AuditEntry,
+    listing::{Audience, Listed, Listing},
+    page::{self, Fence, Page, Window},
+    rows::*,
+};
+
+/// A row type with the rule for who may see it.
+pub trait Guarded: Listed {
+    /// What the caller must hold in the row's organization, or for a global row in any. `None`: being a member.
+    const NEEDS: Option<Privilege>;
+
+    /// Narrows a list of global rows to those that concern `tenants` or `user`.
+    fn narrow(listing: Listing<Self>, _tenants: &[OrgId], _user: Option<Id>) -> Listing<Self> {
+        listing
+    }
+
+    /// Adds what only instance callers may use.
+    fn widen(listing: Listing<Self>) -> Listing<Self> {
+        listing
+    }
+}
+
+macro_rules! needs {
+    ($privilege:ident: $($row:ident),*) => {
+        $(impl Guarded for $row {
+            const NEEDS: Option<Privilege> = Some(Privilege::$privilege);
+        })*
+    };
+}
+
+needs!(ViewAccess: Resource, Action, Permission, Implication, Profile, RoleTemplate);
+needs!(ViewAccess: Project, Team, Role, DirectGrant);
+needs!(ViewAccess: RoleAssignment, UserRoleAssignment, TeamRoleAssignment);
+needs!(ManageOrganization: ApiKey);
+needs!(ViewAudit: AuditEntry);
+
+impl Guarded for Organization {
+    const NEEDS: Option<Privilege> = None;
+}
+
+impl Guarded for Member {
+    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
+
+    fn widen(listing: Listing<Self>) -> Listing<Self> {
+        listing.searching_accounts()
+    }
+}
+
+impl Guarded for User {
+    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
+
+    fn narrow(listing: Listing<Self>, tenants: &[OrgId], user: Option<Id>) -> Listing<Self> {
+        listing.known_to(tenants, user)
+    }
+}
+
+impl Guarded for PermissionSet {
+    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
+
+    fn narrow(listing: Listing<Self>, tenants: &[OrgId], _: Option<Id>) -> Listing<Self> {
+        listing.used_in(tenants)
+    }
+}
+
+/// A caller with their standing everywhere: what passes are made from.
+pub struct Sight {
+    store: Store,
+    pub caller: Caller,
+    /// `None` for an instance caller.
+    standings: Option<HashMap<OrgId, Standing>>,
+}
+
+impl Sight {
+    pub fn new(store: Store, db: &mut Db, caller: Caller) -> Result<Self> {
+        let standings = match (caller.user(), caller.bound()) {
+            _ if caller.is_instance() => None,
+            (Some((user, _)), _) => Some(Standing::of_user(db, user, None)?),
+            (None, Some(bound)) if !caller.is_check_key() => Some(HashMap::from([(bound, Standing::full())])),
+            (None, _) => Some(HashMap::new()),
+        };
+        Ok(Self { store, caller, standings })
+    }
+
+    pub fn standing(&self, organization: OrgId) -> Standing {
+        match &self.standings {
+            None => Standing::full(),
+            Some(standings) => standings.get(&organization).cloned().unwrap_or_default(),
+        }
+    }
+
+    pub fn holds(&self, organization: OrgId, privilege: Privilege) -> bool {
+        self.standing(organization).has(privilege)
+    }
+
+    /// Whether the caller may see what an account holds beyond its key and whether it is active.
+    pub fn knows_account(&self, user: Id) -> bool {
+        self.caller.is_instance() || self.caller.user().is_some_and(|(id, _)| id == user)
+    }
+
+    pub fn pass<R: Guarded>(self: &Arc<Self>) -> Pass<R> {
+        let tenants = self.standings.as_ref().map(|standings| {
+            let allowed = standings.iter().filter(|(_, standing)| R::NEEDS.is_none_or(|needed| standing.has(needed)));
+            distinct(allowed.map(|(&organization, _)| organization))
+        });
+        Pass { sight: self.clone(), tenants, row: PhantomData }
+    }
+
+    /// Loads what visible rows refer to, such as an assignment's role. That is visible with them.
+    pub async fn follow<R: Row>(&self, references: Vec<Key>) -> Result<Vec<R>> {
+        self.store.read(move |db| R::load(db, &references)).await
+    }
+}
+
+/// The right to read rows `R` in certain tenants.
+pub struct Pass<R> {
+    sight: Arc<Sight>,
+    /// `None` for all of them.
+    tenants: Option<Vec<OrgId>>,
+    row: PhantomData<fn() -> R>,
+}
+
+impl<R: Guarded> Pass<R> {
+    fn user(&self) -> Option<Id> {
+        self.sight.caller.user().map(|(id, _)| id)
+    }
+
+    /// Whether the caller may see a list that hangs from `parent`, or with the default key from nothing.
+    pub fn covers(&self, parent: Key, audience: Audience) -> bool {
+        let Some(tenants) = &self.tenants else { return true };
+        let own = audience != Audience::Usual && self.user() == Some(parent.id);
+        own || match parent.organization {
+            _ if audience == Audience::OnlyTheUser => false,
+            OrgId::NONE => !tenants.is_empty() || (R::NEEDS.is_none() && self.user().is_some()),
+            organization => tenants.binary_search(&organization).is_ok(),
+        }
+    }
+
+    pub fn require(&self, parent: Key, audience: Audience) -> Result<()> {
+        if self.covers(parent, audience) { Ok(()) } else { Err(self.refusal(audience)) }
+    }
+
+    fn refusal(&self, audience: Audience) -> Error {
+        self.sight.caller.forbidden(&match R::NEEDS {
+            Some(needed) if audience != Audience::OnlyTheUser => format!("Seeing this needs {}.", needed.key()),
+            _ => "Only that user and instance callers can see this.".to_owned(),
+        })
+    }
+
+    /// A page for each of the `parents` that the pass covers.
+    pub async fn pages(&self, listing: Listing<R>, parents: &[Key], window: Window) -> Result<HashMap<Key, Page<R>>> {
+        let audience = listing.audience;
+        let parents: Vec<Key> = parents.iter().copied().filter(|&parent| self.covers(parent, audience)).collect();
+        if parents.is_empty() {
+            return Ok(HashMap::new());
+        }
+        self.load(listing, parents, window).await
+    }
+
+    /// The first row of a list without a parent, if the caller may see it.
+    pub async fn first(&self, listing: Listing<R>) -> Result<Option<R>> {
+        // A user needs no privilege to find themselves, and `narrow` hides everyone else.
+        if R::KIND != Kind::User && !self.covers(Key::default(), Audience::Usual) {
+            return Ok(None);
+        }
+        let window = Window { first: Some(1), ..Window::default() };
+        let page = self.load(listing, vec![Key::default()], window).await?.into_values().next();
+        Ok(page.and_then(|page| page.rows.into_iter().next()).map(|(_, row)| row))
+    }
+
+    async fn load(&self, mut listing: Listing<R>, parents: Vec<Key>, window: Window) -> Result<HashMap<Key, Page<R>>> {
+        let mut fence = None;
+        if let Some(tenants) = &self.tenants {
+            listing = R::narrow(listing, tenants, self.user());
+            let user = self.user().filter(|_| listing.audience == Audience::AlsoTheUser);
+            fence = listing.is_tenant_data().then(|| Fence { tenants: tenants.clone(), user });
+        } else {
+            listing = R::widen(listing);
+        }
+        let load = move |db: &mut Db| db.snapshot(|db| page::load(db, &listing, &parents, fence.as_ref(), &window));
+        self.sight.store.read(load).await
+    }
+}

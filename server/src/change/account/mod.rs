@@ -1,0 +1,5 @@
+//! Changes to accounts and credentials.
+
+pub mod keys;
+pub mod secrets;
+pub mod users;

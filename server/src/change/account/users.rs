@@ -1,0 +1,112 @@
+//! Accounts. Apart from switching one's own profile, only instance callers get here.
+
+use grantbook_shared::{
+    Code, Patch, Result,
+    error::Blame,
+    input::{CreateUserInput, ProfileInput, UpdateUserInput, UserActiveInput},
+    name::{self, quoted},
+    policy::UserEntry,
+};
+use serde_json::json;
+
+use super::keys;
+use crate::{
+    access::check::across_tenants,
+    change::{
+        Touched,
+        catalog::profiles,
+        describe,
+        save::{self, Draft, patch},
+        tenant::members,
+        tx::Tx,
+    },
+    store::{
+        Id, OrgId, credentials, questions,
+        rows::{Named, Profile, Row, User},
+        usage,
+    },
+};
+
+pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
+    let drafts = save::drafts(tx, OrgId::NONE, entries, ("key", |entry| &entry.key), |tx, entry, stored| {
+        if stored.is_none() && !name::is_generated(&entry.key) {
+            name::user_key(&entry.key).on("key")?;
+        }
+        let mut user =
+            stored.cloned().unwrap_or_else(|| User { key: entry.key.clone(), active: true, ..User::default() });
+        patch(&mut user.email, &entry.email, name::email).on("email")?;
+        patch(&mut user.name, &entry.name, name::label).on("name")?;
+        profiles::patch(tx, &mut user.active_profile_id, &entry.active_profile).on("activeProfile")?;
+        user.active = entry.active.unwrap_or(user.active);
+        user.instance_admin = entry.instance_admin.unwrap_or(user.instance_admin);
+        Ok(user)
+    })?;
+    save::require_unique(&drafts, "email", |user| user.email.as_deref(), |emails| User::with_emails(tx.db, emails))?;
+    let edits = || drafts.iter().filter(|draft| draft.before.is_some());
+    let shifting: Vec<Id> = edits()
+        .filter(|draft| draft.alters(|user| (user.active, user.active_profile_id)))
+        .map(|draft| draft.after.id)
+        .collect();
+    if !shifting.is_empty() {
+        tx.watch(|db| Ok(usage::memberships_of(db, &shifting)?.iter().map(Row::key).collect()))?;
+    }
+    for Draft { after: user, .. } in edits().filter(|draft| draft.alters(|user| user.active)) {
+        credentials::delete_tokens_of(tx.db, user.id)?;
+        // A tenant sees whether its members are active, so its log says when that changed.
+        for member in usage::memberships_of(tx.db, &[user.id])? {
+            let tenant = tx.tenant_by_id(member.organization_id)?;
+            let [before, after] = [!user.active, user.active].map(|active| Some(json!({ "active": active })));
+            tx.journal.record(Some(&tenant), describe::event(&member, before, after));
+        }
+    }
+    save::save(tx, None, drafts)
+}
+
+/// Edits an account that exists.
+fn edit(tx: &mut Tx, entry: UserEntry) -> Result<Touched> {
+    let user = User::require(tx.db, OrgId::NONE, &entry.key).on("user")?;
+    put(tx, &[entry]).map(|()| Touched::of(&user))
+}
+
+pub fn create(tx: &mut Tx, input: &CreateUserInput) -> Result<Touched> {
+    name::user_key(&input.key).on("key")?;
+    save::require_free::<User>(tx.db, OrgId::NONE, &input.key, None).on("key")?;
+    let CreateUserInput { key, email, name, instance_admin } = input.clone();
+    let (email, name) = (Patch::or_keep(email), Patch::or_keep(name));
+    put(tx, &[UserEntry { key, email, name, instance_admin, ..UserEntry::default() }])?;
+    Ok(Touched::of(&User::require(tx.db, OrgId::NONE, &input.key)?))
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateUserInput) -> Result<Touched> {
+    let UpdateUserInput { user: key, email, name, instance_admin } = input.clone();
+    edit(tx, UserEntry { key, email, name, instance_admin, ..UserEntry::default() })
+}
+
+pub fn set_active(tx: &mut Tx, input: &UserActiveInput) -> Result<Touched> {
+    edit(tx, UserEntry { key: input.user.clone(), active: Some(input.active), ..UserEntry::default() })
+}
+
+pub fn switch_profile(tx: &mut Tx, input: &ProfileInput) -> Result<Touched> {
+    let key = across_tenants(input.user.as_deref(), &tx.caller)?.to_owned();
+    let user = User::require(tx.db, OrgId::NONE, &key).on("user")?;
+    let profile = Profile::require(tx.db, OrgId::NONE, &input.profile).on("profile")?;
+    if user.active_profile_id != Some(profile.id) && !questions::has_profile(tx.db, user.id, profile.id)? {
+        let message = format!("{} holds no role with the profile {}.", quoted(&key), quoted(&profile.key));
+        return Err(Code::Invalid.because(message).on("profile"));
+    }
+    edit(tx, UserEntry { key, active_profile: Patch::Set(profile.key), ..UserEntry::default() })
+}
+
+pub fn delete(tx: &mut Tx, key: &str) -> Result<Touched> {
+    let user = User::require(tx.db, OrgId::NONE, key).on("user")?;
+    erase(tx, &user).map(|()| Touched::default())
+}
+
+pub fn erase(tx: &mut Tx, user: &User) -> Result<()> {
+    for member in usage::memberships_of(tx.db, &[user.id])? {
+        let tenant = tx.tenant_by_id(member.organization_id)?;
+        members::expel(tx, &tenant, &member)?;
+    }
+    keys::end_those_of_former_owners(tx, None)?;
+    save::delete(tx, None, user)
+}

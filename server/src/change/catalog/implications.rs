@@ -1,0 +1,183 @@
+//! Implications, and keeping their closure true.
+
+use std::collections::{HashMap, HashSet, VecDeque, hash_map::Entry};
+
+use grantbook_shared::{Code, Error, Privilege, Result, error::Blame, input::ImplicationInput, limits::IMPLIED_PAIRS};
+use serde_json::json;
+
+use crate::{
+    change::{Touched, journal::Event, tx::Tx},
+    store::{
+        Id, Key, OrgId,
+        closure::{self, Pair},
+        questions,
+        rows::{Implication, Kind, Permission, Row, Stored, distinct},
+    },
+};
+
+/// Adds the missing ones of these pairs of a permission and one that it implies. An error carries the pair's index.
+pub fn add(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<()> {
+    if keys.is_empty() {
+        return Ok(());
+    }
+    let pairs = resolve(tx, keys)?;
+    let stored: HashSet<_> =
+        closure::implications(tx.db)?.iter().map(|edge| (edge.permission_id, edge.implied_id)).collect();
+    let new = distinct(pairs.iter().copied().filter(|pair| !stored.contains(pair)));
+    let graph = Graph::new(stored.into_iter().chain(new.iter().copied()));
+    if let Some(cycle) = graph.cycle() {
+        let on_cycle = |pair: &(Id, Id)| {
+            new.binary_search(pair).is_ok() && cycle.windows(2).any(|step| *pair == (step[0], step[1]))
+        };
+        return Err(refuse(tx, &cycle)?.on("implies").at(pairs.iter().rposition(on_cycle).unwrap_or_default()));
+    }
+    let created_at = tx.now;
+    let rows: Vec<_> = new
+        .iter()
+        .map(|&(permission_id, implied_id)| Implication { id: 0, permission_id, implied_id, created_at })
+        .collect();
+    announce(tx, &rows, true)?;
+    Implication::insert(tx.db, &rows)?;
+    rebuild(tx, &graph, &rows)
+}
+
+/// Deletes stored implications.
+pub fn erase(tx: &mut Tx, rows: &[Implication]) -> Result<()> {
+    announce(tx, rows, false)?;
+    Implication::delete(tx.db, &rows.iter().map(Row::key).collect::<Vec<_>>())?;
+    let left = closure::implications(tx.db)?;
+    rebuild(tx, &Graph::new(left.iter().map(|edge| (edge.permission_id, edge.implied_id))), rows)
+}
+
+pub fn create(tx: &mut Tx, input: &ImplicationInput) -> Result<Touched> {
+    add(tx, &[(&input.permission, &input.implies)])?;
+    let (touched, row) = find(tx, input)?;
+    Ok(row.into_iter().fold(touched, |touched, row| touched.and(Kind::Implication, row.key())))
+}
+
+pub fn delete(tx: &mut Tx, input: &ImplicationInput) -> Result<Touched> {
+    let (touched, row) = find(tx, input)?;
+    erase(tx, row.as_slice()).map(|()| touched)
+}
+
+fn find(tx: &mut Tx, input: &ImplicationInput) -> Result<(Touched, Option<Implication>)> {
+    let pair = resolve(tx, &[(&input.permission, &input.implies)])?[0];
+    let row = closure::implications(tx.db)?.into_iter().find(|row| (row.permission_id, row.implied_id) == pair);
+    Ok((Touched::default().and(Kind::Permission, Key::global(pair.0)).and(Kind::Permission, Key::global(pair.1)), row))
+}
+
+fn resolve(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<Vec<(Id, Id)>> {
+    tx.learn_permissions(keys.iter().flat_map(|&(permission, implied)| [permission, implied]))?;
+    let id = |key: &str, field: &str| match tx.permission_id(key).on(field)? {
+        id if id > Privilege::ALL.len() as Id => Ok(id),
+        _ => {
+            Err(Code::Invalid.because(format!("{key} is built in, and takes no part in other implications.")).on(field))
+        }
+    };
+    let pair = |(permission, implied)| Ok((id(permission, "permission")?, id(implied, "implies")?));
+    keys.iter().enumerate().map(|(index, &keys)| pair(keys).at(index)).collect()
+}
+
+fn refuse(tx: &mut Tx, cycle: &[Id]) -> Result<Error> {
+    let permissions = Permission::by_id(tx.db, OrgId::NONE, cycle.iter().copied())?;
+    let mut keys: Vec<&str> = cycle.iter().filter_map(|id| permissions.get(id)).map(|row| row.key.as_str()).collect();
+    if keys.len() > 12 {
+        keys.splice(6..keys.len() - 5, ["…"]);
+    }
+    Ok(Code::Cycle.because(format!("A permission would imply itself: {}.", keys.join(" → "))))
+}
+
+fn announce(tx: &mut Tx, rows: &[Implication], adding: bool) -> Result<()> {
+    for permission in distinct(rows.iter().map(|row| row.permission_id)) {
+        tx.watch(|db| questions::holders_anywhere(db, permission))?;
+    }
+    let ends = rows.iter().flat_map(|row| [row.permission_id, row.implied_id]);
+    let permissions = Permission::by_id(tx.db, OrgId::NONE, ends)?;
+    for row in rows {
+        let [key, implied] =
+            [row.permission_id, row.implied_id].map(|id| permissions.get(&id).map_or("", |row| &row.key));
+        let state = Some(json!({ "permission": key, "implies": implied }));
+        let (before, after) = if adding { (None, state) } else { (state, None) };
+        let summary = if adding {
+            format!("Made {key} imply {implied}")
+        } else {
+            format!("Stopped {key} from implying {implied}")
+        };
+        let mentions = [key, implied].map(|key| (Kind::Permission, key.to_owned())).into();
+        tx.journal
+            .record(None, Event { kind: Kind::Implication, subject: key.to_owned(), summary, before, after, mentions });
+    }
+    Ok(())
+}
+
+/// Recomputes the closure of each permission that leads to a changed implication.
+fn rebuild(tx: &mut Tx, graph: &Graph, changed: &[Implication]) -> Result<()> {
+    let affected = distinct(reach(&graph.stronger, changed.iter().map(|row| row.permission_id)));
+    let mut pairs = Vec::new();
+    for &permission_id in &affected {
+        pairs.extend(
+            reach(&graph.weaker, [permission_id]).into_iter().map(|implied_id| Pair { permission_id, implied_id }),
+        );
+        if pairs.len() > IMPLIED_PAIRS {
+            return Err(Code::LimitExceeded
+                .because(format!("These implications spell out to more than {IMPLIED_PAIRS} pairs.")));
+        }
+    }
+    tx.catalog_changed();
+    closure::replace(tx.db, &affected, &pairs)
+}
+
+type Edges = HashMap<Id, Vec<Id>>;
+
+#[derive(Default)]
+struct Graph {
+    weaker: Edges,
+    stronger: Edges,
+}
+
+impl Graph {
+    fn new(edges: impl Iterator<Item = (Id, Id)>) -> Self {
+        let mut graph = Self::default();
+        for (permission, implied) in distinct(edges) {
+            graph.weaker.entry(permission).or_default().push(implied);
+            graph.stronger.entry(implied).or_default().push(permission);
+        }
+        graph
+    }
+
+    /// A cycle, if there is one, with its first permission repeated at the end.
+    fn cycle(&self) -> Option<Vec<Id>> {
+        // Peel off permissions that imply nothing any more. Each that remains implies another that remains.
+        let mut remaining: HashMap<Id, usize> = self.weaker.iter().map(|(&id, implied)| (id, implied.len())).collect();
+        let mut peeled: Vec<Id> = self.stronger.keys().copied().filter(|id| !remaining.contains_key(id)).collect();
+        while let Some(id) = peeled.pop() {
+            for &stronger in self.stronger.get(&id).into_iter().flatten() {
+                if let Entry::Occupied(mut count) = remaining.entry(stronger) {
+                    *count.get_mut() -= 1;
+                    if *count.get() == 0 {
+                        peeled.push(count.remove_entry().0);
+                    }
+                }
+            }
+        }
+        let mut walk = vec![*remaining.keys().min()?];
+        let mut places = HashMap::from([(walk[0], 0)]);
+        loop {
+            let next = *self.weaker.get(walk.last()?)?.iter().find(|id| remaining.contains_key(id))?;
+            walk.push(next);
+            if let Some(start) = places.insert(next, walk.len() - 1) {
+                return Some(walk.split_off(start));
+            }
+        }
+    }
+}
+
+/// `start`, and all that can be reached from it.
+fn reach(edges: &Edges, start: impl IntoIterator<Item = Id>) -> HashSet<Id> {
+    let mut queue: VecDeque<Id> = start.into_iter().collect();
+    let mut seen: HashSet<Id> = queue.iter().copied().collect();
+    while let Some(id) = queue.pop_front() {
+        queue.extend(edges.get(&id).into_iter().flatten().filter(|&&next| seen.insert(next)));
+    }
+    seen
+}

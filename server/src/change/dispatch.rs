@@ -1,0 +1,91 @@
+//! Hands each command to the function that applies it.
+
+use grantbook_shared::{
+    Code, Result,
+    input::{ChangeInput, UpdateRoleInput},
+};
+
+use super::{
+    Command, Touched,
+    account::{keys, secrets, users},
+    catalog::{implications, permissions, profiles, templates},
+    import, scope,
+    tenant::{
+        members,
+        named_links::{self, Direction::*},
+        organizations, projects, roles, teams,
+    },
+    tx::Tx,
+};
+use crate::store::{credentials, usage};
+
+pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
+    scope::authorize(&tx.caller, command)?;
+    let require =
+        |holds: bool, message: &str| holds.then(Touched::default).ok_or_else(|| Code::Conflict.because(message));
+    match command {
+        Command::Change(input) => change(tx, input),
+        Command::Import(policy) => import::apply(tx, policy).map(|()| Touched::default()),
+        Command::CreateKey(input, secret) => keys::create(tx, input, secret),
+        Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
+        Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
+        Command::RequireEmpty => require(usage::is_empty(tx.db)?, "The database is not empty."),
+        Command::Once(milestone) => require(credentials::reach(tx.db, milestone, tx.now)?, "This was done before."),
+    }
+}
+
+fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
+    use ChangeInput::*;
+    match change {
+        AssignRole(input) => named_links::role(tx, input, Give),
+        RevokeRole(input) => named_links::role(tx, input, Take),
+        GrantPermission(input) => named_links::grant(tx, input, Give),
+        RevokePermission(input) => named_links::grant(tx, input, Take),
+        AddTeamMember(input) => named_links::place(tx, input, Give),
+        RemoveTeamMember(input) => named_links::place(tx, input, Take),
+        AddMember(input) => members::add(tx, input),
+        UpdateMember(input) => members::update(tx, input),
+        LinkMember(input) => members::link(tx, input),
+        RemoveMember(input) => members::remove(tx, input),
+        CreateOrganization(input) => organizations::create(tx, input),
+        UpdateOrganization(input) => organizations::update(tx, input),
+        DeleteOrganization(input) => organizations::delete(tx, input),
+        CreateProject(input) => projects::create(tx, input),
+        UpdateProject(input) => projects::update(tx, input),
+        DeleteProject(input) => projects::delete(tx, input),
+        CreateTeam(input) => teams::create(tx, input),
+        UpdateTeam(input) => teams::update(tx, input),
+        DeleteTeam(input) => teams::delete(tx, input),
+        CreateRole(input) => roles::create(tx, input),
+        EnableRoleTemplate(input) => roles::enable(tx, input),
+        UpdateRole(input) => roles::update(tx, input),
+        SetRolePermissions(input) => {
+            let (organization, role) = (input.organization.clone(), input.role.clone());
+            let permissions = Some(input.permissions.clone());
+            roles::update(tx, &UpdateRoleInput { organization, role, permissions, ..UpdateRoleInput::default() })
+        }
+        ResetRole(input) => roles::reset(tx, input),
+        DeleteRole(input) => roles::delete(tx, input),
+        CreatePermission(input) => permissions::create(tx, input),
+        CreatePermissions(input) => permissions::create_many(tx, input),
+        UpdatePermission(input) => permissions::update(tx, input),
+        DeletePermission(input) => permissions::delete(tx, &input.permission, input.force),
+        DeleteResource(input) => permissions::delete_resource(tx, &input.resource, input.force),
+        DeleteAction(input) => permissions::delete_action(tx, &input.action, input.force),
+        AddImplication(input) => implications::create(tx, input),
+        RemoveImplication(input) => implications::delete(tx, input),
+        CreateProfile(input) => profiles::create(tx, input),
+        UpdateProfile(input) => profiles::update(tx, input),
+        DeleteProfile(input) => profiles::delete(tx, input),
+        CreateRoleTemplate(input) => templates::create(tx, input),
+        UpdateRoleTemplate(input) => templates::update(tx, input),
+        DeleteRoleTemplate(input) => templates::delete(tx, input),
+        CreateUser(input) => users::create(tx, input),
+        UpdateUser(input) => users::update(tx, input),
+        DeleteUser(input) => users::delete(tx, &input.user),
+        SetUserActive(input) => users::set_active(tx, input),
+        SwitchProfile(input) => users::switch_profile(tx, input),
+        UpdateApiKey(input) => keys::update(tx, input),
+        RevokeApiKey(input) => keys::revoke(tx, &input.key),
+    }
+}

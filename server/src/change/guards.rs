@@ -1,0 +1,60 @@
+//! No escalation and no lock-out.
+
+use grantbook_shared::{Code, Result, name::quoted};
+
+use super::tx::{Tenant, Tx};
+use crate::{
+    access::holdings::minus,
+    store::{
+        Db, Id,
+        closure::Bundle,
+        links::{self, By, Link, Tie},
+        questions,
+        rows::{Project, Role, Row},
+    },
+};
+
+/// Refuses unless the caller holds all that each bundle confers, in its scope.
+pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, stakes: &[(Bundle, Option<Id>)]) -> Result<()> {
+    let Some(ceiling) = &tenant.ceiling else { return Ok(()) };
+    for (project, at_stake) in tx.expander.combine(tx.db, stakes)?.0 {
+        let lacking = minus(&at_stake, &ceiling.at(project));
+        let Some(key) = lacking.ones().filter_map(|id| tx.expander.keys.get(&(id as Id))).min().cloned() else {
+            continue;
+        };
+        let place = match project.map(|id| Project::get(tx.db, tenant.key(id))).transpose()?.flatten() {
+            Some(project) => format!("on project {}", quoted(&project.slug)),
+            None => "organization-wide".to_owned(),
+        };
+        let message = format!("This could give or take away {key} {place}, which you do not hold there yourself.");
+        return Err(Code::Escalation.because(message));
+    }
+    Ok(())
+}
+
+/// The same for all that links could confer, whether or not they count for anyone today.
+pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoIterator<Item = Link>) -> Result<()> {
+    if tenant.ceiling.is_none() {
+        return Ok(());
+    }
+    let (places, mut links): (Vec<Link>, Vec<Link>) = links.into_iter().partition(|link| link.tie == Tie::TeamMember);
+    let teams: Vec<Id> = places.iter().map(|place| place.held).collect();
+    links.extend(links::find(tx.db, tenant.id, Tie::TeamRole, By::Holder, &teams)?.into_iter().map(|(link, _)| link));
+    let (grants, assignments): (Vec<Link>, Vec<Link>) = links.into_iter().partition(|link| link.tie == Tie::Grant);
+    let roles = Role::by_id(tx.db, tenant.id, assignments.iter().map(|link| link.held))?;
+    let mut stakes: Vec<_> = grants.iter().map(|grant| (Bundle::Permission(grant.held), grant.project)).collect();
+    for link in assignments {
+        stakes.extend(roles.get(&link.held).map(|role| (Bundle::Set(role.permission_set_id), link.project)));
+    }
+    no_escalation(tx, tenant, &stakes)
+}
+
+/// Refuses a request after which an organization that had an owner has none.
+pub fn no_lock_out(db: &mut Db, tenant: &Tenant) -> Result<()> {
+    if tenant.keeps_owner && !questions::has_owner(db, tenant.id)? {
+        let message =
+            format!("This would leave {} without an owner. Make someone else an owner first.", quoted(&tenant.slug));
+        return Err(Code::LastOwner.because(message));
+    }
+    Ok(())
+}

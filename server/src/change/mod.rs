@@ -1,0 +1,142 @@
+//! The one write path. Every change, from GraphQL, a file or the command line, is a [`Request`] that [`submit`]
+//! carries out in one transaction: lock, authorize, apply, check the guards, append to the audit log.
+
+mod account;
+mod catalog;
+mod describe;
+mod dispatch;
+mod guards;
+mod import;
+mod journal;
+mod save;
+mod scope;
+mod tenant;
+mod tx;
+
+use std::sync::Arc;
+
+use grantbook_shared::{
+    Result,
+    input::{ApiKeyInput, ChangeInput, UserTokenInput},
+    policy::Policy,
+};
+use tx::Tx;
+
+use crate::{
+    access::impact::Impact,
+    auth::{Credential, secret::Secret},
+    store::{
+        Db, Key, OrgId, Store, Time,
+        rows::{Kind, Row},
+        sets, usage,
+    },
+};
+
+pub enum Command {
+    Change(ChangeInput),
+    Import(Arc<Policy>),
+    CreateKey(ApiKeyInput, Secret),
+    IssueToken(UserTokenInput, Secret),
+    SetPassword {
+        user: String,
+        hash: String,
+    },
+    /// Fails with `CONFLICT` unless the database is empty.
+    RequireEmpty,
+    /// Fails with `CONFLICT` if a request with this milestone has been carried out before.
+    Once(&'static str),
+}
+
+/// Commands that succeed or fail together.
+#[derive(Default)]
+pub struct Request {
+    pub commands: Vec<Command>,
+    /// Take the same path, and roll back.
+    pub dry_run: bool,
+    pub with_impact: bool,
+}
+
+impl From<Command> for Request {
+    fn from(command: Command) -> Self {
+        Self { commands: vec![command], ..Self::default() }
+    }
+}
+
+/// The rows that a command was about.
+#[derive(Clone, Debug, Default)]
+pub struct Touched {
+    pub rows: Vec<(Kind, Key)>,
+    /// When a token that it issued expires.
+    pub expires_at: Option<Time>,
+}
+
+impl Touched {
+    fn of<R: Row>(row: &R) -> Self {
+        Self::default().and(R::KIND, row.key())
+    }
+
+    /// Adds a row, with the organization that it is in and, for a member, their account.
+    fn and(mut self, kind: Kind, key: Key) -> Self {
+        self.rows.push((kind, key));
+        if key.organization != OrgId::NONE {
+            self.rows.push((Kind::Organization, Key::of(key.organization)));
+        }
+        if kind == Kind::Member {
+            self.rows.push((Kind::User, Key::global(key.id)));
+        }
+        self
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    /// Whether it wrote an audit entry, which is whether it changed anything.
+    pub changed: bool,
+    pub touched: Touched,
+}
+
+pub struct Outcome {
+    /// One for each command.
+    pub steps: Vec<Step>,
+    pub impact: Impact,
+    /// Whether the caller may see the people behind the impact's counts.
+    pub may_see_people: bool,
+}
+
+/// Carries out a request. An error's `index` is that of the command at fault.
+pub async fn submit(store: &Store, credential: Credential, request: Request) -> Result<Outcome> {
+    store.write(move |db| carry_out(db, &credential, &request)).await
+}
+
+fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<Outcome> {
+    let (outcome, released) = db.transaction(!request.dry_run, |db| {
+        let scope = scope::lock(db, credential, &request.commands)?;
+        // The credential may have been revoked while the request waited for its lock.
+        let caller = credential.identify(db)?;
+        let mut tx = Tx::new(db, caller, scope, request.with_impact);
+        let mut steps = Vec::with_capacity(request.commands.len());
+        for (index, command) in request.commands.iter().enumerate() {
+            let entries = tx.journal.len();
+            let touched = dispatch::apply(&mut tx, command).map_err(|error| error.at(index))?;
+            // The rows of a dry run are rolled back, and their ids will go to others.
+            let touched = if request.dry_run { Touched::default() } else { touched };
+            steps.push(Step { changed: tx.journal.len() > entries, touched });
+        }
+        tx.finish(steps)
+    })?;
+    if !request.dry_run {
+        // The change has committed, so a failure here is only logged. The next start sweeps again.
+        if !released.is_empty() {
+            sets::sweep(db, Some(&released)).ok();
+        }
+        if request.commands.iter().any(|command| matches!(command, Command::Import(_))) {
+            usage::refresh_statistics(db).ok();
+        }
+    }
+    Ok(outcome)
+}
+
+/// Removes the permission sets that a crash left behind between a change and its sweep.
+pub async fn tidy(store: &Store) -> Result<()> {
+    store.write(|db| sets::sweep(db, None)).await
+}

@@ -1,0 +1,159 @@
+//! Adding and removing assignments, grants and places in teams. Every way of doing so ends here, a cascade too,
+//! so here they are guarded, watched for their impact and audited.
+
+use std::collections::HashMap;
+
+use grantbook_shared::{Result, name::quoted};
+use serde_json::{Map, Value};
+
+use crate::{
+    change::{
+        describe::Described,
+        guards,
+        journal::Event,
+        tx::{Tenant, Tx},
+    },
+    store::{
+        Db, Id, Key, OrgId,
+        links::{self, By, Link, StoredLink, Tie},
+        rows::{Kind, Member, Permission, Project, Role, Team, distinct},
+    },
+};
+
+/// Adds those of `wanted` that are missing. Returns each with the id of its row.
+pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
+    guards::no_escalation_through(tx, tenant, wanted.iter().copied())?;
+    let mut present = if tenant.filling { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
+    let missing =
+        distinct(wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err()));
+    let mut number = |link: &Link| (*link, if link.tie == Tie::TeamMember { 0 } else { tx.next_id(tenant) });
+    let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
+    announce(tx, tenant, &new, true)?;
+    links::insert(tx.db, tenant.id, &new, tx.now)?;
+    present.extend(new);
+    Ok(present)
+}
+
+/// Removes those of `unwanted` that are there.
+pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
+    guards::no_escalation_through(tx, tenant, unwanted.iter().copied())?;
+    let present = stored(tx.db, tenant.id, unwanted)?;
+    announce(tx, tenant, &present, false)?;
+    links::delete(tx.db, tenant.id, &present)
+}
+
+/// Where the links of a row are found.
+pub type Ends = &'static [(Tie, By)];
+pub const OF_MEMBER: Ends = &[(Tie::UserRole, By::Holder), (Tie::Grant, By::Holder), (Tie::TeamMember, By::Holder)];
+pub const OF_TEAM: Ends = &[(Tie::TeamRole, By::Holder), (Tie::TeamMember, By::Held)];
+pub const OF_ROLE: Ends = &[(Tie::UserRole, By::Held), (Tie::TeamRole, By::Held)];
+pub const OF_PROJECT: Ends = &[(Tie::UserRole, By::Project), (Tie::TeamRole, By::Project), (Tie::Grant, By::Project)];
+
+/// The links of one member, team, role or project.
+pub fn of(db: &mut Db, key: Key, ends: Ends) -> Result<Vec<Link>> {
+    let mut all = Vec::new();
+    for &(tie, by) in ends {
+        all.extend(links::find(db, key.organization, tie, by, &[key.id])?.into_iter().map(|(link, _)| link));
+    }
+    Ok(all)
+}
+
+/// The members whom these links reach.
+pub fn people(db: &mut Db, organization: OrgId, links: impl IntoIterator<Item = Link>) -> Result<Vec<Key>> {
+    let (of_teams, mut of_users): (Vec<Link>, Vec<Link>) =
+        links.into_iter().partition(|link| link.tie == Tie::TeamRole);
+    let teams = distinct(of_teams.iter().map(|link| link.holder));
+    of_users
+        .extend(links::find(db, organization, Tie::TeamMember, By::Held, &teams)?.into_iter().map(|(link, _)| link));
+    Ok(of_users.iter().map(|link| Key::new(organization, link.holder)).collect())
+}
+
+/// Those of `links` that are stored, sorted.
+fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<StoredLink>> {
+    let links = distinct(links.iter().copied());
+    let mut found = Vec::new();
+    for same in links.chunk_by(|one, other| one.tie == other.tie) {
+        let holders = distinct(same.iter().map(|link| link.holder));
+        found.extend(links::find(db, organization, same[0].tie, By::Holder, &holders)?);
+    }
+    found.retain(|(link, _)| links.binary_search(link).is_ok());
+    Ok(found)
+}
+
+fn announce(tx: &mut Tx, tenant: &Tenant, links: &[StoredLink], adding: bool) -> Result<()> {
+    tx.watch(|db| people(db, tenant.id, links.iter().map(|&(link, _)| link)))?;
+    if !tenant.filling {
+        let names = Names::load(tx.db, tenant.id, links)?;
+        links.iter().for_each(|(link, _)| tx.journal.record(Some(tenant), names.event(link, adding)));
+    }
+    Ok(())
+}
+
+/// The kind of each end of a link: its holder, what is held, and its project.
+pub fn ends(link: &Link) -> impl Iterator<Item = (Kind, Id)> {
+    let (holder, held) = match link.tie {
+        Tie::TeamMember => (Kind::Member, Kind::Team),
+        Tie::UserRole => (Kind::Member, Kind::Role),
+        Tie::TeamRole => (Kind::Team, Kind::Role),
+        Tie::Grant => (Kind::Member, Kind::Permission),
+    };
+    [(holder, link.holder), (held, link.held)].into_iter().chain(link.project.map(|id| (Kind::Project, id)))
+}
+
+pub fn kind(tie: Tie) -> Kind {
+    match tie {
+        Tie::TeamMember => Kind::TeamMember,
+        Tie::UserRole => Kind::UserRoleAssignment,
+        Tie::TeamRole => Kind::TeamRoleAssignment,
+        Tie::Grant => Kind::DirectGrant,
+    }
+}
+
+/// The subject and the title of each row at an end of some links.
+#[derive(Default)]
+struct Names(HashMap<(Kind, Id), (String, String)>);
+
+impl Names {
+    fn load(db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<Self> {
+        let mut names = Self::default();
+        names.learn::<Member>(db, organization, links)?;
+        names.learn::<Team>(db, organization, links)?;
+        names.learn::<Role>(db, organization, links)?;
+        names.learn::<Project>(db, organization, links)?;
+        names.learn::<Permission>(db, OrgId::NONE, links)?;
+        Ok(names)
+    }
+
+    fn learn<R: Described>(&mut self, db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<()> {
+        let ids = links.iter().flat_map(|(link, _)| ends(link)).filter(|&(kind, _)| kind == R::KIND).map(|(_, id)| id);
+        for (id, row) in R::by_id(db, organization, ids)? {
+            self.0.insert((R::KIND, id), (row.subject().to_owned(), quoted(row.title())));
+        }
+        Ok(())
+    }
+
+    fn event(&self, link: &Link, adding: bool) -> Event {
+        let named: Vec<_> = ends(link).filter_map(|end| self.0.get(&end).map(|names| (end.0, names))).collect();
+        let [holder, held, project] = [0, 1, 2].map(|place| match named.get(place) {
+            Some((Kind::Member | Kind::Permission, (_, title))) => title.clone(),
+            Some((kind, (_, title))) => format!("{} {title}", kind.noun()),
+            None => String::new(),
+        });
+        let scope = if link.project.is_some() { format!("on {project}") } else { "organization-wide".to_owned() };
+        let summary = match (link.tie, adding) {
+            (Tie::TeamMember, true) => format!("Added {holder} to {held}"),
+            (Tie::TeamMember, false) => format!("Removed {holder} from {held}"),
+            (Tie::Grant, true) => format!("Granted {held} to {holder} {scope}"),
+            (_, true) => format!("Assigned {held} to {holder} {scope}"),
+            (_, false) => format!("Revoked {held} from {holder} {scope}"),
+        };
+        let field = |kind: Kind| if kind == Kind::Member { "user" } else { kind.noun() }.to_owned();
+        let state: Map<_, _> =
+            named.iter().map(|(kind, (subject, _))| (field(*kind), subject.as_str().into())).collect();
+        let mentions: Vec<_> = named.iter().map(|(kind, (subject, _))| (*kind, subject.clone())).collect();
+        let state = Some(Value::Object(state));
+        let (before, after) = if adding { (None, state) } else { (state, None) };
+        let subject = mentions.first().map(|(_, holder)| holder.clone()).unwrap_or_default();
+        Event { kind: kind(link.tie), subject, summary, before, after, mentions }
+    }
+}

@@ -1,0 +1,215 @@
+//! The people of an organization.
+
+use grantbook_shared::{
+    Code, Patch, Privilege, Result,
+    error::Blame,
+    input::{LinkMemberInput, MemberInput, UpdateMemberInput},
+    name::{self, GENERATED_KEY_PREFIX, fold, quoted},
+    policy::MemberEntry,
+};
+
+use super::links;
+use crate::{
+    access,
+    auth::secret,
+    change::{
+        Touched, guards,
+        save::{self, Draft, Index, patch},
+        tx::{Tenant, Tx},
+    },
+    store::{
+        Db, Key, OrgId,
+        links::Link,
+        questions::Who,
+        rows::{Edited, Kind, Member, Named, Row, Stored, User},
+        usage,
+    },
+};
+
+/// The member meant by exactly one of `user` and `username`.
+pub fn require(db: &mut Db, tenant: &Tenant, user: &Option<String>, username: &Option<String>) -> Result<Member> {
+    let who = access::who(user.as_deref(), username.as_deref())?;
+    Member::who(db, tenant.id, &who)?.ok_or_else(|| match &who {
+        Who::User(key) => Kind::Member.missing(key).on("user"),
+        Who::Username(username) => Kind::Member.missing(username).on("username"),
+    })
+}
+
+/// Adds or edits members by their account's key.
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> {
+    if entries.is_empty() {
+        return Ok(());
+    }
+    tenant.require(Privilege::ManageMembers)?;
+    let accounts = Index::<User>::load(tx.db, OrgId::NONE, entries.iter().map(|entry| &*entry.user))?;
+    let drafts = save::drafts(tx, tenant.id, entries, ("user", |entry| &entry.user), |tx, entry, stored| {
+        let member = match stored {
+            Some(member) => Member::clone(member),
+            // No claiming accounts. The refusal is the same whether or not the account exists.
+            None if !tx.caller.is_instance() => {
+                let message = "Only an instance caller can add an account. Add a person by username or email instead.";
+                return Err(Code::Forbidden.because(message).on("user"));
+            }
+            None => joining(tenant, accounts.get(&entry.user).on("user")?),
+        };
+        edited(member, &entry.username, &entry.name, &entry.email)
+    })?;
+    store(tx, tenant, drafts)
+}
+
+fn joining(tenant: &Tenant, account: &User) -> Member {
+    Member { organization_id: tenant.id, user_id: account.id, user_key: account.key.clone(), ..Member::default() }
+}
+
+fn edited(mut member: Member, username: &Patch, name: &Patch, email: &Patch) -> Result<Member> {
+    patch(&mut member.username, username, name::name).on("username")?;
+    patch(&mut member.name, name, name::label).on("name")?;
+    patch(&mut member.email, email, name::email).on("email")?;
+    Ok(member)
+}
+
+fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result<()> {
+    for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some()) {
+        // Applications ask by username and link by email, so either decides who gets the member's access.
+        if draft.alters(|member| member.username.clone()) && !tenant.standing.has(Privilege::ManageOrganization) {
+            return Err(Code::Forbidden.because("Only an owner can change a username.").on("username").at(index));
+        }
+        if draft.alters(|member| member.email.clone()) && tenant.ceiling.is_some() {
+            let held = links::of(tx.db, draft.after.key(), links::OF_MEMBER)?;
+            guards::no_escalation_through(tx, tenant, held).at(index)?;
+        }
+    }
+    let db = &mut *tx.db;
+    save::require_unique(
+        &drafts,
+        "username",
+        |m| m.username.as_deref(),
+        |all| Member::with_usernames(db, tenant.id, all),
+    )?;
+    save::require_unique(&drafts, "email", |m| m.email.as_deref(), |all| Member::with_emails(db, tenant.id, all))?;
+    save::save(tx, Some(tenant), drafts)
+}
+
+/// The member that an input means, by the first of its names.
+fn find(db: &mut Db, tenant: &Tenant, input: &MemberInput) -> Result<Option<Member>> {
+    match (&input.user, &input.username, &input.email) {
+        (Some(key), ..) => Member::find(db, tenant.id, key),
+        (None, Some(username), _) => Ok(Member::with_usernames(db, tenant.id, &[username])?.pop()),
+        (None, None, Some(email)) => Ok(Member::with_emails(db, tenant.id, &[email])?.pop()),
+        _ => Err(Code::Invalid.because("Give a user, a username or an email.").on("user")),
+    }
+}
+
+/// Whether a name was given and the member has another.
+fn contradicts(given: &Option<String>, stored: &Option<String>) -> bool {
+    given.as_deref().zip(stored.as_deref()).is_some_and(|(given, stored)| fold(given) != fold(stored))
+}
+
+fn require_same_person(input: &MemberInput, member: &Member) -> Result<()> {
+    let fields = [("username", &input.username, &member.username), ("email", &input.email, &member.email)];
+    match fields.iter().find(|(_, given, stored)| contradicts(given, stored)) {
+        Some((field, ..)) => {
+            let message = format!("The member {} has another {field}.", quoted(member.display_name()));
+            Err(Code::Conflict.because(message).on(field))
+        }
+        None => Ok(()),
+    }
+}
+
+pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageMembers)?;
+    let [username, name, email] = [&input.username, &input.name, &input.email].map(|text| Patch::or_keep(text.clone()));
+    let draft = match (find(tx.db, &tenant, input)?, &input.user) {
+        (Some(member), _) => {
+            // A repeat may fill in blanks. Changing what is there is `updateMember`'s job.
+            require_same_person(input, &member)?;
+            let blank = |stored: &Option<String>, given| if stored.is_none() { given } else { Patch::Keep };
+            let (username, email) = (blank(&member.username, username), blank(&member.email, email));
+            Draft {
+                after: edited(member.clone(), &username, &blank(&member.name, name), &email)?,
+                before: Some(member),
+            }
+        }
+        (None, Some(user)) => {
+            put(tx, &tenant, &[MemberEntry { user: user.clone(), username, name, email }])?;
+            return Member::require(tx.db, tenant.id, user).map(|member| Touched::of(&member));
+        }
+        (None, None) => Draft::new(edited(joining(&tenant, &generated_account(tx)?), &username, &name, &email)?),
+    };
+    let touched = Touched::of(&draft.after);
+    store(tx, &tenant, vec![draft]).map(|()| touched)
+}
+
+/// An account with nothing but a key, which nobody can sign in to.
+fn generated_account(tx: &mut Tx) -> Result<User> {
+    let key = format!("{GENERATED_KEY_PREFIX}{}", secret::random_hex::<12>()?);
+    let mut account = User { key: key.clone(), active: true, ..User::default() };
+    account.touch(tx.now);
+    User::insert(tx.db, &[account])?;
+    User::require(tx.db, OrgId::NONE, &key)
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateMemberInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageMembers)?;
+    let member = require(tx.db, &tenant, &input.user, &input.username)?;
+    let entry = MemberEntry {
+        user: member.user_key.clone(),
+        username: input.new_username.clone(),
+        name: input.name.clone(),
+        email: input.email.clone(),
+    };
+    put(tx, &tenant, &[entry])
+        .map_err(|error| if error.field.as_deref() == Some("username") { error.on("newUsername") } else { error })?;
+    Ok(Touched::of(&member))
+}
+
+pub fn remove(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageMembers)?;
+    match (find(tx.db, &tenant, input)?, &input.user) {
+        (Some(member), _) => {
+            require_same_person(input, &member)?;
+            expel(tx, &tenant, &member)?;
+        }
+        // A misspelt key must not pass for a removal. A tenant, though, may not learn which accounts exist.
+        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, OrgId::NONE, key).on("user")?),
+        (None, _) => {}
+    }
+    Ok(Touched::default().and(Kind::Organization, Key::of(tenant.id)))
+}
+
+/// Removes a member and all their links. Returns those.
+pub fn expel(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<Vec<Link>> {
+    let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
+    links::remove(tx, tenant, &held)?;
+    save::delete(tx, Some(tenant), member).map(|()| held)
+}
+
+pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let member = require(tx.db, &tenant, &input.user, &input.username)?;
+    let account = User::require(tx.db, OrgId::NONE, &input.account).on("account")?;
+    if member.user_id == account.id {
+        return Ok(Touched::of(&member));
+    }
+    if !name::is_generated(&member.user_key) {
+        let message = format!("The member {} is linked to an account already.", quoted(member.display_name()));
+        return Err(Code::Invalid.because(message).on("user"));
+    }
+    if Member::get(tx.db, tenant.key(account.id))?.is_some() {
+        return Err(Code::Conflict.because(format!("{} is a member already.", quoted(&account.key))).on("account"));
+    }
+    let held = expel(tx, &tenant, &member)?;
+    let (username, name, email) = (member.username.clone(), member.name.clone(), member.email.clone());
+    let successor = Member { username, name, email, ..joining(&tenant, &account) };
+    let touched = Touched::of(&successor);
+    store(tx, &tenant, vec![Draft::new(successor)])?;
+    links::add(tx, &tenant, &held.into_iter().map(|link| Link { holder: account.id, ..link }).collect::<Vec<_>>())?;
+    if usage::memberships_of(tx.db, &[member.user_id])?.is_empty() {
+        let stand_in = User::require(tx.db, OrgId::NONE, &member.user_key)?;
+        crate::change::account::users::erase(tx, &stand_in)?;
+    }
+    Ok(touched)
+}

@@ -1,0 +1,9 @@
+//! Changes within one organization. Each needs a [`Tenant`](super::tx::Tenant).
+
+pub mod links;
+pub mod members;
+pub mod named_links;
+pub mod organizations;
+pub mod projects;
+pub mod roles;
+pub mod teams;

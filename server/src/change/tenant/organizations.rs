@@ -1,0 +1,94 @@
+//! Organizations themselves.
+
+use std::rc::Rc;
+
+use grantbook_shared::{
+    Privilege, Result,
+    error::Blame,
+    input::{CreateOrganizationInput, DeleteOrganizationInput, UpdateOrganizationInput},
+    name::{self, OWNER_ROLE},
+    policy::MemberEntry,
+};
+
+use super::{
+    links, members,
+    named_links::{self, NamedLink},
+    roles,
+};
+use crate::{
+    change::{
+        Touched,
+        describe::{self, Described},
+        journal::Event,
+        save::{self, Draft, relabel},
+        tx::{Tenant, Tx},
+    },
+    store::{
+        Key, OrgId,
+        links::Tie,
+        rows::{Edited, Kind, Named, Organization, Role, Row, Stored},
+        usage,
+    },
+};
+
+/// Stores a new organization with its owner role. Returns its handle, and the event for the caller to record.
+pub fn found(tx: &mut Tx, slug: &str, name: Option<&String>, filling: bool) -> Result<(Rc<Tenant>, Event)> {
+    tx.caller.require_instance()?;
+    let slug = name::name(slug).on("slug")?.to_owned();
+    let mut organization = Organization { name: slug.clone(), slug: slug.clone(), ..Organization::default() };
+    relabel(&mut organization.name, name).on("name")?;
+    organization.touch(tx.now);
+    Organization::insert(tx.db, &[organization])?;
+    let organization = Organization::require(tx.db, OrgId::NONE, &slug)?;
+    let tenant = tx.new_tenant(&organization, filling);
+
+    let mut owner = Role {
+        label: "Owner".to_owned(),
+        description: Some("Administers the organization in Grantbook. It gives nothing in the application.".to_owned()),
+        system: true,
+        permission_set_id: tx.set_of(None, &[Privilege::ManageOrganization.key().to_owned()])?,
+        ..roles::blank(tx, &tenant, OWNER_ROLE, None)
+    };
+    owner.touch(tx.now);
+    Role::insert(tx.db, &[owner])?;
+    Ok((tenant, describe::event(&organization, None, Some(organization.state(tx)?))))
+}
+
+pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
+    save::require_free::<Organization>(tx.db, OrgId::NONE, &input.slug, None).on("slug")?;
+    let (tenant, event) = found(tx, &input.slug, input.name.as_ref(), false)?;
+    tx.journal.record(Some(&tenant), event);
+    if let Some(user) = &input.owner {
+        members::put(tx, &tenant, &[MemberEntry { user: user.clone(), ..MemberEntry::default() }]).on("owner")?;
+        let link = NamedLink { tie: Tie::UserRole, holder: user, held: OWNER_ROLE, project: None };
+        let link = named_links::resolve(tx, &tenant, &[link])?;
+        links::add(tx, &tenant, &link)?;
+    }
+    Ok(Touched::default().and(Kind::Organization, Key::of(tenant.id)))
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    rename(tx, &tenant, &input.name)
+}
+
+pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
+    tenant.require(Privilege::ManageOrganization)?;
+    let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
+    let mut draft = Draft::of(&organization);
+    relabel(&mut draft.after.name, Some(name)).on("name")?;
+    save::save(tx, Some(tenant), vec![draft]).map(|()| Touched::of(&organization))
+}
+
+pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
+    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
+    watch_everyone(tx, &tenant)?;
+    let roles = usage::roles_in(tx.db, tenant.id)?;
+    tx.released.extend(roles.iter().map(|role| role.permission_set_id));
+    save::delete(tx, Some(&tenant), &organization).map(|()| Touched::default())
+}
+
+pub fn watch_everyone(tx: &mut Tx, tenant: &Tenant) -> Result<()> {
+    tx.watch(|db| Ok(usage::members_in(db, tenant.id)?.iter().map(Row::key).collect()))
+}

@@ -1,0 +1,76 @@
+//! Projects.
+
+use grantbook_shared::{
+    Privilege, Result,
+    error::Blame,
+    input::{CreateProjectInput, DeleteProjectInput, UpdateProjectInput},
+    name,
+    policy::ProjectEntry,
+};
+
+use super::{links, organizations::watch_everyone};
+use crate::{
+    change::{
+        Touched,
+        save::{self, relabel},
+        tx::{Tenant, Tx},
+    },
+    store::rows::{Named, Project, Row},
+};
+
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[ProjectEntry]) -> Result<()> {
+    if entries.is_empty() {
+        return Ok(());
+    }
+    tenant.require(Privilege::ManageProjects)?;
+    let drafts = save::drafts(tx, tenant.id, entries, ("slug", |entry| &entry.slug), |tx, entry, stored| {
+        let mut project = match stored {
+            Some(project) => Project::clone(project),
+            None => {
+                let slug = name::name(&entry.slug).on("slug")?.to_owned();
+                Project {
+                    organization_id: tenant.id,
+                    id: tx.next_id(tenant),
+                    name: slug.clone(),
+                    slug,
+                    ..Project::default()
+                }
+            }
+        };
+        relabel(&mut project.name, entry.name.as_ref()).on("name").map(|()| project)
+    })?;
+    if drafts.iter().any(|draft| draft.before.is_none()) {
+        // Organization-wide access counts on a new project.
+        watch_everyone(tx, tenant)?;
+    }
+    save::save(tx, Some(tenant), drafts)
+}
+
+pub fn create(tx: &mut Tx, input: &CreateProjectInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageProjects)?;
+    save::require_free::<Project>(tx.db, tenant.id, &input.slug, None).on("slug")?;
+    put(tx, &tenant, &[ProjectEntry { slug: input.slug.clone(), name: input.name.clone() }])?;
+    Ok(Touched::of(&Project::require(tx.db, tenant.id, &input.slug)?))
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateProjectInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let project = require(tx, &tenant, &input.project)?;
+    put(tx, &tenant, &[ProjectEntry { slug: project.slug.clone(), name: Some(input.name.clone()) }])?;
+    Ok(Touched::of(&project))
+}
+
+pub fn delete(tx: &mut Tx, input: &DeleteProjectInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let project = require(tx, &tenant, &input.project)?;
+    watch_everyone(tx, &tenant)?;
+    let scoped = links::of(tx.db, project.key(), links::OF_PROJECT)?;
+    links::remove(tx, &tenant, &scoped)?;
+    save::delete(tx, Some(&tenant), &project).map(|()| Touched::of(&project))
+}
+
+fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Project> {
+    tenant.require(Privilege::ManageProjects)?;
+    Project::require(tx.db, tenant.id, slug).on("project")
+}

@@ -1,0 +1,74 @@
+//! Teams. Who is in them is a matter of links.
+
+use grantbook_shared::{
+    Privilege, Result,
+    error::Blame,
+    input::{CreateTeamInput, DeleteTeamInput, UpdateTeamInput},
+    name,
+    policy::TeamEntry,
+};
+
+use super::links;
+use crate::{
+    change::{
+        Touched, guards,
+        save::{self, Draft, relabel},
+        tx::{Tenant, Tx},
+    },
+    store::rows::{Named, Row, Team},
+};
+
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry]) -> Result<()> {
+    if entries.is_empty() {
+        return Ok(());
+    }
+    tenant.require(Privilege::ManageTeams)?;
+    let drafts = save::drafts(tx, tenant.id, entries, ("slug", |entry| &entry.slug), |tx, entry, stored| {
+        let mut team = match stored {
+            Some(team) => Team::clone(team),
+            None => {
+                let slug = name::name(&entry.slug).on("slug")?.to_owned();
+                Team { organization_id: tenant.id, id: tx.next_id(tenant), name: slug.clone(), slug, ..Team::default() }
+            }
+        };
+        relabel(&mut team.name, entry.name.as_ref()).on("name").map(|()| team)
+    })?;
+    save::save(tx, Some(tenant), drafts)
+}
+
+pub fn create(tx: &mut Tx, input: &CreateTeamInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageTeams)?;
+    save::require_free::<Team>(tx.db, tenant.id, &input.slug, None).on("slug")?;
+    put(tx, &tenant, &[TeamEntry { slug: input.slug.clone(), name: input.name.clone(), members: None }])?;
+    Ok(Touched::of(&Team::require(tx.db, tenant.id, &input.slug)?))
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let team = require(tx, &tenant, &input.team)?;
+    let mut draft = Draft::of(&team);
+    relabel(&mut draft.after.name, input.name.as_ref()).on("name")?;
+    if let Some(slug) = &input.slug {
+        draft.after.slug = save::rename(tx.db, &team, slug).on("slug")?;
+    }
+    if draft.alters(|team| team.slug.clone()) {
+        // Others add people to a team by its slug, so a new slug could lead them into a stronger team.
+        let held = links::of(tx.db, team.key(), links::OF_TEAM)?;
+        guards::no_escalation_through(tx, &tenant, held)?;
+    }
+    save::save(tx, Some(&tenant), vec![draft]).map(|()| Touched::of(&team))
+}
+
+pub fn delete(tx: &mut Tx, input: &DeleteTeamInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let team = require(tx, &tenant, &input.team)?;
+    let held = links::of(tx.db, team.key(), links::OF_TEAM)?;
+    links::remove(tx, &tenant, &held)?;
+    save::delete(tx, Some(&tenant), &team).map(|()| Touched::of(&team))
+}
+
+fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Team> {
+    tenant.require(Privilege::ManageTeams)?;
+    Team::require(tx.db, tenant.id, slug).on("team")
+}

@@ -1,0 +1,233 @@
+//! A write in progress, and the handle that it needs to touch a tenant.
+
+use std::{collections::HashMap, rc::Rc};
+
+use grantbook_shared::{Code, Privilege, Result, error::Blame};
+
+use super::{Outcome, Step, account::keys, guards, journal::Journal, save::Index, scope::Scope};
+use crate::{
+    access::{
+        holdings::{Expander, Holdings},
+        impact::{Impact, Tracker},
+    },
+    auth::{Caller, Standing},
+    store::{
+        self, Db, Id, Key, OrgId, Time, questions,
+        rows::{Kind, Named, Organization, Permission, Row, distinct},
+        sets::{self, Permissions},
+    },
+};
+
+/// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
+/// the request began.
+pub struct Tenant {
+    pub id: OrgId,
+    pub slug: String,
+    pub standing: Standing,
+    /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
+    pub ceiling: Option<Holdings>,
+    /// Whether the caller must leave it an owner.
+    pub keeps_owner: bool,
+    /// An import is filling this new organization, and records that in one audit entry.
+    pub filling: bool,
+}
+
+impl Tenant {
+    pub fn key(&self, id: Id) -> Key {
+        Key::new(self.id, id)
+    }
+
+    pub fn require(&self, privilege: Privilege) -> Result<()> {
+        if self.standing.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
+    }
+
+    pub fn lacks(privilege: Privilege) -> grantbook_shared::Error {
+        Code::Forbidden.because(format!("This needs {}.", privilege.key()))
+    }
+}
+
+pub struct Tx<'t, 'c> {
+    pub db: &'t mut Db<'c>,
+    pub caller: Caller,
+    pub now: Time,
+    pub journal: Journal,
+    pub expander: Expander,
+    /// The permission sets that lost a use.
+    pub released: Vec<Id>,
+    scope: Scope,
+    tracker: Option<Tracker>,
+    tenants: HashMap<OrgId, Rc<Tenant>>,
+    /// For each tenant, the highest id that is stored and the highest that was given out.
+    last_ids: HashMap<OrgId, (Id, Id)>,
+    permission_ids: HashMap<String, Id>,
+    set_ids: HashMap<Rc<Permissions>, Id>,
+    set_items: HashMap<Id, Rc<Permissions>>,
+}
+
+impl<'t, 'c> Tx<'t, 'c> {
+    pub fn new(db: &'t mut Db<'c>, caller: Caller, scope: Scope, with_impact: bool) -> Self {
+        Self {
+            db,
+            caller,
+            now: store::now(),
+            journal: Journal::default(),
+            expander: Expander::default(),
+            released: Vec::new(),
+            scope,
+            tracker: with_impact.then(Tracker::default),
+            tenants: HashMap::new(),
+            last_ids: HashMap::new(),
+            permission_ids: HashMap::new(),
+            set_ids: HashMap::new(),
+            set_items: HashMap::new(),
+        }
+    }
+
+    /// The organization that an input names, or that the credential is bound to.
+    pub fn tenant(&mut self, slug: &Option<String>) -> Result<Rc<Tenant>> {
+        let slug = self.caller.slug(slug.as_deref())?.to_owned();
+        let missing = || Kind::Organization.missing(&slug).on("organization");
+        let organization = Organization::find(self.db, OrgId::NONE, &slug)?.ok_or_else(missing)?;
+        self.open(&organization)?.ok_or_else(missing)
+    }
+
+    pub fn tenant_by_id(&mut self, id: OrgId) -> Result<Rc<Tenant>> {
+        if let Some(tenant) = self.tenants.get(&id) {
+            return Ok(tenant.clone());
+        }
+        let organization = Organization::get(self.db, Key::of(id))?;
+        let tenant = organization.map(|organization| self.open(&organization)).transpose()?.flatten();
+        tenant.ok_or_else(|| Code::NotFound.because("The organization is gone."))
+    }
+
+    fn open(&mut self, organization: &Organization) -> Result<Option<Rc<Tenant>>> {
+        let id = OrgId(organization.id);
+        if let Some(tenant) = self.tenants.get(&id) {
+            return Ok(Some(tenant.clone()));
+        }
+        let Some(standing) = self.caller.standing(self.db, id)? else { return Ok(None) };
+        if ![Scope::Instance, Scope::Organization(id)].contains(&self.scope) {
+            return Err(Code::Internal.because("A change reached an organization that it had not locked."));
+        }
+        let ceiling = match self.caller.user() {
+            Some((user, _)) if !standing.has(Privilege::ManageOrganization) => {
+                Some(self.expander.holdings(self.db, &[Key::new(id, user)])?.into_values().next().unwrap_or_default())
+            }
+            _ => None,
+        };
+        let keeps_owner = !self.caller.is_instance() && questions::has_owner(self.db, id)?;
+        let slug = organization.slug.clone();
+        Ok(Some(self.enter(Tenant { id, slug, standing, ceiling, keeps_owner, filling: false }, organization.last_id)))
+    }
+
+    /// The handle of an organization that this transaction created, which nobody else can see yet.
+    pub fn new_tenant(&mut self, organization: &Organization, filling: bool) -> Rc<Tenant> {
+        let (id, slug) = (OrgId(organization.id), organization.slug.clone());
+        self.enter(Tenant { id, slug, standing: Standing::full(), ceiling: None, keeps_owner: false, filling }, 0)
+    }
+
+    /// Ends the filling of a new organization: later commands open it as any other.
+    pub fn filled(&mut self, tenant: &Tenant) {
+        self.tenants.remove(&tenant.id);
+    }
+
+    fn enter(&mut self, tenant: Tenant, last_id: Id) -> Rc<Tenant> {
+        self.last_ids.entry(tenant.id).or_insert((last_id, last_id));
+        self.tenants.entry(tenant.id).insert_entry(Rc::new(tenant)).get().clone()
+    }
+
+    pub fn next_id(&mut self, tenant: &Tenant) -> Id {
+        let (_, last) = self.last_ids.entry(tenant.id).or_default();
+        *last += 1;
+        *last
+    }
+
+    /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.
+    pub fn watch(&mut self, members: impl FnOnce(&mut Db) -> Result<Vec<Key>>) -> Result<()> {
+        let Some(tracker) = &mut self.tracker else { return Ok(()) };
+        let members = members(self.db)?;
+        tracker.watch(self.db, &mut self.expander, &members)
+    }
+
+    /// Looks keys up in one go, for [`Self::permission_id`].
+    pub fn learn_permissions<'a>(&mut self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let new = keys.into_iter().filter(|&key| !self.permission_ids.contains_key(key));
+        let found = Index::<Permission>::load(self.db, OrgId::NONE, new)?;
+        self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
+        Ok(())
+    }
+
+    pub fn permission_id(&self, key: &str) -> Result<Id> {
+        self.permission_ids.get(key).copied().ok_or_else(|| Kind::Permission.missing(key))
+    }
+
+    /// The permissions that the field `permissions` lists.
+    pub fn permissions(&mut self, keys: &[String]) -> Result<Permissions> {
+        self.learn_permissions(keys.iter().map(String::as_str))?;
+        keys.iter().map(|key| Ok((key.clone(), self.permission_id(key).on("permissions")?))).collect()
+    }
+
+    /// The id of the set with these keys, added to those of the set `base`.
+    pub fn set_of(&mut self, base: Option<Id>, keys: &[String]) -> Result<Id> {
+        let mut permissions = self.permissions(keys)?;
+        if let Some(base) = base {
+            permissions.extend(self.items(base)?.iter().map(|(key, &id)| (key.clone(), id)));
+        }
+        self.set(permissions)
+    }
+
+    /// The id of the set with this content.
+    pub fn set(&mut self, permissions: Permissions) -> Result<Id> {
+        if let Some(&id) = self.set_ids.get(&permissions) {
+            return Ok(id);
+        }
+        let id = sets::intern(self.db, &permissions, self.now)?;
+        let permissions = Rc::new(permissions);
+        self.set_ids.insert(permissions.clone(), id);
+        self.set_items.insert(id, permissions);
+        Ok(id)
+    }
+
+    pub fn items(&mut self, set: Id) -> Result<Rc<Permissions>> {
+        if let Some(items) = self.set_items.get(&set) {
+            return Ok(items.clone());
+        }
+        let items = Rc::new(sets::items(self.db, set)?);
+        self.set_items.insert(set, items.clone());
+        Ok(items)
+    }
+
+    /// Drops what was remembered about the catalog. Call it after changing implications or deleting permissions.
+    pub fn catalog_changed(&mut self) {
+        self.expander.forget();
+        self.permission_ids.clear();
+        self.set_ids.clear();
+        self.set_items.clear();
+    }
+
+    /// Runs what must hold for the request as a whole. Returns its outcome and the sets that it released.
+    pub fn finish(mut self, steps: Vec<Step>) -> Result<(Outcome, Vec<Id>)> {
+        let may_see_people = self.tenants.values().all(|tenant| tenant.standing.has(Privilege::ViewAccess));
+        if self.journal.len() > 0 {
+            for tenant in self.tenants.values() {
+                guards::no_lock_out(self.db, tenant)?;
+            }
+            match self.scope {
+                Scope::Instance => keys::end_those_of_former_owners(&mut self, None)?,
+                Scope::Organization(id) => keys::end_those_of_former_owners(&mut self, Some(id))?,
+                Scope::Stream => {}
+            }
+        }
+        for (&organization, &(stored, last)) in &self.last_ids {
+            if last > stored {
+                Organization::save_last_id(self.db, organization, last)?;
+            }
+        }
+        self.journal.write(self.db, &self.caller, self.now)?;
+        let impact = match self.tracker {
+            Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
+            None => Impact::default(),
+        };
+        Ok((Outcome { steps, impact, may_see_people }, distinct(self.released)))
+    }
+}

@@ -1,0 +1,50 @@
+//! The example company.
+
+use std::sync::Arc;
+
+use grantbook_shared::{Code, Result};
+
+use super::{recover, say, serve::FIRST_KEY};
+use crate::{
+    auth::Credential,
+    change::{self, Command, Request},
+    policy,
+    store::Store,
+};
+
+const POLICY: &str = include_str!("../../../examples/demo.yaml");
+/// The users who get a password, and what each shows.
+const PEOPLE: [(&str, &str); 3] =
+    [("root", "instance administrator"), ("ada", "owner of northwind"), ("priya", "team manager at northwind")];
+const QUESTION: &str = r#"{"query":"{ canAccess(user: \"ben\", permission: \"deploys.run\", organization: \"northwind\", project: \"storefront\") }"}"#;
+
+/// Loads the demo if the database is empty, and says how to try it.
+pub async fn load(store: &Store, url: &str) -> Result<()> {
+    let (key_command, key) = recover::admin_key("demo admin key")?;
+    let import = Command::Import(Arc::new(policy::parse(POLICY.as_bytes())?));
+    let (mut commands, mut passwords) = (vec![Command::RequireEmpty, import, key_command], Vec::new());
+    for (user, role) in PEOPLE {
+        let (command, password) = recover::random_password(user).await?;
+        commands.push(command);
+        passwords.push(format!("  {user:<6} {password}  ({role})"));
+    }
+    match change::submit(store, Credential::CommandLine, Request { commands, ..Request::default() }).await {
+        Ok(_) => {
+            // The demo's key is this database's first.
+            change::submit(store, Credential::CommandLine, Command::Once(FIRST_KEY).into()).await.ok();
+            say(format!("\nLoaded the demo. These credentials are shown only once.\n\nAdmin key: {key}\n"));
+            say(format!("Users and passwords:\n{}", passwords.join("\n")));
+            say(format!("\nTry it:\n\n{}\n", curl(url, &key)));
+        }
+        Err(error) if error.code == Code::Conflict && error.index == Some(0) => {
+            say("\nThe database is not empty, so the demo was not loaded and no new credentials were made.");
+            say("If you lost them, `grantbook recover key` prints a new admin key.\n");
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+fn curl(url: &str, key: &str) -> String {
+    format!("curl {url}/graphql -H 'Authorization: Bearer {key}' -H 'Content-Type: application/json' -d '{QUESTION}'")
+}

@@ -1,0 +1,112 @@
+use std::{
+    io::ErrorKind,
+    net::{Ipv4Addr, Ipv6Addr, SocketAddr},
+};
+
+use axum::serve::ListenerExt;
+use clap::Args;
+use grantbook_shared::{Code, Result};
+use tokio::net::TcpListener;
+
+use super::{Database, demo, recover, say};
+use crate::{
+    auth::Credential,
+    change::{self, Command, Request},
+    http,
+    store::{Store, credentials},
+};
+
+pub const FIRST_KEY: &str = "first key";
+const ADMIN_KEY: &str = "GRANTBOOK_ADMIN_KEY";
+
+#[derive(Args)]
+#[command(after_help = "GRANTBOOK_ADMIN_KEY, when set, is accepted as an instance-wide ADMIN key. Without it, the \
+                        first start creates such a key and prints it once.")]
+pub struct Serve {
+    #[command(flatten)]
+    database: Database,
+    /// The address and port to listen on. Port 0 picks a free one.
+    #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_LISTEN", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// Load an example company if the database is empty, and print credentials for it.
+    #[arg(long, env = "GRANTBOOK_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
+    demo: bool,
+}
+
+impl Serve {
+    pub async fn run(self) -> Result<()> {
+        let admin_key = admin_key()?;
+        // Listening comes first: a start that fails must not use up credentials that are printed only once.
+        let (listener, url) = listen(&self.listen).await?;
+        let store = self.database.open().await?;
+        change::tidy(&store).await?;
+        say(format!("Grantbook is listening on {url} (GraphiQL there, the API at /graphql)."));
+        say(format!("Database: {}", self.database.location()?));
+        if self.demo {
+            demo::load(&store, &url).await?;
+        }
+        if admin_key.is_none() {
+            first_key(&store).await?;
+        }
+        let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
+        let served = axum::serve(listener, http::router(store, admin_key.as_deref())).with_graceful_shutdown(stop());
+        served.await.map_err(|failure| Code::Internal.because(failure.to_string()))
+    }
+}
+
+fn admin_key() -> Result<Option<String>> {
+    let Some(key) = std::env::var_os(ADMIN_KEY) else { return Ok(None) };
+    let key = key.to_string_lossy().trim().to_owned();
+    if key.is_empty() {
+        return Err(
+            Code::Invalid.because(format!("{ADMIN_KEY} is set but empty. Give it a long random value, or unset it."))
+        );
+    }
+    if key.len() < 32 {
+        tracing::warn!("{ADMIN_KEY} is short enough to guess. Use 32 random characters or more.");
+    }
+    Ok(Some(key))
+}
+
+/// The listener, and the URL under which this machine reaches it.
+async fn listen(address: &str) -> Result<(TcpListener, String)> {
+    let bound = TcpListener::bind(address).await.and_then(|listener| Ok((listener.local_addr()?, listener)));
+    let (mut local, listener): (SocketAddr, _) = bound.map_err(|failure| {
+        let advice = match failure.kind() {
+            ErrorKind::AddrInUse => "Stop what is using the port, or choose another with --listen.",
+            _ => "Give --listen an address of this machine and a port, such as 127.0.0.1:8080.",
+        };
+        Code::Unavailable.because(format!("Cannot listen on {address}: {failure}. {advice}"))
+    })?;
+    if local.ip().is_unspecified() {
+        local.set_ip(if local.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+    }
+    Ok((listener, format!("http://{local}")))
+}
+
+async fn first_key(store: &Store) -> Result<()> {
+    if store.read(|db| credentials::has_reached(db, FIRST_KEY)).await? {
+        return Ok(());
+    }
+    let (command, key) = recover::admin_key("first admin key")?;
+    let request = Request { commands: vec![Command::Once(FIRST_KEY), command], ..Request::default() };
+    match change::submit(store, Credential::CommandLine, request).await {
+        Ok(_) => say(format!("\nAdmin key: {key}\nIt is shown only once. `grantbook recover key` makes another.\n")),
+        // Another server, started at the same moment, has printed it.
+        Err(error) if error.code == Code::Conflict => {}
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+/// Waits for Ctrl-C or SIGTERM.
+async fn stop() {
+    #[cfg(unix)]
+    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
+        tokio::select! {
+            _ = terminate.recv() => return,
+            _ = tokio::signal::ctrl_c() => return,
+        }
+    }
+    tokio::signal::ctrl_c().await.ok();
+}

@@ -1,0 +1,146 @@
+//! Who gains and loses what through a change.
+
+use async_graphql::{Context, Enum, Object, SimpleObject};
+use grantbook_shared::{Code, Privilege, Result};
+
+use super::{
+    Nullable,
+    connection::{Connection, Paging},
+};
+use crate::access::impact::{self, Effect, Shift};
+
+/// That one user gains or loses one permission in one scope. It gives names, since after a dry run or a deletion
+/// the objects may not exist.
+#[derive(SimpleObject)]
+pub struct AccessChange {
+    /// The user's key.
+    user: String,
+    /// The member's display name.
+    display_name: String,
+    /// The permission's key.
+    permission: String,
+    /// The organization's slug.
+    organization: String,
+    /// The project's slug. Null means the organization and each of its projects, but for `exceptProjects`.
+    project: Option<String>,
+    /// The projects on which nothing changes, because the user has the permission there by another path.
+    except_projects: Vec<String>,
+}
+
+/// Which way access changes.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[graphql(remote = "Effect")]
+pub enum ImpactEffect {
+    /// A check turns true.
+    Gain,
+    /// A check turns false.
+    Loss,
+}
+
+/// How many users gain or lose one permission in one scope.
+#[derive(SimpleObject)]
+pub struct ImpactTotal {
+    /// Whether they gain or lose it.
+    effect: ImpactEffect,
+    /// The permission's key.
+    permission: String,
+    /// The organization's slug.
+    organization: String,
+    /// The project's slug. Null means organization-wide.
+    project: Option<String>,
+    /// How many users.
+    users: usize,
+}
+
+pub struct Impact {
+    pub impact: impact::Impact,
+    pub may_see_people: bool,
+}
+
+/// The difference that a change makes to checks. Whoever keeps a permission by another path does not lose it.
+#[Object]
+impl Impact {
+    /// How many distinct users gain anything.
+    async fn users_gaining(&self) -> usize {
+        self.impact.users(Effect::Gain)
+    }
+
+    /// How many distinct users lose anything.
+    async fn users_losing(&self) -> usize {
+        self.impact.users(Effect::Loss)
+    }
+
+    /// Who gains what, by organization, user, project and permission. It needs `grantbook.access.view`.
+    async fn gains(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
+    ) -> Nullable<Connection<AccessChange>> {
+        Some(self.rows(ctx, Effect::Gain, Paging { first, after, search: None }).map_err(Into::into))
+    }
+
+    /// Who loses what, by organization, user, project and permission. It needs `grantbook.access.view`.
+    async fn losses(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
+    ) -> Nullable<Connection<AccessChange>> {
+        Some(self.rows(ctx, Effect::Loss, Paging { first, after, search: None }).map_err(Into::into))
+    }
+
+    /// The gains and then the losses, counted for each scope and permission.
+    async fn totals(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
+    ) -> Nullable<Connection<ImpactTotal>> {
+        let totals = self.impact.totals();
+        let page = Connection::computed(ctx, &Paging { first, after, search: None }, totals.len(), |start| {
+            totals[start..].iter().map(|&((effect, organization, project, permission), users)| ImpactTotal {
+                effect: effect.into(),
+                permission: permission.to_owned(),
+                organization: organization.to_owned(),
+                project: project.map(str::to_owned),
+                users,
+            })
+        });
+        Some(page.map_err(Into::into))
+    }
+}
+
+impl Impact {
+    fn rows(&self, ctx: &Context<'_>, effect: Effect, paging: Paging) -> Result<Connection<AccessChange>> {
+        if !self.may_see_people {
+            return Err(
+                Code::Forbidden.because(format!("Seeing who is affected needs {}.", Privilege::ViewAccess.key()))
+            );
+        }
+        let size = |shift: &Shift| shift.permissions.count_ones(..);
+        Connection::computed(ctx, &paging, self.impact.of(effect).map(size).sum(), |mut start| {
+            let mut shifts = self.impact.of(effect).peekable();
+            while let Some(passed) = shifts.next_if(|shift| size(shift) <= start) {
+                start -= size(passed);
+            }
+            shifts.flat_map(|shift| self.spell_out(shift)).skip(start)
+        })
+    }
+
+    fn spell_out(&self, shift: &Shift) -> impl Iterator<Item = AccessChange> {
+        self.impact.sorted(&shift.permissions).into_iter().map(move |(key, id)| AccessChange {
+            user: shift.member.user_key.clone(),
+            display_name: shift.member.display_name().to_owned(),
+            permission: key.to_owned(),
+            organization: shift.organization.to_string(),
+            project: shift.project.clone(),
+            except_projects: shift
+                .except
+                .iter()
+                .filter(|(_, kept)| kept.contains(id))
+                .map(|(slug, _)| slug.clone())
+                .collect(),
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! The GraphQL schema. It only translates: what is allowed is decided behind the [`Session`].
+
+#[macro_use]
+mod entity;
+
+mod account;
+mod assignment;
+mod audit;
+mod catalog;
+mod connection;
+mod explanation;
+mod impact;
+mod member;
+mod mutation;
+mod node;
+mod organization;
+mod payload;
+mod query;
+mod questions;
+mod role;
+mod siblings;
+mod team;
+
+use std::sync::Arc;
+
+use async_graphql::{Context, EmptySubscription, SDLExportOptions};
+use chrono::{DateTime, Utc};
+use grantbook_shared::{Code, Result};
+
+use crate::{auth::Sight, session::Session, store::Time};
+
+pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, EmptySubscription>;
+
+/// How deeply fields may nest. Introspection as GraphiQL sends it needs 15.
+const DEPTH: usize = 24;
+
+pub fn schema() -> Schema {
+    Schema::build(Default::default(), Default::default(), EmptySubscription).limit_depth(DEPTH).finish()
+}
+
+pub fn sdl() -> String {
+    schema()
+        .sdl_with_options(SDLExportOptions::new().use_space_ident().indent_width(2).prefer_single_line_descriptions())
+}
+
+fn session<'a>(ctx: &Context<'a>) -> Result<&'a Session> {
+    ctx.data_opt().ok_or_else(|| Code::Internal.because("The request has no session."))
+}
+
+async fn sight(ctx: &Context<'_>) -> Result<Arc<Sight>> {
+    session(ctx)?.sight().await
+}
+
+fn date(time: Time) -> DateTime<Utc> {
+    DateTime::from_timestamp_micros(time).unwrap_or_default()
+}
+
+/// A nullable field that can fail. As `Result<Option<T>>`, a failure would make its parent null too.
+type Nullable<T> = Option<async_graphql::Result<T>>;
+
+async fn nullable<T>(value: impl Future<Output = Result<Option<T>>>) -> Nullable<T> {
+    value.await.map_err(Into::into).transpose()
+}

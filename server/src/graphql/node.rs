@@ -1,0 +1,65 @@
+//! Looking up any object by its id.
+
+use async_graphql::{Context, ID, Interface};
+use grantbook_shared::Result;
+
+use super::{
+    account::{ApiKey, User},
+    assignment::{DirectGrant, TeamRoleAssignment, UserRoleAssignment},
+    audit::AuditEntry,
+    catalog::{Action, Implication, Permission, Profile, Resource},
+    member::Member,
+    organization::{Organization, Project},
+    role::{PermissionSet, Role, RoleTemplate},
+    siblings::Entity,
+    sight,
+    team::Team,
+};
+use crate::{
+    node_id::NodeId,
+    store::{listing::Listing, rows::Kind},
+};
+
+macro_rules! nodes {
+    ($($kind:ident),*) => {
+        /// An object with an id.
+        #[derive(Interface)]
+        #[graphql(field(name = "id", ty = "ID", desc = "An opaque id for `node`. It is never reused."))]
+        pub enum Node { $($kind($kind),)* }
+
+        /// The object with this id, if there is one that the caller may see.
+        pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
+            sight(ctx).await?;
+            match NodeId::parse(id) {
+                $(Some(id) if id.kind == Kind::$kind => Ok(load(ctx, id).await?.map(Node::$kind)),)*
+                _ => Ok(None),
+            }
+        }
+    };
+}
+
+nodes!(
+    Organization,
+    Project,
+    Team,
+    User,
+    Member,
+    Resource,
+    Action,
+    Permission,
+    Implication,
+    Profile,
+    RoleTemplate,
+    Role,
+    PermissionSet,
+    UserRoleAssignment,
+    TeamRoleAssignment,
+    DirectGrant,
+    ApiKey,
+    AuditEntry
+);
+
+async fn load<E: Entity>(ctx: &Context<'_>, id: NodeId) -> Result<Option<E>> {
+    let row = sight(ctx).await?.pass::<E::Row>().first(Listing::all().keyed(id.key)).await?;
+    Ok(E::one(row.filter(|row| NodeId::of(row) == id)))
+}

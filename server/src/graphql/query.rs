@@ -1,0 +1,177 @@
+//! The root of queries.
+
+use async_graphql::{Context, ID, MergedObject};
+use grantbook_shared::Result;
+
+use super::{
+    Nullable,
+    account::{ApiKey, User, Viewer},
+    audit::{self, AuditEntry, AuditFilter},
+    catalog::{Action, Implication, Module, Permission, Profile, Resource},
+    connection::{Connection, Paging},
+    node::{self, Node},
+    nullable,
+    organization::Organization,
+    questions::Questions,
+    role::{PermissionSet, PermissionSetStatistics, RoleTemplate},
+    session,
+    siblings::Entity,
+    sight,
+};
+use crate::{
+    access::summaries::{Modules, SharingStatistics},
+    store::{
+        Key,
+        listing::{Audience, Listing},
+        lists,
+        rows::Named,
+    },
+};
+
+/// The access questions, and the way into everything that is stored.
+#[derive(Default, MergedObject)]
+pub struct Query(Questions, Objects);
+
+#[derive(Default)]
+pub struct Objects;
+
+impl Objects {
+    async fn page<E: Entity>(
+        &self,
+        ctx: &Context<'_>,
+        listing: Listing<E::Row>,
+        paging: Paging,
+    ) -> Result<Connection<E>> {
+        Connection::root(ctx, listing, paging).await
+    }
+}
+
+/// The object with this name. It is null if there is none or it is another tenant's.
+async fn named<E: Entity<Row: Named>>(ctx: &Context<'_>, name: &str) -> Result<Option<E>> {
+    let pass = sight(ctx).await?.pass::<E::Row>();
+    pass.require(Key::default(), Audience::Usual)?;
+    Ok(E::one(pass.first(Listing::all().named(name)).await?))
+}
+
+object_with_lists! {
+    impl Objects, page {
+        /// The caller's organizations, by slug.
+        organizations: Organization = Listing::all();
+        /// The accounts, by key. A tenant sees those of its members.
+        users: User = Listing::all();
+        /// The resources of the catalog, by name.
+        resources: Resource = Listing::all();
+        /// The actions of the catalog, by name.
+        actions: Action = Listing::all();
+        /// The direct implications of the catalog, oldest first.
+        implications: Implication = Listing::all();
+        /// The profiles, by key.
+        profiles: Profile = Listing::all();
+        /// The role templates, by name.
+        role_templates: RoleTemplate = Listing::all();
+        /// The permission sets, by hash. A tenant sees those of its roles and of the templates.
+        permission_sets: PermissionSet = Listing::all();
+        /// The API keys that the caller manages.
+        api_keys: ApiKey = Listing::all();
+    }
+
+    /// The caller.
+    async fn viewer(&self, ctx: &Context<'_>) -> Result<Viewer> {
+        sight(ctx).await.map(Viewer)
+    }
+
+    /// The object with this id. Null if there is none, or the caller may not see it.
+    async fn node(&self, ctx: &Context<'_>, #[graphql(desc = "Its `id`.")] id: ID) -> Nullable<Node> {
+        nullable(node::find(ctx, &id)).await
+    }
+
+    /// One of the caller's organizations.
+    async fn organization(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its slug. A bound key may leave it out.")] slug: Option<String>,
+    ) -> Nullable<Organization> {
+        nullable(async { named(ctx, sight(ctx).await?.caller.slug(slug.as_deref())?).await }).await
+    }
+
+    /// One account. A tenant sees those of its members.
+    async fn user(&self, ctx: &Context<'_>, #[graphql(desc = "The user's key.")] key: String) -> Nullable<User> {
+        nullable(async {
+            let sight = sight(ctx).await?;
+            match sight.caller.user() {
+                Some((_, own)) if own == key => Ok(User::one(sight.pass().first(Listing::all().named(&key)).await?)),
+                _ => named(ctx, &key).await,
+            }
+        })
+        .await
+    }
+
+    /// One permission.
+    async fn permission(&self, ctx: &Context<'_>, #[graphql(desc = "Its key.")] key: String) -> Nullable<Permission> {
+        nullable(named(ctx, &key)).await
+    }
+
+    /// One resource.
+    async fn resource(&self, ctx: &Context<'_>, #[graphql(desc = "Its name.")] name: String) -> Nullable<Resource> {
+        nullable(named(ctx, &name)).await
+    }
+
+    /// One action.
+    async fn action(&self, ctx: &Context<'_>, #[graphql(desc = "Its name.")] name: String) -> Nullable<Action> {
+        nullable(named(ctx, &name)).await
+    }
+
+    /// One profile.
+    async fn profile(&self, ctx: &Context<'_>, #[graphql(desc = "Its key.")] key: String) -> Nullable<Profile> {
+        nullable(named(ctx, &key)).await
+    }
+
+    /// One role template.
+    async fn role_template(&self, ctx: &Context<'_>, #[graphql(desc = "Its name.")] name: String) -> Nullable<RoleTemplate> {
+        nullable(named(ctx, &name)).await
+    }
+
+    /// One permission set.
+    async fn permission_set(&self, ctx: &Context<'_>, #[graphql(desc = "Its hash.")] hash: String) -> Nullable<PermissionSet> {
+        nullable(named(ctx, &hash)).await
+    }
+
+    /// The permissions of the catalog, by key.
+    async fn permissions(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Only those of this module. The empty name picks those without one.")] module: Option<String>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Permission>> {
+        Connection::root(ctx, lists::permissions_in(module), Paging { first, after, search }).await
+    }
+
+    /// The groups of permissions, by name.
+    async fn modules(&self, ctx: &Context<'_>) -> Result<Vec<Module>> {
+        let modules = session(ctx)?.ask(Modules).await?.into_iter();
+        Ok(modules.map(|(name, permission_count)| Module { name: name.unwrap_or_default(), permission_count }).collect())
+    }
+
+    /// What sharing permission sets saves.
+    async fn permission_set_statistics(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Count only this organization. Only an instance caller counts all.")] organization: Option<String>,
+    ) -> Result<PermissionSetStatistics> {
+        session(ctx)?.ask(SharingStatistics { organization }).await.map(Into::into)
+    }
+
+    /// The audit log, newest first.
+    async fn audit_log(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Which entries to list.")] filter: Option<AuditFilter>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear in the summary or the actor, in any case.")] search: Option<String>,
+    ) -> Result<Connection<AuditEntry>> {
+        audit::log(ctx, filter.unwrap_or_default(), Paging { first, after, search }).await
+    }
+}

@@ -1,0 +1,173 @@
+//! The access questions.
+
+use async_graphql::{Context, Object};
+use grantbook_shared::{Result, input::AccessCheck};
+
+use super::{
+    account::User,
+    catalog::Permission,
+    connection::{Connection, Paging},
+    explanation::{AccessPath, Explanation, HeldPermission, Holder, HolderConnection},
+    member::Member,
+    organization::{Organization, Project},
+    session,
+    siblings::Entity,
+};
+use crate::{
+    access::{Subject, check::ActingAs, explain::Explain, lists},
+    store::Key,
+};
+
+#[derive(Default)]
+pub struct Questions;
+
+#[Object]
+#[expect(clippy::too_many_arguments, reason = "they are the fields' arguments")]
+impl Questions {
+    /// Whether a user has a permission. A check that names anything unknown is false.
+    async fn can_access(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
+    ) -> Result<bool> {
+        session(ctx)?.ask(AccessCheck { user, username, permission, organization, project }).await
+    }
+
+    /// Up to 1,000 answers, in order, from one snapshot.
+    async fn can_access_many(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The questions.")] checks: Vec<AccessCheck>,
+    ) -> Result<Vec<bool>> {
+        session(ctx)?.ask(checks).await
+    }
+
+    /// Every path by which a user has a permission, or the reason why they do not.
+    async fn explain_access(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
+    ) -> Result<Explanation> {
+        session(ctx)?
+            .ask(Explain(AccessCheck { user, username, permission, organization, project }))
+            .await
+            .map(Into::into)
+    }
+
+    /// The sorted keys of all permissions that a user has, implied ones included.
+    async fn effective_permissions(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
+    ) -> Result<Vec<String>> {
+        session(ctx)?.ask(lists::EffectivePermissions(Subject { user, username, organization, project })).await
+    }
+
+    /// The same permissions as `effectivePermissions`, each with the paths to it.
+    async fn permission_sources(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<HeldPermission>> {
+        let (subject, paging) = (Subject { user, username, organization, project }, Paging { first, after, search });
+        let window = paging.window(ctx, Key::default())?;
+        let (page, trails) = session(ctx)?.ask(lists::PermissionSources { subject, window }).await?;
+        let mut paths = AccessPath::grouped(trails, |path| path.permission.unwrap_or_default());
+        let permissions = Permission::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
+        let held = permissions
+            .into_iter()
+            .map(|permission| HeldPermission { paths: paths.remove(&permission.0.id).unwrap_or_default(), permission });
+        Ok(Connection::new(ctx, &paging, Key::default(), &page, held))
+    }
+
+    /// Each user for whom `canAccess` is true, once. An unknown permission, organization or project is `NOT_FOUND`.
+    async fn permission_holders(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
+        #[graphql(desc = "Add those who would have it after switching profile.", default_with = "Some(false)")]
+        any_profile: Option<bool>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<HolderConnection> {
+        let (paging, any_profile) = (Paging { first, after, search }, any_profile == Some(true));
+        let (window, with_paths) =
+            (paging.window(ctx, Key::default())?, ctx.look_ahead().field("edges").field("paths").exists());
+        let question = lists::Holders { permission, organization, project, any_profile, window, with_paths };
+        let lists::HolderPage { members: page, accounts, trails } = session(ctx)?.ask(question).await?;
+        let (users, mut paths) =
+            (User::by_key(accounts.into_values().collect()), AccessPath::grouped(trails, |path| path.user));
+        let members = Member::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
+        let holders = members.into_iter().filter_map(|member| {
+            let user = users.get(&Key::global(member.user_id))?.clone();
+            Some(Holder { user, paths: paths.remove(&member.user_id).unwrap_or_default(), member })
+        });
+        Ok(HolderConnection(Connection::new(ctx, &paging, Key::default(), &page, holders)))
+    }
+
+    /// The projects on which `canAccess` is true, by slug.
+    async fn accessible_projects(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Project>> {
+        let (subject, paging) =
+            (Subject { user, username, organization, project: None }, Paging { first, after, search });
+        let question = lists::AccessibleProjects { subject, permission, window: paging.window(ctx, Key::default())? };
+        Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
+    }
+
+    /// The organizations in which `canAccess` is true, by slug. A bound key sees only its own.
+    async fn accessible_organizations(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "Add those where the user has it only on some project.", default_with = "Some(false)")]
+        any_project: Option<bool>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Organization>> {
+        let (paging, any_scope) = (Paging { first, after, search }, any_project == Some(true));
+        let question =
+            lists::AccessibleOrganizations { user, permission, any_scope, window: paging.window(ctx, Key::default())? };
+        Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
+    }
+
+    /// Whether an active user has chosen this profile and holds a role with it. A bound key cannot ask.
+    async fn is_acting_as(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The profile's key.")] profile: String,
+    ) -> Result<bool> {
+        session(ctx)?.ask(ActingAs { user, profile }).await
+    }
+}

@@ -1,0 +1,85 @@
+//! One request's way to the data. It keeps the store to itself, so all that a resolver can do is ask a question,
+//! read through a pass, or submit a change, and each of those checks the caller.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
+use grantbook_shared::{
+    Code, Result,
+    input::{PasswordInput, SignInInput},
+};
+use tokio::sync::Mutex;
+
+use crate::{
+    access::Question,
+    auth::{Credential, Sight, password, secret::Secret, sign_in},
+    change::{self, Command, Outcome, Request},
+    store::{Db, Store, Time, credentials},
+};
+
+pub struct Session {
+    store: Store,
+    credential: Credential,
+    /// The caller's standing, read when a field first needs it and again after each change.
+    sight: Mutex<Option<Arc<Sight>>>,
+    tried_password: AtomicBool,
+}
+
+impl Session {
+    pub fn new(store: Store, credential: Credential) -> Self {
+        Self { store, credential, sight: Mutex::default(), tried_password: AtomicBool::default() }
+    }
+
+    /// Identifies the caller and answers, in one trip to the database.
+    pub async fn ask<Q: Question>(&self, question: Q) -> Result<Q::Answer> {
+        let credential = self.credential.clone();
+        let answer = move |db: &mut Db| {
+            let caller = credential.identify(db)?;
+            question.answer(db, &caller)
+        };
+        self.store.read(move |db| if Q::SNAPSHOT { db.snapshot(&answer) } else { answer(db) }).await
+    }
+
+    pub async fn sight(&self) -> Result<Arc<Sight>> {
+        let mut known = self.sight.lock().await;
+        if let Some(sight) = &*known {
+            return Ok(sight.clone());
+        }
+        let (store, credential) = (self.store.clone(), self.credential.clone());
+        let sight =
+            self.store.read(move |db| credential.identify(db).and_then(|caller| Sight::new(store.clone(), db, caller)));
+        Ok(known.insert(Arc::new(sight.await?)).clone())
+    }
+
+    pub async fn submit(&self, request: Request) -> Result<Outcome> {
+        // A caller without a credential does not get to queue for a writer.
+        self.sight().await?;
+        let outcome = change::submit(&self.store, self.credential.clone(), request).await;
+        self.sight.lock().await.take();
+        outcome
+    }
+
+    /// The command that sets a password. Hashing is costly, so the caller is checked first.
+    pub async fn password_command(&self, input: PasswordInput) -> Result<Command> {
+        self.sight().await?.caller.require_instance()?;
+        Ok(Command::SetPassword { user: input.user, hash: password::hash(&input.password).await? })
+    }
+
+    pub async fn sign_in(&self, input: SignInInput) -> Result<(Secret, Time)> {
+        if self.tried_password.swap(true, Ordering::Relaxed) {
+            return Err(Code::LimitExceeded.because("A request can sign in only once."));
+        }
+        sign_in::sign_in(&self.store, input).await
+    }
+
+    pub async fn sign_out(&self) -> Result<()> {
+        let caller = self.sight().await?.caller.clone();
+        let Credential::Token { hash } = self.credential.clone() else {
+            return Err(caller.forbidden("Only a signed-in user can sign out. An API key ends with revokeApiKey."));
+        };
+        self.sight.lock().await.take();
+        self.store.write(move |db| credentials::delete_token(db, &hash)).await
+    }
+}

@@ -1,0 +1,111 @@
+//! The audit log's rows. They can be appended and read, and nothing else.
+
+use diesel::{prelude::*, sql_types::Bool};
+use grantbook_shared::{Result, name::fold};
+
+use super::{
+    Db, Key, OrgId, Time,
+    rows::{Kind, Row},
+    schema::audit_entries,
+    sql,
+};
+
+#[derive(Clone, Debug, Default, Queryable, Insertable)]
+#[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
+pub struct AuditEntry {
+    /// The stream: an organization's, or with [`OrgId::NONE`] the instance's.
+    pub organization_id: OrgId,
+    pub sequence: i64,
+    pub organization_slug: Option<String>,
+    pub organization_folded: Option<String>,
+    pub actor_kind: String,
+    pub actor: String,
+    pub actor_id: Option<String>,
+    pub action: String,
+    pub subject_kind: String,
+    pub subject: String,
+    pub summary: String,
+    /// JSON.
+    pub state_before: Option<String>,
+    /// JSON.
+    pub state_after: Option<String>,
+    /// A [`mention`] of each thing that it is about.
+    pub mentions: String,
+    pub search: String,
+    pub created_at: Time,
+}
+
+impl Row for AuditEntry {
+    const KIND: Kind = Kind::AuditEntry;
+
+    fn key(&self) -> Key {
+        Key::new(self.organization_id, self.sequence)
+    }
+
+    fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>> {
+        if keys.is_empty() {
+            return Ok(Vec::new());
+        }
+        let among = diesel::dsl::sql::<Bool>(&format!("(organization_id, sequence) IN ({})", sql::keys(keys)));
+        db.load(audit_entries::table.filter(among))
+    }
+}
+
+/// What happened to a subject. The names are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Created,
+    Updated,
+    Deleted,
+}
+
+impl Verb {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Created => "Created",
+            Self::Updated => "Updated",
+            Self::Deleted => "Deleted",
+        }
+    }
+}
+
+/// The stored kinds of actor.
+pub const USER: &str = "User";
+pub const API_KEY: &str = "ApiKey";
+pub const COMMAND_LINE: &str = "CommandLine";
+
+/// The kinds of thing that entries mention.
+pub const MENTIONED: [Kind; 9] = [
+    Kind::User,
+    Kind::Organization,
+    Kind::Project,
+    Kind::Team,
+    Kind::Role,
+    Kind::Permission,
+    Kind::Profile,
+    Kind::RoleTemplate,
+    Kind::ApiKey,
+];
+
+/// How an entry names a thing that it is about, so that it can be found by that name. A member is their user.
+pub fn mention(kind: Kind, name: &str) -> String {
+    match kind {
+        Kind::User | Kind::Member => format!("\tUser\t{name}\n"),
+        Kind::Permission => format!("\t{}\t{name}\n", kind.name()),
+        _ => format!("\t{}\t{}\n", kind.name(), fold(name)),
+    }
+}
+
+/// The number and time of a stream's last entry.
+pub fn last(db: &mut Db, stream: OrgId) -> Result<Option<(i64, Time)>> {
+    let entries = audit_entries::table.filter(audit_entries::organization_id.eq(stream));
+    let newest = entries.order(audit_entries::sequence.desc()).limit(1);
+    db.first(newest.select((audit_entries::sequence, audit_entries::created_at)))
+}
+
+pub fn append(db: &mut Db, entries: &[AuditEntry]) -> Result<()> {
+    for chunk in entries.chunks(sql::INSERT_CHUNK) {
+        db.execute(diesel::insert_into(audit_entries::table).values(chunk))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! One connection to either database.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use diesel::{
+    PgConnection, QueryResult, SqliteConnection,
+    connection::{AnsiTransactionManager, SimpleConnection, TransactionManager},
+    query_dsl::methods::{ExecuteDsl, LoadQuery},
+};
+use grantbook_shared::{Error, Result};
+
+use super::failure::Fault;
+
+static STATEMENTS: AtomicU64 = AtomicU64::new(0);
+
+/// How many SQL statements this process has sent, without those that begin and end transactions.
+pub fn statements_sent() -> u64 {
+    STATEMENTS.load(Ordering::Relaxed)
+}
+
+pub(super) enum Connection<'a> {
+    Sqlite(&'a mut SqliteConnection),
+    Postgres(&'a mut PgConnection),
+}
+
+/// Expands `$body` once for each database.
+macro_rules! on_either {
+    ($db:expr, |$connection:ident| $body:expr) => {
+        match &mut $db.connection {
+            Connection::Sqlite($connection) => $body,
+            Connection::Postgres($connection) => $body,
+        }
+    };
+}
+
+/// A connection, lent out by the store. Only the store's own functions can send it a query.
+pub struct Db<'a> {
+    pub(super) connection: Connection<'a>,
+    /// The first failure that this connection met.
+    pub(super) fault: Option<Fault>,
+}
+
+impl<'a> Db<'a> {
+    pub(super) fn new(connection: Connection<'a>) -> Self {
+        Self { connection, fault: None }
+    }
+
+    pub(super) fn is_postgres(&self) -> bool {
+        matches!(self.connection, Connection::Postgres(_))
+    }
+
+    pub(super) fn load<'q, R, Q>(&mut self, query: Q) -> Result<Vec<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + LoadQuery<'q, PgConnection, R>,
+    {
+        STATEMENTS.fetch_add(1, Ordering::Relaxed);
+        let rows = on_either!(self, |connection| query.internal_load(*connection).and_then(Iterator::collect));
+        self.checked(rows)
+    }
+
+    pub(super) fn first<'q, R, Q>(&mut self, query: Q) -> Result<Option<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + LoadQuery<'q, PgConnection, R>,
+    {
+        Ok(self.load(query)?.into_iter().next())
+    }
+
+    pub(super) fn execute<Q>(&mut self, query: Q) -> Result<usize>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        STATEMENTS.fetch_add(1, Ordering::Relaxed);
+        let count = on_either!(self, |connection| ExecuteDsl::execute(query, *connection));
+        self.checked(count)
+    }
+
+    pub(super) fn script(&mut self, sql: &str) -> Result<()> {
+        let done = on_either!(self, |connection| connection.batch_execute(sql));
+        self.checked(done)
+    }
+
+    /// Runs `work` on one unchanging view of the database.
+    pub fn snapshot<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let begin = if self.is_postgres() { "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" } else { "BEGIN" };
+        self.within(begin, true, work)
+    }
+
+    /// Runs `work` in a writing transaction, which is kept only if `keep` is set and `work` succeeds.
+    ///
+    /// On PostgreSQL each statement sees what was committed before it, which is what makes a lock useful:
+    /// whatever is read after taking one is current.
+    pub fn transaction<T>(&mut self, keep: bool, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let begin = if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" };
+        self.within(begin, keep, work)
+    }
+
+    fn within<T>(&mut self, begin: &str, keep: bool, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let begun = on_either!(self, |connection| AnsiTransactionManager::begin_transaction_sql(*connection, begin));
+        self.checked(begun)?;
+        let outcome = work(self);
+        // PostgreSQL answers COMMIT with a silent rollback once a statement has failed.
+        let outcome = self.fault.map_or(outcome, |fault| Err(fault.refusal()));
+        let ended = if keep && outcome.is_ok() {
+            on_either!(self, |connection| AnsiTransactionManager::commit_transaction(*connection))
+        } else {
+            on_either!(self, |connection| AnsiTransactionManager::rollback_transaction(*connection))
+        };
+        let ended = self.checked(ended);
+        outcome.and_then(|value| ended.map(|()| value))
+    }
+
+    fn checked<T>(&mut self, result: QueryResult<T>) -> Result<T, Error> {
+        result.map_err(|failure| {
+            let fault = Fault::of(&failure);
+            match fault {
+                Fault::Race => tracing::debug!(%failure, "a transaction lost a race"),
+                _ => tracing::error!(%failure, "a database call failed"),
+            }
+            self.fault.get_or_insert(fault).refusal()
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! Turns a database's failure into a refusal that does not quote it. The cause goes to the log.
+
+use diesel::result::{DatabaseErrorKind as Kind, Error as Failure};
+use grantbook_shared::{Code, Error};
+
+/// What a failure means for the work that met it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// The transaction lost a race and was rolled back. Another try may succeed.
+    Race,
+    /// The connection is gone.
+    Disconnected,
+    /// The database is locked, full or short of something else.
+    Overloaded,
+    /// A constraint refused a write that the server let through.
+    Constraint,
+    Other,
+}
+
+impl Fault {
+    pub fn of(failure: &Failure) -> Self {
+        match failure {
+            Failure::DatabaseError(Kind::UniqueViolation | Kind::ForeignKeyViolation, _) => Self::Constraint,
+            Failure::DatabaseError(Kind::ClosedConnection | Kind::UnableToSendCommand, _)
+            | Failure::BrokenTransactionManager => Self::Disconnected,
+            Failure::DatabaseError(_, details) => match details.sqlstate() {
+                Some(state) => Self::of_postgres(state.as_str()),
+                None => Self::of_message(details.message()),
+            },
+            Failure::RollbackErrorOnCommit { commit_error, .. } => Self::of(commit_error),
+            _ => Self::Other,
+        }
+    }
+
+    fn of_postgres(state: &str) -> Self {
+        match state {
+            "40001" | "40P01" => Self::Race,
+            "55P03" | "57014" | "25006" => Self::Overloaded,
+            _ if state.starts_with("08") || state.starts_with("57P") => Self::Disconnected,
+            _ if state.starts_with("53") || state.starts_with("58") => Self::Overloaded,
+            _ => Self::Other,
+        }
+    }
+
+    /// SQLite's errors, and those of libpq itself, reach diesel as text only.
+    fn of_message(message: &str) -> Self {
+        let mentions = |words: &[&str]| words.iter().any(|word| message.contains(word));
+        if mentions(&["is locked", "is full", "disk I/O", "readonly", "unable to open"]) {
+            Self::Overloaded
+        } else if mentions(&["connection", "server", "SSL"]) {
+            Self::Disconnected
+        } else {
+            Self::Other
+        }
+    }
+
+    pub fn refusal(self) -> Error {
+        match self {
+            Self::Race | Self::Overloaded => Code::Unavailable.because("The database is busy or full. Try again."),
+            Self::Disconnected => Code::Unavailable.because("The database cannot be reached. Try again."),
+            Self::Constraint => Code::Conflict.because("The change conflicts with what is stored."),
+            Self::Other => Code::Internal.because("The server failed. Its log has the cause."),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The four tables that tie a tenant's rows together, seen as one kind of thing.
+
+use diesel::{
+    prelude::*,
+    sql_types::{BigInt, Nullable},
+};
+use grantbook_shared::Result;
+
+use super::{
+    Db, Id, Key, OrgId, Time,
+    rows::{DirectGrant, Stored, TeamRoleAssignment, UserRoleAssignment},
+    schema::team_members,
+    sql::{self, Sql},
+};
+
+/// Who holds what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Tie {
+    /// A user holds a place in a team.
+    TeamMember,
+    /// A user holds a role.
+    UserRole,
+    /// A team holds a role.
+    TeamRole,
+    /// A user holds a permission.
+    Grant,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Link {
+    pub tie: Tie,
+    pub holder: Id,
+    pub held: Id,
+    pub project: Option<Id>,
+}
+
+/// A link with the id of its row. A place in a team has none, and carries 0.
+pub type StoredLink = (Link, Id);
+
+/// The end of a link by which it is looked for.
+#[derive(Clone, Copy)]
+pub enum By {
+    Holder,
+    Held,
+    Project,
+}
+
+/// The links of one kind that have one of `ids` at the end `by`.
+pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> Result<Vec<StoredLink>> {
+    let (table, holder, held, project, id) = match tie {
+        Tie::TeamMember => ("team_members", "user_id", "team_id", "CAST(NULL AS BIGINT)", "CAST(0 AS BIGINT)"),
+        Tie::UserRole => ("user_role_assignments", "user_id", "role_id", "project_id", "id"),
+        Tie::TeamRole => ("team_role_assignments", "team_id", "role_id", "project_id", "id"),
+        Tie::Grant => ("direct_grants", "user_id", "permission_id", "project_id", "id"),
+    };
+    let column = match by {
+        By::Holder => holder,
+        By::Held => held,
+        By::Project => project,
+    };
+    let mut links = Vec::new();
+    for chunk in ids.chunks(sql::LIST_CHUNK) {
+        let statement = Sql::once(&format!(
+            "SELECT {holder}, {held}, {project}, {id} FROM {table} \
+             WHERE organization_id = {organization} AND {column} IN ({})",
+            sql::numbers(chunk)
+        ));
+        let rows: Vec<(Id, Id, Option<Id>, Id)> =
+            db.load(statement.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(&[]))?;
+        links.extend(rows.into_iter().map(|(holder, held, project, id)| (Link { tie, holder, held, project }, id)));
+    }
+    links.sort_unstable();
+    Ok(links)
+}
+
+pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created_at: Time) -> Result<()> {
+    let (mut places, mut user_roles, mut team_roles, mut grants) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for &(Link { tie, holder, held, project: project_id }, id) in links {
+        match tie {
+            Tie::TeamMember => places.push(Place { organization_id, user_id: holder, team_id: held, created_at }),
+            Tie::UserRole => user_roles.push(UserRoleAssignment {
+                organization_id,
+                id,
+                user_id: holder,
+                role_id: held,
+                project_id,
+                created_at,
+            }),
+            Tie::TeamRole => team_roles.push(TeamRoleAssignment {
+                organization_id,
+                id,
+                team_id: holder,
+                role_id: held,
+                project_id,
+                created_at,
+            }),
+            Tie::Grant => grants.push(DirectGrant {
+                organization_id,
+                id,
+                user_id: holder,
+                permission_id: held,
+                project_id,
+                created_at,
+            }),
+        }
+    }
+    for chunk in places.chunks(sql::INSERT_CHUNK) {
+        db.execute(diesel::insert_into(team_members::table).values(chunk))?;
+    }
+    UserRoleAssignment::insert(db, &user_roles)?;
+    TeamRoleAssignment::insert(db, &team_roles)?;
+    DirectGrant::insert(db, &grants)
+}
+
+pub fn delete(db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<()> {
+    let of = |tie: Tie| links.iter().filter(move |(link, _)| link.tie == tie);
+    let keys = |tie: Tie| of(tie).map(|&(_, id)| Key::new(organization, id)).collect::<Vec<_>>();
+    for (place, _) in of(Tie::TeamMember) {
+        db.execute(diesel::delete(team_members::table.find((organization, place.holder, place.held))))?;
+    }
+    UserRoleAssignment::delete(db, &keys(Tie::UserRole))?;
+    TeamRoleAssignment::delete(db, &keys(Tie::TeamRole))?;
+    DirectGrant::delete(db, &keys(Tie::Grant))
+}
+
+#[derive(Insertable)]
+#[diesel(table_name = team_members, treat_none_as_default_value = false)]
+struct Place {
+    organization_id: OrgId,
+    user_id: Id,
+    team_id: Id,
+    created_at: Time,
+}

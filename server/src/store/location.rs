@@ -1,0 +1,51 @@
+//! Where the database is.
+
+use std::{fmt, path::PathBuf, str::FromStr};
+
+/// A parsed database URL. It has no `Debug`, and `Display` leaves out what could be a password.
+#[derive(Clone)]
+pub enum Location {
+    Sqlite(PathBuf),
+    Postgres(String),
+}
+
+impl FromStr for Location {
+    type Err = String;
+
+    fn from_str(url: &str) -> Result<Self, String> {
+        if url.starts_with("postgres://") || url.starts_with("postgresql://") {
+            return Ok(Self::Postgres(url.to_owned()));
+        }
+        let Some(path) = url.strip_prefix("sqlite:") else {
+            return Err("The database URL must be sqlite:PATH or postgres://USER:PASSWORD@HOST/NAME.".into());
+        };
+        match path.strip_prefix("//").unwrap_or(path) {
+            "" | ":memory:" => Err("A SQLite database needs a file, as in sqlite:grantbook.db.".into()),
+            path => Ok(Self::Sqlite(path.into())),
+        }
+    }
+}
+
+impl Location {
+    /// `text` without the URL's passwords, which libpq quotes when it cannot parse them.
+    pub(super) fn censor(&self, text: &str) -> String {
+        let Self::Postgres(url) = self else { return text.to_owned() };
+        let in_authority = url.rsplit_once('@').and_then(|(start, _)| start.splitn(3, ':').nth(2));
+        let in_query = url.split(['?', '&']).filter_map(|pair| pair.split_once("password=")).map(|(_, value)| value);
+        let passwords = in_authority.into_iter().chain(in_query).filter(|password| !password.is_empty());
+        passwords.fold(text.to_owned(), |text, password| text.replace(password, "***"))
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => write!(formatter, "sqlite:{}", path.display()),
+            Self::Postgres(url) => {
+                let rest = url.split_once("://").map_or("", |(_, rest)| rest);
+                let address = rest.rsplit('@').next().unwrap_or_default().split('?').next().unwrap_or_default();
+                write!(formatter, "postgres://{}", self.censor(address))
+            }
+        }
+    }
+}

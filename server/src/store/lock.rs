@@ -1,0 +1,46 @@
+//! The locks that make guards hold on PostgreSQL. SQLite has one writer at a time and needs none.
+//!
+//! A writer first takes the instance lock, alone or shared. One that shares it then takes the lock of one
+//! organization, or of the instance's audit stream. All are released when the transaction ends.
+
+use grantbook_shared::Result;
+
+use super::{Db, Id, OrgId};
+
+/// The first half of our advisory lock keys: "gbk1" in ASCII.
+const NAMESPACE: i32 = 0x6762_6b31;
+
+pub(super) fn migrations() -> String {
+    format!("SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
+}
+
+/// Keeps every other writer out.
+pub fn instance(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock", 1)
+}
+
+/// Keeps out only those who want the instance to themselves.
+pub fn share_instance(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock_shared", 1)
+}
+
+pub fn instance_stream(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock", 2)
+}
+
+pub fn organization(db: &mut Db, id: OrgId) -> Result<()> {
+    on_postgres(db, &format!("SELECT 1 FROM organizations WHERE id = {id} FOR NO KEY UPDATE"))
+}
+
+/// Waits for whoever has just begun to use the set, and keeps others from beginning.
+pub(super) fn permission_set(db: &mut Db, id: Id) -> Result<()> {
+    on_postgres(db, &format!("SELECT 1 FROM permission_sets WHERE id = {id} FOR UPDATE"))
+}
+
+fn advisory(db: &mut Db, function: &str, key: i32) -> Result<()> {
+    on_postgres(db, &format!("SELECT {function}({NAMESPACE}, {key})"))
+}
+
+fn on_postgres(db: &mut Db, sql: &str) -> Result<()> {
+    if db.is_postgres() { db.script(sql) } else { Ok(()) }
+}

@@ -1,0 +1,84 @@
+//! Brings a database's tables up to date.
+
+use std::{error::Error, fs::OpenOptions, path::Path, thread, time::Duration};
+
+use diesel::{
+    Connection, PgConnection, SqliteConnection, backend::Backend, connection::SimpleConnection,
+    migration::MigrationSource,
+};
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+
+use super::{Location, lock, pool};
+
+const SQLITE: EmbeddedMigrations = embed_migrations!("../migrations/sqlite");
+const POSTGRES: EmbeddedMigrations = embed_migrations!("../migrations/postgres");
+
+type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
+
+pub fn run(location: &Location) -> Result<(), String> {
+    match location {
+        Location::Sqlite(path) => sqlite(path),
+        Location::Postgres(url) => postgres(url),
+    }
+    .map_err(|failure| failure.to_string())
+}
+
+fn sqlite(path: &Path) -> Outcome {
+    create_private(path)?;
+    let mut connection = SqliteConnection::establish(&pool::sqlite_url(path))?;
+    // With foreign keys on, a migration that rebuilds a table would cascade deletes.
+    connection.batch_execute("PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA foreign_keys = OFF;")?;
+    let behind = is_behind(&mut connection, SQLITE)?;
+    use_wal(&mut connection)?;
+    if behind {
+        connection.immediate_transaction(|connection| connection.run_pending_migrations(SQLITE).map(drop))?;
+    }
+    Ok(())
+}
+
+/// Changing the journal mode ignores the busy timeout, so two processes that start together must take turns.
+fn use_wal(connection: &mut SqliteConnection) -> Outcome {
+    for _ in 0..200 {
+        if connection.batch_execute("PRAGMA journal_mode = WAL").is_ok() {
+            return Ok(());
+        }
+        thread::sleep(Duration::from_millis(25));
+    }
+    Ok(connection.batch_execute("PRAGMA journal_mode = WAL")?)
+}
+
+fn postgres(url: &str) -> Outcome {
+    PgConnection::establish(url)?.transaction(|connection| {
+        connection.batch_execute(&lock::migrations())?;
+        if is_behind(connection, POSTGRES)? {
+            connection.run_pending_migrations(POSTGRES)?;
+        }
+        Ok(())
+    })
+}
+
+/// Whether migrations are pending. A database that has one we do not know is refused.
+fn is_behind<B: Backend>(connection: &mut impl MigrationHarness<B>, source: EmbeddedMigrations) -> Outcome<bool> {
+    let known = MigrationSource::<B>::migrations(&source)?;
+    let applied = connection.applied_migrations()?;
+    match applied.iter().find(|version| known.iter().all(|migration| migration.name().version() != **version)) {
+        Some(version) => Err(format!(
+            "it has migration {version}, so a newer Grantbook or another program wrote it. \
+             Upgrade Grantbook, or name another database."
+        )
+        .into()),
+        None => Ok(applied.len() < known.len()),
+    }
+}
+
+/// The file holds password hashes, so only its owner may read it.
+fn create_private(path: &Path) -> Outcome {
+    let mut options = OpenOptions::new();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    match options.open(path) {
+        Err(failure) if failure.kind() != std::io::ErrorKind::AlreadyExists => Err(failure.into()),
+        _ => Ok(()),
+    }
+}

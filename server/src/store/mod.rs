@@ -1,0 +1,29 @@
+//! The database: the only module that knows diesel. One body of code serves SQLite and PostgreSQL.
+
+pub mod audit;
+pub mod closure;
+pub mod credentials;
+pub mod links;
+pub mod listing;
+pub mod lists;
+pub mod lock;
+pub mod page;
+pub mod questions;
+pub mod rows;
+pub mod sets;
+pub mod usage;
+
+mod db;
+mod failure;
+mod ids;
+mod location;
+mod migrate;
+mod pool;
+mod rule;
+mod schema;
+mod sql;
+
+pub use db::{Db, statements_sent};
+pub use ids::{Id, Key, OrgId, Time, now};
+pub use location::Location;
+pub use pool::Store;

@@ -1,0 +1,167 @@
+//! Keyset paging of any listing, for any number of parents, in a fixed number of statements.
+
+use std::collections::HashMap;
+
+use diesel::sql_types::{BigInt, Text};
+use grantbook_shared::{Result, name::fold};
+
+use super::{
+    Db, Id, Key, OrgId,
+    listing::{GLOBAL, Listed, Listing, Order, Parent},
+    rows::distinct,
+    sql::{self, Bind, Sql},
+};
+
+/// A place in a list.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Position {
+    pub sort: String,
+    pub key: Key,
+}
+
+/// Which part of a list is wanted.
+#[derive(Clone, Debug, Default)]
+pub struct Window {
+    /// How many rows. `None` asks for no rows, and not whether there are any.
+    pub first: Option<usize>,
+    pub after: Option<Position>,
+    /// Words that must all appear.
+    pub search: Option<String>,
+    pub count: bool,
+}
+
+pub struct Page<R> {
+    pub rows: Vec<(Position, R)>,
+    pub has_more: bool,
+    /// The size of the whole list, if the window asked for it.
+    pub total: i64,
+}
+
+impl<R> Default for Page<R> {
+    fn default() -> Self {
+        Self { rows: Vec::new(), has_more: false, total: 0 }
+    }
+}
+
+/// The tenants whose rows may be listed, and the user whose own rows may be as well.
+#[derive(Clone, Debug)]
+pub struct Fence {
+    pub tenants: Vec<OrgId>,
+    pub user: Option<Id>,
+}
+
+/// A page for each parent that has rows. A list without parents is filed under the default key.
+/// Call it within a snapshot.
+pub fn load<R: Listed>(
+    db: &mut Db,
+    listing: &Listing<R>,
+    parents: &[Key],
+    fence: Option<&Fence>,
+    window: &Window,
+) -> Result<HashMap<Key, Page<R>>> {
+    let mut pages: HashMap<Key, Page<R>> = HashMap::new();
+    let mut binds = listing.binds.clone();
+    let list = select(db, listing, parents, fence, window, &mut binds);
+    if window.count {
+        let counts = Sql::once(&format!("SELECT po, pi, COUNT(*) FROM ({list}) l GROUP BY po, pi"));
+        for (organization, id, total) in db.load(counts.with::<(BigInt, BigInt, BigInt)>(&binds))? {
+            pages.entry(Key::new(organization, id)).or_default().total = total;
+        }
+    }
+    let Some(first) = window.first else { return Ok(pages) };
+
+    let statement = Sql::once(&cut(&list, listing.order, parents.len() > 1, first + 1, window, &mut binds));
+    let found: Vec<(OrgId, Id, String, OrgId, Id)> =
+        db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&binds))?;
+    let keys = distinct(found.iter().map(|&(.., organization, id)| Key::new(organization, id)));
+    let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
+    for (parent_organization, parent, sort, organization, id) in found {
+        let page = pages.entry(Key::new(parent_organization, parent)).or_default();
+        let key = Key::new(organization, id);
+        if page.rows.len() == first {
+            page.has_more = true;
+        } else if let Some(row) = rows.get(&key) {
+            page.rows.push((Position { sort, key }, row.clone()));
+        }
+    }
+    Ok(pages)
+}
+
+/// The whole list: the parent's key (`po`, `pi`), what it is sorted by (`s`), and the row's key (`o`, `i`).
+fn select<R: Listed>(
+    db: &Db,
+    listing: &Listing<R>,
+    parents: &[Key],
+    fence: Option<&Fence>,
+    window: &Window,
+    binds: &mut Vec<Bind>,
+) -> String {
+    let [organization, id] = R::KEY;
+    let ids = || sql::numbers(parents.iter().map(|key| key.id));
+    let (parent_organization, parent, of_parents) = match (listing.parent, parents) {
+        (Parent::None, _) => (GLOBAL, GLOBAL, "TRUE".to_owned()),
+        (Parent::Global(id), _) => (GLOBAL, id, format!("{id} IN ({})", ids())),
+        (Parent::Organization(id), _) => (id, id, format!("{id} IN ({})", ids())),
+        (Parent::Tenant(organization, id), []) => (organization, id, "FALSE".to_owned()),
+        (Parent::Tenant(organization, id), [key]) => {
+            (organization, id, format!("{organization} = {} AND {id} = {}", key.organization, key.id))
+        }
+        (Parent::Tenant(organization, id), _) => {
+            (organization, id, format!("({organization}, {id}) IN ({})", sql::keys(parents)))
+        }
+    };
+    let mut conditions = vec![of_parents];
+    conditions.extend(listing.filters.iter().cloned());
+    if let Some(Fence { tenants, user }) = fence {
+        let own = user.map(|user| format!(" OR {parent} = {user}")).unwrap_or_default();
+        conditions.push(format!("({organization} IN ({}){own})", sql::numbers(tenants)));
+    }
+    for word in window.search.as_deref().map(fold).unwrap_or_default().split_whitespace() {
+        binds.push(word.to_owned().into());
+        conditions.push(format!("CONTAINS({}, ?{}) > 0", listing.search, binds.len()));
+    }
+    let sort = match listing.order {
+        Order::Text(column) | Order::Number(column) | Order::Newest(column) => column,
+        Order::Oldest => GLOBAL,
+    };
+    let conditions = conditions.join(" AND ").replace("CONTAINS(", if db.is_postgres() { "strpos(" } else { "instr(" });
+    format!(
+        "SELECT {parent_organization} AS po, {parent} AS pi, {sort} AS s, {organization} AS o, {id} AS i \
+         FROM {} WHERE {conditions}",
+        listing.from
+    )
+}
+
+/// The first `limit` rows after the window's position, for each parent.
+fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, binds: &mut Vec<Bind>) -> String {
+    let after = window.after.as_ref().map_or("TRUE".to_owned(), |Position { sort, key }| {
+        let Key { organization, id } = key;
+        match order {
+            Order::Text(_) => {
+                binds.push(sort.clone().into());
+                format!("s >= ?{0} AND (s, o, i) > (?{0}, {organization}, {id})", binds.len())
+            }
+            Order::Oldest => format!("(o, i) > ({organization}, {id})"),
+            Order::Number(_) => format!("s > {}", sort.parse::<i64>().unwrap_or_default()),
+            Order::Newest(_) => {
+                let number = sort.parse::<i64>().unwrap_or_default();
+                format!("s <= {number} AND (s, o, i) < ({number}, {organization}, {id})")
+            }
+        }
+    });
+    let order = match order {
+        Order::Text(_) => "s, o, i",
+        Order::Oldest => "o, i",
+        Order::Number(_) => "s",
+        Order::Newest(_) => "s DESC, o DESC, i DESC",
+    };
+    let columns = "po, pi, CAST(s AS TEXT) AS sort, o, i";
+    if many {
+        format!(
+            "SELECT {columns} FROM (SELECT l.*, ROW_NUMBER() OVER (PARTITION BY po, pi ORDER BY {order}) AS place \
+             FROM ({list}) l WHERE {after}) ranked WHERE place <= {limit} ORDER BY place"
+        )
+    } else {
+        format!("SELECT {columns} FROM ({list}) l WHERE {after} ORDER BY {order} LIMIT {limit}")
+    }
+}

@@ -1,0 +1,104 @@
+//! The catalog, which all tenants share.
+
+use diesel::prelude::*;
+use grantbook_shared::{Privilege, Result, name::fold};
+
+use super::{Edited, Kind, Named, Row, Stored, search};
+use crate::store::{Db, Id, Key, OrgId, Time, schema::*, sql};
+
+row!(Resource in resources (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub name: String,
+    pub search: String,
+    pub created_at: Time,
+});
+stored!(Resource in resources, global);
+named!(Resource in resources by name, exact);
+
+row!(Action in actions (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub name: String,
+    pub search: String,
+    pub created_at: Time,
+});
+stored!(Action in actions, global);
+named!(Action in actions by name, exact);
+
+row!(Permission in permissions (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub key: String,
+    pub resource_id: Id,
+    pub action_id: Id,
+    pub description: Option<String>,
+    pub module: Option<String>,
+    pub search: String,
+    pub created_at: Time,
+    pub updated_at: Time,
+});
+stored!(Permission in permissions, global);
+named!(Permission in permissions by key, exact);
+edited!(Permission, |row| { row.search = search([Some(&row.key), row.description.as_ref(), row.module.as_ref()]) });
+
+impl Permission {
+    pub fn is_built_in(&self) -> bool {
+        self.id <= Privilege::ALL.len() as Id
+    }
+}
+
+row!(Implication in implications (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub permission_id: Id,
+    pub implied_id: Id,
+    pub created_at: Time,
+});
+stored!(Implication in implications, global);
+
+row!(PermissionSet in permission_sets (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub hash: String,
+    pub size: i64,
+    pub created_at: Time,
+});
+stored!(PermissionSet in permission_sets, global);
+named!(PermissionSet in permission_sets by hash, exact);
+
+row!(Profile in profiles (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub key: String,
+    pub key_folded: String,
+    pub label: String,
+    pub search: String,
+    pub created_at: Time,
+    pub updated_at: Time,
+});
+stored!(Profile in profiles, global);
+named!(Profile in profiles by key_folded, folded);
+edited!(Profile, |row| {
+    row.key_folded = fold(&row.key);
+    row.search = search([Some(&row.key), Some(&row.label)]);
+});
+
+row!(RoleTemplate in role_templates (id) {
+    #[diesel(skip_insertion)]
+    pub id: Id,
+    pub name: String,
+    pub name_folded: String,
+    pub label: String,
+    pub permission_set_id: Id,
+    pub profile_id: Option<Id>,
+    pub search: String,
+    pub created_at: Time,
+    pub updated_at: Time,
+});
+stored!(RoleTemplate in role_templates, global);
+named!(RoleTemplate in role_templates by name_folded, folded);
+edited!(RoleTemplate, |row| {
+    row.name_folded = fold(&row.name);
+    row.search = search([Some(&row.name), Some(&row.label)]);
+});

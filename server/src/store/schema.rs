@@ -1,0 +1,295 @@
+//! The tables as diesel sees them, alike on both databases.
+
+diesel::table! {
+    resources (id) {
+        id -> BigInt,
+        name -> Text,
+        search -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    actions (id) {
+        id -> BigInt,
+        name -> Text,
+        search -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    permissions (id) {
+        id -> BigInt,
+        key -> Text,
+        resource_id -> BigInt,
+        action_id -> BigInt,
+        description -> Nullable<Text>,
+        module -> Nullable<Text>,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    implications (id) {
+        id -> BigInt,
+        permission_id -> BigInt,
+        implied_id -> BigInt,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    permission_closure (permission_id, implied_id) {
+        permission_id -> BigInt,
+        implied_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    permission_sets (id) {
+        id -> BigInt,
+        hash -> Text,
+        size -> BigInt,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    permission_set_items (permission_set_id, permission_id) {
+        permission_set_id -> BigInt,
+        permission_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    profiles (id) {
+        id -> BigInt,
+        key -> Text,
+        key_folded -> Text,
+        label -> Text,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    profile_permissions (profile_id, permission_id) {
+        profile_id -> BigInt,
+        permission_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    role_templates (id) {
+        id -> BigInt,
+        name -> Text,
+        name_folded -> Text,
+        label -> Text,
+        permission_set_id -> BigInt,
+        profile_id -> Nullable<BigInt>,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    users (id) {
+        id -> BigInt,
+        key -> Text,
+        email -> Nullable<Text>,
+        email_folded -> Nullable<Text>,
+        name -> Nullable<Text>,
+        active -> Bool,
+        instance_admin -> Bool,
+        password_hash -> Nullable<Text>,
+        active_profile_id -> Nullable<BigInt>,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    organizations (id) {
+        id -> BigInt,
+        slug -> Text,
+        slug_folded -> Text,
+        name -> Text,
+        last_id -> BigInt,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    memberships (organization_id, user_id) {
+        organization_id -> BigInt,
+        user_id -> BigInt,
+        user_key -> Text,
+        username -> Nullable<Text>,
+        username_folded -> Nullable<Text>,
+        name -> Nullable<Text>,
+        email -> Nullable<Text>,
+        email_folded -> Nullable<Text>,
+        sort_key -> Text,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    projects (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        slug -> Text,
+        slug_folded -> Text,
+        name -> Text,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    teams (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        slug -> Text,
+        slug_folded -> Text,
+        name -> Text,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    team_members (organization_id, user_id, team_id) {
+        organization_id -> BigInt,
+        user_id -> BigInt,
+        team_id -> BigInt,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    roles (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        permission_set_id -> BigInt,
+        profile_id -> Nullable<BigInt>,
+        template_id -> Nullable<BigInt>,
+        follows_template -> Bool,
+        system -> Bool,
+        name -> Text,
+        name_folded -> Text,
+        label -> Text,
+        description -> Nullable<Text>,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    user_role_assignments (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        user_id -> BigInt,
+        role_id -> BigInt,
+        project_id -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    team_role_assignments (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        team_id -> BigInt,
+        role_id -> BigInt,
+        project_id -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    direct_grants (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        user_id -> BigInt,
+        permission_id -> BigInt,
+        project_id -> Nullable<BigInt>,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    api_keys (id) {
+        id -> BigInt,
+        organization_id -> Nullable<BigInt>,
+        name -> Text,
+        admin -> Bool,
+        secret_hash -> Text,
+        hint -> Text,
+        owner_id -> Nullable<BigInt>,
+        parent_id -> Nullable<BigInt>,
+        search -> Text,
+        created_at -> BigInt,
+        updated_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    user_tokens (secret_hash) {
+        secret_hash -> Text,
+        user_id -> BigInt,
+        created_at -> BigInt,
+        expires_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    sign_in_attempts (login_hash) {
+        login_hash -> Text,
+        attempts -> BigInt,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    milestones (name) {
+        name -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    audit_entries (organization_id, sequence) {
+        organization_id -> BigInt,
+        sequence -> BigInt,
+        organization_slug -> Nullable<Text>,
+        organization_folded -> Nullable<Text>,
+        actor_kind -> Text,
+        actor -> Text,
+        actor_id -> Nullable<Text>,
+        action -> Text,
+        subject_kind -> Text,
+        subject -> Text,
+        summary -> Text,
+        state_before -> Nullable<Text>,
+        state_after -> Nullable<Text>,
+        mentions -> Text,
+        search -> Text,
+        created_at -> BigInt,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(user_tokens, users);
