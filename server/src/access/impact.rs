@@ -32,6 +32,9 @@ pub struct Shift {
     pub except: Vec<(String, Bits)>,
 }
 
+/// An effect, an organization, a project and a permission.
+pub type Stake<'a> = (Effect, &'a str, Option<&'a str>, &'a str);
+
 #[derive(Default)]
 pub struct Impact {
     /// By organization, user and project.
@@ -58,7 +61,7 @@ impl Impact {
     }
 
     /// How many users each permission is gained or lost by, for each effect, organization and project.
-    pub fn totals(&self) -> Vec<((Effect, &str, Option<&str>, &str), usize)> {
+    pub fn totals(&self) -> Vec<(Stake<'_>, usize)> {
         let mut scopes: BTreeMap<_, HashMap<usize, usize>> = BTreeMap::new();
         for shift in &self.shifts {
             let users = scopes.entry((shift.effect, &*shift.organization, shift.project.as_deref())).or_default();

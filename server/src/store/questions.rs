@@ -133,9 +133,11 @@ fn paths_of(db: &mut Db, members: &[Key], paths: Paths) -> Result<Vec<Path>> {
     Ok(found)
 }
 
-/// Where a user is a member, and the built-in permissions that they hold: organization, project, permission.
-/// A membership alone is a row without a permission.
-pub fn privileges(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<Vec<(OrgId, Option<Id>, Option<Id>)>> {
+/// An organization, a project and a permission. A membership alone has no permission.
+type HeldPrivilege = (OrgId, Option<Id>, Option<Id>);
+
+/// Where a user is a member, and the built-in permissions that they hold.
+pub fn privileges(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<Vec<HeldPrivilege>> {
     static SQL: LazyLock<Sql> = LazyLock::new(|| {
         let memberships = "m.user_id = ?1 AND (?2 IS NULL OR m.organization_id = ?2)";
         let paths = Paths::new(MEMBERS_ORGANIZATION, To::Permission("p.id"), Scope::Anywhere).of_users(

@@ -1,0 +1,175 @@
+//! The server against a naive model, over seeded random worlds and sequences of changes.
+
+mod changes;
+mod compare;
+mod world;
+
+use changes::*;
+use fastrand::Rng;
+use world::*;
+
+use crate::support::*;
+
+crate::on_both!(
+    checks_lists_explanations_and_impact_agree_with_the_model,
+    a_non_owner_never_gives_or_takes_what_they_lack,
+    checks_agree_with_the_model_while_other_tenants_write,
+);
+
+/// The seeds: these, or the one in `GRANTBOOK_TEST_SEED`.
+fn seeds(count: u64) -> Vec<u64> {
+    std::env::var("GRANTBOOK_TEST_SEED").map_or((0..count).collect(), |seed| vec![seed.parse().unwrap()])
+}
+
+/// Whether the server accepted a change. A failure of the server is no refusal.
+#[track_caller]
+fn accepted(reply: &Reply) -> bool {
+    assert!(
+        !["INTERNAL", "UNAVAILABLE"].contains(&reply.code()) && !reply.message().contains("what is stored"),
+        "{reply:?}"
+    );
+    reply.code() == "OK"
+}
+
+/// A world after some changes that mostly add.
+fn random_world(engine: Engine, random: &mut Rng) -> (Server, World) {
+    let (server, mut world) = (Server::with(engine, START), start());
+    let adding: Vec<_> =
+        MUTATIONS.into_iter().filter(|(name, _)| !name.starts_with("delete") && !name.starts_with("re")).collect();
+    for _ in 0..160 {
+        let change = Change::random(random, &adding, &world);
+        if accepted(&server.attempt(&change.text())) {
+            world = change.apply(&world).unwrap();
+        }
+    }
+    (server, world)
+}
+
+/// A random change, and mostly one that makes a difference to someone.
+fn telling(random: &mut Rng, mutations: &[(Name, usize)], world: &World) -> Change {
+    let (mut change, facts) = (Change::random(random, mutations, world), world.facts(Ignoring::Nothing));
+    for _ in 0..if random.usize(..5) == 0 { 0 } else { 15 } {
+        if change.apply(world).is_some_and(|after| after.facts(Ignoring::Nothing) != facts) {
+            break;
+        }
+        change = Change::random(random, &[(change.mutation, 1)], world);
+    }
+    change
+}
+
+fn checks_lists_explanations_and_impact_agree_with_the_model(engine: Engine) {
+    let mut effective = Names::new();
+    for seed in seeds(4) {
+        let mut random = Rng::with_seed(seed);
+        let (server, mut world) = random_world(engine, &mut random);
+        for step in 0..3 * MUTATIONS.len() {
+            let turn = [MUTATIONS[(step * 7 + seed as usize) % MUTATIONS.len()]];
+            let mut change = telling(&mut random, if step % 2 == 0 { &turn } else { &MUTATIONS }, &world);
+            if !world.organizations.contains_key(change.organization) {
+                change.mutation = "createOrganization";
+            }
+            println!("seed {seed}, step {step}: {}", change.text());
+            let stored = server.database.dump();
+            let preview = server.mutate(&change.text(), true, compare::IMPACT);
+            assert_eq!(server.database.dump(), stored, "a dry run changed something");
+            let reply = server.mutate(&change.text(), false, compare::IMPACT);
+            assert_eq!((preview.code(), &preview.0["data"]), (reply.code(), &reply.0["data"]));
+            if accepted(&reply) {
+                let (outcome, after) = (reply.value(), change.apply(&world).unwrap());
+                assert_eq!(outcome["changed"], server.database.dump() != stored);
+                compare::impact(&outcome["impact"], &world, &after);
+                effective.extend(
+                    (after.facts(Ignoring::Nothing) != world.facts(Ignoring::Nothing)).then_some(change.mutation),
+                );
+                world = after;
+                compare::checks(&server, &world, &ORGANIZATIONS);
+            }
+            if step % 60 == 0 {
+                compare::lists(&server, &world);
+                compare::explanations(&server, &world);
+            }
+        }
+    }
+    assert!(effective.len() >= 20 || seeds(4).len() == 1, "too few kinds of change made a difference: {effective:?}");
+}
+
+fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
+    let (mut effective, mut refused) = (0, 0);
+    for seed in seeds(4) {
+        let mut random = Rng::with_seed(seed);
+        let (server, mut world) = random_world(engine, &mut random);
+        server.batch(&USERS.map(|user| format!("setUserActive(user: '{user}', active: true)"))).data();
+        world.users.values_mut().for_each(|user| user.inactive = false);
+        let actors = USERS.map(|user| (user, server.user(user)));
+        for (organization, tenant) in &mut world.organizations {
+            for (&user, &held) in
+                tenant.members.iter().flat_map(|user| BUILT_IN[2..7].iter().map(move |held| (user, held)))
+            {
+                server.change(&format!(
+                    "grantPermission(organization: '{organization}', user: '{user}', permission: '{held}')"
+                ));
+                tenant.rows.insert(Row { holder: user, held, project: None });
+            }
+        }
+        for step in 0..200 {
+            let (change, (actor, client)) =
+                (Change::random(&mut random, &MUTATIONS[..OF_TENANTS], &world), &actors[random.usize(..4)]);
+            if world.allows((actor, OWN, change.organization, None)) {
+                continue;
+            }
+            println!("seed {seed}, step {step}, as {actor}: {}", change.text());
+            let reply = client.attempt(&change.text());
+            refused += usize::from(reply.code() == "ESCALATION");
+            if accepted(&reply) {
+                let after = change.apply(&world).unwrap();
+                let [old, new] = [&world, &after].map(|world| world.facts(Ignoring::ProfilesAndActivity));
+                for &(user, permission, organization, project) in old.symmetric_difference(&new) {
+                    // Organization-wide access covers a project that comes or goes, and is itself untouched.
+                    let wide = (user, permission, organization, None);
+                    let untouched = old.contains(&wide) && new.contains(&wide);
+                    assert!(
+                        untouched || world.allows((actor, permission, organization, project)),
+                        "{user} {permission} {project:?}"
+                    );
+                }
+                effective += usize::from(old != new);
+                world = after;
+            }
+        }
+        compare::checks(&server, &world, &ORGANIZATIONS);
+    }
+    assert!(effective >= 10 && refused >= 10, "{effective} changes made a difference, and {refused} were refused");
+}
+
+fn checks_agree_with_the_model_while_other_tenants_write(engine: Engine) {
+    let (server, world) = random_world(engine, &mut Rng::with_seed(seeds(1)[0]));
+    let servers = [server.twin(), server];
+    let keys = ORGANIZATIONS.map(|organization| servers[0].key("CHECK", Some(organization)));
+    let writing = std::sync::atomic::AtomicUsize::new(2);
+    together(6, |thread| {
+        let (mut random, mut world, own) = (Rng::with_seed(thread as u64), world.clone(), thread % 2);
+        if thread >= 2 {
+            // Nobody ever holds this, so a yes could only be another request's answer.
+            for _ in (0..20_000).take_while(|_| writing.load(std::sync::atomic::Ordering::Relaxed) > 0) {
+                assert!(!keys[own].at(&servers[thread / 2 % 2]).can("u0", "no.body", ORGANIZATIONS[own]));
+            }
+            return;
+        }
+        for step in 0..100 {
+            let mut change = Change::random(&mut random, &MUTATIONS[..=OF_TENANTS], &world);
+            change.organization = ORGANIZATIONS[own];
+            if accepted(&servers[step % 2].attempt(&change.text())) {
+                world = change.apply(&world).unwrap();
+                let reader = keys[own].at(&servers[1 - step % 2]);
+                compare::checks(&reader, &world, &[change.organization]);
+                for key in PERMISSIONS {
+                    assert_eq!(
+                        reader.can(change.user, key, change.organization),
+                        world.allows((change.user, key, change.organization, None))
+                    );
+                }
+            }
+        }
+        writing.fetch_sub(1, std::sync::atomic::Ordering::Relaxed);
+    });
+}

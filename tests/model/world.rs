@@ -1,0 +1,138 @@
+//! The access rule, as naively as it can be said. It shares no code with the server.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub type Name = &'static str;
+pub type Names = BTreeSet<Name>;
+/// A user, a permission, an organization, and maybe a project.
+pub type Fact = (Name, Name, Name, Option<Name>);
+
+pub const OWN: Name = "grantbook.organization.manage";
+pub const BUILT_IN: [Name; 8] = [
+    OWN,
+    "grantbook.access.view",
+    "grantbook.members.manage",
+    "grantbook.teams.manage",
+    "grantbook.projects.manage",
+    "grantbook.roles.manage",
+    "grantbook.assignments.manage",
+    "grantbook.audit.view",
+];
+
+#[derive(Clone, Default)]
+pub struct World {
+    pub permissions: Names,
+    pub implications: BTreeSet<(Name, Name)>,
+    pub profiles: Names,
+    pub templates: BTreeMap<Name, Content>,
+    pub users: BTreeMap<Name, User>,
+    pub organizations: BTreeMap<Name, Organization>,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Content {
+    pub permissions: Names,
+    pub profile: Option<Name>,
+}
+
+#[derive(Clone, Default)]
+pub struct User {
+    pub inactive: bool,
+    pub profile: Option<Name>,
+}
+
+#[derive(Clone, Default)]
+pub struct Role {
+    pub content: Content,
+    pub template: Option<Name>,
+    pub follows: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Organization {
+    pub members: Names,
+    pub projects: Names,
+    pub teams: BTreeMap<Name, Names>,
+    pub roles: BTreeMap<Name, Role>,
+    pub rows: BTreeSet<Row>,
+}
+
+/// An assignment or a grant. Users, teams, roles and permissions have names that tell them apart.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Row {
+    pub holder: Name,
+    pub held: Name,
+    pub project: Option<Name>,
+}
+
+/// What is disregarded.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Ignoring {
+    Nothing,
+    Profiles,
+    ProfilesAndActivity,
+}
+
+impl Organization {
+    pub fn rows_of(&self, user: Name) -> impl Iterator<Item = &Row> {
+        self.rows
+            .iter()
+            .filter(move |row| row.holder == user || self.teams.get(row.holder).is_some_and(|team| team.contains(user)))
+    }
+}
+
+impl World {
+    pub fn leads(&self, from: Name, to: Name) -> bool {
+        // The length bounds the search in a world with a cycle, which the server then refuses.
+        self.leads_within(from, to, super::changes::PERMISSIONS.len())
+    }
+
+    fn leads_within(&self, from: Name, to: Name, steps: usize) -> bool {
+        from == to
+            || steps > 0
+                && self
+                    .implications
+                    .iter()
+                    .any(|&(stronger, weaker)| stronger == from && self.leads_within(weaker, to, steps - 1))
+    }
+
+    /// How many pairs of a row and a permission that it lists make a fact true.
+    pub fn paths(&self, (user, permission, organization, project): Fact, ignoring: Ignoring) -> usize {
+        let (Some(account), Some(tenant)) = (self.users.get(user), self.organizations.get(organization)) else {
+            return 0;
+        };
+        if (account.inactive && ignoring < Ignoring::ProfilesAndActivity)
+            || !tenant.members.contains(user)
+            || project.is_some_and(|project| !tenant.projects.contains(project))
+        {
+            return 0;
+        }
+        let listed = |row: &Row| match tenant.roles.get(row.held).map(|role| &role.content) {
+            None => Names::from([row.held]),
+            Some(role) if role.profile.is_none() || role.profile == account.profile || ignoring > Ignoring::Nothing => {
+                role.permissions.clone()
+            }
+            Some(_) => Names::new(),
+        };
+        let rows = tenant.rows_of(user).filter(|row| row.project.is_none() || row.project == project);
+        rows.flat_map(listed).filter(|listed| self.leads(listed, permission)).count()
+    }
+
+    pub fn allows(&self, fact: Fact) -> bool {
+        self.paths(fact, Ignoring::Nothing) > 0
+    }
+
+    /// Every true fact.
+    pub fn facts(&self, ignoring: Ignoring) -> BTreeSet<Fact> {
+        let mut facts = BTreeSet::new();
+        for (&organization, tenant) in &self.organizations {
+            for project in tenant.projects.iter().copied().map(Some).chain([None]) {
+                for &user in &tenant.members {
+                    facts.extend(self.permissions.iter().map(|&permission| (user, permission, organization, project)));
+                }
+            }
+        }
+        facts.retain(|&fact| self.paths(fact, ignoring) > 0);
+        facts
+    }
+}

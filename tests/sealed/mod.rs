@@ -1,0 +1,286 @@
+//! No peeking: every query, mutation and nested field, as callers who must not get far.
+
+mod crawl;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crawl::{Crawl, Schema, crawl, name};
+
+use crate::support::*;
+
+crate::on_both!(
+    to_an_admin_another_tenant_is_like_one_that_does_not_exist,
+    plain_members_and_check_keys_administer_nothing,
+    no_path_through_the_schema_shows_what_the_caller_may_not_see,
+    another_tenants_cursor_and_search_words_reveal_nothing,
+);
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// Signing in and out concern no tenant. The tests of credentials cover them.
+const SESSION: [&str; 2] = ["signIn", "signOut"];
+
+struct Scene {
+    server: Server,
+    schema: Schema,
+    /// Each root field's rule, and the field with its arguments.
+    roots: Vec<(&'static str, String)>,
+    hidden_key: String,
+    hidden_hash: String,
+}
+
+impl Scene {
+    fn new(engine: Engine) -> Self {
+        let server = Server::with(engine, include_str!("world.yaml"));
+        let key = server.mutate(
+            "createApiKey(organization: 'hidden-org', name: 'hidden-key', level: ADMIN)",
+            false,
+            "apiKey { id }",
+        );
+        let hidden_key = key.value()["apiKey"]["id"].to_string();
+        let role =
+            server.get("organization(slug: 'hidden-org') { role(name: 'hidden-custom') { permissionSet { hash } } }");
+        let hidden_hash = role["role"]["permissionSet"]["hash"].to_string();
+        let roots = lines(include_str!("roots.txt")).map(|line| line.split_once(' ').unwrap()).map(|(rule, call)| {
+            (
+                rule,
+                call.trim()
+                    .replace("$org", "organization: 'hidden-org'")
+                    .replace("$key", &hidden_key)
+                    .replace("$hash", &hidden_hash),
+            )
+        });
+        Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash }
+    }
+
+    fn is_query(&self, call: &str) -> bool {
+        self.schema.fields("Query").iter().any(|field| field == name(call))
+    }
+
+    fn call(&self, caller: &Client, call: &str) -> Reply {
+        let (operation, object) = if self.is_query(call) { ("query", "Query") } else { ("mutation", "Mutation") };
+        let allowed = if name(call) == "explainAccess" {
+            "{ allowed reason }".into()
+        } else {
+            self.schema.glance(object, name(call))
+        };
+        caller.send(&format!("{operation} {{ {call} {allowed} }}"))
+    }
+
+    fn dry(&self, call: &str) -> String {
+        let previews = !self.is_query(call) && self.schema.takes("Mutation", name(call), "dryRun");
+        if previews { format!("{}, dryRun: true)", &call[..call.len() - 1]) } else { call.to_owned() }
+    }
+
+    /// The admins of the tenant "ours".
+    fn admins(&self) -> [Client; 2] {
+        [self.server.user("colleague-owner"), self.server.key("ADMIN", Some("ours"))]
+    }
+}
+
+/// A call aimed at the tenant "ours" instead.
+fn at_ours(call: &str) -> String {
+    let names = [
+        ("hidden-org", "ours"),
+        ("hidden-username", "personal-colleague"),
+        ("hidden-alias", "personal-colleague"),
+        ("hidden-user", "colleague-shared"),
+        ("hidden-project", "red"),
+        ("hidden-team", "colleague-team"),
+        ("hidden-role", "editor"),
+        ("hidden-custom", "colleague-role"),
+        ("search: 'hidden'", "first: 100"),
+    ];
+    names.iter().fold(call.to_owned(), |call, (hidden, ours)| call.replace(hidden, ours))
+}
+
+/// The rule of each field, by type and field.
+fn rules(schema: &Schema) -> BTreeMap<(String, String), &'static str> {
+    let mut rules = BTreeMap::new();
+    let listed: Vec<(&str, &str)> =
+        lines(include_str!("rules.txt")).map(|line| line.split_once(' ').unwrap()).collect();
+    for object in schema.objects() {
+        let has_own = listed.iter().any(|(pattern, _)| *pattern == object);
+        let matches = |pattern: &str| {
+            pattern == object || (!has_own && pattern.strip_prefix('*').is_some_and(|end| object.ends_with(end)))
+        };
+        for (rule, fields) in
+            listed.iter().filter(|(pattern, _)| matches(pattern)).map(|(_, rest)| rest.split_once(": ").unwrap())
+        {
+            rules.extend(fields.split(' ').map(|field| ((object.to_owned(), field.to_owned()), rule)));
+        }
+    }
+    rules
+}
+
+#[test]
+fn every_field_has_a_rule() {
+    let Scene { schema, roots, .. } = &Scene::new(Engine::Sqlite);
+    let mut ruled: BTreeSet<String> =
+        rules(schema).into_keys().map(|(object, field)| format!("{object}.{field}")).collect();
+    ruled.extend(roots.iter().map(|(_, call)| name(call)).chain(SESSION).map(str::to_owned));
+    let label = |object: &str, field: String| {
+        if ["Query", "Mutation"].contains(&object) { field } else { format!("{object}.{field}") }
+    };
+    let fields: BTreeSet<String> = schema
+        .objects()
+        .flat_map(|object| schema.fields(object).into_iter().map(move |field| label(object, field)))
+        .collect();
+    assert_eq!(Vec::from_iter(&fields ^ &ruled), [""; 0], "these are in only one of the schema and tests/sealed/*.txt");
+}
+
+fn to_an_admin_another_tenant_is_like_one_that_does_not_exist(engine: Engine) {
+    let scene = Scene::new(engine);
+    let mut callers = Vec::from(scene.admins());
+    callers.extend([scene.server.user("plain"), scene.server.key("CHECK", Some("ours"))]);
+    let absent = |text: &str| {
+        let unknown = |text: &str| format!("\"{}\"", "0".repeat(text.len() - 2));
+        let text = [&scene.hidden_key, &scene.hidden_hash]
+            .iter()
+            .fold(text.to_owned(), |text, id| text.replace(id.trim_matches('"'), unknown(id).trim_matches('"')));
+        text.replace("hidden", "absent")
+    };
+    let before = scene.server.database.dump();
+    for (_, call) in &scene.roots {
+        // Naming the other tenant's things within one's own must not reach them either.
+        let within_ours = Some(call.replace("hidden-org", "ours")).filter(|call| call.contains("hidden"));
+        for (call, caller) in [Some(call.clone()), within_ours]
+            .iter()
+            .flatten()
+            .flat_map(|call| callers.iter().map(move |caller| (call, caller)))
+        {
+            let (reply, missing) =
+                (scene.call(caller, call).0.to_string(), scene.call(caller, &absent(call)).0.to_string());
+            assert_eq!(absent(&reply), missing, "{call}");
+        }
+        scene.call(&scene.server.anonymous(), call).refused("UNAUTHENTICATED");
+    }
+    assert_eq!(scene.server.database.dump(), before);
+    // Each call is sound: it works for a caller who may make it.
+    scene
+        .roots
+        .iter()
+        .for_each(|(_, call)| assert!(!scene.call(&scene.server, &scene.dry(call)).value().is_null(), "{call}"));
+}
+
+fn plain_members_and_check_keys_administer_nothing(engine: Engine) {
+    let scene = Scene::new(engine);
+    let (admins, plain) = (scene.admins(), scene.server.user("plain"));
+    let own_key = admins[1].get("apiKeys { nodes { id } }")["nodes"][0]["id"].to_string();
+    let check_keys = [scene.server.key("CHECK", Some("ours")), scene.server.key("CHECK", None)];
+    let before = scene.server.database.dump();
+    for (rule, call) in scene.roots.iter().filter(|(rule, _)| *rule != "anyone") {
+        let call = at_ours(call).replace(&scene.hidden_key, &own_key);
+        let mut refused = vec![&plain];
+        refused.extend(check_keys.iter().filter(|_| *rule != "question"));
+        refused.extend(admins.iter().filter(|_| *rule == "instance"));
+        for caller in refused {
+            assert_eq!(scene.call(caller, &call).code(), "FORBIDDEN", "{call}");
+        }
+        if *rule == "question" {
+            scene.call(&check_keys[1], &call).data();
+        }
+    }
+    assert_eq!(scene.server.database.dump(), before);
+}
+
+fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) {
+    let scene = Scene::new(engine);
+    let (rules, [owner, admin_key]) = (rules(&scene.schema), scene.admins());
+    owner.key("ADMIN", Some("ours")).key("CHECK", None);
+    let queries = scene.roots.iter().map(|(_, call)| at_ours(call)).filter(|call| scene.is_query(call));
+    let mut roots: Vec<String> =
+        queries.flat_map(|call| [call.replace("user: 'colleague-shared',", "project: 'red',"), call]).collect();
+    roots.dedup();
+    roots.extend(
+        [
+            "assignRole(input: {organization: 'ours', role: 'colleague-role', user: 'colleague-shared'})",
+            "applyChanges(changes: [{addTeamMember: {organization: 'ours', team: 'all', user: 'colleague-shared'}}])",
+            "removeMember(input: {organization: 'ours', user: 'colleague-shared'}, dryRun: true)",
+            "switchProfile(input: {profile: 'staff'})",
+        ]
+        .map(String::from),
+    );
+    let secrets = ["createApiKey(input: {name: 'k', level: CHECK})", "issueUserToken(input: {user: 'hidden-loner'})"];
+    let everything = crawl(&scene.schema, &scene.server, &[&roots[..], &secrets.map(String::from)].concat());
+    let reached: BTreeSet<_> = everything
+        .visits
+        .iter()
+        .filter(|visit| visit.reply.code() == "OK")
+        .map(|visit| (visit.object.clone(), visit.field.clone()))
+        .collect();
+    assert_eq!(
+        Vec::from_iter(rules.keys().filter(|&field| !reached.contains(field))),
+        Vec::<&(String, String)>::new(),
+        "the walk missed these"
+    );
+    assert!(["hidden", "private", "personal"].iter().all(|word| showing(&everything, word).is_some()));
+
+    let callers: [(Client, Option<&str>, bool, &[&str]); 4] = [
+        (owner, Some("colleague-owner"), true, &["hidden", "private"]),
+        (admin_key, None, true, &["hidden", "private"]),
+        (scene.server.user("plain"), Some("plain"), false, &["hidden", "private", "personal", "colleague"]),
+        (scene.server.key("CHECK", Some("ours")), None, false, &["hidden", "private", "personal"]),
+    ];
+    for (caller, own_key, is_admin, forbidden) in callers {
+        let seen = crawl(&scene.schema, &caller, &roots);
+        forbidden.iter().for_each(|word| assert_eq!(showing(&seen, word), None, "{own_key:?} saw {word}"));
+        for visit in seen.visits.iter().filter(|visit| !["Query", "Mutation"].contains(&visit.object.as_str())) {
+            let own = visit.keys.iter().filter(|key| Some(key.as_str()) == own_key).count();
+            let rule = rules[&(visit.object.clone(), visit.field.clone())];
+            let allowed = match rule {
+                "open" | "private" => true,
+                // The impact of switching one's profile is about oneself.
+                "view" | "owner" => is_admin || (visit.object == "Impact" && visit.document.contains("switchProfile")),
+                "own" => is_admin || own == visit.keys.len(),
+                _ => own == visit.keys.len(),
+            };
+            assert_eq!(visit.reply.code(), if allowed { "OK" } else { "FORBIDDEN" }, "{own_key:?} {}", visit.document);
+            assert!(
+                rule != "private" || own > 0 || visit.values.iter().all(serde_json::Value::is_null),
+                "{}",
+                visit.document
+            );
+        }
+        for id in &everything.ids - &seen.ids {
+            assert!(caller.get(&format!("node(id: '{id}') {{ id }}")).is_null(), "{own_key:?} found {id}");
+        }
+    }
+}
+
+/// A document whose answer has `word` in its data.
+fn showing<'a>(crawl: &'a Crawl, word: &str) -> Option<&'a str> {
+    crawl
+        .visits
+        .iter()
+        .find(|visit| visit.reply.0["data"].to_string().contains(word))
+        .map(|visit| visit.document.as_str())
+}
+
+fn another_tenants_cursor_and_search_words_reveal_nothing(engine: Engine) {
+    let scene = Scene::new(engine);
+    let cursors = scene.server.get("organization(slug: 'hidden-org') { members { pageInfo { startCursor } } }");
+    let log = scene.server.get("auditLog(filter: {organization: 'hidden-org'}) { pageInfo { startCursor } }");
+    for admin in scene.admins() {
+        let after = &cursors["members"]["pageInfo"]["startCursor"];
+        admin
+            .send(&format!("{{ organization(slug: 'ours') {{ members(after: {after}) {{ totalCount }} }} }}"))
+            .refused("INVALID");
+        let entries =
+            admin.get(&format!("auditLog(after: {}) {{ nodes {{ organization }} }}", log["pageInfo"]["startCursor"]));
+        assert!(column(&entries, "organization").iter().all(|slug| slug == "ours"));
+        for word in ["private", "hidden"] {
+            let counts = admin.send(&format!(
+                "{{ users(search: '{word}') {{ totalCount }} auditLog(search: '{word}') {{ totalCount }}
+                   permissionHolders(organization: 'ours', permission: 'crm.read', search: '{word}') {{ totalCount }}
+                   organization(slug: 'ours') {{ members(search: '{word}') {{ totalCount }} }} }}"
+            ));
+            assert_eq!(counts.data().to_string().matches("\"totalCount\":0").count(), 4, "{word}");
+        }
+        let shared = admin.get("user(key: 'colleague-shared') { memberships { totalCount } }");
+        let roles = admin.get("roleTemplate(name: 'editor') { roles { totalCount } }");
+        assert_eq!([&shared["memberships"]["totalCount"], &roles["roles"]["totalCount"]], [1, 1]);
+    }
+}

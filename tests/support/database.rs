@@ -1,0 +1,125 @@
+//! An empty database for one test, and a way to look into it behind the server's back.
+
+use std::{
+    io::Write,
+    path::Path,
+    sync::atomic::{AtomicUsize, Ordering},
+};
+
+use diesel::{Connection, PgConnection, RunQueryDsl, SqliteConnection, connection::SimpleConnection, sql_types::Text};
+use tempfile::TempDir;
+
+use super::{Cluster, Output, grantbook, run};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Engine {
+    Sqlite,
+    Postgres,
+}
+
+pub struct Database {
+    pub engine: Engine,
+    pub url: String,
+    folder: TempDir,
+}
+
+impl Database {
+    pub fn new(engine: Engine) -> Self {
+        if engine == Engine::Postgres {
+            return Self::within(Cluster::shared());
+        }
+        let folder = TempDir::new().unwrap();
+        Self { engine, url: format!("sqlite:{}", folder.path().join("test.db").display()), folder }
+    }
+
+    pub fn within(cluster: &Cluster) -> Self {
+        static CREATED: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("test{}", CREATED.fetch_add(1, Ordering::Relaxed));
+        let mut admin = PgConnection::establish(&cluster.url("postgres", "postgres")).unwrap();
+        admin.batch_execute(&format!("CREATE DATABASE {name} OWNER grantbook")).unwrap();
+        Self { engine: Engine::Postgres, url: cluster.url("grantbook", &name), folder: TempDir::new().unwrap() }
+    }
+
+    /// A folder that goes away with the test.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Runs a `grantbook` command on it.
+    pub fn run(&self, arguments: &[&str]) -> Output {
+        run(grantbook().current_dir(self.folder()).args(arguments).args(["--database", &self.url]))
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::File::create(self.folder().join(name)).unwrap().write_all(content.as_ref()).unwrap();
+    }
+
+    pub fn import(&self, policy: &str) -> Output {
+        self.write("policy", policy);
+        self.run(&["import", "policy"])
+    }
+
+    pub fn connect(&self) -> Raw {
+        match self.url.strip_prefix("sqlite:") {
+            Some(path) => {
+                let mut connection = SqliteConnection::establish(path).unwrap();
+                connection.batch_execute("PRAGMA busy_timeout = 30000; PRAGMA foreign_keys = ON").unwrap();
+                Raw::Sqlite(connection)
+            }
+            None => Raw::Postgres(PgConnection::establish(&self.url).unwrap()),
+        }
+    }
+
+    pub fn count(&self, rows: &str) -> usize {
+        self.connect().texts(&format!("SELECT CAST(COUNT(*) AS TEXT) AS text FROM {rows}"))[0].parse().unwrap()
+    }
+
+    /// Every row of every table.
+    pub fn dump(&self) -> Vec<String> {
+        let mut raw = self.connect();
+        let selects = raw.texts(match self.engine {
+            Engine::Sqlite => {
+                "SELECT 'SELECT ''' || t.name || ' '' || ' || group_concat('quote(\"' || c.name || '\")', ' || '','' || ') \
+                 || ' AS text FROM ' || t.name AS text \
+                 FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY t.name"
+            }
+            Engine::Postgres => {
+                "SELECT format('SELECT %L || t::text AS text FROM %I t', tablename, tablename) AS text \
+                 FROM pg_tables WHERE schemaname = 'public'"
+            }
+        });
+        let mut rows = raw.texts(&selects.join(" UNION ALL "));
+        rows.sort();
+        rows
+    }
+}
+
+pub enum Raw {
+    Sqlite(SqliteConnection),
+    Postgres(PgConnection),
+}
+
+#[derive(diesel::QueryableByName)]
+struct Line {
+    #[diesel(sql_type = Text)]
+    text: String,
+}
+
+impl Raw {
+    pub fn execute(&mut self, sql: &str) -> Result<(), String> {
+        match self {
+            Self::Sqlite(connection) => connection.batch_execute(sql),
+            Self::Postgres(connection) => connection.batch_execute(sql),
+        }
+        .map_err(|failure| failure.to_string())
+    }
+
+    /// The column `text` of a query.
+    pub fn texts(&mut self, sql: &str) -> Vec<String> {
+        let lines: Result<Vec<Line>, _> = match self {
+            Self::Sqlite(connection) => diesel::sql_query(sql).load(connection),
+            Self::Postgres(connection) => diesel::sql_query(sql).load(connection),
+        };
+        lines.unwrap().into_iter().map(|line| line.text).collect()
+    }
+}

@@ -1,0 +1,58 @@
+//! What the tests drive the product with: real databases, the real binary, and HTTP.
+
+mod client;
+mod database;
+mod postgres;
+mod server;
+
+pub use client::{Client, Reply, column, strings};
+pub use database::{Database, Engine};
+pub use postgres::Cluster;
+pub use server::{ADMIN_KEY, Output, Server, grantbook, run};
+
+/// Makes each of these functions of an [`Engine`] a test on each database.
+#[macro_export]
+macro_rules! on_both {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            fn sqlite() {
+                super::$test($crate::support::Engine::Sqlite);
+            }
+
+            #[test]
+            fn postgres() {
+                super::$test($crate::support::Engine::Postgres);
+            }
+        }
+    )*};
+}
+
+/// Runs `work` for each of `count` numbers, on threads that start together.
+pub fn together<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let start = std::sync::Barrier::new(count);
+    std::thread::scope(|scope| {
+        let (start, work) = (&start, &work);
+        let run = |number| {
+            scope.spawn(move || {
+                start.wait();
+                work(number)
+            })
+        };
+        (0..count).map(run).collect::<Vec<_>>().into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+}
+
+/// A file of the repository.
+pub fn repository(path: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+pub fn free_port() -> u16 {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// A server with two tenants: acme, owned by olga and managed by max, and globex, owned by gil. Ada is in both.
+pub fn acme(engine: Engine) -> Server {
+    Server::with(engine, include_str!("acme.yaml"))
+}

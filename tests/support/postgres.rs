@@ -1,0 +1,43 @@
+//! A throwaway PostgreSQL.
+
+use std::{
+    io::{BufRead, BufReader},
+    path::PathBuf,
+    process::{Child, Command, Stdio},
+    sync::LazyLock,
+};
+
+use super::{free_port, repository};
+
+/// It ends when its script's standard input closes, and so at the latest with this process.
+pub struct Cluster {
+    _script: Child,
+    folder: PathBuf,
+    pub port: u16,
+}
+
+impl Cluster {
+    pub fn shared() -> &'static Self {
+        static SHARED: LazyLock<Cluster> = LazyLock::new(|| Cluster::start(&["fsync=off"]));
+        &SHARED
+    }
+
+    pub fn start(settings: &[&str]) -> Self {
+        let port = free_port();
+        let mut command = Command::new("bash");
+        command.arg(repository("tests/support/postgres.sh")).arg(port.to_string()).args(settings);
+        let mut script = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut folder = String::new();
+        BufReader::new(script.stdout.as_mut().unwrap()).read_line(&mut folder).unwrap();
+        assert!(!folder.is_empty(), "PostgreSQL did not start; the cause is printed above");
+        Self { _script: script, folder: folder.trim().into(), port }
+    }
+
+    pub fn url(&self, role: &str, database: &str) -> String {
+        format!("postgres://{role}:secret@127.0.0.1:{}/{database}?sslmode=disable", self.port)
+    }
+
+    pub fn certificate(&self) -> PathBuf {
+        self.folder.join("data/server.crt")
+    }
+}

@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Runs a throwaway PostgreSQL on loopback until standard input closes. Usage: postgres.sh PORT [SETTING=VALUE...]
+# It prints its folder once it is up, and answers the lines "stop" and "start" with "done".
+# The roles are postgres and grantbook (no superuser), each with the password "secret". TLS is on.
+set -euo pipefail
+port=$1
+shift
+
+find_initdb() { find "$@" -path '*/bin/initdb' 2>/dev/null | sort -V | tail -n 1; }
+initdb=$(command -v initdb || find_initdb /usr/lib/postgresql /usr/pgsql-* /opt/homebrew/opt/postgresql*/ || true)
+if [[ -z $initdb ]]; then
+  package=$(apt-cache depends postgresql 2>/dev/null | grep -o 'postgresql-[0-9]\+' | head -n 1 || true)
+  root=$(bash "$(dirname "$0")/debian.sh" "${package:-postgresql}")
+  initdb=$(find_initdb "$root")
+  LD_LIBRARY_PATH=$(echo "$root"/usr/lib/*-linux-gnu*)
+  export LD_LIBRARY_PATH
+fi
+bin=$(dirname "$(readlink -f "$initdb")")
+
+folder=$(mktemp -d "${TMPDIR:-/tmp}/grantbook-postgres.XXXXXX")
+cd "$folder"
+# PostgreSQL refuses to run as root.
+as_owner=(env)
+if [[ $(id -u) == 0 ]]; then
+  chown nobody "$folder"
+  as_owner=(setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups)
+fi
+control() { "${as_owner[@]}" "$bin/pg_ctl" --pgdata data --log log --wait --silent "$@" </dev/null >&2; }
+trap 'control stop --mode immediate 2>/dev/null || true; rm -rf "$folder"' EXIT
+
+"${as_owner[@]}" tee password <<<secret >/dev/null
+"${as_owner[@]}" "$bin/initdb" --pgdata data --username postgres --pwfile password --auth scram-sha-256 \
+  --encoding UTF8 --no-locale --no-sync >/dev/null
+"${as_owner[@]}" openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 \
+  -subj /CN=localhost -keyout data/server.key -out data/server.crt 2>/dev/null
+chmod 600 data/server.key
+"${as_owner[@]}" "$bin/postgres" --single -D data -c log_checkpoints=off postgres >/dev/null \
+  <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'"
+printf '%s\n' "port=$port" "listen_addresses='127.0.0.1'" "unix_socket_directories=''" ssl=on max_connections=400 \
+  "$@" >>data/postgresql.conf
+control start || { cat log >&2; exit 1; }
+echo "$folder"
+
+while read -r order; do
+  if [[ $order == stop ]]; then control stop --mode immediate; else control start; fi
+  echo "done"
+done

@@ -1,0 +1,119 @@
+//! The `grantbook` binary, as a command and as a server.
+
+use std::{
+    io::{BufRead, BufReader},
+    ops::Deref,
+    process::{Child, ChildStdout, Command, Stdio},
+    sync::Arc,
+};
+
+use super::{Client, Database, Engine};
+
+pub const ADMIN_KEY: &str = "an-admin-key-that-only-the-tests-use";
+
+/// The binary, untouched by the settings of whoever runs the tests.
+pub fn grantbook() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_grantbook"));
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GRANTBOOK_")) {
+        command.env_remove(name);
+    }
+    command.stdin(Stdio::null());
+    command
+}
+
+#[derive(Debug)]
+pub struct Output {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn run(command: &mut Command) -> Output {
+    let output = command.output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    Output { status: output.status.code(), out, err }
+}
+
+impl Output {
+    #[track_caller]
+    pub fn succeeds(self) -> String {
+        assert_eq!(self.status, Some(0), "{self:#?}");
+        self.out
+    }
+
+    #[track_caller]
+    pub fn fails(self, words: &[&str]) -> String {
+        assert!(self.status.is_some_and(|status| status != 0 && status != 101), "{self:#?}");
+        words.iter().for_each(|word| assert!(self.err.contains(word), "{word:?} is not in {self:#?}"));
+        self.err
+    }
+}
+
+/// A running server. It stands in for a client with the instance's admin key.
+pub struct Server {
+    pub database: Arc<Database>,
+    pub process: Child,
+    printed: BufReader<ChildStdout>,
+    admin: Client,
+}
+
+impl Server {
+    /// A server on a new database that holds `policy`.
+    pub fn with(engine: Engine, policy: &str) -> Self {
+        let database = Database::new(engine);
+        database.import(policy).succeeds();
+        Self::on(Arc::new(database))
+    }
+
+    pub fn on(database: Arc<Database>) -> Self {
+        Self::start(database, |command| command.env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY))
+    }
+
+    pub fn start(database: Arc<Database>, configure: impl FnOnce(&mut Command) -> &mut Command) -> Self {
+        let mut command = grantbook();
+        command.arg("serve").env("GRANTBOOK_DATABASE", &database.url).env("GRANTBOOK_LISTEN", "127.0.0.1:0");
+        command.env("GRANTBOOK_LOG", "warn").current_dir(database.folder());
+        let mut process = configure(&mut command).stdout(Stdio::piped()).spawn().unwrap();
+        let printed = BufReader::new(process.stdout.take().unwrap());
+        let mut server = Self { database, process, printed, admin: Client::new("", None) };
+        let line = server.line_with("listening on");
+        server.admin = Client::new(line.split(' ').find(|word| word.starts_with("http")).unwrap(), Some(ADMIN_KEY));
+        server
+    }
+
+    /// Reads on to the next line of its output that has `words`.
+    pub fn line_with(&mut self, words: &str) -> String {
+        let line = (&mut self.printed).lines().map(Result::unwrap).find(|line| line.contains(words));
+        line.unwrap_or_else(|| panic!("the server ended without printing {words:?}"))
+    }
+
+    /// Another server on the same database.
+    pub fn twin(&self) -> Self {
+        Self::on(self.database.clone())
+    }
+
+    /// Kills it. Returns its database, and what it printed that was not read yet.
+    pub fn kill(mut self) -> (Arc<Database>, String) {
+        self.process.kill().unwrap();
+        (self.database.clone(), std::io::read_to_string(&mut self.printed).unwrap())
+    }
+
+    pub fn restarted(self) -> Self {
+        Self::on(self.kill().0)
+    }
+}
+
+impl Deref for Server {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.admin
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.process.kill().ok();
+        self.process.wait().ok();
+    }
+}
