@@ -116,3 +116,42 @@ impl From<Error> for async_graphql::Error {
         Self { message: error.message, source: None, extensions: Some(extensions) }
     }
 }
+
+/// The body of a GraphQL reply, as a client reads it.
+#[derive(Debug, Deserialize)]
+pub struct Reply<T> {
+    data: Option<T>,
+    #[serde(default)]
+    errors: Vec<Reported>,
+}
+
+#[derive(Debug, Deserialize)]
+struct Reported {
+    message: String,
+    extensions: Extensions,
+}
+
+#[derive(Debug, Deserialize)]
+struct Extensions {
+    code: Code,
+    field: Option<String>,
+    index: Option<usize>,
+}
+
+impl<T> Reply<T> {
+    /// The data, unless any part of it failed.
+    pub fn whole(mut self) -> Result<T> {
+        self.data.take_if(|_| !self.errors.is_empty());
+        self.partial()
+    }
+
+    /// Whatever data there is, or else the first error.
+    pub fn partial(self) -> Result<T> {
+        self.data.ok_or_else(|| match self.errors.into_iter().next() {
+            Some(Reported { message, extensions: Extensions { code, field, index } }) => {
+                Error { code, message, field, index }
+            }
+            None => Code::Internal.because("The server's reply is empty."),
+        })
+    }
+}

@@ -1,5 +1,7 @@
 //! What Grantbook's server and its clients both mean: names, limits, errors, inputs and the policy document.
 
+#[cfg(feature = "client")]
+pub mod client;
 pub mod error;
 pub mod input;
 pub mod limits;

@@ -16,6 +16,9 @@ use tracing_subscriber::EnvFilter;
 
 use crate::store::{Location, Store};
 
+/// Each level of a query takes stack, and several times more without optimization. This fits the deepest one allowed.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 32 << 20 } else { 8 << 20 };
+
 /// Role-based access control for multi-tenant applications.
 #[derive(Parser)]
 #[command(
@@ -87,7 +90,8 @@ pub fn main() -> ExitCode {
     let filter = EnvFilter::try_from_env("GRANTBOOK_LOG").unwrap_or_else(|_| EnvFilter::new("info"));
     let colors = std::io::stderr().is_terminal();
     tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colors).init();
-    let runtime = tokio::runtime::Runtime::new().map_err(|failure| Code::Internal.because(failure.to_string()));
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build();
+    let runtime = runtime.map_err(|failure| Code::Internal.because(failure.to_string()));
     match runtime.and_then(|runtime| runtime.block_on(run(cli.command))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -3,6 +3,8 @@ use crate::Patch;
 /// What an API key may do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "server", derive(async_graphql::Enum))]
+#[cfg_attr(feature = "client", derive(cynic::Enum))]
+#[cfg_attr(feature = "client", cynic(schema_path = "schema.graphql", schema_module = "crate::client::schema"))]
 pub enum ApiKeyLevel {
     /// Ask the access questions.
     #[default]
@@ -29,8 +31,10 @@ inputs! {
         /// The user's key.
         pub user: String,
         /// A new email address.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub email: Patch,
         /// A new display name.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub name: Patch,
         /// Whether the user administers the whole instance.
         pub instance_admin: Option<bool>,

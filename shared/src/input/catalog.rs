@@ -28,8 +28,10 @@ inputs! {
         /// The permission's key.
         pub permission: String,
         /// A new description.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub description: Patch,
         /// A new module.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub module: Patch,
     }
 
@@ -116,6 +118,7 @@ inputs! {
         /// A new display name.
         pub label: Option<String>,
         /// The key of a new profile.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub profile: Patch,
         /// Keys of all its default permissions.
         pub permissions: Option<Vec<String>>,

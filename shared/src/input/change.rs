@@ -108,6 +108,7 @@ macro_rules! change_input {
         /// One change for `applyChanges`. Give exactly one field; each works like the mutation of its name.
         #[derive(Clone, Debug, PartialEq)]
         #[cfg_attr(feature = "server", derive(async_graphql::OneofObject))]
+        #[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
         pub enum ChangeInput {
             $($(#[$doc])* $variant($input),)*
         }
@@ -115,3 +116,4 @@ macro_rules! change_input {
 }
 
 each_change!(change_input);
+variable!(ChangeInput);

@@ -88,10 +88,13 @@ inputs! {
         /// The member's present username, in place of `user`.
         pub username: Option<String>,
         /// A new username. Changing it needs an owner.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub new_username: Patch,
         /// A new name.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub name: Patch,
         /// A new email address.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub email: Patch,
     }
 

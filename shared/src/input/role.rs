@@ -32,8 +32,10 @@ inputs! {
         /// A new display name.
         pub label: Option<String>,
         /// A new description.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub description: Patch,
         /// The key of a new profile.
+        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
         pub profile: Patch,
         /// Whether it is a system role. Only an instance caller changes this.
         pub system: Option<bool>,

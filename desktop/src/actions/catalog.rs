@@ -1,0 +1,195 @@
+//! Permissions, implications, profiles and templates.
+
+use grantbook_shared::{
+    client::objects::{Implication, Permission, Profile, ProfileRow, TemplateRow},
+    input::*,
+};
+
+use super::{opening, returning, roles};
+use crate::{
+    command::Command,
+    context::Cx,
+    dialog::{Field, Form},
+    route::Screen,
+    widgets::{Choice, Source},
+    words,
+};
+
+const FORCE: Option<bool> = Some(true);
+const TAKEN_OUT: &str =
+    "In every organization, it is taken out of roles, templates, profiles, grants and implications.";
+
+fn module_field() -> Field {
+    Field::text("module", "Module").help("The group that it is shown in.")
+}
+
+pub fn create_permission() -> Form {
+    let key = Field::text("key", "Key")
+        .required()
+        .help("resource.action, such as invoices.view. It cannot be changed later.");
+    Form::new("New permission", "Create", "Permission created.")
+        .fields([key, Field::text("description", "Description"), module_field()])
+        .change(|values| {
+            let (key, description, module) =
+                (values.text("key"), values.optional("description"), values.optional("module"));
+            ChangeInput::CreatePermission(CreatePermissionInput { key, description, module, implies: None })
+        })
+}
+
+pub fn create_permissions() -> Form {
+    let resources = Field::text("resources", "Resources").required().help("Such as: invoices, orders");
+    let actions = Field::text("actions", "Actions").required().help("Such as: view, edit, delete");
+    let form = Form::new("New permissions", "Create", "Permissions created.").intro("Each resource gets each action.");
+    form.fields([resources, actions, module_field()]).change(|values| {
+        let words =
+            |name| values.text(name).split([',', ' ']).filter(|word| !word.is_empty()).map(str::to_owned).collect();
+        ChangeInput::CreatePermissions(CreatePermissionsInput {
+            resources: words("resources"),
+            actions: words("actions"),
+            module: values.optional("module"),
+        })
+    })
+}
+
+pub fn edit_permission(it: &Permission) -> Form {
+    let (key, description) = (it.key.clone(), Field::text("description", "Description").value(it.description.as_ref()));
+    Form::new(format!("Edit {key}"), "Save", "Permission saved.")
+        .fields([description, module_field().value(it.module.as_ref())])
+        .change(move |values| {
+            ChangeInput::UpdatePermission(UpdatePermissionInput {
+                permission: key.clone(),
+                description: values.patch("description"),
+                module: values.patch("module"),
+            })
+        })
+}
+
+pub fn delete_permission(key: &str) -> Form {
+    let change = ChangeInput::DeletePermission(DeletePermissionInput { permission: key.to_owned(), force: FORCE });
+    Form::removal(format!("Delete {key}?"), "Delete", "Permission deleted.", [change]).intro(TAKEN_OUT)
+}
+
+pub fn delete_resource(name: &str) -> Form {
+    let change = ChangeInput::DeleteResource(DeleteResourceInput { resource: name.to_owned(), force: FORCE });
+    Form::removal(format!("Delete every permission on {name}?"), "Delete", "Resource deleted.", [change])
+        .intro(TAKEN_OUT)
+}
+
+pub fn delete_action(name: &str) -> Form {
+    let change = ChangeInput::DeleteAction(DeleteActionInput { action: name.to_owned(), force: FORCE });
+    Form::removal(format!("Delete every permission to {name}?"), "Delete", "Action deleted.", [change]).intro(TAKEN_OUT)
+}
+
+pub fn add_implication(permission: Option<Choice>) -> Form {
+    let stronger = Field::pick("permission", "Whoever has", Source::Permissions).chosen(permission);
+    let form = Form::new("New implication", "Create", "Implication created.").intro("It counts in every organization.");
+    form.fields([stronger, Field::pick("implies", "Also has", Source::Permissions)]).change(|values| {
+        ChangeInput::AddImplication(ImplicationInput {
+            permission: values.text("permission"),
+            implies: values.text("implies"),
+        })
+    })
+}
+
+pub fn remove_implication(it: &Implication) -> Form {
+    let (permission, implies) = (it.permission.key.clone(), it.implies.key.clone());
+    let title = format!("Stop {permission} from implying {implies}?");
+    Form::removal(
+        title,
+        "Remove",
+        "Implication removed.",
+        [ChangeInput::RemoveImplication(ImplicationInput { permission, implies })],
+    )
+}
+
+fn key_field() -> Field {
+    Field::text("key", "Short name").required().help("How files and programs refer to it, such as client.")
+}
+
+pub fn create_profile(cx: &Cx) -> Form {
+    Form::new("New profile", "Create", "Profile created.")
+        .fields([key_field(), Field::text("label", "Name")])
+        .change(|values| {
+            ChangeInput::CreateProfile(CreateProfileInput {
+                key: values.text("key"),
+                label: values.optional("label"),
+                permissions: None,
+            })
+        })
+        .then(opening(cx, Screen::Profile, "key"))
+}
+
+pub fn edit_profile(cx: &Cx, it: &Profile) -> Form {
+    let profile = it.key.clone();
+    Form::new(format!("Edit {}", it.label), "Save", "Profile saved.")
+        .fields([Field::text("label", "Name").required().value(&it.label), key_field().value(&it.key)])
+        .change(move |values| {
+            ChangeInput::UpdateProfile(UpdateProfileInput {
+                profile: profile.clone(),
+                key: values.optional("key"),
+                label: values.optional("label"),
+                permissions: None,
+            })
+        })
+        .then(opening(cx, Screen::Profile, "key"))
+}
+
+pub fn set_profile_permissions(it: &Profile, keys: Vec<String>) -> Form {
+    let input = UpdateProfileInput { profile: it.key.clone(), permissions: Some(keys), ..Default::default() };
+    roles::save_matrix(&it.label, ChangeInput::UpdateProfile(input))
+}
+
+pub fn delete_profile(cx: &Cx, row: &ProfileRow) -> Form {
+    let change = ChangeInput::DeleteProfile(DeleteProfileInput { profile: row.profile.key.clone(), force: FORCE });
+    Form::removal(format!("Delete the profile {}?", row.profile.label), "Delete", "Profile deleted.", [change])
+        .intro(format!(
+            "Its templates and its {} go with it, in every organization.",
+            words::count(row.roles.total_count, "role")
+        ))
+        .then(|_| Command::Discard)
+        .then(returning(cx, Screen::Catalog))
+}
+
+pub fn create_template(cx: &Cx) -> Form {
+    Form::new("New role template", "Create", "Template created.")
+        .fields([roles::name_field(), Field::text("label", "Name"), Field::profile(None)])
+        .change(|values| {
+            let (name, label, profile) = (values.text("name"), values.optional("label"), values.optional("profile"));
+            ChangeInput::CreateRoleTemplate(CreateRoleTemplateInput { name, label, profile, permissions: None })
+        })
+        .then(opening(cx, Screen::Template, "name"))
+}
+
+pub fn edit_template(cx: &Cx, row: &TemplateRow) -> Form {
+    let (it, template) = (&row.template, row.template.name.clone());
+    let label = Field::text("label", "Name").required().value(&it.label);
+    Form::new(format!("Edit {}", it.label), "Save", "Template saved.")
+        .fields([label, roles::name_field().value(&it.name), Field::profile(row.profile.as_ref().map(Choice::from))])
+        .change(move |values| {
+            let (name, label, profile) = (values.optional("name"), values.optional("label"), values.patch("profile"));
+            ChangeInput::UpdateRoleTemplate(UpdateRoleTemplateInput {
+                template: template.clone(),
+                name,
+                label,
+                profile,
+                permissions: None,
+            })
+        })
+        .then(opening(cx, Screen::Template, "name"))
+}
+
+pub fn set_template_permissions(row: &TemplateRow, keys: Vec<String>) -> Form {
+    let input =
+        UpdateRoleTemplateInput { template: row.template.name.clone(), permissions: Some(keys), ..Default::default() };
+    roles::save_matrix(&row.template.label, ChangeInput::UpdateRoleTemplate(input))
+        .intro("Every role that follows the template changes with it.")
+}
+
+pub fn delete_template(cx: &Cx, row: &TemplateRow) -> Form {
+    let change =
+        ChangeInput::DeleteRoleTemplate(DeleteRoleTemplateInput { template: row.template.name.clone(), force: FORCE });
+    Form::removal(format!("Delete the template {}?", row.template.label), "Delete", "Template deleted.", [change])
+        .intro("The roles that come from it stay as they are.")
+        .then(|_| Command::Discard)
+        .then(returning(cx, Screen::Catalog))
+}

@@ -1,0 +1,48 @@
+//! API keys.
+
+use grantbook_shared::{
+    client::{mutations::CreateKey, objects::ApiKey},
+    input::*,
+};
+
+use crate::{
+    context::Cx,
+    dialog::{Control, Field, Form},
+    widgets::{Choice, Source},
+};
+
+pub fn create(cx: &Cx) -> Form {
+    let name = Field::text("name", "Name").required().help("What it is for, such as Storefront backend.");
+    let level = Field::new("level", "It may", Control::Segments(&["Check access", "Administer"]));
+    let reach = Field::new("organization", "Where", Control::PickOrNone(Source::Organizations, "Every organization"));
+    let reach = cx.instance().is_none().then(|| reach.chosen(cx.organization.map(Choice::from)));
+    let own = cx.slug().filter(|_| reach.is_none());
+    Form::new("New API key", "Create", "API key created.").fields([name, level]).fields(reach).call(
+        move |values| {
+            let level = if values.on("level") { ApiKeyLevel::Admin } else { ApiKeyLevel::Check };
+            CreateKey {
+                input: ApiKeyInput {
+                    name: values.text("name"),
+                    level,
+                    organization: values.optional("organization").or(own.clone()),
+                },
+            }
+        },
+        |client, mutation| Ok(Some(client.mutate(mutation)?.create_api_key.secret)),
+    )
+}
+
+pub fn rename(it: &ApiKey) -> Form {
+    let key = it.id.inner().to_owned();
+    Form::new(format!("Rename {}", it.name), "Rename", "API key renamed.")
+        .fields([Field::text("name", "Name").required().value(&it.name)])
+        .change(move |values| {
+            ChangeInput::UpdateApiKey(UpdateApiKeyInput { key: key.clone(), name: values.text("name") })
+        })
+}
+
+pub fn revoke(it: &ApiKey) -> Form {
+    let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key: it.id.inner().to_owned() });
+    Form::removal(format!("Revoke the key {}?", it.name), "Revoke", "API key revoked.", [change])
+        .intro("Every program that uses it, or a key made with it, is refused from its next request on.")
+}

@@ -1,0 +1,39 @@
+//! The form for each change that an admin can make.
+
+pub mod access;
+pub mod accounts;
+pub mod catalog;
+pub mod keys;
+pub mod organizations;
+pub mod people;
+pub mod roles;
+pub mod structure;
+
+use crate::{
+    command::Command,
+    context::Cx,
+    dialog::Values,
+    route::{Route, Screen},
+    widgets::Choice,
+    words,
+};
+
+/// "Ada", or "3 people".
+fn who(people: &[Choice]) -> String {
+    match people {
+        [one] => one.label.clone(),
+        many => words::count(many.len(), "person"),
+    }
+}
+
+/// A sequel that opens the screen of what the field `name` has just named.
+fn opening(cx: &Cx, screen: fn(String) -> Screen, name: &'static str) -> impl Fn(&Values) -> Command + use<> {
+    let organization = cx.slug();
+    move |values| Command::Go(Route { organization: organization.clone(), screen: screen(values.text(name)) })
+}
+
+/// A sequel that goes to a list, since the screen at hand may be about what was deleted.
+fn returning(cx: &Cx, screen: Screen) -> impl Fn(&Values) -> Command + use<> {
+    let route = cx.to(screen);
+    move |_| Command::Go(route.clone())
+}

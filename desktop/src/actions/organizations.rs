@@ -1,0 +1,48 @@
+//! Organizations.
+
+use grantbook_shared::{client::objects::Organization, input::*};
+
+use super::structure::slug_field;
+use crate::{
+    command::Command,
+    context::Cx,
+    dialog::{Control, Field, Form},
+    route::{Route, Screen},
+    widgets::Source,
+};
+
+pub fn create() -> Form {
+    let owner = Field::new("owner", "Owner", Control::PickOrNone(Source::Accounts, "Nobody yet"));
+    Form::new("New organization", "Create", "Organization created.")
+        .fields([
+            slug_field("Your application asks by it, so it cannot be changed later."),
+            Field::text("name", "Name"),
+            owner,
+        ])
+        .change(|values| {
+            let (slug, name, owner) = (values.text("slug"), values.optional("name"), values.optional("owner"));
+            ChangeInput::CreateOrganization(CreateOrganizationInput { slug, name, owner })
+        })
+        .then(|values| Command::Go(Route { organization: values.optional("slug"), screen: Screen::Overview }))
+}
+
+pub fn rename(organization: &Organization) -> Form {
+    let slug = Some(organization.slug.clone());
+    Form::new(format!("Rename {}", organization.name), "Rename", "Organization renamed.")
+        .fields([Field::text("name", "Name").required().value(&organization.name)])
+        .change(move |values| {
+            ChangeInput::UpdateOrganization(UpdateOrganizationInput {
+                organization: slug.clone(),
+                name: values.text("name"),
+            })
+        })
+}
+
+pub fn delete(cx: &Cx, organization: &Organization) -> Form {
+    let change = ChangeInput::DeleteOrganization(DeleteOrganizationInput { organization: organization.slug.clone() });
+    let route =
+        Route { organization: cx.slug().filter(|open| *open != organization.slug), screen: Screen::Organizations };
+    Form::removal(format!("Delete {}?", organization.name), "Delete", "Organization deleted.", [change])
+        .intro("All its teams, projects, roles and API keys go with it, for good. Accounts and the audit log stay.")
+        .then(move |_| Command::Go(route.clone()))
+}

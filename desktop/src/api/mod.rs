@@ -1,0 +1,9 @@
+//! Talking to the server, off the window's thread.
+
+mod client;
+mod data;
+mod task;
+
+pub use client::Client;
+pub use data::{Data, List, Remote};
+pub use task::Task;

@@ -1,0 +1,99 @@
+//! The app: either the connect screen or a session.
+
+use std::collections::BTreeMap;
+
+use eframe::{
+    Storage,
+    egui::{Context, ThemePreference, Ui, ViewportCommand},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    connect::Connect,
+    session::{Ending, Session},
+    theme,
+};
+
+const REMEMBERED_SERVERS: usize = 5;
+
+/// All that the app writes to disk, beside the window's place. It has no secret.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    /// Addresses, each with the login that was used there, the latest first.
+    pub servers: Vec<(String, String)>,
+    /// The organization that was open last, by address.
+    organizations: BTreeMap<String, String>,
+    theme: ThemePreference,
+}
+
+/// The whole window.
+pub struct App {
+    settings: Settings,
+    connect: Connect,
+    session: Option<Session>,
+    pub(crate) remembers_servers: bool,
+}
+
+impl App {
+    /// Call it before the first frame, which needs the fonts that it installs.
+    pub fn new(ctx: &Context, storage: Option<&dyn Storage>) -> Self {
+        let settings: Settings =
+            storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
+        theme::install(ctx);
+        ctx.set_theme(settings.theme);
+        Self { connect: Connect::new(&settings), settings, session: None, remembers_servers: true }
+    }
+
+    /// Fills in the address, and connects at once if there is a key or token.
+    pub fn connect(&mut self, ctx: &Context, address: Option<&str>, secret: Option<&str>) {
+        self.connect.prefill(ctx, address, secret);
+    }
+
+    /// Whether a request is under way whose reply will change the screen.
+    pub fn is_waiting(&self) -> bool {
+        self.session.as_ref().map_or(self.connect.is_waiting(), Session::is_waiting)
+    }
+
+    /// Draws one frame.
+    pub fn show(&mut self, ui: &mut Ui) {
+        let Some(session) = &mut self.session else {
+            if let Some(admission) = self.connect.screen(ui, &self.settings) {
+                let address = admission.client.address.clone();
+                let organization = self.settings.organizations.get(&address).cloned();
+                if self.remembers_servers {
+                    self.settings.servers.retain(|(known, _)| *known != address);
+                    self.settings.servers.insert(0, (address, admission.login.clone()));
+                    self.settings.servers.truncate(REMEMBERED_SERVERS);
+                }
+                self.session = Some(Session::new(ui.ctx(), admission, organization));
+            }
+            return;
+        };
+        let ending = session.show(ui);
+        self.settings.theme = ui.ctx().options(|options| options.theme_preference);
+        if let Some(slug) = session.history.now.organization.as_ref().filter(|_| self.remembers_servers) {
+            self.settings.organizations.insert(session.data.client.address.clone(), slug.clone());
+        }
+        match ending {
+            Some(Ending::SignedOut) => (self.session, self.connect) = (None, Connect::new(&self.settings)),
+            Some(Ending::Quit) => ui.ctx().send_viewport_cmd(ViewportCommand::Close),
+            None => {}
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    fn save(&mut self, storage: &mut dyn Storage) {
+        eframe::set_value(storage, eframe::APP_KEY, &self.settings);
+    }
+
+    /// egui's memory holds what was typed into fields.
+    fn persist_egui_memory(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,52 @@
+//! What views, shortcuts and the palette ask the app to do.
+
+use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers, PointerButton};
+
+use crate::{dialog::Form, route::Route};
+
+pub enum Command {
+    Go(Route),
+    Back,
+    Forward,
+    Refresh,
+    Palette,
+    SwitchTheme,
+    SignOut,
+    Quit,
+    Open(Form),
+    /// The server has confirmed a change. The text says which.
+    Done(String),
+    /// Forget the unsaved edits.
+    Discard,
+}
+
+pub const PALETTE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::K);
+pub const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
+pub const FIND: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::F);
+
+impl Command {
+    /// Whether it would take the user away from unsaved edits.
+    pub fn leaves(&self) -> bool {
+        matches!(self, Self::Go(_) | Self::Back | Self::Forward | Self::SignOut | Self::Quit)
+    }
+
+    /// The commands whose shortcut was pressed.
+    pub fn pressed(ctx: &Context) -> Vec<Self> {
+        // In a text field, Alt and an arrow moves by words on macOS.
+        let typing = ctx.text_edit_focused() && cfg!(target_os = "macos");
+        ctx.input_mut(|input| {
+            let mut key = |modifiers, key| input.consume_key(modifiers, key);
+            let back = key(Modifiers::COMMAND, Key::OpenBracket) || (!typing && key(Modifiers::ALT, Key::ArrowLeft));
+            let forward =
+                key(Modifiers::COMMAND, Key::CloseBracket) || (!typing && key(Modifiers::ALT, Key::ArrowRight));
+            let refresh = key(Modifiers::COMMAND, Key::R) || key(Modifiers::NONE, Key::F5);
+            let all = [
+                (back || input.pointer.button_pressed(PointerButton::Extra1), Self::Back),
+                (forward || input.pointer.button_pressed(PointerButton::Extra2), Self::Forward),
+                (refresh, Self::Refresh),
+                (input.consume_shortcut(&PALETTE), Self::Palette),
+            ];
+            all.into_iter().filter_map(|(pressed, command)| pressed.then_some(command)).collect()
+        })
+    }
+}

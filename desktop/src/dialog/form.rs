@@ -1,0 +1,212 @@
+//! A change as the user meets it: what it is called, what it asks for, and what is then sent.
+
+use grantbook_shared::{Patch, Result, input::ChangeInput};
+
+use crate::{
+    api::Client,
+    command::Command,
+    widgets::{Choice, Source},
+};
+
+pub enum Control {
+    Text {
+        secret: bool,
+    },
+    Pick(Source),
+    /// The text says what picking nothing means.
+    PickOrNone(Source, &'static str),
+    PickMany(Source),
+    Toggle,
+    Segments(&'static [&'static str]),
+}
+
+pub struct Field {
+    /// The input field that it fills, by which the server blames it.
+    pub name: &'static str,
+    pub label: &'static str,
+    pub help: &'static str,
+    pub control: Control,
+    pub required: bool,
+    /// It shows only while another field has this index.
+    pub when: Option<(&'static str, usize)>,
+    pub text: String,
+    pub picks: Vec<Choice>,
+    /// Of a toggle (1 is on) or of segments.
+    pub index: usize,
+}
+
+impl Field {
+    pub fn new(name: &'static str, label: &'static str, control: Control) -> Self {
+        let required = matches!(control, Control::Pick(_) | Control::PickMany(_) | Control::Text { secret: true });
+        Self { name, label, help: "", control, required, when: None, text: String::new(), picks: Vec::new(), index: 0 }
+    }
+
+    pub fn text(name: &'static str, label: &'static str) -> Self {
+        Self::new(name, label, Control::Text { secret: false })
+    }
+
+    pub fn pick(name: &'static str, label: &'static str, source: Source) -> Self {
+        Self::new(name, label, Control::Pick(source))
+    }
+
+    pub fn toggle(name: &'static str, label: &'static str, on: bool) -> Self {
+        Self { index: on.into(), ..Self::new(name, label, Control::Toggle) }
+    }
+
+    pub fn profile(chosen: Option<Choice>) -> Self {
+        let field = Self::new("profile", "Profile", Control::PickOrNone(Source::Profiles, "None: it always counts"));
+        field.help("With a profile, it counts only while a person acts as that profile.").chosen(chosen)
+    }
+
+    pub fn required(self) -> Self {
+        Self { required: true, ..self }
+    }
+
+    pub fn help(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    pub fn when(self, other: &'static str, index: usize) -> Self {
+        Self { when: Some((other, index)), ..self }
+    }
+
+    pub fn value<'a>(self, text: impl Into<Option<&'a String>>) -> Self {
+        Self { text: text.into().cloned().unwrap_or_default(), ..self }
+    }
+
+    pub fn chosen(self, picks: impl IntoIterator<Item = Choice>) -> Self {
+        Self { picks: picks.into_iter().collect(), ..self }
+    }
+}
+
+/// The fields of a form, read by name.
+#[derive(Default)]
+pub struct Values(pub Vec<Field>);
+
+impl Values {
+    pub fn shows(&self, field: &Field) -> bool {
+        field.when.is_none_or(|(other, index)| self.index(other) == index)
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Field> {
+        self.0.iter().find(|field| field.name == name && self.shows(field))
+    }
+
+    /// What was typed or picked. A password keeps its spaces.
+    pub fn text(&self, name: &str) -> String {
+        self.find(name).map_or(String::new(), |field| match (&field.control, field.picks.first()) {
+            (_, Some(choice)) => choice.value.clone(),
+            (Control::Text { secret: true }, _) => field.text.clone(),
+            _ => field.text.trim().to_owned(),
+        })
+    }
+
+    pub fn optional(&self, name: &str) -> Option<String> {
+        Some(self.text(name)).filter(|text| !text.is_empty())
+    }
+
+    /// An empty field clears.
+    pub fn patch(&self, name: &str) -> Patch {
+        Patch::or_clear(self.optional(name))
+    }
+
+    pub fn picks(&self, name: &str) -> Vec<String> {
+        self.find(name).iter().flat_map(|field| &field.picks).map(|choice| choice.value.clone()).collect()
+    }
+
+    pub fn index(&self, name: &str) -> usize {
+        self.0.iter().find(|field| field.name == name).map_or(0, |field| field.index)
+    }
+
+    pub fn on(&self, name: &str) -> bool {
+        self.index(name) == 1
+    }
+}
+
+/// A request that may return a secret to show.
+pub type Call = Box<dyn FnOnce(&Client) -> Result<Option<String>> + Send>;
+
+pub enum Effect {
+    /// Changes, which are previewed before they are made.
+    Changes(Box<dyn Fn(&Values) -> Vec<ChangeInput>>),
+    Call(Box<dyn Fn(&Values) -> Call>),
+}
+
+type Sequel = Box<dyn Fn(&Values) -> Command>;
+
+pub struct Form {
+    pub title: String,
+    pub intro: String,
+    /// What its button says.
+    pub verb: &'static str,
+    /// What is said once the server has confirmed it.
+    pub done: &'static str,
+    /// It asks first even if nobody loses access.
+    pub destructive: bool,
+    pub values: Values,
+    pub effect: Effect,
+    /// What follows success.
+    pub sequels: Vec<Sequel>,
+}
+
+impl Form {
+    pub fn new(title: impl Into<String>, verb: &'static str, done: &'static str) -> Self {
+        let (values, effect) = (Values::default(), Effect::Changes(Box::new(|_| Vec::new())));
+        Self {
+            title: title.into(),
+            intro: String::new(),
+            verb,
+            done,
+            destructive: false,
+            values,
+            effect,
+            sequels: Vec::new(),
+        }
+    }
+
+    /// A form with nothing to fill in, which asks before it makes `changes`.
+    pub fn removal(
+        title: String,
+        verb: &'static str,
+        done: &'static str,
+        changes: impl IntoIterator<Item = ChangeInput>,
+    ) -> Self {
+        let changes: Vec<_> = changes.into_iter().collect();
+        Self { destructive: true, ..Self::new(title, verb, done) }.changes(move |_| changes.clone())
+    }
+
+    pub fn intro(self, intro: impl Into<String>) -> Self {
+        Self { intro: intro.into(), ..self }
+    }
+
+    pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Self {
+        self.values.0.extend(fields);
+        self
+    }
+
+    pub fn change(self, change: impl Fn(&Values) -> ChangeInput + 'static) -> Self {
+        self.changes(move |values| vec![change(values)])
+    }
+
+    pub fn changes(self, changes: impl Fn(&Values) -> Vec<ChangeInput> + 'static) -> Self {
+        Self { effect: Effect::Changes(Box::new(changes)), ..self }
+    }
+
+    /// Sends what `read` makes of the values, with `send`.
+    pub fn call<M: Send + 'static>(
+        self,
+        read: impl Fn(&Values) -> M + 'static,
+        send: fn(&Client, M) -> Result<Option<String>>,
+    ) -> Self {
+        let call = move |values: &Values| -> Call {
+            let mutation = read(values);
+            Box::new(move |client| send(client, mutation))
+        };
+        Self { effect: Effect::Call(Box::new(call)), ..self }
+    }
+
+    pub fn then(mut self, sequel: impl Fn(&Values) -> Command + 'static) -> Self {
+        self.sequels.push(Box::new(sequel));
+        self
+    }
+}

@@ -1,0 +1,192 @@
+//! The one way in which the app changes anything: fill in, preview, confirm what takes access away, then send.
+
+mod fields;
+mod form;
+mod impact;
+pub mod prompts;
+
+use eframe::egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
+use form::Effect;
+pub use form::{Control, Field, Form, Values};
+use grantbook_shared::{
+    Code, Error,
+    client::mutations::{Apply, Forecast, Impact, Preview},
+};
+use lucide_icons::Icon;
+
+use crate::{
+    api::Task,
+    command::Command,
+    context::Cx,
+    theme::{self, GAP, RADIUS},
+    widgets::{self, Button, Tone},
+};
+
+enum Stage {
+    Editing,
+    Confirming(Impact),
+    /// It is done, and has a secret to show once.
+    Revealing(String, bool),
+}
+
+enum Progress {
+    Previewed(Forecast),
+    Made { changed: bool, secret: Option<String> },
+}
+
+pub struct Dialog {
+    form: Form,
+    stage: Stage,
+    task: Option<Task<Progress>>,
+    /// Whether the task makes the change. It cannot be cancelled then.
+    making: bool,
+    error: Option<Error>,
+    /// Frames since the stage began. A dialog is laid out unseen in its first.
+    age: usize,
+}
+
+impl Dialog {
+    pub fn new(form: Form) -> Self {
+        Self { form, stage: Stage::Editing, task: None, making: false, error: None, age: 0 }
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.task.is_some() || self.age < 3
+    }
+
+    /// Returns whether it has closed.
+    pub fn show(&mut self, ctx: &Context, cx: &Cx) -> bool {
+        if self.age == 0 && self.form.values.0.is_empty() && matches!(self.stage, Stage::Editing) {
+            self.submit(cx);
+        }
+        if self.advance(cx) {
+            return true;
+        }
+        let title = self.form.title.clone();
+        let ((proceed, cancel), escaped) = prompts::modal(ctx, "dialog", 460.0, &title, |ui| self.content(ui, cx));
+        self.age += 1;
+        if self.age < 3 {
+            ctx.request_repaint();
+        }
+        match (&self.stage, self.task.is_some()) {
+            (Stage::Revealing(..), _) => return proceed,
+            (Stage::Editing, false) if proceed => self.submit(cx),
+            (Stage::Confirming(_), false) if proceed => self.make(cx),
+            _ => {}
+        }
+        let cancelled = (cancel || escaped) && !self.making;
+        if cancelled && matches!(self.stage, Stage::Confirming(_)) && !self.form.values.0.is_empty() {
+            (self.stage, self.error) = (Stage::Editing, None);
+            return false;
+        }
+        cancelled
+    }
+
+    /// Takes in a reply. Returns whether that was the end.
+    fn advance(&mut self, cx: &Cx) -> bool {
+        let Some(outcome) = Task::finish(&mut self.task) else { return false };
+        let was_making = std::mem::take(&mut self.making);
+        match outcome {
+            Ok(Progress::Previewed(forecast)) if self.form.destructive || forecast.impact.users_losing > 0 => {
+                (self.stage, self.age) = (Stage::Confirming(forecast.impact), 1);
+            }
+            Ok(Progress::Previewed(_)) => self.make(cx),
+            Ok(Progress::Made { changed, secret }) => {
+                cx.queue(Command::Done(
+                    if changed { self.form.done } else { "That was so already. Nothing changed." }.to_owned(),
+                ));
+                self.form.sequels.iter().for_each(|sequel| cx.queue(sequel(&self.form.values)));
+                let Some(secret) = secret else { return true };
+                (self.stage, self.age) = (Stage::Revealing(secret, false), 1);
+            }
+            Err(mut error) => {
+                if was_making && error.code == Code::Unavailable {
+                    error.message += " The change may or may not have been made.";
+                }
+                (self.stage, self.error) = (Stage::Editing, Some(error));
+            }
+        }
+        false
+    }
+
+    fn submit(&mut self, cx: &Cx) {
+        let values = &self.form.values;
+        let missing =
+            values.0.iter().find(|field| field.required && values.shows(field) && values.text(field.name).is_empty());
+        self.error = missing.map(|field| Code::Invalid.because("This is needed.").on(field.name));
+        match &self.form.effect {
+            _ if self.error.is_some() => {}
+            Effect::Call(_) => self.make(cx),
+            Effect::Changes(changes) => {
+                let preview = Preview { changes: changes(values) };
+                self.task =
+                    Some(cx.data.spawn(|client| Ok(Progress::Previewed(client.mutate(preview)?.apply_changes))));
+            }
+        }
+    }
+
+    fn make(&mut self, cx: &Cx) {
+        self.making = true;
+        self.task = Some(match &self.form.effect {
+            Effect::Call(call) => {
+                let call = call(&self.form.values);
+                cx.data.spawn(|client| Ok(Progress::Made { changed: true, secret: call(client)? }))
+            }
+            Effect::Changes(changes) => {
+                let apply = Apply { changes: changes(&self.form.values) };
+                cx.data.spawn(|client| {
+                    Ok(Progress::Made { changed: client.mutate(apply)?.apply_changes.changed, secret: None })
+                })
+            }
+        });
+    }
+
+    fn content(&mut self, ui: &mut Ui, cx: &Cx) -> (bool, bool) {
+        let (form, busy, fresh) = (&mut self.form, self.task.is_some(), self.age < 3);
+        let has_fields = !form.values.0.is_empty();
+        if !form.intro.is_empty() && !matches!(self.stage, Stage::Revealing(..)) {
+            widgets::paragraph(ui, &form.intro, theme::colors(ui).muted);
+        }
+        ui.add_space(GAP / 2.0);
+        let main = Button::new(form.verb).busy(busy);
+        match &mut self.stage {
+            Stage::Editing => {
+                let area = ScrollArea::vertical().max_height(ui.available_height() - 110.0).auto_shrink([false, true]);
+                let fields = |ui: &mut Ui| fields::show(ui, cx, &mut form.values, self.error.as_ref(), fresh);
+                let entered = has_fields && ui.add_enabled_ui(!busy, |ui| area.show(ui, fields).inner).inner;
+                match self.error.as_ref().filter(|error| fields::blamed(&form.values, error).is_none()) {
+                    Some(error) => widgets::notice(ui, Tone::Danger, Icon::CircleAlert, &error.message),
+                    None if !has_fields => {
+                        widgets::notice(ui, Tone::Neutral, Icon::Hourglass, "Checking who would be affected…")
+                    }
+                    None => {}
+                }
+                let main = if has_fields || busy { main } else { Button::new("Try again") };
+                let (proceed, cancel) = prompts::buttons(ui, main, "Cancel", false);
+                (proceed || entered, cancel)
+            }
+            Stage::Confirming(impact) => {
+                impact::show(ui, cx, impact);
+                prompts::buttons(ui, main.danger(), if has_fields { "Go back" } else { "Cancel" }, fresh)
+            }
+            Stage::Revealing(secret, copied) => {
+                widgets::notice(
+                    ui,
+                    Tone::Warning,
+                    Icon::EyeOff,
+                    "Copy this now. It is not stored, and cannot be shown again.",
+                );
+                Frame::new().fill(theme::colors(ui).raised).corner_radius(RADIUS).inner_margin(12).show(ui, |ui| {
+                    ui.set_width(ui.available_width());
+                    ui.add(Label::new(RichText::new(secret.as_str()).monospace()).wrap().selectable(true));
+                });
+                let (label, icon) = if *copied { ("Copied", Icon::Check) } else { ("Copy", Icon::Copy) };
+                if Button::new(label).icon(icon).show(ui).clicked() {
+                    *copied = true;
+                    ui.ctx().copy_text(secret.clone());
+                }
+                prompts::buttons(ui, Button::new("Done"), "", false)
+            }
+        }
+    }
+}

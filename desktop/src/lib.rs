@@ -1,0 +1,27 @@
+//! Grantbook's desktop admin app.
+//!
+//! Views draw and queue commands, and only the app carries those out. Nothing on the window's thread waits for the
+//! network: `api` hands back whatever has arrived.
+
+mod actions;
+mod api;
+mod app;
+mod command;
+mod connect;
+mod context;
+mod demo;
+mod dialog;
+mod launch;
+mod matrix;
+mod palette;
+mod route;
+mod session;
+mod shell;
+mod theme;
+mod views;
+mod widgets;
+mod words;
+
+pub use app::App;
+pub use eframe::egui;
+pub use launch::main;

@@ -1,0 +1,224 @@
+//! The matrix of resources × actions, in which roles, templates and profiles are edited.
+
+mod catalog;
+mod grid;
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+};
+
+use catalog::{Catalog, Group};
+use eframe::egui::{Ui, Vec2};
+use grantbook_shared::{
+    Result,
+    client::{Query, Variables, objects::Keys, queries::ProfilePermissions},
+};
+use lucide_icons::Icon;
+
+use crate::{
+    api::{Client, Remote},
+    command::{Command, SAVE},
+    context::{Cx, Gate},
+    dialog::Form,
+    theme::{self, CONTROL_HEIGHT, GAP},
+    widgets::{self, Button, Check, Choice},
+    words,
+};
+
+/// Unsaved edits: keys, and whether each is to be listed. Kept as differences, they do not undo what another admin
+/// changes meanwhile.
+pub type Draft = BTreeMap<String, bool>;
+type Listed = BTreeSet<String>;
+
+/// All keys of a list of permissions.
+pub fn keys<Q: Query<Answer = Keys>>(cx: &Cx, name: &str) -> Remote<Listed> {
+    fn load<Q: Query<Answer = Keys>>(client: &Client, variables: Variables) -> Result<Listed> {
+        Ok(client.pages::<Q>(variables, usize::MAX)?.items.into_iter().map(|permission| permission.key).collect())
+    }
+    cx.data.compute::<Q, _>(cx.about(name), load::<Q>)
+}
+
+pub struct Matrix<'a> {
+    /// What is listed on the server. `None` for something new.
+    pub stored: Option<Remote<Listed>>,
+    /// The profile that limits it.
+    pub profile: Option<Choice>,
+    /// Whether the built-in permissions are out of the question.
+    pub is_profile: bool,
+    pub gate: Gate,
+    pub save: &'a dyn Fn(Vec<String>) -> Form,
+}
+
+#[derive(Default)]
+struct View {
+    flat: bool,
+    only_listed: bool,
+    /// What `flags` and `groups` were computed from.
+    basis: Option<(Rc<Catalog>, [Option<Rc<Listed>>; 2], usize)>,
+    arranged_for: Option<(String, bool, bool)>,
+    groups: Vec<Group>,
+    stored: Vec<bool>,
+    listed: Vec<bool>,
+    barred: Vec<bool>,
+    implied: Vec<Option<usize>>,
+}
+
+impl Matrix<'_> {
+    pub fn show(self, ui: &mut Ui, cx: &Cx) {
+        let catalog = cx.data.compute::<Catalog, _>(Variables::default(), Catalog::load);
+        let allowed = self.profile.as_ref().map(|profile| keys::<ProfilePermissions>(cx, &profile.value));
+        let mut sets = [None, None];
+        for (set, remote) in sets.iter_mut().zip([&self.stored, &allowed]) {
+            match remote {
+                Some(Remote::Ready(keys)) => *set = Some(keys.clone()),
+                Some(remote) => {
+                    widgets::awaiting(ui, cx, remote);
+                    return;
+                }
+                None => {}
+            }
+        }
+        let Remote::Ready(catalog) = catalog else {
+            widgets::awaiting(ui, cx, &catalog);
+            return;
+        };
+        let view = cx.state::<View>("matrix");
+        let view = &mut *view.borrow_mut();
+        view.follow(&catalog, sets, cx.draft.borrow().as_ref(), self.is_profile);
+        let search = toolbar(ui, cx, view);
+        let arrangement = Some((search, view.flat, view.only_listed));
+        if let Some((search, flat, only_listed)) = arrangement.clone().filter(|_| view.arranged_for != arrangement) {
+            view.groups = catalog.arrange(&search, !flat, |index| {
+                !only_listed || view.listed[index] || view.stored[index] || view.implied[index].is_some()
+            });
+            view.arranged_for = arrangement;
+        }
+        let bar = self.profile.as_ref().map_or("A profile cannot allow a built-in permission.".to_owned(), |profile| {
+            format!("The profile {} does not allow this.", profile.label)
+        });
+        let View { groups, stored, listed, barred, implied, .. } = &*view;
+        let marks = grid::Marks { catalog: &catalog, listed, stored, implied, barred, bar: &bar, gate: self.gate };
+        let size = ui.available_size() - Vec2::new(2.0, CONTROL_HEIGHT + 2.0 * GAP);
+        let edit = widgets::card(ui).show(ui, |ui| {
+            ui.set_min_size(size);
+            ui.set_max_size(size);
+            if groups.is_empty() {
+                widgets::placeholder(ui, Icon::SearchX, "No matches", "No permission fits the search and the filter.");
+                return None;
+            }
+            grid::show(ui, groups, &marks)
+        });
+        if let Some(edit) = edit.inner {
+            view.apply(&catalog, edit, &mut cx.draft.borrow_mut());
+            ui.ctx().request_repaint();
+        }
+        self.footer(ui, cx, &catalog, view);
+    }
+
+    fn footer(&self, ui: &mut Ui, cx: &Cx, catalog: &Catalog, view: &View) {
+        let count = |test: &dyn Fn(usize) -> bool| (0..view.listed.len()).filter(|&index| test(index)).count();
+        let changes = count(&|index| view.listed[index] != view.stored[index]);
+        let unchanged = (changes == 0 && self.stored.is_some()).then_some("Nothing has changed yet.");
+        let save = || {
+            let listed = catalog.permissions.iter().zip(&view.listed).filter(|(_, listed)| **listed);
+            cx.open((self.save)(listed.map(|(permission, _)| permission.key.clone()).collect()));
+        };
+        if self.gate.or(unchanged).is_none() && ui.input_mut(|input| input.consume_shortcut(&SAVE)) {
+            save();
+        }
+        let buttons = |ui: &mut Ui| {
+            Button::new(if self.stored.is_some() { "Save changes" } else { "Create role" })
+                .primary()
+                .gate(self.gate.or(unchanged))
+                .run(ui, save);
+            if changes > 0 {
+                Button::new("Discard").run(ui, || cx.queue(Command::Discard));
+                widgets::chip(ui, &words::count(changes, "unsaved change"), widgets::Tone::Warning);
+            }
+        };
+        ui.add_space(GAP / 2.0);
+        widgets::sides(ui, buttons, |ui| {
+            let implied = count(&|index| !view.listed[index] && view.implied[index].is_some());
+            let barred = count(&|index| view.barred[index]);
+            for (state, count, word) in [
+                (Check::On, count(&|index| view.listed[index]), "selected"),
+                (Check::Implied, implied, "implied"),
+                (Check::Barred, barred, "not allowed"),
+            ] {
+                if count > 0 || state == Check::On {
+                    let (_, rect) = ui.allocate_space(Vec2::splat(18.0));
+                    widgets::paint_check(ui, rect.center(), state, false);
+                    widgets::muted(ui, &format!("{} {word}", words::number(count)));
+                    ui.add_space(GAP);
+                }
+            }
+            self.gate
+                .into_iter()
+                .for_each(|reason| drop(widgets::line(ui, reason, theme::body(), theme::colors(ui).warning)));
+        });
+    }
+}
+
+fn toolbar(ui: &mut Ui, cx: &Cx, view: &mut View) -> String {
+    let row = ui.horizontal(|ui| {
+        let search = widgets::search(ui, cx, "Search permissions");
+        let mut toggle = |on: bool, label| widgets::checkbox(ui, Check::of(on.into(), 1), label, label).clicked();
+        view.flat ^= toggle(!view.flat, "Group by module");
+        view.only_listed ^= toggle(view.only_listed, "Only selected");
+        search
+    });
+    row.inner
+}
+
+impl View {
+    /// Recomputes the flags if the catalog, what is stored, the profile or the draft is another than they were made for.
+    fn follow(
+        &mut self,
+        catalog: &Rc<Catalog>,
+        sets: [Option<Rc<Listed>>; 2],
+        draft: Option<&Draft>,
+        is_profile: bool,
+    ) {
+        let (edits, address) = (draft.map_or(0, Draft::len), |set: &Option<Rc<Listed>>| set.as_ref().map(Rc::as_ptr));
+        let same = |(known, known_sets, known_edits): &(_, [_; 2], _)| {
+            Rc::ptr_eq(known, catalog)
+                && known_sets.each_ref().map(address) == sets.each_ref().map(address)
+                && *known_edits == edits
+        };
+        if self.basis.as_ref().is_some_and(same) {
+            return;
+        }
+        let flags = |set: &Listed| catalog.permissions.iter().map(|it| set.contains(&it.key)).collect::<Vec<_>>();
+        self.stored = flags(sets[0].as_deref().unwrap_or(&Listed::new()));
+        let allowed = sets[1].as_deref().map(flags);
+        let barred = |(index, it): (usize, &grantbook_shared::client::objects::Permission)| {
+            (is_profile && it.built_in) || allowed.as_ref().is_some_and(|allowed| !allowed[index])
+        };
+        self.barred = catalog.permissions.iter().enumerate().map(barred).collect();
+        self.listed.clone_from(&self.stored);
+        for (index, listed) in
+            draft.into_iter().flatten().filter_map(|(key, listed)| Some((*catalog.index.get(key)?, *listed)))
+        {
+            self.listed[index] = listed;
+        }
+        self.implied = catalog.implied(&self.listed);
+        (self.basis, self.arranged_for) = (Some((catalog.clone(), sets, edits)), None);
+    }
+
+    fn apply(&mut self, catalog: &Catalog, (permissions, listed): grid::Edit, draft: &mut Option<Draft>) {
+        let mut edits = draft.take().unwrap_or_default();
+        for index in permissions {
+            self.listed[index] = listed;
+            let key = &catalog.permissions[index].key;
+            if self.stored[index] == listed {
+                edits.remove(key)
+            } else {
+                edits.insert(key.clone(), listed)
+            };
+        }
+        self.implied = catalog.implied(&self.listed);
+        self.basis.iter_mut().for_each(|basis| basis.2 = edits.len());
+        *draft = Some(edits).filter(|edits| !edits.is_empty());
+    }
+}

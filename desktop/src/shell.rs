@@ -1,0 +1,128 @@
+//! What surrounds every screen: the sidebar, the top bar, the banner and the toast.
+
+use eframe::egui::{
+    Align, Align2, Area, CentralPanel, Context, Frame, Id, Layout, Margin, Order, Panel, ScrollArea, Ui,
+};
+use grantbook_shared::{Code, client::objects::Organization};
+use lucide_icons::Icon;
+
+use crate::{
+    api::Remote,
+    command::{self, Command},
+    context::Cx,
+    route::{History, Needs, Route, SECTIONS, Screen},
+    theme::{self, GAP, PAGE_MARGIN},
+    views,
+    widgets::{self, Button, Choice, Picker, Source, Tone},
+};
+
+pub fn show(ui: &mut Ui, cx: &Cx, history: &History, organization: Option<&Remote<Organization>>) {
+    let colors = theme::colors(ui);
+    let side = Frame::new().fill(colors.sidebar).inner_margin(12);
+    Panel::left("sidebar").exact_size(232.0).resizable(false).frame(side).show(ui, |ui| sidebar(ui, cx));
+    let top = Frame::new().fill(colors.canvas).inner_margin(Margin::symmetric(16, 12));
+    Panel::top("bar").frame(top).show(ui, |ui| ui.horizontal(|ui| top_bar(ui, cx, history)));
+    if let Some(trouble) = cx.data.client.trouble().filter(|trouble| trouble.code == Code::Unavailable) {
+        let banner = Frame::new().fill(colors.warning_soft).inner_margin(Margin::symmetric(PAGE_MARGIN, 8));
+        Panel::top("banner").frame(banner).show(ui, |ui| {
+            let retry = |ui: &mut Ui| Button::new("Retry now").run(ui, || cx.queue(Command::Refresh));
+            widgets::sides(ui, retry, |ui| {
+                widgets::icon(ui, Icon::CloudOff, colors.warning);
+                widgets::line(
+                    ui,
+                    &format!("{trouble} What you see may be out of date."),
+                    theme::body(),
+                    colors.warning,
+                );
+            });
+        });
+    }
+    CentralPanel::no_frame().frame(Frame::new().fill(colors.canvas).inner_margin(PAGE_MARGIN)).show(ui, |ui| {
+        let needs = cx.route.screen.section().needs;
+        let of_tenant = cx.instance().is_some() || matches!(needs, Needs::Membership | Needs::Privilege(_));
+        match (organization, cx.meets(needs)) {
+            (Some(remote @ (Remote::Loading | Remote::Failed(_))), _)
+                if of_tenant && !matches!(needs, Needs::Nothing) =>
+            {
+                widgets::awaiting(ui, cx, remote);
+            }
+            (None, _) if cx.route.screen == Screen::Overview && cx.data.is_waiting() => widgets::loading(ui),
+            (_, Some(reason)) => widgets::placeholder(ui, Icon::Lock, "This is not open to you", reason),
+            _ => drop(ui.push_id(cx.route, |ui| views::show(ui, cx))),
+        }
+    });
+}
+
+fn sidebar(ui: &mut Ui, cx: &Cx) {
+    let mut chosen = cx.slug().map(|slug| Choice::new(&slug, cx.organization.map_or(&slug, |it| &it.name)));
+    if Picker::new("Organization", Source::Organizations).placeholder("Choose an organization").one(ui, cx, &mut chosen)
+    {
+        let screen = match &cx.route.screen.section().screen {
+            Screen::Organizations | Screen::Accounts | Screen::Catalog => Screen::Overview,
+            list => list.clone(),
+        };
+        cx.queue(Command::Go(Route { organization: chosen.map(|choice| choice.value), screen }));
+    }
+    ui.add_space(GAP / 2.0);
+    ScrollArea::vertical().auto_shrink(false).max_height(ui.available_height() - 52.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for section in &SECTIONS {
+            if section.screen == Screen::Organizations {
+                ui.add_space(GAP);
+                ui.separator();
+                ui.add_space(GAP);
+            }
+            let button =
+                Button::new(section.title).icon(section.icon).entry(cx.route.screen.section().screen == section.screen);
+            button.gate(cx.meets(section.needs)).run(ui, || cx.go(section.screen.clone()));
+        }
+    });
+    let sign_out = |ui: &mut Ui| Button::symbol(Icon::LogOut, "Sign out").run(ui, || cx.queue(Command::SignOut));
+    widgets::sides(ui, sign_out, |ui| {
+        let name = cx.viewer.user.as_ref().and_then(|user| user.name.as_ref()).unwrap_or(&cx.viewer.name);
+        let address = &cx.data.client.address;
+        widgets::avatar(ui, name, 28.0);
+        widgets::two_lines(ui, name, address.split_once("://").map_or(address, |(_, rest)| rest));
+    });
+}
+
+fn top_bar(ui: &mut Ui, cx: &Cx, history: &History) {
+    ui.spacing_mut().item_spacing.x = 2.0;
+    let nowhere = |routes: &[Route]| routes.is_empty().then_some("There is nowhere to go.");
+    Button::symbol(Icon::ArrowLeft, "Back").gate(nowhere(&history.behind)).run(ui, || cx.queue(Command::Back));
+    Button::symbol(Icon::ArrowRight, "Forward").gate(nowhere(&history.ahead)).run(ui, || cx.queue(Command::Forward));
+    let section = cx.route.screen.section();
+    if section.screen != cx.route.screen {
+        let label = if section.screen == Screen::Catalog {
+            "The catalog".into()
+        } else {
+            format!("All {}", section.title.to_lowercase())
+        };
+        Button::new(&label).icon(section.icon).quiet().run(ui, || cx.go(section.screen.clone()));
+    }
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        let icon = if ui.visuals().dark_mode { Icon::Sun } else { Icon::Moon };
+        Button::symbol(icon, "Switch theme").run(ui, || cx.queue(Command::SwitchTheme));
+        Button::symbol(Icon::RefreshCw, "Refresh").run(ui, || cx.queue(Command::Refresh));
+        ui.add_space(GAP);
+        let shortcut = ui.ctx().format_shortcut(&command::PALETTE);
+        Button::new("Go to anything")
+            .icon(Icon::Search)
+            .aside(&shortcut)
+            .width(260.0)
+            .run(ui, || cx.queue(Command::Palette));
+    });
+}
+
+pub fn toast(ctx: &Context, text: &str) {
+    let area = Area::new(Id::unique("toast")).order(Order::Tooltip).interactable(false);
+    area.anchor(Align2::CENTER_BOTTOM, [0.0, -36.0]).show(ctx, |ui| {
+        Frame::popup(ui.style()).inner_margin(Margin::symmetric(14, 10)).show(ui, |ui| {
+            ui.set_max_width(560.0);
+            ui.horizontal(|ui| {
+                widgets::emblem(ui, Icon::Check, 22.0, Tone::Success);
+                widgets::text(ui, text);
+            });
+        });
+    });
+}

@@ -1,0 +1,178 @@
+use eframe::egui::Ui;
+use grantbook_shared::{
+    client::{
+        Variables,
+        objects::{ProfileRow, TemplateRow},
+        queries::*,
+    },
+    name::RESERVED_PREFIX,
+};
+use lucide_icons::Icon;
+
+use super::parts;
+use crate::{
+    actions::catalog,
+    context::{Cx, Gate},
+    matrix::{self, Matrix},
+    route::Screen,
+    widgets::{self, Button, Choice, Table, Tone},
+    words,
+};
+
+pub fn show(ui: &mut Ui, cx: &Cx) {
+    let (tab, gate) = (*cx.state::<usize>("tab").borrow(), cx.instance());
+    parts::list_header(ui, cx, "What can be allowed at all. Every organization shares it.", |ui| match tab {
+        0 => {
+            parts::opens(ui, cx, parts::main_button("New permission"), gate, catalog::create_permission);
+            parts::opens(ui, cx, Button::new("Create several"), gate, catalog::create_permissions);
+        }
+        1 => parts::opens(ui, cx, parts::main_button("New implication"), gate, || catalog::add_implication(None)),
+        2 => parts::opens(ui, cx, parts::main_button("New profile"), gate, || catalog::create_profile(cx)),
+        _ => parts::opens(ui, cx, parts::main_button("New template"), gate, || catalog::create_template(cx)),
+    });
+    let tab = widgets::tabs(ui, cx, &["Permissions", "Implications", "Profiles", "Role templates"]);
+    let search = widgets::search(
+        ui,
+        cx,
+        ["Search permissions", "Search implications", "Search profiles", "Search templates"][tab],
+    );
+    [permissions, implications, profiles, templates][tab](ui, cx, &search);
+}
+
+fn may_edit(cx: &Cx, key: &str) -> Gate {
+    cx.instance().or(key.starts_with(RESERVED_PREFIX).then_some("Grantbook's own permissions cannot be changed."))
+}
+
+fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
+    let list = cx.data.list::<PermissionTable>(Variables::default(), search);
+    Table::new("permission", &[("", 4.0), ("Module", 1.5), ("Implies", 3.0), ("", 40.0)]).show(
+        ui,
+        cx,
+        &list,
+        |row, it| {
+            let (permission, key) = (&it.permission, &it.permission.key);
+            row.cell(|ui| widgets::two_lines(ui, key, permission.description.as_deref().unwrap_or_default()));
+            row.muted(if permission.built_in { "Built in" } else { permission.module.as_deref().unwrap_or_default() });
+            row.cell(|ui| {
+                widgets::chips(
+                    ui,
+                    it.implies.nodes.iter().map(|implied| &implied.key),
+                    it.implies.total_count,
+                    Tone::Neutral,
+                )
+            });
+            row.menu(key, |ui| {
+                let (gate, (resource, action)) = (may_edit(cx, key), key.rsplit_once('.').unwrap_or_default());
+                parts::opens(ui, cx, Button::item("Edit permission", Icon::Pencil), gate, || {
+                    catalog::edit_permission(permission)
+                });
+                parts::opens(ui, cx, Button::item("Make it imply another", Icon::CornerDownRight), gate, || {
+                    catalog::add_implication(Some(permission.into()))
+                });
+                parts::opens(ui, cx, Button::item("Delete permission", Icon::Trash).danger(), gate, || {
+                    catalog::delete_permission(key)
+                });
+                parts::opens(
+                    ui,
+                    cx,
+                    Button::item(&format!("Delete all on {resource}"), Icon::Trash).danger(),
+                    gate,
+                    || catalog::delete_resource(resource),
+                );
+                parts::opens(
+                    ui,
+                    cx,
+                    Button::item(&format!("Delete all to {action}"), Icon::Trash).danger(),
+                    gate,
+                    || catalog::delete_action(action),
+                );
+            });
+        },
+    );
+}
+
+fn implications(ui: &mut Ui, cx: &Cx, search: &str) {
+    let list = cx.data.list::<AllImplications>(Variables::default(), search);
+    Table::new("implication", &[("", 1.0), ("", 44.0), ("Also gives", 1.5), ("", 84.0)]).show(
+        ui,
+        cx,
+        &list,
+        |row, it| {
+            row.cell(|ui| widgets::strong(ui, &it.permission.key));
+            row.cell(|ui| widgets::icon(ui, Icon::ArrowRight, crate::theme::colors(ui).muted));
+            row.text(&it.implies.key);
+            let remove = Button::new("Remove")
+                .name(format!("Remove {} → {}", it.permission.key, it.implies.key))
+                .quiet()
+                .danger();
+            row.end(|ui| {
+                parts::opens(ui, cx, remove, may_edit(cx, &it.permission.key), || catalog::remove_implication(it))
+            });
+        },
+    );
+}
+
+fn profiles(ui: &mut Ui, cx: &Cx, search: &str) {
+    let table = Table::new("profile", &[("", 3.0), ("Permissions allowed", 1.0), ("Roles", 1.0), ("", 40.0)]);
+    let table = table.empty(Icon::IdCard, "No profiles", "A profile is a kind of user, such as client or staff.");
+    table.show(ui, cx, &cx.data.list::<ProfileTable>(Variables::default(), search), |row, it| {
+        row.link(&format!("Open {}", it.profile.label), || cx.go(Screen::Profile(it.profile.key.clone())));
+        row.cell(|ui| parts::named(ui, Icon::IdCard, &it.profile.label, &it.profile.key));
+        row.text(&words::number(it.permissions.total_count));
+        row.text(&words::number(it.roles.total_count));
+        row.menu(&it.profile.label, |ui| profile_items(ui, cx, it));
+    });
+}
+
+fn templates(ui: &mut Ui, cx: &Cx, search: &str) {
+    let table = Table::new(
+        "template",
+        &[("", 3.0), ("Profile", 1.0), ("Permissions", 1.0), ("Roles from it", 1.0), ("", 40.0)],
+    );
+    let table =
+        table.empty(Icon::LayoutTemplate, "No templates", "A template is a role that every organization can enable.");
+    table.show(ui, cx, &cx.data.list::<TemplateTable>(Variables::default(), search), |row, it| {
+        row.link(&format!("Open {}", it.template.label), || cx.go(Screen::Template(it.template.name.clone())));
+        row.cell(|ui| parts::named(ui, Icon::LayoutTemplate, &it.template.label, &it.template.name));
+        row.cell(|ui| it.profile.as_ref().map(|profile| widgets::chip(ui, &profile.label, Tone::Accent)));
+        row.text(&words::number(it.permission_set.size));
+        row.text(&words::number(it.roles.total_count));
+        row.menu(&it.template.label, |ui| template_items(ui, cx, it));
+    });
+}
+
+fn profile_items(ui: &mut Ui, cx: &Cx, it: &ProfileRow) {
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), cx.instance(), || {
+        catalog::edit_profile(cx, &it.profile)
+    });
+    parts::opens(ui, cx, Button::item("Delete profile", Icon::Trash).danger(), cx.instance(), || {
+        catalog::delete_profile(cx, it)
+    });
+}
+
+fn template_items(ui: &mut Ui, cx: &Cx, it: &TemplateRow) {
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), cx.instance(), || catalog::edit_template(cx, it));
+    parts::opens(ui, cx, Button::item("Delete template", Icon::Trash).danger(), cx.instance(), || {
+        catalog::delete_template(cx, it)
+    });
+}
+
+pub fn profile(ui: &mut Ui, cx: &Cx, key: &str) {
+    let (profile, stored) =
+        (cx.data.get::<OneProfile>(cx.about(key)), Some(matrix::keys::<ProfilePermissions>(cx, key)));
+    let Some(it) = widgets::awaiting(ui, cx, &profile) else { return };
+    let sentence = "Profile  ·  Its roles may list only what is selected here.";
+    parts::item_header(ui, cx, &it.profile.label, sentence, |ui| parts::more(ui, |ui| profile_items(ui, cx, it)));
+    let save = |keys| catalog::set_profile_permissions(&it.profile, keys);
+    Matrix { stored, profile: None, is_profile: true, gate: cx.instance(), save: &save }.show(ui, cx);
+}
+
+pub fn template(ui: &mut Ui, cx: &Cx, name: &str) {
+    let (template, stored) =
+        (cx.data.get::<OneTemplate>(cx.about(name)), Some(matrix::keys::<TemplatePermissions>(cx, name)));
+    let Some(it) = widgets::awaiting(ui, cx, &template) else { return };
+    let sentence = "Role template  ·  The roles that follow it change with it.";
+    parts::item_header(ui, cx, &it.template.label, sentence, |ui| parts::more(ui, |ui| template_items(ui, cx, it)));
+    let (profile, save) = (it.profile.as_ref().map(Choice::from), |keys| catalog::set_template_permissions(it, keys));
+    Matrix { stored, profile, is_profile: false, gate: cx.instance(), save: &save }.show(ui, cx);
+}

@@ -1,0 +1,177 @@
+//! Paths drawn from a person to a permission: person → team → role → permission → implied permission.
+
+use eframe::egui::{
+    Align, Color32, CursorIcon, Layout, Pos2, Rect, Role, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui, UiBuilder,
+    WidgetInfo, epaint::CubicBezierShape, pos2, vec2,
+};
+use grantbook_shared::{Privilege, client::objects::Path};
+use lucide_icons::Icon;
+
+use super::parts;
+use crate::{
+    actions::{access::Link, people},
+    context::Cx,
+    route::Screen,
+    theme::{self, RADIUS},
+    widgets::{self, Button, Choice, Tone},
+    words,
+};
+
+const NODE_HEIGHT: f32 = 52.0;
+/// A node with its button below.
+const LANE: f32 = 104.0;
+const LEAST_GAP: f32 = 28.0;
+
+struct Node<'a> {
+    icon: Icon,
+    name: &'a str,
+    caption: &'a str,
+    tone: Tone,
+    opens: Option<Screen>,
+}
+
+/// `counts` is false for paths that would allow elsewhere.
+pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool) {
+    let Some(goal) = paths.first().and_then(|path| path.chain.last()) else { return };
+    let role_column = if paths.iter().any(|path| path.team.is_some()) { 2 } else { 1 };
+    let last = role_column + paths.iter().map(|path| path.chain.len()).max().unwrap_or(1);
+    let room = ui.available_width() - 1.0;
+    let width = ((room - LEAST_GAP * last as f32) / (last + 1) as f32).clamp(128.0, 220.0);
+    let step = ((room - width) / last as f32).clamp(width + LEAST_GAP, width + 110.0);
+    let ink = if counts { theme::colors(ui).accent_solid } else { theme::colors(ui).outline };
+    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        let (_, canvas) = ui.allocate_space(vec2(step * last as f32 + width, LANE * paths.len() as f32));
+        let place = |column: usize, lane: f32| {
+            Rect::from_min_size(canvas.min + vec2(step * column as f32, LANE * lane), vec2(width, NODE_HEIGHT))
+        };
+        let middle = (paths.len().min(4) - 1) as f32 / 2.0;
+        let (start, end) = (place(0, middle), place(last, middle));
+        node(
+            ui,
+            cx,
+            start,
+            Node {
+                icon: Icon::User,
+                name: &person.label,
+                caption: "Person",
+                tone: Tone::Neutral,
+                opens: Some(Screen::Person(person.value.clone())),
+            },
+        );
+        for (lane, path) in paths.iter().enumerate() {
+            let (link, at) = (Link::of_path(person, path), |column| place(column, lane as f32));
+            let mut stops = Vec::new();
+            if let Some(team) = &path.team {
+                stops.push(at(1));
+                node(
+                    ui,
+                    cx,
+                    at(1),
+                    Node {
+                        icon: Icon::Users,
+                        name: &team.name,
+                        caption: "Team",
+                        tone: Tone::Neutral,
+                        opens: Some(Screen::Team(team.slug.clone())),
+                    },
+                );
+                let leave = Button::new("Leave team")
+                    .name(format!("Remove {} from {}", person.label, team.name))
+                    .quiet()
+                    .danger();
+                below(ui, at(1), |ui| {
+                    parts::opens(ui, cx, leave, cx.may(Privilege::ManageTeams), || {
+                        people::leave_team(cx, person, &team.into())
+                    })
+                });
+            }
+            let caption = path.profile.iter().fold(words::scope(path.project.as_ref()).to_owned(), |scope, profile| {
+                format!("As {}  ·  {scope}", profile.label)
+            });
+            let (icon, name) =
+                path.role.as_ref().map_or((Icon::KeySquare, "Direct grant"), |role| (Icon::Shield, &role.label));
+            let opens = path.role.as_ref().map(|role| Screen::Role(role.name.clone()));
+            stops.push(at(role_column));
+            node(ui, cx, at(role_column), Node { icon, name, caption: &caption, tone: Tone::Accent, opens });
+            below(ui, at(role_column), |ui| parts::revoke(ui, cx, &link));
+            for (offset, permission) in path.chain.iter().take(path.chain.len() - 1).enumerate() {
+                stops.push(at(role_column + 1 + offset));
+                let caption = if offset == 0 { "Permission" } else { "Implied" };
+                node(
+                    ui,
+                    cx,
+                    at(role_column + 1 + offset),
+                    Node { icon: Icon::KeySquare, name: &permission.key, caption, tone: Tone::Neutral, opens: None },
+                );
+            }
+            let (first, exit) = (stops[0], pos2(end.left() - (step - width), at(0).center().y));
+            let entry = pos2(at(1).left(), first.center().y);
+            curve(ui, start.right_center(), entry, ink);
+            let mut from = entry;
+            for stop in stops {
+                ui.painter().line_segment([from, stop.left_center()], Stroke::new(1.5, ink));
+                arrowhead(ui, stop.left_center(), ink);
+                from = stop.right_center();
+            }
+            ui.painter().line_segment([from, exit], Stroke::new(1.5, ink));
+            curve(ui, exit, end.left_center(), ink);
+        }
+        arrowhead(ui, end.left_center(), ink);
+        let (icon, caption, tone) =
+            if counts { (Icon::Check, "Allowed", Tone::Success) } else { (Icon::X, "Not here and now", Tone::Danger) };
+        node(ui, cx, end, Node { icon, name: &goal.key, caption, tone, opens: None });
+    });
+}
+
+fn node(ui: &mut Ui, cx: &Cx, rect: Rect, Node { icon, name, caption, tone, opens }: Node) {
+    let (colors, (color, fill)) = (theme::colors(ui), tone.colors(ui));
+    let id = ui.scope_id().with((rect.left() as i32, rect.top() as i32));
+    let response = ui.interact(rect, id, if opens.is_some() { Sense::click() } else { Sense::hover() });
+    response.widget_info(|| {
+        WidgetInfo::labeled(if opens.is_some() { Role::Link } else { Role::Label }, true, format!("{name}, {caption}"))
+    });
+    let border = if opens.is_some() && response.hovered() { color } else { color.gamma_multiply(0.3) };
+    ui.painter().rect(rect, RADIUS + 2, fill, Stroke::new(1.0, border), StrokeKind::Inside);
+    widgets::focus_ring(ui, &response, colors.accent);
+    // A narrow node spends its room on the name.
+    let inset = if rect.width() < 160.0 { 10.0 } else { 36.0 };
+    if inset > 10.0 {
+        widgets::paint_icon(ui, pos2(rect.left() + 19.0, rect.center().y), icon, 16.0, color);
+    }
+    for (text, font, color, top) in
+        [(name, theme::medium(13.0), colors.text, 9.0), (caption, theme::small(), color, 27.0)]
+    {
+        ui.painter().galley(
+            rect.min + vec2(inset, top),
+            widgets::fitted(ui, text, font, color, rect.width() - inset - 6.0),
+            color,
+        );
+    }
+    let response = response.on_hover_text(format!("{name}\n{caption}"));
+    if let Some(screen) = opens.filter(|_| response.clone().on_hover_cursor(CursorIcon::PointingHand).clicked()) {
+        cx.go(screen);
+    }
+}
+
+fn below(ui: &mut Ui, node: Rect, button: impl FnOnce(&mut Ui)) {
+    let rect = node.translate(vec2(0.0, NODE_HEIGHT + 3.0));
+    button(&mut ui.new_child(UiBuilder::new().max_rect(rect).layout(Layout::top_down(Align::Center))));
+}
+
+fn curve(ui: &Ui, from: Pos2, to: Pos2, ink: Color32) {
+    let pull = vec2((to.x - from.x) * 0.55, 0.0);
+    ui.painter().add(CubicBezierShape::from_points_stroke(
+        [from, from + pull, to - pull, to],
+        false,
+        Color32::TRANSPARENT,
+        Stroke::new(1.5, ink),
+    ));
+}
+
+fn arrowhead(ui: &Ui, tip: Pos2, ink: Color32) {
+    ui.painter().add(Shape::convex_polygon(
+        vec![tip, tip + vec2(-7.0, 4.0), tip + vec2(-7.0, -4.0)],
+        ink,
+        Stroke::NONE,
+    ));
+}

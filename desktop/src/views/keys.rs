@@ -1,0 +1,49 @@
+use eframe::egui::Ui;
+use grantbook_shared::{
+    client::{
+        Variables,
+        queries::{AllKeys, BoundKeys},
+    },
+    input::ApiKeyLevel,
+};
+use lucide_icons::Icon;
+
+use super::parts;
+use crate::{
+    actions::keys,
+    context::Cx,
+    widgets::{self, Button, Table, Tone},
+    words,
+};
+
+pub fn show(ui: &mut Ui, cx: &Cx) {
+    parts::list_header(ui, cx, "Programs use these to check or manage access.", |ui| {
+        parts::opens(ui, cx, parts::main_button("New API key"), None, || keys::create(cx));
+    });
+    let search = widgets::search(ui, cx, "Search keys");
+    let list = match cx.instance() {
+        None => cx.data.list::<AllKeys>(Variables::default(), &search),
+        Some(_) => cx.data.list::<BoundKeys>(cx.here(), &search),
+    };
+    let table = Table::new("key", &[("", 3.0), ("May", 1.5), ("Where", 2.0), ("Created", 150.0), ("", 40.0)]);
+    table.empty(Icon::KeyRound, "No API keys", "Create one for each program that calls Grantbook.").show(
+        ui,
+        cx,
+        &list,
+        |row, key| {
+            row.cell(|ui| parts::named(ui, Icon::KeyRound, &key.name, &format!("Ends in {}", key.hint)));
+            let (level, tone) = if key.level == ApiKeyLevel::Admin {
+                ("Administer", Tone::Warning)
+            } else {
+                ("Check access", Tone::Neutral)
+            };
+            row.cell(|ui| widgets::chip(ui, level, tone));
+            row.text(key.organization.as_ref().map_or("Every organization", |organization| &organization.name));
+            row.muted(&words::time(key.created_at));
+            row.menu(&key.name, |ui| {
+                parts::opens(ui, cx, Button::item("Rename key", Icon::Pencil), None, || keys::rename(key));
+                parts::opens(ui, cx, Button::item("Revoke key", Icon::Trash).danger(), None, || keys::revoke(key));
+            });
+        },
+    );
+}

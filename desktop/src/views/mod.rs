@@ -1,0 +1,43 @@
+//! One file a screen. A view draws, and queues commands.
+
+mod accounts;
+mod audit;
+mod catalog;
+mod explorer;
+mod graph;
+mod keys;
+mod organizations;
+mod overview;
+mod parts;
+mod people;
+mod person;
+mod projects;
+mod roles;
+mod teams;
+
+use eframe::egui::Ui;
+
+use crate::{context::Cx, route::Screen};
+
+pub fn show(ui: &mut Ui, cx: &Cx) {
+    match &cx.route.screen {
+        Screen::Overview => overview::show(ui, cx),
+        Screen::People => people::show(ui, cx),
+        Screen::Person(key) => person::show(ui, cx, key),
+        Screen::Teams => teams::list(ui, cx),
+        Screen::Team(slug) => teams::one(ui, cx, slug),
+        Screen::Projects => projects::list(ui, cx),
+        Screen::Project(slug) => projects::one(ui, cx, slug),
+        Screen::Roles => roles::list(ui, cx),
+        Screen::Role(name) => roles::one(ui, cx, name),
+        Screen::NewRole => roles::new(ui, cx),
+        Screen::Explorer => explorer::show(ui, cx),
+        Screen::Audit => audit::show(ui, cx),
+        Screen::Keys => keys::show(ui, cx),
+        Screen::Organizations => organizations::show(ui, cx),
+        Screen::Accounts => accounts::show(ui, cx),
+        Screen::Catalog => catalog::show(ui, cx),
+        Screen::Profile(key) => catalog::profile(ui, cx, key),
+        Screen::Template(name) => catalog::template(ui, cx, name),
+    }
+}

@@ -1,0 +1,123 @@
+use eframe::egui::{Sense, Ui, UiBuilder, WidgetInfo, vec2};
+use grantbook_shared::{
+    Privilege,
+    client::queries::{OrganizationCensus, Owners},
+};
+use lucide_icons::Icon;
+
+use super::{audit, parts, person};
+use crate::{
+    actions::{accounts, organizations, people},
+    context::Cx,
+    route::Screen,
+    theme::{self, GAP},
+    widgets::{self, Button, Choice, Table, Tone},
+    words,
+};
+
+pub fn show(ui: &mut Ui, cx: &Cx) {
+    let Some(organization) = cx.organization else { return };
+    let emblem = |ui: &mut Ui| widgets::emblem(ui, Icon::Building, 44.0, Tone::Accent);
+    widgets::header(
+        ui,
+        emblem,
+        &organization.name,
+        &format!("Your application knows it as {}", organization.slug),
+        |ui| {
+            parts::more(ui, |ui| {
+                parts::opens(
+                    ui,
+                    cx,
+                    Button::item("Rename organization", Icon::Pencil),
+                    cx.may(Privilege::ManageOrganization),
+                    || organizations::rename(organization),
+                );
+                if let Some(user) = &cx.viewer.user {
+                    parts::opens(ui, cx, Button::item("Switch my profile", Icon::Repeat), None, || {
+                        accounts::switch_profile(user.into())
+                    });
+                }
+                parts::opens(ui, cx, Button::item("Delete organization", Icon::Trash).danger(), cx.instance(), || {
+                    organizations::delete(cx, organization)
+                });
+            });
+            parts::opens(ui, cx, parts::main_button("Add a person"), cx.may(Privilege::ManageMembers), || {
+                people::add(cx)
+            });
+        },
+    );
+    if cx.may(Privilege::ViewAccess).is_some() {
+        widgets::heading(ui, "Your access");
+        return person::permissions(ui, cx, &Choice::new(&cx.viewer.name, &cx.viewer.name));
+    }
+    census(ui, cx);
+    ui.add_space(GAP);
+    ui.horizontal_top(|ui| {
+        let (room, column) = (ui.available_size(), eframe::egui::Layout::top_down(eframe::egui::Align::Min));
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let width = (room.x - 3.0 * 2.0 * GAP) / 4.0;
+        ui.allocate_ui_with_layout(vec2(room.x - width - 2.0 * GAP, room.y), column, |ui| {
+            ui.spacing_mut().item_spacing.x = GAP;
+            widgets::heading(ui, "Recent changes");
+            match cx.may(Privilege::ViewAudit) {
+                None => audit::recent(ui, cx),
+                Some(reason) => drop(widgets::card(ui).show(ui, |ui| {
+                    ui.set_min_size(ui.available_size());
+                    widgets::placeholder(ui, Icon::Lock, "This is not open to you", reason);
+                })),
+            }
+        });
+        ui.add_space(2.0 * GAP);
+        ui.allocate_ui_with_layout(vec2(width, room.y), column, |ui| {
+            ui.spacing_mut().item_spacing.x = GAP;
+            widgets::heading(ui, "Owners");
+            let table =
+                Table::new("owner", &[("", 1.0)]).empty(Icon::Crown, "No owner", "Assign the role Owner to someone.");
+            table.show(ui, cx, &cx.data.list::<Owners>(cx.here(), ""), |row, owner| {
+                parts::person_link(row, cx, owner);
+                row.cell(|ui| parts::person(ui, owner));
+            });
+        });
+    });
+}
+
+fn census(ui: &mut Ui, cx: &Cx) {
+    let census = cx.data.get::<OrganizationCensus>(cx.here()).ready();
+    let counts =
+        census.map(|it| [it.members.total_count, it.teams.total_count, it.projects.total_count, it.roles.total_count]);
+    let (width, colors) = ((ui.available_width() - 3.0 * 2.0 * GAP) / 4.0, theme::colors(ui));
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0 * GAP;
+        for (index, screen) in [Screen::People, Screen::Teams, Screen::Projects, Screen::Roles].into_iter().enumerate()
+        {
+            let (section, count) =
+                (screen.section(), counts.map_or("–".to_owned(), |counts| words::number(counts[index])));
+            let (rect, response) = ui.allocate_exact_size(vec2(width, 80.0), Sense::click());
+            response.widget_info(|| {
+                WidgetInfo::labeled(eframe::egui::Role::Link, true, format!("{count} {}", section.title))
+            });
+            let card = widgets::card(ui);
+            ui.painter().add(if response.hovered() { card.fill(colors.raised) } else { card }.paint(rect.shrink(1.0)));
+            widgets::focus_ring(ui, &response, colors.accent);
+            let inner = rect.shrink(16.0);
+            widgets::emblem(&mut ui.new_child(UiBuilder::new().max_rect(inner)), section.icon, 40.0, Tone::Accent);
+            ui.painter().text(
+                inner.left_top() + vec2(54.0, 1.0),
+                eframe::egui::Align2::LEFT_TOP,
+                count,
+                theme::bold(22.0),
+                colors.text,
+            );
+            ui.painter().text(
+                inner.left_top() + vec2(54.0, 30.0),
+                eframe::egui::Align2::LEFT_TOP,
+                section.title,
+                theme::body(),
+                colors.muted,
+            );
+            if response.on_hover_cursor(eframe::egui::CursorIcon::PointingHand).clicked() {
+                cx.go(screen);
+            }
+        }
+    });
+}

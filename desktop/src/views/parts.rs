@@ -1,0 +1,176 @@
+//! What several screens show alike.
+
+use eframe::egui::Ui;
+use grantbook_shared::client::objects::{
+    Assignment, Grant, Path, Person, PersonRow, Project, TeamAssignment, UserAssignment,
+};
+use lucide_icons::Icon;
+
+use crate::{
+    actions::access::Link,
+    api::{List, Remote},
+    context::{Cx, Gate},
+    dialog::Form,
+    route::Screen,
+    widgets::{self, Button, Choice, Row, Table, Tone},
+    words,
+};
+
+/// The header of a list: the section's name, a sentence, and its buttons from the right.
+pub fn list_header(ui: &mut Ui, cx: &Cx, sentence: &str, buttons: impl FnOnce(&mut Ui)) {
+    widgets::header(ui, |_| {}, cx.route.screen.section().title, sentence, buttons);
+}
+
+/// The header of one thing of the section.
+pub fn item_header(ui: &mut Ui, cx: &Cx, name: &str, sentence: &str, buttons: impl FnOnce(&mut Ui)) {
+    widgets::header(
+        ui,
+        |ui| widgets::emblem(ui, cx.route.screen.section().icon, 44.0, Tone::Accent),
+        name,
+        sentence,
+        buttons,
+    );
+}
+
+/// A button that opens a form.
+pub fn opens(ui: &mut Ui, cx: &Cx, button: Button, gate: Gate, form: impl FnOnce() -> Form) {
+    button.gate(gate).run(ui, || cx.open(form()));
+}
+
+pub fn main_button(label: &str) -> Button<'_> {
+    Button::new(label).icon(Icon::Plus).primary()
+}
+
+pub fn more(ui: &mut Ui, items: impl FnOnce(&mut Ui)) {
+    widgets::menu(ui, Button::new("").icon(Icon::Ellipsis).name("More actions"), items);
+}
+
+pub fn person(ui: &mut Ui, person: &Person) {
+    widgets::avatar(ui, person.title(), 28.0);
+    let detail = person.email.as_ref().or(person.user.email.as_ref()).or(person.username.as_ref());
+    let room = ui.available_size() - eframe::egui::vec2(if person.user.active { 0.0 } else { 72.0 }, 0.0);
+    ui.allocate_ui(room, |ui| widgets::two_lines(ui, person.title(), detail.map_or("", String::as_str)));
+    if !person.user.active {
+        widgets::chip(ui, "Inactive", Tone::Warning);
+    }
+}
+
+pub fn person_link(row: &mut Row, cx: &Cx, person: &Person) {
+    row.link(&format!("Open {}", person.title()), || cx.go(Screen::Person(person.key.clone())));
+}
+
+/// The cells for a person, their teams and their roles.
+pub fn person_cells(row: &mut Row, it: &PersonRow) {
+    row.cell(|ui| person(ui, &it.person));
+    row.cell(|ui| {
+        widgets::chips(ui, it.teams.nodes.iter().map(|team| &team.name), it.teams.total_count, Tone::Neutral)
+    });
+    row.cell(|ui| {
+        widgets::chips(ui, it.roles.nodes.iter().map(|role| &role.label), it.roles.total_count, Tone::Accent)
+    });
+}
+
+/// A name, marked with the icon of its kind.
+pub fn named(ui: &mut Ui, icon: Icon, name: &str, detail: &str) {
+    widgets::emblem(ui, icon, 28.0, Tone::Neutral);
+    widgets::two_lines(ui, name, detail);
+}
+
+pub fn sources(ui: &mut Ui, paths: &[Path]) {
+    let mut names: Vec<String> = paths.iter().map(words::source).collect();
+    names.dedup();
+    widgets::chips(ui, &names, names.len(), Tone::Accent);
+}
+
+/// Something that is an assignment or a grant.
+pub trait Linked {
+    fn link(&self) -> Option<Link<'_>>;
+}
+
+fn link(holder: impl Into<Choice>, held: impl Into<Choice>, project: &Option<Project>) -> Link<'_> {
+    Link { holder: holder.into(), of_team: false, held: held.into(), is_grant: false, project: project.as_ref() }
+}
+
+impl Linked for UserAssignment {
+    fn link(&self) -> Option<Link<'_>> {
+        Some(link(&self.member, &self.role, &self.project))
+    }
+}
+
+impl Linked for TeamAssignment {
+    fn link(&self) -> Option<Link<'_>> {
+        Some(Link { of_team: true, ..link(&self.team, &self.role, &self.project) })
+    }
+}
+
+impl Linked for Grant {
+    fn link(&self) -> Option<Link<'_>> {
+        Some(Link { is_grant: true, ..link(&self.member, &self.permission, &self.project) })
+    }
+}
+
+impl Linked for Assignment {
+    fn link(&self) -> Option<Link<'_>> {
+        match self {
+            Self::User(it) => it.link(),
+            Self::Team(it) => it.link(),
+            Self::Unknown => None,
+        }
+    }
+}
+
+/// A table of assignments or grants, each with a button that revokes it.
+pub fn links<T: Linked>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: &Remote<List<T>>, when_empty: &str) {
+    let title = format!("No {noun}s");
+    let table = Table::new(noun, &[("", 3.0), ("Held by", 3.0), ("Where", 2.5), ("", 84.0)]).empty(
+        Icon::ShieldOff,
+        &title,
+        when_empty,
+    );
+    table.show(ui, cx, list, |row, item| {
+        let Some(link) = item.link() else { return };
+        let Link { holder, held, .. } = &link;
+        let (screen, name) = match (&cx.route.screen, link.of_team) {
+            (Screen::Role(_) | Screen::Project(_) | Screen::Person(_), true) => {
+                (Screen::Team(holder.value.clone()), holder)
+            }
+            (Screen::Person(_) | Screen::Team(_), _) if !link.is_grant => (Screen::Role(held.value.clone()), held),
+            _ => (Screen::Person(holder.value.clone()), holder),
+        };
+        if screen != cx.route.screen {
+            row.link(&format!("Open {}", name.label), || cx.go(screen));
+        }
+        row.cell(|ui| named(ui, if link.is_grant { Icon::KeySquare } else { Icon::Shield }, &held.label, ""));
+        row.cell(|ui| {
+            if link.of_team {
+                widgets::emblem(ui, Icon::Users, 24.0, Tone::Neutral)
+            } else {
+                widgets::avatar(ui, &holder.label, 24.0)
+            }
+            widgets::text(ui, &holder.label)
+        });
+        row.cell(|ui| {
+            widgets::chip(
+                ui,
+                words::scope(link.project),
+                if link.project.is_some() { Tone::Accent } else { Tone::Neutral },
+            )
+        });
+        row.end(|ui| revoke(ui, cx, &link));
+    });
+}
+
+pub fn revoke(ui: &mut Ui, cx: &Cx, link: &Link) {
+    opens(ui, cx, Button::new("Revoke").name(link.revocation()).quiet().danger(), cx.may_assign(link.project), || {
+        link.revoke(cx)
+    });
+}
+
+/// Whether the caller may assign anywhere. One who may only on some projects gets the server's word on the others.
+pub fn may_assign_somewhere(cx: &Cx) -> Gate {
+    cx.may_assign(None).filter(|_| {
+        let projects = cx.data.list::<grantbook_shared::client::queries::AllProjects>(cx.here(), "").ready();
+        projects.iter().for_each(|list| list.wanted.set(list.total));
+        !projects.iter().flat_map(|list| &list.items).any(|project| project.viewer_can_manage_assignments)
+    })
+}

@@ -1,0 +1,160 @@
+use eframe::egui::Ui;
+use grantbook_shared::{
+    Privilege,
+    client::{Variables, objects::Person, queries::*},
+};
+use lucide_icons::Icon;
+
+use super::{accounts, explorer, parts, teams};
+use crate::{
+    actions::{
+        access::{self, Given},
+        people,
+    },
+    context::Cx,
+    widgets::{self, Button, Choice, Picker, Source, Table, Tone},
+    words::EVERYWHERE,
+};
+
+pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
+    let about = cx.about_user(key);
+    let person = cx.data.get::<OnePerson>(about.clone());
+    let Some(person) = widgets::awaiting(ui, cx, &person) else { return };
+    let choice = Choice::from(person);
+    header(ui, cx, person);
+    if !person.user.active {
+        widgets::notice(
+            ui,
+            Tone::Warning,
+            Icon::UserX,
+            "This account is deactivated. Nothing here counts until it is reactivated.",
+        );
+    }
+    match widgets::tabs(ui, cx, &["Permissions", "Own roles", "Team roles", "In teams", "Direct grants", "Profiles"]) {
+        0 => permissions(ui, cx, &choice),
+        1 => parts::links(
+            ui,
+            cx,
+            "assignment",
+            &cx.data.list::<PersonAssignments>(about, ""),
+            "No role is assigned to them directly.",
+        ),
+        2 => parts::links(
+            ui,
+            cx,
+            "assignment",
+            &cx.data.list::<PersonTeamAssignments>(about, ""),
+            "None of their teams has a role.",
+        ),
+        3 => teams::table(ui, cx, &cx.data.list::<PersonTeams>(about, ""), "They are in no team.", |row, it| {
+            let remove = Button::new("Remove").name(format!("Remove from {}", it.team.name)).quiet().danger();
+            row.end(|ui| {
+                parts::opens(ui, cx, remove, cx.may(Privilege::ManageTeams), || {
+                    people::leave_team(cx, &choice, &Choice::from(&it.team))
+                })
+            });
+        }),
+        4 => parts::links(
+            ui,
+            cx,
+            "direct grant",
+            &cx.data.list::<PersonGrants>(about, ""),
+            "All that they have comes from roles.",
+        ),
+        _ => {
+            let table = Table::new("profile", &[("", 1.0), ("", 1.0)]).empty(
+                Icon::IdCard,
+                "No profiles",
+                "None of their roles here has a profile.",
+            );
+            table.show(ui, cx, &cx.data.list::<PersonProfiles>(about, ""), |row, profile| {
+                row.cell(|ui| parts::named(ui, Icon::IdCard, &profile.label, &profile.key));
+                // Only the person and instance callers may know which one is active.
+                row.cell(|ui| {
+                    (person.user.active_profile.as_ref() == Some(profile))
+                        .then(|| widgets::chip(ui, "Active", Tone::Success))
+                });
+            });
+        }
+    }
+}
+
+fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
+    let facts = [
+        person.email.clone().or(person.user.email.clone()),
+        person.username.as_ref().map(|username| format!("Username {username}")),
+        Some(if person.linked { format!("User key {}", person.key) } else { "No account yet".to_owned() }),
+    ];
+    let facts = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
+    let (just_them, assigns, manages) =
+        (|| vec![Choice::from(person)], parts::may_assign_somewhere(cx), cx.may(Privilege::ManageMembers));
+    widgets::header(
+        ui,
+        |ui| widgets::avatar(ui, person.title(), 44.0),
+        person.title(),
+        &facts,
+        |ui| {
+            parts::more(ui, |ui| {
+                parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), manages, || people::edit(cx, person));
+                parts::opens(ui, cx, Button::item("Grant a permission", Icon::KeySquare), assigns, || {
+                    access::grant(cx, Given::to(just_them()))
+                });
+                if !person.linked {
+                    parts::opens(ui, cx, Button::item("Link to an account", Icon::Link), cx.instance(), || {
+                        people::link(cx, person)
+                    });
+                }
+                accounts::account_items(ui, cx, &person.user, Choice::from(person));
+                parts::opens(
+                    ui,
+                    cx,
+                    Button::item("Remove from organization", Icon::UserMinus).danger(),
+                    manages,
+                    || people::remove(cx, &just_them()),
+                );
+            });
+            parts::opens(ui, cx, parts::main_button("Assign role"), assigns, || {
+                access::assign(cx, Given::to(just_them()))
+            });
+            parts::opens(ui, cx, Button::new("Add to team"), cx.may(Privilege::ManageTeams), || {
+                people::join_team(cx, just_them())
+            });
+        },
+    );
+}
+
+/// All that a person has in one scope, with where it comes from.
+pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
+    let (project, explores) = (cx.state::<Option<Choice>>("scope"), cx.may(Privilege::ViewAccess).is_none());
+    let toolbar = ui.horizontal(|ui| {
+        let search = widgets::search(ui, cx, "Search permissions");
+        if explores {
+            Picker::new("Where", Source::Projects).or(EVERYWHERE).width(240.0).one(ui, cx, &mut project.borrow_mut());
+        }
+        search
+    });
+    let project = project.borrow().clone();
+    let variables =
+        Variables { project: project.as_ref().map(|project| project.value.clone()), ..cx.about_user(&person.value) };
+    let sentence = if project.is_some() {
+        "Nothing counts on this project."
+    } else {
+        "Nothing counts across the whole organization. Single projects may differ."
+    };
+    let table = Table::new("permission", &[("", 2.0), ("Comes from", 3.0)]).empty(
+        Icon::ShieldOff,
+        "No permissions here",
+        sentence,
+    );
+    table.show(ui, cx, &cx.data.list::<Sources>(variables, &toolbar.inner), |row, held| {
+        if explores {
+            row.link(&format!("Explain {}", held.permission.key), || {
+                explorer::open(cx, person.clone(), Choice::from(&held.permission), project.clone())
+            });
+        }
+        row.cell(|ui| {
+            widgets::two_lines(ui, &held.permission.key, held.permission.description.as_deref().unwrap_or_default())
+        });
+        row.cell(|ui| parts::sources(ui, &held.paths));
+    });
+}

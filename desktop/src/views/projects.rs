@@ -1,0 +1,77 @@
+use eframe::egui::Ui;
+use grantbook_shared::{
+    Privilege,
+    client::{objects::Project, queries::*},
+};
+use lucide_icons::Icon;
+
+use super::parts;
+use crate::{
+    actions::{
+        access::{self, Given},
+        structure,
+    },
+    context::Cx,
+    route::Screen,
+    widgets::{self, Button, Choice, Table},
+    words,
+};
+
+pub fn list(ui: &mut Ui, cx: &Cx) {
+    parts::list_header(ui, cx, "Access can be limited to one project.", |ui| {
+        parts::opens(ui, cx, parts::main_button("New project"), cx.may(Privilege::ManageProjects), || {
+            structure::create_project(cx)
+        });
+    });
+    let list = cx.data.list::<ProjectTable>(cx.here(), &widgets::search(ui, cx, "Search projects"));
+    let table =
+        Table::new("project", &[("", 3.0), ("Assignments on it", 1.0), ("Direct grants on it", 1.0), ("", 40.0)]);
+    table.empty(Icon::Folder, "No projects", "Without any, all access is for the whole organization.").show(
+        ui,
+        cx,
+        &list,
+        |row, it| {
+            row.link(&format!("Open {}", it.project.name), || cx.go(Screen::Project(it.project.slug.clone())));
+            row.cell(|ui| parts::named(ui, Icon::Folder, &it.project.name, &it.project.slug));
+            row.text(&words::number(it.assignments.total_count));
+            row.text(&words::number(it.grants.total_count));
+            row.menu(&it.project.name, |ui| items(ui, cx, &it.project));
+        },
+    );
+}
+
+fn items(ui: &mut Ui, cx: &Cx, project: &Project) {
+    let gate = cx.may(Privilege::ManageProjects);
+    parts::opens(ui, cx, Button::item("Rename project", Icon::Pencil), gate, || structure::rename_project(cx, project));
+    parts::opens(ui, cx, Button::item("Delete project", Icon::Trash).danger(), gate, || {
+        structure::delete_project(cx, project)
+    });
+}
+
+pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
+    let about = cx.about(slug);
+    let project = cx.data.get::<OneProject>(about.clone());
+    let Some(project) = widgets::awaiting(ui, cx, &project) else { return };
+    parts::item_header(ui, cx, &project.name, &format!("Project  ·  {}", project.slug), |ui| {
+        let (given, gate) =
+            (|| Given { project: Some(Choice::from(project)), ..Given::default() }, cx.may_assign(Some(project)));
+        parts::more(ui, |ui| items(ui, cx, project));
+        parts::opens(ui, cx, parts::main_button("Assign role"), gate, || access::assign(cx, given()));
+        parts::opens(ui, cx, Button::new("Grant a permission"), gate, || access::grant(cx, given()));
+    });
+    let (tab, none) = (
+        widgets::tabs(ui, cx, &["Who can reach it", "Assignments", "Direct grants"]),
+        "Access to the whole organization counts here too.",
+    );
+    let search = widgets::search(ui, cx, ["Search people", "Search assignments", "Search grants"][tab]);
+    match tab {
+        1 => parts::links(ui, cx, "assignment", &cx.data.list::<ProjectAssignments>(about, &search), none),
+        2 => parts::links(ui, cx, "direct grant", &cx.data.list::<ProjectGrants>(about, &search), none),
+        _ => Table::new("person", &[("", 3.0), ("Teams", 3.0), ("Roles in the organization", 3.0)])
+            .empty(Icon::Lock, "Nobody can reach it", "Assign a role on it, or in the whole organization.")
+            .show(ui, cx, &cx.data.list::<ProjectPeople>(about, &search), |row, it| {
+                parts::person_link(row, cx, &it.person);
+                parts::person_cells(row, it);
+            }),
+    }
+}

@@ -1,0 +1,109 @@
+use eframe::egui::Ui;
+use grantbook_shared::{
+    Privilege,
+    client::{objects::RoleRow, queries::*},
+    name::OWNER_ROLE,
+};
+use lucide_icons::Icon;
+
+use super::parts;
+use crate::{
+    actions::{
+        access::{self, Given},
+        roles,
+    },
+    context::{Cx, Gate},
+    matrix::{self, Matrix},
+    route::Screen,
+    widgets::{self, Button, Choice, Picker, Source, Table, Tone},
+    words,
+};
+
+pub fn list(ui: &mut Ui, cx: &Cx) {
+    parts::list_header(ui, cx, "A role is a named set of permissions, for people and teams.", |ui| {
+        let gate = cx.may(Privilege::ManageRoles);
+        parts::main_button("New role").gate(gate).run(ui, || cx.go(Screen::NewRole));
+        parts::opens(ui, cx, Button::new("Enable a template"), gate, || roles::enable(cx));
+    });
+    let list = cx.data.list::<RoleTable>(cx.here(), &widgets::search(ui, cx, "Search roles"));
+    Table::new("role", &[("", 3.0), ("Kind", 2.2), ("Permissions", 110.0), ("Assignments", 110.0), ("", 40.0)]).show(
+        ui,
+        cx,
+        &list,
+        |row, it| {
+            row.link(&format!("Open {}", it.role.label), || cx.go(Screen::Role(it.role.name.clone())));
+            row.cell(|ui| {
+                parts::named(ui, Icon::Shield, &it.role.label, it.description.as_ref().unwrap_or(&it.role.name))
+            });
+            row.cell(|ui| badges(ui, it));
+            row.text(&words::number(it.permission_set.size));
+            row.text(&words::number(it.assignments.total_count));
+            row.menu(&it.role.label, |ui| items(ui, cx, it));
+        },
+    );
+}
+
+fn badges(ui: &mut Ui, it: &RoleRow) {
+    match (&it.template, it.follows_template) {
+        (Some(_), true) => widgets::chip(ui, "Follows template", Tone::Success),
+        (Some(_), false) => widgets::chip(ui, "Customized", Tone::Warning),
+        (None, _) => widgets::chip(ui, if it.system { "System" } else { "Custom" }, Tone::Neutral),
+    };
+    it.profile.iter().for_each(|profile| drop(widgets::chip(ui, &format!("As {}", profile.label), Tone::Accent)));
+}
+
+fn may_edit(cx: &Cx, it: &RoleRow) -> Gate {
+    cx.may(Privilege::ManageRoles).or((it.role.name == OWNER_ROLE).then_some("The owner role cannot be edited."))
+}
+
+fn items(ui: &mut Ui, cx: &Cx, it: &RoleRow) {
+    let gate = may_edit(cx, it);
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), gate, || roles::edit(cx, it));
+    if it.template.is_some() {
+        let gate = gate.or(it.follows_template.then_some("It follows its template already."));
+        parts::opens(ui, cx, Button::item("Reset to template", Icon::RotateCcw), gate, || roles::reset(cx, &it.role));
+    }
+    let gate = cx.may(Privilege::ManageRoles).or(it.system.then_some("A system role cannot be deleted."));
+    parts::opens(ui, cx, Button::item("Delete role", Icon::Trash).danger(), gate, || roles::delete(cx, it));
+}
+
+pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
+    let (role, stored) = (cx.data.get::<OneRole>(cx.about(name)), matrix::keys::<RolePermissions>(cx, name));
+    let Some(it) = widgets::awaiting(ui, cx, &role) else { return };
+    let sentence = match (&it.description, &it.template) {
+        (Some(description), _) => description.clone(),
+        (_, Some(template)) if it.follows_template => {
+            format!("It follows the template {} until you change it here.", template.label)
+        }
+        _ => format!("Role  ·  {}", it.role.name),
+    };
+    parts::item_header(ui, cx, &it.role.label, &sentence, |ui| {
+        parts::more(ui, |ui| items(ui, cx, it));
+        let given = Given { held: Some(Choice::from(it)), ..Given::default() };
+        parts::opens(ui, cx, Button::new("Assign role"), parts::may_assign_somewhere(cx), || access::assign(cx, given));
+        badges(ui, it);
+    });
+    if widgets::tabs(ui, cx, &["Permissions", "Assignments"]) == 1 {
+        let list = cx.data.list::<RoleAssignments>(cx.about(name), &widgets::search(ui, cx, "Search assignments"));
+        return parts::links(ui, cx, "assignment", &list, "Nobody has this role yet.");
+    }
+    let (profile, save) = (it.profile.as_ref().map(Choice::from), |keys| roles::set_permissions(cx, &it.role, keys));
+    Matrix { stored: Some(stored), profile, is_profile: false, gate: may_edit(cx, it), save: &save }.show(ui, cx);
+}
+
+pub fn new(ui: &mut Ui, cx: &Cx) {
+    let profile = cx.state::<Option<Choice>>("profile");
+    parts::item_header(ui, cx, "New role", "Select what it allows. You name it next.", |ui| {
+        Picker::new("Profile", Source::Profiles).or("No profile").width(200.0).one(ui, cx, &mut profile.borrow_mut());
+    });
+    let profile = profile.borrow().clone();
+    let save = |keys| roles::create(cx, profile.clone(), keys);
+    Matrix {
+        stored: None,
+        profile: profile.clone(),
+        is_profile: false,
+        gate: cx.may(Privilege::ManageRoles),
+        save: &save,
+    }
+    .show(ui, cx);
+}

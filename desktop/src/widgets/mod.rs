@@ -1,0 +1,23 @@
+//! The parts that screens are made of.
+
+mod button;
+mod choice;
+mod chooser;
+mod input;
+mod layout;
+mod picker;
+mod states;
+mod table;
+mod text;
+
+pub use self::{
+    button::{Button, Check, checkbox, focus_ring, menu, paint_check},
+    choice::{Choice, Source},
+    chooser::Chooser,
+    input::{Input, labelled, search},
+    layout::{card, header, segments, sides, tabs},
+    picker::Picker,
+    states::{awaiting, loading, notice, placeholder},
+    table::{Row, Table},
+    text::*,
+};

@@ -1,0 +1,64 @@
+//! Numbers, times and scopes as people say them.
+
+use chrono::{DateTime, Local, Utc};
+use grantbook_shared::client::objects::{Path, Project};
+
+pub const EVERYWHERE: &str = "Whole organization";
+
+/// "12,345".
+pub fn number(value: impl ToString) -> String {
+    let mut digits = value.to_string();
+    for place in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(place, ',');
+    }
+    digits
+}
+
+/// "1 role", "3 people".
+pub fn count(value: impl ToString, noun: &str) -> String {
+    match (number(value), noun) {
+        (one, _) if one == "1" => format!("1 {noun}"),
+        (many, "person") => format!("{many} people"),
+        (many, _) => format!("{many} {noun}s"),
+    }
+}
+
+/// "a, b and 3 more", for the first names of a list of `total`.
+pub fn some_of(names: &[&str], total: usize) -> String {
+    match (names.split_last(), total.saturating_sub(names.len())) {
+        (Some((last, others)), 0) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        (_, 0) => names.join(", "),
+        (_, more) => format!("{} and {} more", names.join(", "), number(more)),
+    }
+}
+
+pub fn time(time: DateTime<Utc>) -> String {
+    time.with_timezone(&Local).format("%-d %b %Y, %H:%M").to_string()
+}
+
+pub fn scope(project: Option<&Project>) -> &str {
+    project.map_or(EVERYWHERE, |project| &project.name)
+}
+
+/// "Developer through Web on Storefront".
+pub fn source(path: &Path) -> String {
+    let mut text = path.role.as_ref().map_or("Direct grant".to_owned(), |role| role.label.clone());
+    text.extend(path.team.as_ref().map(|team| format!(" through {}", team.name)));
+    text.extend(path.project.as_ref().map(|project| format!(" on {}", project.name)));
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_and_nouns_agree() {
+        assert_eq!([0, 999, 1000, 1_234_567].map(number), ["0", "999", "1,000", "1,234,567"]);
+        assert_eq!([count(1, "person"), count(3, "person"), count(0, "role")], ["1 person", "3 people", "0 roles"]);
+        assert_eq!(
+            [some_of(&["a"], 1), some_of(&["a", "b"], 2), some_of(&["a", "b"], 5)],
+            ["a", "a and b", "a, b and 3 more"]
+        );
+    }
+}

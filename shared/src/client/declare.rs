@@ -1,0 +1,92 @@
+//! Short ways to declare selections.
+
+/// Declares selections of fields, each on a type of the schema. The caller spells out the derive, since its code only
+/// compiles where it has the same macro hygiene as the fields' types.
+macro_rules! selections {
+    (@ $derive:tt ($($options:tt)*) $(#[$doc:meta])* $name:ident $on:tt { $($fields:tt)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq)]
+        #[derive $derive]
+        #[cynic(graphql_type = $on, schema_path = "schema.graphql", $($options)*)]
+        #[non_exhaustive]
+        pub struct $name { $($fields)* }
+    };
+    ($derive:tt $options:tt $($(#[$doc:meta])* $name:ident on $on:tt { $($fields:tt)* })*) => {$(
+        selections!(@ $derive $options $(#[$doc])* $name $on { $($fields)* });
+    )*};
+}
+
+/// Declares a selection of a page for each connection type, by its list of items.
+macro_rules! pages {
+    ($($name:ident on $on:tt: $list:ident of $item:ident;)*) => {$(
+        selections! {
+            (cynic::QueryFragment) (variables = "Variables")
+            #[doc = concat!("A page of [`", stringify!($item), "`].")]
+            $name on $on { pub $list: Vec<$item>, pub total_count: i32, pub page_info: PageInfo }
+        }
+
+        impl Paged for $name {
+            type Item = $item;
+
+            fn into_page(self) -> Page<$item> {
+                let PageInfo { has_next_page, end_cursor } = self.page_info;
+                let total = usize::try_from(self.total_count).unwrap_or_default();
+                Page { items: self.$list, total, next: end_cursor.filter(|_| has_next_page) }
+            }
+        }
+    )*};
+}
+
+/// Declares queries as paths: `field(arguments) "Type" field(arguments) -> Answer`. After `page`, the last field also
+/// gets the paging arguments.
+macro_rules! queries {
+    ($($(#[$doc:meta])* $name:ident in $module:ident: { $($path:tt)* })*) => {$(
+        mod $module {
+            use super::*;
+            queries!(@ $(#[$doc])* $name "Query" $($path)*);
+
+            impl Query for $name {
+                type Answer = Answer;
+
+                fn answer(self) -> Option<Answer> {
+                    self.end()
+                }
+            }
+        }
+        pub use $module::$name;
+    )*};
+    (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) -> page $answer:ident) => {
+        queries!(@ $(#[$doc])* $name $on $field(first: $first, after: $after, search: $search, $($arguments)*) -> $answer);
+    };
+    (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) -> $answer:ident) => {
+        selections! {
+            (cynic::QueryFragment) (variables = "Variables")
+            $(#[$doc])* $name on $on { #[arguments($($arguments)*)] $field: Option<$answer> }
+        }
+        pub type Answer = $answer;
+
+        impl $name {
+            pub(super) fn end(self) -> Option<Answer> {
+                self.$field
+            }
+        }
+    };
+    (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) $next:tt $($rest:tt)*) => {
+        selections! {
+            (cynic::QueryFragment) (variables = "Variables")
+            $(#[$doc])* $name on $on { #[arguments($($arguments)*)] $field: Option<inner::Step> }
+        }
+        pub type Answer = inner::Answer;
+
+        impl $name {
+            pub(super) fn end(self) -> Option<Answer> {
+                self.$field?.end()
+            }
+        }
+
+        mod inner {
+            use super::*;
+            queries!(@ Step $next $($rest)*);
+        }
+    };
+}

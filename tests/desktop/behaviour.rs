@@ -1,0 +1,116 @@
+//! What holds on every screen.
+
+use grantbook_desktop::egui::{Key, Modifiers};
+use serde_json::json;
+
+use crate::{demo, support::*, window::Window};
+
+#[test]
+fn a_draft_survives_an_ended_sign_in_and_leaving_it_asks() {
+    let server = demo();
+    server.change("setPassword(user: 'ada', password: 'correct horse')");
+    let mut app = Window::open(&server.anonymous());
+    app.fill("Email or user key", "ada").fill("Your password", "correct horse").click("Sign in");
+    app.jump("bookkeeper").click("All on deploys").sees("3 unsaved changes");
+    app.click("People").sees("Leave without saving?").click("Keep editing").sees("3 unsaved changes");
+
+    server.change("setPassword(user: 'ada', password: 'battery staple')");
+    // Another admin's edit meanwhile is not undone by saving.
+    server.change("setRolePermissions(organization: 'northwind', role: 'bookkeeper', permissions: ['billing.manage', 'tickets.view'])");
+    app.click("Refresh").sees("Sign in again").fill("Your password", "battery staple").click("Sign in");
+    app.sees("3 unsaved changes").click("Save changes").sees("Permissions saved.").lacks("unsaved");
+    assert!(["deploys.manage", "tickets.view"].iter().all(|key| server.can("fatima", key, "northwind")));
+    app.click("billing.manage").clicks("People > Discard and leave").sees("10 people");
+    assert!(server.can("fatima", "billing.manage", "northwind"));
+}
+
+#[test]
+fn the_matrix_bars_what_the_profile_does_not_allow_and_previews_a_loss() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    assert_eq!(app.jump("contractor").reason("billing.manage"), "The profile Contractor does not allow this.");
+    app.click("All view in Delivery")
+        .click("deploys.run")
+        .click("Save changes")
+        .sees("1 person loses deploys.run on Mobile App");
+    app.click("Save");
+    assert_eq!(
+        server.get("effectivePermissions(user: 'ines', organization: 'northwind', project: 'mobile')"),
+        json!(["deploys.view", "projects.view"])
+    );
+}
+
+#[test]
+fn a_reply_never_lands_in_another_organization() {
+    let server = demo();
+    let mut app = Window::open(&server);
+    app.jump("northwind").click("People").pick("Organization", "tide").sees("Mateo Rossi").lacks("Ben Lindqvist");
+    // Going back asks for northwind's people, and going forward leaves before they arrive.
+    for _ in 0..10 {
+        app.0.key_press_modifiers(Modifiers::ALT, Key::ArrowLeft);
+        app.0.run_steps(3);
+        app.0.key_press_modifiers(Modifiers::ALT, Key::ArrowRight);
+        app.0.step();
+        for _ in 0..4 {
+            app.0.step();
+            app.lacks("Ben Lindqvist");
+        }
+    }
+    app.settle().click("Back").sees("Ben Lindqvist").lacks("Mateo Rossi");
+}
+
+#[test]
+fn a_long_list_pages_and_draws_only_what_is_in_view() {
+    let keys: Vec<_> = (0..450).map(|number| format!("person-{number:03}")).collect();
+    let each = |field: &str| keys.iter().map(|key| json!({field: key})).collect::<Vec<_>>();
+    let policy = json!({"users": each("key"), "organizations": [{"slug": "big", "members": each("user"), "teams": [{"slug": "all"}]}]});
+    let server = Server::with(Engine::Sqlite, &policy.to_string());
+    let mut app = Window::open(&server);
+    app.click("People").sees("450 people").sees("person-000").lacks("person-030");
+    app.scroll("Open person-003", 30_000.0);
+    app.settle().settle().sees("person-449").lacks("person-000");
+    app.fill("Search people", "nobody").sees("No matches").fill("Search people", "person-");
+    app.clicks("Select everyone listed > Add to team").pick("Team", "all").click("Add").lacks("selected");
+    assert_eq!(server.database.count("team_members"), 450);
+}
+
+#[test]
+fn the_keyboard_alone_is_enough() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    let [enter, tab] = [Key::Enter, Key::Tab].map(|key| move |app: &mut Window| _ = app.press(Modifiers::NONE, key));
+    app.jump("new team").write("night-shift");
+    enter(&mut app);
+    app.sees("Team created.").jump("assign a role");
+    for search in ["bookkeeper", "", "", "emre"] {
+        if !search.is_empty() {
+            enter(&mut app);
+            enter(app.write(search));
+        }
+        tab(&mut app);
+    }
+    while !app.control("Assign").is_focused() {
+        tab(&mut app);
+    }
+    enter(&mut app);
+    assert!(server.can("emre", "billing.manage", "northwind"));
+
+    app.control("More actions").focus();
+    enter(app.settle());
+    tab(&mut app);
+    enter(&mut app);
+    app.sees("Delete the team night-shift?")
+        .lacks("Edit team")
+        .press(Modifiers::NONE, Key::Escape)
+        .lacks("Delete the team");
+}
+
+#[test]
+fn an_idle_window_does_not_repaint() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    for screen in ["overview", "people", "bookkeeper", "access explorer", "audit log", "new team"] {
+        app.jump(screen).0.run_steps(8);
+        assert!(!app.0.ctx.has_requested_repaint(), "{screen}: {:?}", app.0.ctx.repaint_causes());
+    }
+}
