@@ -75,7 +75,10 @@ fn an_import_with_one_bad_entry_changes_nothing_and_names_it(engine: Engine) {
         ("{user: gil, role: reader}", &["assignments[1].user", "gil"]),
         ("{user: cy, role: editor, project: ''}", &["assignments[1].project", "empty"]),
         ("{user: cy, role: editor, project: }", &["assignments[1].project", "empty"]),
-        ("{user: cy, role: editor, projekt: red}", &["projekt", "line 1"]),
+        (
+            "{user: cy, role: editor, projekt: red}",
+            &["assignments[1]", r#"no field "projekt". Did you mean "project"?"#],
+        ),
         ("{user: cy, team: sales, role: editor}", &["assignments[1]", "exactly one"]),
     ] {
         database.import(&document(last)).fails(words);

@@ -12,6 +12,7 @@ mod constraints;
 mod credentials;
 mod docs;
 mod explain;
+mod files;
 mod guards;
 mod lists;
 mod members;

@@ -1,6 +1,6 @@
 //! The Grantbook server and its command line.
 //!
-//! Imports point one way: `cli`, `http` → `graphql` → `session` → `access`, `change` → `auth` → `store`.
+//! Imports point one way: `cli`, `http` → `graphql` → `session` → `policy` → `access`, `change` → `auth` → `store`.
 
 #![recursion_limit = "256"]
 
@@ -12,7 +12,9 @@ mod graphql;
 mod http;
 mod node_id;
 mod policy;
+mod progress;
 mod session;
 mod store;
+mod suggest;
 
 pub use cli::main;

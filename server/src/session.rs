@@ -8,7 +8,9 @@ use std::sync::{
 
 use grantbook_shared::{
     Code, Result,
+    files::{ImportOptions, Plan},
     input::{PasswordInput, SignInInput},
+    limits,
 };
 use tokio::sync::Mutex;
 
@@ -16,7 +18,9 @@ use crate::{
     access::Question,
     auth::{Credential, Sight, password, secret::Secret, sign_in},
     change::{self, Command, Outcome, Request},
-    store::{Db, Store, Time, credentials},
+    policy::import,
+    progress::Progress,
+    store::{Db, Key, Store, Time, credentials, listing::Audience, rows::Member},
 };
 
 pub struct Session {
@@ -59,6 +63,26 @@ impl Session {
         let outcome = change::submit(&self.store, self.credential.clone(), request).await;
         self.sight.lock().await.take();
         outcome
+    }
+
+    /// How large a file the caller may import.
+    pub async fn import_limit(&self) -> Result<u64> {
+        let sight = self.sight().await?;
+        if sight.caller.is_instance() {
+            return Ok(limits::FILE_BYTES);
+        }
+        // Every import needs this pass somewhere, so others do not get to send a file at all.
+        sight.pass::<Member>().require(Key::default(), Audience::Usual).map(|()| limits::TENANT_FILE_BYTES)
+    }
+
+    pub async fn import(&self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {
+        let reading = tokio::task::spawn_blocking(move || {
+            let mut plan = Plan::default();
+            (import::request(&bytes, &options, &progress, &mut plan), plan)
+        });
+        let (request, plan) =
+            reading.await.map_err(|_| Code::Internal.because("The server failed while it read the file."))?;
+        import::conclude(plan, async { self.submit(request?).await }.await)
     }
 
     /// The command that sets a password. Hashing is costly, so the caller is checked first.

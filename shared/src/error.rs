@@ -41,7 +41,7 @@ pub enum Code {
 impl Code {
     /// A refusal of this kind.
     pub fn because(self, message: impl Into<String>) -> Error {
-        Error { code: self, message: message.into(), field: None, index: None }
+        Error { code: self, message: message.into(), field: None, index: None, others: Vec::new() }
     }
 }
 
@@ -64,9 +64,22 @@ pub struct Error {
     pub field: Option<String>,
     /// The position of the entry at fault, where the input is a list.
     pub index: Option<usize>,
+    others: Vec<Error>,
 }
 
 impl Error {
+    /// One refusal that stands for several, if there are any. It reads as the first.
+    pub fn all(errors: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut errors = errors.into_iter();
+        errors.next().map(|first| Self { others: errors.collect(), ..first })
+    }
+
+    /// The refusals that it stands for.
+    pub fn into_all(mut self) -> Vec<Self> {
+        let others = std::mem::take(&mut self.others);
+        std::iter::once(self).chain(others).collect()
+    }
+
     /// Blames `field`.
     #[must_use]
     pub fn on(mut self, field: &str) -> Self {
@@ -149,7 +162,7 @@ impl<T> Reply<T> {
     pub fn partial(self) -> Result<T> {
         self.data.ok_or_else(|| match self.errors.into_iter().next() {
             Some(Reported { message, extensions: Extensions { code, field, index } }) => {
-                Error { code, message, field, index }
+                Error { field, index, ..code.because(message) }
             }
             None => Code::Internal.because("The server's reply is empty."),
         })

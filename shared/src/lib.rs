@@ -3,6 +3,7 @@
 #[cfg(feature = "client")]
 pub mod client;
 pub mod error;
+pub mod files;
 pub mod input;
 pub mod limits;
 pub mod name;

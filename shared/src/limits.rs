@@ -26,3 +26,17 @@ pub const LONGEST_TOKEN_SECONDS: i32 = 30 * 24 * 60 * 60;
 pub const SIGN_IN_ATTEMPTS: i64 = 10;
 /// Seconds after which failed sign-ins are forgotten.
 pub const SIGN_IN_WINDOW_SECONDS: i64 = 15 * 60;
+/// Bytes in a file that an instance caller imports.
+pub const FILE_BYTES: u64 = 2 << 30;
+/// Bytes in a file that a tenant imports.
+pub const TENANT_FILE_BYTES: u64 = 16 << 20;
+/// Levels of nesting in a YAML document.
+pub const FILE_DEPTH: usize = 32;
+/// Values that YAML aliases may stand for, beside one for every four bytes of the file.
+pub const ALIASED_VALUES: usize = 1_000_000;
+/// Columns in a spreadsheet.
+pub const COLUMNS: usize = 1_000;
+/// Problems that are reported for one file.
+pub const PROBLEMS: usize = 200;
+/// Steps, and lines about access, that a plan spells out.
+pub const PLAN_LINES: usize = 10_000;

@@ -50,6 +50,21 @@ impl<'de> Deserialize<'de> for Patch {
 }
 
 #[cfg(feature = "server")]
+impl schemars::JsonSchema for Patch {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Patch".into()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        Option::<String>::json_schema(generator)
+    }
+}
+
+#[cfg(feature = "server")]
 mod graphql {
     use std::borrow::Cow;
 

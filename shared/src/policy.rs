@@ -18,6 +18,7 @@ macro_rules! entry {
     ) => {
         $(#[$doc])*
         #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields, rename_all = "camelCase")]
         pub struct $name {
             $($(#[$required_doc])* pub $required: String,)*
@@ -46,6 +47,22 @@ entry! {
         /// The tenants.
         organizations: Option<Vec<OrganizationEntry>>,
     }
+}
+
+impl Policy {
+    /// Whether it says anything about the catalog or the accounts.
+    pub fn has_global_entries(&self) -> bool {
+        fn any<T>(list: &Option<Vec<T>>) -> bool {
+            list.as_ref().is_some_and(|list| !list.is_empty())
+        }
+        any(&self.permissions) || any(&self.profiles) || any(&self.role_templates) || any(&self.users)
+    }
+}
+
+/// The document's JSON Schema, for editors.
+#[cfg(feature = "server")]
+pub fn json_schema() -> schemars::Schema {
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<Policy>()
 }
 
 entry! {

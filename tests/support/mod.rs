@@ -8,7 +8,7 @@ mod server;
 pub use client::{Client, Reply, column, strings};
 pub use database::{Database, Engine};
 pub use postgres::Cluster;
-pub use server::{ADMIN_KEY, Output, Server, grantbook, run};
+pub use server::{ADMIN_KEY, Output, Server, capped, grantbook, run};
 
 /// Makes each of these functions of an [`Engine`] a test on each database.
 #[macro_export]

@@ -21,6 +21,17 @@ pub fn grantbook() -> Command {
     command
 }
 
+/// The same, unable to take more than this much memory.
+pub fn capped(megabytes: usize) -> Command {
+    let (plain, mut command) = (grantbook(), Command::new("sh"));
+    for (name, _) in plain.get_envs() {
+        command.env_remove(name);
+    }
+    let script = format!("ulimit -d {} && exec \"$0\" \"$@\"", megabytes << 10);
+    command.args(["-c", &script]).arg(plain.get_program()).env("TOKIO_WORKER_THREADS", "2").stdin(Stdio::null());
+    command
+}
+
 #[derive(Debug)]
 pub struct Output {
     pub status: Option<i32>,
@@ -85,6 +96,13 @@ impl Server {
     pub fn line_with(&mut self, words: &str) -> String {
         let line = (&mut self.printed).lines().map(Result::unwrap).find(|line| line.contains(words));
         line.unwrap_or_else(|| panic!("the server ended without printing {words:?}"))
+    }
+
+    /// Runs a `grantbook` command through it, with a caller's secret.
+    pub fn run_as(&self, caller: &Client, arguments: &[&str]) -> Output {
+        let mut command = grantbook();
+        command.current_dir(self.database.folder()).args(arguments).args(["--server", &self.url]).env("no_proxy", "*");
+        run(command.env("GRANTBOOK_KEY", caller.secret.as_ref().unwrap()))
     }
 
     /// Another server on the same database.

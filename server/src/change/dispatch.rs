@@ -25,7 +25,8 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
         |holds: bool, message: &str| holds.then(Touched::default).ok_or_else(|| Code::Conflict.because(message));
     match command {
         Command::Change(input) => change(tx, input),
-        Command::Import(policy) => import::apply(tx, policy).map(|()| Touched::default()),
+        Command::Import { policy, prune } => import::document::apply(tx, policy, *prune).map(|()| Touched::default()),
+        Command::ImportPeople(roster) => import::roster::apply(tx, roster).map(|()| Touched::default()),
         Command::CreateKey(input, secret) => keys::create(tx, input, secret),
         Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use grantbook_shared::{Result, name::fold};
+use grantbook_shared::{Result, files, limits::PLAN_LINES, name::fold};
 use serde_json::Value;
 
 use super::tx::Tenant;
@@ -60,6 +60,21 @@ impl Journal {
             state_after: event.after.map(|state| state.to_string()),
             ..AuditEntry::default()
         });
+    }
+
+    /// How many entries add, change and remove, and the first of them. Removals lead, so that no limit hides one.
+    pub fn plan(&self) -> ([usize; 3], Vec<(files::Verb, String)>) {
+        let verbs = [
+            (Verb::Created, files::Verb::Add),
+            (Verb::Updated, files::Verb::Change),
+            (Verb::Deleted, files::Verb::Remove),
+        ];
+        let of = |verb: Verb| self.entries.iter().filter(move |entry| entry.action == verb.name());
+        let line = |entry: &AuditEntry| {
+            entry.organization_slug.iter().fold(entry.summary.clone(), |summary, slug| format!("{slug}: {summary}"))
+        };
+        let lines = verbs.iter().rev().flat_map(|&(verb, planned)| of(verb).map(move |entry| (planned, line(entry))));
+        (verbs.map(|(verb, _)| of(verb).count()), lines.take(PLAN_LINES).collect())
     }
 
     /// Numbers the entries and appends them. The transaction holds the lock of each stream that they go to.

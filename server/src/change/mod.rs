@@ -17,14 +17,17 @@ use std::sync::Arc;
 
 use grantbook_shared::{
     Result,
+    files::Verb,
     input::{ApiKeyInput, ChangeInput, UserTokenInput},
     policy::Policy,
 };
+pub use import::roster::{Roster, RosterRow, at_row};
 use tx::Tx;
 
 use crate::{
     access::impact::Impact,
     auth::{Credential, secret::Secret},
+    progress::Progress,
     store::{
         Db, Key, OrgId, Store, Time,
         rows::{Kind, Row},
@@ -34,7 +37,11 @@ use crate::{
 
 pub enum Command {
     Change(ChangeInput),
-    Import(Arc<Policy>),
+    Import {
+        policy: Arc<Policy>,
+        prune: bool,
+    },
+    ImportPeople(Arc<Roster>),
     CreateKey(ApiKeyInput, Secret),
     IssueToken(UserTokenInput, Secret),
     SetPassword {
@@ -54,6 +61,8 @@ pub struct Request {
     /// Take the same path, and roll back.
     pub dry_run: bool,
     pub with_impact: bool,
+    pub with_plan: bool,
+    pub progress: Progress,
 }
 
 impl From<Command> for Request {
@@ -101,6 +110,8 @@ pub struct Outcome {
     pub impact: Impact,
     /// Whether the caller may see the people behind the impact's counts.
     pub may_see_people: bool,
+    /// If it was asked for: how many audit entries add, change and remove, and the first of them.
+    pub plan: ([usize; 3], Vec<(Verb, String)>),
 }
 
 /// Carries out a request. An error's `index` is that of the command at fault.
@@ -113,7 +124,7 @@ fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<
         let scope = scope::lock(db, credential, &request.commands)?;
         // The credential may have been revoked while the request waited for its lock.
         let caller = credential.identify(db)?;
-        let mut tx = Tx::new(db, caller, scope, request.with_impact);
+        let mut tx = Tx::new(db, caller, scope, request);
         let mut steps = Vec::with_capacity(request.commands.len());
         for (index, command) in request.commands.iter().enumerate() {
             let entries = tx.journal.len();
@@ -122,14 +133,15 @@ fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<
             let touched = if request.dry_run { Touched::default() } else { touched };
             steps.push(Step { changed: tx.journal.len() > entries, touched });
         }
-        tx.finish(steps)
+        tx.finish(steps, request.with_plan)
     })?;
+    let imports = request.commands.iter().any(|command| matches!(command, Command::Import { .. }));
     if !request.dry_run {
         // The change has committed, so a failure here is only logged. The next start sweeps again.
         if !released.is_empty() {
             sets::sweep(db, Some(&released)).ok();
         }
-        if request.commands.iter().any(|command| matches!(command, Command::Import(_))) {
+        if imports && outcome.steps.iter().any(|step| step.changed) {
             usage::refresh_statistics(db).ok();
         }
     }

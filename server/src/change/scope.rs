@@ -40,6 +40,13 @@ fn reach<'a>(caller: &Caller, command: &'a Command) -> Reach<'a> {
     let organization = match command {
         Command::CreateKey(input, _) if input.organization.is_none() && caller.is_instance() => return Reach::Addition,
         Command::CreateKey(input, _) => &input.organization,
+        Command::ImportPeople(roster) if !caller.is_instance() => return Reach::Organization(roster.slug()),
+        Command::Import { policy, .. } if !caller.is_instance() && !policy.has_global_entries() => {
+            return match policy.organizations.as_deref() {
+                Some([only]) => Reach::Organization(Some(&only.slug)),
+                _ => Reach::Instance,
+            };
+        }
         Command::IssueToken(..) | Command::Change(CreateOrganization(_) | CreateUser(_)) => return Reach::Addition,
         Command::Change(change) => match change {
             SwitchProfile(_) => return Reach::OwnAccount,
@@ -76,6 +83,9 @@ pub fn authorize(caller: &Caller, command: &Command) -> Result<()> {
     match reach(caller, command) {
         Reach::OwnAccount if caller.user().is_some() => Ok(()),
         Reach::Organization(_) | Reach::Key(_) if !caller.is_check_key() => Ok(()),
+        _ if matches!(command, Command::Import { .. }) && !caller.is_instance() => Err(caller.forbidden(
+            "Unless an instance caller imports it, a document has exactly one organization, no catalog and no users.",
+        )),
         _ => caller.require_instance(),
     }
 }

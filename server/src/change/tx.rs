@@ -4,13 +4,14 @@ use std::{collections::HashMap, rc::Rc};
 
 use grantbook_shared::{Code, Privilege, Result, error::Blame};
 
-use super::{Outcome, Step, account::keys, guards, journal::Journal, save::Index, scope::Scope};
+use super::{Outcome, Request, Step, account::keys, guards, journal::Journal, save::Index, scope::Scope};
 use crate::{
     access::{
         holdings::{Expander, Holdings},
         impact::{Impact, Tracker},
     },
     auth::{Caller, Standing},
+    progress::Progress,
     store::{
         self, Db, Id, Key, OrgId, Time, questions,
         rows::{Kind, Named, Organization, Permission, Row, distinct},
@@ -54,6 +55,7 @@ pub struct Tx<'t, 'c> {
     pub expander: Expander,
     /// The permission sets that lost a use.
     pub released: Vec<Id>,
+    pub progress: Progress,
     scope: Scope,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
@@ -65,7 +67,7 @@ pub struct Tx<'t, 'c> {
 }
 
 impl<'t, 'c> Tx<'t, 'c> {
-    pub fn new(db: &'t mut Db<'c>, caller: Caller, scope: Scope, with_impact: bool) -> Self {
+    pub fn new(db: &'t mut Db<'c>, caller: Caller, scope: Scope, request: &Request) -> Self {
         Self {
             db,
             caller,
@@ -74,7 +76,8 @@ impl<'t, 'c> Tx<'t, 'c> {
             expander: Expander::default(),
             released: Vec::new(),
             scope,
-            tracker: with_impact.then(Tracker::default),
+            progress: request.progress.clone(),
+            tracker: request.with_impact.then(Tracker::default),
             tenants: HashMap::new(),
             last_ids: HashMap::new(),
             permission_ids: HashMap::new(),
@@ -206,7 +209,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     }
 
     /// Runs what must hold for the request as a whole. Returns its outcome and the sets that it released.
-    pub fn finish(mut self, steps: Vec<Step>) -> Result<(Outcome, Vec<Id>)> {
+    pub fn finish(mut self, steps: Vec<Step>, with_plan: bool) -> Result<(Outcome, Vec<Id>)> {
         let may_see_people = self.tenants.values().all(|tenant| tenant.standing.has(Privilege::ViewAccess));
         if self.journal.len() > 0 {
             for tenant in self.tenants.values() {
@@ -223,11 +226,12 @@ impl<'t, 'c> Tx<'t, 'c> {
                 Organization::save_last_id(self.db, organization, last)?;
             }
         }
+        let plan = if with_plan { self.journal.plan() } else { Default::default() };
         self.journal.write(self.db, &self.caller, self.now)?;
         let impact = match self.tracker {
             Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
             None => Impact::default(),
         };
-        Ok((Outcome { steps, impact, may_see_people }, distinct(self.released)))
+        Ok((Outcome { steps, impact, may_see_people, plan }, distinct(self.released)))
     }
 }

@@ -21,7 +21,7 @@ const QUESTION: &str = r#"{"query":"{ canAccess(user: \"ben\", permission: \"dep
 /// Loads the demo if the database is empty, and says how to try it.
 pub async fn load(store: &Store, url: &str) -> Result<()> {
     let (key_command, key) = recover::admin_key("demo admin key")?;
-    let import = Command::Import(Arc::new(policy::parse(POLICY.as_bytes())?));
+    let import = Command::Import { policy: Arc::new(policy::document::parse(POLICY)?), prune: false };
     let (mut commands, mut passwords) = (vec![Command::RequireEmpty, import, key_command], Vec::new());
     for (user, role) in PEOPLE {
         let (command, password) = recover::random_password(user).await?;

@@ -1,64 +1,122 @@
-use std::{
-    io::Read,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::path::PathBuf;
 
 use clap::Args;
-use grantbook_shared::{Code, Error, Result};
+use grantbook_shared::{
+    Result,
+    files::{Format, ImportOptions, Meaning, Plan, Verb},
+};
 
-use super::{Database, say};
-use crate::{
-    access::impact::Effect,
-    auth::Credential,
-    change::{self, Command, Request},
-    policy,
+use super::{
+    backend::{Backend, Target},
+    terminal::{self, say},
 };
 
 #[derive(Args)]
 pub struct Import {
-    /// The document, in YAML or JSON. `-` reads standard input.
+    /// A policy document in YAML or JSON, or people in CSV. `-` reads standard input.
     file: PathBuf,
     #[command(flatten)]
-    database: Database,
-    /// Check the document against the database and count who would be affected, but change nothing.
+    target: Target,
+    /// Print what would be added, changed and removed, and who would gain and lose access. Change nothing.
     #[arg(long)]
     dry_run: bool,
+    /// Also remove what is missing from the lists that the document gives for an organization.
+    #[arg(long)]
+    prune: bool,
+    /// yaml, json or csv, where the file's name does not say.
+    #[arg(long)]
+    format: Option<Format>,
+    /// Print the plan as JSON.
+    #[arg(long)]
+    json: bool,
+    /// The organization that all rows are for.
+    #[arg(long, value_name = "SLUG", help_heading = "CSV")]
+    organization: Option<String>,
+    /// What a column holds: user, email, username, name, first-name, last-name, organization, teams, roles, project,
+    /// permissions or ignore. It can be repeated.
+    #[arg(long, value_name = "HEADER=MEANING", help_heading = "CSV")]
+    column: Vec<String>,
+    /// Create the teams that do not exist. Without it, they are errors.
+    #[arg(long, help_heading = "CSV")]
+    create_teams: bool,
 }
 
 impl Import {
     pub async fn run(self) -> Result<()> {
-        let name = self.file.display();
-        let located = |error: Error| {
-            let path = error.field.as_deref().map(|path| format!("{path}: ")).unwrap_or_default();
-            error.code.because(format!("{name}: {path}{error}\nNothing was imported."))
+        let (progress, mut options) = (terminal::progress("Reading"), ImportOptions::default());
+        (options.format, options.dry_run, options.prune) =
+            (self.format.or(Format::of_file(&self.file)), self.dry_run, self.prune);
+        (options.organization, options.columns, options.create_teams) =
+            (self.organization, self.column.join("\n"), self.create_teams);
+        let bytes = terminal::read(&self.file)?;
+        // A dry run does not even make the database.
+        let scratch = if self.dry_run && self.target.is_absent() { Some(Backend::scratch().await?) } else { None };
+        let plan = match &scratch {
+            Some((backend, _)) => backend.import(bytes, options, progress).await?,
+            None => self.target.open(true).await?.import(bytes, options, progress).await?,
         };
-        let bytes =
-            read(&self.file).map_err(|failure| Code::Invalid.because(format!("Cannot read {name}: {failure}")))?;
-        let policy = policy::parse(&bytes).map_err(located)?;
-        drop(bytes);
-        let store = self.database.open().await?;
-        let commands = vec![Command::Import(Arc::new(policy))];
-        let request = Request { commands, dry_run: self.dry_run, with_impact: self.dry_run };
-        let outcome = change::submit(&store, Credential::CommandLine, request).await.map_err(located)?;
-        say(match (outcome.steps.iter().any(|step| step.changed), self.dry_run) {
-            (false, _) => format!("Nothing to change: the database has all that is in {name}."),
-            (true, false) => format!("Imported {name} into {}.", self.database.location()?),
-            (true, true) => {
-                let [gaining, losing] = [Effect::Gain, Effect::Loss].map(|effect| outcome.impact.users(effect));
-                format!(
-                    "{name} can be imported. Users gaining access: {gaining}. Losing: {losing}. Nothing was changed."
-                )
-            }
-        });
-        Ok(())
+        if self.json {
+            say(serde_json::json!(plan))
+        } else {
+            print(&plan, self.dry_run)
+        }
+        if plan.problems.is_empty() {
+            Ok(())
+        } else {
+            Err(terminal::rejection(&self.file, &plan.problems, "Nothing was imported."))
+        }
     }
 }
 
-fn read(file: &Path) -> std::io::Result<Vec<u8>> {
-    if file != Path::new("-") {
-        return std::fs::read(file);
+fn print(plan: &Plan, dry_run: bool) {
+    let named = plan.columns.iter().filter(|(header, _)| !header.is_empty());
+    let (ignored, read): (Vec<_>, Vec<_>) = named.partition(|(_, meaning)| *meaning == Meaning::Ignore);
+    if !read.is_empty() {
+        say(format!(
+            "Columns: {}",
+            read.iter().map(|(header, meaning)| format!("{header} → {meaning}")).collect::<Vec<_>>().join(", ")
+        ));
     }
-    let mut bytes = Vec::new();
-    std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+    if !ignored.is_empty() {
+        say(format!(
+            "Ignored columns: {}",
+            ignored.iter().map(|(header, _)| header.as_str()).collect::<Vec<_>>().join(", ")
+        ));
+    }
+    plan.notes.iter().for_each(say);
+    let [added, changed, removed] = plan.counts;
+    match (added + changed + removed, dry_run) {
+        _ if !plan.problems.is_empty() => {}
+        (0, _) => say("Nothing to change: all that is in the file is there already."),
+        (_, false) => say(format!("Imported: {added} added, {changed} changed, {removed} removed.")),
+        (steps, true) => {
+            section(&format!("Plan: {}", plan.summary()), &plan.steps, steps);
+            section(
+                &format!("Access: {} gaining, {} losing", plan.users_gaining, plan.users_losing),
+                &plan.access,
+                plan.access_count,
+            );
+            say("This was a dry run. Nothing was changed.");
+        }
+    }
+}
+
+fn section(heading: &str, lines: &[(Verb, String)], total: usize) {
+    say(heading);
+    for (verb, text) in lines {
+        say(format!(
+            "  {} {text}",
+            if *verb == Verb::Add {
+                '+'
+            } else if *verb == Verb::Remove {
+                '-'
+            } else {
+                '~'
+            }
+        ));
+    }
+    if total > lines.len() {
+        say(format!("  … and {} more", total - lines.len()));
+    }
+    say("");
 }

@@ -1,17 +1,20 @@
 //! The command line.
 
+mod ask;
+mod backend;
 mod demo;
+mod export;
 mod import;
 mod recover;
 mod serve;
+mod terminal;
+mod test;
 
-use std::{
-    io::{IsTerminal, Write},
-    process::ExitCode,
-};
+use std::{io::IsTerminal, process::ExitCode};
 
 use clap::{Args, Parser, Subcommand};
 use grantbook_shared::{Code, Result};
+use terminal::say;
 use tracing_subscriber::EnvFilter;
 
 use crate::store::{Location, Store};
@@ -35,13 +38,25 @@ struct Cli {
 enum Command {
     /// Serve the GraphQL API and GraphiQL.
     Serve(serve::Serve),
-    /// Add the contents of a policy document, all or nothing.
+    /// Add a policy document or a spreadsheet of people, all or nothing.
     Import(import::Import),
+    /// Write the policy, an access review or the audit log.
+    Export(export::Export),
+    /// Ask whether a user has a permission.
+    Check(ask::Check),
+    /// List the users who have a permission.
+    Holders(ask::Holders),
+    /// Run expected decisions against a policy document, with no server.
+    Test(test::Test),
     /// Get back in after losing an admin key or a password.
     #[command(subcommand)]
     Recover(recover::Recover),
     /// Print the GraphQL schema.
-    Schema,
+    Schema {
+        /// Print the JSON Schema of the policy document instead.
+        #[arg(long)]
+        policy: bool,
+    },
 }
 
 #[derive(Args)]
@@ -70,18 +85,12 @@ impl Database {
     /// Opens a database that must be there already, so that a mistyped path does not make an empty one.
     async fn open_existing(&self) -> Result<Store> {
         match self.location()? {
-            Location::Sqlite(path) if !path.exists() => {
-                Err(Code::NotFound
-                    .because(format!("There is no database at {}. Name it with --database.", path.display())))
+            location if location.is_absent() => {
+                Err(Code::NotFound.because(format!("There is no database at {location}. Name it with --database.")))
             }
             _ => self.open().await,
         }
     }
-}
-
-/// Writes a line to standard output. A reader that has gone away is no reason to stop.
-fn say(line: impl std::fmt::Display) {
-    writeln!(std::io::stdout(), "{line}").ok();
 }
 
 /// Runs the `grantbook` command with the process's arguments.
@@ -92,23 +101,29 @@ pub fn main() -> ExitCode {
     tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colors).init();
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build();
     let runtime = runtime.map_err(|failure| Code::Internal.because(failure.to_string()));
+    // Where 1 is an answer, an error must be something else.
+    let failure = if matches!(cli.command, Command::Check(_) | Command::Test(_)) { 2 } else { 1 };
     match runtime.and_then(|runtime| runtime.block_on(run(cli.command))) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(yes) => ExitCode::from(u8::from(!yes)),
         Err(error) => {
             eprintln!("error: {error}");
-            ExitCode::FAILURE
+            ExitCode::from(failure)
         }
     }
 }
 
-async fn run(command: Command) -> Result<()> {
+/// Returns the command's answer, if it has one.
+async fn run(command: Command) -> Result<bool> {
     match command {
-        Command::Serve(serve) => serve.run().await,
-        Command::Import(import) => import.run().await,
-        Command::Recover(recover) => recover.run().await,
-        Command::Schema => {
-            say(crate::graphql::sdl().trim_end());
-            Ok(())
-        }
+        Command::Check(check) => return check.run().await,
+        Command::Test(test) => return test.run().await,
+        Command::Serve(serve) => serve.run().await?,
+        Command::Import(import) => import.run().await?,
+        Command::Export(export) => export.run().await?,
+        Command::Holders(holders) => holders.run().await?,
+        Command::Recover(recover) => recover.run().await?,
+        Command::Schema { policy: true } => say(format!("{:#}", grantbook_shared::policy::json_schema().as_value())),
+        Command::Schema { policy: false } => say(crate::graphql::sdl().trim_end()),
     }
+    Ok(true)
 }

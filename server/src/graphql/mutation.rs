@@ -18,9 +18,13 @@ use crate::{
 pub struct Mutation;
 
 async fn submit(ctx: &Context<'_>, commands: Vec<Command>, dry_run: Option<bool>) -> Result<(Vec<ChangeStep>, Impact)> {
-    let request =
-        Request { commands, dry_run: dry_run == Some(true), with_impact: ctx.look_ahead().field("impact").exists() };
-    let Outcome { steps, impact, may_see_people } = session(ctx)?.submit(request).await?;
+    let request = Request {
+        commands,
+        dry_run: dry_run == Some(true),
+        with_impact: ctx.look_ahead().field("impact").exists(),
+        ..Request::default()
+    };
+    let Outcome { steps, impact, may_see_people, .. } = session(ctx)?.submit(request).await?;
     Ok((steps.into_iter().map(ChangeStep).collect(), Impact { impact, may_see_people }))
 }
 

@@ -43,6 +43,7 @@ pub enum By {
     Holder,
     Held,
     Project,
+    Organization,
 }
 
 /// The links of one kind that have one of `ids` at the end `by`.
@@ -57,6 +58,7 @@ pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> R
         By::Holder => holder,
         By::Held => held,
         By::Project => project,
+        By::Organization => "organization_id",
     };
     let mut links = Vec::new();
     for chunk in ids.chunks(sql::LIST_CHUNK) {
@@ -71,6 +73,14 @@ pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> R
     }
     links.sort_unstable();
     Ok(links)
+}
+
+pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
+    let mut all = Vec::new();
+    for tie in [Tie::TeamMember, Tie::UserRole, Tie::TeamRole, Tie::Grant] {
+        all.extend(find(db, organization, tie, By::Organization, &[organization.0])?.into_iter().map(|(link, _)| link));
+    }
+    Ok(all)
 }
 
 pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created_at: Time) -> Result<()> {

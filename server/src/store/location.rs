@@ -27,6 +27,11 @@ impl FromStr for Location {
 }
 
 impl Location {
+    /// Whether it is a SQLite file that does not exist.
+    pub fn is_absent(&self) -> bool {
+        matches!(self, Self::Sqlite(path) if !path.exists())
+    }
+
     /// `text` without the URL's passwords, which libpq quotes when it cannot parse them.
     pub(super) fn censor(&self, text: &str) -> String {
         let Self::Postgres(url) = self else { return text.to_owned() };

@@ -11,6 +11,7 @@ pub mod page;
 pub mod questions;
 pub mod rows;
 pub mod sets;
+pub mod tables;
 pub mod usage;
 
 mod db;

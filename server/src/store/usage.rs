@@ -88,14 +88,6 @@ pub fn roles_from(db: &mut Db, template: Id) -> Result<Vec<Role>> {
     db.load(roles::table.filter(roles::template_id.eq(template)).order((roles::organization_id, roles::id)))
 }
 
-pub fn roles_in(db: &mut Db, organization: OrgId) -> Result<Vec<Role>> {
-    db.load(roles::table.filter(roles::organization_id.eq(organization)).order(roles::name_folded))
-}
-
-pub fn members_in(db: &mut Db, organization: OrgId) -> Result<Vec<Member>> {
-    db.load(memberships::table.filter(memberships::organization_id.eq(organization)))
-}
-
 pub fn projects_in(db: &mut Db, organizations: &[OrgId]) -> Result<Vec<Project>> {
     db.load(projects::table.filter(among("organization_id", sql::numbers(organizations))))
 }

@@ -16,19 +16,23 @@ use crate::{
         Touched,
         catalog::profiles,
         describe,
+        journal::Event,
         save::{self, Draft, patch},
         tenant::members,
         tx::Tx,
     },
     store::{
         Id, OrgId, credentials, questions,
-        rows::{Named, Profile, Row, User},
+        rows::{Edited, Kind, Named, Profile, Row, Stored, User},
         usage,
     },
 };
 
+/// More new accounts than this get one audit entry together. An administrator's always gets its own.
+const AUDITED_ONE_BY_ONE: usize = 1_000;
+
 pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
-    let drafts = save::drafts(tx, OrgId::NONE, entries, ("key", |entry| &entry.key), |tx, entry, stored| {
+    let mut drafts = save::drafts(tx, OrgId::NONE, entries, ("key", |entry| &entry.key), |tx, entry, stored| {
         if stored.is_none() && !name::is_generated(&entry.key) {
             name::user_key(&entry.key).on("key")?;
         }
@@ -59,7 +63,20 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
             tx.journal.record(Some(&tenant), describe::event(&member, before, after));
         }
     }
-    save::save(tx, None, drafts)
+    let is_plain = |draft: &Draft<User>| draft.before.is_none() && !draft.after.instance_admin;
+    if drafts.iter().filter(|draft| is_plain(draft)).count() <= AUDITED_ONE_BY_ONE {
+        return save::save(tx, None, drafts);
+    }
+    let others = drafts.extract_if(.., |draft| !is_plain(draft)).collect();
+    save::save(tx, None, others)?;
+    let mut plain: Vec<User> = drafts.into_iter().map(|draft| draft.after).collect();
+    plain.iter_mut().for_each(|user| user.touch(tx.now));
+    let (summary, after) = (format!("Created {} users by import", plain.len()), Some(json!({ "users": plain.len() })));
+    tx.journal.record(
+        None,
+        Event { kind: Kind::User, subject: "import".to_owned(), summary, before: None, after, mentions: Vec::new() },
+    );
+    User::insert(tx.db, &plain)
 }
 
 /// Edits an account that exists.

@@ -68,7 +68,7 @@ fn edited(mut member: Member, username: &Patch, name: &Patch, email: &Patch) -> 
     Ok(member)
 }
 
-fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result<()> {
+pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result<()> {
     for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some()) {
         // Applications ask by username and link by email, so either decides who gets the member's access.
         if draft.alters(|member| member.username.clone()) && !tenant.standing.has(Privilege::ManageOrganization) {
@@ -135,19 +135,25 @@ pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
             put(tx, &tenant, &[MemberEntry { user: user.clone(), username, name, email }])?;
             return Member::require(tx.db, tenant.id, user).map(|member| Touched::of(&member));
         }
-        (None, None) => Draft::new(edited(joining(&tenant, &generated_account(tx)?), &username, &name, &email)?),
+        (None, None) => {
+            let key = generate_accounts(tx, 1)?.concat();
+            Draft::new(edited(joining(&tenant, &User::require(tx.db, OrgId::NONE, &key)?), &username, &name, &email)?)
+        }
     };
     let touched = Touched::of(&draft.after);
     store(tx, &tenant, vec![draft]).map(|()| touched)
 }
 
-/// An account with nothing but a key, which nobody can sign in to.
-fn generated_account(tx: &mut Tx) -> Result<User> {
-    let key = format!("{GENERATED_KEY_PREFIX}{}", secret::random_hex::<12>()?);
-    let mut account = User { key: key.clone(), active: true, ..User::default() };
-    account.touch(tx.now);
-    User::insert(tx.db, &[account])?;
-    User::require(tx.db, OrgId::NONE, &key)
+/// Stores accounts with nothing but a key, which nobody can sign in to. Returns their keys.
+pub fn generate_accounts(tx: &mut Tx, count: usize) -> Result<Vec<String>> {
+    let account = |_| {
+        let key = format!("{GENERATED_KEY_PREFIX}{}", secret::random_hex::<12>()?);
+        let mut account = User { key, active: true, ..User::default() };
+        account.touch(tx.now);
+        Ok(account)
+    };
+    let accounts: Vec<User> = (0..count).map(account).collect::<Result<_>>()?;
+    User::insert(tx.db, &accounts).map(|()| accounts.into_iter().map(|account| account.key).collect())
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateMemberInput) -> Result<Touched> {

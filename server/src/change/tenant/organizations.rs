@@ -26,8 +26,8 @@ use crate::{
     store::{
         Key, OrgId,
         links::Tie,
-        rows::{Edited, Kind, Named, Organization, Role, Row, Stored},
-        usage,
+        rows::{Edited, Kind, Member, Named, Organization, Role, Row, Stored},
+        tables::Whole,
     },
 };
 
@@ -69,14 +69,17 @@ pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
 
 pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageOrganization)?;
     rename(tx, &tenant, &input.name)
 }
 
 pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
-    tenant.require(Privilege::ManageOrganization)?;
     let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
     let mut draft = Draft::of(&organization);
     relabel(&mut draft.after.name, Some(name)).on("name")?;
+    if draft.is_change() {
+        tenant.require(Privilege::ManageOrganization)?;
+    }
     save::save(tx, Some(tenant), vec![draft]).map(|()| Touched::of(&organization))
 }
 
@@ -84,11 +87,11 @@ pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
     let tenant = tx.tenant(&Some(input.organization.clone()))?;
     let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
     watch_everyone(tx, &tenant)?;
-    let roles = usage::roles_in(tx.db, tenant.id)?;
+    let roles = Role::all(tx.db, tenant.id)?;
     tx.released.extend(roles.iter().map(|role| role.permission_set_id));
     save::delete(tx, Some(&tenant), &organization).map(|()| Touched::default())
 }
 
 pub fn watch_everyone(tx: &mut Tx, tenant: &Tenant) -> Result<()> {
-    tx.watch(|db| Ok(usage::members_in(db, tenant.id)?.iter().map(Row::key).collect()))
+    tx.watch(|db| Ok(Member::all(db, tenant.id)?.iter().map(Row::key).collect()))
 }

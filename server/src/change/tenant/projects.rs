@@ -64,10 +64,15 @@ pub fn update(tx: &mut Tx, input: &UpdateProjectInput) -> Result<Touched> {
 pub fn delete(tx: &mut Tx, input: &DeleteProjectInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let project = require(tx, &tenant, &input.project)?;
-    watch_everyone(tx, &tenant)?;
+    erase(tx, &tenant, &project).map(|()| Touched::of(&project))
+}
+
+pub fn erase(tx: &mut Tx, tenant: &Tenant, project: &Project) -> Result<()> {
+    tenant.require(Privilege::ManageProjects)?;
+    watch_everyone(tx, tenant)?;
     let scoped = links::of(tx.db, project.key(), links::OF_PROJECT)?;
-    links::remove(tx, &tenant, &scoped)?;
-    save::delete(tx, Some(&tenant), &project).map(|()| Touched::of(&project))
+    links::remove(tx, tenant, &scoped)?;
+    save::delete(tx, Some(tenant), project)
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Project> {

@@ -24,8 +24,8 @@ use crate::{
     },
 };
 
-/// Creates roles, or adds to those that exist.
-pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry]) -> Result<()> {
+/// Creates roles, or adds to those that exist. With `replace`, a list of permissions replaces the role's.
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
     }
@@ -42,7 +42,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry]) -> Result<()> {
             let message = format!("The role {role} already exists, and does not come from the template {template}.");
             return Err(Code::Conflict.because(message).on("template"));
         }
-        let base = stored.map(|role| role.permission_set_id);
+        let base = stored.filter(|_| !replace).map(|role| role.permission_set_id);
         let set = entry.permissions.as_deref().map(|keys| tx.set_of(base, keys)).transpose()?;
         role.follows_template &= stored.is_some() || set.is_none();
         edit(tx, &mut role, (&entry.label, &entry.description, &entry.profile, entry.system), set)?;
@@ -120,7 +120,7 @@ pub fn create(tx: &mut Tx, input: &CreateRoleInput) -> Result<Touched> {
     save::require_free::<Role>(tx.db, tenant.id, &input.name, None).on("name")?;
     let CreateRoleInput { name, label, description, profile, system, permissions, .. } = input.clone();
     let (description, profile) = (Patch::or_keep(description), Patch::or_keep(profile));
-    put(tx, &tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }])?;
+    put(tx, &tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }], false)?;
     Ok(Touched::of(&Role::require(tx.db, tenant.id, &input.name)?))
 }
 

@@ -63,9 +63,14 @@ pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
 pub fn delete(tx: &mut Tx, input: &DeleteTeamInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let team = require(tx, &tenant, &input.team)?;
+    erase(tx, &tenant, &team).map(|()| Touched::of(&team))
+}
+
+pub fn erase(tx: &mut Tx, tenant: &Tenant, team: &Team) -> Result<()> {
+    tenant.require(Privilege::ManageTeams)?;
     let held = links::of(tx.db, team.key(), links::OF_TEAM)?;
-    links::remove(tx, &tenant, &held)?;
-    save::delete(tx, Some(&tenant), &team).map(|()| Touched::of(&team))
+    links::remove(tx, tenant, &held)?;
+    save::delete(tx, Some(tenant), team)
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Team> {

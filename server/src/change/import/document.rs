@@ -1,72 +1,78 @@
-//! Applies a policy document with the same functions that the mutations use. It adds and edits, and never deletes.
+//! A policy document. It adds and edits, and deletes only when it prunes.
 
 use std::collections::HashSet;
 
 use grantbook_shared::{
-    Code, Error, Patch, Result,
+    Code, Error, Patch, Privilege, Result,
     name::{fold, quoted},
     policy::{self, OrganizationEntry, Policy},
 };
 
-use super::{
-    account::users,
-    catalog::{permissions, profiles, templates},
-    save::counted,
-    tenant::{
-        links, members,
-        named_links::{self, NamedLink},
-        organizations, projects, roles, teams,
+use super::{lint, list, prune, within};
+use crate::{
+    change::{
+        account::users,
+        catalog::{permissions, profiles, templates},
+        save::counted,
+        tenant::{
+            links, members,
+            named_links::{self, NamedLink},
+            organizations, projects, roles, teams,
+        },
+        tx::{Tenant, Tx},
     },
-    tx::{Tenant, Tx},
-};
-use crate::store::{
-    OrgId,
-    links::Tie,
-    rows::{Named, Organization},
+    store::{
+        OrgId,
+        links::Tie,
+        rows::{Named, Organization},
+    },
 };
 
 /// An error's `field` is the path of the entry at fault, such as `organizations[2].roles[0].permissions`.
-pub fn apply(tx: &mut Tx, policy: &Policy) -> Result<()> {
+pub fn apply(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     if let Some(version) = policy.version.filter(|&version| version != policy::VERSION) {
         let message = format!("This Grantbook reads version {} of the document, not {version}.", policy::VERSION);
         return Err(Code::Invalid.because(message).on("version"));
     }
+    let Err(error) = entries(tx, policy, prune) else { return Ok(()) };
+    if !matches!(error.code, Code::Invalid | Code::NotFound | Code::Conflict | Code::Cycle) {
+        return Err(error);
+    }
+    let others = lint::problems(tx.db, &tx.caller, policy)?;
+    let first = others.iter().all(|other| other.field != error.field).then(|| error.clone());
+    Err(Error::all(first.into_iter().chain(others)).unwrap_or(error))
+}
+
+fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
+    tx.progress.report("Importing the catalog");
     permissions::put(tx, list(&policy.permissions)).map_err(within("permissions"))?;
     profiles::put(tx, list(&policy.profiles)).map_err(within("profiles"))?;
     templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
+    tx.progress.report("Importing the accounts");
     users::put(tx, list(&policy.users)).map_err(within("users"))?;
-    let mut seen = HashSet::new();
-    for (index, entry) in list(&policy.organizations).iter().enumerate() {
+    let (organizations, mut seen) = (list(&policy.organizations), HashSet::new());
+    for (index, entry) in organizations.iter().enumerate() {
+        tx.progress.report(format_args!("Importing organization {} of {}", index + 1, organizations.len()));
         let applied = if seen.insert(fold(&entry.slug)) {
-            organization(tx, entry)
+            organization(tx, entry, prune)
         } else {
             Err(Code::Invalid.because(format!("The organization {} is listed twice.", quoted(&entry.slug))).on("slug"))
         };
         applied.map_err(|error| within("organizations")(error.at(index)))?;
     }
+    tx.progress.report("Finishing");
     Ok(())
 }
 
-fn list<T>(entries: &Option<Vec<T>>) -> &[T] {
-    entries.as_deref().unwrap_or_default()
-}
-
-/// Folds an error's index and field into a path that starts with `list`.
-fn within(list: &str) -> impl Fn(Error) -> Error {
-    move |mut error| {
-        let index = error.index.take().map(|index| format!("[{index}]")).unwrap_or_default();
-        let field = error.field.take().map(|field| format!(".{field}")).unwrap_or_default();
-        error.on(&format!("{list}{index}{field}"))
-    }
-}
-
-fn organization(tx: &mut Tx, entry: &OrganizationEntry) -> Result<()> {
+fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
     if Organization::find(tx.db, OrgId::NONE, &entry.slug)?.is_some() {
         let tenant = tx.tenant(&Some(entry.slug.clone()))?;
+        // A plan, and a suggestion for a misspelt name, show what is stored.
+        tenant.require(Privilege::ViewAccess)?;
         if let Some(name) = &entry.name {
             organizations::rename(tx, &tenant, name)?;
         }
-        return contents(tx, &tenant, entry);
+        return contents(tx, &tenant, entry, prune);
     }
     // A new organization gets one audit entry that counts its contents, not one for each of them.
     let (tenant, mut event) = organizations::found(tx, &entry.slug, entry.name.as_ref(), true)?;
@@ -80,16 +86,19 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry) -> Result<()> {
     ];
     event.summary += &format!(" by import, with {}", counts.map(|(count, noun)| counted(count, noun)).join(", "));
     tx.journal.record(Some(&tenant), event);
-    contents(tx, &tenant, entry)?;
+    contents(tx, &tenant, entry, false)?;
     tx.filled(&tenant);
     Ok(())
 }
 
-fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
+fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool) -> Result<()> {
+    if prune {
+        prune::rows(tx, tenant, entry)?;
+    }
     projects::put(tx, tenant, list(&entry.projects)).map_err(within("projects"))?;
     members::put(tx, tenant, list(&entry.members)).map_err(within("members"))?;
     teams::put(tx, tenant, list(&entry.teams)).map_err(within("teams"))?;
-    roles::put(tx, tenant, list(&entry.roles)).map_err(within("roles"))?;
+    roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
     let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
     let resolved =
         named_links::resolve(tx, tenant, &named).map_err(|error| match error.index.map(|index| origins[index]) {
@@ -97,6 +106,9 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<(
             Some((list, index)) => within(list)(error.at(index)),
             None => error,
         })?;
+    if prune {
+        prune::links(tx, tenant, entry, &resolved)?;
+    }
     links::add(tx, tenant, &resolved).map(drop)
 }
 

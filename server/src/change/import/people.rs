@@ -1,0 +1,178 @@
+//! Who a spreadsheet's rows are about: by key, else by email or username, among those whom the caller may see.
+
+use std::collections::HashMap;
+
+use grantbook_shared::{
+    Code, Error, Privilege, Result,
+    name::{self, fold, quoted},
+    policy::UserEntry,
+};
+
+use super::roster::{RosterRow, at_row};
+use crate::{
+    change::{
+        account::users,
+        save::{Draft, Index},
+        tenant::members,
+        tx::{Tenant, Tx},
+    },
+    store::{OrgId, rows::*, tables::Whole},
+};
+
+/// A member as stored or to be, and the first row that is about them.
+type Person = (Draft<Member>, Option<usize>);
+
+#[derive(Default)]
+struct People {
+    all: Vec<Person>,
+    /// Indexes into `all`, by field and comparable value.
+    known: HashMap<(&'static str, String), usize>,
+    /// The keys of accounts by folded email, for an instance caller.
+    accounts: HashMap<String, String>,
+}
+
+/// Makes each row's person a member. Returns their keys, with `None` for a row that has a problem.
+/// `newcomers` has the keys that this import generated, by folded email, so that one person is one account.
+pub fn admit(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    rows: &[&RosterRow],
+    newcomers: &mut HashMap<String, String>,
+    problems: &mut Vec<Error>,
+) -> Result<Vec<Option<String>>> {
+    let mut people = People::default();
+    for member in Member::all(tx.db, tenant.id)? {
+        people.all.push((Draft::of(&member), None));
+        people.learn(people.all.len() - 1);
+    }
+    if tx.caller.is_instance() {
+        let emails: Vec<&str> = rows.iter().filter_map(|row| row.email.as_deref()).collect();
+        people.accounts.extend(
+            emails
+                .iter()
+                .filter_map(|email| newcomers.get_key_value(&fold(email)))
+                .map(|(email, key)| (email.clone(), key.clone())),
+        );
+        people.accounts.extend(
+            User::with_emails(tx.db, &emails)?.into_iter().filter_map(|user| Some((user.email_folded?, user.key))),
+        );
+    }
+    let found = rows.iter().map(|row| {
+        people.meet(tx.caller.is_instance(), row).map_err(|error| problems.push(at_row(row.number, error))).ok()
+    });
+    let found: Vec<Option<usize>> = found.collect();
+    enrol(tx, tenant, &mut people.all, newcomers)?;
+    let keys = found.into_iter().map(|index| Some(people.all[index?].0.after.user_key.clone())).collect();
+    let (drafts, numbers): (Vec<_>, Vec<_>) = people.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
+    if !drafts.is_empty() {
+        tenant.require(Privilege::ManageMembers)?;
+        members::store(tx, tenant, drafts).map_err(|error| match error.index.and_then(|index| numbers[index]) {
+            Some(number) => at_row(number, error),
+            None => error,
+        })?;
+    }
+    Ok(keys)
+}
+
+/// Gives each new member an account: the one with their key, or a new one.
+fn enrol(tx: &mut Tx, tenant: &Tenant, people: &mut [Person], newcomers: &mut HashMap<String, String>) -> Result<()> {
+    let mut new: Vec<&mut Member> =
+        people.iter_mut().filter(|(draft, _)| draft.before.is_none()).map(|(draft, _)| &mut draft.after).collect();
+    let stored = Index::<User>::load(tx.db, OrgId::NONE, new.iter().map(|member| &*member.user_key))?;
+    let named = new.iter().filter(|member| !member.user_key.is_empty() && stored.find(&member.user_key).is_none());
+    users::put(
+        tx,
+        &named.map(|member| UserEntry { key: member.user_key.clone(), ..UserEntry::default() }).collect::<Vec<_>>(),
+    )?;
+    let mut keyless: Vec<_> = new.iter_mut().filter(|member| member.user_key.is_empty()).collect();
+    for (key, member) in members::generate_accounts(tx, keyless.len())?.into_iter().zip(&mut keyless) {
+        newcomers.extend(member.email.as_deref().map(|email| (fold(email), key.clone())));
+        member.user_key = key;
+    }
+    let accounts = Index::<User>::load(tx.db, OrgId::NONE, new.iter().map(|member| &*member.user_key))?;
+    for member in new {
+        (member.organization_id, member.user_id) = (tenant.id, accounts.get(&member.user_key)?.id);
+    }
+    Ok(())
+}
+
+fn identities(
+    key: Option<&str>,
+    email: Option<&str>,
+    username: Option<&str>,
+) -> impl Iterator<Item = (&'static str, String)> + use<> {
+    let all = [
+        ("key", key.filter(|key| !key.is_empty()).map(str::to_owned)),
+        ("email", email.map(fold)),
+        ("username", username.map(fold)),
+    ];
+    all.into_iter().filter_map(|(field, value)| Some((field, value?)))
+}
+
+impl People {
+    fn learn(&mut self, index: usize) {
+        let Member { user_key, email, username, .. } = &self.all[index].0.after;
+        self.known.extend(
+            identities(Some(user_key), email.as_deref(), username.as_deref()).map(|identity| (identity, index)),
+        );
+    }
+
+    /// The index of a row's person, who is added if they are new. A row fills in blanks, and changes nothing else.
+    fn meet(&mut self, is_instance: bool, row: &RosterRow) -> Result<usize> {
+        let (email, username) =
+            (row.email.as_deref().map(name::email).transpose()?, row.username.as_deref().map(name::name).transpose()?);
+        let full_name = row.name.as_deref().map(name::label).transpose()?;
+        let by_account = email
+            .filter(|email| !self.known.contains_key(&("email", fold(email))))
+            .and_then(|email| self.accounts.get(&fold(email)));
+        let key = row.user.clone().or(by_account.cloned());
+        let matches: Vec<_> = identities(key.as_deref(), email, username)
+            .filter_map(|identity| Some((identity.0, *self.known.get(&identity)?)))
+            .collect();
+        let index = match matches.first() {
+            Some(&(field, index)) => {
+                let member = &self.all[index].0.after;
+                let theirs: HashMap<_, _> =
+                    identities(Some(&member.user_key), member.email.as_deref(), member.username.as_deref()).collect();
+                let differs = |(field, value): &(&str, String)| theirs.get(field).is_some_and(|theirs| theirs != value);
+                let taken = matches.iter().find(|&&(_, other)| other != index).map(|&(field, _)| field);
+                if let Some(other) =
+                    taken.or(identities(key.as_deref(), email, username).find(differs).map(|(field, _)| field))
+                {
+                    let message =
+                        format!("Its {field} is that of {}, but its {other} is not.", quoted(member.display_name()));
+                    return Err(Code::Conflict.because(message));
+                }
+                index
+            }
+            None if identities(key.as_deref(), email, username).next().is_none() => {
+                return Err(Code::Invalid.because("It has no user key, email or username, so it is about nobody."));
+            }
+            None => self.all.len(),
+        };
+        if let Some(key) = key.as_deref().filter(|key| !self.known.contains_key(&("key", (*key).to_owned()))) {
+            // No claiming accounts. The refusal is the same whether or not the account exists.
+            if !is_instance {
+                return Err(Code::Forbidden.because(format!(
+                    "{} is not a member. Add new people by email or username, without a key.",
+                    quoted(key)
+                )));
+            } else if !name::is_generated(key) {
+                name::user_key(key)?;
+            }
+        }
+        if index == self.all.len() {
+            self.all.push((Draft::new(Member::default()), None));
+        }
+        let (Draft { after: member, .. }, first_row) = &mut self.all[index];
+        first_row.get_or_insert(row.number);
+        member.user_key = key.unwrap_or_else(|| member.user_key.clone());
+        for (stored, given) in
+            [(&mut member.email, email), (&mut member.username, username), (&mut member.name, full_name)]
+        {
+            *stored = stored.take().or(given.map(str::to_owned));
+        }
+        self.learn(index);
+        Ok(index)
+    }
+}

@@ -1,0 +1,250 @@
+//! A spreadsheet of people. Every row is looked at before anything is refused, and an error's field is its row.
+
+use std::collections::{BTreeMap, HashMap};
+
+use grantbook_shared::{
+    Code, Error, Privilege, Result,
+    limits::PROBLEMS,
+    name::{fold, quoted},
+    policy::TeamEntry,
+};
+
+use super::people;
+use crate::{
+    change::{
+        tenant::{
+            links,
+            named_links::{self, NamedLink},
+            teams,
+        },
+        tx::{Tenant, Tx},
+    },
+    store::{OrgId, links::Tie, rows::*, tables::Whole},
+    suggest::suggesting,
+};
+
+#[derive(Default)]
+pub struct Roster {
+    /// The organization that all rows are for.
+    pub organization: Option<String>,
+    pub create_teams: bool,
+    pub rows: Vec<RosterRow>,
+    /// What was found wrong while the file was read. The rows at fault are left out.
+    pub problems: Vec<Error>,
+}
+
+/// A cell of a list may hold several names.
+#[derive(Default)]
+pub struct RosterRow {
+    pub number: usize,
+    pub user: Option<String>,
+    pub email: Option<String>,
+    pub username: Option<String>,
+    pub name: Option<String>,
+    pub organization: Option<String>,
+    pub teams: Vec<String>,
+    pub roles: Vec<String>,
+    pub projects: Vec<String>,
+    pub permissions: Vec<String>,
+}
+
+impl Roster {
+    /// The organization that a tenant's import locks.
+    pub fn slug(&self) -> Option<&str> {
+        self.organization.as_deref().or_else(|| self.rows.iter().find_map(|row| row.organization.as_deref()))
+    }
+}
+
+/// Files an error under a row, by which errors are also sorted.
+pub fn at_row(number: usize, error: Error) -> Error {
+    error.on(&format!("Row {number}")).at(number)
+}
+
+/// What rows of one kind are called: by their unique name, and by a label that several may share.
+struct Names {
+    kind: Kind,
+    unique: HashMap<String, String>,
+    labels: HashMap<String, Vec<String>>,
+    /// How many more suggestions are worth their cost.
+    suggestions: std::cell::Cell<usize>,
+}
+
+impl Names {
+    fn of<R: Row>(rows: &[R], names: fn(&R) -> (&String, &String)) -> Self {
+        let mut all =
+            Self { kind: R::KIND, unique: HashMap::new(), labels: HashMap::new(), suggestions: PROBLEMS.into() };
+        for (name, label) in rows.iter().map(names) {
+            all.unique.insert(all.comparable(name), name.clone());
+            all.labels.entry(all.comparable(label)).or_default().push(name.clone());
+        }
+        all
+    }
+
+    fn comparable(&self, name: &str) -> String {
+        if self.kind == Kind::Permission { name.to_owned() } else { fold(name) }
+    }
+
+    fn knows(&self, name: &str) -> bool {
+        self.unique.contains_key(&self.comparable(name)) || self.labels.contains_key(&self.comparable(name))
+    }
+
+    fn find(&self, name: &str) -> Result<&str> {
+        let comparable = self.comparable(name);
+        match (self.unique.get(&comparable), self.labels.get(&comparable).map(Vec::as_slice)) {
+            (Some(name), _) | (None, Some([name])) => Ok(name),
+            (None, Some(several)) => {
+                let message = format!(
+                    "More than one {} is called {}. Write one of: {}.",
+                    self.kind.noun(),
+                    quoted(name),
+                    several.join(", ")
+                );
+                Err(Code::Invalid.because(message))
+            }
+            (None, None) => {
+                let worth = self.suggestions.replace(self.suggestions.get().saturating_sub(1)) > 0;
+                Err(suggesting(
+                    self.kind.missing(name),
+                    name,
+                    self.unique.values().map(String::as_str).filter(|_| worth),
+                ))
+            }
+        }
+    }
+
+    /// The names in some cells. A cell that is one name as a whole is not split, since a name may have a comma.
+    fn split<'a>(&self, cells: &'a [String]) -> Vec<&'a str> {
+        let parts = |cell: &'a String| {
+            if self.knows(cell) {
+                vec![cell.as_str()]
+            } else {
+                cell.split([',', ';', '|', '\n']).map(str::trim).collect()
+            }
+        };
+        cells.iter().flat_map(parts).filter(|name| !name.is_empty()).collect()
+    }
+}
+
+pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
+    let mut problems = roster.problems.clone();
+    let named = (roster.organization.is_some() || !tx.caller.is_instance())
+        .then(|| tx.tenant(&roster.slug().map(str::to_owned)))
+        .transpose()?;
+    let organizations = match &named {
+        Some(tenant) => Vec::from_iter(Organization::find(tx.db, OrgId::NONE, &tenant.slug)?),
+        None => Organization::all(tx.db, OrgId::NONE)?,
+    };
+    let organizations = Names::of(&organizations, |it| (&it.slug, &it.name));
+    let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
+    for row in &roster.rows {
+        let slug = match (&row.organization, &named) {
+            (Some(name), Some(tenant)) => organizations.find(name).map_err(|_| {
+                Code::Invalid.because(format!(
+                    "It is for the organization {}, and this import is for {}.",
+                    quoted(name),
+                    quoted(&tenant.slug)
+                ))
+            }),
+            (Some(name), None) => organizations.find(name),
+            (None, Some(tenant)) if roster.organization.is_some() || tx.caller.bound().is_some() => {
+                Ok(tenant.slug.as_str())
+            }
+            (None, _) => {
+                Err(Code::Invalid.because("It names no organization. Give it one, or name one for the whole file."))
+            }
+        };
+        match slug {
+            Ok(slug) => groups.entry(slug).or_default().push(row),
+            Err(error) => problems.push(at_row(row.number, error)),
+        }
+    }
+    let (permissions, mut newcomers) =
+        (Names::of(&Permission::all(tx.db, OrgId::NONE)?, |it| (&it.key, &it.key)), HashMap::new());
+    for (slug, rows) in groups {
+        let tenant = tx.tenant(&Some(slug.to_owned()))?;
+        tenant.require(Privilege::ViewAccess)?;
+        let keys = people::admit(tx, &tenant, &rows, &mut newcomers, &mut problems)?;
+        if roster.create_teams {
+            create_teams(tx, &tenant, &rows)?;
+        }
+        link(tx, &tenant, &permissions, rows.into_iter().zip(&keys), &mut problems)?;
+    }
+    problems.sort_by_key(|problem| problem.index);
+    Error::all(problems).map_or(Ok(()), Err)
+}
+
+fn team_names(tx: &mut Tx, tenant: &Tenant) -> Result<Names> {
+    Ok(Names::of(&Team::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name)))
+}
+
+fn create_teams(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<()> {
+    let (known, mut new) = (team_names(tx, tenant)?, BTreeMap::new());
+    for name in rows
+        .iter()
+        .flat_map(|row| known.split(&row.teams))
+        .filter(|name| !known.knows(name) && grantbook_shared::name::name(name).is_ok())
+    {
+        new.entry(fold(name)).or_insert_with(|| TeamEntry { slug: name.to_owned(), ..TeamEntry::default() });
+    }
+    teams::put(tx, tenant, &new.into_values().collect::<Vec<_>>())
+}
+
+/// Gives each row's person, if they were found, the row's teams, roles and permissions.
+fn link<'a>(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    permissions: &Names,
+    rows: impl Iterator<Item = (&'a RosterRow, &'a Option<String>)>,
+    problems: &mut Vec<Error>,
+) -> Result<()> {
+    let (teams, roles) =
+        (team_names(tx, tenant)?, Names::of(&Role::all(tx.db, tenant.id)?, |it| (&it.name, &it.label)));
+    let projects = Names::of(&Project::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name));
+    let (mut numbers, mut named) = (Vec::new(), Vec::new());
+    for (row, key) in rows {
+        let kinds =
+            [(&teams, &row.teams), (&roles, &row.roles), (permissions, &row.permissions), (&projects, &row.projects)];
+        let [teams, roles, permissions, projects] = kinds.map(|(names, cells)| {
+            let found = names.split(cells).into_iter().map(|name| names.find(name));
+            found
+                .filter_map(|found| found.map_err(|error| problems.push(at_row(row.number, error))).ok())
+                .collect::<Vec<_>>()
+        });
+        if projects.is_empty()
+            && !row.projects.is_empty()
+            && problems.last().is_none_or(|problem| problem.index != Some(row.number))
+        {
+            problems.push(at_row(
+                row.number,
+                Code::Invalid
+                    .because("The project cell names no project. Leave it empty to mean the whole organization."),
+            ));
+        }
+        let Some(holder) = key.as_deref() else { continue };
+        let scopes: Vec<Option<&str>> =
+            if row.projects.is_empty() { vec![None] } else { projects.into_iter().map(Some).collect() };
+        named.extend(teams.into_iter().map(|held| NamedLink { tie: Tie::TeamMember, holder, held, project: None }));
+        for (tie, held) in roles
+            .into_iter()
+            .map(|role| (Tie::UserRole, role))
+            .chain(permissions.into_iter().map(|key| (Tie::Grant, key)))
+        {
+            named.extend(scopes.iter().map(|&project| NamedLink { tie, holder, held, project }));
+        }
+        numbers.resize(named.len(), row.number);
+    }
+    let add = |tx: &mut Tx, named: &[NamedLink]| {
+        named_links::resolve(tx, tenant, named).and_then(|resolved| links::add(tx, tenant, &resolved))
+    };
+    let Err(error) = add(tx, &named) else { return Ok(()) };
+    // A guard refuses the links as a whole. Trying them one by one finds the rows.
+    let before = problems.len();
+    for (&number, link) in
+        numbers.iter().zip(&named).filter(|_| matches!(error.code, Code::Forbidden | Code::Escalation))
+    {
+        if problems.len() <= before + PROBLEMS {
+            problems.extend(add(tx, &[*link]).err().map(|error| at_row(number, error)));
+        }
+    }
+    if problems.len() > before { Ok(()) } else { Err(error) }
+}

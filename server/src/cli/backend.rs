@@ -1,0 +1,181 @@
+//! Where a command works: on a database directly, or through a running server.
+
+use std::{
+    error::Error as _,
+    io::{self, Write},
+    time::Duration,
+};
+
+use clap::Args;
+use grantbook_shared::{
+    Code, Error, Result,
+    error::Reply,
+    files::{ExportOptions, ImportOptions, Plan},
+};
+use reqwest::{Method, RequestBuilder};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::Database;
+use crate::{
+    auth::Credential,
+    graphql::{self, Schema},
+    policy::export::Export,
+    progress::Progress,
+    session::Session,
+    store::Store,
+};
+
+#[derive(Args)]
+pub struct Target {
+    #[command(flatten)]
+    database: Database,
+    /// Work through the server at this address, and not on a database.
+    #[arg(long, value_name = "URL", requires = "key")]
+    server: Option<String>,
+    /// The API key or token for --server. Prefer the variable: other users of a machine can see arguments.
+    #[arg(long, env = "GRANTBOOK_KEY", hide_env_values = true)]
+    key: Option<String>,
+}
+
+impl Target {
+    /// With `create`, a SQLite file that does not exist is made.
+    pub async fn open(&self, create: bool) -> Result<Backend> {
+        let Some((server, key)) = self.server.as_ref().zip(self.key.as_ref()) else {
+            return Ok(Backend::local(if create {
+                self.database.open().await?
+            } else {
+                self.database.open_existing().await?
+            }));
+        };
+        let address = server.trim_end_matches('/').trim_end_matches("/graphql").to_owned();
+        if !address.starts_with("http://") && !address.starts_with("https://") {
+            return Err(Code::Invalid.because("Give --server an address such as https://access.example.com."));
+        }
+        let http = reqwest::Client::builder()
+            .connect_timeout(Duration::from_secs(10))
+            .redirect(reqwest::redirect::Policy::none());
+        Ok(Backend::Remote(Remote { http: http.build().map_err(unreachable)?, address, key: key.trim().to_owned() }))
+    }
+
+    /// Whether it is a SQLite file that is yet to be made.
+    pub fn is_absent(&self) -> bool {
+        self.server.is_none() && self.database.location().is_ok_and(|location| location.is_absent())
+    }
+}
+
+pub enum Backend {
+    Local(Store, Schema),
+    Remote(Remote),
+}
+
+pub struct Remote {
+    http: reqwest::Client,
+    address: String,
+    key: String,
+}
+
+fn session(store: &Store) -> Session {
+    Session::new(store.clone(), Credential::CommandLine)
+}
+
+impl Backend {
+    pub fn local(store: Store) -> Self {
+        Self::Local(store, graphql::schema())
+    }
+
+    /// An empty database in a folder that is gone when the second value is dropped.
+    pub async fn scratch() -> Result<(Self, tempfile::TempDir)> {
+        let folder = tempfile::tempdir()
+            .map_err(|failure| Code::Unavailable.because(format!("Cannot make a temporary folder: {failure}.")))?;
+        Ok((Self::local(Store::open(&crate::store::Location::Sqlite(folder.path().join("scratch.db"))).await?), folder))
+    }
+
+    /// The `data` of a query.
+    pub async fn query(&self, document: &str, variables: Value) -> Result<Value> {
+        match self {
+            Self::Local(store, schema) => {
+                let request =
+                    async_graphql::Request::new(document).variables(async_graphql::Variables::from_json(variables));
+                let reply = serde_json::to_value(schema.execute(request.data(session(store))).await)
+                    .and_then(serde_json::from_value);
+                reply.map_err(|failure| Code::Internal.because(failure.to_string())).and_then(Reply::whole)
+            }
+            Self::Remote(remote) => {
+                let request =
+                    remote.request(Method::POST, "graphql").json(&json!({ "query": document, "variables": variables }));
+                remote.read(request.send().await.map_err(unreachable)?).await
+            }
+        }
+    }
+
+    pub async fn import(&self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {
+        match self {
+            Self::Local(store, _) => session(store).import(bytes, options, progress).await,
+            Self::Remote(remote) => {
+                // A server that refuses the key would hang up in the middle of a large file, and give no reason.
+                self.query("{ viewer { name } }", json!({})).await?;
+                progress.report("Waiting for the server");
+                remote
+                    .read(
+                        remote
+                            .request(Method::POST, "import")
+                            .query(&options)
+                            .body(bytes)
+                            .send()
+                            .await
+                            .map_err(unreachable)?,
+                    )
+                    .await
+            }
+        }
+    }
+
+    pub async fn export(
+        &self,
+        options: ExportOptions,
+        progress: Progress,
+        out: &mut impl Write,
+    ) -> Result<io::Result<()>> {
+        match self {
+            Self::Local(store, _) => {
+                Ok(io::copy(&mut session(store).ask(Export { options, progress }).await?, out).map(drop))
+            }
+            Self::Remote(remote) => {
+                progress.report("Waiting for the server");
+                let mut response =
+                    remote.request(Method::GET, "export").query(&options).send().await.map_err(unreachable)?;
+                if !response.status().is_success() {
+                    return remote.read(response).await.map(Ok);
+                }
+                let mut written = Ok(());
+                while let Some(chunk) = response.chunk().await.map_err(unreachable)?.filter(|_| written.is_ok()) {
+                    written = out.write_all(&chunk);
+                }
+                Ok(written)
+            }
+        }
+    }
+}
+
+impl Remote {
+    fn request(&self, method: Method, route: &str) -> RequestBuilder {
+        self.http.request(method, format!("{}/{route}", self.address)).bearer_auth(&self.key)
+    }
+
+    async fn read<T: DeserializeOwned>(&self, response: reqwest::Response) -> Result<T> {
+        let stranger = Code::Unavailable.because(format!(
+            "{} does not answer like a Grantbook server ({}).",
+            self.address,
+            response.status()
+        ));
+        serde_json::from_slice(&response.bytes().await.map_err(unreachable)?).map_or(Err(stranger), Reply::whole)
+    }
+}
+
+fn unreachable(failure: reqwest::Error) -> Error {
+    let cause = std::iter::successors(failure.source(), |cause| (*cause).source())
+        .last()
+        .map_or(failure.to_string(), ToString::to_string);
+    Code::Unavailable.because(format!("Cannot reach the server: {cause}."))
+}

@@ -1,0 +1,62 @@
+use std::{
+    io::{self, ErrorKind},
+    path::{Path, PathBuf},
+};
+
+use clap::Args;
+use grantbook_shared::{
+    Code, Result,
+    files::{Content, ExportOptions, Format},
+};
+
+use super::{backend::Target, terminal};
+
+#[derive(Args)]
+pub struct Export {
+    /// policy, review (who has what, where and why, as CSV) or audit (the log, as CSV).
+    #[arg(default_value = "policy")]
+    content: Content,
+    #[command(flatten)]
+    target: Target,
+    /// Only this organization.
+    #[arg(long, value_name = "SLUG")]
+    organization: Option<String>,
+    /// yaml or json, for the policy. The default is yaml, or what the name of --output says.
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write this file, and not standard output. It is replaced only once the export is whole.
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Limit a review to the holders of this permission.
+    #[arg(long, value_name = "KEY")]
+    permission: Option<String>,
+    /// The project on which they hold it.
+    #[arg(long, value_name = "SLUG", requires = "permission")]
+    project: Option<String>,
+}
+
+impl Export {
+    pub async fn run(self) -> Result<()> {
+        let (backend, mut options) = (self.target.open(false).await?, ExportOptions::default());
+        let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
+        (options.content, options.format, options.organization) =
+            (Some(self.content), self.format.or(implied), self.organization);
+        (options.permission, options.project) = (self.permission, self.project);
+        let unwritten = |failure: io::Error| Code::Unavailable.because(format!("Cannot write the export: {failure}"));
+        let progress = terminal::progress("Reading");
+        let Some(path) = &self.output else {
+            let written = backend.export(options, progress, &mut io::stdout()).await?;
+            return written.or_else(|failure| {
+                if failure.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(unwritten(failure)) }
+            });
+        };
+        let mut file =
+            tempfile::NamedTempFile::new_in(Path::new(".").join(path).parent().unwrap_or(path)).map_err(unwritten)?;
+        backend
+            .export(options, progress, &mut file)
+            .await?
+            .and_then(|()| Ok(file.persist(path)?))
+            .map(drop)
+            .map_err(unwritten)
+    }
+}

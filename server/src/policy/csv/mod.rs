@@ -1,0 +1,8 @@
+//! Spreadsheets.
+
+pub mod checks;
+pub mod roster;
+pub mod write;
+
+mod headers;
+mod sheet;

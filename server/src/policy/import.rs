@@ -1,0 +1,99 @@
+//! From a file to a plan.
+
+use std::sync::Arc;
+
+use grantbook_shared::{
+    Code, Error, Result,
+    files::{Format, ImportOptions, Plan, Verb},
+    limits::{PLAN_LINES, PROBLEMS},
+    name::quoted,
+};
+
+use super::{csv, document, text};
+use crate::{
+    access::impact::{Effect, Impact, Shift},
+    change::{Command, Outcome, Request},
+    progress::Progress,
+};
+
+/// Reads a file. How it was read goes into `plan`, whether or not that succeeds.
+pub fn request(bytes: &[u8], options: &ImportOptions, progress: &Progress, plan: &mut Plan) -> Result<Request> {
+    let (text, note) = text::decode(bytes)?;
+    plan.notes.extend(note);
+    let command = if options.format == Some(Format::Csv) {
+        if options.prune {
+            return Err(Code::Invalid.because("Only a policy document can prune. A spreadsheet adds."));
+        }
+        Command::ImportPeople(Arc::new(csv::roster::read(&text, options, plan)?))
+    } else {
+        if options.organization.is_some() || options.create_teams || !options.columns.is_empty() {
+            return Err(
+                Code::Invalid.because("An organization, columns and creating teams are options for a CSV file.")
+            );
+        }
+        let policy = document::parse(&text)?;
+        if options.prune && policy.has_global_entries() {
+            plan.notes.push(
+                "Pruning removes nothing from the catalog or the accounts, which all organizations share.".to_owned(),
+            );
+        }
+        Command::Import { policy: Arc::new(policy), prune: options.prune }
+    };
+    Ok(Request {
+        commands: vec![command],
+        dry_run: options.dry_run,
+        with_impact: options.dry_run,
+        with_plan: true,
+        progress: progress.clone(),
+    })
+}
+
+/// Completes the plan. A failure that is not the file's or the caller's stays an error.
+pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
+    match outcome {
+        Ok(Outcome { plan: (counts, steps), impact, .. }) => {
+            (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
+            (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
+            plan.access = impact
+                .of(Effect::Loss)
+                .chain(impact.of(Effect::Gain))
+                .take(PLAN_LINES)
+                .map(|shift| sentence(&impact, shift))
+                .collect();
+        }
+        Err(error) if matches!(error.code, Code::Unauthenticated | Code::Unavailable | Code::Internal) => {
+            return Err(error);
+        }
+        Err(error) => {
+            let mut all: Vec<Error> = error.into_all();
+            if all.len() > PROBLEMS {
+                all.truncate(PROBLEMS);
+                all.push(
+                    Code::LimitExceeded.because(format!("These are the first {PROBLEMS} problems. There are more.")),
+                );
+            }
+            plan.problems = all.into_iter().map(Into::into).collect();
+        }
+    }
+    Ok(plan)
+}
+
+fn sentence(impact: &Impact, shift: &Shift) -> (Verb, String) {
+    const NAMED: usize = 12;
+    let (verb, word) = if shift.effect == Effect::Gain { (Verb::Add, "gains") } else { (Verb::Remove, "loses") };
+    let keys: Vec<&str> = impact.sorted(&shift.permissions).into_iter().map(|(key, _)| key).collect();
+    let mut text = format!(
+        "{}: {} {word} {}",
+        shift.organization,
+        quoted(shift.member.display_name()),
+        keys[..keys.len().min(NAMED)].join(", ")
+    );
+    text.extend((keys.len() > NAMED).then(|| format!(" and {} more", keys.len() - NAMED)));
+    text += &shift
+        .project
+        .as_deref()
+        .map_or(" organization-wide".to_owned(), |slug| format!(" on project {}", quoted(slug)));
+    let except: Vec<&str> = shift.except.iter().map(|(slug, _)| slug.as_str()).collect();
+    text.extend((!except.is_empty()).then(|| format!(" (some stay as they are on {})", except.join(", "))));
+    (verb, text)
+}
