@@ -14,6 +14,7 @@ pub enum Command {
     SignOut,
     Quit,
     Open(Form),
+    Export(grantbook_shared::files::ExportOptions),
     /// The server has confirmed a change. The text says which.
     Done(String),
     /// Forget the unsaved edits.

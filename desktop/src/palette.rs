@@ -96,6 +96,7 @@ impl Palette {
                 entries.push((entry(&choice.label, icon, kind), Command::Go(route)));
             }
         }
+        entries[of_ours..].sort_by_key(|(choice, _)| choice.label.to_lowercase() != search.trim());
         (entries, settled || of_ours > 0)
     }
 }

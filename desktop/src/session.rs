@@ -1,10 +1,10 @@
 //! Being connected: draws the screen and what lies over it, then carries out the commands that they queued.
 
-use std::{cell::RefCell, time::Duration};
+use std::{cell::RefCell, path::PathBuf, time::Duration};
 
 use eframe::egui::{Context, Theme, Ui, ViewportCommand};
 use grantbook_shared::{
-    Code,
+    Code, Result,
     client::{
         Variables,
         mutations::SignOut,
@@ -14,7 +14,7 @@ use grantbook_shared::{
 };
 
 use crate::{
-    api::{Data, Remote},
+    api::{Data, Remote, Task, files},
     command::Command,
     connect::{Admission, Connect},
     context::{Cx, Memory},
@@ -22,10 +22,10 @@ use crate::{
     matrix::Draft,
     palette::Palette,
     route::{History, Route, Screen},
-    shell,
+    shell, views,
 };
 
-const TOAST_SECONDS: f64 = 4.0;
+const TOAST_SECONDS: f64 = 5.0;
 const RETRY_SECONDS: f64 = 5.0;
 
 pub enum Ending {
@@ -48,8 +48,9 @@ pub struct Session {
     held_back: Option<Command>,
     /// The form that asks again after a sign-in has ended.
     readmission: Option<Connect>,
-    /// What was done, and when.
-    toast: Option<(String, f64)>,
+    export: Option<Task<Option<PathBuf>>>,
+    /// What was done or has failed, and when.
+    toast: Option<(Result<String>, f64)>,
     /// When to try a server that is away again.
     retry_at: Option<f64>,
 }
@@ -69,6 +70,7 @@ impl Session {
             palette: None,
             held_back: None,
             readmission: None,
+            export: None,
             toast: None,
             retry_at: None,
         }
@@ -107,6 +109,14 @@ impl Session {
             command.into_iter().flat_map(|command| [Command::Discard, command]).for_each(|command| cx.queue(command));
         }
         let admission = self.readmission.as_mut().and_then(|connect| prompts::sign_in_again(&ctx, &cx, connect));
+        if let Some(outcome) = Task::finish(&mut self.export).and_then(Result::transpose) {
+            self.toast = Some((outcome.map(|path| format!("Saved {}", path.display())), now));
+        }
+        if let Some(path) =
+            ctx.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())).filter(|_| !covered)
+        {
+            views::dropped(&cx, path);
+        }
         self.toast.take_if(|(_, since)| now > *since + TOAST_SECONDS);
         if let Some((text, since)) = &self.toast {
             shell::toast(&ctx, text);
@@ -185,9 +195,10 @@ impl Session {
             Command::Palette => self.palette = self.palette.is_none().then(Palette::default),
             Command::SwitchTheme => ctx.set_theme(if ctx.theme() == Theme::Dark { Theme::Light } else { Theme::Dark }),
             Command::Open(form) => self.dialog = Some(Dialog::new(form)),
+            Command::Export(options) => self.export = Some(self.data.spawn(|client| files::export(client, options))),
             Command::Discard => *self.draft.get_mut() = None,
             Command::Done(text) => {
-                self.toast = Some((text, now));
+                self.toast = Some((Ok(text), now));
                 self.data.refresh();
             }
             Command::SignOut => {

@@ -9,6 +9,7 @@ mod support;
 mod administering;
 mod behaviour;
 mod flows;
+mod importing;
 mod window;
 
 fn demo() -> support::Server {

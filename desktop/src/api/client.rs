@@ -89,18 +89,24 @@ impl Client {
         Code::NotFound.because("This does not exist any more, or you may not see it.")
     }
 
-    fn graphql<T: DeserializeOwned>(&self, body: impl Serialize, read: fn(Reply<T>) -> Result<T>) -> Result<T> {
+    fn graphql<T: DeserializeOwned>(&self, body: impl Serialize, take: fn(Reply<T>) -> Result<T>) -> Result<T> {
         self.send(
             |http| http.post(format!("{}/graphql", self.address)).json(&body),
-            |response| {
-                let status = response.status();
-                let bytes = response.bytes().map_err(|failure| self.unreachable(&failure))?;
-                serde_json::from_slice(&bytes).map_or_else(|_| Err(self.stranger(status)), read)
-            },
+            |response| self.read(response, take),
         )
     }
 
-    fn send<T>(
+    pub(super) fn read<T: DeserializeOwned>(
+        &self,
+        response: reqwest::blocking::Response,
+        take: fn(Reply<T>) -> Result<T>,
+    ) -> Result<T> {
+        let status = response.status();
+        let bytes = response.bytes().map_err(|failure| self.unreachable(&failure))?;
+        serde_json::from_slice(&bytes).map_or_else(|_| Err(self.stranger(status)), take)
+    }
+
+    pub(super) fn send<T>(
         &self,
         request: impl FnOnce(&reqwest::blocking::Client) -> RequestBuilder,
         read: impl FnOnce(reqwest::blocking::Response) -> Result<T>,

@@ -94,6 +94,11 @@ impl Data {
         self.waiting.get()
     }
 
+    /// Says that a view waits for a task of its own.
+    pub fn wait_if(&self, waiting: bool) {
+        self.waiting.set(self.waiting.get() || waiting);
+    }
+
     /// Has everything fetched anew.
     pub fn refresh(&self) {
         self.generation.set(self.generation.get() + 1);
@@ -134,7 +139,7 @@ impl Data {
         if slot.asked != asking {
             (slot.asked, slot.task) = (asking, Some(self.spawn(move |client| load(client, variables))));
         }
-        self.waiting.set(self.waiting.get() || slot.task.is_some());
+        self.wait_if(slot.task.is_some());
         slot.remote()
     }
 
@@ -185,7 +190,7 @@ impl Data {
             slot.task =
                 Some(self.spawn(move |client| Ok((variables.after.is_some(), client.pages::<Q>(variables, wanted)?))));
         }
-        self.waiting.set(self.waiting.get() || slot.task.is_some());
+        self.wait_if(slot.task.is_some());
         slot.remote()
     }
 

@@ -1,5 +1,7 @@
 //! Talking to the server, off the window's thread.
 
+pub mod files;
+
 mod client;
 mod data;
 mod task;

@@ -8,7 +8,7 @@ use grantbook_shared::client::{
 use lucide_icons::Icon;
 use serde_json::Value;
 
-use super::parts;
+use super::{files, parts};
 use crate::{
     context::Cx,
     dialog::prompts,
@@ -46,6 +46,12 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let filters = cx.state::<Filters>("filters");
     let filters = &mut *filters.borrow_mut();
     parts::list_header(ui, cx, "Every change, with who made it and when.", |ui| {
+        files::export(
+            ui,
+            cx,
+            "Whole log",
+            files::options(cx.slug().filter(|_| !filters.everywhere), grantbook_shared::files::Content::Audit),
+        );
         if cx.instance().is_none() && cx.organization.is_some() {
             let label = "Whole instance";
             filters.everywhere ^=
@@ -59,8 +65,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         let search = widgets::search(ui, cx, "Search changes");
         Picker::new("Made by", people.clone()).or("By anyone").width(width).one(ui, cx, &mut filters.actor);
         Picker::new("About", people).or("About anyone").width(width).one(ui, cx, &mut filters.subject);
-        select(ui, width, &ACTIONS, &mut filters.action);
-        if select(ui, width, &PERIODS, &mut filters.period) {
+        widgets::select(ui, "Kind", width, &ACTIONS, &mut filters.action);
+        if widgets::select(ui, "Period", width, &PERIODS, &mut filters.period) {
             filters.since = PERIODS[filters.period].1.map(|hours| Utc::now() - TimeDelta::hours(hours));
         }
         search
@@ -78,17 +84,6 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 
 pub fn recent(ui: &mut Ui, cx: &Cx) {
     table(ui, cx, AuditFilter { organization: cx.slug(), ..AuditFilter::default() }, "");
-}
-
-/// Returns whether an option was chosen.
-fn select<T>(ui: &mut Ui, width: f32, options: &[(&str, T)], chosen: &mut usize) -> bool {
-    let mut picked = None;
-    widgets::menu(ui, Button::new(options[*chosen].0).field(false).width(width), |ui| {
-        for (index, (label, _)) in options.iter().enumerate() {
-            Button::new(label).entry(index == *chosen).run(ui, || picked = Some(index));
-        }
-    });
-    picked.map(|index| *chosen = index).is_some()
 }
 
 fn table(ui: &mut Ui, cx: &Cx, filter: AuditFilter, search: &str) {

@@ -8,7 +8,7 @@ use grantbook_shared::client::{
 };
 use lucide_icons::Icon;
 
-use super::{graph, parts};
+use super::{files, graph, parts};
 use crate::{
     actions::access::{self, Given},
     context::Cx,
@@ -34,9 +34,18 @@ pub fn open(cx: &Cx, person: Choice, permission: Choice, project: Option<Choice>
 }
 
 pub fn show(ui: &mut Ui, cx: &Cx) {
-    parts::list_header(ui, cx, "See why someone has access, or why not.", |_| {});
-    let (about_one, state) =
-        (widgets::tabs(ui, cx, &["Can this person…?", "Who can…?"]) == 0, cx.state::<Question>("question"));
+    let state = cx.state::<Question>("question");
+    parts::list_header(ui, cx, "See why someone has access, or why not.", |ui| {
+        if let (1, Question { permission: Some(permission), project, .. }) =
+            (*cx.state::<usize>("tab").borrow(), &*state.borrow())
+        {
+            let mut options = files::options(cx.slug(), grantbook_shared::files::Content::Review);
+            (options.permission, options.project) =
+                (Some(permission.value.clone()), project.as_ref().map(|it| it.value.clone()));
+            files::export(ui, cx, "Holders", options);
+        }
+    });
+    let about_one = widgets::tabs(ui, cx, &["Can this person…?", "Who can…?"]) == 0;
     let width = ((ui.available_width() - 2.0 * GAP) / 3.0).min(320.0);
     let search = ui.horizontal_top(|ui| {
         let Question { person, permission, project } = &mut *state.borrow_mut();

@@ -4,7 +4,9 @@ mod accounts;
 mod audit;
 mod catalog;
 mod explorer;
+mod files;
 mod graph;
+mod import;
 mod keys;
 mod organizations;
 mod overview;
@@ -16,6 +18,8 @@ mod roles;
 mod teams;
 
 use eframe::egui::Ui;
+
+pub use import::dropped;
 
 use crate::{context::Cx, route::Screen};
 
@@ -33,6 +37,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         Screen::NewRole => roles::new(ui, cx),
         Screen::Explorer => explorer::show(ui, cx),
         Screen::Audit => audit::show(ui, cx),
+        Screen::Files => files::show(ui, cx),
         Screen::Keys => keys::show(ui, cx),
         Screen::Organizations => organizations::show(ui, cx),
         Screen::Accounts => accounts::show(ui, cx),

@@ -16,7 +16,7 @@ pub use self::{
     chooser::Chooser,
     input::{Input, labelled, search},
     layout::{card, header, segments, sides, tabs},
-    picker::Picker,
+    picker::{Picker, select},
     states::{awaiting, loading, notice, placeholder},
     table::{Row, Table},
     text::*,

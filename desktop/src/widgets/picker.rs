@@ -3,7 +3,7 @@
 use eframe::egui::{Popup, PopupCloseBehavior, Response, Ui};
 use lucide_icons::Icon;
 
-use super::{Button, Choice, Chooser, Source, paragraph};
+use super::{Button, Choice, Chooser, Source, menu, paragraph};
 use crate::{api::Remote, context::Cx, theme};
 
 pub struct Picker<'a> {
@@ -101,4 +101,15 @@ impl<'a> Picker<'a> {
         let choice = choices[chooser.list(ui, &choices, settled, 256.0)?];
         Some(Some(choice.clone()).filter(|choice| !choice.value.is_empty()))
     }
+}
+
+/// A choice among a few fixed options. Returns whether one was chosen.
+pub fn select<T>(ui: &mut Ui, label: &str, width: f32, options: &[(&str, T)], chosen: &mut usize) -> bool {
+    let (shown, mut picked) = (options[*chosen].0, None);
+    menu(ui, Button::new(shown).name(format!("{label}: {shown}")).field(false).width(width), |ui| {
+        for (index, (option, _)) in options.iter().enumerate() {
+            Button::new(option).entry(index == *chosen).run(ui, || picked = Some(index));
+        }
+    });
+    picked.map(|index| *chosen = index).is_some()
 }

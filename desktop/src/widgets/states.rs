@@ -15,7 +15,7 @@ use crate::{
 fn centered(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
     ui.vertical_centered(|ui| {
         ui.add_space((ui.available_height() * 0.5 - 90.0).clamp(12.0, 140.0));
-        ui.set_max_width(ui.available_width().min(460.0));
+        ui.set_max_width((ui.available_width() - 32.0).min(460.0));
         content(ui);
     });
 }

@@ -1,0 +1,70 @@
+//! Files on this machine, and the routes that take and give them. All of this blocks.
+
+use std::{io, path::PathBuf, time::Duration};
+
+use grantbook_shared::{
+    Code, Result,
+    error::Reply,
+    files::{Content, ExportOptions, Format, ImportOptions, Plan},
+    limits::FILE_BYTES,
+};
+use rfd::FileDialog;
+
+use super::Client;
+
+const PATIENCE: Duration = Duration::from_secs(30 * 60);
+
+pub fn choose() -> Option<PathBuf> {
+    FileDialog::new()
+        .set_title("Import")
+        .add_filter("Spreadsheets and policies", &["csv", "tsv", "txt", "yaml", "yml", "json"])
+        .pick_file()
+}
+
+pub fn read(path: PathBuf) -> Result<(PathBuf, Vec<u8>)> {
+    let unreadable = |failure: io::Error| Code::Invalid.because(format!("Cannot read {}: {failure}.", path.display()));
+    if path.metadata().map_err(unreadable)?.len() > FILE_BYTES {
+        return Err(Code::LimitExceeded.because(format!(
+            "{} is larger than {} GiB.",
+            path.display(),
+            FILE_BYTES >> 30
+        )));
+    }
+    let bytes = std::fs::read(&path).map_err(unreadable)?;
+    Ok((path, bytes))
+}
+
+pub fn import(client: &Client, options: &ImportOptions, bytes: &[u8]) -> Result<Plan> {
+    let url = format!("{}/import", client.address);
+    client.send(
+        |http| http.post(url).query(options).body(bytes.to_vec()).timeout(PATIENCE),
+        |response| client.read(response, Reply::whole),
+    )
+}
+
+/// Asks where to save, and saves. Returns the place, unless the user cancelled.
+pub fn export(client: &Client, mut options: ExportOptions) -> Result<Option<PathBuf>> {
+    let content = options.content.unwrap_or(Content::Policy);
+    let subject = options.permission.clone().unwrap_or(content.to_string());
+    let stem =
+        format!("{}-{subject}", options.organization.as_deref().unwrap_or("grantbook")).replace(['/', '\\', ':'], "-");
+    let name = format!("{stem}.{}", if content == Content::Policy { Format::Yaml } else { Format::Csv });
+    let Some(path) = FileDialog::new().set_title("Export").set_file_name(name).save_file() else { return Ok(None) };
+    options.format = Format::of_file(&path).filter(|&format| format == Format::Json && content == Content::Policy);
+    let url = format!("{}/export", client.address);
+    client.send(
+        |http| http.get(url).query(&options).timeout(PATIENCE),
+        |mut response| {
+            if !response.status().is_success() {
+                return client.read(response, Reply::whole);
+            }
+            // The file is replaced only once the export is whole.
+            let saved = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))
+                .and_then(|mut file| io::copy(&mut response, &mut file).and_then(|_| Ok(file.persist(&path)?)));
+            saved
+                .map(drop)
+                .map_err(|failure| Code::Invalid.because(format!("Cannot save {}: {failure}.", path.display())))
+        },
+    )?;
+    Ok(Some(path))
+}

@@ -1,0 +1,55 @@
+//! Dropping files on the window.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use grantbook_desktop::egui::DroppedFile;
+
+use crate::{demo, support::Server, window::Window};
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|failure| failure.to_string())
+    }
+}
+
+fn drop_file<'a>(app: &'a mut Window, server: &Server, name: &str, content: &str) -> &'a mut Window {
+    server.database.write(name, content);
+    app.0.input_mut().dropped_files.push(Arc::new(Dropped(server.database.folder().join(name))));
+    app.settle()
+}
+
+#[test]
+fn a_spreadsheet_is_mapped_mended_previewed_and_imported() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    drop_file(&mut app, &server, "hires.csv", "Courriel;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;veiwer\n");
+    app.sees("No column says who a row is about").clicks("Courriel: > Email").clicks("Poste: > Roles");
+    assert_eq!(app.sees("Row 3").sees(r#"Did you mean "viewer"?"#).reason("Import"), "Mend the problems first.");
+    server.database.write("hires.csv", "Courriel;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;viewer\n");
+    app.click("Read the file again").sees("4 to add").sees(r#"Added member "omar@example.com""#);
+    assert_eq!(server.holders("billing.manage", "northwind").len(), 2);
+    app.click("Import").sees("Imported: 4 added").sees("Drop a file");
+    assert_eq!(server.holders("billing.manage", "northwind").len(), 3);
+}
+
+#[test]
+fn pruning_says_who_loses_access_before_it_does() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    drop_file(&mut app, &server, "policy.yaml", "organizations: [{slug: northwind, grants: []}]");
+    assert_eq!(app.reason("Import"), "There is nothing to change.");
+    app.clicks("Remove what the file lacks > Who gains and loses")
+        .sees(r#""Emre Yılmaz" loses deploys.view on project "checkout""#);
+    app.click("Import, and take access from 2 people").sees("2 removed");
+    assert!(!server.can("emre", "deploys.view", "northwind/checkout"));
+}
