@@ -73,6 +73,7 @@ fn a_manager_cannot_give_or_take_what_they_lack(engine: Engine) {
             "removeTeamMember(team: 'board', user: 'dee')",
             "deleteTeam(team: 'board')",
             "updateTeam(team: 'board', slug: 'interns')",
+            "updateTeam(team: 'board', name: 'Interns')",
             "assignRole(role: 'grantbook.owner', user: 'max')",
             "assignRole(role: 'treasurer', team: 'sales', project: 'blue')",
             "revokeRole(role: 'treasurer', user: 'cy', project: 'red')",
@@ -90,7 +91,12 @@ fn a_manager_cannot_give_or_take_what_they_lack(engine: Engine) {
             "deleteRole(role: 'treasurer', force: true)",
         ],
     );
-    all_refused(&server, &max, "FORBIDDEN", &["updateMember(user: 'ada', newUsername: 'max')"]);
+    all_refused(
+        &server,
+        &max,
+        "FORBIDDEN",
+        &["updateMember(user: 'ada', newUsername: 'max')", "updateMember(user: 'max', email: 'cfo@example.com')"],
+    );
 }
 
 fn what_a_row_could_confer_counts(engine: Engine) {

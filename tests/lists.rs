@@ -7,6 +7,7 @@ use crate::support::*;
 crate::on_both!(
     paging_holders_gives_each_once_however_many_paths_they_have,
     a_cursor_survives_changes_before_it,
+    idle_members_change_no_list_of_holders,
     search_ignores_case_and_takes_wildcards_as_text,
     a_bad_page_size_or_cursor_is_refused,
     relations_are_walkable_both_ways,
@@ -15,11 +16,8 @@ crate::on_both!(
 );
 
 /// How many SQL statements the server sends during `work`.
-pub fn statements(server: &Server, work: impl FnOnce()) -> u64 {
-    let sent = || -> u64 {
-        let (_, metrics) = server.fetch("/metrics");
-        metrics.lines().find_map(|line| line.strip_prefix("grantbook_sql_statements_total ")).unwrap().parse().unwrap()
-    };
+pub fn statements(server: &Server, work: impl FnOnce()) -> usize {
+    let sent = || server.metric("sql_statements_total");
     let before = sent();
     work();
     let count = sent() - before;
@@ -165,4 +163,29 @@ fn viewer_fields_say_what_the_caller_may_do(engine: Engine) {
     assert_eq!(projects["projects"]["nodes"], json!([{"slug": "blue", "a": false}, {"slug": "red", "a": true}]));
     let viewer = server.key("CHECK", Some("acme")).get("viewer { type level organization { slug } }");
     assert_eq!(viewer, json!({"type": "API_KEY", "level": "CHECK", "organization": {"slug": "acme"}}));
+}
+
+/// The holders of a large organization are found in another way than those of a small one.
+fn idle_members_change_no_list_of_holders(engine: Engine) {
+    let server = Server::with(engine, &std::fs::read_to_string(repository("examples/demo.yaml")).unwrap());
+    server.change("assignRole(organization: 'northwind', role: 'contractor', user: 'emre')");
+    let lists = || -> Vec<Vec<String>> {
+        let scopes = [
+            "",
+            "project: 'storefront'",
+            "project: 'checkout'",
+            "project: 'mobile', anyProfile: true",
+            "project: 'mobile'",
+        ];
+        let permissions = ["projects.view", "deploys.view", "deploys.run", "invoices.view", "secrets.delete"];
+        let list = |key, scope| format!("permissionHolders(organization: 'northwind', permission: '{key}', {scope}");
+        permissions.iter().flat_map(|key| scopes.map(|scope| server.pages(&list(key, scope), 3, "key"))).collect()
+    };
+    let before = lists();
+    let idle = Vec::from_iter(
+        (0..600).map(|number| format!("addMember(organization: 'northwind', username: 'idle{number}')")),
+    );
+    server.batch(&idle).data();
+    assert_eq!(lists(), before);
+    assert!(before.iter().collect::<std::collections::HashSet<_>>().len() > 8);
 }

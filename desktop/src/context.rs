@@ -23,7 +23,9 @@ pub type Gate = Option<&'static str>;
 
 /// What screens remember, such as searches and tabs, by organization and name. It ends with the session.
 #[derive(Default)]
-pub struct Memory(RefCell<HashMap<(Route, &'static str), Rc<dyn Any>>>);
+pub struct Memory(RefCell<HashMap<Place, Rc<dyn Any>>>);
+
+type Place = (Route, &'static str);
 
 impl Memory {
     pub fn of<T: Default + 'static>(&self, route: &Route, name: &'static str) -> Rc<RefCell<T>> {

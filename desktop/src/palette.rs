@@ -74,7 +74,8 @@ impl Palette {
         let allowed = actions(cx).into_iter().filter(|(label, _, gate, _)| matches(label) && gate.is_none());
         entries.extend(allowed.map(|(label, icon, _, command)| (entry(label, icon, "Action"), command(cx))));
         let (mut settled, of_ours) = (true, entries.len());
-        let kinds: [(Source, &str, Option<fn(String) -> Screen>); 5] = [
+        type Opens = fn(String) -> Screen;
+        let kinds: [(_, _, Option<Opens>); 5] = [
             (Source::People, "Person", Some(Screen::Person)),
             (Source::Teams, "Team", Some(Screen::Team)),
             (Source::Projects, "Project", Some(Screen::Project)),

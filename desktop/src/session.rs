@@ -14,7 +14,7 @@ use grantbook_shared::{
 };
 
 use crate::{
-    api::{Data, Remote, Task, files},
+    api::{Data, Live, Remote, Task, files},
     command::Command,
     connect::{Admission, Connect},
     context::{Cx, Memory},
@@ -53,6 +53,7 @@ pub struct Session {
     toast: Option<(Result<String>, f64)>,
     /// When to try a server that is away again.
     retry_at: Option<f64>,
+    live: Option<Live>,
 }
 
 impl Session {
@@ -73,6 +74,7 @@ impl Session {
             export: None,
             toast: None,
             retry_at: None,
+            live: None,
         }
     }
 
@@ -123,13 +125,14 @@ impl Session {
             ctx.request_repaint_after(Duration::from_secs_f64(since + TOAST_SECONDS - now));
         }
         let mut commands = cx.commands.into_inner();
+        self.stay_current(&ctx);
         if ctx.input(|input| input.viewport().close_requested()) && self.draft.get_mut().is_some() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             commands.push(Command::Quit);
         }
         match admission {
             Some(admission) if admission.viewer.name == self.viewer.name => {
-                (self.data.client, self.readmission) = (admission.client, None);
+                (self.data.client, self.readmission, self.live) = (admission.client, None, None);
                 self.data.refresh();
             }
             // Someone else must not find the screens and drafts of whoever was here before.
@@ -159,6 +162,19 @@ impl Session {
             if organization.is_none() {
                 *screen = Screen::Organizations;
             }
+        }
+    }
+
+    /// News waits for the requests that are under way, or a busy organization would never finish loading.
+    fn stay_current(&mut self, ctx: &Context) {
+        let organization = &self.history.now.organization;
+        match &self.live {
+            Some(live) if live.organization == *organization => {
+                if !self.data.is_waiting() && live.take_news() {
+                    self.data.refresh();
+                }
+            }
+            _ => self.live = self.arrived.then(|| Live::start(ctx, &self.data.client, organization.clone())),
         }
     }
 

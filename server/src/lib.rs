@@ -1,18 +1,25 @@
 //! The Grantbook server and its command line.
 //!
-//! Imports point one way: `cli`, `http` → `graphql` → `session` → `policy` → `access`, `change` → `auth` → `store`.
+//! Imports point one way: `cli` → `http` → `engine` → `graphql` → `session` → `checker`, `policy` → `change` →
+//! `access` → `auth` → `store`.
 
 #![recursion_limit = "256"]
 
 mod access;
 mod auth;
 mod change;
+mod checker;
 mod cli;
+mod engine;
+#[cfg(test)]
+mod fuzz;
 mod graphql;
 mod http;
+mod metrics;
 mod node_id;
 mod policy;
 mod progress;
+mod seats;
 mod session;
 mod store;
 mod suggest;

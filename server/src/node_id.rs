@@ -41,3 +41,18 @@ impl fmt::Display for NodeId {
         formatter.write_str(&URL_SAFE_NO_PAD.encode(text))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fuzz_an_id_is_refused_or_survives_printing() {
+        let sample = URL_SAFE_NO_PAD.decode(NodeId::new(Kind::AuditEntry, Key::new(OrgId(3), 4)).to_string()).unwrap();
+        let accepted = crate::fuzz::run(&[&sample], &[":", "-", "0", "9223372036854775807"], 1, |bytes| {
+            let id = NodeId::parse(&URL_SAFE_NO_PAD.encode(bytes));
+            id.inspect(|id| assert_eq!(NodeId::parse(&id.to_string()), Some(*id))).is_some()
+        });
+        assert!(accepted > 0.02);
+    }
+}

@@ -1,39 +1,74 @@
 //! One request's way to the data. It keeps the store to itself, so all that a resolver can do is ask a question,
 //! read through a pass, or submit a change, and each of those checks the caller.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+    time::{Duration, Instant},
 };
 
 use grantbook_shared::{
-    Code, Result,
+    Code, Error, Result,
     files::{ImportOptions, Plan},
-    input::{PasswordInput, SignInInput},
+    input::{AccessCheck, PasswordInput, SignInInput},
     limits,
 };
 use tokio::sync::Mutex;
 
 use crate::{
-    access::Question,
+    access::{Question, check::Batch},
     auth::{Credential, Sight, password, secret::Secret, sign_in},
     change::{self, Command, Outcome, Request},
+    checker::Checker,
     policy::import,
     progress::Progress,
+    seats::Seat,
     store::{Db, Key, Store, Time, credentials, listing::Audience, rows::Member},
 };
 
 pub struct Session {
     store: Store,
+    checker: Checker,
     credential: Credential,
     /// The caller's standing, read when a field first needs it and again after each change.
     sight: Mutex<Option<Arc<Sight>>>,
+    /// When the request began, and how long it may go on starting changes.
+    time: Option<(Instant, Duration)>,
+    checks: AtomicUsize,
     tried_password: AtomicBool,
 }
 
 impl Session {
-    pub fn new(store: Store, credential: Credential) -> Self {
-        Self { store, credential, sight: Mutex::default(), tried_password: AtomicBool::default() }
+    pub fn new(store: Store, checker: Checker, credential: Credential) -> Self {
+        Self {
+            store,
+            checker,
+            credential,
+            sight: Mutex::default(),
+            time: None,
+            checks: 0.into(),
+            tried_password: false.into(),
+        }
+    }
+
+    pub fn until(self, timeout: Duration) -> Self {
+        Self { time: Some((Instant::now(), timeout)), checks: 0.into(), ..self }
+    }
+
+    pub fn too_slow(timeout: Duration) -> Error {
+        Code::LimitExceeded.because(format!("A request may take at most {} seconds.", timeout.as_secs()))
+    }
+
+    /// The answers, in order. A refusal carries the index of its check.
+    pub async fn check(&self, checks: Vec<AccessCheck>) -> Result<Vec<bool>> {
+        if self.checks.fetch_add(checks.len(), Ordering::Relaxed) + checks.len() > limits::REQUEST_CHECKS {
+            return Err(
+                Code::LimitExceeded.because(format!("A request has at most {} checks in all.", limits::REQUEST_CHECKS))
+            );
+        }
+        self.checker.answer(Batch { credential: self.credential.clone(), checks }).await
     }
 
     /// Identifies the caller and answers, in one trip to the database.
@@ -41,9 +76,16 @@ impl Session {
         let credential = self.credential.clone();
         let answer = move |db: &mut Db| {
             let caller = credential.identify(db)?;
+            db.confine(caller.bound())?;
             question.answer(db, &caller)
         };
-        self.store.read(move |db| if Q::SNAPSHOT { db.snapshot(&answer) } else { answer(db) }).await
+        self.store.read(move |db| db.snapshot(&answer)).await
+    }
+
+    /// A session that outlives the request, if the caller has room for another subscription.
+    pub async fn subscribe(&self) -> Result<(Arc<Self>, Seat)> {
+        let seat = Seat::take(&self.sight().await?.caller)?;
+        Ok((Arc::new(Self::new(self.store.clone(), self.checker.clone(), self.credential.clone())), seat))
     }
 
     pub async fn sight(&self) -> Result<Arc<Sight>> {
@@ -58,6 +100,9 @@ impl Session {
     }
 
     pub async fn submit(&self, request: Request) -> Result<Outcome> {
+        if let Some((_, timeout)) = self.time.filter(|(start, timeout)| start.elapsed() > *timeout) {
+            return Err(Self::too_slow(timeout));
+        }
         // A caller without a credential does not get to queue for a writer.
         self.sight().await?;
         let outcome = change::submit(&self.store, self.credential.clone(), request).await;
@@ -101,7 +146,9 @@ impl Session {
     pub async fn sign_out(&self) -> Result<()> {
         let caller = self.sight().await?.caller.clone();
         let Credential::Token { hash } = self.credential.clone() else {
-            return Err(caller.forbidden("Only a signed-in user can sign out. An API key ends with revokeApiKey."));
+            return Err(
+                caller.forbidden("Only a token from Grantbook can be signed out. An API key ends with revokeApiKey.")
+            );
         };
         self.sight.lock().await.take();
         self.store.write(move |db| credentials::delete_token(db, &hash)).await

@@ -40,3 +40,27 @@ pub const COLUMNS: usize = 1_000;
 pub const PROBLEMS: usize = 200;
 /// Steps, and lines about access, that a plan spells out.
 pub const PLAN_LINES: usize = 10_000;
+/// Bytes in the body of a GraphQL request: room for a role that lists 14,000 long keys, several times over.
+pub const BODY_BYTES: u64 = 4 << 20;
+/// Tokens in a GraphQL document, and values in its variables.
+pub const TOKENS: usize = 100_000;
+/// Levels of fields. Introspection as GraphiQL sends it needs 15.
+pub const DEPTH: usize = 24;
+/// Levels of brackets of any kind, in a document or its variables.
+pub const NESTING: usize = 48;
+/// Fields and spreads in a document, with each fragment counted wherever it is spread.
+pub const SELECTIONS: usize = 10_000;
+/// Aliases, counted in the same way.
+pub const ALIASES: usize = 5_000;
+/// Directives, counted in the same way.
+pub const DIRECTIVES: usize = 5_000;
+/// Bytes of arguments, with each variable counted wherever it is used.
+pub const ARGUMENT_BYTES: usize = 16 << 20;
+/// Values in an answer. A long text counts once for each 100 bytes.
+pub const COST: usize = 150_000;
+/// Checks in one request, over all its fields.
+pub const REQUEST_CHECKS: usize = 10_000;
+/// Subscriptions of one user or key, on one server.
+pub const SUBSCRIPTIONS: usize = 32;
+/// Subscriptions on one server.
+pub const SERVER_SUBSCRIPTIONS: usize = 2_000;

@@ -114,3 +114,20 @@ fn an_idle_window_does_not_repaint() {
         assert!(!app.0.ctx.has_requested_repaint(), "{screen}: {:?}", app.0.ctx.repaint_causes());
     }
 }
+
+#[test]
+fn the_screen_follows_what_others_change() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    app.click("Teams").lacks("night-shift");
+    // The subscription starts a moment after the screen, so the change is repeated until it is heard.
+    let mut count = 0..;
+    eventually(|| {
+        server
+            .change(&format!("createTeam(organization: 'northwind', slug: 'a-night-shift-{}')", count.next().unwrap()));
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        app.settle().shows("night-shift")
+    });
+    server.change("setUserActive(user: 'ada', active: false)");
+    eventually(|| app.settle().shows("Sign in again"));
+}

@@ -75,7 +75,7 @@ impl Window {
             ![Role::Label, Role::TextRun].contains(&node.role())
                 && (label == name || (name.ends_with(':') && label.starts_with(name)))
         };
-        let found = self.0.query_all(By::new()).filter(named).last();
+        let found = self.0.query_all(By::new()).rfind(named);
         found.unwrap_or_else(|| panic!("no control is called {name:?} among {:#?}", self.texts()))
     }
 

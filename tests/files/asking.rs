@@ -48,6 +48,7 @@ fn test_passes_and_explains_a_flipped_expectation() {
             .arg("checks.csv"))
     };
     assert_eq!(test(&checks).succeeds(), "8 passed, 0 failed.\n");
+    assert!(test(&checks.replace("warehouse", "warehose")).err.contains("Row 3 is false whatever the roles are"));
     let flipped = test(&checks.replacen("true", "FALSE", 1));
     assert_eq!(flipped.status, Some(1));
     assert_eq!(

@@ -160,7 +160,7 @@ fn a_tenant_imports_through_a_server_under_the_guards(engine: Engine) {
     let (own, before) =
         (server.run_as(&olga, &["export", "--organization", "acme"]).succeeds(), server.database.dump());
     assert!(!own.contains("example.com") && !own.contains("globex"));
-    assert!(import(&olga, &own).succeeds().contains("Nothing to change"));
+    assert!([&olga, &max].iter().all(|caller| import(caller, &own).succeeds().contains("Nothing to change")));
     for (caller, document, words) in [
         (&max, "{slug: acme, grants: [{user: max, permission: billing.manage}]}", "do not hold"),
         (&max, "{slug: acme, assignments: [{user: max, role: manager}]}", "do not hold"),
@@ -211,7 +211,7 @@ fn all_problems_are_reported_together_with_suggestions(engine: Engine) {
         "organizations[0].teams: This must be a list.",
     ]);
     database.import("users:\n  - key: a\n   name: b").fails(&["line 3"]);
-    database.import("users: []\nusers: [{key: a}]").fails(&["users"]);
+    database.import("users: []\nusers: [{key: a}]").fails(&["given twice at line 2"]);
     database.import("users: []\n---\nusers: [{key: a}]").fails(&["document"]);
 }
 
@@ -228,4 +228,11 @@ fn a_dry_run_makes_no_database() {
     database.write("policy", "users: [{key: ada}]");
     assert!(database.run(&["import", "policy", "--dry-run"]).succeeds().contains("1 to add"));
     database.run(&["export"]).fails(&["There is no database"]);
+}
+
+#[test]
+fn an_export_never_replaces_a_database() {
+    let server = acme(Engine::Sqlite);
+    server.database.run(&["export", "--output", "test.db"]).fails(&["is a database"]);
+    assert!(server.restarted().can("max", "crm.read", "acme"));
 }

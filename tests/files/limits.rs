@@ -38,7 +38,7 @@ fn a_file_past_a_limit_is_refused_under_a_memory_cap() {
 fn a_tenant_cannot_send_a_huge_file() {
     use std::io::{Read, Write};
     let server = acme(Engine::Sqlite);
-    let mut stream = std::net::TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    let mut stream = server.dial().unwrap();
     let secret = server.user("olga").secret.unwrap();
     write!(
         stream,

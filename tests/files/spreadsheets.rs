@@ -154,6 +154,10 @@ f@example.com,,reader,;
     ]);
     for (content, options, words) in [
         (&b"email,role,projcet\na@example.com,reader,red"[..], &[][..], "may name projects"),
+        (b"email,role,Workspace\na@example.com,reader,red", &[], "\"Workspace\" may name projects"),
+        (b"email,Role [project red]\na@example.com,reader", &[], "may name projects"),
+        (b"email,team,project\na@example.com,sales,red", &[], "a project and only teams"),
+        (b"email,name\na@example.com,Zo\xEB Zo\xC3\xAB", &[], "Line 2 is not UTF-8"),
         (b"email,mail\na@example.com,b@example.com", &[], "both hold the email"),
         (b"wer,rolle\na@example.com,reader", &[], "No column says who"),
         (b"email\na@example.com", &["--column", "rolle=roles"], "There is no column \"rolle\""),
@@ -185,4 +189,21 @@ fn a_tenant_matches_only_its_own_people_and_meets_the_guards(engine: Engine) {
     import(&gil, "cy").fails(&["no organization"]);
     import(&max, ",olga@example.com,,reader\n,,ADA,editor").succeeds();
     assert!(server.can("ada", "crm.write", "acme") && !server.can("olga", "crm.read", "acme"));
+}
+
+#[test]
+fn a_row_gives_nothing_to_someone_it_does_not_mean() {
+    let server = acme(Engine::Sqlite);
+    let printed =
+        import(&server.database, "user,role,Roles (remove),Status\ncy,reader,,SUSPENDED\ndee,,reader,ACTIVE", &[])
+            .succeeds();
+    assert!(
+        printed.contains("left out: 1, on rows 2") && printed.contains("Ignored columns: Roles (remove), Status"),
+        "{printed}"
+    );
+    server.change("updateMember(organization: 'acme', user: 'ben', email: 'olga@example.com')");
+    import(&server.database, "email,role\nolga@example.com,reader", &[])
+        .fails(&[r#"the member "ben" and of the account "olga""#]);
+    import(&server.database, "user,role\nolga@example.com,reader", &[]).fails(&["Map the column to email"]);
+    assert_eq!(server.holders("crm.read", "acme"), ["max"]);
 }

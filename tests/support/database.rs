@@ -17,6 +17,9 @@ pub enum Engine {
     Postgres,
 }
 
+/// For [`Database::count`]: PostgreSQL's connections that wait for a lock.
+pub const WAITING: &str = "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+
 pub struct Database {
     pub engine: Engine,
     pub url: String,
@@ -70,6 +73,15 @@ impl Database {
         }
     }
 
+    /// A connection that keeps every change waiting until it runs `ROLLBACK`.
+    pub fn holding_writers(&self) -> Raw {
+        let mut raw = self.connect();
+        let is_sqlite = self.engine == Engine::Sqlite;
+        raw.execute(if is_sqlite { "BEGIN EXCLUSIVE" } else { "BEGIN; LOCK TABLE audit_entries IN SHARE MODE" })
+            .unwrap();
+        raw
+    }
+
     pub fn count(&self, rows: &str) -> usize {
         self.connect().texts(&format!("SELECT CAST(COUNT(*) AS TEXT) AS text FROM {rows}"))[0].parse().unwrap()
     }
@@ -112,6 +124,20 @@ impl Raw {
             Self::Postgres(connection) => connection.batch_execute(sql),
         }
         .map_err(|failure| failure.to_string())
+    }
+
+    /// The steps by which SQLite would run a statement.
+    pub fn plan(&mut self, sql: &str) -> Vec<String> {
+        #[derive(diesel::QueryableByName)]
+        struct Step {
+            #[diesel(sql_type = Text)]
+            detail: String,
+        }
+        let Self::Sqlite(connection) = self else { panic!("only for SQLite") };
+        let pieces = Vec::from_iter(sql.split('?').map(|piece| piece.trim_start_matches(char::is_numeric)));
+        let steps: Vec<Step> =
+            diesel::sql_query(format!("EXPLAIN QUERY PLAN {}", pieces.join("(1 + 0)"))).load(connection).unwrap();
+        steps.into_iter().map(|step| step.detail).collect()
     }
 
     /// The column `text` of a query.

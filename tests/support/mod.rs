@@ -4,11 +4,13 @@ mod client;
 mod database;
 mod postgres;
 mod server;
+mod socket;
 
 pub use client::{Client, Reply, column, strings};
-pub use database::{Database, Engine};
+pub use database::{Database, Engine, WAITING};
 pub use postgres::Cluster;
-pub use server::{ADMIN_KEY, Output, Server, capped, grantbook, run};
+pub use server::{ADMIN_KEY, Output, Server, after, capped, grantbook, run};
+pub use socket::Socket;
 
 /// Makes each of these functions of an [`Engine`] a test on each database.
 #[macro_export]
@@ -43,6 +45,16 @@ pub fn together<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<
     })
 }
 
+/// Waits for something that happens by itself. The minute only keeps a failing test from hanging.
+#[track_caller]
+pub fn eventually(mut holds: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !holds() {
+        assert!(start.elapsed().as_secs() < 60, "it never happened");
+        std::thread::sleep(std::time::Duration::from_millis(25));
+    }
+}
+
 /// A file of the repository.
 pub fn repository(path: &str) -> std::path::PathBuf {
     std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
@@ -54,5 +66,11 @@ pub fn free_port() -> u16 {
 
 /// A server with two tenants: acme, owned by olga and managed by max, and globex, owned by gil. Ada is in both.
 pub fn acme(engine: Engine) -> Server {
-    Server::with(engine, include_str!("acme.yaml"))
+    Server::on(acme_in(Database::new(engine)))
+}
+
+/// Puts those tenants into a database.
+pub fn acme_in(database: Database) -> std::sync::Arc<Database> {
+    database.import(include_str!("acme.yaml")).succeeds();
+    database.into()
 }

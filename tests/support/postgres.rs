@@ -1,7 +1,7 @@
 //! A throwaway PostgreSQL.
 
 use std::{
-    io::{BufRead, BufReader},
+    io::{BufRead, BufReader, Write},
     path::PathBuf,
     process::{Child, Command, Stdio},
     sync::LazyLock,
@@ -11,7 +11,7 @@ use super::{free_port, repository};
 
 /// It ends when its script's standard input closes, and so at the latest with this process.
 pub struct Cluster {
-    _script: Child,
+    script: Child,
     folder: PathBuf,
     pub port: u16,
 }
@@ -27,10 +27,13 @@ impl Cluster {
         let mut command = Command::new("bash");
         command.arg(repository("tests/support/postgres.sh")).arg(port.to_string()).args(settings);
         let mut script = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut folder = String::new();
-        BufReader::new(script.stdout.as_mut().unwrap()).read_line(&mut folder).unwrap();
-        assert!(!folder.is_empty(), "PostgreSQL did not start; the cause is printed above");
-        Self { _script: script, folder: folder.trim().into(), port }
+        Self { folder: reply(&mut script).into(), script, port }
+    }
+
+    /// Gives the script one of its orders, and waits until it is done.
+    pub fn order(&mut self, order: &str) {
+        writeln!(self.script.stdin.as_mut().unwrap(), "{order}").unwrap();
+        reply(&mut self.script);
     }
 
     pub fn url(&self, role: &str, database: &str) -> String {
@@ -40,4 +43,9 @@ impl Cluster {
     pub fn certificate(&self) -> PathBuf {
         self.folder.join("data/server.crt")
     }
+}
+
+fn reply(script: &mut Child) -> String {
+    let line = BufReader::new(script.stdout.as_mut().unwrap()).lines().next();
+    line.unwrap_or_else(|| panic!("PostgreSQL did not start; the cause is printed above")).unwrap()
 }

@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
 # Runs a throwaway PostgreSQL on loopback until standard input closes. Usage: postgres.sh PORT [SETTING=VALUE...]
-# It prints its folder once it is up, and answers the lines "stop" and "start" with "done".
-# The roles are postgres and grantbook (no superuser), each with the password "secret". TLS is on.
+# It prints its folder once it is up, and answers "done" to each of the lines "stop", "start" and "full", after which
+# it can write no file until it is stopped.
+# The roles are postgres and grantbook (no superuser), each with the password "secret" and a database of its name.
+# TLS is on.
 set -euo pipefail
 port=$1
 shift
@@ -35,13 +37,23 @@ trap 'control stop --mode immediate 2>/dev/null || true; rm -rf "$folder"' EXIT
   -subj /CN=localhost -keyout data/server.key -out data/server.crt 2>/dev/null
 chmod 600 data/server.key
 "${as_owner[@]}" "$bin/postgres" --single -D data -c log_checkpoints=off postgres >/dev/null \
-  <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'"
+  <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'
+CREATE DATABASE grantbook OWNER grantbook"
 printf '%s\n' "port=$port" "listen_addresses='127.0.0.1'" "unix_socket_directories=''" ssl=on max_connections=400 \
   "$@" >>data/postgresql.conf
 control start || { cat log >&2; exit 1; }
 echo "$folder"
 
 while read -r order; do
-  if [[ $order == stop ]]; then control stop --mode immediate; else control start; fi
+  case $order in
+    stop) control stop --mode immediate 2>/dev/null || true ;;
+    start) control start ;;
+    full)
+      main=$(head -n 1 data/postmaster.pid)
+      for id in "$main" $(grep -ls "^PPid:\s$main\$" /proc/[0-9]*/status | cut -d / -f 3); do
+        "${as_owner[@]}" prlimit --pid "$id" --fsize=0 2>/dev/null || true
+      done
+      ;;
+  esac
   echo "done"
 done

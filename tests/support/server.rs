@@ -1,8 +1,11 @@
 //! The `grantbook` binary, as a command and as a server.
 
 use std::{
+    fs::File,
     io::{BufRead, BufReader},
+    net::TcpStream,
     ops::Deref,
+    path::PathBuf,
     process::{Child, ChildStdout, Command, Stdio},
     sync::Arc,
 };
@@ -23,11 +26,16 @@ pub fn grantbook() -> Command {
 
 /// The same, unable to take more than this much memory.
 pub fn capped(megabytes: usize) -> Command {
+    after(&format!("ulimit -d {}", megabytes << 10))
+}
+
+/// The same, started by a shell once it has run `script`.
+pub fn after(script: &str) -> Command {
     let (plain, mut command) = (grantbook(), Command::new("sh"));
     for (name, _) in plain.get_envs() {
         command.env_remove(name);
     }
-    let script = format!("ulimit -d {} && exec \"$0\" \"$@\"", megabytes << 10);
+    let script = format!("{script} && exec \"$0\" \"$@\"");
     command.args(["-c", &script]).arg(plain.get_program()).env("TOKIO_WORKER_THREADS", "2").stdin(Stdio::null());
     command
 }
@@ -77,11 +85,29 @@ impl Server {
     }
 
     pub fn on(database: Arc<Database>) -> Self {
-        Self::start(database, |command| command.env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY))
+        Self::flagged(database, &[])
+    }
+
+    pub fn flagged(database: Arc<Database>, flags: &[&str]) -> Self {
+        Self::start(database, |command| command.env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY).args(flags))
+    }
+
+    /// Like [`Self::flagged`], with the file that takes its log.
+    pub fn logging(database: Arc<Database>, flags: &[&str]) -> (Self, PathBuf) {
+        let path = database.folder().join("log");
+        let log = File::create(&path).unwrap();
+        (Self::start(database, |command| command.env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY).args(flags).stderr(log)), path)
     }
 
     pub fn start(database: Arc<Database>, configure: impl FnOnce(&mut Command) -> &mut Command) -> Self {
-        let mut command = grantbook();
+        Self::launch(grantbook(), database, configure)
+    }
+
+    pub fn launch(
+        mut command: Command,
+        database: Arc<Database>,
+        configure: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Self {
         command.arg("serve").env("GRANTBOOK_DATABASE", &database.url).env("GRANTBOOK_LISTEN", "127.0.0.1:0");
         command.env("GRANTBOOK_LOG", "warn").current_dir(database.folder());
         let mut process = configure(&mut command).stdout(Stdio::piped()).spawn().unwrap();
@@ -103,6 +129,18 @@ impl Server {
         let mut command = grantbook();
         command.current_dir(self.database.folder()).args(arguments).args(["--server", &self.url]).env("no_proxy", "*");
         run(command.env("GRANTBOOK_KEY", caller.secret.as_ref().unwrap()))
+    }
+
+    /// A bare connection to it.
+    pub fn dial(&self) -> std::io::Result<TcpStream> {
+        let stream = TcpStream::connect(self.url.trim_start_matches("http://"))?;
+        stream.set_read_timeout(Some(std::time::Duration::from_secs(60))).map(|()| stream)
+    }
+
+    /// The value of a line of `/metrics`, or 0.
+    pub fn metric(&self, name: &str) -> usize {
+        let (text, start) = (self.fetch("/metrics").1, format!("grantbook_{name} "));
+        text.lines().find_map(|line| line.strip_prefix(&start)).map_or(0, |value| value.parse().unwrap())
     }
 
     /// Another server on the same database.

@@ -52,6 +52,10 @@ impl Client {
         Self { secret: Some(secret.trim().into()), trouble: Arc::default(), ..self.clone() }
     }
 
+    pub(super) fn secret(&self) -> Option<&str> {
+        self.secret.as_deref()
+    }
+
     pub fn trouble(&self) -> Option<Error> {
         self.trouble.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }

@@ -4,8 +4,10 @@ pub mod files;
 
 mod client;
 mod data;
+mod live;
 mod task;
 
 pub use client::Client;
 pub use data::{Data, List, Remote};
+pub use live::Live;
 pub use task::Task;

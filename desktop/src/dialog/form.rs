@@ -128,11 +128,12 @@ pub type Call = Box<dyn FnOnce(&Client) -> Result<Option<String>> + Send>;
 
 pub enum Effect {
     /// Changes, which are previewed before they are made.
-    Changes(Box<dyn Fn(&Values) -> Vec<ChangeInput>>),
-    Call(Box<dyn Fn(&Values) -> Call>),
+    Changes(FromValues<Vec<ChangeInput>>),
+    Call(FromValues<Call>),
 }
 
-type Sequel = Box<dyn Fn(&Values) -> Command>;
+type FromValues<T> = Box<dyn Fn(&Values) -> T>;
+type Sequel = FromValues<Command>;
 
 pub struct Form {
     pub title: String,

@@ -81,7 +81,7 @@ impl Catalog {
     pub fn arrange(&self, search: &str, by_module: bool, keep: impl Fn(usize) -> bool) -> Vec<Group> {
         let search = search.to_lowercase();
         let words: Vec<&str> = search.split_whitespace().collect();
-        let mut modules: BTreeMap<(u8, &str), Vec<(&str, &str, usize)>> = BTreeMap::new();
+        let mut modules: BTreeMap<(u8, &str), Vec<_>> = BTreeMap::new();
         for (index, it) in self
             .permissions
             .iter()

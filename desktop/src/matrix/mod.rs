@@ -50,12 +50,15 @@ pub struct Matrix<'a> {
     pub save: &'a dyn Fn(Vec<String>) -> Form,
 }
 
+/// The permissions that are stored, and those that the profile allows.
+type Sets = [Option<Rc<Listed>>; 2];
+
 #[derive(Default)]
 struct View {
     flat: bool,
     only_listed: bool,
     /// What `flags` and `groups` were computed from.
-    basis: Option<(Rc<Catalog>, [Option<Rc<Listed>>; 2], usize)>,
+    basis: Option<(Rc<Catalog>, Sets, usize)>,
     arranged_for: Option<(String, bool, bool)>,
     groups: Vec<Group>,
     stored: Vec<bool>,
@@ -173,13 +176,7 @@ fn toolbar(ui: &mut Ui, cx: &Cx, view: &mut View) -> String {
 
 impl View {
     /// Recomputes the flags if the catalog, what is stored, the profile or the draft is another than they were made for.
-    fn follow(
-        &mut self,
-        catalog: &Rc<Catalog>,
-        sets: [Option<Rc<Listed>>; 2],
-        draft: Option<&Draft>,
-        is_profile: bool,
-    ) {
+    fn follow(&mut self, catalog: &Rc<Catalog>, sets: Sets, draft: Option<&Draft>, is_profile: bool) {
         let (edits, address) = (draft.map_or(0, Draft::len), |set: &Option<Rc<Listed>>| set.as_ref().map(Rc::as_ptr));
         let same = |(known, known_sets, known_edits): &(_, [_; 2], _)| {
             Rc::ptr_eq(known, catalog)
@@ -190,8 +187,8 @@ impl View {
             return;
         }
         let flags = |set: &Listed| catalog.permissions.iter().map(|it| set.contains(&it.key)).collect::<Vec<_>>();
-        self.stored = flags(sets[0].as_deref().unwrap_or(&Listed::new()));
-        let allowed = sets[1].as_deref().map(flags);
+        let [stored, allowed] = sets.each_ref().map(|set| set.as_deref().map(flags));
+        self.stored = stored.unwrap_or_else(|| vec![false; catalog.permissions.len()]);
         let barred = |(index, it): (usize, &grantbook_shared::client::objects::Permission)| {
             (is_profile && it.built_in) || allowed.as_ref().is_some_and(|allowed| !allowed[index])
         };

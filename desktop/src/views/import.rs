@@ -35,9 +35,11 @@ const MEANINGS: [(&str, Meaning); 12] = [
 ];
 const LINE_HEIGHT: f32 = 20.0;
 
+type Chosen = (PathBuf, Vec<u8>);
+
 #[derive(Default)]
 struct Import {
-    reading: Option<Task<Option<(PathBuf, Vec<u8>)>>>,
+    reading: Option<Task<Option<Chosen>>>,
     file: Option<(PathBuf, Arc<Vec<u8>>)>,
     options: ImportOptions,
     /// The options of the last request.

@@ -66,7 +66,7 @@ impl<'a> Table<'a> {
         ui.painter().rect_filled(rect, corners, colors.raised.gamma_multiply(0.6));
         ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, colors.border));
         let mut headings = Row::new(ui, rect, &widths);
-        let first = self.columns.iter().position(|&(_, width)| width < 20.0 || width > 60.0);
+        let first = self.columns.iter().position(|&(_, width)| !(20.0..=60.0).contains(&width));
         for (index, (heading, _)) in self.columns.iter().enumerate() {
             let count = (Some(index) == first && !self.noun.is_empty()).then(|| words::count(list.total, self.noun));
             let text = count.as_deref().unwrap_or(heading);

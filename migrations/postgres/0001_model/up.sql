@@ -340,6 +340,29 @@ CREATE TRIGGER permission_sets_immutable BEFORE UPDATE ON permission_sets EXECUT
 CREATE TRIGGER permission_set_items_immutable BEFORE UPDATE ON permission_set_items
     EXECUTE FUNCTION grantbook_refuse();
 
+-- A transaction that has set grantbook.organization sees and writes no other tenant's rows, whatever its statements
+-- say. FORCE makes that hold for the tables' owner too. Superusers and roles with BYPASSRLS are exempt.
+-- The planner expects IS NOT NULL to keep nearly every row. A plain comparison has it plan for empty tables.
+DO $$
+DECLARE
+    name text;
+    tenant text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY[
+        'organizations', 'memberships', 'projects', 'teams', 'team_members', 'roles', 'user_role_assignments',
+        'team_role_assignments', 'direct_grants', 'api_keys', 'audit_entries'
+    ] LOOP
+        tenant := CASE name WHEN 'organizations' THEN 'id' WHEN 'api_keys' THEN 'COALESCE(organization_id, 0)'
+            ELSE 'organization_id' END;
+        EXECUTE format('ALTER TABLE %I ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY', name);
+        EXECUTE format(
+            $policy$CREATE POLICY one_tenant ON %I USING (
+                CASE WHEN %s <> CAST(NULLIF(current_setting('grantbook.organization', TRUE), '') AS BIGINT)
+                    THEN NULL ELSE TRUE END IS NOT NULL
+            )$policy$, name, tenant);
+    END LOOP;
+END $$;
+
 -- The built-in permissions. The server knows them by these ids.
 
 INSERT INTO resources (id, name, search, created_at)

@@ -1,45 +1,60 @@
 //! Yes or no.
 
-use grantbook_shared::{Code, Result, error::Blame, input::AccessCheck, limits};
+use grantbook_shared::{Code, Result, error::Blame, input::AccessCheck};
 
-use super::{Question, Subject};
+use super::{Question, subject};
 use crate::{
-    auth::Caller,
+    auth::{Caller, Credential},
     store::{
         Db, OrgId,
-        questions::{self, Check},
+        checks::{self, Check},
+        questions,
         rows::{Named, Profile, User},
     },
 };
 
-impl Question for AccessCheck {
-    type Answer = bool;
-    const SNAPSHOT: bool = false;
-
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<bool> {
-        let subject = Subject::from(self);
-        let (who, slug) = subject.authorize(db, caller)?;
-        let check = Check {
-            who,
-            permission: self.permission.clone(),
-            organization: slug.to_owned(),
-            project: self.project.clone(),
-            bound: caller.bound(),
-        };
-        questions::check(db, &check)
-    }
+/// The checks of one request.
+pub struct Batch {
+    pub credential: Credential,
+    pub checks: Vec<AccessCheck>,
 }
 
-impl Question for Vec<AccessCheck> {
-    type Answer = Vec<bool>;
-
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Vec<bool>> {
-        if self.len() > limits::CHECKS {
-            let message = format!("One call takes at most {} checks, and this has {}.", limits::CHECKS, self.len());
-            return Err(Code::LimitExceeded.because(message).on("checks"));
+/// Answers several requests at once. Each is refused or answered by itself, unless the database fails them all.
+/// A refusal carries the index of its check.
+pub fn answer_all(db: &mut Db, batches: &[Batch]) -> Result<Vec<Result<Vec<bool>>>> {
+    db.checking(|db| {
+        let mut callers: Vec<(&Credential, Result<Caller>)> = Vec::new();
+        for Batch { credential, .. } in batches {
+            if callers.iter().all(|(known, _)| *known != credential) {
+                callers.push((credential, credential.identify(db)));
+            }
         }
-        self.iter().enumerate().map(|(index, check)| check.answer(db, caller).at(index)).collect()
-    }
+        let (mut asked, mut sizes) = (Vec::new(), Vec::with_capacity(batches.len()));
+        for (batch, (_, caller)) in batches
+            .iter()
+            .filter_map(|batch| Some((batch, callers.iter().find(|(known, _)| **known == batch.credential)?)))
+        {
+            let checks = caller.as_ref().map_err(Clone::clone).and_then(|caller| authorize(db, caller, &batch.checks));
+            sizes.push(checks.map(|checks| (checks.len(), asked.extend(checks)).0));
+        }
+        let mut answers = checks::answer(db, &asked)?.into_iter();
+        Ok(sizes.into_iter().map(|size| size.map(|size| answers.by_ref().take(size).collect())).collect())
+    })
+}
+
+fn authorize<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<Check<'a>>> {
+    let check = |(index, it): (usize, &'a AccessCheck)| {
+        let (who, organization) =
+            subject::authorize(db, caller, [&it.user, &it.username, &it.organization]).at(index)?;
+        Ok(Check {
+            who,
+            permission: &it.permission,
+            organization,
+            project: it.project.as_deref(),
+            bound: caller.bound(),
+        })
+    };
+    checks.iter().enumerate().map(check).collect()
 }
 
 /// Whether an active user has chosen a profile and still holds a role with it.

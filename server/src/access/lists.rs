@@ -89,7 +89,8 @@ impl Question for Holders {
         let project = self.project.as_deref().map(|slug| Project::require(db, organization, slug));
         let project = project.transpose().on("project")?.map(|project| project.id);
 
-        let listing = lists::holders(permission, project, self.any_profile);
+        let is_large = questions::is_large(db, organization)?;
+        let listing = lists::holders(organization, is_large, permission, project, self.any_profile);
         let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
         let listing = if caller.is_check_key() { listing.searching_keys() } else { listing };
         let members = one_page(db, &listing, Key::of(organization), &self.window)?;

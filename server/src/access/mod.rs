@@ -7,6 +7,7 @@ pub mod impact;
 pub mod lists;
 pub mod paths;
 pub mod summaries;
+pub mod watch;
 
 mod subject;
 
@@ -15,12 +16,9 @@ pub use subject::{Subject, who};
 
 use crate::{auth::Caller, store::Db};
 
-/// A question that decides for itself who may ask it.
+/// A question that decides for itself who may ask it. It is answered from one snapshot.
 pub trait Question: Send + Sync + 'static {
     type Answer: Send + 'static;
-
-    /// Whether its statements must share one view of the database.
-    const SNAPSHOT: bool = true;
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer>;
 }

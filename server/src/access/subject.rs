@@ -44,29 +44,33 @@ pub fn who(user: Option<&str>, username: Option<&str>) -> Result<Who> {
     }
 }
 
-impl Subject {
-    /// The person and the organization's slug, once it is clear that the caller may ask about them.
-    pub fn authorize<'a>(&'a self, db: &mut Db, caller: &'a Caller) -> Result<(Who, &'a str)> {
-        let own_key = caller.user().map(|(_, key)| key);
-        let user = self.user.as_deref().or(own_key.filter(|_| self.username.is_none()));
-        let who = who(user, self.username.as_deref())?;
-        let slug = caller.slug(self.organization.as_deref())?;
-        if own_key.is_none() || user == own_key || caller.is_instance() {
-            return Ok((who, slug));
-        }
-        let allowed = match caller.organization(db, slug)? {
-            Some((_, standing)) if standing.has(Privilege::ViewAccess) => true,
-            Some((organization, _)) => {
-                Member::who(db, OrgId(organization.id), &who)?.is_some_and(|member| Some(&*member.user_key) == own_key)
-            }
-            None => false,
-        };
-        if allowed { Ok((who, slug)) } else { Err(may_not_ask_about_others()) }
+/// The person and the organization's slug, once it is clear that the caller may ask about them.
+pub fn authorize<'a>(
+    db: &mut Db,
+    caller: &'a Caller,
+    [user, username, organization]: [&'a Option<String>; 3],
+) -> Result<(Who, &'a str)> {
+    let own_key = caller.user().map(|(_, key)| key);
+    let user = user.as_deref().or(own_key.filter(|_| username.is_none()));
+    let who = who(user, username.as_deref())?;
+    let slug = caller.slug(organization.as_deref())?;
+    if own_key.is_none() || user == own_key || caller.is_instance() {
+        return Ok((who, slug));
     }
+    let allowed = match caller.organization(db, slug)? {
+        Some((_, standing)) if standing.has(Privilege::ViewAccess) => true,
+        Some((organization, _)) => {
+            Member::who(db, OrgId(organization.id), &who)?.is_some_and(|member| Some(&*member.user_key) == own_key)
+        }
+        None => false,
+    };
+    if allowed { Ok((who, slug)) } else { Err(may_not_ask_about_others()) }
+}
 
+impl Subject {
     /// The rows that the subject names.
     pub fn resolve(&self, db: &mut Db, caller: &Caller) -> Result<Result<Resolved, Unknown>> {
-        let (who, slug) = self.authorize(db, caller)?;
+        let (who, slug) = authorize(db, caller, [&self.user, &self.username, &self.organization])?;
         let Some((organization, _)) = caller.organization(db, slug)? else { return Ok(Err(Unknown::Organization)) };
         let id = OrgId(organization.id);
         let Some(member) = Member::who(db, id, &who)? else { return Ok(Err(Unknown::Member)) };

@@ -4,12 +4,16 @@ use grantbook_shared::{Code, Error, Result};
 
 use super::{
     Caller,
+    oidc::Issuer,
     secret::{self, TOKEN_PREFIX},
 };
-use crate::store::{self, Db, credentials};
+use crate::store::{
+    self, Db, OrgId, Time, credentials,
+    rows::{Named, User},
+};
 
 /// A claim to be someone. It is looked up anew for each piece of work, so a revoked one fails at once.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Credential {
     Missing,
     /// The command line, which has the database itself.
@@ -22,34 +26,56 @@ pub enum Credential {
     Token {
         hash: String,
     },
+    /// The user that an issuer's token names.
+    Subject {
+        key: String,
+        expires_at: Time,
+    },
+    /// An issuer's token that did not hold.
+    Refused(Error),
+}
+
+/// Turns what a request presents into a credential.
+pub struct Authenticator {
+    /// The hash of `GRANTBOOK_ADMIN_KEY`.
+    pub configured_key: Option<String>,
+    pub issuer: Option<Issuer>,
+}
+
+impl Authenticator {
+    /// Reads an `Authorization` header.
+    pub async fn credential(&self, header: Option<&str>) -> Credential {
+        let bearer = header
+            .and_then(|header| header.trim().split_once(' '))
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+        let Some(presented) = bearer.map(|(_, presented)| presented.trim()) else { return Credential::Missing };
+        // Comparing hashes takes no time that depends on how much of the secret is right.
+        let hash = secret::hash(presented);
+        match &self.issuer {
+            _ if self.configured_key.as_ref() == Some(&hash) => Credential::ConfiguredKey,
+            _ if presented.starts_with(TOKEN_PREFIX) => Credential::Token { hash },
+            Some(issuer) if presented.contains('.') => {
+                Box::pin(issuer.verify(presented)).await.unwrap_or_else(Credential::Refused)
+            }
+            _ => Credential::Key { hash },
+        }
+    }
 }
 
 impl Credential {
-    /// Reads an `Authorization` header. `configured` is the hash of `GRANTBOOK_ADMIN_KEY`.
-    pub fn from_header(header: Option<&str>, configured: Option<&str>) -> Self {
-        let Some((scheme, presented)) = header.and_then(|header| header.trim().split_once(' ')) else {
-            return Self::Missing;
-        };
-        if !scheme.eq_ignore_ascii_case("bearer") {
-            return Self::Missing;
-        }
-        let presented = presented.trim();
-        // Comparing hashes takes no time that depends on how much of the secret is right.
-        let hash = secret::hash(presented);
-        if configured == Some(&hash) {
-            Self::ConfiguredKey
-        } else if presented.starts_with(TOKEN_PREFIX) {
-            Self::Token { hash }
-        } else {
-            Self::Key { hash }
-        }
-    }
-
     pub fn identify(&self, db: &mut Db) -> Result<Caller> {
         match self {
             Self::Missing => {
                 Err(refused("This request needs the header \"Authorization: Bearer <API key or token>\"."))
             }
+            Self::Refused(error) => Err(error.clone()),
+            Self::Subject { expires_at, .. } if *expires_at <= store::now() => {
+                Err(refused("The identity token has expired."))
+            }
+            Self::Subject { key, .. } => User::find(db, OrgId::NONE, key)?
+                .filter(|user| user.active)
+                .map(|user| Caller::User { id: user.id, key: user.key, instance_admin: user.instance_admin })
+                .ok_or_else(|| refused("No active user has the identity token's subject as their key.")),
             Self::CommandLine => Ok(Caller::CommandLine),
             Self::ConfiguredKey => Ok(Caller::ConfiguredKey),
             Self::Key { hash } => credentials::key_holder(db, hash)?

@@ -1,5 +1,6 @@
 //! Who is calling, and what that lets them do.
 
+pub mod oidc;
 pub mod password;
 pub mod secret;
 pub mod sign_in;
@@ -10,6 +11,6 @@ mod pass;
 mod standing;
 
 pub use caller::Caller;
-pub use credential::Credential;
+pub use credential::{Authenticator, Credential};
 pub use pass::{Guarded, Sight};
 pub use standing::Standing;

@@ -1,7 +1,14 @@
 //! The handles through which resolvers read. A [`Pass`] is the only way to list or look up rows, and it can only
 //! be had for the tenants in which the caller holds the privilege that rows of its type need.
 
-use std::{collections::HashMap, marker::PhantomData, sync::Arc};
+use std::{
+    collections::HashMap,
+    marker::PhantomData,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
+};
 
 use grantbook_shared::{Error, Privilege, Result};
 
@@ -75,6 +82,8 @@ impl Guarded for PermissionSet {
 /// A caller with their standing everywhere: what passes are made from.
 pub struct Sight {
     store: Store,
+    /// The rows of all pages so far. They stay in memory before any of them counts toward the answer's cost.
+    listed: AtomicUsize,
     pub caller: Caller,
     /// `None` for an instance caller.
     standings: Option<HashMap<OrgId, Standing>>,
@@ -88,7 +97,7 @@ impl Sight {
             (None, Some(bound)) if !caller.is_check_key() => Some(HashMap::from([(bound, Standing::full())])),
             (None, _) => Some(HashMap::new()),
         };
-        Ok(Self { store, caller, standings })
+        Ok(Self { store, listed: 0.into(), caller, standings })
     }
 
     pub fn standing(&self, organization: OrgId) -> Standing {
@@ -117,7 +126,12 @@ impl Sight {
 
     /// Loads what visible rows refer to, such as an assignment's role. That is visible with them.
     pub async fn follow<R: Row>(&self, references: Vec<Key>) -> Result<Vec<R>> {
-        self.store.read(move |db| R::load(db, &references)).await
+        self.read(move |db| R::load(db, &references)).await
+    }
+
+    async fn read<T: Send + 'static>(&self, work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static) -> Result<T> {
+        let bound = self.caller.bound();
+        self.store.read(move |db| db.snapshot(|db| db.confine(bound).and_then(|()| work(db)))).await
     }
 }
 
@@ -186,7 +200,8 @@ impl<R: Guarded> Pass<R> {
         } else {
             listing = R::widen(listing);
         }
-        let load = move |db: &mut Db| db.snapshot(|db| page::load(db, &listing, &parents, fence.as_ref(), &window));
-        self.sight.store.read(load).await
+        let pages = self.sight.read(move |db| page::load(db, &listing, &parents, fence.as_ref(), &window)).await?;
+        let rows: usize = pages.values().map(|page| page.rows.len()).sum();
+        page::require_affordable(rows + self.sight.listed.fetch_add(rows, Ordering::Relaxed)).map(|()| pages)
     }
 }

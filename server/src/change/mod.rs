@@ -21,7 +21,7 @@ use grantbook_shared::{
     input::{ApiKeyInput, ChangeInput, UserTokenInput},
     policy::Policy,
 };
-pub use import::roster::{Roster, RosterRow, at_row};
+pub use import::roster::{Roster, RosterRow, at_row, may_name_projects};
 use tx::Tx;
 
 use crate::{
@@ -124,6 +124,9 @@ fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<
         let scope = scope::lock(db, credential, &request.commands)?;
         // The credential may have been revoked while the request waited for its lock.
         let caller = credential.identify(db)?;
+        if let scope::Scope::Organization(id) = scope {
+            db.confine(Some(id))?;
+        }
         let mut tx = Tx::new(db, caller, scope, request);
         let mut steps = Vec::with_capacity(request.commands.len());
         for (index, command) in request.commands.iter().enumerate() {

@@ -19,6 +19,7 @@ use serde_json::{Value, json};
 use super::Database;
 use crate::{
     auth::Credential,
+    checker::Checker,
     graphql::{self, Schema},
     policy::export::Export,
     progress::Progress,
@@ -76,12 +77,12 @@ pub struct Remote {
 }
 
 fn session(store: &Store) -> Session {
-    Session::new(store.clone(), Credential::CommandLine)
+    Session::new(store.clone(), Checker::new(store.clone()), Credential::CommandLine)
 }
 
 impl Backend {
     pub fn local(store: Store) -> Self {
-        Self::Local(store, graphql::schema())
+        Self::Local(store, graphql::builder().finish())
     }
 
     /// An empty database in a folder that is gone when the second value is dropped.

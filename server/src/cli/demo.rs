@@ -12,7 +12,7 @@ use crate::{
     store::Store,
 };
 
-const POLICY: &str = include_str!("../../../examples/demo.yaml");
+const POLICY: &str = include_str!("../../demo.yaml");
 /// The users who get a password, and what each shows.
 const PEOPLE: [(&str, &str); 3] =
     [("root", "instance administrator"), ("ada", "owner of northwind"), ("priya", "team manager at northwind")];

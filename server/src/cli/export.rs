@@ -1,6 +1,6 @@
 use std::{
     io::{self, ErrorKind},
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
 
 use clap::Args;
@@ -50,8 +50,16 @@ impl Export {
                 if failure.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(unwritten(failure)) }
             });
         };
-        let mut file =
-            tempfile::NamedTempFile::new_in(Path::new(".").join(path).parent().unwrap_or(path)).map_err(unwritten)?;
+        let mut start = [0; 15];
+        if std::fs::File::open(path).and_then(|mut file| io::Read::read_exact(&mut file, &mut start)).is_ok()
+            && start == *b"SQLite format 3"
+        {
+            return Err(Code::Conflict.because(format!(
+                "{} is a database, which the export would replace. Name another file.",
+                path.display()
+            )));
+        }
+        let mut file = terminal::draft_of(path).map_err(unwritten)?;
         backend
             .export(options, progress, &mut file)
             .await?

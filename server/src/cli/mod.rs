@@ -2,6 +2,7 @@
 
 mod ask;
 mod backend;
+mod backup;
 mod demo;
 mod export;
 mod import;
@@ -12,10 +13,13 @@ mod test;
 
 use std::{io::IsTerminal, process::ExitCode};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
 use grantbook_shared::{Code, Result};
 use terminal::say;
-use tracing_subscriber::EnvFilter;
+use tracing_subscriber::{
+    filter::{LevelFilter, Targets},
+    prelude::*,
+};
 
 use crate::store::{Location, Store};
 
@@ -24,14 +28,23 @@ const STACK_BYTES: usize = if cfg!(debug_assertions) { 32 << 20 } else { 8 << 20
 
 /// Role-based access control for multi-tenant applications.
 #[derive(Parser)]
-#[command(
-    name = "grantbook",
-    version,
-    after_help = "GRANTBOOK_LOG sets what is logged to standard error, such as debug."
-)]
+#[command(name = "grantbook", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// What is logged to standard error: error, warn, info, debug (adds each check) or trace (adds the SQL).
+    #[arg(
+        long,
+        global = true,
+        value_name = "LEVEL",
+        env = "GRANTBOOK_LOG",
+        default_value = "info",
+        help_heading = "Logging"
+    )]
+    log: LevelFilter,
+    /// Log a JSON object a line.
+    #[arg(long, global = true, env = "GRANTBOOK_LOG_JSON", value_parser = BoolishValueParser::new(), help_heading = "Logging")]
+    log_json: bool,
 }
 
 #[derive(Subcommand)]
@@ -48,6 +61,8 @@ enum Command {
     Holders(ask::Holders),
     /// Run expected decisions against a policy document, with no server.
     Test(test::Test),
+    /// Copy a SQLite database, also while a server uses it.
+    Backup(backup::Backup),
     /// Get back in after losing an admin key or a password.
     #[command(subcommand)]
     Recover(recover::Recover),
@@ -82,23 +97,33 @@ impl Database {
         Store::open(&self.location()?).await
     }
 
-    /// Opens a database that must be there already, so that a mistyped path does not make an empty one.
-    async fn open_existing(&self) -> Result<Store> {
+    /// A database that must be there already, so that a mistyped path does not make an empty one.
+    fn existing(&self) -> Result<Location> {
         match self.location()? {
             location if location.is_absent() => {
                 Err(Code::NotFound.because(format!("There is no database at {location}. Name it with --database.")))
             }
-            _ => self.open().await,
+            location => Ok(location),
         }
+    }
+
+    async fn open_existing(&self) -> Result<Store> {
+        Store::open(&self.existing()?).await
     }
 }
 
 /// Runs the `grantbook` command with the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let filter = EnvFilter::try_from_env("GRANTBOOK_LOG").unwrap_or_else(|_| EnvFilter::new("info"));
-    let colors = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colors).init();
+    // Libraries log what they send and receive, secrets included, so only their warnings get through.
+    let filter = Targets::new().with_target("grantbook", cli.log).with_default(cli.log.min(LevelFilter::WARN));
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
+    let lines = if cli.log_json {
+        lines.json().flatten_event(true).with_span_list(false).boxed()
+    } else {
+        lines.with_ansi(std::io::stderr().is_terminal()).boxed()
+    };
+    tracing_subscriber::registry().with(filter).with(lines).init();
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build();
     let runtime = runtime.map_err(|failure| Code::Internal.because(failure.to_string()));
     // Where 1 is an answer, an error must be something else.
@@ -121,6 +146,7 @@ async fn run(command: Command) -> Result<bool> {
         Command::Import(import) => import.run().await?,
         Command::Export(export) => export.run().await?,
         Command::Holders(holders) => holders.run().await?,
+        Command::Backup(backup) => backup.run()?,
         Command::Recover(recover) => recover.run().await?,
         Command::Schema { policy: true } => say(format!("{:#}", grantbook_shared::policy::json_schema().as_value())),
         Command::Schema { policy: false } => say(crate::graphql::sdl().trim_end()),

@@ -1,17 +1,19 @@
 use std::{
     io::ErrorKind,
     net::{Ipv4Addr, Ipv6Addr, SocketAddr},
+    path::PathBuf,
+    time::Duration,
 };
 
-use axum::serve::ListenerExt;
 use clap::Args;
 use grantbook_shared::{Code, Result};
 use tokio::net::TcpListener;
 
 use super::{Database, demo, recover, say};
 use crate::{
-    auth::Credential,
+    auth::{Authenticator, Credential, oidc::Issuer, secret},
     change::{self, Command, Request},
+    engine::Engine,
     http,
     store::{Store, credentials},
 };
@@ -31,15 +33,42 @@ pub struct Serve {
     /// Load an example company if the database is empty, and print credentials for it.
     #[arg(long, env = "GRANTBOOK_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
     demo: bool,
+    /// An origin whose pages may call the API, such as https://app.example.com. Repeat it, or separate with commas.
+    #[arg(long, value_name = "ORIGIN", env = "GRANTBOOK_CORS_ORIGIN", value_delimiter = ',')]
+    cors_origin: Vec<String>,
+    /// Accept the JWTs of this OpenID Connect issuer. Their "sub" is the user's key.
+    #[arg(long, value_name = "URL", env = "GRANTBOOK_OIDC_ISSUER")]
+    oidc_issuer: Option<String>,
+    /// The "aud" that those tokens must have. An issuer needs it.
+    #[arg(long, value_name = "AUDIENCE", env = "GRANTBOOK_OIDC_AUDIENCE", requires = "oidc_issuer")]
+    oidc_audience: Option<String>,
+    /// Serve GraphiQL's scripts from this node_modules folder, and not from a CDN.
+    #[arg(long, value_name = "FOLDER", env = "GRANTBOOK_GRAPHIQL_FOLDER")]
+    graphiql_folder: Option<PathBuf>,
+    /// How long a query may take, a client may stall or idle, and a stop waits for running requests.
+    #[arg(long, value_name = "SECONDS", env = "GRANTBOOK_TIMEOUT", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
+    timeout: u16,
+    /// Requests other than checks that may run or wait at once. More are refused as UNAVAILABLE.
+    #[arg(long, value_name = "COUNT", env = "GRANTBOOK_MAX_REQUESTS", default_value_t = 256, value_parser = clap::value_parser!(u16).range(1..))]
+    max_requests: u16,
 }
 
 impl Serve {
     pub async fn run(self) -> Result<()> {
         let admin_key = admin_key()?;
+        let issuer =
+            self.oidc_issuer.map(|url| Issuer::new(&url, &self.oidc_audience.unwrap_or_default())).transpose()?;
+        let settings = http::Settings {
+            authenticator: Authenticator { configured_key: admin_key.as_deref().map(secret::hash), issuer },
+            origins: self.cors_origin.iter().map(|origin| http::Settings::origin(origin)).collect::<Result<_>>()?,
+            graphiql_folder: self.graphiql_folder,
+        };
+        settings.check()?;
         // Listening comes first: a start that fails must not use up credentials that are printed only once.
         let (listener, url) = listen(&self.listen).await?;
         let store = self.database.open().await?;
         change::tidy(&store).await?;
+        let stop = stop();
         say(format!("Grantbook is listening on {url} (GraphiQL there, the API at /graphql)."));
         say(format!("Database: {}", self.database.location()?));
         if self.demo {
@@ -48,9 +77,10 @@ impl Serve {
         if admin_key.is_none() {
             first_key(&store).await?;
         }
-        let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-        let served = axum::serve(listener, http::router(store, admin_key.as_deref())).with_graceful_shutdown(stop());
-        served.await.map_err(|failure| Code::Internal.because(failure.to_string()))
+        let engine = Engine::new(self.max_requests.into(), Duration::from_secs(self.timeout.into()));
+        let served =
+            tokio::task::spawn_blocking(move || http::serve(listener.into_std()?, store, engine, settings, stop)).await;
+        served.map_err(std::io::Error::other).flatten().map_err(|failure| Code::Internal.because(failure.to_string()))
     }
 }
 
@@ -99,14 +129,18 @@ async fn first_key(store: &Store) -> Result<()> {
     Ok(())
 }
 
-/// Waits for Ctrl-C or SIGTERM.
-async fn stop() {
+/// Waits for Ctrl-C or SIGTERM. SIGTERM is caught from the call on, and not only once this is awaited.
+fn stop() -> impl Future<Output = ()> {
     #[cfg(unix)]
-    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
-        tokio::select! {
-            _ = terminate.recv() => return,
-            _ = tokio::signal::ctrl_c() => return,
+    let terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate());
+    async move {
+        #[cfg(unix)]
+        if let Ok(mut terminate) = terminate {
+            tokio::select! {
+                _ = terminate.recv() => return,
+                _ = tokio::signal::ctrl_c() => return,
+            }
         }
+        tokio::signal::ctrl_c().await.ok();
     }
-    tokio::signal::ctrl_c().await.ok();
 }

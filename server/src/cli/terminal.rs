@@ -56,6 +56,11 @@ fn open(path: &Path) -> io::Result<File> {
     copy.rewind().map(|()| copy)
 }
 
+/// A temporary file that can take the place of `path` in one step.
+pub fn draft_of(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::NamedTempFile::new_in(Path::new(".").join(path).parent().unwrap_or(path))
+}
+
 /// One error that lists all of a file's problems.
 pub fn rejection(path: &Path, problems: &[Problem], consequence: &str) -> Error {
     let lines: String = problems.iter().map(|problem| format!("\n  {problem}")).collect();

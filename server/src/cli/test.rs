@@ -1,11 +1,13 @@
-use std::path::PathBuf;
+use std::{collections::HashSet, path::PathBuf};
 
 use clap::Args;
 use grantbook_shared::{
-    Result,
-    files::{ImportOptions, Problem},
+    Privilege, Result,
+    files::{ExportOptions, Format, ImportOptions, Problem},
     input::AccessCheck,
     limits::CHECKS,
+    name::fold,
+    policy::Policy,
 };
 use serde_json::{Value, json};
 
@@ -45,6 +47,7 @@ impl Test {
         if !plan.problems.is_empty() {
             return Err(terminal::rejection(&self.policy, &plan.problems, "Nothing was tested."));
         }
+        warn_of_slips(&backend, &expectations).await?;
         let mut failures = 0;
         for chunk in expectations.chunks(CHECKS) {
             let checks: Value = chunk.iter().map(|it| variables(&it.check)).collect();
@@ -71,4 +74,38 @@ impl Test {
         say(format!("{} passed, {failures} failed.", expectations.len() - failures));
         Ok(failures == 0)
     }
+}
+
+/// A check that names something unknown is false, so a slip in an expected no would pass for ever.
+async fn warn_of_slips(backend: &Backend, expectations: &[Expectation]) -> Result<()> {
+    let (mut export, mut options) = (Vec::new(), ExportOptions::default());
+    options.format = Some(Format::Json);
+    backend.export(options, Default::default(), &mut export).await?.ok();
+    let policy: Policy = serde_json::from_slice(&export).unwrap_or_default();
+    let users: HashSet<_> = policy.users.iter().flatten().map(|it| &it.key).collect();
+    let permissions: HashSet<_> =
+        policy.permissions.iter().flatten().map(|it| &*it.key).chain(Privilege::ALL.map(Privilege::key)).collect();
+    let mut scopes = HashSet::new();
+    for it in policy.organizations.iter().flatten() {
+        scopes.extend(
+            it.projects
+                .iter()
+                .flatten()
+                .map(|project| Some(fold(&project.slug)))
+                .chain([None])
+                .map(|project| (Some(fold(&it.slug)), project)),
+        );
+    }
+    for Expectation { row, check, .. } in expectations.iter().filter(|it| !it.allowed) {
+        let [organization, project] = [&check.organization, &check.project].map(|slug| slug.as_deref().map(fold));
+        let known = [
+            ("user", check.user.iter().all(|key| users.contains(key))),
+            ("permission", permissions.contains(&*check.permission)),
+            ("organization or project", scopes.contains(&(organization, project))),
+        ];
+        if let Some((what, _)) = known.iter().find(|(_, known)| !known) {
+            eprintln!("warning: Row {row} is false whatever the roles are, since the policy does not have its {what}.");
+        }
+    }
+    Ok(())
 }

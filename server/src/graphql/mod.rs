@@ -19,27 +19,27 @@ mod query;
 mod questions;
 mod role;
 mod siblings;
+mod subscription;
 mod team;
 
 use std::sync::Arc;
 
-use async_graphql::{Context, EmptySubscription, SDLExportOptions};
+use async_graphql::{Context, SDLExportOptions, SchemaBuilder};
 use chrono::{DateTime, Utc};
-use grantbook_shared::{Code, Result};
+use grantbook_shared::{Code, Error, Result, limits::NESTING};
 
 use crate::{auth::Sight, session::Session, store::Time};
 
-pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, EmptySubscription>;
+pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, subscription::Subscription>;
 
-/// How deeply fields may nest. Introspection as GraphiQL sends it needs 15.
-const DEPTH: usize = 24;
-
-pub fn schema() -> Schema {
-    Schema::build(Default::default(), Default::default(), EmptySubscription).limit_depth(DEPTH).finish()
+/// The limits are the engine's.
+pub fn builder() -> SchemaBuilder<query::Query, mutation::Mutation, subscription::Subscription> {
+    Schema::build(Default::default(), Default::default(), Default::default()).limit_recursive_depth(NESTING)
 }
 
 pub fn sdl() -> String {
-    schema()
+    builder()
+        .finish()
         .sdl_with_options(SDLExportOptions::new().use_space_ident().indent_width(2).prefer_single_line_descriptions())
 }
 
@@ -49,6 +49,12 @@ fn session<'a>(ctx: &Context<'a>) -> Result<&'a Session> {
 
 async fn sight(ctx: &Context<'_>) -> Result<Arc<Sight>> {
     session(ctx)?.sight().await
+}
+
+/// For a field that takes one thing, and hands it on as a list of one.
+fn without_index(mut error: Error) -> Error {
+    error.index = None;
+    error
 }
 
 fn date(time: Time) -> DateTime<Utc> {

@@ -1,13 +1,13 @@
 //! The root of mutations.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Code, Error, Result, each_change, input::*, limits};
+use grantbook_shared::{Code, Result, each_change, input::*, limits};
 
 use super::{
     date,
     impact::Impact,
     payload::{Change, ChangeStep, Changes, NewApiKey, NewUserToken},
-    session,
+    session, without_index,
 };
 use crate::{
     auth::secret::Secret,
@@ -29,10 +29,6 @@ async fn submit(ctx: &Context<'_>, commands: Vec<Command>, dry_run: Option<bool>
 }
 
 async fn submit_one(ctx: &Context<'_>, command: Command, dry_run: Option<bool>) -> Result<Change> {
-    let without_index = |mut error: Error| {
-        error.index = None;
-        error
-    };
     let (mut steps, impact) = submit(ctx, vec![command], dry_run).await.map_err(without_index)?;
     Ok(Change { impact, step: steps.pop().unwrap_or(ChangeStep(Default::default())) })
 }

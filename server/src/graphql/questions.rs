@@ -1,7 +1,7 @@
 //! The access questions.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Result, input::AccessCheck};
+use grantbook_shared::{Code, Result, input::AccessCheck, limits::CHECKS};
 
 use super::{
     account::User,
@@ -12,6 +12,7 @@ use super::{
     organization::{Organization, Project},
     session,
     siblings::Entity,
+    without_index,
 };
 use crate::{
     access::{Subject, check::ActingAs, explain::Explain, lists},
@@ -34,7 +35,9 @@ impl Questions {
         #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
         #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
     ) -> Result<bool> {
-        session(ctx)?.ask(AccessCheck { user, username, permission, organization, project }).await
+        let answers =
+            session(ctx)?.check(vec![AccessCheck { user, username, permission, organization, project }]).await;
+        Ok(answers.map_err(without_index)? == [true])
     }
 
     /// Up to 1,000 answers, in order, from one snapshot.
@@ -43,7 +46,12 @@ impl Questions {
         ctx: &Context<'_>,
         #[graphql(desc = "The questions.")] checks: Vec<AccessCheck>,
     ) -> Result<Vec<bool>> {
-        session(ctx)?.ask(checks).await
+        if checks.len() > CHECKS {
+            return Err(Code::LimitExceeded
+                .because(format!("One call takes at most {CHECKS} checks, and this has {}.", checks.len()))
+                .on("checks"));
+        }
+        session(ctx)?.check(checks).await
     }
 
     /// Every path by which a user has a permission, or the reason why they do not.

@@ -5,20 +5,31 @@ use std::time::Duration;
 use axum::body::{Body, HttpBody};
 use futures_util::StreamExt;
 use grantbook_shared::{Code, Result};
-use tokio::time::{Instant, timeout_at};
+use tokio::{
+    sync::Semaphore,
+    time::{Instant, timeout_at},
+};
 
-/// A body gets this long, and a second more for each `PACE` bytes that have arrived.
-const GRACE: Duration = Duration::from_secs(10);
+/// A body gets its grace, and a second more for each so many bytes that have arrived.
 const PACE: u64 = 32 << 10;
+/// Only so many bodies beyond a small size are being received at once.
+static LARGE: Semaphore = Semaphore::const_new(32);
+const SMALL_BYTES: usize = 128 << 10;
 
-pub async fn read(body: Body, limit: u64) -> Result<Vec<u8>> {
+pub async fn read(body: Body, limit: u64, grace: Duration) -> Result<Vec<u8>> {
     let too_large = || Code::LimitExceeded.because(format!("This request may have at most {} MiB.", limit >> 20));
     if body.size_hint().lower() > limit {
         return Err(too_large());
     }
     let (mut chunks, mut bytes, start) = (body.into_data_stream(), Vec::new(), Instant::now());
+    let mut place = None;
     loop {
-        let deadline = start + GRACE + Duration::from_secs(bytes.len() as u64 / PACE);
+        if bytes.len() > SMALL_BYTES && place.is_none() {
+            place = Some(
+                LARGE.try_acquire().map_err(|_| Code::Unavailable.because("The server is overloaded. Try again."))?,
+            );
+        }
+        let deadline = start + grace + Duration::from_secs(bytes.len() as u64 / PACE);
         match timeout_at(deadline, chunks.next()).await {
             Ok(None) => return Ok(bytes),
             Ok(Some(Ok(chunk))) if (bytes.len() + chunk.len()) as u64 > limit => return Err(too_large()),

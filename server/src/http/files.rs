@@ -35,10 +35,12 @@ pub async fn import(
     query: Result<Query<ImportOptions>, QueryRejection>,
     file: Body,
 ) -> Result<Response, Refusal> {
-    let (session, options) = (app.session(&headers).await?, options(query)?);
-    let bytes = body::read(file, session.import_limit().await?).await?;
-    let _turn = TURNS.acquire().await;
-    let plan = session.import(bytes, options, Progress::default()).await?;
+    let (session, options) = (app.session(&headers).await, options(query)?);
+    let bytes = body::read(file, session.import_limit().await?, app.engine.timeout).await?;
+    let plan = app
+        .engine
+        .offload(async move { (TURNS.acquire().await, session.import(bytes, options, Progress::default()).await).1 })
+        .await??;
     let status = if plan.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
     Ok((status, Json(serde_json::json!({ "data": plan }))).into_response())
 }
@@ -49,15 +51,14 @@ pub async fn export(
     query: Result<Query<ExportOptions>, QueryRejection>,
 ) -> Result<Response, Refusal> {
     let (session, export) =
-        (app.session(&headers).await?, Export { options: options(query)?, progress: Progress::default() });
+        (app.session(&headers).await, Export { options: options(query)?, progress: Progress::default() });
     let kind = match export.format() {
         Format::Csv => "text/csv; charset=utf-8",
         Format::Json => "application/json",
         _ => "application/yaml",
     };
     session.sight().await?;
-    let _turn = TURNS.acquire().await;
-    let file = session.ask(export).await?;
+    let file = app.engine.offload(async move { (TURNS.acquire().await, session.ask(export).await).1 }).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
     let chunks = stream::try_unfold(tokio::fs::File::from_std(file), |mut file| async {
         let mut chunk = Vec::with_capacity(1 << 16);

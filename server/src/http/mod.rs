@@ -1,69 +1,94 @@
 //! The routes.
 
 mod body;
+mod connections;
 mod files;
+mod graphiql;
+mod health;
+mod observe;
 mod refusal;
+mod socket;
 mod transport;
 
-use std::sync::Arc;
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use axum::{
     Router,
-    extract::{DefaultBodyLimit, State},
-    http::StatusCode,
-    response::Html,
+    http::{
+        HeaderMap, HeaderValue, Method,
+        header::{AUTHORIZATION, CONTENT_TYPE},
+    },
     routing::{get, post},
 };
+pub use connections::serve;
+use grantbook_shared::{Code, Result};
+use tower_http::cors::CorsLayer;
 
-use crate::{
-    auth::secret,
-    graphql::{self, Schema},
-    store::{self, Store, questions},
-};
+use crate::{auth::Authenticator, checker::Checker, engine::Engine, session::Session, store::Store};
+
+/// How the routes are set up.
+pub struct Settings {
+    pub authenticator: Authenticator,
+    pub origins: Vec<HeaderValue>,
+    pub graphiql_folder: Option<PathBuf>,
+}
+
+impl Settings {
+    /// Reads an origin for CORS. Browsers send it in exactly one form.
+    pub fn origin(text: &str) -> Result<HeaderValue> {
+        let url = reqwest::Url::parse(text.trim())
+            .ok()
+            .filter(|url| url.origin().is_tuple() && url.path() == "/" && !text.contains('*'));
+        url.and_then(|url| url.origin().ascii_serialization().parse().ok()).ok_or_else(|| {
+            Code::Invalid
+                .because(format!("{text:?} is not an origin. Give --cors-origin one such as https://app.example.com."))
+        })
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.graphiql_folder.as_deref().map_or(Ok(()), graphiql::check_folder)
+    }
+}
 
 struct App {
     store: Store,
-    schema: Schema,
-    /// The hash of `GRANTBOOK_ADMIN_KEY`.
-    configured_key: Option<String>,
+    checker: Checker,
+    engine: Arc<Engine>,
+    settings: Settings,
+    last_write_probe: health::LastProbe,
 }
 
 impl App {
-    async fn session(&self, headers: &axum::http::HeaderMap) -> grantbook_shared::Result<crate::session::Session> {
-        let header =
-            headers.get(axum::http::header::AUTHORIZATION).and_then(|value| std::str::from_utf8(value.as_bytes()).ok());
-        Ok(crate::session::Session::new(
-            self.store.clone(),
-            crate::auth::Credential::from_header(header, self.configured_key.as_deref()),
-        ))
+    async fn session(&self, headers: &HeaderMap) -> Session {
+        let credential = self.settings.authenticator.credential(authorization(headers)).await;
+        Session::new(self.store.clone(), self.checker.clone(), credential)
     }
 }
 
-pub fn router(store: Store, admin_key: Option<&str>) -> Router {
-    let app = App { store, schema: graphql::schema(), configured_key: admin_key.map(secret::hash) };
-    Router::new()
-        .route("/", get(Html(include_str!("graphiql.html"))))
-        .route("/graphql", post(transport::post).layer(DefaultBodyLimit::max(transport::BODY_BYTES)))
+fn authorization(headers: &HeaderMap) -> Option<&str> {
+    headers.get(AUTHORIZATION).and_then(|value| std::str::from_utf8(value.as_bytes()).ok())
+}
+
+fn router(store: Store, engine: Arc<Engine>, settings: Settings) -> Router {
+    let cors = (!settings.origins.is_empty()).then(|| {
+        let layer = CorsLayer::new().allow_origin(settings.origins.clone()).allow_methods([Method::GET, Method::POST]);
+        let layer = layer
+            .allow_headers([AUTHORIZATION, CONTENT_TYPE, observe::REQUEST_ID])
+            .expose_headers([observe::REQUEST_ID]);
+        layer.max_age(Duration::from_secs(3600))
+    });
+    let app =
+        App { checker: Checker::new(store.clone()), store, engine, settings, last_write_probe: Default::default() };
+    let api = Router::new()
+        .route("/graphql", post(transport::post).get(transport::get))
         .route("/import", post(files::import))
-        .route("/export", get(files::export))
+        .route("/export", get(files::export));
+    cors.into_iter()
+        .fold(api, Router::layer)
+        .route("/", get(graphiql::page))
+        .route("/graphiql/{name}", get(graphiql::file))
         .route("/healthz", get("ok\n"))
-        .route("/readyz", get(ready))
-        .route("/metrics", get(metrics))
+        .route("/readyz", get(health::ready))
+        .route("/metrics", get(health::metrics))
         .with_state(Arc::new(app))
-}
-
-async fn ready(State(app): State<Arc<App>>) -> (StatusCode, String) {
-    match app.store.read(questions::ping).await {
-        Ok(()) => (StatusCode::OK, "ok\n".into()),
-        Err(error) => (StatusCode::SERVICE_UNAVAILABLE, format!("{error}\n")),
-    }
-}
-
-async fn metrics() -> String {
-    format!(
-        "# HELP grantbook_sql_statements_total SQL statements sent to the database.\n\
-         # TYPE grantbook_sql_statements_total counter\n\
-         grantbook_sql_statements_total {}\n",
-        store::statements_sent()
-    )
 }

@@ -28,6 +28,13 @@ impl From<Error> for Refusal {
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
         let Self(status, Error { code, message, .. }) = self;
-        (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] }))).into_response()
+        let mut response =
+            (status, Json(json!({ "errors": [{ "message": message, "extensions": { "code": code } }] })))
+                .into_response();
+        response.extensions_mut().insert(super::observe::Remark::Error(code.to_string()));
+        if code == Code::Unavailable {
+            response.headers_mut().insert(axum::http::header::RETRY_AFTER, 1.into());
+        }
+        response
     }
 }

@@ -2,52 +2,156 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Pos, Request};
+use async_graphql::{Request, ServerError, Variables};
 use async_graphql_axum::GraphQLResponse;
 use axum::{
-    Json,
-    extract::{State, rejection::JsonRejection},
-    http::{HeaderMap, StatusCode, header::AUTHORIZATION},
+    body::Body,
+    extract::{Query, State, WebSocketUpgrade, rejection::QueryRejection, ws::rejection::WebSocketUpgradeRejection},
+    http::{
+        HeaderMap, HeaderValue, StatusCode,
+        header::{ACCEPT, ALLOW, CACHE_CONTROL, CONTENT_TYPE},
+    },
     response::{IntoResponse, Response},
 };
-use grantbook_shared::Code;
+use grantbook_shared::{Code, Error, Result, limits::BODY_BYTES};
+use serde::Deserialize;
+use serde_json::json;
 
-use super::App;
-use crate::{auth::Credential, session::Session};
+use super::{App, body, observe::Remark, refusal::Refusal, socket};
+use crate::engine::{self, Rejection};
 
-/// Room for a role that lists 14,000 long keys, several times over.
-pub const BODY_BYTES: usize = 4 << 20;
+/// A larger body is parsed on the working runtime.
+const SMALL_BODY: usize = 128 << 10;
+const JSON: &str = "application/json; charset=utf-8";
+const GRAPHQL_JSON: &str = "application/graphql-response+json; charset=utf-8";
 
-pub async fn post(
-    State(app): State<Arc<App>>,
-    headers: HeaderMap,
-    body: Result<Json<Request>, JsonRejection>,
-) -> Response {
-    let request = match body {
-        Ok(Json(request)) => request,
-        Err(rejection) => return refuse(&rejection),
-    };
-    let header = headers.get(AUTHORIZATION).and_then(|value| std::str::from_utf8(value.as_bytes()).ok());
-    let session = Session::new(app.store.clone(), Credential::from_header(header, app.configured_key.as_deref()));
-    let mut response = app.schema.execute(request.data(session)).await;
-    // What the GraphQL library refuses by itself is a malformed document or variable.
-    for error in response.errors.iter_mut().filter(|error| error.extensions.is_none()) {
-        error.extensions.get_or_insert_default().set("code", Code::Invalid.to_string());
-    }
-    GraphQLResponse::from(response).into_response()
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Parameters<Object> {
+    query: String,
+    operation_name: Option<String>,
+    variables: Option<Object>,
+    /// It must be an object, and is not used.
+    extensions: Option<Object>,
 }
 
-fn refuse(rejection: &JsonRejection) -> Response {
-    let (status, error) = match rejection.status() {
-        status @ StatusCode::PAYLOAD_TOO_LARGE => {
-            (status, Code::LimitExceeded.because(format!("A request has at most {} MiB.", BODY_BYTES >> 20)))
-        }
-        status @ StatusCode::UNSUPPORTED_MEDIA_TYPE => {
-            (status, Code::Invalid.because("Send Content-Type: application/json."))
-        }
-        _ => (StatusCode::BAD_REQUEST, Code::Invalid.because(rejection.body_text())),
+fn malformed(failure: impl std::fmt::Display) -> Error {
+    let cause: String = failure.to_string().chars().take(300).collect();
+    Code::Invalid.because(format!("The request is no JSON object with a \"query\" string: {cause}"))
+}
+
+fn parse<T: for<'a> Deserialize<'a>>(bytes: &[u8]) -> Result<T> {
+    if !bytes.trim_ascii_start().starts_with(b"{") && bytes != b"null" {
+        return Err(malformed("it does not start with a brace."));
+    }
+    engine::scan_json(bytes)?;
+    serde_json::from_slice(bytes).map_err(malformed)
+}
+
+fn request(query: String, operation: Option<String>, variables: Option<Variables>) -> Request {
+    let mut request = Request::new(query).variables(variables.unwrap_or_default());
+    request.operation_name = operation;
+    request
+}
+
+pub async fn post(State(app): State<Arc<App>>, posted: axum::extract::Request) -> Result<Response, Refusal> {
+    let (parts, body): (_, Body) = posted.into_parts();
+    // A browser sends other types across origins without asking.
+    let kind =
+        parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).and_then(|value| value.split(';').next());
+    if !kind.is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/json")) {
+        return Err(Refusal(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            Code::Invalid.because("Send Content-Type: application/json."),
+        ));
+    }
+    let bytes = body::read(body, BODY_BYTES, app.engine.timeout).await?;
+    let parameters: Parameters<Variables> = if bytes.len() <= SMALL_BODY {
+        parse(&bytes)?
+    } else {
+        app.engine.offload(async move { parse(&bytes) }).await??
     };
-    let mut error = async_graphql::Error::from(error).into_server_error(Pos::default());
-    error.locations.clear();
-    (status, GraphQLResponse::from(async_graphql::Response::from_errors(vec![error]))).into_response()
+    respond(app, &parts.headers, request(parameters.query, parameters.operation_name, parameters.variables), true).await
+}
+
+pub async fn get(
+    State(app): State<Arc<App>>,
+    headers: HeaderMap,
+    upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
+    query: Result<Query<Parameters<String>>, QueryRejection>,
+) -> Result<Response, Refusal> {
+    if let Ok(upgrade) = upgrade {
+        return socket::open(app, &headers, upgrade);
+    }
+    let Query(parameters) = query.map_err(|_| {
+        Code::Invalid.because("Give the parameter \"query\" once, or POST a JSON body. GraphiQL is at /.")
+    })?;
+    let [variables, extensions] = [parameters.variables, parameters.extensions]
+        .map(|text| text.map(|text| parse::<Variables>(text.as_bytes())).transpose());
+    extensions?;
+    let mut response =
+        respond(app, &headers, request(parameters.query, parameters.operation_name, variables?), false).await?;
+    // A cached answer would be a stale one.
+    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    Ok(response)
+}
+
+/// The type of the response. The newer one is used where the client prefers it, or names it first.
+fn negotiate(headers: &HeaderMap) -> Option<&'static str> {
+    let Some(accept) = headers.get(ACCEPT).and_then(|value| value.to_str().ok()).filter(|value| !value.is_empty())
+    else {
+        return Some(JSON);
+    };
+    let offers = accept.split(',').filter_map(|offer| {
+        let mut parts = offer.split(';').map(str::trim);
+        let kind = match parts.next()?.to_ascii_lowercase().as_str() {
+            "application/graphql-response+json" => GRAPHQL_JSON,
+            "application/json" | "application/*" | "*/*" => JSON,
+            _ => return None,
+        };
+        Some((kind, parts.find_map(|part| part.strip_prefix("q=")?.parse().ok()).unwrap_or(1.0f32)))
+    });
+    offers
+        .filter(|&(_, weight)| weight > 0.0)
+        .reduce(|best, offer| if offer.1 > best.1 { offer } else { best })
+        .map(|(kind, _)| kind)
+}
+
+async fn respond(app: Arc<App>, headers: &HeaderMap, request: Request, may_mutate: bool) -> Result<Response, Refusal> {
+    let unacceptable = || {
+        Refusal(
+            StatusCode::NOT_ACCEPTABLE,
+            Code::Invalid.because("Accept application/json or application/graphql-response+json."),
+        )
+    };
+    let (kind, session) = (negotiate(headers).ok_or_else(unacceptable)?, app.session(headers).await);
+    let (mut response, remark) = match app.engine.shortcut(&request, &session).await? {
+        Some(body) => (Response::new(body.into()), Some(Remark::Check)),
+        None => {
+            let engine = app.engine.clone();
+            app.engine.offload(async move { answer(engine.execute(request, session, may_mutate).await, kind) }).await?
+        }
+    };
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(kind));
+    remark.map(|remark| response.extensions_mut().insert(remark));
+    Ok(response)
+}
+
+fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (Response, Option<Remark>) {
+    let (status, errors) = match outcome {
+        Ok(response) => {
+            let remark = remark(&response.errors);
+            return (GraphQLResponse::from(response).into_response(), remark);
+        }
+        Err(rejection @ Rejection::Mutation) => (StatusCode::METHOD_NOT_ALLOWED, rejection.errors()),
+        // Clients of the older type take any other status for a fault of the network.
+        Err(rejection) => (if kind == JSON { StatusCode::OK } else { StatusCode::BAD_REQUEST }, rejection.errors()),
+    };
+    let allowed = (status == StatusCode::METHOD_NOT_ALLOWED).then_some([(ALLOW, "POST")]);
+    ((status, allowed, json!({ "errors": errors }).to_string()).into_response(), remark(&errors))
+}
+
+fn remark(errors: &[ServerError]) -> Option<Remark> {
+    let async_graphql::Value::String(code) = errors.first()?.extensions.as_ref()?.get("code")? else { return None };
+    Some(Remark::Error(code.clone()))
 }

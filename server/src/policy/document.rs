@@ -33,7 +33,8 @@ fn json<T: DeserializeOwned>(text: &str) -> Result<T> {
     // Tracking the path is slow, so it is done only for a document that fails.
     serde_json::from_str(text).map_err(|failure| {
         let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text));
-        let path = tracked.err().map(|failure| failure.path().to_string()).filter(|path| path != ".");
+        let path =
+            tracked.err().map(|failure| failure.path().to_string()).filter(|path| path != "." && !path.contains('?'));
         path.iter().fold(malformed(&failure), |error, path| error.on(path))
     })
 }
@@ -54,7 +55,13 @@ fn yaml<T: DeserializeOwned>(text: &str) -> Result<T> {
     let alias_limits = serde_saphyr::alias_limits! { max_total_replayed_events: aliased };
     let options = serde_saphyr::options! { budget: budget, alias_limits: alias_limits, with_snippet: false };
     serde_saphyr::from_str_with_options(text, options).map_err(|failure| {
-        let error = malformed(&failure);
+        let mut error = malformed(&failure);
+        // The parser gives advice to programmers.
+        for (words, advice) in [("DuplicateKeyPolicy", "A field is given twice"), ("from_str_multiple", "A second document starts")] {
+            if error.message.contains(words) {
+                error.message = format!("{advice} at line {}.", failure.location().map_or(1, |location| location.line()));
+            }
+        }
         if !["budget breached", "limit exceeded"].iter().any(|words| error.message.contains(words)) {
             return error;
         }
@@ -65,7 +72,7 @@ fn yaml<T: DeserializeOwned>(text: &str) -> Result<T> {
 
 /// The parsers quote what they did not expect, which may be the whole file.
 fn malformed(failure: &impl ToString) -> Error {
-    let text: Vec<char> = failure.to_string().chars().collect();
+    let text: Vec<char> = failure.to_string().replace("u32", "number (write version: 1)").chars().collect();
     let shortened = if text.len() > 400 { [&text[..250], &['…'], &text[text.len() - 100..]].concat() } else { text };
     Code::Invalid.because(String::from_iter(shortened))
 }

@@ -5,5 +5,7 @@ pub mod document;
 pub mod export;
 pub mod import;
 
+#[cfg(test)]
+mod fuzz;
 mod shape;
 mod text;

@@ -28,7 +28,7 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
         None => {
             let (valid, name) = (Encoding::utf8_valid_up_to(bytes), encoding.name());
             // A file that has UTF-8 letters elsewhere is damaged or mixed, and not in another encoding.
-            if encoding != UTF_8 || !bytes[..valid].is_ascii() {
+            if encoding != UTF_8 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
                 let place = if encoding == UTF_8 { format!("Line {}", line_at(valid)) } else { "The file".to_owned() };
                 return Err(Code::Invalid.because(format!("{place} is not {name} text. Save the file as UTF-8.")));
             }

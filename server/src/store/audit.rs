@@ -1,10 +1,13 @@
 //! The audit log's rows. They can be appended and read, and nothing else.
 
-use diesel::{prelude::*, sql_types::Bool};
+use diesel::{
+    prelude::*,
+    sql_types::{BigInt, Bool},
+};
 use grantbook_shared::{Result, name::fold};
 
 use super::{
-    Db, Key, OrgId, Time,
+    Db, Id, Key, OrgId, Time,
     rows::{Kind, Row},
     schema::audit_entries,
     sql,
@@ -46,7 +49,7 @@ impl Row for AuditEntry {
         if keys.is_empty() {
             return Ok(Vec::new());
         }
-        let among = diesel::dsl::sql::<Bool>(&format!("(organization_id, sequence) IN ({})", sql::keys(keys)));
+        let among = diesel::dsl::sql::<Bool>(&sql::among(["organization_id", "sequence"], keys));
         db.load(audit_entries::table.filter(among))
     }
 }
@@ -101,6 +104,22 @@ pub fn last(db: &mut Db, stream: OrgId) -> Result<Option<(i64, Time)>> {
     let entries = audit_entries::table.filter(audit_entries::organization_id.eq(stream));
     let newest = entries.order(audit_entries::sequence.desc()).limit(1);
     db.first(newest.select((audit_entries::sequence, audit_entries::created_at)))
+}
+
+/// The entries that follow the one with the number `sequence`, oldest first.
+pub fn after(db: &mut Db, stream: OrgId, sequence: i64, limit: usize) -> Result<Vec<AuditEntry>> {
+    let entries = audit_entries::table
+        .filter(audit_entries::organization_id.eq(stream).and(audit_entries::sequence.gt(sequence)));
+    db.load(entries.order(audit_entries::sequence).limit(limit as i64))
+}
+
+/// The last number of the instance's stream, and of the stream of each of a user's organizations.
+pub fn stamp(db: &mut Db, user: Id) -> Result<Vec<(OrgId, i64)>> {
+    let statement = sql::Sql::reusable(
+        "SELECT s.id, COALESCE((SELECT MAX(sequence) FROM audit_entries WHERE organization_id = s.id), 0) \
+         FROM (SELECT organization_id AS id FROM memberships WHERE user_id = ?1 UNION ALL SELECT 0) s ORDER BY s.id",
+    );
+    db.load(statement.with::<(BigInt, BigInt)>(&[user.into()]))
 }
 
 pub fn append(db: &mut Db, entries: &[AuditEntry]) -> Result<()> {

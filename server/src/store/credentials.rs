@@ -34,7 +34,7 @@ pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
         )
     });
     type Columns = (BigInt, Text, Bool, Nullable<BigInt>, Nullable<BigInt>, Nullable<Text>);
-    db.first(SQL.with::<Columns>(&[secret_hash.into()]))
+    db.first(SQL.with::<Columns>(&[secret_hash.into()]).known_as::<KeyHolder>())
 }
 
 /// The id, key and administrator flag of the active user whose unexpired token this is.

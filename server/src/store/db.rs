@@ -1,6 +1,6 @@
 //! One connection to either database.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::LazyLock;
 
 use diesel::{
     PgConnection, QueryResult, SqliteConnection,
@@ -9,14 +9,8 @@ use diesel::{
 };
 use grantbook_shared::{Error, Result};
 
-use super::failure::Fault;
-
-static STATEMENTS: AtomicU64 = AtomicU64::new(0);
-
-/// How many SQL statements this process has sent, without those that begin and end transactions.
-pub fn statements_sent() -> u64 {
-    STATEMENTS.load(Ordering::Relaxed)
-}
+use super::{OrgId, failure::Fault, sql::Sql};
+use crate::metrics;
 
 pub(super) enum Connection<'a> {
     Sqlite(&'a mut SqliteConnection),
@@ -53,7 +47,7 @@ impl<'a> Db<'a> {
     where
         Q: LoadQuery<'q, SqliteConnection, R> + LoadQuery<'q, PgConnection, R>,
     {
-        STATEMENTS.fetch_add(1, Ordering::Relaxed);
+        metrics::statement();
         let rows = on_either!(self, |connection| query.internal_load(*connection).and_then(Iterator::collect));
         self.checked(rows)
     }
@@ -69,7 +63,7 @@ impl<'a> Db<'a> {
     where
         Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
     {
-        STATEMENTS.fetch_add(1, Ordering::Relaxed);
+        metrics::statement();
         let count = on_either!(self, |connection| ExecuteDsl::execute(query, *connection));
         self.checked(count)
     }
@@ -77,6 +71,30 @@ impl<'a> Db<'a> {
     pub(super) fn script(&mut self, sql: &str) -> Result<()> {
         let done = on_either!(self, |connection| connection.batch_execute(sql));
         self.checked(done)
+    }
+
+    /// Hides every other tenant's rows for the rest of the transaction, by PostgreSQL's row-level security. It backs
+    /// up the statements' own conditions, which are all that SQLite has.
+    pub fn confine(&mut self, organization: Option<OrgId>) -> Result<()> {
+        let organization = organization.filter(|_| self.is_postgres());
+        organization.map_or(Ok(()), |id| self.script(&format!("SET LOCAL grantbook.organization = '{id}'")))
+    }
+
+    /// Runs `work`, whose checks are to see one moment. On PostgreSQL they are one statement, which needs no more.
+    pub fn checking<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_postgres() {
+            return work(self);
+        }
+        // These stay prepared, which those of diesel's transactions do not.
+        static ENDS: LazyLock<[Sql; 2]> = LazyLock::new(|| ["BEGIN", "ROLLBACK"].map(Sql::reusable));
+        let send = |db: &mut Self, index: usize| {
+            let done = on_either!(db, |connection| ExecuteDsl::execute(ENDS[index].with::<()>(&[]), *connection));
+            db.checked(done)
+        };
+        send(self, 0)?;
+        let outcome = work(self);
+        send(self, 1)?;
+        self.fault.map_or(outcome, |fault| Err(fault.refusal()))
     }
 
     /// Runs `work` on one unchanging view of the database.

@@ -230,12 +230,21 @@ fn for_user(id: &str, condition: &str) -> String {
     format!("(SELECT {condition} FROM users u WHERE u.id = {id})")
 }
 
-/// The members of an organization who have a permission.
-pub fn holders(permission: Id, project: Option<Id>, any_profile: bool) -> Listing<Member> {
-    let (permission, project) = (permission.to_string(), project.map(|id| id.to_string()));
+/// The members who have a permission. A page of a large organization costs only the members that it passes.
+pub fn holders(
+    organization: OrgId,
+    is_large: bool,
+    permission: Id,
+    project: Option<Id>,
+    any_profile: bool,
+) -> Listing<Member> {
+    let (id, permission, project) =
+        (organization.to_string(), permission.to_string(), project.map(|id| id.to_string()));
     let scope = project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At);
-    let holds = Paths { any_profile, ..Paths::new("x.organization_id", To::Permission(&permission), scope) }.exist();
-    Listing { order: Order::Number("x.user_id"), ..Listing::of_organization() }.only(&for_user("x.user_id", &holds))
+    let paths = Paths { any_profile, ..Paths::new(&id, To::Permission(&permission), scope) };
+    let holds =
+        if is_large { for_user("x.user_id", &paths.exist()) } else { format!("x.user_id IN ({})", paths.holders()) };
+    Listing { order: Order::Number("x.user_id"), ..Listing::of_organization() }.only(&holds)
 }
 
 /// The projects of an organization on which a user has a permission.

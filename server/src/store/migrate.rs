@@ -10,8 +10,8 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::{Location, lock, pool};
 
-const SQLITE: EmbeddedMigrations = embed_migrations!("../migrations/sqlite");
-const POSTGRES: EmbeddedMigrations = embed_migrations!("../migrations/postgres");
+const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
+const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
 
 type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -48,7 +48,7 @@ fn use_wal(connection: &mut SqliteConnection) -> Outcome {
 }
 
 fn postgres(url: &str) -> Outcome {
-    PgConnection::establish(url)?.transaction(|connection| {
+    PgConnection::establish(&pool::postgres_url(url))?.transaction(|connection| {
         connection.batch_execute(&lock::migrations())?;
         if is_behind(connection, POSTGRES)? {
             connection.run_pending_migrations(POSTGRES)?;

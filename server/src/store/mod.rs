@@ -1,6 +1,7 @@
 //! The database: the only module that knows diesel. One body of code serves SQLite and PostgreSQL.
 
 pub mod audit;
+pub mod checks;
 pub mod closure;
 pub mod credentials;
 pub mod links;
@@ -14,6 +15,7 @@ pub mod sets;
 pub mod tables;
 pub mod usage;
 
+mod backup;
 mod db;
 mod failure;
 mod ids;
@@ -24,7 +26,8 @@ mod rule;
 mod schema;
 mod sql;
 
-pub use db::{Db, statements_sent};
+pub use backup::copy_sqlite;
+pub use db::Db;
 pub use ids::{Id, Key, OrgId, Time, now};
 pub use location::Location;
-pub use pool::Store;
+pub use pool::{CHECK_TRIPS, Store};

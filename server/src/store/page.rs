@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use diesel::sql_types::{BigInt, Text};
-use grantbook_shared::{Result, name::fold};
+use grantbook_shared::{Code, Result, limits::COST, name::fold};
 
 use super::{
     Db, Id, Key, OrgId,
@@ -73,6 +73,7 @@ pub fn load<R: Listed>(
     let statement = Sql::once(&cut(&list, listing.order, parents.len() > 1, first + 1, window, &mut binds));
     let found: Vec<(OrgId, Id, String, OrgId, Id)> =
         db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&binds))?;
+    require_affordable(found.len())?;
     let keys = distinct(found.iter().map(|&(.., organization, id)| Key::new(organization, id)));
     let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
     for (parent_organization, parent, sort, organization, id) in found {
@@ -87,6 +88,14 @@ pub fn load<R: Listed>(
     Ok(pages)
 }
 
+pub fn require_affordable(rows: usize) -> Result<()> {
+    if rows >= COST {
+        return Err(Code::LimitExceeded
+            .because(format!("These lists have {COST} items or more together. Ask for smaller pages.")));
+    }
+    Ok(())
+}
+
 /// The whole list: the parent's key (`po`, `pi`), what it is sorted by (`s`), and the row's key (`o`, `i`).
 fn select<R: Listed>(
     db: &Db,
@@ -98,17 +107,11 @@ fn select<R: Listed>(
 ) -> String {
     let [organization, id] = R::KEY;
     let ids = || sql::numbers(parents.iter().map(|key| key.id));
-    let (parent_organization, parent, of_parents) = match (listing.parent, parents) {
-        (Parent::None, _) => (GLOBAL, GLOBAL, "TRUE".to_owned()),
-        (Parent::Global(id), _) => (GLOBAL, id, format!("{id} IN ({})", ids())),
-        (Parent::Organization(id), _) => (id, id, format!("{id} IN ({})", ids())),
-        (Parent::Tenant(organization, id), []) => (organization, id, "FALSE".to_owned()),
-        (Parent::Tenant(organization, id), [key]) => {
-            (organization, id, format!("{organization} = {} AND {id} = {}", key.organization, key.id))
-        }
-        (Parent::Tenant(organization, id), _) => {
-            (organization, id, format!("({organization}, {id}) IN ({})", sql::keys(parents)))
-        }
+    let (parent_organization, parent, of_parents) = match listing.parent {
+        Parent::None => (GLOBAL, GLOBAL, "TRUE".to_owned()),
+        Parent::Global(id) => (GLOBAL, id, format!("{id} IN ({})", ids())),
+        Parent::Organization(id) => (id, id, format!("{id} IN ({})", ids())),
+        Parent::Tenant(organization, id) => (organization, id, sql::among([organization, id], parents)),
     };
     let mut conditions = vec![of_parents];
     conditions.extend(listing.filters.iter().cloned());
@@ -159,7 +162,7 @@ fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, bind
     if many {
         format!(
             "SELECT {columns} FROM (SELECT l.*, ROW_NUMBER() OVER (PARTITION BY po, pi ORDER BY {order}) AS place \
-             FROM ({list}) l WHERE {after}) ranked WHERE place <= {limit} ORDER BY place"
+             FROM ({list}) l WHERE {after}) ranked WHERE place <= {limit} ORDER BY place LIMIT {COST}"
         )
     } else {
         format!("SELECT {columns} FROM ({list}) l WHERE {after} ORDER BY {order} LIMIT {limit}")

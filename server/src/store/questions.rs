@@ -6,7 +6,7 @@ use diesel::{
     Queryable,
     sql_types::{BigInt, Bool, Nullable, Text},
 };
-use grantbook_shared::{Privilege, Result, name::fold};
+use grantbook_shared::{Privilege, Result};
 
 use super::{
     Db, Id, Key, OrgId,
@@ -19,49 +19,6 @@ use super::{
 pub enum Who {
     User(String),
     Username(String),
-}
-
-/// One check, by the names that the caller gave.
-#[derive(Clone, Debug)]
-pub struct Check {
-    pub who: Who,
-    pub permission: String,
-    pub organization: String,
-    pub project: Option<String>,
-    /// The only organization that the caller may ask about.
-    pub bound: Option<OrgId>,
-}
-
-fn check_statement(user: &str, filter: &str) -> Sql {
-    let holds = Paths::new("o.id", To::Permission("p.id"), Scope::At("j.id")).exist();
-    Sql::reusable(&format!(
-        "SELECT {holds} FROM organizations o CROSS JOIN {user} CROSS JOIN permissions p \
-         LEFT JOIN projects j ON j.organization_id = o.id AND j.slug_folded = ?4 \
-         WHERE o.slug_folded = ?1 AND {filter} AND p.key = ?3 \
-         AND (?4 IS NULL OR j.id IS NOT NULL) AND (?5 IS NULL OR o.id = ?5)"
-    ))
-}
-
-/// Answers a check with one prepared statement.
-pub fn check(db: &mut Db, check: &Check) -> Result<bool> {
-    static BY_KEY: LazyLock<Sql> = LazyLock::new(|| check_statement("users u", "u.key = ?2"));
-    static BY_USERNAME: LazyLock<Sql> = LazyLock::new(|| {
-        let filter = "m.organization_id = o.id AND m.username_folded = ?2 AND u.id = m.user_id";
-        check_statement("memberships m CROSS JOIN users u", filter)
-    });
-    let (statement, who) = match &check.who {
-        Who::User(key) => (&*BY_KEY, key.as_str().into()),
-        Who::Username(username) => (&*BY_USERNAME, fold(username).into()),
-    };
-    let project = check.project.as_deref().map(fold);
-    let binds = [
-        fold(&check.organization).into(),
-        who,
-        check.permission.as_str().into(),
-        project.as_deref().into(),
-        check.bound.map(|organization| organization.0).into(),
-    ];
-    Ok(db.first(statement.with::<Bool>(&binds))?.unwrap_or(false))
 }
 
 /// The sorted keys of all that a member has in one scope.
@@ -99,6 +56,8 @@ type PathColumns = (BigInt, BigInt, BigInt, MaybeId, MaybeId, MaybeId, MaybeId, 
 pub enum Counting {
     /// Those that allow on this project, or on the organization itself.
     At { project: Option<Id>, any_profile: bool },
+    /// Those that count today, in any scope.
+    Everywhere,
     /// Those in any scope and under any profile.
     Loosely,
 }
@@ -109,6 +68,7 @@ pub fn paths(db: &mut Db, members: &[Key], permission: Option<Id>, counting: Cou
         .map(|id| id.map(|id| id.to_string()));
     let (scope, any_profile) = match counting {
         Counting::At { any_profile, .. } => (project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At), any_profile),
+        Counting::Everywhere => (Scope::Anywhere, false),
         Counting::Loosely => (Scope::Anywhere, true),
     };
     let to = permission.as_deref().map_or(To::Each, To::Permission);
@@ -170,6 +130,14 @@ pub fn has_owner(db: &mut Db, organization: OrgId) -> Result<bool> {
     Ok(db.first(SQL.with::<Bool>(&[organization.into()]))?.unwrap_or(false))
 }
 
+/// Whether it has so many members that a page of them is much less than all.
+pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
+    static SQL: LazyLock<Sql> = LazyLock::new(|| {
+        Sql::reusable("SELECT user_id FROM memberships WHERE organization_id = ?1 LIMIT 1 OFFSET 500")
+    });
+    Ok(db.first::<Id, _>(SQL.with::<BigInt>(&[organization.into()]))?.is_some())
+}
+
 /// The members of any organization who hold `permission` in any scope today.
 pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<Key>> {
     static SQL: LazyLock<Sql> = LazyLock::new(|| {
@@ -201,4 +169,12 @@ pub fn has_profile(db: &mut Db, user: Id, profile: Id) -> Result<bool> {
 /// Whether the database answers at all.
 pub fn ping(db: &mut Db) -> Result<()> {
     db.load::<Id, _>(Sql::reusable("SELECT id FROM permissions WHERE id = 1").with::<BigInt>(&[])).map(drop)
+}
+
+/// Whether it can store anything.
+pub fn ping_writing(db: &mut Db) -> Result<()> {
+    let upsert = "ON CONFLICT (name) DO UPDATE SET created_at = excluded.created_at";
+    db.transaction(true, |db| {
+        db.script(&format!("INSERT INTO milestones VALUES ('write probe', {}) {upsert}", super::now()))
+    })
 }

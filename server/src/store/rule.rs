@@ -4,31 +4,51 @@
 //! permission, or one that implies it, there: a role assigned to them, a role assigned to a team of theirs, or a
 //! direct grant. Foreign keys tie each of these rows to a membership, so a row proves that the user is a member.
 
+use super::sql;
+
+/// A table, and its alias.
+type Table = (&'static str, char);
+
+const USERS: Table = ("users", 'u');
+const ROLES: Table = ("roles", 'r');
+const ITEMS: Table = ("permission_set_items", 'i');
+const CLOSURE: Table = ("permission_closure", 'c');
+const TEAM_MEMBERS: Table = ("team_members", 't');
+
 /// One of the three ways to hold a permission.
 struct Way {
-    /// The tables that lead from the user to the row `a` that can be revoked.
-    tables: &'static [&'static str],
-    /// What joins them to each other and to the user `u`.
-    joins: &'static str,
-    /// The alias of the table that is next to the user.
-    first: &'static str,
-    team: &'static str,
+    /// The table of the row `a` that can be revoked.
+    source: Table,
+    /// The index that leads there from the user. Unless it is told, SQLite at times reads all of a tenant's rows.
+    index: &'static str,
+    through_team: bool,
     through_role: bool,
 }
 
-const NULL: &str = "CAST(NULL AS BIGINT)";
-
 const WAYS: [Way; 3] = [
-    Way { tables: &["user_role_assignments a"], joins: "a.user_id = u.id", first: "a", team: NULL, through_role: true },
     Way {
-        tables: &["team_members t", "team_role_assignments a"],
-        joins: "t.user_id = u.id AND a.organization_id = t.organization_id AND a.team_id = t.team_id",
-        first: "t",
-        team: "a.team_id",
+        source: ("user_role_assignments", 'a'),
+        index: "user_role_assignments_by_user",
+        through_team: false,
         through_role: true,
     },
-    Way { tables: &["direct_grants a"], joins: "a.user_id = u.id", first: "a", team: NULL, through_role: false },
+    Way {
+        source: ("team_role_assignments", 'a'),
+        index: "team_role_assignments_by_team",
+        through_team: true,
+        through_role: true,
+    },
+    Way { source: ("direct_grants", 'a'), index: "direct_grants_by_user", through_team: false, through_role: false },
 ];
+
+impl Way {
+    /// What stands between the user and the row `a`.
+    fn team(&self) -> &'static [Table] {
+        if self.through_team { &[TEAM_MEMBERS] } else { &[] }
+    }
+}
+
+const NULL: &str = "CAST(NULL AS BIGINT)";
 
 /// Which permissions a path must lead to.
 #[derive(Clone, Copy)]
@@ -42,7 +62,7 @@ pub enum To<'a> {
 }
 
 /// Where a path must count.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Scope<'a> {
     /// On the project whose id is this SQL expression, or on the organization itself where that is NULL.
     At(&'a str),
@@ -72,34 +92,40 @@ impl<'a> Paths<'a> {
 
     /// A condition: the row `u` of the enclosing query has such a path.
     pub fn exist(self) -> String {
-        format!("EXISTS ({})", self.union(|way| format!("SELECT 1 FROM {}", self.forward(way).join(JOIN)), "TRUE"))
+        format!("EXISTS ({})", union(|way| format!("SELECT 1 FROM {}", self.walk(way, None, &self.forward(way)))))
     }
 
     /// A query for the paths of the users that `from` and `filter` pick. Its columns are those of `columns`.
     pub fn of_users(self, from: &str, filter: &str) -> String {
-        let select =
-            |way: &Way| format!("SELECT {} FROM {from}{JOIN}{}", self.columns(way), self.forward(way).join(JOIN));
-        self.union(select, filter)
+        union(|way| {
+            format!("SELECT {} FROM {} AND {filter}", self.columns(way), self.walk(way, Some(from), &self.forward(way)))
+        })
     }
 
-    /// The same query for all users, which starts from the permission and so suits one that few hold.
+    /// The same query for all users, which starts from the permission and so suits one that few hold. A condition
+    /// on its rows reaches the tables.
     pub fn of_everyone(self) -> String {
-        let select = |way: &Way| {
+        union(|way| {
             let conferring = if way.through_role { &[CLOSURE, ITEMS, ROLES][..] } else { &[CLOSURE] };
-            let tables: Vec<&str> = conferring.iter().chain(way.tables.iter().rev()).copied().collect();
-            format!("SELECT {} FROM {}{JOIN}users u", self.columns(way), tables.join(JOIN))
-        };
-        self.union(select, "TRUE")
+            let tables = [conferring, &[way.source], way.team(), &[USERS]].concat();
+            let from: Vec<_> = tables.iter().map(|(table, alias)| format!("{table} {alias}")).collect();
+            format!("SELECT {} FROM {}", self.columns(way), self.walk(way, Some(&from.join(" CROSS JOIN ")), &[]))
+        })
     }
 
-    fn union(self, select: impl Fn(&Way) -> String, filter: &str) -> String {
-        WAYS.map(|way| format!("{} WHERE {filter} AND {}", select(&way), self.conditions(&way))).join(" UNION ALL ")
+    /// A query for the ids of those who have such a path. It reads all of the organization's assignments, which in a
+    /// small one is quicker than asking about each member.
+    pub fn holders(self) -> String {
+        union(|way| {
+            let tables = [&self.forward(way)[way.team().len()..], way.team(), &[USERS]].concat();
+            format!("SELECT u.id FROM {}", self.walk(way, None, &tables))
+        })
     }
 
-    /// The tables in the order in which they are joined. A known permission is probed for by index, so that the
-    /// cost does not grow with the size of a role or with the number of a user's grants.
-    fn forward(self, way: &Way) -> Vec<&'static str> {
-        let (before, after): (&[&str], &[&str]) = match (self.to, way.through_role) {
+    /// The tables from the user on. A known permission is probed for by index, so that the cost does not grow with
+    /// the size of a role or with the number of a user's grants.
+    fn forward(self, way: &Way) -> Vec<Table> {
+        let (before, after): (&[Table], &[Table]) = match (self.to, way.through_role) {
             (To::Permission(_), true) => (&[], &[ROLES, CLOSURE, ITEMS]),
             (To::Permission(_), false) => (&[CLOSURE], &[]),
             (To::Each, true) => (&[], &[ROLES, ITEMS, CLOSURE]),
@@ -107,33 +133,74 @@ impl<'a> Paths<'a> {
             (To::Source, true) => (&[], &[ROLES]),
             (To::Source, false) => (&[], &[]),
         };
-        [before, way.tables, after].concat()
+        [before, way.team(), &[way.source], after].concat()
     }
 
-    fn conditions(self, way: &Way) -> String {
-        let mut all = vec![way.joins.to_owned()];
-        all.extend((!self.any_user).then(|| "u.active".to_owned()));
-        all.extend(self.organization.map(|id| format!("{}.organization_id = {id}", way.first)));
-        if let Scope::At(project) = self.scope {
-            all.push(format!("COALESCE(a.project_id, 0) IN (0, {project})"));
+    /// A FROM and a WHERE clause that visit `tables` in order, each by all the conditions that it completes.
+    fn walk(self, way: &Way, from: Option<&str>, tables: &[Table]) -> String {
+        let name = |(table, alias): Table| match alias {
+            'a' if !tables.contains(&USERS) => format!("{table} a ~INDEXED BY {}~~", way.index),
+            _ => format!("{table} {alias}"),
+        };
+        let (mut text, tables) = match (from, tables) {
+            (None, [first, rest @ ..]) => (name(*first), rest),
+            _ => (from.unwrap_or_default().to_owned(), tables),
+        };
+        let conditions = self.conditions(way);
+        let completed_by = |place: Option<usize>| {
+            let last = |aliases: &str| tables.iter().rposition(|&(_, alias)| aliases.contains(alias));
+            let own = conditions.iter().filter(|(aliases, _)| last(aliases) == place);
+            own.fold("TRUE".to_owned(), |all, (_, condition)| format!("{all} AND {condition}"))
+        };
+        text.extend(
+            tables
+                .iter()
+                .enumerate()
+                .map(|(place, &table)| sql::step(&name(table), table.1, &completed_by(Some(place)))),
+        );
+        format!("{text} WHERE {}", completed_by(None))
+    }
+
+    /// Each with the aliases that it uses.
+    fn conditions(self, way: &Way) -> Vec<(&'static str, String)> {
+        let mut all: Vec<(&str, String)> = Vec::new();
+        let mut require = |aliases, condition: &str| all.push((aliases, condition.to_owned()));
+        if way.through_team {
+            require("tu", "t.user_id = u.id");
+            require("ta", "a.organization_id = t.organization_id AND a.team_id = t.team_id");
+        } else {
+            require("au", "a.user_id = u.id");
+        }
+        if !self.any_user {
+            require("u", "u.active");
+        }
+        if let Some(id) = self.organization {
+            require("a", &format!("a.organization_id = {id}"));
+            way.through_team.then(|| require("t", &format!("t.organization_id = {id}")));
+        }
+        match self.scope {
+            ORGANIZATION_WIDE => require("a", "COALESCE(a.project_id, 0) = 0"),
+            Scope::At(project) => require("a", &format!("COALESCE(a.project_id, 0) IN (0, {project})")),
+            Scope::Anywhere => {}
         }
         if way.through_role {
-            all.push("r.organization_id = a.organization_id AND r.id = a.role_id".into());
-            if !self.any_profile {
-                all.push("(r.profile_id IS NULL OR r.profile_id = u.active_profile_id)".into());
-            }
+            require("ra", "r.organization_id = a.organization_id AND r.id = a.role_id");
+        }
+        if way.through_role && !self.any_profile {
+            require("ru", "(r.profile_id IS NULL OR r.profile_id = u.active_profile_id)");
         }
         match (self.to, way.through_role) {
             (To::Source, _) => {}
             (_, true) => {
-                all.push("i.permission_set_id = r.permission_set_id AND i.permission_id = c.permission_id".into())
+                require("ir", "i.permission_set_id = r.permission_set_id");
+                require("ic", "i.permission_id = c.permission_id");
             }
-            (_, false) => all.push("a.permission_id = c.permission_id".into()),
+            (_, false) => require("ac", "a.permission_id = c.permission_id"),
         }
         if let To::Permission(id) = self.to {
-            all.push(format!("c.implied_id = {id}"));
+            require("c", &format!("c.implied_id = {id}"));
         }
-        all.join(" AND ")
+        all
     }
 
     /// `listed_id` is the permission that the role or grant names, and `permission_id` the one that it leads to.
@@ -149,13 +216,11 @@ impl<'a> Paths<'a> {
             "a.organization_id AS organization_id, u.id AS user_id, a.id AS row_id, a.project_id AS project_id, \
              {} AS team_id, {role} AS role_id, {profile} AS profile_id, {set} AS permission_set_id, \
              {listed} AS listed_id, {permission} AS permission_id",
-            way.team
+            if way.through_team { "a.team_id" } else { NULL }
         )
     }
 }
 
-/// Both databases keep the order of tables joined this way.
-const JOIN: &str = " CROSS JOIN ";
-const ROLES: &str = "roles r";
-const ITEMS: &str = "permission_set_items i";
-const CLOSURE: &str = "permission_closure c";
+fn union(select: impl Fn(&Way) -> String) -> String {
+    WAYS.map(|way| select(&way)).join(" UNION ALL ")
+}

@@ -62,7 +62,8 @@ pub fn storable(text: &str) -> Cow<'_, str> {
     if text.contains('\0') { text.replace('\0', "\u{1}").into() } else { text.into() }
 }
 
-/// A statement with placeholders `?1`, `?2`…, each of which may appear any number of times.
+/// A statement with placeholders `?1`, `?2`…, each of which may appear any number of times. `~a~b~` is `a` for
+/// SQLite and `b` for PostgreSQL.
 pub struct Sql {
     /// Text in SQLite's and in PostgreSQL's spelling, each followed by the first use of a placeholder.
     pieces: Vec<([String; 2], Option<usize>)>,
@@ -88,6 +89,14 @@ impl Sql {
             }
         }
         pieces.push((current, None));
+        for (spelling, text) in pieces.iter_mut().flat_map(|(texts, _)| texts.iter_mut().enumerate()) {
+            *text = text
+                .split('~')
+                .enumerate()
+                .filter(|(at, _)| [0, spelling + 1].contains(&(at % 3)))
+                .map(|(_, part)| part)
+                .collect();
+        }
         Self { pieces, reusable: true }
     }
 
@@ -102,13 +111,27 @@ impl Sql {
     }
 }
 
-pub struct Bound<'a, Columns> {
+/// `Name` is a type that stands for exactly this statement, or `()` for none.
+pub struct Bound<'a, Columns, Name = ()> {
     sql: &'a Sql,
     binds: &'a [Bind<'a>],
-    columns: PhantomData<Columns>,
+    columns: PhantomData<(Columns, Name)>,
 }
 
-impl<Columns> Bound<'_, Columns> {
+pub struct Named<Name>(PhantomData<Name>);
+
+impl<'a, Columns> Bound<'a, Columns> {
+    /// Lets a connection find the prepared statement by a type, without first building its text.
+    pub fn known_as<Name>(self) -> Bound<'a, Columns, Named<Name>> {
+        Bound { sql: self.sql, binds: self.binds, columns: PhantomData }
+    }
+}
+
+impl<Columns, Name: 'static> QueryId for Bound<'_, Columns, Named<Name>> {
+    type QueryId = Name;
+}
+
+impl<Columns, Name> Bound<'_, Columns, Name> {
     fn walk<'b, B>(&'b self, mut out: AstPass<'_, 'b, B>, spelling: usize) -> QueryResult<()>
     where
         B: Backend + HasSqlType<BigInt> + HasSqlType<Text>,
@@ -133,13 +156,13 @@ impl<Columns> Bound<'_, Columns> {
     }
 }
 
-impl<Columns> QueryFragment<Sqlite> for Bound<'_, Columns> {
+impl<Columns, Name> QueryFragment<Sqlite> for Bound<'_, Columns, Name> {
     fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Sqlite>) -> QueryResult<()> {
         self.walk(out, 0)
     }
 }
 
-impl<Columns> QueryFragment<Pg> for Bound<'_, Columns> {
+impl<Columns, Name> QueryFragment<Pg> for Bound<'_, Columns, Name> {
     fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
         self.walk(out, 1)
     }
@@ -150,11 +173,17 @@ impl<Columns> QueryId for Bound<'_, Columns> {
     const HAS_STATIC_QUERY_ID: bool = false;
 }
 
-impl<Columns> Query for Bound<'_, Columns> {
+impl<Columns, Name> Query for Bound<'_, Columns, Name> {
     type SqlType = Columns;
 }
 
-impl<Columns> diesel::query_dsl::RunQueryDslSupport for Bound<'_, Columns> {}
+impl<Columns, Name> diesel::query_dsl::RunQueryDslSupport for Bound<'_, Columns, Name> {}
+
+/// Joins a table, given with its alias, by probing it once for each row so far. Left to itself, PostgreSQL plans for the average tenant and
+/// role, and reads all of a large one.
+pub fn step(table: &str, alias: char, conditions: &str) -> String {
+    format!(" CROSS JOIN ~~LATERAL (SELECT * FROM ~{table} ~ON~WHERE~ {conditions}~~ OFFSET 0) {alias}~")
+}
 
 /// Numbers for `IN (…)`. With none, the test is never true.
 pub fn numbers(numbers: impl IntoIterator<Item = impl Display + Copy>) -> String {
@@ -166,6 +195,17 @@ pub fn numbers(numbers: impl IntoIterator<Item = impl Display + Copy>) -> String
 pub fn keys(keys: &[Key]) -> String {
     let rows: Vec<String> = keys.iter().map(|key| format!("({}, {})", key.organization, key.id)).collect();
     format!("SELECT column1 AS organization_id, column2 AS id FROM (VALUES {}) AS given", rows.join(", "))
+}
+
+/// A condition: these two columns hold one of the keys. Keys of one organization get a form that is quicker to plan.
+pub fn among([organization, id]: [&str; 2], given: &[Key]) -> String {
+    match given.first() {
+        None => "FALSE".to_owned(),
+        Some(first) if given.iter().all(|key| key.organization == first.organization) => {
+            format!("{organization} = {} AND {id} IN ({})", first.organization, numbers(given.iter().map(|key| key.id)))
+        }
+        Some(_) => format!("({organization}, {id}) IN ({})", keys(given)),
+    }
 }
 
 /// How many values go into one `IN` list, and how many rows into one `INSERT`. Both databases cap placeholders.

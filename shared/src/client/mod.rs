@@ -6,6 +6,7 @@ mod declare;
 pub mod mutations;
 pub mod objects;
 pub mod queries;
+pub mod subscriptions;
 
 use cynic::{QueryBuilder, QueryFragment};
 use serde::{Serialize, de::DeserializeOwned};

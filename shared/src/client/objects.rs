@@ -42,6 +42,7 @@ pub struct AuditFilter {
 /// A role given to a member or to a team.
 #[derive(Clone, Debug, PartialEq, cynic::InlineFragments)]
 #[cynic(graphql_type = "RoleAssignment", variables = "Variables", schema_path = "schema.graphql")]
+#[expect(clippy::large_enum_variant, reason = "only the rare unknown kind is small")]
 pub enum Assignment {
     User(UserAssignment),
     Team(TeamAssignment),

@@ -109,7 +109,7 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool
     if prune {
         prune::links(tx, tenant, entry, &resolved)?;
     }
-    links::add(tx, tenant, &resolved).map(drop)
+    links::add_missing(tx, tenant, &resolved)
 }
 
 /// The list that a link comes from, and its entry's index there.

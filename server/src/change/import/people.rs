@@ -122,9 +122,25 @@ impl People {
         let (email, username) =
             (row.email.as_deref().map(name::email).transpose()?, row.username.as_deref().map(name::name).transpose()?);
         let full_name = row.name.as_deref().map(name::label).transpose()?;
-        let by_account = email
-            .filter(|email| !self.known.contains_key(&("email", fold(email))))
-            .and_then(|email| self.accounts.get(&fold(email)));
+        let by_account = email.and_then(|email| self.accounts.get(&fold(email)));
+        let holder =
+            email.and_then(|email| self.known.get(&("email", fold(email)))).map(|&index| &self.all[index].0.after);
+        // A person of the organization's own may well be that account, unlinked. Another account is someone else.
+        if let Some((account, member)) = by_account.zip(holder).filter(|_| row.user.is_none())
+            && *account != member.user_key
+            && !member.user_key.is_empty()
+            && !name::is_generated(&member.user_key)
+        {
+            let (member, account) = (quoted(&member.user_key), quoted(account));
+            return Err(Code::Conflict.because(format!("Its email is that of the member {member} and of the account {account}. Give the key of the one you mean.")));
+        }
+        if let Some(key) = row.user.as_deref().filter(|key| {
+            !self.known.contains_key(&("key", (*key).to_owned())) && self.known.contains_key(&("email", fold(key)))
+        }) {
+            return Err(Code::Conflict
+                .because(format!("{} is a member's email, and not their key. Map the column to email.", quoted(key))));
+        }
+        let by_account = by_account.filter(|_| holder.is_none());
         let key = row.user.clone().or(by_account.cloned());
         let matches: Vec<_> = identities(key.as_deref(), email, username)
             .filter_map(|identity| Some((identity.0, *self.known.get(&identity)?)))

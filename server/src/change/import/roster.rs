@@ -1,6 +1,6 @@
 //! A spreadsheet of people. Every row is looked at before anything is refused, and an error's field is its row.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use grantbook_shared::{
     Code, Error, Privilege, Result,
@@ -29,6 +29,8 @@ pub struct Roster {
     pub organization: Option<String>,
     pub create_teams: bool,
     pub rows: Vec<RosterRow>,
+    /// In a file without a project column, each unknown column with some of its values.
+    pub unknown: Vec<(String, BTreeSet<String>)>,
     /// What was found wrong while the file was read. The rows at fault are left out.
     pub problems: Vec<Error>,
 }
@@ -103,11 +105,15 @@ impl Names {
             }
             (None, None) => {
                 let worth = self.suggestions.replace(self.suggestions.get().saturating_sub(1)) > 0;
-                Err(suggesting(
+                let mut error = suggesting(
                     self.kind.missing(name),
                     name,
                     self.unique.values().map(String::as_str).filter(|_| worth),
-                ))
+                );
+                error
+                    .message
+                    .extend((self.kind == Kind::Team).then_some(" To make it, choose to create missing teams."));
+                Err(error)
             }
         }
     }
@@ -163,6 +169,9 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     for (slug, rows) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;
+        if rows.iter().any(|row| !row.roles.is_empty() || !row.permissions.is_empty()) {
+            problems.extend(overlooked_projects(tx, &tenant, roster)?);
+        }
         let keys = people::admit(tx, &tenant, &rows, &mut newcomers, &mut problems)?;
         if roster.create_teams {
             create_teams(tx, &tenant, &rows)?;
@@ -171,6 +180,20 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     }
     problems.sort_by_key(|problem| problem.index);
     Error::all(problems).map_or(Ok(()), Err)
+}
+
+/// Ignoring a column of projects, whatever its header, would make its roles count everywhere.
+fn overlooked_projects(tx: &mut Tx, tenant: &Tenant, roster: &Roster) -> Result<Option<Error>> {
+    let projects = Names::of(&Project::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name));
+    let mostly_projects = |values: &BTreeSet<String>| {
+        !values.is_empty() && 2 * values.iter().filter(|value| projects.knows(value)).count() >= values.len()
+    };
+    Ok(roster.unknown.iter().find(|(_, values)| mostly_projects(values)).map(|(header, _)| may_name_projects(header)))
+}
+
+pub fn may_name_projects(header: &str) -> Error {
+    let advice = "Without it, roles would count in the whole organization. Map it to project or to ignore.";
+    Code::Invalid.because(format!("The column {} may name projects. {advice}", quoted(header))).on("Header")
 }
 
 fn team_names(tx: &mut Tx, tenant: &Tenant) -> Result<Names> {
@@ -220,6 +243,10 @@ fn link<'a>(
                     .because("The project cell names no project. Leave it empty to mean the whole organization."),
             ));
         }
+        if !row.projects.is_empty() && !row.teams.is_empty() && row.roles.is_empty() && row.permissions.is_empty() {
+            let message = "It has a project and only teams. A project limits the row's roles and permissions, and never a team's.";
+            problems.push(at_row(row.number, Code::Invalid.because(message)));
+        }
         let Some(holder) = key.as_deref() else { continue };
         let scopes: Vec<Option<&str>> =
             if row.projects.is_empty() { vec![None] } else { projects.into_iter().map(Some).collect() };
@@ -234,7 +261,7 @@ fn link<'a>(
         numbers.resize(named.len(), row.number);
     }
     let add = |tx: &mut Tx, named: &[NamedLink]| {
-        named_links::resolve(tx, tenant, named).and_then(|resolved| links::add(tx, tenant, &resolved))
+        named_links::resolve(tx, tenant, named).and_then(|resolved| links::add_missing(tx, tenant, &resolved))
     };
     let Err(error) = add(tx, &named) else { return Ok(()) };
     // A guard refuses the links as a whole. Trying them one by one finds the rows.

@@ -34,6 +34,13 @@ pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLi
     Ok(present)
 }
 
+/// The same, without judging those that are there already. A file repeats much that its importer could not give.
+pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> {
+    let present = if tenant.ceiling.is_some() { stored(tx.db, tenant.id, wanted)? } else { Vec::new() };
+    let missing = wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err());
+    add(tx, tenant, &missing.copied().collect::<Vec<_>>()).map(drop)
+}
+
 /// Removes those of `unwanted` that are there.
 pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
     guards::no_escalation_through(tx, tenant, unwanted.iter().copied())?;

@@ -47,7 +47,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
             Some(member) => Member::clone(member),
             // No claiming accounts. The refusal is the same whether or not the account exists.
             None if !tx.caller.is_instance() => {
-                let message = "Only an instance caller can add an account. Add a person by username or email instead.";
+                let message = "Only an instance caller can add an account. Add a person by username or email instead, with addMember or a CSV file.";
                 return Err(Code::Forbidden.because(message).on("user"));
             }
             None => joining(tenant, accounts.get(&entry.user).on("user")?),
@@ -75,6 +75,12 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result
             return Err(Code::Forbidden.because("Only an owner can change a username.").on("username").at(index));
         }
         if draft.alters(|member| member.email.clone()) && tenant.ceiling.is_some() {
+            if tx.caller.user().is_some_and(|(user, _)| user == draft.after.user_id) {
+                return Err(Code::Forbidden
+                    .because("Only an owner can change their own email address.")
+                    .on("email")
+                    .at(index));
+            }
             let held = links::of(tx.db, draft.after.key(), links::OF_MEMBER)?;
             guards::no_escalation_through(tx, tenant, held).at(index)?;
         }

@@ -93,6 +93,10 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Role>>) -> Result<(
 
 fn vet(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
     let Draft { before, after } = draft;
+    // Others could learn a role's content by guessing it.
+    if !draft.is_change() && tenant.standing.has(Privilege::ViewAccess) {
+        return Ok(());
+    }
     if before.as_ref().is_some_and(|role| role.name == OWNER_ROLE) && draft.is_change() {
         return Err(Code::Forbidden.because(format!("The role {OWNER_ROLE} cannot be edited.")).on("role"));
     }

@@ -33,6 +33,15 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry]) -> Result<()> {
         };
         relabel(&mut team.name, entry.name.as_ref()).on("name").map(|()| team)
     })?;
+    store(tx, tenant, drafts)
+}
+
+fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {
+    for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some() && draft.is_change()) {
+        // Others add people to a team by its slug or name, so a new one could lead them into a stronger team.
+        let held = links::of(tx.db, draft.after.key(), links::OF_TEAM)?;
+        guards::no_escalation_through(tx, tenant, held).at(index)?;
+    }
     save::save(tx, Some(tenant), drafts)
 }
 
@@ -52,12 +61,7 @@ pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
     if let Some(slug) = &input.slug {
         draft.after.slug = save::rename(tx.db, &team, slug).on("slug")?;
     }
-    if draft.alters(|team| team.slug.clone()) {
-        // Others add people to a team by its slug, so a new slug could lead them into a stronger team.
-        let held = links::of(tx.db, team.key(), links::OF_TEAM)?;
-        guards::no_escalation_through(tx, &tenant, held)?;
-    }
-    save::save(tx, Some(&tenant), vec![draft]).map(|()| Touched::of(&team))
+    store(tx, &tenant, vec![draft]).map(|()| Touched::of(&team))
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteTeamInput) -> Result<Touched> {

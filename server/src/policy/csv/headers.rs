@@ -6,7 +6,7 @@ use grantbook_shared::{
     name::{fold, quoted},
 };
 
-use crate::suggest::nearest;
+use crate::{change::may_name_projects, suggest::nearest};
 
 /// The usual spellings, without case, spaces and punctuation. Where two columns have a meaning that takes only one,
 /// the spellings after the bar give way to those before it.
@@ -34,12 +34,29 @@ fn plain(text: &str) -> String {
 /// A header's possible spellings, the most telling first: `User name [userPrincipalName] Required` gives the word in
 /// brackets and then what is before them.
 fn spellings(header: &str) -> impl Iterator<Item = String> {
-    let mut parts = header.split(['[', ']', '(', ')']).map(plain);
+    let mut parts = header
+        .split(['[', ']', '(', ')'])
+        .map(plain)
+        .map(|word| word.strip_suffix("required").unwrap_or(&word).to_owned());
     let (before, inside) = (parts.next(), parts.next());
-    [inside.filter(|_| header.contains('[')), before]
-        .into_iter()
-        .flatten()
-        .map(|word| word.strip_suffix("required").unwrap_or(&word).to_owned())
+    // Other words in brackets may change the meaning, as in "Roles (remove)".
+    let is_remark = inside
+        .as_deref()
+        .is_none_or(|word| ["", "s", "optional", "readonly", "commaseparated", "yesno"].contains(&word));
+    let is_field_name = header.contains('[')
+        && !["team", "role", "group", "project", "permission"].iter().any(|word| plain(header).contains(word));
+    [inside.filter(|_| is_field_name), before.filter(|_| is_remark)].into_iter().flatten()
+}
+
+/// Whether a cell under this header says that the person is not to have access.
+pub fn is_blocked(header: &str, cell: &str) -> bool {
+    let (header, cell) = (plain(header), plain(cell));
+    let (yes, no) = (["yes", "true", "1"].contains(&&*cell), ["no", "false", "0"].contains(&&*cell));
+    let ended =
+        ["suspended", "deprovisioned", "deactivated", "disabled", "inactive", "terminated", "archived", "blocked"];
+    (header.contains("status") && ended.contains(&&*cell))
+        || (yes && (header.starts_with("blocksignin") || ended.contains(&&*header)))
+        || (no && ["active", "enabled", "accountenabled"].contains(&&*header))
 }
 
 /// A header's meaning, and whether it gives way.
@@ -51,7 +68,7 @@ fn usual(header: &str) -> Option<(Meaning, bool)> {
     })
 }
 
-fn is_password(header: &str) -> bool {
+pub fn is_password(header: &str) -> bool {
     ["password", "passwort", "passwd", "passphrase"].iter().any(|word| plain(header).contains(word))
         || plain(header) == "pwd"
 }
@@ -68,7 +85,7 @@ impl Mapping {
         lines.lines().filter(|line| !line.trim().is_empty()).map(pair).collect::<Result<_>>().map(Self)
     }
 
-    fn given(&self, header: &str) -> Option<Meaning> {
+    pub fn given(&self, header: &str) -> Option<Meaning> {
         self.0.iter().rfind(|(given, _)| fold(given) == fold(&header.replace('\n', " "))).map(|&(_, meaning)| meaning)
     }
 
@@ -108,9 +125,9 @@ impl Mapping {
                 problems.push(format!("The column {name} holds passwords, which are never read."));
             } else if ranked[index].1 == 3
                 && !meanings.contains(&Project)
-                && (plain(header).contains("project") || nearest(&plain(header), ["project", "projects"]).is_some())
+                && (plain(header).contains("proj") || nearest(&plain(header), ["project", "projects"]).is_some())
             {
-                problems.push(format!("The column {name} may name projects. Without it, roles would count in the whole organization. Map it to project or to ignore."));
+                problems.push(may_name_projects(header).message);
             }
         }
         let unused = self

@@ -7,8 +7,14 @@ use grantbook_shared::{
     name::{fold, quoted},
 };
 
-use super::{headers::Mapping, sheet::Sheet};
+use super::{
+    headers::{self, Mapping},
+    sheet::Sheet,
+};
 use crate::change::{Roster, RosterRow, at_row};
+
+/// How many values of a column are looked at, and how many rows a note names.
+const SAMPLES: usize = 50;
 
 pub fn read(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Roster> {
     let mapping = Mapping::parse(&options.columns)?;
@@ -19,7 +25,24 @@ pub fn read(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Rost
     let member_type = sheet.header.iter().position(|header| fold(header).starts_with("member type"));
     let mut roster =
         Roster { organization: options.organization.clone(), create_teams: options.create_teams, ..Roster::default() };
+    let is_unknown = |&column: &usize| {
+        let header = &sheet.header[column];
+        meanings[column] == Meaning::Ignore && mapping.given(header).is_none() && !headers::is_password(header)
+    };
+    let (unknown, mut blocked): (Vec<usize>, _) = ((0..meanings.len()).filter(is_unknown).collect(), Vec::new());
+    if !meanings.contains(&Meaning::Project) {
+        roster.unknown = unknown.iter().map(|&column| (sheet.header[column].clone(), Default::default())).collect();
+    }
     for (index, row) in sheet.rows().enumerate() {
+        if let Ok((number, cells)) = &row {
+            if unknown.iter().any(|&column| headers::is_blocked(&sheet.header[column], &cells[column])) {
+                blocked.push(number.to_string());
+                continue;
+            }
+            for ((_, values), &column) in roster.unknown.iter_mut().zip(&unknown) {
+                values.extend((values.len() < SAMPLES && !cells[column].is_empty()).then(|| cells[column].clone()));
+            }
+        }
         let read = match row {
             Ok((number, cells)) if index == 0 && cells[0].starts_with("Example:") => {
                 plan.notes.push(format!("Row {number} is the template's example, and was left out."));
@@ -37,6 +60,10 @@ pub fn read(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Rost
             Err(error) if roster.problems.len() <= PROBLEMS => roster.problems.push(error),
             Err(_) => break,
         }
+    }
+    if !blocked.is_empty() {
+        let (count, rows) = (blocked.len(), blocked[..blocked.len().min(SAMPLES)].join(", "));
+        plan.notes.push(format!("Suspended or blocked people were left out: {count}, on rows {rows}. To import them, map that column to ignore."));
     }
     Ok(roster)
 }

@@ -23,7 +23,7 @@ impl Sheet {
     pub fn read(text: &str, recognized: impl Fn(&[String]) -> usize) -> Result<Self> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let start = &text[..text.floor_char_boundary(1 << 16)];
-        let mut best: Option<((usize, usize), u8, usize, Vec<String>)> = None;
+        let mut best: Option<(_, u8, usize, Vec<String>)> = None;
         for delimiter in DELIMITERS {
             for (number, cells) in rows(&tidy(start, delimiter).0, delimiter).take(HEADER_ROWS).map_while(Result::ok) {
                 let score = (recognized(&cells), cells.iter().filter(|cell| !cell.is_empty()).count());

@@ -26,8 +26,7 @@ macro_rules! stored {
     };
     ($name:ident in $table:ident, by $id:ident $(, reborn at $born:ident)?) => {
         stored!(@ $name, $table, |row| Key::new(row.organization_id, row.$id), |keys| {
-            let among = format!("(organization_id, {}) IN ({})", stringify!($id), sql::keys(keys));
-            diesel::dsl::sql::<diesel::sql_types::Bool>(&among)
+            diesel::dsl::sql::<diesel::sql_types::Bool>(&sql::among(["organization_id", stringify!($id)], keys))
         } $(, $born)?);
     };
     (@ $name:ident, $table:ident, |$row:ident| $key:expr, |$keys:ident| $among:expr $(, $born:ident)?) => {

@@ -1,0 +1,105 @@
+//! The questions that subscriptions ask again and again. They go to the database, so they see every server's changes.
+
+use std::{
+    collections::{BTreeMap, HashSet},
+    hash::{DefaultHasher, Hash, Hasher},
+    sync::Arc,
+};
+
+use grantbook_shared::{Code, Privilege, Result, limits::DEFAULT_PAGE};
+
+use super::Question;
+use crate::{
+    auth::Caller,
+    node_id::NodeId,
+    store::{
+        Db, Key, OrgId,
+        audit::{self, AuditEntry},
+        questions::{self, Counting},
+        rows::{Kind, Organization, Project, Row, distinct},
+        tables::Whole,
+    },
+};
+
+/// What a user's access looked like at one moment.
+#[derive(Default)]
+pub struct Glimpse {
+    /// How far each audit stream that concerns the user had come. No access changes without an entry in one.
+    stamp: Vec<(OrgId, i64)>,
+    /// A hash of all that they have in an organization, by its slug.
+    pub access: BTreeMap<String, u64>,
+}
+
+pub struct OwnAccess(pub Arc<Glimpse>);
+
+impl Question for OwnAccess {
+    type Answer = Arc<Glimpse>;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
+        let (user, _) = caller
+            .user()
+            .ok_or_else(|| Code::Forbidden.because("Only a signed-in user has access of their own to watch."))?;
+        let stamp = audit::stamp(db, user)?;
+        if stamp == self.0.stamp {
+            return Ok(self.0.clone());
+        }
+        let mut access = BTreeMap::new();
+        for organization in Organization::load(db, &stamp.iter().map(|&(id, _)| Key::of(id)).collect::<Vec<_>>())? {
+            let id = OrgId(organization.id);
+            let paths = questions::paths(db, &[Key::new(id, user)], None, Counting::Everywhere)?;
+            let wide: HashSet<_> =
+                paths.iter().filter(|path| path.project.is_none()).map(|path| path.permission).collect();
+            let held = distinct(
+                paths.iter().map(|path| (path.permission, path.project.filter(|_| !wide.contains(&path.permission)))),
+            );
+            let projects = if wide.is_empty() {
+                Vec::new()
+            } else {
+                Project::all(db, id)?.into_iter().map(|project| project.id).collect()
+            };
+            let mut hasher = DefaultHasher::new();
+            (&held, projects).hash(&mut hasher);
+            access.extend((!held.is_empty()).then(|| (organization.slug, hasher.finish())));
+        }
+        Ok(Arc::new(Glimpse { stamp, access }))
+    }
+}
+
+/// The next entries of an organization's audit log, or of the instance's own.
+#[derive(Clone)]
+pub struct Feed {
+    pub organization: Option<String>,
+    /// The entry that was seen last. Without it, the feed starts now.
+    pub after: Option<NodeId>,
+}
+
+impl Question for Feed {
+    /// The entries, and the place after them.
+    type Answer = (Vec<AuditEntry>, NodeId);
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
+        let mut stream = OrgId::NONE;
+        if self.organization.is_some() || !caller.is_instance() {
+            let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
+            if !standing.has(Privilege::ViewAudit) {
+                return Err(caller.forbidden(&format!("Seeing this needs {}.", Privilege::ViewAudit.key())));
+            }
+            stream = OrgId(organization.id);
+        }
+        let after = match self.after {
+            Some(NodeId { kind: Kind::AuditEntry, key, .. }) if key.organization == stream => key.id,
+            Some(_) => return Err(Self::foreign_cursor()),
+            None => audit::last(db, stream)?.unwrap_or_default().0,
+        };
+        let entries = audit::after(db, stream, after, DEFAULT_PAGE)?;
+        let place =
+            NodeId::new(Kind::AuditEntry, Key::new(stream, entries.last().map_or(after, |entry| entry.sequence)));
+        Ok((entries, place))
+    }
+}
+
+impl Feed {
+    pub fn foreign_cursor() -> grantbook_shared::Error {
+        Code::Invalid.because("This is not a cursor of this feed.").on("after")
+    }
+}

@@ -1,0 +1,104 @@
+//! Makes the values of an answer one at a time, and counts them. An estimate from page sizes would refuse ordinary
+//! nested queries, whose lists are mostly short.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicUsize, Ordering},
+};
+
+use async_graphql::{
+    ServerResult, Value,
+    async_trait::async_trait,
+    extensions::{Extension, ExtensionContext, ExtensionFactory, NextResolve, ResolveInfo},
+    parser::types::OperationType,
+};
+use grantbook_shared::{
+    Code, Error,
+    limits::{COST, DEPTH},
+};
+use tokio::sync::{Mutex, MutexGuard, Notify};
+
+use super::measure;
+
+/// A text costs one more for each so many bytes.
+const BYTES: usize = 100;
+/// How much work is done before other requests get a turn on the thread.
+const SLICE: usize = 5_000;
+
+pub struct Budget {
+    spent: AtomicUsize,
+    alarm: Notify,
+    /// One for each level of fields, and of the lists between them.
+    turns: [Mutex<()>; 2 * DEPTH],
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { spent: 0.into(), alarm: Notify::new(), turns: std::array::from_fn(|_| Mutex::default()) }
+    }
+}
+
+impl Budget {
+    pub fn is_within(&self) -> bool {
+        self.spent.load(Ordering::Relaxed) <= COST
+    }
+
+    pub async fn exceeded(&self) {
+        self.alarm.notified().await;
+    }
+
+    /// Has the answer made depth first. The library would begin all values of a level at once, at some 16 KB each.
+    /// That takes no more statements, since the first of several siblings loads for them all.
+    async fn turn(&self, level: usize) -> Option<MutexGuard<'_, ()>> {
+        let turn = self.turns.get(level)?;
+        Some(if let Ok(at_once) = turn.try_lock() { at_once } else { turn.lock().await })
+    }
+
+    /// Past the limit it never returns, and the engine drops the request.
+    async fn spend(&self, cost: usize) {
+        let before = self.spent.fetch_add(cost, Ordering::Relaxed);
+        if before + cost > COST {
+            self.alarm.notify_one();
+            std::future::pending::<()>().await;
+        } else if before / SLICE != (before + cost) / SLICE {
+            tokio::task::yield_now().await;
+        }
+    }
+}
+
+pub fn refusal(kind: OperationType) -> Error {
+    let changes = if kind == OperationType::Mutation { " The changes that it made stay." } else { "" };
+    Code::LimitExceeded
+        .because(format!("An answer has at most {COST} values. Ask for smaller pages or fewer fields.{changes}"))
+}
+
+pub struct Meter;
+
+impl ExtensionFactory for Meter {
+    fn create(&self) -> Arc<dyn Extension> {
+        Arc::new(Self)
+    }
+}
+
+#[async_trait]
+impl Extension for Meter {
+    async fn resolve(
+        &self,
+        ctx: &ExtensionContext<'_>,
+        info: ResolveInfo<'_>,
+        next: NextResolve<'_>,
+    ) -> ServerResult<Option<Value>> {
+        // A subscription has none: each of its events is small, and there is no end to them.
+        let Some(budget) = ctx.data_opt::<Arc<Budget>>() else { return next.run(ctx, info).await };
+        let _turn = budget.turn(info.path_node.parents().count()).await;
+        budget.spend(1).await;
+        let is_text = ["String", "String!", "JSON"].contains(&info.return_type);
+        let value = next.run(ctx, info).await?;
+        if let Some(cost) =
+            value.as_ref().filter(|_| is_text).map(|value| measure::size(value) / BYTES).filter(|&cost| cost > 0)
+        {
+            budget.spend(cost).await;
+        }
+        Ok(value)
+    }
+}

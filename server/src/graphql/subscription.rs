@@ -1,0 +1,103 @@
+//! The root of subscriptions. Each poll checks the caller anew, and a refusal ends the subscription.
+
+use std::{sync::Arc, time::Duration};
+
+use async_graphql::{Context, SimpleObject};
+use futures_util::{Stream, StreamExt, stream};
+use grantbook_shared::Result;
+
+use super::{audit::AuditEntry, connection::Edge, session, siblings::Entity};
+use crate::{
+    access::watch::{Feed, Glimpse, OwnAccess},
+    node_id::NodeId,
+    session::Session,
+    store::rows::distinct,
+};
+
+const POLL: Duration = Duration::from_secs(1);
+
+/// That some checks about the caller now answer differently.
+#[derive(SimpleObject)]
+pub struct AccessChanged {
+    /// The slugs of the organizations in which they do. It is empty in the first event.
+    organizations: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Subscription;
+
+/// Events, over a WebSocket with the protocol `graphql-transport-ws`. No check depends on them.
+#[async_graphql::Subscription]
+impl Subscription {
+    /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
+    async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
+        poll(ctx, None::<Arc<Glimpse>>, |session, before| async move {
+            let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
+            let Some(before) = before else {
+                return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
+            };
+            let slugs = before
+                .access
+                .keys()
+                .chain(now.access.keys())
+                .filter(|&slug| before.access.get(slug) != now.access.get(slug));
+            let organizations = distinct(slugs.cloned());
+            Ok((Vec::from_iter((!organizations.is_empty()).then_some(AccessChanged { organizations })), Some(now)))
+        })
+        .await
+    }
+
+    /// An organization's audit entries, oldest first and without gaps.
+    async fn audit_feed(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            desc = "The organization's slug. Without it, a bound key gets its own, and an instance caller the instance's log."
+        )]
+        organization: Option<String>,
+        #[graphql(
+            desc = "The cursor, which is also the `id`, of the last entry seen. Without it, the feed starts now."
+        )]
+        after: Option<String>,
+    ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
+        let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
+        poll(ctx, Feed { organization, after }, |session, feed| async move {
+            let (entries, place) = session.ask(feed.clone()).await?;
+            let edges = AuditEntry::all(entries)
+                .into_iter()
+                .map(|node| Edge { cursor: NodeId::of(&*node.0).to_string(), node });
+            Ok((edges.collect(), Feed { after: Some(place), ..feed }))
+        })
+        .await
+    }
+}
+
+/// The events of `step`, which runs again at once if it had any, and otherwise after a pause.
+async fn poll<State, Event, Step, Next>(
+    ctx: &Context<'_>,
+    start: State,
+    step: Step,
+) -> Result<impl Stream<Item = Result<Event>> + use<State, Event, Step, Next>>
+where
+    Step: Fn(Arc<Session>, State) -> Next + Copy,
+    Next: Future<Output = Result<(Vec<Event>, State)>>,
+{
+    let (session, seat) = session(ctx)?.subscribe().await?;
+    let rounds = stream::unfold(Some((start, false, seat)), move |round| {
+        let session = session.clone();
+        async move {
+            let (state, pause, seat) = round?;
+            if pause {
+                tokio::time::sleep(POLL).await;
+            }
+            Some(match step(session, state).await {
+                Ok((events, state)) => {
+                    let next = Some((state, events.is_empty(), seat));
+                    (events.into_iter().map(Ok).collect(), next)
+                }
+                Err(error) => (vec![Err(error)], None),
+            })
+        }
+    });
+    Ok(rounds.flat_map(stream::iter))
+}

@@ -1,0 +1,87 @@
+//! Accepts connections on a runtime of their own, drops those that stall, and stops gracefully.
+
+use std::{io, sync::Arc, time::Duration};
+
+use hyper::{server::conn::http1, service::service_fn};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    service::TowerToHyperService,
+};
+use tokio::{
+    net::{TcpListener, TcpStream},
+    sync::{Semaphore, watch},
+};
+
+use super::{Settings, observe, router};
+use crate::{engine::Engine, store::Store};
+
+/// Further ones wait in the system's backlog.
+const CONNECTIONS: usize = 10_000;
+/// The request line and the headers.
+const HEAD_BYTES: usize = 64 << 10;
+
+/// Blocks until `stop` has come and the running requests have finished, or have had the request timeout to do so.
+pub fn serve(
+    listener: std::net::TcpListener,
+    store: Store,
+    engine: Arc<Engine>,
+    settings: Settings,
+    stop: impl Future<Output = ()>,
+) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_name("http").build()?;
+    let (timeout, (stopping, told)) = (engine.timeout, watch::channel(()));
+    runtime.block_on(async {
+        let accepting =
+            tokio::spawn(accept(TcpListener::from_std(listener)?, router(store, engine, settings), timeout, told));
+        stop.await;
+        tracing::info!("stopping once the running requests have finished");
+        accepting.abort();
+        stopping.send_replace(());
+        tokio::time::timeout(timeout, stopping.closed()).await.ok();
+        Ok::<_, io::Error>(())
+    })?;
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    Ok(())
+}
+
+async fn accept(listener: TcpListener, router: axum::Router, timeout: Duration, told: watch::Receiver<()>) {
+    let (room, router) = (Arc::new(Semaphore::new(CONNECTIONS)), TowerToHyperService::new(router));
+    while let Ok(place) = room.clone().acquire_owned().await {
+        let stream = match listener.accept().await {
+            Ok((stream, _)) => stream,
+            Err(failure) => {
+                // Most likely the process is out of file descriptors, until a connection ends.
+                tracing::warn!(%failure, "cannot accept a connection");
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                continue;
+            }
+        };
+        tune(&stream, timeout).ok();
+        let (router, mut told) = (router.clone(), told.clone());
+        tokio::spawn(async move {
+            let mut builder = http1::Builder::new();
+            builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(HEAD_BYTES);
+            let service = service_fn(move |request| observe::handle(&router, request));
+            let mut connection =
+                std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+            tokio::select! {
+                biased;
+                _ = connection.as_mut() => {}
+                _ = told.changed() => {
+                    connection.as_mut().graceful_shutdown();
+                    connection.await.ok();
+                }
+            }
+            drop(place);
+        });
+    }
+}
+
+/// Has the system drop a peer that is gone or has stopped reading.
+fn tune(stream: &TcpStream, timeout: Duration) -> io::Result<()> {
+    stream.set_nodelay(true)?;
+    let socket = socket2::SockRef::from(stream);
+    #[cfg(target_os = "linux")]
+    socket.set_tcp_user_timeout(Some(timeout))?;
+    socket.set_tcp_keepalive(&socket2::TcpKeepalive::new().with_time(timeout))
+}

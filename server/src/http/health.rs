@@ -1,0 +1,47 @@
+//! `/readyz` and `/metrics`.
+
+use std::{sync::Arc, time::Duration};
+
+use axum::{
+    extract::{RawQuery, State},
+    http::{StatusCode, header::CONTENT_TYPE},
+    response::IntoResponse,
+};
+use grantbook_shared::{Code, Result};
+use tokio::{
+    sync::Mutex,
+    time::{Instant, timeout},
+};
+
+use super::App;
+use crate::store::questions;
+
+const PATIENCE: Duration = Duration::from_secs(3);
+/// Anyone can ask for a write probe, so its outcome stands for this long.
+const PAUSE: Duration = Duration::from_millis(500);
+
+pub type LastProbe = Mutex<Option<(Instant, Result<()>)>>;
+
+/// Whether checks are answered, and with `?writes` whether changes can be stored as well.
+pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (StatusCode, String) {
+    let slow = |_| Err(Code::Unavailable.because("The database does not answer in time."));
+    let mut outcome = timeout(PATIENCE, app.store.check(questions::ping)).await.unwrap_or_else(slow);
+    if outcome.is_ok() && query.is_some_and(|query| query.starts_with("writes")) {
+        let mut last = app.last_write_probe.lock().await;
+        outcome = match last.clone().filter(|(time, _)| time.elapsed() < PAUSE) {
+            Some((_, outcome)) => outcome,
+            None => {
+                let outcome = timeout(PATIENCE, app.store.write(questions::ping_writing)).await.unwrap_or_else(slow);
+                last.insert((Instant::now(), outcome)).1.clone()
+            }
+        };
+    }
+    outcome.map_or_else(
+        |error| (StatusCode::SERVICE_UNAVAILABLE, format!("{error}\n")),
+        |()| (StatusCode::OK, "ok\n".into()),
+    )
+}
+
+pub async fn metrics() -> impl IntoResponse {
+    ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], crate::metrics::text())
+}

@@ -1,0 +1,79 @@
+//! Gives each request an id, a line in the log and a place in the metrics. Neither its query nor its body is logged,
+//! since both can hold secrets.
+
+use std::{
+    convert::Infallible,
+    sync::{
+        LazyLock,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::Instant,
+};
+
+use axum::{
+    Router,
+    http::{HeaderName, HeaderValue, Request},
+    response::Response,
+};
+use hyper::{body::Incoming, service::Service};
+use hyper_util::service::TowerToHyperService;
+use tracing::Instrument;
+
+use crate::{auth::secret, metrics};
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+
+/// What a handler says about its response.
+#[derive(Clone)]
+pub enum Remark {
+    /// It took the shortcut for checks.
+    Check,
+    /// The code of its first error.
+    Error(String),
+}
+
+fn request_id(given: Option<&HeaderValue>) -> HeaderValue {
+    static PROCESS: LazyLock<String> = LazyLock::new(|| secret::random_hex::<4>().unwrap_or_default());
+    static COUNT: AtomicU64 = AtomicU64::new(1);
+    let is_tidy = |id: &&HeaderValue| {
+        (1..=64).contains(&id.len())
+            && id.as_bytes().iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(byte))
+    };
+    let own = || {
+        HeaderValue::try_from(format!("{}-{}", *PROCESS, COUNT.fetch_add(1, Ordering::Relaxed)))
+            .unwrap_or(HeaderValue::from_static("-"))
+    };
+    given.filter(is_tidy).cloned().unwrap_or_else(own)
+}
+
+pub fn handle(
+    router: &TowerToHyperService<Router>,
+    request: Request<Incoming>,
+) -> impl Future<Output = Result<Response, Infallible>> + use<> {
+    let (id, start, method) = (request_id(request.headers().get(REQUEST_ID)), Instant::now(), request.method().clone());
+    let route = ["/graphql", "/import", "/export"].into_iter().find(|&route| route == request.uri().path());
+    let span = tracing::info_span!("request", id = id.to_str().unwrap_or_default());
+    let response = router.call(request);
+    let observed = async move {
+        let mut response = response.await?;
+        let (status, took, remark) =
+            (response.status().as_u16(), start.elapsed(), response.extensions_mut().remove::<Remark>());
+        let (kind, error) = match &remark {
+            Some(Remark::Check) => ("check", None),
+            Some(Remark::Error(code)) => (route.map_or("other", |route| &route[1..]), Some(code.as_str())),
+            None => (route.map_or("other", |route| &route[1..]), None),
+        };
+        metrics::response(kind, status, took);
+        error.into_iter().for_each(metrics::error);
+        let micros = took.as_micros() as u64;
+        // Checks and health probes would drown the rest.
+        if error.is_none() && ["check", "other"].contains(&kind) {
+            tracing::debug!(%method, kind, status, micros, "answered");
+        } else {
+            tracing::info!(%method, kind, status, micros, error, "answered");
+        }
+        response.headers_mut().insert(REQUEST_ID, id);
+        Ok(response)
+    };
+    observed.instrument(span)
+}

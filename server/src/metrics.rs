@@ -1,0 +1,76 @@
+//! What `/metrics` shows. Nothing in it names a tenant.
+
+use std::{sync::LazyLock, time::Duration};
+
+use prometheus_client::{
+    encoding::text::encode,
+    metrics::{
+        counter::Counter,
+        family::Family,
+        gauge::Gauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+
+type Label<T> = [(&'static str, T); 1];
+
+struct Metrics {
+    responses: Family<Label<u16>, Counter>,
+    seconds: Family<Label<&'static str>, Histogram, fn() -> Histogram>,
+    errors: Family<Label<String>, Counter>,
+    /// The noes and the yeses.
+    checks: [Counter; 2],
+    statements: Counter,
+    subscriptions: Gauge,
+}
+
+static METRICS: LazyLock<Metrics> = LazyLock::new(|| Metrics {
+    responses: Family::default(),
+    seconds: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.0001, 4.0, 10))),
+    errors: Family::default(),
+    checks: Default::default(),
+    statements: Counter::default(),
+    subscriptions: Gauge::default(),
+});
+
+pub fn response(kind: &'static str, status: u16, took: Duration) {
+    METRICS.responses.get_or_create(&[("status", status)]).inc();
+    METRICS.seconds.get_or_create(&[("kind", kind)]).observe(took.as_secs_f64());
+}
+
+pub fn error(code: &str) {
+    METRICS.errors.get_or_create(&[("code", code.to_owned())]).inc();
+}
+
+pub fn checks(answers: &[bool]) {
+    let allowed = answers.iter().filter(|&&yes| yes).count();
+    METRICS.checks[0].inc_by((answers.len() - allowed) as u64);
+    METRICS.checks[1].inc_by(allowed as u64);
+}
+
+pub fn statement() {
+    METRICS.statements.inc();
+}
+
+pub fn subscriptions(open: usize) {
+    METRICS.subscriptions.set(open as i64);
+}
+
+/// In the OpenMetrics text format.
+pub fn text() -> String {
+    let (mut registry, mut text) = (Registry::with_prefix("grantbook"), String::new());
+    registry.register("responses", "HTTP responses, by status", METRICS.responses.clone());
+    registry.register("request_duration_seconds", "Time to the response, by kind of request", METRICS.seconds.clone());
+    registry.register("errors", "Responses with an error, by its code", METRICS.errors.clone());
+    registry.register("checks_denied", "Checks that were false", METRICS.checks[0].clone());
+    registry.register("checks_allowed", "Checks that were true", METRICS.checks[1].clone());
+    registry.register(
+        "sql_statements",
+        "SQL statements, without those that begin and end transactions",
+        METRICS.statements.clone(),
+    );
+    registry.register("subscriptions", "Open subscriptions", METRICS.subscriptions.clone());
+    encode(&mut text, &registry).ok();
+    text
+}

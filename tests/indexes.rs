@@ -1,0 +1,111 @@
+//! The hot statements reach their rows by index, whatever else is stored.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+const TENANTS: usize = 500;
+const ROUNDS: usize = 10;
+
+/// All members hold roles and grants in all three ways. The first tenant has 2,000 of them, with as many teams and
+/// roles, and a role of 2,000 permissions. The rest have one each, so that averages mislead a planner.
+fn world(engine: Engine) -> Arc<Database> {
+    let keys: Vec<String> = (0..2_000).map(|number| format!("thing{number}.use")).collect();
+    let tenant = |number: usize| {
+        let users: Vec<String> =
+            (0..if number == 0 { 2_000 } else { 1 }).map(|member| format!("u{member}-{number}")).collect();
+        let each = |row: &dyn Fn(&String) -> Value| -> Vec<Value> { users.iter().map(row).collect() };
+        let mut roles = vec![json!({ "name": "r", "permissions": if number == 0 { &keys[1..] } else { &keys[1..3] } })];
+        roles.extend(keys.iter().filter(|_| number == 0).map(|key| json!({ "name": key, "permissions": [key] })));
+        let assignments = each(&|user| json!({ "user": user, "role": "r", "project": "p" }));
+        json!({
+            "slug": format!("o{number}"), "projects": [{ "slug": "p" }], "roles": roles,
+            "members": each(&|user| json!({ "user": user, "username": user })),
+            "teams": each(&|user| json!({ "slug": user, "members": [user] })),
+            "assignments": ([assignments, each(&|user| json!({ "team": user, "role": "r" }))].concat()),
+            "grants": each(&|user| json!({ "user": user, "permission": keys[3] })),
+        })
+    };
+    let tenants = Vec::from_iter((0..TENANTS).map(tenant));
+    let members = tenants.iter().flat_map(|tenant| tenant["members"].as_array().unwrap());
+    let policy = json!({
+        "permissions": Vec::from_iter(keys.iter().map(|key| json!({ "key": key }))),
+        "users": Vec::from_iter(members.map(|member| json!({ "key": member["user"] }))),
+        "organizations": tenants,
+    });
+    let database = Database::new(engine);
+    database.import(&policy.to_string()).succeeds();
+    Arc::new(database)
+}
+
+/// Nobody holds the permission, so every way is followed to its end.
+const CHECKS: [&str; 3] = [
+    "canAccess(user: 'u7-0', permission: 'thing0.use', organization: 'o0', project: 'p')",
+    "canAccess(username: 'u7-0', permission: 'thing0.use', organization: 'o0')",
+    "canAccessMany(checks: [{user: 'u7-0', permission: 'thing0.use', organization: 'o0'}])",
+];
+/// The first is about a small tenant, whose assignments are all read.
+const LISTS: [&str; 6] = [
+    "permissionHolders(permission: 'thing1.use', organization: 'o1') { totalCount edges { paths { kind } } }",
+    "permissionHolders(permission: 'thing1.use', organization: 'o0', first: 20) { edges { paths { kind } } }",
+    "explainAccess(user: 'u7-0', permission: 'thing1.use', organization: 'o0') { allowed }",
+    "effectivePermissions(user: 'u0-1', organization: 'o1')",
+    "accessibleProjects(user: 'u7-0', permission: 'thing1.use', organization: 'o0') { nodes { slug } }",
+    "accessibleOrganizations(user: 'u7-0', permission: 'thing1.use') { nodes { slug } }",
+];
+
+#[test]
+fn sqlite_plans_them_without_a_scan() {
+    let database = world(Engine::Sqlite);
+    let (server, log) = Server::logging(database.clone(), &["--log", "trace", "--log-json"]);
+    let callers = [server.key("CHECK", None), server.user("u7-0")];
+    let plans = |ask: &dyn Fn()| -> Vec<String> {
+        let read = || std::fs::read_to_string(&log).unwrap();
+        let (start, ()) = (read().len(), ask());
+        let lines: Vec<Value> = read()[start..].lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let statements = lines.iter().filter_map(|line| line["sql"].as_str()).filter(|sql| sql.contains("SELECT"));
+        statements.flat_map(|sql| database.connect().plan(sql)).collect()
+    };
+    let checks = plans(&|| callers.iter().for_each(|caller| CHECKS.iter().for_each(|check| drop(caller.get(check)))));
+    let [lists, small] =
+        [&LISTS[1..], &LISTS[..1]].map(|lists| plans(&|| lists.iter().for_each(|list| drop(callers[0].get(list)))));
+    for step in checks.iter().chain(&lists).chain(&small) {
+        // These are lists of values in the statement, and its own subqueries.
+        let is_own = ["CONSTANT", "VALUES", "SCAN m", "SCAN w", "SCAN given"].iter().any(|words| step.contains(words));
+        assert!(is_own || !(step.starts_with("SCAN") || step.contains("AUTOMATIC")), "{step}");
+    }
+    // Nor do they walk through a large tenant's rows, or a check through a role's permissions.
+    assert!(checks.iter().all(|step| !step.starts_with("SEARCH i ") || step.contains("permission_id=")));
+    for (table, column) in [("a", "user_id=|team_id="), ("t", "user_id="), ("r", " id="), ("i", "permission_set_id=")] {
+        let steps: Vec<_> =
+            checks.iter().chain(&lists).filter(|step| step.starts_with(&format!("SEARCH {table} "))).collect();
+        let is_narrow = |step: &&String| column.split('|').any(|name| step.contains(name));
+        assert!(!steps.is_empty() && steps.iter().all(is_narrow), "{steps:#?}");
+    }
+}
+
+/// PostgreSQL counts the rows that it reads, in tables and in indexes, under the settings that the server really has.
+#[test]
+fn postgres_reads_few_rows_for_them() {
+    let database = world(Engine::Postgres);
+    let key = Server::on(database.clone()).key("CHECK", None);
+    let rows_read = |fields: &[&str]| {
+        let server = Server::on(database.clone());
+        fields.repeat(ROUNDS).iter().for_each(|field| drop(key.at(&server).get(field)));
+        drop(server);
+        // A connection reports its counts as it ends.
+        eventually(|| database.count("pg_stat_activity WHERE datname = current_database()") == 1);
+        let sum = "SELECT ((SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
+                         + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes))::text AS text";
+        database.connect().texts(sum)[0].parse::<usize>().unwrap()
+    };
+    let (earlier, mut total) = (rows_read(&[]), rows_read(&[]));
+    let start = total - earlier;
+    for (field, most) in CHECKS.map(|check| (check, 30)).into_iter().chain(LISTS.map(|list| (list, 1_500))) {
+        let before = std::mem::replace(&mut total, rows_read(&[field]));
+        let each = (total - before - start) / ROUNDS;
+        assert!((3..=most).contains(&each), "{each} rows for {field}");
+    }
+}

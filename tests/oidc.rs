@@ -1,0 +1,162 @@
+//! Tokens of an OpenID Connect issuer that the test runs.
+
+use std::{
+    io::{BufRead, BufReader, Write},
+    net::TcpListener,
+    process::Command,
+    sync::{Arc, Mutex},
+};
+
+use base64::{Engine as _, engine::general_purpose::URL_SAFE_NO_PAD};
+use jsonwebtoken::{Algorithm, EncodingKey, Header, get_current_timestamp, jwk::Jwk};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+crate::on_both!(a_token_of_the_issuer_signs_its_subject_in);
+
+struct Signer(Header, EncodingKey);
+
+impl Signer {
+    fn new(id: &str, algorithm: Algorithm) -> Self {
+        let made = |script: &str| Command::new("sh").args(["-c", script]).output().unwrap().stdout;
+        let key = if algorithm == Algorithm::ES256 {
+            EncodingKey::from_ec_der(&made(
+                "openssl ecparam -genkey -name prime256v1 -noout | openssl pkcs8 -topk8 -nocrypt -outform DER",
+            ))
+        } else {
+            EncodingKey::from_rsa_der(&made("openssl genrsa 2048 | openssl rsa -traditional -outform DER"))
+        };
+        Self(Header { kid: Some(id.into()), ..Header::new(algorithm) }, key)
+    }
+
+    fn public(&self) -> Value {
+        let mut key = json!(Jwk::from_encoding_key(&self.1, self.0.alg).unwrap());
+        key["kid"] = json!(self.0.kid);
+        key
+    }
+
+    fn sign(&self, claims: &Value) -> String {
+        jsonwebtoken::encode(&self.0, claims, &self.1).unwrap()
+    }
+}
+
+struct Issuer {
+    url: String,
+    /// Without them it fails.
+    keys: Arc<Mutex<Option<Value>>>,
+}
+
+impl Issuer {
+    fn start() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let issuer = Self { url: format!("http://{}", listener.local_addr().unwrap()), keys: Arc::default() };
+        let (url, keys) = (issuer.url.clone(), issuer.keys.clone());
+        std::thread::spawn(move || {
+            for mut stream in listener.incoming().map(Result::unwrap) {
+                let lines = BufReader::new(&stream).lines().map(Result::unwrap);
+                let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+                let (status, body) = match keys.lock().unwrap().clone() {
+                    None => (503, Value::Null),
+                    Some(keys) if head[0].starts_with("GET /keys ") => (200, json!({ "keys": keys })),
+                    Some(_) => (200, json!({ "issuer": url, "jwks_uri": format!("{url}/keys") })),
+                };
+                write!(stream, "HTTP/1.0 {status} -\r\n\r\n{body}").unwrap();
+            }
+        });
+        issuer
+    }
+
+    fn publish(&self, signers: &[&Signer]) {
+        *self.keys.lock().unwrap() = Some(signers.iter().map(|signer| signer.public()).collect());
+    }
+
+    fn trusted_by(&self, engine: Engine) -> Server {
+        let flags = ["--oidc-issuer", &self.url, "--oidc-audience", "grantbook"];
+        Server::start(acme_in(Database::new(engine)), |command| {
+            command.args(flags).env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY).env("no_proxy", "*")
+        })
+    }
+
+    fn claims(&self, subject: &str) -> Value {
+        json!({ "iss": self.url, "aud": ["other", "grantbook"], "sub": subject, "exp": get_current_timestamp() + 600 })
+    }
+}
+
+fn ask(server: &Server, token: &str) -> Reply {
+    server.with_secret(token).send("{ canAccess(permission: 'crm.read', organization: 'globex') }")
+}
+
+fn a_token_of_the_issuer_signs_its_subject_in(engine: Engine) {
+    let (issuer, signers) = (Issuer::start(), [Signer::new("r", Algorithm::RS256), Signer::new("e", Algorithm::ES256)]);
+    issuer.publish(&signers.each_ref());
+    let server = issuer.trusted_by(engine);
+    let [ada, ben] = [signers[0].sign(&issuer.claims("ada")), signers[1].sign(&issuer.claims("ben"))];
+    assert_eq!([ask(&server, &ada).value(), ask(&server, &ben).value()], [true, false]);
+    let about_ada = "{ canAccess(user: 'ada', permission: 'crm.read', organization: 'acme') }";
+    server.with_secret(&ben).send(about_ada).refused("FORBIDDEN");
+    let mut socket = Socket::watching(&server.with_secret(&ada), "accessChanged { organizations }");
+    socket.event().data();
+    server.change("setUserActive(user: 'ada', active: false)");
+    ask(&server, &ada).refused("UNAUTHENTICATED");
+    socket.ends_with("UNAUTHENTICATED");
+}
+
+#[test]
+fn a_token_that_is_not_exactly_right_is_refused_with_the_reason() {
+    let (issuer, signer) = (Issuer::start(), Signer::new("e", Algorithm::ES256));
+    issuer.publish(&[&signer]);
+    let (server, good, now) = (issuer.trusted_by(Engine::Sqlite), issuer.claims("ada"), get_current_timestamp());
+    let with = |name: &str, value: Value| {
+        let mut claims = good.clone();
+        claims[name] = value;
+        claims.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+        signer.sign(&claims)
+    };
+    let part = |value: &Value| URL_SAFE_NO_PAD.encode(value.to_string());
+    let public_as_secret = EncodingKey::from_secret(signer.public().to_string().as_bytes()).unwrap();
+    for (token, reason) in [
+        (with("aud", json!("other")), "another audience"),
+        (with("aud", Value::Null), "needs the claims"),
+        (with("aud", json!([])), "audience"),
+        (with("iss", json!(format!("{}/", issuer.url))), "another issuer"),
+        (with("iss", Value::Null), "needs the claims"),
+        (with("exp", json!(now - 120)), "expired"),
+        (with("exp", Value::Null), "needs the claims"),
+        (with("nbf", json!(now + 600)), "not valid yet"),
+        (with("sub", json!("nobody")), "No active user"),
+        (with("sub", json!("grantbook.person.1")), "reserved"),
+        (Signer::new("e", Algorithm::ES256).sign(&good), "wrong signature"),
+        (Signer::new("unknown", Algorithm::ES256).sign(&good), "does not publish"),
+        (signer.sign(&good).replace(&part(&good), &part(&issuer.claims("olga"))), "wrong signature"),
+        (Signer(Header { alg: Algorithm::HS256, ..signer.0.clone() }, public_as_secret).sign(&good), "RS256 or ES256"),
+        (format!("{}.{}.", part(&json!({ "alg": "none" })), part(&good)), "malformed"),
+    ] {
+        let reply = ask(&server, &token).refused("UNAUTHENTICATED");
+        assert!(reply.message().contains(reason), "{reason}: {}", reply.message());
+    }
+    assert_eq!(ask(&server, &signer.sign(&good)).value(), true);
+}
+
+#[test]
+fn keys_rotate_and_an_absent_issuer_is_waited_for() {
+    let (issuer, [old, new]) = (Issuer::start(), ["old", "new"].map(|id| Signer::new(id, Algorithm::ES256)));
+    let (server, claims) = (issuer.trusted_by(Engine::Sqlite), issuer.claims("ada"));
+    ask(&server, &old.sign(&claims)).refused("UNAVAILABLE");
+    for signer in [&old, &new] {
+        issuer.publish(&[signer]);
+        eventually(|| ask(&server, &signer.sign(&claims)).code() == "OK");
+    }
+    ask(&server, &old.sign(&claims)).refused("UNAUTHENTICATED");
+    issuer.keys.lock().unwrap().take();
+    assert_eq!(ask(&server, &new.sign(&claims)).value(), true);
+}
+
+#[test]
+fn an_issuer_needs_an_audience_and_https() {
+    let database = Database::new(Engine::Sqlite);
+    let serve = |flags: &[&str]| database.run(&[&["serve", "--listen", "127.0.0.1:0"], flags].concat());
+    serve(&["--oidc-issuer", "https://localhost"]).fails(&["--oidc-audience"]);
+    serve(&["--oidc-issuer", "https://localhost", "--oidc-audience", " "]).fails(&["--oidc-audience"]);
+    serve(&["--oidc-issuer", "http://issuer.invalid", "--oidc-audience", "grantbook"]).fails(&["https://"]);
+}

@@ -1,0 +1,83 @@
+//! Databases of other releases, and copies of a live one.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
+use serde_json::Value;
+
+use crate::support::*;
+
+crate::on_both!(each_stored_format_opens_whole, a_database_from_a_newer_release_is_refused_untouched);
+
+/// Each folder has a dump for each engine, and what both must hold. None is ever edited.
+fn each_stored_format_opens_whole(engine: Engine) {
+    let formats = std::fs::read_dir(repository("tests/fixtures")).unwrap().map(|entry| entry.unwrap().path());
+    let formats: Vec<_> = formats.filter(|path| path.is_dir()).collect();
+    assert!(!formats.is_empty());
+    for folder in formats {
+        let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+        let (database, name) = (Database::new(engine), format!("{engine:?}").to_lowercase());
+        database.connect().execute(&read(&format!("{name}.sql"))).unwrap();
+        let facts = &serde_json::from_str::<Value>(&read("facts.json")).unwrap()[&name];
+        let server = Server::on(Arc::new(database));
+
+        let expected = Database::new(Engine::Sqlite);
+        expected.import(&read("policy.yaml")).succeeds();
+        assert_eq!(server.database.run(&["export"]).succeeds(), expected.run(&["export"]).succeeds());
+        assert_eq!(server.pages("auditLog(", 1000, "summary"), strings(&facts["audit"]));
+        for (viewer, secret) in facts["secrets"].as_object().unwrap() {
+            assert_eq!(server.with_secret(secret.as_str().unwrap()).get("viewer { name }")["name"], *viewer);
+        }
+        server
+            .anonymous()
+            .mutate(&format!("signIn(user: 'ben', password: {})", facts["password"]), false, "token")
+            .data();
+        assert!(server.can("ben", "deploys.run", "northwind/storefront"));
+        assert!(
+            server.change("createTeam(organization: 'northwind', slug: 'new')")
+                && server.change("createUser(key: 'new')")
+        );
+    }
+}
+
+fn a_database_from_a_newer_release_is_refused_untouched(engine: Engine) {
+    let database = acme_in(Database::new(engine));
+    database.connect().execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')").unwrap();
+    let state = || (database.dump(), std::fs::read(database.folder().join("test.db")).ok());
+    let before = state();
+    for command in [&["serve", "--listen", "127.0.0.1:0", "--demo"][..], &["import", "policy"], &["recover", "key"]] {
+        database.run(command).fails(&["9999", "Upgrade Grantbook"]);
+    }
+    assert!(state() == before);
+}
+
+#[test]
+fn a_backup_of_a_live_database_serves_the_same_answers() {
+    let server = acme(Engine::Sqlite);
+    let (key, copy, done) = (server.key("CHECK", None), Database::new(Engine::Sqlite), AtomicBool::new(false));
+    server.change("assignRole(organization: 'acme', role: 'reader', team: 'sales')");
+    let target = copy.url.trim_start_matches("sqlite:");
+    together(2, |role| {
+        for number in (0..).take_while(|_| role == 0 && !done.load(Ordering::Relaxed)) {
+            let changes = ["createTeam", "createProject"]
+                .map(|name| format!("{name}(organization: 'globex', slug: 'n{number}')"));
+            server.batch(&changes).data();
+        }
+        if role == 1 {
+            eventually(|| server.database.count("teams") > 3);
+            let output = server.database.run(&["backup", target]);
+            done.store(true, Ordering::Relaxed);
+            output.succeeds();
+        }
+    });
+    server.database.run(&["backup", target]).fails(&["exists already"]);
+    assert_eq!(copy.count("teams WHERE slug LIKE 'n%'"), copy.count("projects WHERE slug LIKE 'n%'"));
+    let restored = Server::on(Arc::new(copy));
+    for scope in ["acme", "acme/red", "globex"] {
+        assert_eq!(key.at(&restored).holders("crm.read", scope), key.holders("crm.read", scope));
+    }
+    assert!(key.at(&restored).can("ben", "crm.read", "acme"));
+    Database::new(Engine::Postgres).run(&["backup", "copy.db"]).fails(&["pg_dump"]);
+}
