@@ -2,8 +2,9 @@
 // Starts GraphiQL with examples for the demo. The token stays in its field, and is never stored.
 
 const examples = [
-  `# Paste your key into the field above, then press the run button.
-# The names in these tabs are from the demo: grantbook serve --demo
+  `# Paste your key into the field above,
+# then press the run button. The names are
+# from the demo: grantbook serve --demo
 query Check {
   canAccess(
     user: "ben"
@@ -14,30 +15,60 @@ query Check {
 }
 `,
   `query Why {
-  explainAccess(user: "fatima", permission: "invoices.view", organization: "northwind") {
+  explainAccess(
+    user: "fatima"
+    permission: "invoices.view"
+    organization: "northwind"
+  ) {
     allowed
     reason
-    paths { team { name } role { name } chain { key } }
+    paths {
+      team { name }
+      role { name }
+      chain { key }
+    }
   }
 }
 `,
   `query WhoCan {
-  permissionHolders(permission: "secrets.view", organization: "northwind", project: "checkout") {
+  permissionHolders(
+    permission: "secrets.view"
+    organization: "northwind"
+    project: "checkout"
+  ) {
     totalCount
-    edges { member { displayName } paths { role { name } } }
+    edges {
+      member { displayName }
+      paths { role { name } }
+    }
   }
 }
 `,
   `# With dryRun, nothing changes.
 mutation Preview {
-  revokeRole(input: {organization: "northwind", role: "bookkeeper", team: "finance"}, dryRun: true) {
-    impact { usersLosing losses { nodes { displayName permission } } }
+  revokeRole(
+    input: {
+      organization: "northwind"
+      role: "bookkeeper"
+      team: "finance"
+    }
+    dryRun: true
+  ) {
+    impact {
+      usersLosing
+      losses {
+        nodes { displayName permission }
+      }
+    }
   }
 }
 `,
-  `# Run this, then make a change in another window.
+  `# Run this, then change something elsewhere.
 subscription Feed {
-  auditFeed(organization: "northwind") { cursor node { actor { name } summary } }
+  auditFeed(organization: "northwind") {
+    cursor
+    node { actor { name } summary }
+  }
 }
 `,
 ];

@@ -1,0 +1,21 @@
+import { Client, fetchExchange, subscriptionExchange } from "@urql/core";
+import { createClient } from "graphql-ws";
+
+/** It has no cache exchange, since a cached "yes" would outlive a revocation. */
+export function connect(server: string, token?: string): Client {
+  const url = `${server}/graphql`;
+  const headers: Record<string, string> = token ? { Authorization: `Bearer ${token}` } : {};
+  const socket = createClient({
+    url: url.replace(/^http/, "ws"),
+    connectionParams: headers,
+    retryAttempts: Number.POSITIVE_INFINITY,
+    retryWait: () => new Promise((resolve) => setTimeout(resolve, 2000)),
+    shouldRetry: () => true,
+  });
+  const overSocket = subscriptionExchange({
+    forwardSubscription: (request) => ({
+      subscribe: (sink) => ({ unsubscribe: socket.subscribe({ ...request, query: request.query ?? "" }, sink) }),
+    }),
+  });
+  return new Client({ url, fetchOptions: { headers }, exchanges: [fetchExchange, overSocket] });
+}

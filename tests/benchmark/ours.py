@@ -1,0 +1,133 @@
+"""Grantbook, with its default settings, asked with a stored CHECK key that it looks up for each request."""
+
+import itertools
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.client import HTTPConnection
+from pathlib import Path
+
+from measure import HERE, Endpoint, Load, free_port, listening, median_us, require, write_lines
+from oracle import Oracle
+from world import KEYS, MEMBERS, Check, Json
+
+ONE = """query ($user: String!, $permission: String!, $organization: String!, $project: String) {
+  canAccess(user: $user, permission: $permission, organization: $organization, project: $project) }"""
+MANY = "query ($checks: [AccessCheck!]!) { canAccessMany(checks: $checks) }"
+HOLDERS = """query ($permission: String!, $organization: String!, $first: Int!, $after: String) {
+  permissionHolders(permission: $permission, organization: $organization, first: $first, after: $after) {
+    nodes { key } pageInfo { endCursor hasNextPage } } }"""
+WRITES_PER_SECOND = 50
+
+
+class Grantbook:
+    def __init__(self, process: int, admin: Endpoint) -> None:
+        self.process, self._admin = process, admin
+        with admin.connect() as post:
+            reply = post({"query": 'mutation { createApiKey(input: {name: "load", level: CHECK}) { secret } }'})
+        self._checker = admin._replace(token=reply["data"]["createApiKey"]["secret"])
+        self._changes = itertools.count()
+
+    def verified(self, path: Path, checks: list[Check], oracle: Oracle, size: int = 1) -> Path:
+        """Writes the requests for `checks`, with `size` in each, once their answers have proved right."""
+        chunks = [checks[start : start + size] for start in range(0, len(checks), size)]
+        bodies = [
+            {"query": ONE, "variables": chunk[0]._asdict()}
+            if size == 1
+            else {"query": MANY, "variables": {"checks": [check._asdict() for check in chunk]}}
+            for chunk in chunks
+        ]
+        with self._checker.connect() as post:
+            for chunk, body in zip(chunks, bodies, strict=True):
+                right = [oracle.allows(check) for check in chunk]
+                data = {"canAccess": right[0]} if size == 1 else {"canAccessMany": right}
+                require(post(body) == {"data": data}, f"Grantbook answered {chunk} wrongly")
+        return write_lines(path, bodies)
+
+    def load(self, bodies: Path, connections: int) -> Load:
+        before = self._answered()
+        load = self._checker.load(bodies, connections)
+        # A GraphQL error has status 200, so wrk would count it as served.
+        require(self._answered() - before >= load.requests, "Grantbook refused checks under load")
+        return load
+
+    def _answered(self) -> int:
+        connection = HTTPConnection("127.0.0.1", self._admin.port)
+        connection.request("GET", "/metrics")
+        lines = connection.getresponse().read().decode().splitlines()
+        connection.close()
+        require(not any(line.startswith("grantbook_errors_total") for line in lines), "Grantbook answered with errors")
+        return sum(int(line.split()[1]) for line in lines if line.startswith("grantbook_checks_"))
+
+    def load_with_writes(self, bodies: Path, connections: int) -> Load:
+        made: list[bool] = []
+        stop = threading.Event()
+
+        def write() -> None:
+            with self._admin.connect() as post:
+                while not stop.wait(start + len(made) / WRITES_PER_SECOND - time.perf_counter()):
+                    made.append(post(_change(next(self._changes)))["data"]["it"]["changed"])
+
+        start, writer = time.perf_counter(), threading.Thread(target=write)
+        writer.start()
+        load = self.load(bodies, connections)
+        stop.set()
+        writer.join()
+        rate = sum(made) / (time.perf_counter() - start)
+        require(rate >= 0.9 * WRITES_PER_SECOND, f"only {rate:.0f} changes a second were made")
+        return load
+
+    def holders_us(self, organization: str, oracle: Oracle) -> float:
+        with self._checker.connect() as post:
+            bodies = [_holders(permission, organization, 1_000, None) for permission in KEYS]
+            for permission, body in zip(KEYS, bodies, strict=True):
+                found = {node["key"] for node in post(body)["data"]["permissionHolders"]["nodes"]}
+                require(found == oracle.holders(permission, organization), f"Grantbook's holders of {permission}")
+            return median_us(partial(post, body) for body in bodies)
+
+    def end_pages_us(self, permission: str, organization: str, oracle: Oracle) -> tuple[float, float]:
+        """The times of the first page of 100 holders, and of the last."""
+        with self._checker.connect() as post:
+            first = last = _holders(permission, organization, 100, None)
+            found: list[str] = []
+            while True:
+                page = post(last)["data"]["permissionHolders"]
+                found += [node["key"] for node in page["nodes"]]
+                if not page["pageInfo"]["hasNextPage"]:
+                    break
+                last = _holders(permission, organization, 100, page["pageInfo"]["endCursor"])
+            require(sorted(found) == sorted(oracle.holders(permission, organization)), "Grantbook's pages of holders")
+            return median_us([partial(post, first)] * 200), median_us([partial(post, last)] * 200)
+
+
+def _holders(permission: str, organization: str, first: int, after: str | None) -> Json:
+    variables = {"permission": permission, "organization": organization, "first": first, "after": after}
+    return {"query": HOLDERS, "variables": variables}
+
+
+def _change(number: int) -> Json:
+    """Assigns a role that no check asks about, and revokes it with the next number."""
+    pair, name = number // 2, ("assignRole", "revokeRole")[number % 2]
+    fields = f'organization: "o{pair % 1000}", user: "u{pair % 1000 * MEMBERS}", role: "grantbook.owner"'
+    return {"query": f"mutation {{ it: {name}(input: {{{fields}}}) {{ changed }} }}"}
+
+
+@contextmanager
+def serving(binary: str, database: str, log: Path) -> Iterator[Grantbook]:
+    key = subprocess.check_output([binary, "recover", "key", "--database", database], stderr=subprocess.DEVNULL)
+    port = free_port()
+    with listening([binary, "serve", "--database", database, "--listen", f"127.0.0.1:{port}"], port, log) as process:
+        yield Grantbook(process, Endpoint(port, "/graphql", key.decode().strip()))
+
+
+@contextmanager
+def postgres() -> Iterator[str]:
+    """The URL of an empty database, for a role that is no superuser."""
+    port = free_port()
+    command = ["bash", str(HERE.parent / "support/postgres.sh"), str(port), "shared_buffers=512MB"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as script:
+        require(bool(script.stdout and script.stdout.readline()), "PostgreSQL did not start")
+        yield f"postgres://grantbook:secret@127.0.0.1:{port}/grantbook?sslmode=disable"

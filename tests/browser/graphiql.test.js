@@ -1,0 +1,60 @@
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { adminKey, browse, change, picture, serve } from "./support.js";
+
+const modules = fileURLToPath(new URL("node_modules", import.meta.url));
+
+async function run(page, tab, words) {
+  await page.getByRole("tab").filter({ hasText: tab }).getByRole("button").first().click();
+  await page.locator(".graphiql-query-editor").getByText(tab, { exact: true }).waitFor();
+  // GraphiQL takes up a tab's operation name 100 ms after its text.
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 300)));
+  await page.getByRole("button", { name: /Execute query/ }).click();
+  if (words) await page.locator(".result-window").getByText(words).first().waitFor();
+}
+
+test("from a local folder, each example tab works on the demo", async (t) => {
+  const [url, { page, errors }] = [await serve(t, "--graphiql-folder", modules), await browse(t)];
+  await page.goto(url);
+  await run(page, "Check", "UNAUTHENTICATED");
+  await page.getByLabel("API key or token").fill(adminKey);
+  await page.getByText("Calling as").waitFor();
+  await run(page, "Check", "true");
+  await run(page, "Why", "Bookkeeper");
+  await picture(page, "graphiql");
+  await run(page, "WhoCan", "Ben Lindqvist");
+  await run(page, "Preview", "Fatima Haddad");
+  await run(page, "Feed");
+  const event = page.locator(".result-window").getByText("night-shift");
+  for (let number = 0; (await event.count()) === 0; number++) {
+    assert.ok(number < 100, "the feed shows no change");
+    await change(url, `createTeam(input: {organization: "northwind", slug: "night-shift-${number}"})`);
+    await page.waitForTimeout(300);
+  }
+  await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
+  await page.locator(".graphiql-doc-explorer").getByText("Subscription", { exact: true }).first().waitFor();
+  assert.deepEqual(errors, []);
+  assert.ok(!(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).includes(adminKey));
+});
+
+test("from the CDN, only the pinned scripts run", async (t) => {
+  const [url, { page, errors }] = [await serve(t), await browse(t)];
+  let addition = "";
+  // The installed packages stand in for the CDN, which serves the same files.
+  await page.route(/^https:/, async (route) => {
+    const path = modules + new URL(route.request().url()).pathname.replace(/@[^/]+/, "");
+    const body = Buffer.concat([await readFile(path), Buffer.from(addition)]);
+    const contentType = path.endsWith(".css") ? "text/css" : "text/javascript";
+    await route.fulfill({ body, contentType, headers: { "Access-Control-Allow-Origin": "*" } });
+  });
+  await page.goto(url);
+  await page.getByRole("button", { name: /Execute query/ }).waitFor();
+  assert.deepEqual(errors, []);
+  await assert.rejects(page.addScriptTag({ content: "globalThis.ran = true" }), /Content Security Policy/);
+  addition = ";globalThis.ran = true";
+  await page.reload();
+  assert.ok(errors.some((error) => error.includes("integrity")));
+  assert.equal(await page.evaluate(() => globalThis.ran), undefined);
+});

@@ -1,0 +1,51 @@
+// The real server with the demo, and the real browser.
+
+import { spawn } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { chromium } from "playwright-core";
+
+export const adminKey = "an-admin-key-that-only-the-tests-use";
+
+/** Starts a server for the length of a test. */
+export async function serve(test, ...flags) {
+  const folder = mkdtempSync(join(tmpdir(), "grantbook-"));
+  const options = { cwd: folder, env: { GRANTBOOK_ADMIN_KEY: adminKey }, stdio: ["ignore", "pipe", "inherit"] };
+  const all = ["serve", "--demo", "--listen", "127.0.0.1:0", "--log", "warn", ...flags];
+  const server = spawn(process.env.GRANTBOOK_BINARY, all, options);
+  test.after(() => {
+    server.kill("SIGKILL");
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  });
+  for await (const line of createInterface({ input: server.stdout })) {
+    const url = line.match(/^curl (\S+)\/graphql/)?.[1];
+    if (url) return url;
+  }
+  throw new Error("The server did not start.");
+}
+
+/** Makes a change as the instance's admin. */
+export async function change(url, field) {
+  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${adminKey}` };
+  const body = JSON.stringify({ query: `mutation { it: ${field} { changed } }` });
+  const reply = await (await fetch(`${url}/graphql`, { method: "POST", headers, body })).json();
+  if (!reply.data?.it.changed) throw new Error(JSON.stringify(reply));
+}
+
+/** A page, and the errors that it reports. It can reach nothing but loopback. */
+export async function browse(test) {
+  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args });
+  test.after(() => browser.close());
+  const [page, errors] = [await browser.newPage({ viewport: { width: 1280, height: 720 } }), []];
+  page.on("pageerror", (error) => errors.push(error.message));
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  return { page, errors };
+}
+
+/** With SCREENSHOTS set to a folder, keeps a picture there. */
+export async function picture(page, name) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+}
