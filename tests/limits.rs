@@ -37,10 +37,18 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
         ("{ a ".repeat(500_000), "Brackets nest"),
         (format!("{{ a(b: {}) }}", "[".repeat(1_000_000)), "Brackets nest"),
         (format!("query ($a: {}) {{ a }}", "[".repeat(1_000_000)), "Brackets nest"),
-        (format!("{{ ...F0 }} {doubling} fragment F40 on Query {{ __typename }}"), "wherever it is spread"),
-        (format!("{{ __typename }} {doubling} fragment F40 on Query {{ __typename }}"), "wherever it is spread"),
+        (format!("{{ ...F0 }} {doubling} fragment F40 on Query {{ a }}"), "wherever it is spread"),
+        (format!("{{ __typename }} {doubling} fragment F40 on Query {{ a }}"), "wherever it is spread"),
         (format!("{{ ...F0 }} {chain}"), "levels of fields and fragments"),
-        (format!("{{ {} }}", many(ALIASES + 1, |number| format!("a{number}: __typename"))), "aliases"),
+        (format!("{{ {} }}", many(ALIASES + 1, |number| format!("a{number}: a"))), "5000 aliases"),
+        (
+            format!("{{ __schema {{ types {{ {} }} }} }}", many(99, |n| format!("a{n}: __typename"))),
+            "aliases of __typename",
+        ),
+        (format!("{{ __schema {{ types {{ {} }} }} }}", "__typename ".repeat(9_000)), "on one object"),
+        (format!("{{ a({}) {} }}", "b: 1 ".repeat(25_000), "a ".repeat(9_000)), "arguments to one field"),
+        (format!("{{ {} a(b: 1) {} {}", "... { ".repeat(40), "a ".repeat(9_000), "}".repeat(41)), "fragment around it"),
+        (format!("subscription {{ auditFeed {{ node {{ {} }} }} }}", "after ".repeat(99)), "fields in a subscription"),
         (format!("{{ __typename {} }}", many(DIRECTIVES + 1, |_| "@skip(if: false)".into())), "directives"),
         (format!("{{ {} }}", "a ".repeat(1_000_000)), "tokens"),
         (format!("{{ {} }}", "a".repeat(1_000_000)), "A name in a document"),
@@ -54,12 +62,15 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
     let lists = |count| {
         format!("query ($c: [AccessCheck!]!) {{ {} }}", many(count, |n| format!("a{n}: canAccessMany(checks: $c)")))
     };
+    let repeated =
+        format!("query ($p: String!) {{ {} }}", many(150, |n| format!("a{n}: canAccess(user: $p, permission: $p)")));
     let deep = (0..100).fold(json!(1), |inner, _| json!([inner]));
     for (document, variables, words) in [
         (lists(11), json!({ "c": vec![&check; CHECKS] }), "checks in all"),
         (lists(4_000), json!({ "c": vec![&check; CHECKS] }), "bytes of arguments"),
         (lists(1), json!({ "c": vec![0; 1_000_000] }), "as many values"),
         (lists(1), json!({ "c": deep }), "Brackets nest"),
+        (repeated, json!({ "p": "p".repeat(4_000_000) }), "bytes of arguments"),
     ] {
         let reply = server.post(&document, variables).refused("LIMIT_EXCEEDED");
         assert!(reply.message().contains(words), "{words}: {}", reply.message());
@@ -69,6 +80,7 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
     assert!(huge.starts_with("HTTP/1.1 413") && huge.contains("LIMIT_EXCEEDED"), "{huge}");
 
     server.send(&nested(DEPTH, one)).data();
+    assert!(!server.can(&"max".repeat(100_000), "crm.read", "acme"));
     assert_eq!(server.get(&checks(CHECKS)), json!(vec![true; CHECKS]));
     server.post(&lists(10), json!({ "c": vec![&check; CHECKS] })).data();
     server.send(&format!("{{ {} }}", many(1_000, |number| format!("a{number}: canAccess({CHECK})")))).data();

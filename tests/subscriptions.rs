@@ -140,6 +140,15 @@ fn a_socket_has_the_limits_of_http_and_must_introduce_itself() {
     let mut socket = Socket::open(&server).unwrap();
     socket.start("deep", &format!("subscription {}", "{ a ".repeat(10_000)));
     socket.ends_with("LIMIT_EXCEEDED");
+    Socket::watching(&server, &format!("... {{ {OWN} }}")).ends_with("INVALID");
     assert_eq!(Socket::silent(&server).hear(), Err(4408));
     server.send(&format!("subscription {{ {OWN} }}")).refused("INVALID");
+}
+
+#[test]
+fn a_socket_has_only_so_many_operations() {
+    let server = acme(Engine::Sqlite);
+    let (mut socket, _holder) = (Socket::open(&server).unwrap(), server.database.holding_writers());
+    (0..101).for_each(|id| socket.start(&id.to_string(), "mutation { createUser(input: {key: 'new'}) { changed } }"));
+    assert_eq!(socket.hear(), Err(4429));
 }

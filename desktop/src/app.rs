@@ -1,31 +1,16 @@
 //! The app: either the connect screen or a session.
 
-use std::collections::BTreeMap;
-
 use eframe::{
     Storage,
-    egui::{Context, ThemePreference, Ui, ViewportCommand},
+    egui::{Context, Ui, ViewportCommand},
 };
-use serde::{Deserialize, Serialize};
 
 use crate::{
     connect::Connect,
     session::{Ending, Session},
+    settings::Settings,
     theme,
 };
-
-const REMEMBERED_SERVERS: usize = 5;
-
-/// All that the app writes to disk, beside the window's place. It has no secret.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Settings {
-    /// Addresses, each with the login that was used there, the latest first.
-    pub servers: Vec<(String, String)>,
-    /// The organization that was open last, by address.
-    organizations: BTreeMap<String, String>,
-    theme: ThemePreference,
-}
 
 /// The whole window.
 pub struct App {
@@ -62,9 +47,7 @@ impl App {
                 let address = admission.client.address.clone();
                 let organization = self.settings.organizations.get(&address).cloned();
                 if self.remembers_servers {
-                    self.settings.servers.retain(|(known, _)| *known != address);
-                    self.settings.servers.insert(0, (address, admission.login.clone()));
-                    self.settings.servers.truncate(REMEMBERED_SERVERS);
+                    self.settings.remember(address, admission.login.clone());
                 }
                 self.session = Some(Session::new(ui.ctx(), admission, organization));
             }

@@ -10,7 +10,7 @@ use lucide_icons::Icon;
 
 use crate::{
     api::{Client, Task},
-    app::Settings,
+    settings::Settings,
     theme::{self, GAP},
     widgets::{self, Button, Input, Tone},
 };
@@ -157,12 +157,9 @@ fn admit(Typed { address, method, login, mut secret }: Typed) -> Result<Admissio
         let attempt =
             |user, email| client.mutate(SignIn { input: SignInInput { user, email, password: secret.clone() } });
         // An application may use email addresses as keys.
-        let by_key = |_| attempt(Some(login.clone()), None);
-        let reply = if login.contains('@') {
-            attempt(None, Some(login.clone())).or_else(|error| by_key(Some(error)))
-        } else {
-            by_key(None)
-        };
+        let by_key = || attempt(Some(login.clone()), None);
+        let reply =
+            if login.contains('@') { attempt(None, Some(login.clone())).or_else(|_| by_key()) } else { by_key() };
         secret = reply?.sign_in.token;
     }
     let client = client.with_secret(&secret);

@@ -1,6 +1,11 @@
 //! What a view gets: the data, where it is, what the caller may do there, and a queue for commands.
 
-use std::{any::Any, cell::RefCell, collections::HashMap, rc::Rc};
+use std::{
+    any::Any,
+    cell::RefCell,
+    collections::{BTreeMap, HashMap},
+    rc::Rc,
+};
 
 use grantbook_shared::{
     Privilege,
@@ -12,14 +17,16 @@ use grantbook_shared::{
 
 use crate::{
     api::Data,
-    command::Command,
-    dialog::Form,
-    matrix::Draft,
+    command::{Command, Form},
     route::{Needs, Route, Screen},
 };
 
 /// Why something is disabled, unless it is not.
 pub type Gate = Option<&'static str>;
+
+/// A matrix's unsaved edits: keys, and whether each is to be listed. Kept as differences, they do not undo what
+/// another admin changes meanwhile.
+pub type Draft = BTreeMap<String, bool>;
 
 /// What screens remember, such as searches and tabs, by organization and name. It ends with the session.
 #[derive(Default)]

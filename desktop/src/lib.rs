@@ -2,10 +2,14 @@
 //!
 //! Views draw and queue commands, and only the app carries those out. Nothing on the window's thread waits for the
 //! network: `api` hands back whatever has arrived.
+//!
+//! Imports point one way: `app` → `session` → `shell`, `palette` → `views` → `actions`, `matrix`, `dialog` →
+//! `connect` → `widgets` → `context` → `command` → `choice`, `route` → `api`.
 
 mod actions;
 mod api;
 mod app;
+mod choice;
 mod command;
 mod connect;
 mod context;
@@ -16,6 +20,7 @@ mod matrix;
 mod palette;
 mod route;
 mod session;
+mod settings;
 mod shell;
 mod theme;
 mod views;

@@ -6,10 +6,11 @@ use lucide_icons::Icon;
 
 use crate::{
     actions::{access, organizations, people, structure},
+    choice::{Choice, Source},
     command::Command,
     context::{Cx, Gate},
     route::{Route, SECTIONS, Screen},
-    widgets::{Choice, Chooser, Source},
+    widgets::Chooser,
 };
 
 /// How many matches of each kind are offered.
@@ -86,7 +87,10 @@ impl Palette {
         for (source, kind, screen) in
             kinds.into_iter().filter(|kind| !search.trim().is_empty() && (viewable || kind.2.is_none()))
         {
-            let found = source.choices(cx, &self.0.search).ready().filter(|list| list.search == self.0.search.trim());
+            let found = source
+                .choices(cx.data, cx.here(), &self.0.search)
+                .ready()
+                .filter(|list| list.search == self.0.search.trim());
             settled &= found.is_some();
             for choice in found.iter().flat_map(|list| list.items.iter().take(MATCHES)) {
                 let route = match screen {

@@ -8,12 +8,13 @@ use lucide_icons::Icon;
 
 use crate::{
     api::Remote,
+    choice::{Choice, Source},
     command::{self, Command},
     context::Cx,
     route::{History, Needs, Route, SECTIONS, Screen},
     theme::{self, GAP, PAGE_MARGIN},
     views,
-    widgets::{self, Button, Choice, Picker, Source, Tone},
+    widgets::{self, Button, Picker, Tone},
 };
 
 pub fn show(ui: &mut Ui, cx: &Cx, history: &History, organization: Option<&Remote<Organization>>) {

@@ -42,6 +42,17 @@ test("the button follows access, on the configured origin only", async (t) => {
   }
   assert.deepEqual(errors, []);
 
+  await change(url, 'setUserActive(input: {user: "ada", active: true})');
+  const sockets = [];
+  await page.routeWebSocket(/graphql/, (socket) => {
+    if (sockets.push(socket) === 1) socket.connectToServer();
+    else socket.close({ code: 4403 });
+  });
+  await signIn(page, origin, url);
+  await button.waitFor();
+  await sockets[0].close({ code: 1012 });
+  await button.waitFor({ state: "hidden" });
+
   await signIn(page, await site(t), url);
   await page.getByText("Failed to fetch").waitFor();
   assert.ok(errors.some((error) => error.includes("CORS")));

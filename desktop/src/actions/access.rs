@@ -7,9 +7,9 @@ use grantbook_shared::{
 
 use super::who;
 use crate::{
+    choice::{Choice, Source},
+    command::{Control, Field, Form, Values},
     context::Cx,
-    dialog::{Control, Field, Form, Values},
-    widgets::{Choice, Source},
     words::EVERYWHERE,
 };
 

@@ -10,8 +10,8 @@ use grantbook_shared::{
 
 use super::who;
 use crate::{
-    dialog::{Control, Field, Form},
-    widgets::{Choice, Source},
+    choice::{Choice, Source},
+    command::{Control, Field, Form},
 };
 
 fn details(it: Option<&Account>) -> [Field; 3] {

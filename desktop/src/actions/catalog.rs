@@ -7,11 +7,10 @@ use grantbook_shared::{
 
 use super::{opening, returning, roles};
 use crate::{
-    command::Command,
+    choice::{Choice, Source},
+    command::{Command, Field, Form},
     context::Cx,
-    dialog::{Field, Form},
     route::Screen,
-    widgets::{Choice, Source},
     words,
 };
 

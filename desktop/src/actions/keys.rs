@@ -6,9 +6,9 @@ use grantbook_shared::{
 };
 
 use crate::{
+    choice::{Choice, Source},
+    command::{Control, Field, Form},
     context::Cx,
-    dialog::{Control, Field, Form},
-    widgets::{Choice, Source},
 };
 
 pub fn create(cx: &Cx) -> Form {

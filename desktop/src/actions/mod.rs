@@ -10,11 +10,10 @@ pub mod roles;
 pub mod structure;
 
 use crate::{
-    command::Command,
+    choice::Choice,
+    command::{Command, Values},
     context::Cx,
-    dialog::Values,
     route::{Route, Screen},
-    widgets::Choice,
     words,
 };
 

@@ -4,11 +4,10 @@ use grantbook_shared::{client::objects::Organization, input::*};
 
 use super::structure::slug_field;
 use crate::{
-    command::Command,
+    choice::Source,
+    command::{Command, Control, Field, Form},
     context::Cx,
-    dialog::{Control, Field, Form},
     route::{Route, Screen},
-    widgets::Source,
 };
 
 pub fn create() -> Form {

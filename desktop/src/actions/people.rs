@@ -8,10 +8,10 @@ use grantbook_shared::{
 
 use super::{opening, returning, who};
 use crate::{
+    choice::{Choice, Source},
+    command::{Control, Field, Form},
     context::Cx,
-    dialog::{Control, Field, Form},
     route::Screen,
-    widgets::{Choice, Source},
 };
 
 pub fn add(cx: &Cx) -> Form {

@@ -7,8 +7,8 @@ use grantbook_shared::{
 
 use super::{opening, returning};
 use crate::{
+    command::{Field, Form},
     context::Cx,
-    dialog::{Field, Form},
     route::Screen,
 };
 

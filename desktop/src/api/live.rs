@@ -100,10 +100,9 @@ impl Listener {
         timer.set_read_timeout(Some(TICK)).ok().map(|()| socket)
     }
 
-    /// Returns when the socket has to be opened anew.
-    fn listen(&self, mut socket: Socket, has_missed: bool) -> Option<()> {
+    /// Returns when the socket has to be opened anew. What was missed is told once the subscriptions have settled.
+    fn listen(&self, mut socket: Socket, mut has_missed: bool) -> Option<()> {
         let mut pinged = Instant::now();
-        has_missed.then(|| self.tell());
         while self.is_wanted() {
             let message: Value = match socket.read() {
                 Ok(Message::Text(text)) => serde_json::from_str(&text).ok()?,
@@ -121,8 +120,8 @@ impl Listener {
             } else if data["accessChanged"]["organizations"].get(0).is_some() {
                 // The caller may now have a feed that was refused before.
                 self.tell()?;
-                socket = self.subscribe()?;
-            } else if data["auditFeed"].is_object() {
+                (socket, has_missed) = (self.subscribe()?, true);
+            } else if data["auditFeed"].is_object() || (message.is_null() && std::mem::take(&mut has_missed)) {
                 self.tell()?;
             } else if pinged.elapsed() > PING {
                 say(&mut socket, &json!({ "type": "ping" }))?;

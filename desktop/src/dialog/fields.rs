@@ -3,8 +3,8 @@
 use eframe::egui::{Key, Ui};
 use grantbook_shared::Error;
 
-use super::{Control, Field, Values};
 use crate::{
+    command::{Control, Field, Values},
     context::Cx,
     widgets::{self, Check, Input, Picker},
 };

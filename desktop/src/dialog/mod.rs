@@ -1,13 +1,10 @@
 //! The one way in which the app changes anything: fill in, preview, confirm what takes access away, then send.
 
 mod fields;
-mod form;
 mod impact;
 pub mod prompts;
 
 use eframe::egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
-use form::Effect;
-pub use form::{Control, Field, Form, Values};
 use grantbook_shared::{
     Code, Error,
     client::mutations::{Apply, Forecast, Impact, Preview},
@@ -16,7 +13,7 @@ use lucide_icons::Icon;
 
 use crate::{
     api::Task,
-    command::Command,
+    command::{Command, Effect, Form},
     context::Cx,
     theme::{self, GAP, RADIUS},
     widgets::{self, Button, Tone},

@@ -3,10 +3,7 @@
 mod catalog;
 mod grid;
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    rc::Rc,
-};
+use std::{collections::BTreeSet, rc::Rc};
 
 use catalog::{Catalog, Group};
 use eframe::egui::{Ui, Vec2};
@@ -18,17 +15,14 @@ use lucide_icons::Icon;
 
 use crate::{
     api::{Client, Remote},
-    command::{Command, SAVE},
-    context::{Cx, Gate},
-    dialog::Form,
+    choice::Choice,
+    command::{Command, Form, SAVE},
+    context::{Cx, Draft, Gate},
     theme::{self, CONTROL_HEIGHT, GAP},
-    widgets::{self, Button, Check, Choice},
+    widgets::{self, Button, Check},
     words,
 };
 
-/// Unsaved edits: keys, and whether each is to be listed. Kept as differences, they do not undo what another admin
-/// changes meanwhile.
-pub type Draft = BTreeMap<String, bool>;
 type Listed = BTreeSet<String>;
 
 /// All keys of a list of permissions.

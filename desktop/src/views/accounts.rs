@@ -5,8 +5,9 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::accounts,
+    choice::Choice,
     context::Cx,
-    widgets::{self, Button, Choice, Table, Tone},
+    widgets::{self, Button, Table, Tone},
 };
 
 pub fn show(ui: &mut Ui, cx: &Cx) {

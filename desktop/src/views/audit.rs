@@ -10,10 +10,11 @@ use serde_json::Value;
 
 use super::{files, parts};
 use crate::{
+    choice::{Choice, Source},
     context::Cx,
     dialog::prompts,
     theme,
-    widgets::{self, Button, Check, Choice, Picker, Source, Table, Tone},
+    widgets::{self, Button, Check, Picker, Table, Tone},
     words,
 };
 

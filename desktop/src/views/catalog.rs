@@ -12,10 +12,11 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::catalog,
+    choice::Choice,
     context::{Cx, Gate},
     matrix::{self, Matrix},
     route::Screen,
-    widgets::{self, Button, Choice, Table, Tone},
+    widgets::{self, Button, Table, Tone},
     words,
 };
 

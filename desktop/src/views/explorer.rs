@@ -11,10 +11,11 @@ use lucide_icons::Icon;
 use super::{files, graph, parts};
 use crate::{
     actions::access::{self, Given},
+    choice::{Choice, Source},
     context::Cx,
     route::Screen,
     theme::{self, GAP},
-    widgets::{self, Button, Choice, Picker, Source, Table, Tone},
+    widgets::{self, Button, Picker, Table, Tone},
     words::{self, EVERYWHERE},
 };
 

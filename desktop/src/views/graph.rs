@@ -10,16 +10,18 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::{access::Link, people},
+    choice::Choice,
     context::Cx,
     route::Screen,
     theme::{self, RADIUS},
-    widgets::{self, Button, Choice, Tone},
+    widgets::{self, Button, Tone},
     words,
 };
 
 const NODE_HEIGHT: f32 = 52.0;
 /// A node with its button below.
 const LANE: f32 = 104.0;
+const LEAST_WIDTH: f32 = 128.0;
 const LEAST_GAP: f32 = 28.0;
 
 struct Node<'a> {
@@ -30,13 +32,30 @@ struct Node<'a> {
     opens: Option<Screen>,
 }
 
+impl<'a> Node<'a> {
+    fn plain(icon: Icon, name: &'a str, caption: &'a str, opens: Option<Screen>) -> Self {
+        Self { icon, name, caption, tone: Tone::Neutral, opens }
+    }
+}
+
+/// The name and caption of each permission on the way to the goal. The last of `slots` stands for all that are left.
+fn links(path: &Path, slots: usize) -> Vec<(String, String)> {
+    let keys: Vec<&str> = path.chain.iter().take(path.chain.len() - 1).map(|it| it.key.as_str()).collect();
+    let (single, folded) = keys.split_at(if keys.len() > slots { slots - 1 } else { keys.len() });
+    let captions = std::iter::once("Permission").chain(std::iter::repeat("Implied"));
+    let rest = (!folded.is_empty()).then(|| (format!("{} more implied", folded.len()), folded.join(" → ")));
+    single.iter().zip(captions).map(|(&key, caption)| (key.to_owned(), caption.to_owned())).chain(rest).collect()
+}
+
 /// `counts` is false for paths that would allow elsewhere.
 pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool) {
     let Some(goal) = paths.first().and_then(|path| path.chain.last()) else { return };
     let role_column = if paths.iter().any(|path| path.team.is_some()) { 2 } else { 1 };
-    let last = role_column + paths.iter().map(|path| path.chain.len()).max().unwrap_or(1);
     let room = ui.available_width() - 1.0;
-    let width = ((room - LEAST_GAP * last as f32) / (last + 1) as f32).clamp(128.0, 220.0);
+    // The columns between the role and the goal. A longer chain is folded, so that the goal stays in view.
+    let slots = (((room + LEAST_GAP) / (LEAST_WIDTH + LEAST_GAP)) as usize).saturating_sub(role_column + 2).max(2);
+    let last = role_column + paths.iter().map(|path| path.chain.len()).max().unwrap_or(1).min(slots + 1);
+    let width = ((room - LEAST_GAP * last as f32) / (last + 1) as f32).clamp(LEAST_WIDTH, 220.0);
     let step = ((room - width) / last as f32).clamp(width + LEAST_GAP, width + 110.0);
     let ink = if counts { theme::colors(ui).accent_solid } else { theme::colors(ui).outline };
     ScrollArea::both().auto_shrink(false).show(ui, |ui| {
@@ -50,13 +69,7 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
             ui,
             cx,
             start,
-            Node {
-                icon: Icon::User,
-                name: &person.label,
-                caption: "Person",
-                tone: Tone::Neutral,
-                opens: Some(Screen::Person(person.value.clone())),
-            },
+            Node::plain(Icon::User, &person.label, "Person", Some(Screen::Person(person.value.clone()))),
         );
         for (lane, path) in paths.iter().enumerate() {
             let (link, at) = (Link::of_path(person, path), |column| place(column, lane as f32));
@@ -67,13 +80,7 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
                     ui,
                     cx,
                     at(1),
-                    Node {
-                        icon: Icon::Users,
-                        name: &team.name,
-                        caption: "Team",
-                        tone: Tone::Neutral,
-                        opens: Some(Screen::Team(team.slug.clone())),
-                    },
+                    Node::plain(Icon::Users, &team.name, "Team", Some(Screen::Team(team.slug.clone()))),
                 );
                 let leave = Button::new("Leave team")
                     .name(format!("Remove {} from {}", person.label, team.name))
@@ -94,15 +101,9 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
             stops.push(at(role_column));
             node(ui, cx, at(role_column), Node { icon, name, caption: &caption, tone: Tone::Accent, opens });
             below(ui, at(role_column), |ui| parts::revoke(ui, cx, &link));
-            for (offset, permission) in path.chain.iter().take(path.chain.len() - 1).enumerate() {
-                stops.push(at(role_column + 1 + offset));
-                let caption = if offset == 0 { "Permission" } else { "Implied" };
-                node(
-                    ui,
-                    cx,
-                    at(role_column + 1 + offset),
-                    Node { icon: Icon::KeySquare, name: &permission.key, caption, tone: Tone::Neutral, opens: None },
-                );
+            for (column, (name, caption)) in (role_column + 1..).zip(&links(path, slots)) {
+                stops.push(at(column));
+                node(ui, cx, at(column), Node::plain(Icon::KeySquare, name, caption, None));
             }
             let (first, exit) = (stops[0], pos2(end.left() - (step - width), at(0).center().y));
             let entry = pos2(at(1).left(), first.center().y);

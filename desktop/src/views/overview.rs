@@ -8,10 +8,11 @@ use lucide_icons::Icon;
 use super::{audit, parts, person};
 use crate::{
     actions::{accounts, organizations, people},
+    choice::Choice,
     context::Cx,
     route::Screen,
     theme::{self, GAP},
-    widgets::{self, Button, Choice, Table, Tone},
+    widgets::{self, Button, Table, Tone},
     words,
 };
 

@@ -9,10 +9,11 @@ use lucide_icons::Icon;
 use crate::{
     actions::access::Link,
     api::{List, Remote},
+    choice::Choice,
+    command::Form,
     context::{Cx, Gate},
-    dialog::Form,
     route::Screen,
-    widgets::{self, Button, Choice, Row, Table, Tone},
+    widgets::{self, Button, Row, Table, Tone},
     words,
 };
 

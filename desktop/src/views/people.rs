@@ -11,10 +11,10 @@ use crate::{
         accounts, people,
     },
     api::Remote,
-    command::Command,
+    choice::Choice,
+    command::{Command, Form},
     context::Cx,
-    dialog::Form,
-    widgets::{self, Button, Check, Choice, Table},
+    widgets::{self, Button, Check, Table},
     words,
 };
 

@@ -11,8 +11,9 @@ use crate::{
         access::{self, Given},
         people,
     },
+    choice::{Choice, Source},
     context::Cx,
-    widgets::{self, Button, Choice, Picker, Source, Table, Tone},
+    widgets::{self, Button, Picker, Table, Tone},
     words::EVERYWHERE,
 };
 

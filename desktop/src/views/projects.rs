@@ -11,9 +11,10 @@ use crate::{
         access::{self, Given},
         structure,
     },
+    choice::Choice,
     context::Cx,
     route::Screen,
-    widgets::{self, Button, Choice, Table},
+    widgets::{self, Button, Table},
     words,
 };
 

@@ -12,10 +12,11 @@ use crate::{
         access::{self, Given},
         roles,
     },
+    choice::{Choice, Source},
     context::{Cx, Gate},
     matrix::{self, Matrix},
     route::Screen,
-    widgets::{self, Button, Choice, Picker, Source, Table, Tone},
+    widgets::{self, Button, Picker, Table, Tone},
     words,
 };
 

@@ -15,9 +15,10 @@ use crate::{
         people, structure,
     },
     api::{List, Remote},
+    choice::Choice,
     context::Cx,
     route::Screen,
-    widgets::{self, Button, Choice, Row, Table, Tone},
+    widgets::{self, Button, Row, Table, Tone},
     words,
 };
 

@@ -2,8 +2,8 @@
 
 use eframe::egui::{Key, Modifiers, Rect, ScrollArea, Ui, vec2};
 
-use super::{Button, Choice, Input, muted};
-use crate::theme::CONTROL_HEIGHT;
+use super::{Button, Input, muted};
+use crate::{choice::Choice, theme::CONTROL_HEIGHT};
 
 #[derive(Clone, Default)]
 pub struct Chooser {

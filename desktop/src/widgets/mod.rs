@@ -1,7 +1,6 @@
 //! The parts that screens are made of.
 
 mod button;
-mod choice;
 mod chooser;
 mod input;
 mod layout;
@@ -12,7 +11,6 @@ mod text;
 
 pub use self::{
     button::{Button, Check, checkbox, focus_ring, menu, paint_check},
-    choice::{Choice, Source},
     chooser::Chooser,
     input::{Input, labelled, search},
     layout::{card, header, segments, sides, tabs},

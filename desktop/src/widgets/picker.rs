@@ -3,8 +3,13 @@
 use eframe::egui::{Popup, PopupCloseBehavior, Response, Ui};
 use lucide_icons::Icon;
 
-use super::{Button, Choice, Chooser, Source, menu, paragraph};
-use crate::{api::Remote, context::Cx, theme};
+use super::{Button, Chooser, menu, paragraph};
+use crate::{
+    api::Remote,
+    choice::{Choice, Source},
+    context::Cx,
+    theme,
+};
 
 pub struct Picker<'a> {
     label: &'a str,
@@ -86,7 +91,7 @@ impl<'a> Picker<'a> {
     fn list(&self, ui: &mut Ui, cx: &Cx, field: &Response, chooser: &mut Chooser) -> Option<Option<Choice>> {
         ui.set_width((field.rect.width() - 14.0).max(320.0));
         chooser.input(ui, "Type to search");
-        let list = match self.source.choices(cx, &chooser.search) {
+        let list = match self.source.choices(cx.data, cx.here(), &chooser.search) {
             Remote::Failed(error) => {
                 paragraph(ui, &error.message, theme::colors(ui).danger);
                 return None;

@@ -22,9 +22,17 @@ const form = document.querySelector("form") as HTMLFormElement;
 const status = document.querySelector("[role=status]") as HTMLElement;
 const deploy = document.querySelector("#deploy") as HTMLButtonElement;
 
+/** Counts the questions, so that a late answer to an earlier one is dropped. */
+let latest = 0;
+
+function offline(): void {
+  latest++;
+  deploy.hidden = true;
+  status.textContent = "Not connected.";
+}
+
 /** Asks at the subscription's first event and at each later one. Only a "yes" shows the button. */
 function watch(client: Client): void {
-  let latest = 0;
   client.subscription(AccessChanged, {}).subscribe(async (event) => {
     if (event.error?.graphQLErrors[0]?.extensions.code === "UNAVAILABLE") setTimeout(() => watch(client), 2000);
     const asked = ++latest;
@@ -49,5 +57,5 @@ form.addEventListener("submit", async (event) => {
   status.textContent = error?.message ?? "";
   if (!data) return;
   form.hidden = true;
-  watch(connect(field("server"), data.signIn.token));
+  watch(connect(field("server"), data.signIn.token, offline));
 });

@@ -26,10 +26,6 @@ fn one_page<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: Key, window: &
     Ok(page::load(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
 }
 
-fn keys<R>(page: &Page<R>) -> Vec<Key> {
-    page.rows.iter().map(|(position, _)| position.key).collect()
-}
-
 pub struct EffectivePermissions(pub Subject);
 
 impl Question for EffectivePermissions {
@@ -54,7 +50,7 @@ impl Question for PermissionSources {
         let Ok(found) = self.subject.resolve(db, caller)? else { return Ok(Default::default()) };
         let (member, project) = (found.member.key(), found.project.map(|project| project.id));
         let page = one_page(db, &lists::effective_permissions(member, project), Key::default(), &self.window)?;
-        let shown = keys(&page);
+        let shown = page.keys();
         let mut all = questions::paths(db, &[member], None, Counting::At { project, any_profile: false })?;
         all.retain(|path| path.permission.is_some_and(|id| shown.contains(&Key::global(id))));
         Ok((page, paths::describe(db, member.organization, all)?))
@@ -67,11 +63,13 @@ pub struct Holders {
     pub project: Option<String>,
     pub any_profile: bool,
     pub window: Window,
+    pub with_members: bool,
     pub with_paths: bool,
 }
 
 pub struct HolderPage {
-    pub members: Page<Member>,
+    pub page: Page<()>,
+    pub members: Vec<Member>,
     pub accounts: HashMap<Id, User>,
     pub trails: Trails,
 }
@@ -93,13 +91,15 @@ impl Question for Holders {
         let listing = lists::holders(organization, is_large, permission, project, self.any_profile);
         let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
         let listing = if caller.is_check_key() { listing.searching_keys() } else { listing };
-        let members = one_page(db, &listing, Key::of(organization), &self.window)?;
-        let keys = keys(&members);
+        let pages = page::locate(db, &listing, &[Key::of(organization)], None, &self.window)?;
+        let page = pages.into_values().next().unwrap_or_default();
+        let keys = page.keys();
+        let members = Member::load(db, if self.with_members { &keys } else { &[] })?;
         let accounts = User::by_id(db, OrgId::NONE, keys.iter().map(|key| key.id))?;
         let explained = if self.with_paths { &keys[..] } else { &[] };
         let counting = Counting::At { project, any_profile: self.any_profile };
         let found = questions::paths(db, explained, Some(permission), counting)?;
-        Ok(HolderPage { members, accounts, trails: paths::describe(db, organization, found)? })
+        Ok(HolderPage { page, members, accounts, trails: paths::describe(db, organization, found)? })
     }
 }
 

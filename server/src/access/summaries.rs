@@ -12,10 +12,6 @@ use crate::{
     },
 };
 
-fn needs_view(caller: &Caller) -> grantbook_shared::Error {
-    caller.forbidden(&format!("Seeing this needs {}.", Privilege::ViewAccess.key()))
-}
-
 /// The modules of the catalog, each with its number of permissions.
 pub struct Modules;
 
@@ -29,7 +25,7 @@ impl Question for Modules {
             }
             _ => !caller.is_check_key(),
         };
-        if allowed { usage::modules(db) } else { Err(needs_view(caller)) }
+        if allowed { usage::modules(db) } else { Err(caller.may_not_see(Privilege::ViewAccess)) }
     }
 }
 
@@ -50,7 +46,7 @@ impl Question for SharingStatistics {
         if standing.has(Privilege::ViewAccess) {
             sets::sharing(db, Some(OrgId(organization.id)))
         } else {
-            Err(needs_view(caller))
+            Err(caller.may_not_see(Privilege::ViewAccess))
         }
     }
 }

@@ -82,7 +82,7 @@ impl Question for Feed {
         if self.organization.is_some() || !caller.is_instance() {
             let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
             if !standing.has(Privilege::ViewAudit) {
-                return Err(caller.forbidden(&format!("Seeing this needs {}.", Privilege::ViewAudit.key())));
+                return Err(caller.may_not_see(Privilege::ViewAudit));
             }
             stream = OrgId(organization.id);
         }

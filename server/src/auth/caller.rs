@@ -1,6 +1,6 @@
 //! A caller whose credential held, and the organizations that exist for them.
 
-use grantbook_shared::{Code, Error, Result};
+use grantbook_shared::{Code, Error, Privilege, Result};
 
 use super::Standing;
 use crate::store::{
@@ -42,6 +42,10 @@ impl Caller {
     pub fn forbidden(&self, reason: &str) -> Error {
         let check_key = "A CHECK key can only ask the access questions. This needs an ADMIN key.";
         Code::Forbidden.because(if self.is_check_key() { check_key } else { reason })
+    }
+
+    pub fn may_not_see(&self, needed: Privilege) -> Error {
+        self.forbidden(&format!("Seeing this needs {}.", needed.key()))
     }
 
     /// A user's key, or what a key or the command line is called.

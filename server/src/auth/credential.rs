@@ -1,5 +1,7 @@
 //! What a request presents.
 
+use std::sync::Arc;
+
 use grantbook_shared::{Code, Error, Result};
 
 use super::{
@@ -39,7 +41,7 @@ pub enum Credential {
 pub struct Authenticator {
     /// The hash of `GRANTBOOK_ADMIN_KEY`.
     pub configured_key: Option<String>,
-    pub issuer: Option<Issuer>,
+    pub issuer: Option<Arc<Issuer>>,
 }
 
 impl Authenticator {

@@ -1,6 +1,9 @@
 //! Tokens of an OpenID Connect issuer, whose `sub` is a user's key.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use grantbook_shared::{Code, Error, Result, name::RESERVED_PREFIX};
 use jsonwebtoken::{
@@ -34,7 +37,7 @@ pub struct Issuer {
     http: reqwest::Client,
     /// With when they were fetched.
     keys: RwLock<Option<(Instant, Keys)>>,
-    last_try: Mutex<Option<Instant>>,
+    last_try: Arc<Mutex<Option<Instant>>>,
 }
 
 #[derive(Deserialize)]
@@ -74,11 +77,11 @@ impl Issuer {
             audience: audience.to_owned(),
             http,
             keys: RwLock::default(),
-            last_try: Mutex::default(),
+            last_try: Arc::default(),
         })
     }
 
-    pub async fn verify(&self, token: &str) -> Result<Credential> {
+    pub async fn verify(self: &Arc<Self>, token: &str) -> Result<Credential> {
         let header = jsonwebtoken::decode_header(token).map_err(|_| refused("is malformed"))?;
         if !ALGORITHMS.contains(&header.alg) {
             return Err(refused("must be signed with RS256 or ES256"));
@@ -106,27 +109,28 @@ impl Issuer {
         Ok(Credential::Subject { key: sub, expires_at: ((exp + LEEWAY_SECONDS as f64) * SECOND as f64) as i64 })
     }
 
-    async fn key(&self, id: Option<&str>) -> Result<DecodingKey> {
+    async fn key(self: &Arc<Self>, id: Option<&str>) -> Result<DecodingKey> {
         if let Some(Some(key)) = self.known(id, FRESH).await {
             return Ok(key);
         }
         // One request fetches. Those that have a key to go on with do not wait for it.
-        let last_try = match (self.last_try.try_lock(), self.known(id, STALE).await) {
-            (Ok(last_try), _) => Ok(last_try),
-            (Err(_), Some(Some(key))) => Err(key),
-            (Err(_), _) => Ok(self.last_try.lock().await),
+        let mut last_try = match (self.last_try.clone().try_lock_owned(), self.known(id, STALE).await) {
+            (Ok(last_try), _) => last_try,
+            (Err(_), Some(Some(key))) => return Ok(key),
+            (Err(_), _) => self.last_try.clone().lock_owned().await,
         };
-        let mut last_try = match last_try {
-            Ok(last_try) => last_try,
-            Err(key) => return Ok(key),
-        };
-        if last_try.is_none_or(|time| time.elapsed() >= PAUSE) {
-            match self.fetch().await {
-                Ok(keys) => *self.keys.write().await = Some((Instant::now(), keys)),
-                Err(cause) => tracing::error!(issuer = self.url, cause, "cannot fetch the issuer's keys"),
+        // The fetch goes on if this request's client hangs up.
+        let issuer = self.clone();
+        let refresh = tokio::spawn(async move {
+            if last_try.is_none_or(|time| time.elapsed() >= PAUSE) {
+                match issuer.fetch().await {
+                    Ok(keys) => *issuer.keys.write().await = Some((Instant::now(), keys)),
+                    Err(cause) => tracing::error!(issuer = issuer.url, cause, "cannot fetch the issuer's keys"),
+                }
+                *last_try = Some(Instant::now());
             }
-            *last_try = Some(Instant::now());
-        }
+        });
+        refresh.await.ok();
         let known = self
             .known(id, STALE)
             .await

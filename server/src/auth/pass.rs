@@ -164,10 +164,10 @@ impl<R: Guarded> Pass<R> {
     }
 
     fn refusal(&self, audience: Audience) -> Error {
-        self.sight.caller.forbidden(&match R::NEEDS {
-            Some(needed) if audience != Audience::OnlyTheUser => format!("Seeing this needs {}.", needed.key()),
-            _ => "Only that user and instance callers can see this.".to_owned(),
-        })
+        match R::NEEDS.filter(|_| audience != Audience::OnlyTheUser) {
+            Some(needed) => self.sight.caller.may_not_see(needed),
+            None => self.sight.caller.forbidden("Only that user and instance callers can see this."),
+        }
     }
 
     /// A page for each of the `parents` that the pass covers.

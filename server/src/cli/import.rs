@@ -104,16 +104,12 @@ fn print(plan: &Plan, dry_run: bool) {
 fn section(heading: &str, lines: &[(Verb, String)], total: usize) {
     say(heading);
     for (verb, text) in lines {
-        say(format!(
-            "  {} {text}",
-            if *verb == Verb::Add {
-                '+'
-            } else if *verb == Verb::Remove {
-                '-'
-            } else {
-                '~'
-            }
-        ));
+        let sign = match verb {
+            Verb::Add => '+',
+            Verb::Remove => '-',
+            _ => '~',
+        };
+        say(format!("  {sign} {text}"));
     }
     if total > lines.len() {
         say(format!("  … and {} more", total - lines.len()));

@@ -59,7 +59,10 @@ impl Serve {
         let issuer =
             self.oidc_issuer.map(|url| Issuer::new(&url, &self.oidc_audience.unwrap_or_default())).transpose()?;
         let settings = http::Settings {
-            authenticator: Authenticator { configured_key: admin_key.as_deref().map(secret::hash), issuer },
+            authenticator: Authenticator {
+                configured_key: admin_key.as_deref().map(secret::hash),
+                issuer: issuer.map(Into::into),
+            },
             origins: self.cors_origin.iter().map(|origin| http::Settings::origin(origin)).collect::<Result<_>>()?,
             graphiql_folder: self.graphiql_folder,
         };

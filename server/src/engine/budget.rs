@@ -23,7 +23,7 @@ use super::measure;
 /// A text costs one more for each so many bytes.
 const BYTES: usize = 100;
 /// How much work is done before other requests get a turn on the thread.
-const SLICE: usize = 5_000;
+const SLICE: usize = 1_000;
 
 pub struct Budget {
     spent: AtomicUsize,
@@ -88,7 +88,7 @@ impl Extension for Meter {
         info: ResolveInfo<'_>,
         next: NextResolve<'_>,
     ) -> ServerResult<Option<Value>> {
-        // A subscription has none: each of its events is small, and there is no end to them.
+        // A subscription has none: it has few fields, and no end of events.
         let Some(budget) = ctx.data_opt::<Arc<Budget>>() else { return next.run(ctx, info).await };
         let _turn = budget.turn(info.path_node.parents().count()).await;
         budget.spend(1).await;

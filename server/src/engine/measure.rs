@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use async_graphql::{
     Name, Positioned, Variables,
-    parser::types::{Directive, ExecutableDocument, Selection, SelectionSet},
+    parser::types::{Directive, ExecutableDocument, Field, OperationType, Selection, SelectionSet},
 };
 use async_graphql_value::{ConstValue, Value};
 use grantbook_shared::{
@@ -15,6 +15,14 @@ use grantbook_shared::{
 
 /// What a value takes in memory beside its text.
 const VALUE_BYTES: usize = 64;
+/// The library compares a field once for each fragment around it, and keeps an error for each argument that differs.
+const COMPARISONS: usize = 3 * SELECTIONS;
+const ARGUMENTS: usize = 10;
+/// It answers `__typename` without the meter, so its aliases and its repeats on one object are limited here.
+const TYPENAME_ALIASES: usize = 8;
+const TYPENAME_REPEATS: usize = 100;
+/// Events are not metered either.
+const SUBSCRIPTION_SELECTIONS: usize = 64;
 
 /// How many bytes a document's arguments have, as far as that is known without its variables.
 #[derive(Default)]
@@ -67,7 +75,9 @@ fn within(count: usize, limit: usize, what: &str) -> Result<()> {
 struct Walk<'a> {
     document: &'a ExecutableDocument,
     selections: usize,
+    comparisons: usize,
     aliases: usize,
+    typename_aliases: HashSet<&'a Name>,
     directives: usize,
     arguments: Arguments,
     /// The fragments that are being spread, and all that ever were.
@@ -79,7 +89,9 @@ pub fn measure(document: &ExecutableDocument) -> Result<Arguments> {
     let mut walk = Walk {
         document,
         selections: 0,
+        comparisons: 0,
         aliases: 0,
+        typename_aliases: HashSet::new(),
         directives: 0,
         arguments: Arguments::default(),
         open: Vec::new(),
@@ -92,21 +104,43 @@ pub fn measure(document: &ExecutableDocument) -> Result<Arguments> {
             walk.directives(&variable.directives)?;
         }
         walk.directives(&operation.node.directives)?;
-        walk.set(&operation.node.selection_set.node, 1, 1)?;
+        let (set, before) = (&operation.node.selection_set.node, walk.selections);
+        walk.set(set, Place::ROOT, &mut 0)?;
+        if operation.node.ty == OperationType::Subscription {
+            within(walk.selections - before, SUBSCRIPTION_SELECTIONS, "fields in a subscription")?;
+            // The library would pass over a fragment there, and send nothing.
+            if !matches!(&set.items[..], [only] if matches!(only.node, Selection::Field(_))) {
+                return Err(Code::Invalid.because("A subscription starts with exactly one field, and no fragment."));
+            }
+        }
     }
     // The library validates unused fragments too.
     for name in document.fragments.keys() {
         if !walk.seen.contains(name) {
-            walk.fragment(name, 1, 1)?;
+            walk.fragment(name, Place::ROOT, &mut 0)?;
         }
     }
     Ok(walk.arguments)
 }
 
+#[derive(Clone, Copy)]
+struct Place {
+    /// Levels of fields, and of fields and fragments.
+    depth: usize,
+    nesting: usize,
+    /// The fragments since the last field.
+    fragments: usize,
+}
+
+impl Place {
+    const ROOT: Self = Self { depth: 1, nesting: 1, fragments: 0 };
+}
+
 impl<'a> Walk<'a> {
-    /// `depth` counts fields, and `nesting` fragments as well.
-    fn set(&mut self, set: &'a SelectionSet, depth: usize, nesting: usize) -> Result<()> {
-        within(nesting, NESTING, "levels of fields and fragments")?;
+    /// `typenames` counts how often the object at hand is asked for its type.
+    fn set(&mut self, set: &'a SelectionSet, place: Place, typenames: &mut usize) -> Result<()> {
+        within(place.nesting, NESTING, "levels of fields and fragments")?;
+        let inside = Place { nesting: place.nesting + 1, fragments: place.fragments + 1, ..place };
         for selection in set.items.iter().map(|selection| &selection.node) {
             self.selections += 1;
             within(
@@ -116,25 +150,36 @@ impl<'a> Walk<'a> {
             )?;
             self.directives(selection.directives())?;
             match selection {
-                Selection::Field(field) => {
-                    self.aliases += usize::from(field.node.alias.is_some());
-                    within(self.aliases, ALIASES, "aliases")?;
-                    within(depth, DEPTH, "levels of fields")?;
-                    self.arguments(&field.node.arguments)?;
-                    self.set(&field.node.selection_set.node, depth + 1, nesting + 1)?;
-                }
+                Selection::Field(field) => self.field(&field.node, place, typenames)?,
                 Selection::InlineFragment(fragment) => {
-                    self.set(&fragment.node.selection_set.node, depth, nesting + 1)?
+                    self.set(&fragment.node.selection_set.node, inside, typenames)?
                 }
                 Selection::FragmentSpread(spread) => {
-                    self.fragment(&spread.node.fragment_name.node, depth, nesting + 1)?
+                    self.fragment(&spread.node.fragment_name.node, inside, typenames)?
                 }
             }
         }
         Ok(())
     }
 
-    fn fragment(&mut self, name: &'a Name, depth: usize, nesting: usize) -> Result<()> {
+    fn field(&mut self, field: &'a Field, place: Place, typenames: &mut usize) -> Result<()> {
+        within(place.depth, DEPTH, "levels of fields")?;
+        self.aliases += usize::from(field.alias.is_some());
+        within(self.aliases, ALIASES, "aliases")?;
+        self.comparisons += 1 + place.fragments;
+        within(self.comparisons, COMPARISONS, "fields, with each counted again for each fragment around it")?;
+        if field.name.node == "__typename" {
+            *typenames += 1;
+            within(*typenames, TYPENAME_REPEATS, "__typename fields on one object")?;
+            self.typename_aliases.extend(field.alias.as_ref().map(|alias| &alias.node));
+            within(self.typename_aliases.len(), TYPENAME_ALIASES, "aliases of __typename")?;
+        }
+        self.arguments(&field.arguments)?;
+        let below = Place { depth: place.depth + 1, nesting: place.nesting + 1, fragments: 0 };
+        self.set(&field.selection_set.node, below, &mut 0)
+    }
+
+    fn fragment(&mut self, name: &'a Name, place: Place, typenames: &mut usize) -> Result<()> {
         let Some(fragment) = self.document.fragments.get(name) else { return Ok(()) };
         if self.open.contains(&name) {
             return Err(Code::Invalid.because(format!("The fragment {name} spreads itself.")));
@@ -142,7 +187,7 @@ impl<'a> Walk<'a> {
         self.seen.insert(name);
         self.open.push(name);
         self.directives(&fragment.node.directives)?;
-        self.set(&fragment.node.selection_set.node, depth, nesting)?;
+        self.set(&fragment.node.selection_set.node, place, typenames)?;
         self.open.pop();
         Ok(())
     }
@@ -154,6 +199,7 @@ impl<'a> Walk<'a> {
     }
 
     fn arguments(&mut self, arguments: &[(Positioned<Name>, Positioned<Value>)]) -> Result<()> {
+        within(arguments.len(), ARGUMENTS, "arguments to one field or directive")?;
         arguments.iter().for_each(|(_, value)| self.arguments.add(&value.node));
         within(
             self.arguments.literal,

@@ -22,7 +22,10 @@ use futures_util::{
 };
 use grantbook_shared::{Code, Error, Result};
 pub use scan::json as scan_json;
-use tokio::{runtime::Handle, sync::Semaphore};
+use tokio::{
+    runtime::Handle,
+    sync::{Semaphore, mpsc},
+};
 use tracing::Instrument;
 
 use crate::{graphql, session::Session};
@@ -149,18 +152,35 @@ impl Engine {
         let engine = self.clone();
         let started = self.offload(async move {
             if engine.documents.prepare(&mut request)? == OperationType::Subscription {
-                let responses = engine.schema.execute_stream(request.data(session));
-                return Ok(responses
-                    .map(|response| {
-                        finish(response).unwrap_or_else(|rejection| Response::from_errors(rejection.errors()))
-                    })
-                    .boxed());
+                return Ok(relay(engine.schema.execute_stream(request.data(session)).boxed()));
             }
             engine.execute(request, session, true).await.map(|response| stream::iter([response]).boxed())
         });
         let started = started.await.map_err(Rejection::from).flatten();
         started.unwrap_or_else(|rejection| stream::iter([Response::from_errors(rejection.errors())]).boxed())
     }
+}
+
+/// Drives a subscription on the current runtime. A reader that stalls then stops it between two events, and not while
+/// it holds a connection to the database.
+fn relay(mut responses: BoxStream<'static, Response>) -> BoxStream<'static, Response> {
+    let (sender, mut receiver) = mpsc::channel(1);
+    tokio::spawn(async move {
+        let pump = async {
+            while let Some(response) = responses.next().await {
+                let response = finish(response).unwrap_or_else(|rejection| Response::from_errors(rejection.errors()));
+                if sender.send(response).await.is_err() {
+                    return;
+                }
+            }
+        };
+        tokio::select! {
+            biased;
+            () = sender.closed() => {}
+            () = pump => {}
+        }
+    });
+    stream::poll_fn(move |context| receiver.poll_recv(context)).boxed()
 }
 
 /// Gives every error a code, and tells a request that never ran from one that did.

@@ -10,7 +10,10 @@ use async_graphql::{
     parser::types::{ExecutableDocument, Field, OperationType, Selection},
 };
 use async_graphql_value::{ConstValue, Value};
-use grantbook_shared::{input::AccessCheck, limits::CHECKS};
+use grantbook_shared::{
+    input::AccessCheck,
+    limits::{CHECKS, NAME_LENGTH},
+};
 
 const ARGUMENTS: [&str; 5] = ["user", "username", "permission", "organization", "project"];
 
@@ -117,12 +120,13 @@ fn asked(field: &Field, mut fits: impl FnMut(&Name, &[&str]) -> bool) -> Option<
     }
 }
 
-/// A string or null. The outer `None` is anything else.
+/// A short string or null. The outer `None` is anything else.
 type Text = Option<Option<String>>;
 
 fn text(value: Option<&ConstValue>) -> Text {
     match value {
-        Some(ConstValue::String(text)) => Some(Some(text.clone())),
+        // A variable is copied for each of its uses, so a long one is left to the limit on arguments.
+        Some(ConstValue::String(text)) if text.len() <= 4 * NAME_LENGTH => Some(Some(text.clone())),
         None | Some(ConstValue::Null) => Some(None),
         Some(_) => None,
     }

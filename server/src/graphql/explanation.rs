@@ -146,7 +146,8 @@ pub struct HeldPermission {
 #[derive(Clone)]
 pub struct Holder {
     pub user: User,
-    pub member: Member,
+    /// It is loaded only if the query selects it.
+    pub member: Option<Member>,
     pub paths: Vec<AccessPath>,
 }
 
@@ -167,7 +168,7 @@ impl HolderEdge<'_> {
 
     /// The holder as the organization knows them. A `CHECK` key may not see this.
     async fn member(&self, ctx: &Context<'_>) -> Nullable<&Member> {
-        let member = &self.1.member;
+        let member = self.1.member.as_ref()?;
         let allowed = async { sight(ctx).await?.pass::<rows::Member>().require(Row::key(&*member.0), Audience::Usual) };
         nullable(async { allowed.await.map(|()| Some(member)) }).await
     }

@@ -119,16 +119,17 @@ impl Questions {
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<HolderConnection> {
         let (paging, any_profile) = (Paging { first, after, search }, any_profile == Some(true));
-        let (window, with_paths) =
-            (paging.window(ctx, Key::default())?, ctx.look_ahead().field("edges").field("paths").exists());
-        let question = lists::Holders { permission, organization, project, any_profile, window, with_paths };
-        let lists::HolderPage { members: page, accounts, trails } = session(ctx)?.ask(question).await?;
-        let (users, mut paths) =
-            (User::by_key(accounts.into_values().collect()), AccessPath::grouped(trails, |path| path.user));
-        let members = Member::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
-        let holders = members.into_iter().filter_map(|member| {
-            let user = users.get(&Key::global(member.user_id))?.clone();
-            Some(Holder { user, paths: paths.remove(&member.user_id).unwrap_or_default(), member })
+        let [with_members, with_paths] =
+            ["member", "paths"].map(|name| ctx.look_ahead().field("edges").field(name).exists());
+        let window = paging.window(ctx, Key::default())?;
+        let question =
+            lists::Holders { permission, organization, project, any_profile, window, with_members, with_paths };
+        let lists::HolderPage { page, members, accounts, trails } = session(ctx)?.ask(question).await?;
+        let (mut users, mut members) = (User::by_key(accounts.into_values().collect()), Member::by_key(members));
+        let mut paths = AccessPath::grouped(trails, |path| path.user);
+        let holders = page.keys().into_iter().filter_map(|key| {
+            let (user, paths) = (users.remove(&Key::global(key.id))?, paths.remove(&key.id).unwrap_or_default());
+            Some(Holder { user, member: members.remove(&key), paths })
         });
         Ok(HolderConnection(Connection::new(ctx, &paging, Key::default(), &page, holders)))
     }

@@ -20,7 +20,7 @@ use futures_util::{
     stream::{self, BoxStream},
 };
 use grantbook_shared::{Code, Error};
-use tokio::sync::{OnceCell, Semaphore};
+use tokio::sync::{Notify, OnceCell, Semaphore};
 
 use super::{App, authorization, refusal::Refusal};
 use crate::{auth::Credential, engine, session::Session};
@@ -29,6 +29,8 @@ const PROTOCOL: &str = "graphql-transport-ws";
 const MESSAGE_BYTES: usize = 256 << 10;
 /// How often a socket's credential is looked up, also while it has no subscription.
 const RECHECK: Duration = Duration::from_secs(10);
+/// Operations on one socket whose last reply has not been sent.
+const OPERATIONS: usize = 100;
 static SOCKETS: Semaphore = Semaphore::const_new(5_000);
 
 #[derive(Clone)]
@@ -36,6 +38,8 @@ struct Socket {
     app: Arc<App>,
     /// It is set once the server has accepted `connection_init`.
     credential: Arc<OnceCell<Credential>>,
+    room: Arc<Semaphore>,
+    overrun: Arc<Notify>,
 }
 
 impl Socket {
@@ -55,7 +59,17 @@ impl Executor for Socket {
     }
 
     fn execute_stream(&self, request: Request, _: Option<Arc<Data>>) -> BoxStream<'static, Response> {
-        stream::once(self.app.engine.clone().stream(request, self.session(self.credential.get()))).flatten().boxed()
+        let Ok(place) = self.room.clone().try_acquire_owned() else {
+            self.overrun.notify_one();
+            return stream::pending().boxed();
+        };
+        let responses = stream::once(self.app.engine.clone().stream(request, self.session(self.credential.get())));
+        responses
+            .flatten()
+            .inspect(move |_| {
+                let _held = &place;
+            })
+            .boxed()
     }
 }
 
@@ -71,7 +85,8 @@ pub fn open(
     let place = SOCKETS
         .try_acquire()
         .map_err(|_| Code::Unavailable.because("This server has no room for another WebSocket. Try again."))?;
-    let (header, socket) = (authorization(headers).map(str::to_owned), Socket { app, credential: Arc::default() });
+    let (header, room) = (authorization(headers).map(str::to_owned), Semaphore::new(OPERATIONS).into());
+    let socket = Socket { app, credential: Arc::default(), room, overrun: Arc::default() };
     let upgrade = upgrade
         .protocols([PROTOCOL])
         .read_buffer_size(4 << 10)
@@ -130,6 +145,7 @@ async fn converse(socket: Socket, header: Option<String>, stream: WebSocket) {
     let closing = tokio::select! {
         closing = relay => closing,
         closing = guard => Some(closing),
+        () = socket.overrun.notified() => Some((4429, format!("A socket has at most {OPERATIONS} operations at once."))),
     };
     // A close frame holds 123 bytes of reason.
     let frame =

@@ -3,7 +3,7 @@
 use std::{borrow::Cow, sync::LazyLock};
 
 use diesel::sql_types::{Bool, Text};
-use grantbook_shared::{Result, name::fold};
+use grantbook_shared::{Result, limits::NAME_LENGTH, name::fold};
 
 use super::{
     Db, OrgId,
@@ -41,15 +41,20 @@ fn by_username(username: &str) -> String {
     )
 }
 
+/// A name that is far too long to be stored does not weigh down a trip that others share. No stored name has NUL.
+fn cut(name: &str) -> &str {
+    if name.len() > 16 * NAME_LENGTH { "\0" } else { name }
+}
+
 impl Check<'_> {
     /// The user, the organization, the permission and the project, as they are compared.
     fn values(&self) -> [Option<Cow<'_, str>>; 4] {
-        let folded = |name: &str| Some(storable(&fold(name)).into_owned().into());
+        let folded = |name| Some(storable(&fold(cut(name))).into_owned().into());
         let who = match &self.who {
-            Who::User(key) => Some(storable(key)),
+            Who::User(key) => Some(storable(cut(key))),
             Who::Username(username) => folded(username),
         };
-        [who, folded(self.organization), Some(storable(self.permission)), self.project.and_then(folded)]
+        [who, folded(self.organization), Some(storable(cut(self.permission))), self.project.and_then(folded)]
     }
 
     fn is_by_username(&self) -> bool {

@@ -37,6 +37,12 @@ pub struct Page<R> {
     pub total: i64,
 }
 
+impl<R> Page<R> {
+    pub fn keys(&self) -> Vec<Key> {
+        self.rows.iter().map(|(position, _)| position.key).collect()
+    }
+}
+
 impl<R> Default for Page<R> {
     fn default() -> Self {
         Self { rows: Vec::new(), has_more: false, total: 0 }
@@ -59,7 +65,24 @@ pub fn load<R: Listed>(
     fence: Option<&Fence>,
     window: &Window,
 ) -> Result<HashMap<Key, Page<R>>> {
-    let mut pages: HashMap<Key, Page<R>> = HashMap::new();
+    let places = locate(db, listing, parents, fence, window)?;
+    let keys = distinct(places.values().flat_map(Page::keys));
+    let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
+    let filled = |(position, ()): (Position, ())| rows.get(&position.key).map(|row| (position, row.clone()));
+    let fill =
+        |Page { rows, has_more, total }| Page { rows: rows.into_iter().filter_map(filled).collect(), has_more, total };
+    Ok(places.into_iter().map(|(parent, page)| (parent, fill(page))).collect())
+}
+
+/// The same pages, with the positions of their rows only.
+pub fn locate<R: Listed>(
+    db: &mut Db,
+    listing: &Listing<R>,
+    parents: &[Key],
+    fence: Option<&Fence>,
+    window: &Window,
+) -> Result<HashMap<Key, Page<()>>> {
+    let mut pages: HashMap<Key, Page<()>> = HashMap::new();
     let mut binds = listing.binds.clone();
     let list = select(db, listing, parents, fence, window, &mut binds);
     if window.count {
@@ -74,15 +97,13 @@ pub fn load<R: Listed>(
     let found: Vec<(OrgId, Id, String, OrgId, Id)> =
         db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&binds))?;
     require_affordable(found.len())?;
-    let keys = distinct(found.iter().map(|&(.., organization, id)| Key::new(organization, id)));
-    let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
     for (parent_organization, parent, sort, organization, id) in found {
         let page = pages.entry(Key::new(parent_organization, parent)).or_default();
         let key = Key::new(organization, id);
         if page.rows.len() == first {
             page.has_more = true;
-        } else if let Some(row) = rows.get(&key) {
-            page.rows.push((Position { sort, key }, row.clone()));
+        } else {
+            page.rows.push((Position { sort, key }, ()));
         }
     }
     Ok(pages)

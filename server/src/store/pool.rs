@@ -209,10 +209,11 @@ async fn attempt<C: Engine, T: Send + 'static>(
 where
     Manager<C>: Manage<Type = deadpool_diesel::Connection<C>, Error = deadpool_diesel::Error>,
 {
-    let connection = pool.get().await.map_err(no_connection)?;
-    let span = tracing::Span::current();
+    let connection = Arc::new(pool.get().await.map_err(no_connection)?);
+    // If the caller gives up, this keeps the connection out of the pool until its work has ended.
+    let (in_use, span) = (connection.clone(), tracing::Span::current());
     let finished = connection.interact(move |connection| {
-        let _entered = span.enter();
+        let (_in_use, _entered) = (in_use, span.enter());
         let mut db = connection.lend();
         (work(&mut db), db.fault)
     });
@@ -221,7 +222,7 @@ where
         Fault::Other.refusal()
     })?;
     if fault == Some(Fault::Disconnected) {
-        drop(Object::take(connection));
+        drop(Arc::into_inner(connection).map(Object::take));
     }
     Ok((outcome, fault))
 }

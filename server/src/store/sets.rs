@@ -93,7 +93,7 @@ const UNUSED: &str = "NOT EXISTS (SELECT 1 FROM roles r WHERE r.permission_set_i
     AND NOT EXISTS (SELECT 1 FROM role_templates t WHERE t.permission_set_id = permission_sets.id)";
 
 /// The sets that nothing uses: among `candidates`, or among all.
-pub fn unused(db: &mut Db, candidates: Option<&[Id]>) -> Result<Vec<Id>> {
+fn unused(db: &mut Db, candidates: Option<&[Id]>) -> Result<Vec<Id>> {
     let among = candidates.map(|ids| format!(" AND id IN ({})", sql::numbers(ids))).unwrap_or_default();
     db.load(Sql::once(&format!("SELECT id FROM permission_sets WHERE {UNUSED}{among}")).with::<BigInt>(&[]))
 }

@@ -1,10 +1,11 @@
 //! Implications, and keeping their closure true.
 
-use std::collections::{HashMap, HashSet, VecDeque, hash_map::Entry};
+use std::collections::HashSet;
 
 use grantbook_shared::{Code, Error, Privilege, Result, error::Blame, input::ImplicationInput, limits::IMPLIED_PAIRS};
 use serde_json::json;
 
+use super::graph::Graph;
 use crate::{
     change::{Touched, journal::Event, tx::Tx},
     store::{
@@ -112,12 +113,10 @@ fn announce(tx: &mut Tx, rows: &[Implication], adding: bool) -> Result<()> {
 
 /// Recomputes the closure of each permission that leads to a changed implication.
 fn rebuild(tx: &mut Tx, graph: &Graph, changed: &[Implication]) -> Result<()> {
-    let affected = distinct(reach(&graph.stronger, changed.iter().map(|row| row.permission_id)));
+    let affected = distinct(graph.above(changed.iter().map(|row| row.permission_id)));
     let mut pairs = Vec::new();
     for &permission_id in &affected {
-        pairs.extend(
-            reach(&graph.weaker, [permission_id]).into_iter().map(|implied_id| Pair { permission_id, implied_id }),
-        );
+        pairs.extend(graph.below(permission_id).into_iter().map(|implied_id| Pair { permission_id, implied_id }));
         if pairs.len() > IMPLIED_PAIRS {
             return Err(Code::LimitExceeded
                 .because(format!("These implications spell out to more than {IMPLIED_PAIRS} pairs.")));
@@ -125,59 +124,4 @@ fn rebuild(tx: &mut Tx, graph: &Graph, changed: &[Implication]) -> Result<()> {
     }
     tx.catalog_changed();
     closure::replace(tx.db, &affected, &pairs)
-}
-
-type Edges = HashMap<Id, Vec<Id>>;
-
-#[derive(Default)]
-struct Graph {
-    weaker: Edges,
-    stronger: Edges,
-}
-
-impl Graph {
-    fn new(edges: impl Iterator<Item = (Id, Id)>) -> Self {
-        let mut graph = Self::default();
-        for (permission, implied) in distinct(edges) {
-            graph.weaker.entry(permission).or_default().push(implied);
-            graph.stronger.entry(implied).or_default().push(permission);
-        }
-        graph
-    }
-
-    /// A cycle, if there is one, with its first permission repeated at the end.
-    fn cycle(&self) -> Option<Vec<Id>> {
-        // Peel off permissions that imply nothing any more. Each that remains implies another that remains.
-        let mut remaining: HashMap<Id, usize> = self.weaker.iter().map(|(&id, implied)| (id, implied.len())).collect();
-        let mut peeled: Vec<Id> = self.stronger.keys().copied().filter(|id| !remaining.contains_key(id)).collect();
-        while let Some(id) = peeled.pop() {
-            for &stronger in self.stronger.get(&id).into_iter().flatten() {
-                if let Entry::Occupied(mut count) = remaining.entry(stronger) {
-                    *count.get_mut() -= 1;
-                    if *count.get() == 0 {
-                        peeled.push(count.remove_entry().0);
-                    }
-                }
-            }
-        }
-        let mut walk = vec![*remaining.keys().min()?];
-        let mut places = HashMap::from([(walk[0], 0)]);
-        loop {
-            let next = *self.weaker.get(walk.last()?)?.iter().find(|id| remaining.contains_key(id))?;
-            walk.push(next);
-            if let Some(start) = places.insert(next, walk.len() - 1) {
-                return Some(walk.split_off(start));
-            }
-        }
-    }
-}
-
-/// `start`, and all that can be reached from it.
-fn reach(edges: &Edges, start: impl IntoIterator<Item = Id>) -> HashSet<Id> {
-    let mut queue: VecDeque<Id> = start.into_iter().collect();
-    let mut seen: HashSet<Id> = queue.iter().copied().collect();
-    while let Some(id) = queue.pop_front() {
-        queue.extend(edges.get(&id).into_iter().flatten().filter(|&&next| seen.insert(next)));
-    }
-    seen
 }

@@ -4,3 +4,5 @@ pub mod implications;
 pub mod permissions;
 pub mod profiles;
 pub mod templates;
+
+mod graph;

@@ -1,8 +1,11 @@
 //! What views, shortcuts and the palette ask the app to do.
 
+mod form;
+
 use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers, PointerButton};
 
-use crate::{dialog::Form, route::Route};
+pub use self::form::{Control, Effect, Field, Form, Values};
+use crate::route::Route;
 
 pub enum Command {
     Go(Route),

@@ -4,8 +4,8 @@ use grantbook_shared::{Patch, Result, input::ChangeInput};
 
 use crate::{
     api::Client,
+    choice::{Choice, Source},
     command::Command,
-    widgets::{Choice, Source},
 };
 
 pub enum Control {

@@ -3,10 +3,7 @@
 use grantbook_shared::client::{Variables, objects::*, queries::*};
 use lucide_icons::Icon;
 
-use crate::{
-    api::{List, Remote},
-    context::Cx,
-};
+use crate::api::{Data, List, Remote};
 
 #[derive(Clone, Debug)]
 pub struct Choice {
@@ -71,18 +68,20 @@ pub enum Source {
 }
 
 impl Source {
-    pub fn choices(&self, cx: &Cx, search: &str) -> Remote<List<Choice>> {
-        let (data, asker, anywhere) = (cx.data, "picker", Variables::default());
+    pub fn choices(&self, data: &Data, here: Variables, search: &str) -> Remote<List<Choice>> {
+        let (asker, anywhere) = ("picker", Variables::default());
         match self {
             Self::Organizations => data.list_of::<AllOrganizations, _>(asker, anywhere, search),
             Self::Accounts => data.list_of::<AllAccounts, _>(asker, anywhere, search),
-            Self::People => data.list_of::<AllPeople, _>(asker, cx.here(), search),
-            Self::Teams => data.list_of::<AllTeams, _>(asker, cx.here(), search),
-            Self::Projects => data.list_of::<AllProjects, _>(asker, cx.here(), search),
-            Self::Roles => data.list_of::<RoleTable, _>(asker, cx.here(), search),
+            Self::People => data.list_of::<AllPeople, _>(asker, here, search),
+            Self::Teams => data.list_of::<AllTeams, _>(asker, here, search),
+            Self::Projects => data.list_of::<AllProjects, _>(asker, here, search),
+            Self::Roles => data.list_of::<RoleTable, _>(asker, here, search),
             Self::Permissions => data.list_of::<AllPermissions, _>(asker, anywhere, search),
             Self::Profiles => data.list_of::<ProfileTable, _>(asker, anywhere, search),
-            Self::ProfilesOf(user) => data.list_of::<AccountProfiles, _>(asker, cx.about(user), search),
+            Self::ProfilesOf(user) => {
+                data.list_of::<AccountProfiles, _>(asker, Variables { name: user.clone(), ..here }, search)
+            }
             Self::Templates => data.list_of::<TemplateTable, _>(asker, anywhere, search),
         }
     }
