@@ -37,8 +37,9 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
         ("{ a ".repeat(500_000), "Brackets nest"),
         (format!("{{ a(b: {}) }}", "[".repeat(1_000_000)), "Brackets nest"),
         (format!("query ($a: {}) {{ a }}", "[".repeat(1_000_000)), "Brackets nest"),
-        (format!("{{ ...F0 }} {doubling} fragment F40 on Query {{ a }}"), "wherever it is spread"),
-        (format!("{{ __typename }} {doubling} fragment F40 on Query {{ a }}"), "wherever it is spread"),
+        (format!("{{ ...F0 }} {doubling} fragment F40 on Query {{ a }}"), "each fragment"),
+        (format!("{{ __typename }} {doubling} fragment F40 on Query {{ a }}"), "each fragment"),
+        (format!("{{ {} }}", "a ".repeat(SELECTIONS + 1)), "fields and spreads"),
         (format!("{{ ...F0 }} {chain}"), "levels of fields and fragments"),
         (format!("{{ {} }}", many(ALIASES + 1, |number| format!("a{number}: a"))), "5000 aliases"),
         (

@@ -24,7 +24,7 @@ impl Demo {
             command.env_remove(name);
         }
         let database = format!("sqlite:{}", folder.path().join("demo.db").display());
-        command.args(["serve", "--demo", "--listen", "127.0.0.1:0", "--database", &database]);
+        command.args(["serve", "--demo", "--listen", "127.0.0.1:0", "--log", "warn", "--database", &database]);
         let mut server = command.stdout(Stdio::piped()).spawn().map_err(|failure| {
             format!("The demo needs the grantbook command, next to this program or on PATH: {failure}")
         })?;

@@ -96,7 +96,7 @@ impl Window {
 }
 
 fn wheel(points: f32) -> Vec<Event> {
-    let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Trackpad);
+    let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Wheel);
     let turn = Event::MouseWheel { unit, delta: [0.0, points].into(), modifiers: Modifiers::NONE, phase, source };
     vec![Event::PointerMoved(pos2(1000.0, 700.0)), turn]
 }

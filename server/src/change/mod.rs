@@ -65,6 +65,12 @@ pub struct Request {
     pub progress: Progress,
 }
 
+impl Request {
+    fn imports(&self) -> bool {
+        self.commands.iter().any(|command| matches!(command, Command::Import { .. }))
+    }
+}
+
 impl From<Command> for Request {
     fn from(command: Command) -> Self {
         Self { commands: vec![command], ..Self::default() }
@@ -116,7 +122,11 @@ pub struct Outcome {
 
 /// Carries out a request. An error's `index` is that of the command at fault.
 pub async fn submit(store: &Store, credential: Credential, request: Request) -> Result<Outcome> {
-    store.write(move |db| carry_out(db, &credential, &request)).await
+    let work = move |db: &mut Db| {
+        let run = |db: &mut Db| carry_out(db, &credential, &request);
+        if request.imports() { db.in_bulk(run) } else { run(db) }
+    };
+    store.write(work).await
 }
 
 fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<Outcome> {
@@ -138,13 +148,12 @@ fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<
         }
         tx.finish(steps, request.with_plan)
     })?;
-    let imports = request.commands.iter().any(|command| matches!(command, Command::Import { .. }));
     if !request.dry_run {
         // The change has committed, so a failure here is only logged. The next start sweeps again.
         if !released.is_empty() {
             sets::sweep(db, Some(&released)).ok();
         }
-        if imports && outcome.steps.iter().any(|step| step.changed) {
+        if request.imports() && outcome.steps.iter().any(|step| step.changed) {
             usage::refresh_statistics(db).ok();
         }
     }

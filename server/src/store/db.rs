@@ -80,6 +80,18 @@ impl<'a> Db<'a> {
         organization.map_or(Ok(()), |id| self.script(&format!("SET LOCAL grantbook.organization = '{id}'")))
     }
 
+    /// Runs `work` with room for SQLite to keep the pages that it changes. Those that spill into the log take longer
+    /// to find the longer it gets.
+    pub fn in_bulk<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_postgres() {
+            return work(self);
+        }
+        self.script("PRAGMA cache_size = -524288")?;
+        let outcome = work(self);
+        self.script("PRAGMA cache_size = -2000; PRAGMA shrink_memory").ok();
+        outcome
+    }
+
     /// Runs `work`, whose checks are to see one moment. On PostgreSQL they are one statement, which needs no more.
     pub fn checking<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.is_postgres() {

@@ -17,6 +17,7 @@ pub mod usage;
 
 mod backup;
 mod db;
+mod direct;
 mod failure;
 mod ids;
 mod location;

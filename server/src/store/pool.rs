@@ -1,15 +1,11 @@
 //! The pools of connections.
 
-use std::{
-    path::Path,
-    sync::{Arc, Mutex},
-    time::Duration,
-};
+use std::{path::Path, sync::Arc, time::Duration};
 
 use deadpool::managed::{Hook, HookError, Manager as Manage, Object, Pool, PoolError};
 use deadpool_diesel::{Manager, ManagerConfig, RecyclingMethod, Runtime};
 use diesel::{
-    Connection as _, PgConnection, SqliteConnection,
+    PgConnection, SqliteConnection,
     connection::{InstrumentationEvent, SimpleConnection, set_default_instrumentation},
 };
 use grantbook_shared::{Code, Error, Result};
@@ -17,6 +13,7 @@ use grantbook_shared::{Code, Error, Result};
 use super::{
     Location,
     db::{Connection, Db},
+    direct::Direct,
     failure::Fault,
     migrate,
 };
@@ -41,7 +38,7 @@ pub(super) trait Engine: diesel::Connection + 'static {
 }
 
 impl Engine for SqliteConnection {
-    const SETTINGS: &str = "PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
+    const SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
         PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
 
     fn lend(&mut self) -> Db<'_> {
@@ -73,8 +70,7 @@ struct Lanes {
     writers: Lane,
     checkers: Lane,
     bulk_checkers: Lane,
-    /// SQLite's connections for checks on the calling thread, and the URL for making more.
-    direct: Option<(String, Mutex<Vec<SqliteConnection>>)>,
+    direct: Option<Direct>,
 }
 
 /// What a lane is for.
@@ -100,7 +96,8 @@ impl Store {
         migrated.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
         let lane = |size, purpose| match location {
             Location::Sqlite(path) => {
-                pool(&sqlite_url(path), if purpose == Use::Writing { 1 } else { size }, "", false).map(Lane::Sqlite)
+                let size = if purpose == Use::Writing { 1 } else { size };
+                pool(&sqlite_url(path), size, "PRAGMA busy_timeout = 10000;", false).map(Lane::Sqlite)
             }
             Location::Postgres(url) => {
                 let settings = match purpose {
@@ -120,11 +117,7 @@ impl Store {
             // One more is for the readiness probe.
             checkers: lane(CHECK_TRIPS + 1, Use::Checking).map_err(failed)?,
             bulk_checkers: lane(BULK_CHECKERS, Use::Checking).map_err(failed)?,
-            direct: if let Location::Sqlite(path) = location {
-                Some((sqlite_url(path), Mutex::default()))
-            } else {
-                None
-            },
+            direct: if let Location::Sqlite(path) = location { Some(Direct::new(sqlite_url(path))) } else { None },
         })))
     }
 
@@ -134,15 +127,7 @@ impl Store {
 
     /// Runs `work` on this thread if the database is SQLite and can be read without waiting.
     pub fn check_here<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<T> {
-        let (url, idle) = self.0.direct.as_ref()?;
-        let taken = idle.lock().ok()?.pop();
-        let mut connection = taken.or_else(|| {
-            let mut connection = SqliteConnection::establish(url).ok()?;
-            connection.batch_execute(&SqliteConnection::SETTINGS.replace("10000", "0")).ok().map(|()| connection)
-        })?;
-        let outcome = work(&mut connection.lend()).ok()?;
-        idle.lock().ok()?.push(connection);
-        Some(outcome)
+        self.0.direct.as_ref()?.run(work)
     }
 
     /// Like [`Self::read`], for a trip of waiting checks.
@@ -174,6 +159,7 @@ impl Store {
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
+        self.0.direct.iter().for_each(Direct::note_write);
         self.0.writers.run(Arc::new(work), Fault::Race, WRITE_TRIES).await
     }
 }
@@ -242,7 +228,7 @@ where
     let configure = Hook::<Manager<C>>::async_fn(move |connection, _| {
         Box::pin(async move {
             let done = connection
-                .interact(move |connection| connection.batch_execute(&format!("{} {settings}", C::SETTINGS)))
+                .interact(move |connection| connection.batch_execute(&format!("{settings} {}", C::SETTINGS)))
                 .await;
             let done = done.map_err(|panic| HookError::message(panic.to_string()))?;
             done.map_err(|failure| HookError::message(failure.to_string()))

@@ -1,9 +1,13 @@
 //! What is stored, as a policy document. Everything is in the order of its name, so that equal contents give equal
 //! bytes and a change gives a small diff.
 
-use std::collections::HashMap;
+use std::{cell::RefCell, collections::HashMap};
 
 use grantbook_shared::{Patch, Result, name::OWNER_ROLE, policy::*};
+use serde::{
+    Serialize, Serializer,
+    ser::{Error as _, SerializeSeq},
+};
 
 use crate::{
     progress::Progress,
@@ -22,6 +26,24 @@ struct Catalog {
     templates: HashMap<Id, RoleTemplate>,
 }
 
+/// A document whose organizations are read as they are written, so that only one is in memory.
+#[derive(Serialize)]
+pub struct Document<I: Iterator<Item = Result<OrganizationEntry>>> {
+    #[serde(flatten)]
+    shared: Policy,
+    #[serde(serialize_with = "one_by_one", bound = "")]
+    organizations: (usize, RefCell<I>),
+}
+
+fn one_by_one<S: Serializer>(
+    (count, entries): &(usize, RefCell<impl Iterator<Item = Result<OrganizationEntry>>>),
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    let mut list = serializer.serialize_seq(Some(*count))?;
+    entries.borrow_mut().try_for_each(|entry| list.serialize_element(&entry.map_err(S::Error::custom)?))?;
+    list.end()
+}
+
 /// With `shared`, it has the catalog and the accounts too: all of them, or those of the organizations' members.
 pub fn policy(
     db: &mut Db,
@@ -29,7 +51,7 @@ pub fn policy(
     shared: bool,
     all_accounts: bool,
     progress: &Progress,
-) -> Result<Policy> {
+) -> Result<Document<impl Iterator<Item = Result<OrganizationEntry>>>> {
     let (permissions, profiles, templates) =
         (Permission::all(db, OrgId::NONE)?, Profile::all(db, OrgId::NONE)?, RoleTemplate::all(db, OrgId::NONE)?);
     let catalog = Catalog {
@@ -65,12 +87,11 @@ pub fn policy(
         policy.role_templates = Some(templates.into_iter().map(template).collect::<Result<_>>()?);
         policy.users = Some(accounts(db, &catalog, organizations, all_accounts)?);
     }
-    let entries = organizations.iter().enumerate().map(|(index, it)| {
+    let entries = organizations.iter().enumerate().map(move |(index, it)| {
         progress.report(format_args!("Reading organization {} of {}", index + 1, organizations.len()));
         organization(db, &catalog, it)
     });
-    policy.organizations = Some(entries.collect::<Result<_>>()?);
-    Ok(policy)
+    Ok(Document { shared: policy, organizations: (organizations.len(), RefCell::new(entries)) })
 }
 
 fn keys(permissions: sets::Permissions) -> Option<Vec<String>> {

@@ -73,7 +73,6 @@ impl Question for Export {
             Content::Audit => audit::write(db, one.map(|it| OrgId(it.id)), &mut out)?,
             _ => {
                 let policy = document::policy(db, &organizations, caller.is_instance(), one.is_none(), &self.progress)?;
-                self.progress.report("Writing");
                 match self.format() {
                     Format::Json => serde_json::to_writer_pretty(&mut out, &policy)
                         .map_err(io::Error::from)

@@ -1,0 +1,49 @@
+//! SQLite connections for checks on the calling thread.
+
+use std::sync::{
+    Mutex,
+    atomic::{AtomicI64, Ordering},
+};
+
+use diesel::{Connection, SqliteConnection, connection::SimpleConnection};
+use grantbook_shared::Result;
+
+use super::{Db, Time, now, pool::Engine};
+
+/// For how many microseconds after a write the next is expected.
+const BUSY: Time = 200_000;
+
+/// A mapped file is quickest to read, but SQLite maps it anew after each write, which stalls the next checks. While
+/// changes keep coming, connections that read page by page take over.
+pub struct Direct {
+    url: String,
+    /// The mapped ones, and the others.
+    idle: [Mutex<Vec<SqliteConnection>>; 2],
+    last_write: AtomicI64,
+}
+
+impl Direct {
+    pub fn new(url: String) -> Self {
+        Self { url, idle: Default::default(), last_write: 0.into() }
+    }
+
+    pub fn note_write(&self) {
+        self.last_write.store(now(), Ordering::Relaxed);
+    }
+
+    /// Gives nothing if the database cannot be read without waiting.
+    pub fn run<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<T> {
+        let is_busy = (0..BUSY).contains(&(now() - self.last_write.load(Ordering::Relaxed)));
+        let idle = &self.idle[usize::from(is_busy)];
+        let taken = idle.lock().ok()?.pop();
+        let mut connection = taken.or_else(|| {
+            let mut connection = SqliteConnection::establish(&self.url).ok()?;
+            let unmapped = if is_busy { "PRAGMA mmap_size = 0;" } else { "" };
+            let settings = format!("{} {unmapped}", SqliteConnection::SETTINGS);
+            connection.batch_execute(&settings).ok().map(|()| connection)
+        })?;
+        let outcome = work(&mut connection.lend()).ok()?;
+        idle.lock().ok()?.push(connection);
+        Some(outcome)
+    }
+}
