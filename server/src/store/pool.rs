@@ -6,7 +6,7 @@ use deadpool::managed::{Hook, HookError, Manager as Manage, Object, Pool, PoolEr
 use deadpool_diesel::{Manager, ManagerConfig, RecyclingMethod, Runtime};
 use diesel::{
     PgConnection, SqliteConnection,
-    connection::{InstrumentationEvent, SimpleConnection, set_default_instrumentation},
+    connection::{InstrumentationEvent, set_default_instrumentation},
 };
 use grantbook_shared::{Code, Error, Result};
 
