@@ -207,3 +207,12 @@ fn a_row_gives_nothing_to_someone_it_does_not_mean() {
     import(&server.database, "user,role\nolga@example.com,reader", &[]).fails(&["Map the column to email"]);
     assert_eq!(server.holders("crm.read", "acme"), ["max"]);
 }
+
+#[test]
+fn a_plan_lists_new_people_by_name() {
+    let rows: String = "fbdcea".chars().map(|name| format!("{name},reader\n")).collect();
+    let plan =
+        import(&acme_in(Database::new(Engine::Sqlite)), format!("username,role\n{rows}"), &["--dry-run"]).succeeds();
+    let gaining = plan.lines().filter(|line| line.contains(" gains ")).filter_map(|line| line.split('"').nth(1));
+    assert_eq!(gaining.collect::<String>(), "abcdef");
+}

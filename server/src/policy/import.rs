@@ -54,12 +54,11 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
         Ok(Outcome { plan: (counts, steps), impact, .. }) => {
             (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
-            plan.access = impact
-                .of(Effect::Loss)
-                .chain(impact.of(Effect::Gain))
-                .take(PLAN_LINES)
-                .map(|shift| sentence(&impact, shift))
-                .collect();
+            // By name, since the keys of new people are random. Losses lead, so that no limit hides one.
+            let mut shifts: Vec<&Shift> = impact.shifts.iter().collect();
+            shifts
+                .sort_by_key(|&shift| (shift.effect == Effect::Gain, &shift.organization, shift.member.display_name()));
+            plan.access = shifts.into_iter().take(PLAN_LINES).map(|shift| sentence(&impact, shift)).collect();
         }
         Err(error) if matches!(error.code, Code::Unauthenticated | Code::Unavailable | Code::Internal) => {
             return Err(error);
