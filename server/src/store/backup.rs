@@ -2,7 +2,7 @@ use std::path::Path;
 
 use diesel::{Connection, RunQueryDsl, SqliteConnection, connection::SimpleConnection, sql_types::Text};
 
-use super::pool::sqlite_url;
+use super::connector::sqlite_url;
 
 /// Copies one moment of a database that may be in use into an empty file. It migrates neither, so that a newer
 /// release can take the backup that precedes its own upgrade.

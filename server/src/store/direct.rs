@@ -8,7 +8,7 @@ use std::sync::{
 use diesel::{Connection, SqliteConnection, connection::SimpleConnection};
 use grantbook_shared::Result;
 
-use super::{Db, Time, now, pool::Engine};
+use super::{Db, Time, connector::Engine, now};
 
 /// For how many microseconds after a write the next is expected.
 const BUSY: Time = 200_000;

@@ -120,6 +120,8 @@ pub struct Listing<R> {
     pub(super) binds: Vec<Bind<'static>>,
     pub(super) order: Order,
     pub(super) search: &'static str,
+    /// Its statements can stay prepared: it binds all its values, is ordered by number, and one plan suits them all.
+    pub(super) reusable: bool,
     pub audience: Audience,
     pub(super) row: PhantomData<fn() -> R>,
 }
@@ -137,6 +139,7 @@ impl<R: Listed> Listing<R> {
             binds: Vec::new(),
             order: R::ORDER,
             search: R::SEARCH,
+            reusable: false,
             audience: Audience::Usual,
             row: PhantomData,
         }

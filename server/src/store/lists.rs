@@ -238,13 +238,13 @@ pub fn holders(
     project: Option<Id>,
     any_profile: bool,
 ) -> Listing<Member> {
-    let (id, permission, project) =
-        (organization.to_string(), permission.to_string(), project.map(|id| id.to_string()));
-    let scope = project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At);
-    let paths = Paths { any_profile, ..Paths::new(&id, To::Permission(&permission), scope) };
+    let scope = if project.is_some() { Scope::At("?3") } else { ORGANIZATION_WIDE };
+    let paths = Paths { any_profile, ..Paths::new("?1", To::Permission("?2"), scope) };
     let holds =
         if is_large { for_user("x.user_id", &paths.exist()) } else { format!("x.user_id IN ({})", paths.holders()) };
-    Listing { order: Order::Number("x.user_id"), ..Listing::of_organization() }.only(&holds)
+    let binds = vec![organization.into(), permission.into(), project.into()];
+    // PostgreSQL makes a plan that it keeps for the average tenant.
+    Listing { binds, order: Order::Number("x.user_id"), reusable: !is_large, ..Listing::of_organization() }.only(&holds)
 }
 
 /// The projects of an organization on which a user has a permission.

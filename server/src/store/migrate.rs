@@ -8,7 +8,7 @@ use diesel::{
 };
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
-use super::{Location, lock, pool};
+use super::{Location, connector, lock};
 
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
@@ -25,7 +25,7 @@ pub fn run(location: &Location) -> Result<(), String> {
 
 fn sqlite(path: &Path) -> Outcome {
     create_private(path)?;
-    let mut connection = SqliteConnection::establish(&pool::sqlite_url(path))?;
+    let mut connection = SqliteConnection::establish(&connector::sqlite_url(path))?;
     // With foreign keys on, a migration that rebuilds a table would cascade deletes.
     connection.batch_execute("PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA foreign_keys = OFF;")?;
     let behind = is_behind(&mut connection, SQLITE)?;
@@ -48,7 +48,7 @@ fn use_wal(connection: &mut SqliteConnection) -> Outcome {
 }
 
 fn postgres(url: &str) -> Outcome {
-    PgConnection::establish(&pool::postgres_url(url))?.transaction(|connection| {
+    PgConnection::establish(&connector::postgres_url(url))?.transaction(|connection| {
         connection.batch_execute(&lock::migrations())?;
         if is_behind(connection, POSTGRES)? {
             connection.run_pending_migrations(POSTGRES)?;

@@ -16,6 +16,7 @@ pub mod tables;
 pub mod usage;
 
 mod backup;
+mod connector;
 mod db;
 mod direct;
 mod failure;

@@ -83,19 +83,21 @@ pub fn locate<R: Listed>(
     window: &Window,
 ) -> Result<HashMap<Key, Page<()>>> {
     let mut pages: HashMap<Key, Page<()>> = HashMap::new();
-    let mut binds = listing.binds.clone();
-    let list = select(db, listing, parents, fence, window, &mut binds);
+    let reusable = listing.reusable && parents.len() == 1 && fence.is_none() && window.search.is_none();
+    let mut values = Values { binds: listing.binds.clone(), reusable };
+    let list = select(db, listing, parents, fence, window, &mut values);
     if window.count {
-        let counts = Sql::once(&format!("SELECT po, pi, COUNT(*) FROM ({list}) l GROUP BY po, pi"));
-        for (organization, id, total) in db.load(counts.with::<(BigInt, BigInt, BigInt)>(&binds))? {
+        let counts = values.statement(&format!("SELECT po, pi, COUNT(*) FROM ({list}) l GROUP BY po, pi"));
+        for (organization, id, total) in db.load(counts.with::<(BigInt, BigInt, BigInt)>(&values.binds))? {
             pages.entry(Key::new(organization, id)).or_default().total = total;
         }
     }
     let Some(first) = window.first else { return Ok(pages) };
 
-    let statement = Sql::once(&cut(&list, listing.order, parents.len() > 1, first + 1, window, &mut binds));
+    let text = cut(&list, listing.order, parents.len() > 1, first + 1, window, &mut values);
+    let statement = values.statement(&text);
     let found: Vec<(OrgId, Id, String, OrgId, Id)> =
-        db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&binds))?;
+        db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&values.binds))?;
     require_affordable(found.len())?;
     for (parent_organization, parent, sort, organization, id) in found {
         let page = pages.entry(Key::new(parent_organization, parent)).or_default();
@@ -117,6 +119,28 @@ pub fn require_affordable(rows: usize) -> Result<()> {
     Ok(())
 }
 
+/// The values of a list's statements. Numbers stand in the text, unless the statements are to stay prepared.
+struct Values {
+    binds: Vec<Bind<'static>>,
+    reusable: bool,
+}
+
+impl Values {
+    fn bind(&mut self, value: impl Into<Bind<'static>>) -> String {
+        self.binds.push(value.into());
+        format!("?{}", self.binds.len())
+    }
+
+    fn number(&mut self, number: i64) -> String {
+        // SQLite prepares a statement again for each value of a LIMIT that is a bare placeholder.
+        if self.reusable { format!("{} + 0", self.bind(number)) } else { number.to_string() }
+    }
+
+    fn statement(&self, text: &str) -> Sql {
+        if self.reusable { Sql::reusable(text) } else { Sql::once(text) }
+    }
+}
+
 /// The whole list: the parent's key (`po`, `pi`), what it is sorted by (`s`), and the row's key (`o`, `i`).
 fn select<R: Listed>(
     db: &Db,
@@ -124,10 +148,13 @@ fn select<R: Listed>(
     parents: &[Key],
     fence: Option<&Fence>,
     window: &Window,
-    binds: &mut Vec<Bind>,
+    values: &mut Values,
 ) -> String {
     let [organization, id] = R::KEY;
-    let ids = || sql::numbers(parents.iter().map(|key| key.id));
+    let mut ids = || match parents {
+        [only] => values.number(only.id),
+        _ => sql::numbers(parents.iter().map(|key| key.id)),
+    };
     let (parent_organization, parent, of_parents) = match listing.parent {
         Parent::None => (GLOBAL, GLOBAL, "TRUE".to_owned()),
         Parent::Global(id) => (GLOBAL, id, format!("{id} IN ({})", ids())),
@@ -141,8 +168,7 @@ fn select<R: Listed>(
         conditions.push(format!("({organization} IN ({}){own})", sql::numbers(tenants)));
     }
     for word in window.search.as_deref().map(fold).unwrap_or_default().split_whitespace() {
-        binds.push(word.to_owned().into());
-        conditions.push(format!("CONTAINS({}, ?{}) > 0", listing.search, binds.len()));
+        conditions.push(format!("CONTAINS({}, {}) > 0", listing.search, values.bind(word.to_owned())));
     }
     let sort = match listing.order {
         Order::Text(column) | Order::Number(column) | Order::Newest(column) => column,
@@ -157,16 +183,15 @@ fn select<R: Listed>(
 }
 
 /// The first `limit` rows after the window's position, for each parent.
-fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, binds: &mut Vec<Bind>) -> String {
+fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, values: &mut Values) -> String {
     let after = window.after.as_ref().map_or("TRUE".to_owned(), |Position { sort, key }| {
         let Key { organization, id } = key;
         match order {
             Order::Text(_) => {
-                binds.push(sort.clone().into());
-                format!("s >= ?{0} AND (s, o, i) > (?{0}, {organization}, {id})", binds.len())
+                format!("s >= {0} AND (s, o, i) > ({0}, {organization}, {id})", values.bind(sort.clone()))
             }
             Order::Oldest => format!("(o, i) > ({organization}, {id})"),
-            Order::Number(_) => format!("s > {}", sort.parse::<i64>().unwrap_or_default()),
+            Order::Number(_) => format!("s > {}", values.number(sort.parse().unwrap_or_default())),
             Order::Newest(_) => {
                 let number = sort.parse::<i64>().unwrap_or_default();
                 format!("s <= {number} AND (s, o, i) < ({number}, {organization}, {id})")
@@ -179,6 +204,7 @@ fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, bind
         Order::Number(_) => "s",
         Order::Newest(_) => "s DESC, o DESC, i DESC",
     };
+    let limit = values.number(limit as i64);
     let columns = "po, pi, CAST(s AS TEXT) AS sort, o, i";
     if many {
         format!(

@@ -1,9 +1,9 @@
 //! The pools of connections.
 
-use std::{path::Path, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
-use deadpool::managed::{Hook, HookError, Manager as Manage, Object, Pool, PoolError};
-use deadpool_diesel::{Manager, ManagerConfig, RecyclingMethod, Runtime};
+use deadpool::managed::{Manager as Manage, Object, Pool, PoolError};
+use deadpool_diesel::Runtime;
 use diesel::{
     PgConnection, SqliteConnection,
     connection::{InstrumentationEvent, set_default_instrumentation},
@@ -12,7 +12,8 @@ use grantbook_shared::{Code, Error, Result};
 
 use super::{
     Location,
-    db::{Connection, Db},
+    connector::{Connector, Engine, postgres_url, sqlite_url},
+    db::Db,
     direct::Direct,
     failure::Fault,
     migrate,
@@ -31,34 +32,9 @@ const WRITE_TRIES: usize = 4;
 /// After a restart of the database, every pooled connection may be dead.
 const READ_TRIES: usize = READERS + 1;
 
-/// What differs between the databases when a connection is made.
-pub(super) trait Engine: diesel::Connection + 'static {
-    const SETTINGS: &str;
-    fn lend(&mut self) -> Db<'_>;
-}
-
-impl Engine for SqliteConnection {
-    const SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
-        PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
-
-    fn lend(&mut self) -> Db<'_> {
-        Db::new(Connection::Sqlite(self))
-    }
-}
-
-impl Engine for PgConnection {
-    // Our statements give their joins in the right order, are too short to gain from compilation, and read cached pages.
-    const SETTINGS: &str =
-        "SET join_collapse_limit = 1; SET jit = off; SET random_page_cost = 1.1; SET lock_timeout = '10s';";
-
-    fn lend(&mut self) -> Db<'_> {
-        Db::new(Connection::Postgres(self))
-    }
-}
-
 enum Lane {
-    Sqlite(Pool<Manager<SqliteConnection>>),
-    Postgres(Pool<Manager<PgConnection>>),
+    Sqlite(Pool<Connector<SqliteConnection>>),
+    Postgres(Pool<Connector<PgConnection>>),
 }
 
 /// The database. Checks, other reads and writes have connections of their own, so that none waits for another.
@@ -97,7 +73,7 @@ impl Store {
         let lane = |size, purpose| match location {
             Location::Sqlite(path) => {
                 let size = if purpose == Use::Writing { 1 } else { size };
-                pool(&sqlite_url(path), size, "PRAGMA busy_timeout = 10000;", false).map(Lane::Sqlite)
+                pool(Connector::new(&sqlite_url(path), "PRAGMA busy_timeout = 10000;", false), size).map(Lane::Sqlite)
             }
             Location::Postgres(url) => {
                 let settings = match purpose {
@@ -108,7 +84,7 @@ impl Store {
                         "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off;"
                     }
                 };
-                pool(&postgres_url(url), size, settings, purpose == Use::Writing).map(Lane::Postgres)
+                pool(Connector::new(&postgres_url(url), settings, purpose == Use::Writing), size).map(Lane::Postgres)
             }
         };
         Ok(Self(Arc::new(Lanes {
@@ -189,11 +165,11 @@ impl Lane {
 }
 
 async fn attempt<C: Engine, T: Send + 'static>(
-    pool: &Pool<Manager<C>>,
+    pool: &Pool<Connector<C>>,
     work: Work<T>,
 ) -> Result<(Result<T>, Option<Fault>)>
 where
-    Manager<C>: Manage<Type = deadpool_diesel::Connection<C>, Error = deadpool_diesel::Error>,
+    Connector<C>: Manage<Type = deadpool_diesel::Connection<C>, Error = deadpool_diesel::Error>,
 {
     let connection = Arc::new(pool.get().await.map_err(no_connection)?);
     // If the caller gives up, this keeps the connection out of the pool until its work has ended.
@@ -218,41 +194,13 @@ fn no_connection(failure: PoolError<deadpool_diesel::Error>) -> Error {
     if matches!(failure, PoolError::Timeout(_)) { Fault::Overloaded } else { Fault::Disconnected }.refusal()
 }
 
-/// With `ping`, a connection is tested before each use: a write cannot be retried once it may have committed.
-fn pool<C: Engine>(url: &str, size: usize, settings: &'static str, ping: bool) -> Result<Pool<Manager<C>>, String>
-where
-    Manager<C>: Manage<Type = deadpool_diesel::Connection<C>, Error = deadpool_diesel::Error>,
-{
-    let recycling_method =
-        if ping { RecyclingMethod::Verified } else { RecyclingMethod::CustomFunction(Box::new(|_| Ok(()))) };
-    let configure = Hook::<Manager<C>>::async_fn(move |connection, _| {
-        Box::pin(async move {
-            let done = connection
-                .interact(move |connection| connection.batch_execute(&format!("{settings} {}", C::SETTINGS)))
-                .await;
-            let done = done.map_err(|panic| HookError::message(panic.to_string()))?;
-            done.map_err(|failure| HookError::message(failure.to_string()))
-        })
-    });
-    Pool::builder(Manager::from_config(url, Runtime::Tokio1, ManagerConfig { recycling_method }))
+fn pool<C: Manage>(connector: C, size: usize) -> Result<Pool<C>, String> {
+    Pool::builder(connector)
         .max_size(size)
         .runtime(Runtime::Tokio1)
         .wait_timeout(Some(PATIENCE))
         .create_timeout(Some(CONNECT_TIMEOUT))
         .recycle_timeout(Some(PATIENCE))
-        .post_create(configure)
         .build()
         .map_err(|failure| failure.to_string())
-}
-
-/// A path that SQLite cannot mistake for a `file:` URI.
-pub(super) fn sqlite_url(path: &Path) -> String {
-    Path::new(".").join(path).to_string_lossy().into_owned()
-}
-
-/// Adds timeouts, so that a server that has vanished is noticed. Those in the URL come later, and so win.
-pub(super) fn postgres_url(url: &str) -> String {
-    let (place, parameters) = url.split_once('?').unwrap_or((url, ""));
-    let timeouts = "connect_timeout=10&keepalives_idle=10&keepalives_interval=5&tcp_user_timeout=20000&fallback_application_name=grantbook";
-    format!("{place}?{timeouts}&{parameters}").trim_end_matches('&').to_owned()
 }

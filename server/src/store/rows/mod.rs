@@ -86,11 +86,14 @@ macro_rules! named {
             }
 
             fn named(db: &mut Db, _organization: OrgId, names: &[&str]) -> Result<Vec<Self>> {
+                let all = $table::table $(.filter($table::$organization.eq(_organization)))?;
+                // Unlike a list, this stays prepared on SQLite.
+                if let [name] = names {
+                    return db.load(all.filter($table::$column.eq(name)));
+                }
                 let mut rows = Vec::new();
                 for chunk in names.chunks(sql::LIST_CHUNK) {
-                    let query = $table::table.filter($table::$column.eq_any(chunk))
-                        $(.filter($table::$organization.eq(_organization)))?;
-                    rows.extend(db.load::<Self, _>(query)?);
+                    rows.extend(db.load::<Self, _>(all.filter($table::$column.eq_any(chunk)))?);
                 }
                 Ok(rows)
             }
