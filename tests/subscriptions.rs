@@ -139,10 +139,49 @@ fn a_socket_has_the_limits_of_http_and_must_introduce_itself() {
     assert_eq!(early.hear(), Err(4401));
     let mut socket = Socket::open(&server).unwrap();
     socket.start("deep", &format!("subscription {}", "{ a ".repeat(10_000)));
-    socket.ends_with("LIMIT_EXCEEDED");
-    Socket::watching(&server, &format!("... {{ {OWN} }}")).ends_with("INVALID");
+    socket.is_rejected("LIMIT_EXCEEDED");
+    Socket::watching(&server, &format!("... {{ {OWN} }}")).is_rejected("INVALID");
     assert_eq!(Socket::silent(&server).hear(), Err(4408));
     server.send(&format!("subscription {{ {OWN} }}")).refused("INVALID");
+}
+
+#[test]
+fn an_id_is_free_once_its_operation_has_ended() {
+    let server = acme(Engine::Sqlite);
+    let (mut socket, own) = (Socket::open(&server.user("ada")).unwrap(), format!("subscription {{ {OWN} }}"));
+    for invalid in ["subscription { absent }", "{ absent }", "{"] {
+        socket.start("one", invalid);
+        socket.is_rejected("INVALID");
+    }
+    socket.start("one", "{ viewer { name } }");
+    assert_eq!(socket.event().value()["name"], "ada");
+    assert_eq!(socket.hear(), Ok(json!({ "type": "complete", "id": "one" })));
+    socket.start("one", &own);
+    socket.event().data();
+    socket.say(&json!({ "type": "complete", "id": "one" }));
+    eventually(|| server.metric("subscriptions") == 0);
+    socket.start("one", &own);
+    socket.event().data();
+    socket.start("one", &own);
+    assert_eq!(socket.hear(), Err(4409));
+}
+
+#[test]
+fn a_message_outside_the_protocol_closes_the_socket() {
+    let server = acme(Engine::Sqlite);
+    let deep = (0..100).fold(Value::Null, |inner, _| json!([inner]));
+    for (message, code) in [
+        (json!({ "type": "connection_init" }), 4429),
+        (json!({ "type": "start", "id": "one", "payload": { "query": "{ __typename }" } }), 4400),
+        (json!({ "type": "subscribe", "payload": { "query": "{ __typename }" } }), 4400),
+        (json!({ "type": "ping", "payload": deep }), 4400),
+    ] {
+        let mut socket = Socket::open(&server).unwrap();
+        socket.say(&json!({ "type": "ping", "payload": { "any": 1 } }));
+        assert_eq!(socket.hear(), Ok(json!({ "type": "pong" })));
+        socket.say(&message);
+        assert_eq!(socket.hear(), Err(code), "{message}");
+    }
 }
 
 #[test]

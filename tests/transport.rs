@@ -26,6 +26,8 @@ fn nothing_changes_over_get_or_by_a_form() {
         let posted = request(&server, Method::POST).header("content-type", kind).body(body.to_string());
         assert_eq!(posted.send().unwrap().status(), 415);
     }
+    let misdirected = Client::http().post(&server.url).json(&body).send().unwrap();
+    assert!(Reply(misdirected.json().unwrap()).refused("NOT_FOUND").message().contains("/graphql"));
     server.try_post(&json!([body, body])).unwrap().refused("INVALID");
     assert_eq!(server.database.dump(), before);
 }

@@ -57,6 +57,13 @@ impl Socket {
         Reply(message["payload"].take())
     }
 
+    /// The operation is not run, for this reason.
+    #[track_caller]
+    pub fn is_rejected(&mut self, code: &str) {
+        let message = self.hear().unwrap();
+        assert_eq!([&message["type"], &message["payload"][0]["extensions"]["code"]], ["error", code], "{message}");
+    }
+
     /// Its next event is this refusal, and its last.
     #[track_caller]
     pub fn ends_with(mut self, code: &str) -> Reply {

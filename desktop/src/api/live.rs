@@ -114,7 +114,9 @@ impl Listener {
                 }
                 Err(_) => return None,
             };
-            let (data, code) = (&message["payload"]["data"], &message["payload"]["errors"][0]["extensions"]["code"]);
+            let payload = &message["payload"];
+            let errors = if message["type"] == "error" { payload } else { &payload["errors"] };
+            let (data, code) = (&payload["data"], &errors[0]["extensions"]["code"]);
             if code == "UNAUTHENTICATED" || code == "UNAVAILABLE" {
                 return self.tell();
             } else if data["accessChanged"]["organizations"].get(0).is_some() {

@@ -53,6 +53,9 @@ pub enum Rejection {
     Mutation,
 }
 
+/// What comes of a request over a WebSocket: any number of responses, or one rejection.
+pub type Outcomes = BoxStream<'static, Result<Response, Rejection>>;
+
 impl From<Error> for Rejection {
     fn from(error: Error) -> Self {
         Self::Refused(error)
@@ -147,29 +150,31 @@ impl Engine {
         finish(response.ok_or_else(|| budget::refusal(kind))?)
     }
 
-    /// The responses to a request that came over a WebSocket.
-    pub async fn stream(self: Arc<Self>, mut request: Request, session: Session) -> BoxStream<'static, Response> {
+    /// Nothing runs until the outcomes are polled.
+    pub fn stream(self: Arc<Self>, mut request: Request, session: Session) -> Outcomes {
         let engine = self.clone();
-        let started = self.offload(async move {
+        let start = async move {
             if engine.documents.prepare(&mut request)? == OperationType::Subscription {
                 return Ok(relay(engine.schema.execute_stream(request.data(session)).boxed()));
             }
-            engine.execute(request, session, true).await.map(|response| stream::iter([response]).boxed())
-        });
-        let started = started.await.map_err(Rejection::from).flatten();
-        started.unwrap_or_else(|rejection| stream::iter([Response::from_errors(rejection.errors())]).boxed())
+            engine.execute(request, session, true).await.map(|response| stream::iter([Ok(response)]).boxed())
+        };
+        let started = async move {
+            let started = self.offload(start).await.map_err(Rejection::from).flatten();
+            started.unwrap_or_else(|rejection| stream::iter([Err(rejection)]).boxed())
+        };
+        stream::once(started).flatten().boxed()
     }
 }
 
 /// Drives a subscription on the current runtime. A reader that stalls then stops it between two events, and not while
 /// it holds a connection to the database.
-fn relay(mut responses: BoxStream<'static, Response>) -> BoxStream<'static, Response> {
+fn relay(mut responses: BoxStream<'static, Response>) -> Outcomes {
     let (sender, mut receiver) = mpsc::channel(1);
     tokio::spawn(async move {
         let pump = async {
             while let Some(response) = responses.next().await {
-                let response = finish(response).unwrap_or_else(|rejection| Response::from_errors(rejection.errors()));
-                if sender.send(response).await.is_err() {
+                if sender.send(finish(response)).await.is_err() {
                     return;
                 }
             }

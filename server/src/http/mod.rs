@@ -22,9 +22,16 @@ use axum::{
 };
 pub use connections::serve;
 use grantbook_shared::{Code, Result};
+use refusal::Refusal;
 use tower_http::cors::CorsLayer;
 
-use crate::{auth::Authenticator, checker::Checker, engine::Engine, session::Session, store::Store};
+use crate::{
+    auth::{Authenticator, Credential},
+    checker::Checker,
+    engine::Engine,
+    session::Session,
+    store::Store,
+};
 
 /// How the routes are set up.
 pub struct Settings {
@@ -60,7 +67,10 @@ struct App {
 
 impl App {
     async fn session(&self, headers: &HeaderMap) -> Session {
-        let credential = self.settings.authenticator.credential(authorization(headers)).await;
+        self.session_of(self.settings.authenticator.credential(authorization(headers)).await)
+    }
+
+    fn session_of(&self, credential: Credential) -> Session {
         Session::new(self.store.clone(), self.checker.clone(), credential)
     }
 }
@@ -85,7 +95,7 @@ fn router(store: Store, engine: Arc<Engine>, settings: Settings) -> Router {
         .route("/export", get(files::export));
     cors.into_iter()
         .fold(api, Router::layer)
-        .route("/", get(graphiql::page))
+        .route("/", get(graphiql::page).post(async || Refusal::from(Code::NotFound.because("The API is at /graphql."))))
         .route("/graphiql/{name}", get(graphiql::file))
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(health::ready))

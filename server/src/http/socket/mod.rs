@@ -1,0 +1,107 @@
+//! GraphQL over a WebSocket.
+
+mod protocol;
+
+use std::{convert::Infallible, sync::Arc, time::Duration};
+
+use axum::{
+    extract::{
+        WebSocketUpgrade,
+        ws::{Message, WebSocket},
+    },
+    http::{HeaderMap, header::SEC_WEBSOCKET_PROTOCOL},
+    response::Response,
+};
+use grantbook_shared::{Code, Error};
+use protocol::{Closing, Heard, Operations, Said, close, hear, say};
+use serde_json::Value;
+use tokio::sync::Semaphore;
+
+use super::{App, authorization, refusal::Refusal};
+use crate::auth::Credential;
+
+const MESSAGE_BYTES: usize = 256 << 10;
+/// How often a socket's credential is looked up, also while it has no subscription.
+const RECHECK: Duration = Duration::from_secs(10);
+static SOCKETS: Semaphore = Semaphore::const_new(5_000);
+
+pub fn open(app: Arc<App>, headers: &HeaderMap, upgrade: WebSocketUpgrade) -> Result<Response, Refusal> {
+    let offered = headers.get_all(SEC_WEBSOCKET_PROTOCOL).iter().filter_map(|value| value.to_str().ok());
+    if !offered.flat_map(|value| value.split(',')).any(|name| name.trim() == protocol::NAME) {
+        return Err(Code::Invalid.because(format!("Offer the WebSocket protocol {}.", protocol::NAME)).into());
+    }
+    let place = SOCKETS
+        .try_acquire()
+        .map_err(|_| Code::Unavailable.because("This server has no room for another WebSocket. Try again."))?;
+    let header = authorization(headers).map(str::to_owned);
+    let upgrade = upgrade
+        .protocols([protocol::NAME])
+        .read_buffer_size(4 << 10)
+        .max_message_size(MESSAGE_BYTES)
+        .max_frame_size(MESSAGE_BYTES);
+    Ok(upgrade.on_upgrade(move |mut socket| async move {
+        let Err(closing) = converse(&app, header.as_deref(), &mut socket).await;
+        tokio::time::timeout(app.engine.timeout, socket.send(Message::Close(closing))).await.ok();
+        drop(place);
+    }))
+}
+
+async fn converse(app: &App, header: Option<&str>, socket: &mut WebSocket) -> Result<Infallible, Closing> {
+    let payload = tokio::time::timeout(app.engine.timeout.min(RECHECK), introduction(socket)).await;
+    let payload = payload.map_err(|_| close(4408, "No connection_init came in time."))??;
+    let given = ["Authorization", "authorization"].iter().find_map(|name| payload[name].as_str()).or(header);
+    let credential = app.settings.authenticator.credential(given).await;
+    app.session_of(credential.clone()).sight().await.map_err(refusal)?;
+    tokio::select! {
+        ended = serve(app, &credential, socket) => ended,
+        error = revocation(app, &credential) => Err(refusal(error)),
+    }
+}
+
+/// The payload of `connection_init`.
+async fn introduction(socket: &mut WebSocket) -> Result<Value, Closing> {
+    loop {
+        match hear(socket).await? {
+            Heard::ConnectionInit { payload } => return Ok(payload.unwrap_or_default()),
+            Heard::Subscribe { .. } => return Err(close(4401, "Send connection_init first.")),
+            Heard::Ping {} => say(socket, Said::Pong).await?,
+            Heard::Pong {} | Heard::Complete { .. } => {}
+        }
+    }
+}
+
+async fn serve(app: &App, credential: &Credential, socket: &mut WebSocket) -> Result<Infallible, Closing> {
+    say(socket, Said::ConnectionAck).await?;
+    let mut operations = Operations::default();
+    loop {
+        tokio::select! {
+            reply = operations.reply() => say(socket, reply).await?,
+            heard = hear(socket) => match heard? {
+                Heard::ConnectionInit { .. } => return Err(close(4429, "Send connection_init only once.")),
+                Heard::Subscribe { id, payload } => {
+                    operations.start(id, app.engine.clone().stream(*payload, app.session_of(credential.clone())))?;
+                }
+                Heard::Complete { id } => operations.stop(&id),
+                Heard::Ping {} => say(socket, Said::Pong).await?,
+                Heard::Pong {} => {}
+            },
+        }
+    }
+}
+
+/// Waits until the credential no longer holds.
+async fn revocation(app: &App, credential: &Credential) -> Error {
+    loop {
+        tokio::time::sleep(RECHECK).await;
+        if let Err(error) = app.session_of(credential.clone()).sight().await
+            && error.code == Code::Unauthenticated
+        {
+            return error;
+        }
+    }
+}
+
+/// Clients try again after 1013, which suits a database that is away.
+fn refusal(error: Error) -> Closing {
+    close(if error.code == Code::Unauthenticated { 4403 } else { 1013 }, &format!("{}: {}", error.code, error.message))
+}
