@@ -9,6 +9,7 @@ crate::on_both!(
     a_batch_cannot_build_on_its_own_gains,
     managing_assignments_on_a_project_reaches_no_further,
     each_change_needs_its_privilege,
+    an_owner_who_cannot_sign_in_is_no_successor,
     the_last_owner_cannot_be_removed_by_any_path,
     two_owners_who_remove_each_other_leave_one,
     an_instance_caller_can_remove_the_last_owner,
@@ -188,6 +189,24 @@ fn each_change_needs_its_privilege(engine: Engine) {
         }
         set_up(&server, &[&format!("revokePermission{grant}")]);
     }
+}
+
+fn an_owner_who_cannot_sign_in_is_no_successor(engine: Engine) {
+    let server = acme(engine);
+    let (olga, key) = (server.user("olga"), server.key("ADMIN", Some("acme")));
+    let hank = key.mutate("addMember(username: 'hank')", false, "member { key }").value()["member"]["key"].take();
+    key.change("assignRole(role: 'grantbook.owner', username: 'hank')");
+    let leave = "removeMember(organization: 'acme', user: 'olga')";
+    assert!(olga.attempt(leave).refused("LAST_OWNER").message().contains("who can sign in"));
+    server.mutate(&format!("setPassword(user: {hank}, password: 'long enough')"), false, "changed").data();
+    assert!(olga.change(leave));
+
+    // Where such a person is all that is left, changes go on, and they are still the last owner.
+    key.change("addMember(username: 'ivy')");
+    key.change("assignRole(role: 'grantbook.owner', username: 'ivy')");
+    server.change("removeMember(organization: 'acme', username: 'hank')");
+    assert!(key.change("createTeam(slug: 'new')"));
+    key.attempt("removeMember(username: 'ivy')").refused("LAST_OWNER");
 }
 
 fn the_last_owner_cannot_be_removed_by_any_path(engine: Engine) {

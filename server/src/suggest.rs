@@ -2,7 +2,7 @@
 
 use grantbook_shared::{
     Error,
-    name::{fold, quoted},
+    name::{RESERVED_PREFIX, fold, quoted},
 };
 
 /// How many candidates are looked at, which bounds the cost of a file full of mistakes.
@@ -12,11 +12,16 @@ const CANDIDATES: usize = 50_000;
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = fold(name);
     let tolerance = (name.chars().count() / 3).clamp(1, 3);
-    let close = candidates
-        .into_iter()
-        .take(CANDIDATES)
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * tolerance);
-    let scored = close.map(|candidate| (strsim::osa_distance(&name, &fold(candidate)), candidate));
+    // A built-in name is also near to itself without its prefix.
+    let spellings = candidates.into_iter().take(CANDIDATES).flat_map(|candidate| {
+        candidate
+            .strip_prefix(RESERVED_PREFIX)
+            .into_iter()
+            .chain([candidate])
+            .map(move |spelling| (spelling, candidate))
+    });
+    let close = spellings.filter(|(spelling, _)| spelling.len().abs_diff(name.len()) <= 2 * tolerance);
+    let scored = close.map(|(spelling, candidate)| (strsim::osa_distance(&name, &fold(spelling)), candidate));
     scored.min().filter(|&(distance, _)| distance <= tolerance).map(|(_, candidate)| candidate)
 }
 

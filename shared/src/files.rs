@@ -152,7 +152,7 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     /// The header and the meaning of each column of a spreadsheet.
     pub columns: Vec<(String, Meaning)>,
-    /// How the file was read, where that is worth knowing.
+    /// How the file was read and what was kept, where that is worth knowing.
     pub notes: Vec<String>,
     /// How many steps add, change and remove.
     pub counts: [usize; 3],

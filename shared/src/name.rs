@@ -21,11 +21,12 @@ pub fn fold(name: &str) -> String {
     caseless::default_case_fold_str(&name.nfd().collect::<String>()).nfc().collect()
 }
 
-/// `text` in quotes for a message: control characters escaped, and cut if it is longer than any name.
+/// `text` in quotes for a message: control and invisible characters escaped, and cut if it is longer than any name.
 pub fn quoted(text: &str) -> String {
     let mut shown = String::from('"');
     for character in text.chars().take(limits::NAME_LENGTH) {
-        if character.is_control() { shown.extend(character.escape_default()) } else { shown.push(character) }
+        let is_hidden = character.is_control() || is_invisible(character);
+        if is_hidden { shown.extend(character.escape_default()) } else { shown.push(character) }
     }
     shown + if text.chars().nth(limits::NAME_LENGTH).is_some() { "…\"" } else { "\"" }
 }
@@ -37,7 +38,7 @@ pub fn label(text: &str) -> Result<&str> {
 
 /// A new slug, role name, profile key or username, trimmed.
 pub fn name(text: &str) -> Result<&str> {
-    unreserved(label(text)?)
+    unreserved(visible(label(text)?)?)
 }
 
 /// A new user key, exactly as given.
@@ -47,7 +48,7 @@ pub fn user_key(text: &str) -> Result<&str> {
 
 /// An email address, trimmed.
 pub fn email(text: &str) -> Result<&str> {
-    let text = label(text)?;
+    let text = visible(label(text)?)?;
     match text.rsplit_once('@') {
         Some((local, domain)) if !local.is_empty() && !domain.is_empty() && !text.contains(char::is_whitespace) => {
             Ok(text)
@@ -72,7 +73,7 @@ pub fn description(text: &str) -> Result<&str> {
 
 /// The resource and the action of a new permission key, which is split at its last dot.
 pub fn permission_key(key: &str) -> Result<(&str, &str)> {
-    unreserved(well_formed(key)?)?;
+    unreserved(visible(well_formed(key)?)?)?;
     if key.contains(|character: char| character.is_whitespace() || character == ',') {
         return Err(invalid(key, "has a space or a comma, which a permission key cannot"));
     }
@@ -98,6 +99,20 @@ fn well_formed(text: &str) -> Result<&str> {
         return Err(invalid(text, "has a control character"));
     }
     Ok(text)
+}
+
+/// Whether it is a soft hyphen, a zero-width space or a mark of direction, which come along with pasted text. The two
+/// joiners are not among them, since some scripts are spelt with those.
+pub fn is_invisible(character: char) -> bool {
+    matches!(
+        character,
+        '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}'
+    )
+}
+
+/// With such a character, a name would look like another and not be it.
+fn visible(text: &str) -> Result<&str> {
+    if text.contains(is_invisible) { Err(invalid(text, "has an invisible character")) } else { Ok(text) }
 }
 
 fn unreserved(text: &str) -> Result<&str> {
@@ -136,6 +151,17 @@ mod tests {
         for text in ["", "  ", &"x".repeat(256), "a\0b", "a\nb", "grantbook.x", " GrantBook.x"] {
             assert_eq!(name(text).unwrap_err().code, Code::Invalid, "{text:?}");
         }
+    }
+
+    #[test]
+    fn a_name_that_is_looked_up_has_no_invisible_character() {
+        for hidden in ['\u{ad}', '\u{200b}', '\u{202e}', '\u{feff}'] {
+            let text = format!("a@b{hidden}.c");
+            assert!(name(&text).is_err() && email(&text).is_err() && permission_key(&text).is_err());
+            assert_eq!(label(&text), Ok(&*text));
+        }
+        assert_eq!(name("ada\u{200b}").unwrap_err().message, r#""ada\u{200b}" has an invisible character."#);
+        assert!(name("علی\u{200c}رضا").is_ok());
     }
 
     #[test]

@@ -8,6 +8,7 @@ crate::on_both!(
     an_export_moves_to_the_other_database_byte_for_byte,
     a_shuffled_file_gives_the_same_result,
     a_plan_says_what_pruning_would_do_and_pruning_does_it,
+    pruning_names_what_the_catalog_keeps,
     a_tenant_imports_through_a_server_under_the_guards,
     all_problems_are_reported_together_with_suggestions,
 );
@@ -42,17 +43,18 @@ const AWKWARD: [&str; 24] = [
 
 fn awkward_world(engine: Engine) -> Server {
     let server = Server::with(engine, &std::fs::read_to_string(repository("examples/demo.yaml")).unwrap());
-    let each = |entry: fn(&str) -> Value| AWKWARD.map(entry);
+    // A key or a description may hold a byte-order mark, which a name may not.
+    let each = |entry: fn(&str, &str) -> Value| AWKWARD.map(|key| entry(key, key.trim_start_matches('\u{FEFF}')));
     let organization = json!({
         "slug": "123",
-        "members": each(|name| json!({"user": name, "username": name})),
-        "roles": each(|name| json!({"name": name, "description": format!("{name}\n\n  indented\r\n\ttabbed: {}", "long ".repeat(40))})),
-        "teams": each(|name| json!({"slug": name, "members": [name]})),
-        "assignments": each(|name| json!({"team": name, "role": name})),
+        "members": each(|key, name| json!({"user": key, "username": name})),
+        "roles": each(|key, name| json!({"name": name, "description": format!("{key}\n\n  indented\r\n\ttabbed: {}", "long ".repeat(40))})),
+        "teams": each(|key, name| json!({"slug": name, "members": [key]})),
+        "assignments": each(|_, name| json!({"team": name, "role": name})),
     });
     server
         .database
-        .import(&json!({"users": each(|key| json!({"key": key})), "organizations": [organization]}).to_string())
+        .import(&json!({"users": each(|key, _| json!({"key": key})), "organizations": [organization]}).to_string())
         .succeeds();
     let changes = [
         "addMember(organization: 'tidewater', username: 'own')",
@@ -149,6 +151,37 @@ fn a_plan_says_what_pruning_would_do_and_pruning_does_it(engine: Engine) {
     assert!(server.can("max", "crm.read", "acme"), "an import without --prune deleted something");
 }
 
+fn pruning_names_what_the_catalog_keeps(engine: Engine) {
+    let database = &acme(engine).database;
+    database.write(
+        "narrow.yaml",
+        "{permissions: [{key: crm.write, implies: []}, {key: crm.manage, implies: [crm.write]}, {key: crm.read}],
+          profiles: [{key: staff, permissions: []}, {key: client}],
+          roleTemplates: [{name: editor, permissions: [crm.read]}]}",
+    );
+    let printed = database.run(&["import", "narrow.yaml", "--prune"]).succeeds();
+    let kept = printed.lines().filter_map(|line| line.strip_suffix(", which the file does not list."));
+    assert_eq!(
+        Vec::from_iter(kept),
+        [
+            "The permission crm.write still implies crm.read",
+            r#"The profile "staff" still allows crm.read and 1 more"#,
+            r#"The role template "editor" still gives crm.write"#,
+        ]
+    );
+}
+
+#[test]
+fn a_missing_role_points_to_its_template_or_to_the_owner_role() {
+    let server = acme(Engine::Sqlite);
+    server.change("createRoleTemplate(name: 'clerk')");
+    let assign = |role: &str| format!("organizations: [{{slug: acme, assignments: [{{user: cy, role: {role}}}]}}]");
+    server.database.import(&assign("clerk")).fails(&["Enable the template"]);
+    server.database.import(&assign("Owner")).fails(&[r#"Did you mean "grantbook.owner"?"#]);
+    let reply = server.attempt("assignRole(organization: 'acme', user: 'cy', role: 'clerk')").refused("NOT_FOUND");
+    assert!(reply.message().contains("Enable the template"), "{reply:?}");
+}
+
 fn a_tenant_imports_through_a_server_under_the_guards(engine: Engine) {
     let server = acme(engine);
     let (olga, max) = (server.user("olga"), server.user("max"));
@@ -164,6 +197,7 @@ fn a_tenant_imports_through_a_server_under_the_guards(engine: Engine) {
     for (caller, document, words) in [
         (&max, "{slug: acme, grants: [{user: max, permission: billing.manage}]}", "do not hold"),
         (&max, "{slug: acme, assignments: [{user: max, role: manager}]}", "do not hold"),
+        (&max, "{slug: acme, members: [{user: max}]}", r#"Pruning would remove member "olga". This could"#),
         (&olga, "{slug: acme, assignments: []}", "without an owner"),
         (&olga, "{slug: acme, members: [{user: olga}, {user: outsider}]}", "Only an instance caller"),
         (&olga, "{slug: globex, members: []}", r#"no organization "globex""#),

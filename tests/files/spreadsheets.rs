@@ -165,6 +165,7 @@ f@example.com,,reader,;
         (b"email,name\na@example.com,\"Ann\nb@example.com,Bo\nc@example.com,\"Cy\"", &[], "Row 2: A cell opens"),
         (b"user\n1.23E+11", &[], "rounded"),
         (b"email,name\na@example.com,\xC8\xE2\xE0\xED", &[], "Line 2 is neither"),
+        (b"username\nad\xE2\x80\x8Ba", &[], r#""ad\u{200b}a" has an invisible character"#),
         (b"PK\x03\x04", &[], "workbook"),
         (b"email\na@example.com", &["--prune"], "Only a policy document"),
     ] {

@@ -9,7 +9,7 @@ use crate::{
         Db, Id,
         closure::Bundle,
         links::{self, By, Link, Tie},
-        questions,
+        questions::{self, Owners},
         rows::{Project, Role, Row},
     },
 };
@@ -49,12 +49,15 @@ pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoItera
     no_escalation(tx, tenant, &stakes)
 }
 
-/// Refuses a request after which an organization that had an owner has none.
+/// Refuses a request that takes an organization's last owner, or the last one who can sign in.
 pub fn no_lock_out(db: &mut Db, tenant: &Tenant) -> Result<()> {
-    if tenant.keeps_owner && !questions::has_owner(db, tenant.id)? {
-        let message =
-            format!("This would leave {} without an owner. Make someone else an owner first.", quoted(&tenant.slug));
-        return Err(Code::LastOwner.because(message));
+    if tenant.keeps == Owners::Nobody {
+        return Ok(());
     }
-    Ok(())
+    let lacking = match questions::owners(db, tenant.id)? {
+        left if left >= tenant.keeps => return Ok(()),
+        Owners::Nobody => "an owner. Make someone else an owner first",
+        _ => "an owner who can sign in. First make an owner of someone who has an account",
+    };
+    Err(Code::LastOwner.because(format!("This would leave {} without {lacking}.", quoted(&tenant.slug))))
 }

@@ -118,6 +118,8 @@ pub struct Outcome {
     pub may_see_people: bool,
     /// If it was asked for: how many audit entries add, change and remove, and the first of them.
     pub plan: ([usize; 3], Vec<(Verb, String)>),
+    /// What an import left as it was, where its author may not expect that.
+    pub notes: Vec<String>,
 }
 
 /// Carries out a request. An error's `index` is that of the command at fault.

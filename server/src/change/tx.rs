@@ -13,7 +13,8 @@ use crate::{
     auth::{Caller, Standing},
     progress::Progress,
     store::{
-        self, Db, Id, Key, OrgId, Time, questions,
+        self, Db, Id, Key, OrgId, Time,
+        questions::{self, Owners},
         rows::{Kind, Named, Organization, Permission, Row, distinct},
         sets::{self, Permissions},
     },
@@ -27,8 +28,8 @@ pub struct Tenant {
     pub standing: Standing,
     /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
     pub ceiling: Option<Holdings>,
-    /// Whether the caller must leave it an owner.
-    pub keeps_owner: bool,
+    /// The least that the caller must leave it.
+    pub keeps: Owners,
     /// An import is filling this new organization, and records that in one audit entry.
     pub filling: bool,
 }
@@ -56,6 +57,7 @@ pub struct Tx<'t, 'c> {
     /// The permission sets that lost a use.
     pub released: Vec<Id>,
     pub progress: Progress,
+    pub notes: Vec<String>,
     scope: Scope,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
@@ -75,6 +77,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             journal: Journal::default(),
             expander: Expander::default(),
             released: Vec::new(),
+            notes: Vec::new(),
             scope,
             progress: request.progress.clone(),
             tracker: request.with_impact.then(Tracker::default),
@@ -118,15 +121,15 @@ impl<'t, 'c> Tx<'t, 'c> {
             }
             _ => None,
         };
-        let keeps_owner = !self.caller.is_instance() && questions::has_owner(self.db, id)?;
+        let keeps = if self.caller.is_instance() { Owners::Nobody } else { questions::owners(self.db, id)? };
         let slug = organization.slug.clone();
-        Ok(Some(self.enter(Tenant { id, slug, standing, ceiling, keeps_owner, filling: false }, organization.last_id)))
+        Ok(Some(self.enter(Tenant { id, slug, standing, ceiling, keeps, filling: false }, organization.last_id)))
     }
 
     /// The handle of an organization that this transaction created, which nobody else can see yet.
     pub fn new_tenant(&mut self, organization: &Organization, filling: bool) -> Rc<Tenant> {
         let (id, slug) = (OrgId(organization.id), organization.slug.clone());
-        self.enter(Tenant { id, slug, standing: Standing::full(), ceiling: None, keeps_owner: false, filling }, 0)
+        self.enter(Tenant { id, slug, standing: Standing::full(), ceiling: None, keeps: Owners::Nobody, filling }, 0)
     }
 
     /// Ends the filling of a new organization: later commands open it as any other.
@@ -232,6 +235,6 @@ impl<'t, 'c> Tx<'t, 'c> {
             Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
             None => Impact::default(),
         };
-        Ok((Outcome { steps, impact, may_see_people, plan }, distinct(self.released)))
+        Ok((Outcome { steps, impact, may_see_people, plan, notes: self.notes }, distinct(self.released)))
     }
 }

@@ -51,7 +51,8 @@ pub fn request(bytes: &[u8], options: &ImportOptions, progress: &Progress, plan:
 /// Completes the plan. A failure that is not the file's or the caller's stays an error.
 pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
     match outcome {
-        Ok(Outcome { plan: (counts, steps), impact, .. }) => {
+        Ok(Outcome { plan: (counts, steps), impact, notes, .. }) => {
+            plan.notes.extend(notes);
             (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
             // By name, since the keys of new people are random. Losses lead, so that no limit hides one.

@@ -6,7 +6,7 @@ use diesel::{
     Queryable,
     sql_types::{BigInt, Bool, Nullable, Text},
 };
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Privilege, Result, name::GENERATED_KEY_PREFIX};
 
 use super::{
     Db, Id, Key, OrgId,
@@ -122,12 +122,27 @@ pub(super) fn owns(organization: &str) -> String {
     owner_paths(organization).exist()
 }
 
-pub fn has_owner(db: &mut Db, organization: OrgId) -> Result<bool> {
+/// Who owns an organization, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Owners {
+    Nobody,
+    /// Only people whom it added itself and who have no password.
+    WithoutSignIn,
+    WithSignIn,
+}
+
+pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
     static SQL: LazyLock<Sql> = LazyLock::new(|| {
         let owners = Paths { organization: None, ..owner_paths("") }.of_everyone();
-        Sql::reusable(&format!("SELECT EXISTS (SELECT 1 FROM ({owners}) w WHERE organization_id = ?1)"))
+        let is_account = format!("substr(key, 1, {}) <> '{GENERATED_KEY_PREFIX}'", GENERATED_KEY_PREFIX.len());
+        Sql::reusable(&format!(
+            "SELECT DISTINCT (SELECT {is_account} OR password_hash IS NOT NULL FROM users WHERE id = w.user_id) \
+             FROM ({owners}) w WHERE organization_id = ?1"
+        ))
     });
-    Ok(db.first(SQL.with::<Bool>(&[organization.into()]))?.unwrap_or(false))
+    let found: Vec<bool> = db.load(SQL.with::<Bool>(&[organization.into()]))?;
+    let kinds = found.into_iter().map(|signs_in| if signs_in { Owners::WithSignIn } else { Owners::WithoutSignIn });
+    Ok(kinds.max().unwrap_or(Owners::Nobody))
 }
 
 /// Whether it has so many members that a page of them is much less than all.

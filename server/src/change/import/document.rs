@@ -8,7 +8,7 @@ use grantbook_shared::{
     policy::{self, OrganizationEntry, Policy},
 };
 
-use super::{lint, list, prune, within};
+use super::{leftovers, lint, list, prune, within};
 use crate::{
     change::{
         account::users,
@@ -48,6 +48,9 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     permissions::put(tx, list(&policy.permissions)).map_err(within("permissions"))?;
     profiles::put(tx, list(&policy.profiles)).map_err(within("profiles"))?;
     templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
+    if prune && policy.has_global_entries() {
+        tx.notes = leftovers::notes(tx, policy)?;
+    }
     tx.progress.report("Importing the accounts");
     users::put(tx, list(&policy.users)).map_err(within("users"))?;
     let (organizations, mut seen) = (list(&policy.organizations), HashSet::new());

@@ -12,7 +12,7 @@ use grantbook_shared::{
 use super::list;
 use crate::{
     auth::Caller,
-    change::{describe::Described, save::Index},
+    change::{describe::Described, save::Index, tenant::roles::template_hint},
     store::{Db, OrgId, rows::*, tables::Whole},
     suggest::suggesting,
 };
@@ -184,7 +184,13 @@ impl Lint<'_, '_> {
         }
         for (index, name) in unknown {
             let candidates = known.declared.iter().copied().chain(stored.iter().map(R::subject));
-            self.report(place, index, || suggesting(R::KIND.missing(name), name, candidates));
+            let is_role = R::KIND == Kind::Role && self.problems.len() <= PROBLEMS;
+            let hint = if is_role { template_hint(self.db, name)? } else { None };
+            self.report(place, index, || {
+                let mut error = suggesting(R::KIND.missing(name), name, candidates);
+                error.message.extend(hint);
+                error
+            });
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 pub mod document;
 pub mod roster;
 
+mod leftovers;
 mod lint;
 mod people;
 mod prune;

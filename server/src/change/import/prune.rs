@@ -2,49 +2,63 @@
 
 use std::collections::HashSet;
 
-use grantbook_shared::{Privilege, Result, policy::OrganizationEntry};
+use grantbook_shared::{Error, Privilege, Result, name::quoted, policy::OrganizationEntry};
 
 use super::list;
 use crate::{
     change::{
+        describe::Described,
         save::Index,
         tenant::{links, members, projects, roles, teams},
         tx::{Tenant, Tx},
     },
     store::{
         links::{self as stored, Link, Tie},
-        rows::{Member, Project, Role, Team, distinct},
+        rows::{Member, Role, Team, distinct},
         tables::Whole,
     },
 };
 
-/// The stored rows that a list leaves out. A list that is not there leaves out nothing.
-fn missing<R: Whole, E>(
+/// Erases the stored rows that a list leaves out. A list that is not there leaves out nothing.
+fn erase_missing<R: Whole + Described, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,
     name: fn(&E) -> &str,
-) -> Result<Vec<R>> {
-    let Some(entries) = entries else { return Ok(Vec::new()) };
+    erase: impl Fn(&mut Tx, &Tenant, &R) -> Result<()>,
+) -> Result<()> {
+    let Some(entries) = entries else { return Ok(()) };
     let kept: HashSet<_> = entries.iter().map(|entry| R::comparable(name(entry))).collect();
-    Ok(R::all(tx.db, tenant.id)?.into_iter().filter(|row| !kept.contains(row.unique_name())).collect())
+    for row in R::all(tx.db, tenant.id)?.iter().filter(|row| !kept.contains(row.unique_name())) {
+        erase(tx, tenant, row)
+            .map_err(|error| removing(&format!("{} {}", R::KIND.noun(), quoted(row.title())), error))?;
+    }
+    Ok(())
+}
+
+/// What is removed has no place in the file, so the refusal has to name it.
+fn removing(what: &str, mut error: Error) -> Error {
+    error.message = format!("Pruning would remove {what}. {}", error.message);
+    error
 }
 
 /// It runs before anything is added, so that a newcomer can take a username that it frees.
 pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
-    for member in missing::<Member, _>(tx, tenant, &entry.members, |it| &it.user)? {
+    let expel = |tx: &mut Tx, tenant: &Tenant, member: &Member| {
         tenant.require(Privilege::ManageMembers)?;
-        members::expel(tx, tenant, &member)?;
-    }
-    for team in missing::<Team, _>(tx, tenant, &entry.teams, |it| &it.slug)? {
-        teams::erase(tx, tenant, &team)?;
-    }
-    for role in missing::<Role, _>(tx, tenant, &entry.roles, |it| &it.name)?.iter().filter(|role| !role.system) {
+        members::expel(tx, tenant, member).map(drop)
+    };
+    let erase_role = |tx: &mut Tx, tenant: &Tenant, role: &Role| {
+        if role.system {
+            return Ok(());
+        }
         tenant.require(Privilege::ManageRoles)?;
-        roles::erase(tx, tenant, role, Some(true))?;
-    }
-    let unwanted = missing::<Project, _>(tx, tenant, &entry.projects, |it| &it.slug)?;
-    unwanted.iter().try_for_each(|project| projects::erase(tx, tenant, project))
+        roles::erase(tx, tenant, role, Some(true))
+    };
+    erase_missing(tx, tenant, &entry.members, |it| &it.user, expel)?;
+    erase_missing(tx, tenant, &entry.teams, |it| &it.slug, teams::erase)?;
+    erase_missing(tx, tenant, &entry.roles, |it| &it.name, erase_role)?;
+    erase_missing(tx, tenant, &entry.projects, |it| &it.slug, projects::erase)
 }
 
 pub fn links(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, wanted: &[Link]) -> Result<()> {
@@ -58,8 +72,9 @@ pub fn links(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, wanted: &[
     };
     let mut unwanted = stored::all(tx.db, tenant.id)?;
     unwanted.retain(|link| is_listed(link) && !wanted.contains(link));
+    let refused = |error| removing("assignments, grants or places in teams that the file does not list", error);
     if unwanted.iter().any(|link| link.tie != Tie::TeamMember && !tenant.standing.assigns_on(link.project)) {
-        return Err(Tenant::lacks(Privilege::ManageAssignments));
+        return Err(refused(Tenant::lacks(Privilege::ManageAssignments)));
     }
-    links::remove(tx, tenant, &unwanted)
+    links::remove(tx, tenant, &unwanted).map_err(refused)
 }

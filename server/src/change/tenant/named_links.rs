@@ -6,7 +6,7 @@ use grantbook_shared::{
     input::{GrantInput, RoleAssignmentInput, TeamMemberInput},
 };
 
-use super::{links, members};
+use super::{links, members, roles::template_hint};
 use crate::{
     change::{
         Touched,
@@ -41,7 +41,7 @@ pub fn resolve(tx: &mut Tx, tenant: &Tenant, named: &[NamedLink]) -> Result<Vec<
     let projects = Index::<Project>::load(tx.db, tenant.id, named.iter().filter_map(|link| link.project))?;
     tx.learn_permissions(of(&[Tie::Grant]).map(|link| link.held))?;
 
-    let resolve = |link: &NamedLink| {
+    let mut resolve = |link: &NamedLink| {
         let project = match link.project {
             Some(slug) if slug.trim().is_empty() => {
                 let message = "The project is empty. Name one, or leave it out to mean the whole organization.";
@@ -58,7 +58,15 @@ pub fn resolve(tx: &mut Tx, tenant: &Tenant, named: &[NamedLink]) -> Result<Vec<
         };
         let held = match link.tie {
             Tie::TeamMember => teams.get(link.held).on("team")?.id,
-            Tie::UserRole | Tie::TeamRole => roles.get(link.held).on("role")?.id,
+            Tie::UserRole | Tie::TeamRole => match roles.get(link.held) {
+                Ok(role) => role.id,
+                Err(mut error) => {
+                    error.message.extend(
+                        template_hint(tx.db, link.held)?.filter(|_| tenant.standing.has(Privilege::ViewAccess)),
+                    );
+                    return Err(error.on("role"));
+                }
+            },
             Tie::Grant => tx.permission_id(link.held).on("permission")?,
         };
         Ok(Link { tie: link.tie, holder, held, project })

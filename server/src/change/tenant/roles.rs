@@ -18,7 +18,7 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        Id, OrgId,
+        Db, Id, OrgId,
         closure::Bundle,
         rows::{Named, Role, RoleTemplate, Row},
     },
@@ -185,6 +185,12 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, role: &Role, force: Option<bool>) -> 
     links::remove(tx, tenant, &assignments)?;
     tx.released.push(role.permission_set_id);
     save::delete(tx, Some(tenant), role)
+}
+
+/// What to add to the refusal of a role that does not exist, where a template has its name.
+pub fn template_hint(db: &mut Db, name: &str) -> Result<Option<&'static str>> {
+    Ok(RoleTemplate::find(db, OrgId::NONE, name)?
+        .map(|_| " Enable the template of that name in the organization first."))
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, name: &str) -> Result<Role> {

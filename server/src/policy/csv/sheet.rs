@@ -1,6 +1,6 @@
 //! Finds the table in a CSV file, whatever its delimiter and line ends and whatever stands above its header.
 
-use grantbook_shared::{Code, Error, Result, limits::COLUMNS};
+use grantbook_shared::{Code, Error, Result, limits::COLUMNS, name::is_invisible};
 
 use crate::change::at_row;
 
@@ -89,8 +89,7 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Result<Row>> {
 
 /// A cell without stray spaces, and without the apostrophe that keeps a spreadsheet from computing it.
 fn clean(cell: &str) -> &str {
-    let cell =
-        cell.trim_matches(|character: char| character.is_whitespace() || matches!(character, '\u{200B}' | '\u{FEFF}'));
+    let cell = cell.trim_matches(|character: char| character.is_whitespace() || is_invisible(character));
     cell.strip_prefix('\'').filter(|rest| rest.starts_with(super::write::FORMULA_STARTS)).unwrap_or(cell)
 }
 
