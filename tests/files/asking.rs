@@ -36,6 +36,23 @@ fn check_and_holders_answer_alike_on_a_database_and_through_a_server(engine: Eng
 }
 
 #[test]
+fn a_key_is_never_passed_over_for_the_database() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    database.write("new.yaml", "users: [{key: new}]");
+    let on_default = |command: &str, key: Option<&str>| {
+        let key = key.map(|key| ("GRANTBOOK_KEY", key));
+        run(grantbook().current_dir(database.folder()).args(command.split(' ')).envs(key))
+    };
+    for command in ["export", "import new.yaml", "import new.yaml --dry-run", "check ada crm.read", "holders crm.read"]
+    {
+        on_default(command, Some("of a tenant")).fails(&["needs --server"]);
+    }
+    database.run(&["export", "--key", "of a tenant"]).fails(&["needs --server"]);
+    let told = [(); 2].map(|()| on_default("import new.yaml", None).err.contains("no database at sqlite:grantbook.db"));
+    assert_eq!(told, [true, false]);
+}
+
+#[test]
 fn test_passes_and_explains_a_flipped_expectation() {
     let folder = Database::new(Engine::Sqlite);
     let checks = std::fs::read_to_string(repository("examples/demo-checks.csv")).unwrap();
@@ -64,5 +81,6 @@ fn test_passes_and_explains_a_flipped_expectation() {
         assert_eq!(output.status, Some(2));
         output.fails(&[words]);
     }
+    run(grantbook().args(["test", "checks.csv", "policy.yaml"])).fails(&["policy document first"]);
     assert!(!folder.folder().join("grantbook.db").exists());
 }

@@ -77,9 +77,11 @@ impl Caller {
     /// The slug that a request means: the one it gives, or else that of the credential's organization.
     pub fn slug<'a>(&'a self, given: Option<&'a str>) -> Result<&'a str> {
         let bound = if let Self::Key(key) = self { key.organization_slug.as_deref() } else { None };
-        given.or(bound).ok_or_else(|| {
-            Code::Invalid.because("Name the organization: this credential is not bound to one.").on("organization")
-        })
+        let message = match self {
+            Self::CommandLine => "Name the organization with --organization.",
+            _ => "Name the organization: this credential is not bound to one.",
+        };
+        given.or(bound).ok_or_else(|| Code::Invalid.because(message).on("organization"))
     }
 
     /// The organization with this slug. One that is not the caller's looks like one that does not exist.

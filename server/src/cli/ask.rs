@@ -110,6 +110,7 @@ fn paths(paths: &Value) -> impl Iterator<Item = String> {
 }
 
 #[derive(Args)]
+#[command(after_help = "It prints user keys. For names and emails, use `grantbook export review --permission`.")]
 pub struct Holders {
     /// The permission's key.
     permission: String,

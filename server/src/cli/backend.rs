@@ -24,7 +24,7 @@ use crate::{
     policy::export::Export,
     progress::Progress,
     session::Session,
-    store::Store,
+    store::{Location, Store},
 };
 
 #[derive(Args)]
@@ -42,12 +42,16 @@ pub struct Target {
 impl Target {
     /// With `create`, a SQLite file that does not exist is made.
     pub async fn open(&self, create: bool) -> Result<Backend> {
-        let Some((server, key)) = self.server.as_ref().zip(self.key.as_ref()) else {
-            return Ok(Backend::local(if create {
-                self.database.open().await?
-            } else {
-                self.database.open_existing().await?
-            }));
+        let (server, key) = match (&self.server, &self.key) {
+            (Some(server), Some(key)) => (server, key),
+            // Going on would give all rights to someone who means to act within a key's.
+            (None, Some(_)) => {
+                return Err(Code::Invalid.because(
+                    "A key needs --server. To work on the database itself, with all rights, leave out --key and unset GRANTBOOK_KEY.",
+                ));
+            }
+            _ if create => return self.database.open().await.map(Backend::local),
+            _ => return self.database.open_existing().await.map(Backend::local),
         };
         let address = server.trim_end_matches('/').trim_end_matches("/graphql").to_owned();
         if !address.starts_with("http://") && !address.starts_with("https://") {
@@ -59,9 +63,9 @@ impl Target {
         Ok(Backend::Remote(Remote { http: http.build().map_err(unreachable)?, address, key: key.trim().to_owned() }))
     }
 
-    /// Whether it is a SQLite file that is yet to be made.
-    pub fn is_absent(&self) -> bool {
-        self.server.is_none() && self.database.location().is_ok_and(|location| location.is_absent())
+    /// The SQLite file that it means, if that is yet to be made.
+    pub fn absent(&self) -> Option<Location> {
+        self.database.location().ok().filter(|location| self.key.is_none() && location.is_absent())
     }
 }
 
@@ -89,7 +93,7 @@ impl Backend {
     pub async fn scratch() -> Result<(Self, tempfile::TempDir)> {
         let folder = tempfile::tempdir()
             .map_err(|failure| Code::Unavailable.because(format!("Cannot make a temporary folder: {failure}.")))?;
-        Ok((Self::local(Store::open(&crate::store::Location::Sqlite(folder.path().join("scratch.db"))).await?), folder))
+        Ok((Self::local(Store::open(&Location::Sqlite(folder.path().join("scratch.db"))).await?), folder))
     }
 
     /// The `data` of a query.

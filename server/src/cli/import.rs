@@ -49,12 +49,19 @@ impl Import {
         (options.organization, options.columns, options.create_teams) =
             (self.organization, self.column.join("\n"), self.create_teams);
         let bytes = terminal::read(&self.file)?;
+        let absent = self.target.absent();
         // A dry run does not even make the database.
-        let scratch = if self.dry_run && self.target.is_absent() { Some(Backend::scratch().await?) } else { None };
+        let scratch = if self.dry_run && absent.is_some() { Some(Backend::scratch().await?) } else { None };
         let plan = match &scratch {
             Some((backend, _)) => backend.import(bytes, options, progress).await?,
             None => self.target.open(true).await?.import(bytes, options, progress).await?,
         };
+        if let Some(location) = absent {
+            eprintln!(
+                "There was no database at {location}, so this {} a new one.",
+                if self.dry_run { "plans for" } else { "made" }
+            );
+        }
         if self.json {
             say(serde_json::json!(plan))
         } else {

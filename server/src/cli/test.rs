@@ -2,7 +2,7 @@ use std::{collections::HashSet, path::PathBuf};
 
 use clap::Args;
 use grantbook_shared::{
-    Privilege, Result,
+    Code, Privilege, Result,
     files::{ExportOptions, Format, ImportOptions, Problem},
     input::AccessCheck,
     limits::CHECKS,
@@ -33,6 +33,9 @@ fn variables(AccessCheck { user, permission, organization, project, .. }: &Acces
 
 impl Test {
     pub async fn run(self) -> Result<bool> {
+        if matches!(Format::of_file(&self.checks), Some(Format::Yaml | Format::Json)) {
+            return Err(Code::Invalid.because("Give the policy document first, and then the CSV file of checks."));
+        }
         let expectations = checks::read(&terminal::read(&self.checks)?).map_err(|error| {
             terminal::rejection(
                 &self.checks,
