@@ -13,6 +13,12 @@ fn blocks(page: &str) -> Vec<(String, String)> {
     fenced.map(|(language, body)| (language.to_owned(), body.to_owned())).collect()
 }
 
+#[test]
+fn the_policy_example_imports() {
+    let (_, policy) = blocks("docs/files.md").into_iter().find(|(language, _)| language == "yaml").unwrap();
+    assert!(Server::with(Engine::Sqlite, &policy).can("ada", "project.view", "acme/red"));
+}
+
 fn the_api_examples_give_the_answers_shown(engine: Engine) {
     let server = Server::with(engine, &std::fs::read_to_string(repository("examples/demo.yaml")).unwrap());
     let blocks = blocks("docs/api.md");
