@@ -81,10 +81,12 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
 }
 
 fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
+    // Someone with a password and no account signs in by their generated key.
+    let needs_key = person.linked || person.user.has_password == Some(true);
     let facts = [
         person.email.clone().or(person.user.email.clone()),
         person.username.as_ref().map(|username| format!("Username {username}")),
-        Some(if person.linked { format!("User key {}", person.key) } else { "No account yet".to_owned() }),
+        Some(if needs_key { format!("User key {}", person.key) } else { "No account yet".to_owned() }),
     ];
     let facts = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
     let (just_them, assigns, manages) =
@@ -139,6 +141,8 @@ pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
         Variables { project: project.as_ref().map(|project| project.value.clone()), ..cx.about_user(&person.value) };
     let sentence = if project.is_some() {
         "Nothing counts on this project."
+    } else if explores {
+        "Nothing counts across the whole organization. Choose a project above to see what counts there."
     } else {
         "Nothing counts across the whole organization. Single projects may differ."
     };
