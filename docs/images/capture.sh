@@ -15,7 +15,7 @@ unset WAYLAND_DISPLAY
 # A group of its own lets the demo's server end with it.
 setsid ../../target/release/grantbook-desktop --demo >/dev/null &
 trap 'kill -- "-$!" "$screen"; rm -rf "$work"' EXIT
-window=$(timeout 60 xdotool search --sync --name '^Grantbook$')
+window=$(timeout 60 xdotool search --sync --onlyvisible --name '^Grantbook$')
 xdotool windowmove "$window" 0 0 windowfocus "$window"
 sleep 2
 
