@@ -4,7 +4,10 @@
 //! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its trips
 //! run on the threads where the checks arrive.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::{
+    Arc, PoisonError,
+    atomic::{AtomicUsize, Ordering},
+};
 
 use grantbook_shared::{Code, Result};
 use tokio::sync::{Mutex, mpsc, oneshot};
@@ -20,6 +23,15 @@ const FEW: usize = 16;
 /// Requests in one trip, and requests that may wait for one.
 const TRIP: usize = 256;
 const QUEUE: usize = 8_192;
+/// Each thread gathers by itself, since a reply to another would have to wake it. Beyond so many, they share.
+const GATHERINGS: usize = 32;
+
+thread_local! {
+    static GATHERING: usize = {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        NEXT.fetch_add(1, Ordering::Relaxed) % GATHERINGS
+    };
+}
 
 type Reply = oneshot::Sender<Result<Vec<bool>>>;
 type Job = (Batch, Reply);
@@ -27,8 +39,8 @@ type Job = (Batch, Reply);
 #[derive(Clone)]
 pub struct Checker {
     store: Store,
-    /// The jobs that wait for a trip on one of these threads, and those that wait for a pooled connection.
-    gathered: Arc<std::sync::Mutex<Vec<Job>>>,
+    /// The jobs that wait for a trip on each thread, and those that wait for a pooled connection.
+    gathered: Arc<[std::sync::Mutex<Vec<Job>>; GATHERINGS]>,
     queue: mpsc::Sender<Job>,
 }
 
@@ -63,7 +75,8 @@ impl Checker {
 
     /// Lets the requests that have arrived add their jobs. The first to get its turn again answers them all.
     async fn gather(&self, job: Job) {
-        let gathered = || self.gathered.lock().unwrap_or_else(PoisonError::into_inner);
+        let own = &self.gathered[GATHERING.with(|own| *own)];
+        let gathered = || own.lock().unwrap_or_else(PoisonError::into_inner);
         gathered().push(job);
         tokio::task::yield_now().await;
         let (batches, replies): (Vec<_>, Vec<_>) = std::mem::take(&mut *gathered()).into_iter().unzip();

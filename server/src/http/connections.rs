@@ -1,7 +1,8 @@
-//! Accepts connections on a runtime of their own, drops those that stall, and stops gracefully.
+//! Accepts connections on threads of their own, drops those that stall, and stops gracefully.
 
 use std::{io, sync::Arc, time::Duration};
 
+use axum::Router;
 use hyper::{server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
@@ -9,6 +10,7 @@ use hyper_util::{
 };
 use tokio::{
     net::{TcpListener, TcpStream},
+    runtime::{Builder, Handle},
     sync::{Semaphore, watch},
 };
 
@@ -28,11 +30,14 @@ pub fn serve(
     settings: Settings,
     stop: impl Future<Output = ()>,
 ) -> io::Result<()> {
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_name("http").build()?;
+    // Within one runtime of many threads, each request would wake a second thread, which takes longer than a check.
+    let thread = |_| Builder::new_multi_thread().worker_threads(1).enable_all().thread_name("http").build();
+    let runtimes = (0..Handle::current().metrics().num_workers()).map(thread).collect::<io::Result<Vec<_>>>()?;
+    let threads = runtimes.iter().map(|runtime| Arc::new(runtime.handle().clone())).collect();
     let (timeout, (stopping, told)) = (engine.timeout, watch::channel(()));
-    runtime.block_on(async {
-        let accepting =
-            tokio::spawn(accept(TcpListener::from_std(listener)?, router(store, engine, settings), timeout, told));
+    runtimes[0].block_on(async {
+        let (listener, router) = (TcpListener::from_std(listener)?, router(store, engine, settings));
+        let accepting = tokio::spawn(accept(listener, router, threads, timeout, told));
         stop.await;
         tracing::info!("stopping once the running requests have finished");
         accepting.abort();
@@ -40,15 +45,22 @@ pub fn serve(
         tokio::time::timeout(timeout, stopping.closed()).await.ok();
         Ok::<_, io::Error>(())
     })?;
-    runtime.shutdown_timeout(Duration::from_secs(1));
+    runtimes.into_iter().for_each(|runtime| runtime.shutdown_timeout(Duration::from_secs(1)));
     Ok(())
 }
 
-async fn accept(listener: TcpListener, router: axum::Router, timeout: Duration, told: watch::Receiver<()>) {
+/// Gives each connection to the thread that has the fewest.
+async fn accept(
+    listener: TcpListener,
+    router: Router,
+    threads: Vec<Arc<Handle>>,
+    timeout: Duration,
+    told: watch::Receiver<()>,
+) {
     let (room, router) = (Arc::new(Semaphore::new(CONNECTIONS)), TowerToHyperService::new(router));
     while let Ok(place) = room.clone().acquire_owned().await {
-        let stream = match listener.accept().await {
-            Ok((stream, _)) => stream,
+        let stream = match listener.accept().await.and_then(|(stream, _)| stream.into_std()) {
+            Ok(stream) => stream,
             Err(failure) => {
                 // Most likely the process is out of file descriptors, until a connection ends.
                 tracing::warn!(%failure, "cannot accept a connection");
@@ -56,24 +68,31 @@ async fn accept(listener: TcpListener, router: axum::Router, timeout: Duration, 
                 continue;
             }
         };
-        tune(&stream, timeout).ok();
-        let (router, mut told) = (router.clone(), told.clone());
-        tokio::spawn(async move {
-            let mut builder = http1::Builder::new();
-            builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(HEAD_BYTES);
-            let service = service_fn(move |request| observe::handle(&router, request));
-            let mut connection =
-                std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
-            tokio::select! {
-                biased;
-                _ = connection.as_mut() => {}
-                _ = told.changed() => {
-                    connection.as_mut().graceful_shutdown();
-                    connection.await.ok();
-                }
-            }
-            drop(place);
-        });
+        let Some(thread) = threads.iter().min_by_key(|thread| Arc::strong_count(thread)) else { return };
+        let (attending, held) = (attend(stream, router.clone(), timeout, told.clone()), (place, thread.clone()));
+        thread.spawn(async move { (attending.await, held).0 });
+    }
+}
+
+async fn attend(
+    stream: std::net::TcpStream,
+    router: TowerToHyperService<Router>,
+    timeout: Duration,
+    mut told: watch::Receiver<()>,
+) {
+    let Ok(stream) = TcpStream::from_std(stream) else { return };
+    tune(&stream, timeout).ok();
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(timeout).max_buf_size(HEAD_BYTES);
+    let service = service_fn(move |request| observe::handle(&router, request));
+    let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+    tokio::select! {
+        biased;
+        _ = connection.as_mut() => {}
+        _ = told.changed() => {
+            connection.as_mut().graceful_shutdown();
+            connection.await.ok();
+        }
     }
 }
 
