@@ -211,7 +211,10 @@ impl Import {
             (Some(plan), _) if self.task.is_none() => (plan, theme::colors(ui)),
             _ => return widgets::loading(ui),
         };
-        plan.notes.iter().for_each(|note| widgets::notice(ui, Tone::Neutral, Icon::Info, note));
+        // There can be many, and the plan must stay in view.
+        ScrollArea::vertical().id_salt("notes").max_height(ui.available_height() / 3.0).show(ui, |ui| {
+            plan.notes.iter().for_each(|note| widgets::notice(ui, Tone::Neutral, Icon::Info, note));
+        });
         if !plan.problems.is_empty() {
             let sentence = format!(
                 "The file has {}. Nothing is imported until all are mended.",
