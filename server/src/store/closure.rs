@@ -1,5 +1,7 @@
 //! Implications and their transitive closure.
 
+use std::collections::HashMap;
+
 use diesel::{
     prelude::*,
     sql_types::{BigInt, Text},
@@ -23,6 +25,17 @@ pub struct Pair {
 
 pub fn implications(db: &mut Db) -> Result<Vec<Implication>> {
     db.load(implications::table.order(implications::id))
+}
+
+/// The keys that each permission implies directly, in any order.
+pub fn implied_keys(db: &mut Db) -> Result<HashMap<Id, Vec<String>>> {
+    let statement =
+        Sql::once("SELECT e.permission_id, p.key FROM implications e JOIN permissions p ON p.id = e.implied_id");
+    let mut implied: HashMap<Id, Vec<String>> = HashMap::new();
+    for (permission, key) in db.load(statement.with::<(BigInt, Text)>(&[]))? {
+        implied.entry(permission).or_default().push(key);
+    }
+    Ok(implied)
 }
 
 /// The direct implications on any way to one of `permissions`.

@@ -1,6 +1,6 @@
 //! What the catalog keeps beyond the lists of a document that prunes. Its author may believe it gone.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use grantbook_shared::{Result, limits::PROBLEMS, name::quoted, policy::Policy};
 
@@ -8,8 +8,8 @@ use super::list;
 use crate::{
     change::tx::Tx,
     store::{
-        Id, OrgId, closure,
-        rows::{Named, Permission, Profile, RoleTemplate, Row},
+        OrgId, closure,
+        rows::{Named, Profile, RoleTemplate},
         sets,
     },
 };
@@ -17,7 +17,8 @@ use crate::{
 /// A sentence for each entry. Call it once the document's catalog is stored.
 pub fn notes(tx: &mut Tx, policy: &Policy) -> Result<Vec<String>> {
     let mut notes = Vec::new();
-    let mut implied = implications(tx, policy)?;
+    let mut implied = closure::implied_keys(tx.db)?;
+    tx.learn_permissions(list(&policy.permissions).iter().map(|entry| entry.key.as_str()))?;
     for (key, listed) in list(&policy.permissions).iter().filter_map(|it| Some((&it.key, it.implies.as_ref()?))) {
         let stored = implied.remove(&tx.permission_id(key)?).unwrap_or_default();
         notes.extend(note(&format!("The permission {key} still implies"), stored.iter(), listed));
@@ -39,21 +40,6 @@ pub fn notes(tx: &mut Tx, policy: &Policy) -> Result<Vec<String>> {
         notes.push(format!("So do {more} more entries of the catalog."));
     }
     Ok(notes)
-}
-
-/// The keys that each permission implies directly.
-fn implications(tx: &mut Tx, policy: &Policy) -> Result<BTreeMap<Id, Vec<String>>> {
-    tx.learn_permissions(list(&policy.permissions).iter().map(|entry| entry.key.as_str()))?;
-    let edges = closure::implications(tx.db)?;
-    let permissions = Permission::by_id(tx.db, OrgId::NONE, edges.iter().map(|edge| edge.implied_id))?;
-    let mut implied: BTreeMap<Id, Vec<String>> = BTreeMap::new();
-    for edge in edges {
-        implied
-            .entry(edge.permission_id)
-            .or_default()
-            .extend(permissions.get(&edge.implied_id).map(|it| it.key.clone()));
-    }
-    Ok(implied)
 }
 
 fn note<'a>(start: &str, stored: impl Iterator<Item = &'a String>, listed: &[String]) -> Option<String> {

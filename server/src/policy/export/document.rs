@@ -61,10 +61,7 @@ pub fn policy(
     };
     let mut policy = Policy { version: Some(VERSION), ..Policy::default() };
     if shared {
-        let mut implied: HashMap<Id, Vec<String>> = HashMap::new();
-        for edge in closure::implications(db)? {
-            implied.entry(edge.permission_id).or_default().extend(catalog.keys.get(&edge.implied_id).cloned());
-        }
+        let mut implied = closure::implied_keys(db)?;
         let permission = |it: Permission| PermissionEntry {
             implies: implied.remove(&it.id).map(distinct),
             key: it.key,
