@@ -30,7 +30,7 @@ pub fn serve(
     settings: Settings,
     stop: impl Future<Output = ()>,
 ) -> io::Result<()> {
-    // Within one runtime of many threads, each request would wake a second thread, which takes longer than a check.
+    // Within one runtime of many threads, each request would also wake a second thread.
     let thread = |_| Builder::new_multi_thread().worker_threads(1).enable_all().thread_name("http").build();
     let runtimes = (0..Handle::current().metrics().num_workers()).map(thread).collect::<io::Result<Vec<_>>>()?;
     let threads = runtimes.iter().map(|runtime| Arc::new(runtime.handle().clone())).collect();

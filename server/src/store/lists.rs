@@ -243,7 +243,7 @@ pub fn holders(
     let holds =
         if is_large { for_user("x.user_id", &paths.exist()) } else { format!("x.user_id IN ({})", paths.holders()) };
     let binds = vec![organization.into(), permission.into(), project.into()];
-    // PostgreSQL makes a plan that it keeps for the average tenant.
+    // The plan that PostgreSQL keeps is made for the average tenant, and may not suit a large one.
     Listing { binds, order: Order::Number("x.user_id"), reusable: !is_large, ..Listing::of_organization() }.only(&holds)
 }
 
