@@ -80,7 +80,7 @@ impl Serve {
         if admin_key.is_none() {
             first_key(&store).await?;
         }
-        let engine = Engine::new(self.max_requests.into(), Duration::from_secs(self.timeout.into()));
+        let engine = Engine::new(self.max_requests.into(), Duration::from_secs(self.timeout.into()))?;
         let served =
             tokio::task::spawn_blocking(move || http::serve(listener.into_std()?, store, engine, settings, stop)).await;
         served.map_err(std::io::Error::other).flatten().map_err(|failure| Code::Internal.because(failure.to_string()))

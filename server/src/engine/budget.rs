@@ -6,11 +6,11 @@ use std::sync::{
     atomic::{AtomicUsize, Ordering},
 };
 
+use apollo_compiler::ast::OperationType;
 use async_graphql::{
     ServerResult, Value,
     async_trait::async_trait,
     extensions::{Extension, ExtensionContext, ExtensionFactory, NextResolve, ResolveInfo},
-    parser::types::OperationType,
 };
 use grantbook_shared::{
     Code, Error,

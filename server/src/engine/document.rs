@@ -1,22 +1,13 @@
-//! Parsed and measured documents, and a bounded cache of them. It holds no answer.
+//! Documents that are valid and within the limits, and a bounded cache of them. It holds no answer.
 
 use std::sync::Arc;
 
-use async_graphql::{
-    Request, Response,
-    parser::{
-        self,
-        types::{ExecutableDocument, OperationType},
-    },
-};
+use apollo_compiler::{ExecutableDocument, Schema, ast, validation::Valid};
+use grantbook_shared::{Code, Result};
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{
-    Rejection, finish,
-    measure::{Arguments, measure},
-    scan,
-    shortcut::Shortcut,
-};
+use super::{Rejection, measure::measure, scan, shortcut::Shortcut, validate};
+use crate::graphql;
 
 /// A document up to this size parses quickly enough for the threads that answer checks, and is cached.
 const SMALL_BYTES: usize = 8 << 10;
@@ -24,8 +15,7 @@ const SMALL_BYTES: usize = 8 << 10;
 const CACHE_BYTES: u64 = 256 << 10;
 
 pub struct Document {
-    parsed: ExecutableDocument,
-    arguments: Arguments,
+    pub valid: Valid<ExecutableDocument>,
     pub shortcut: Option<Shortcut>,
 }
 
@@ -38,52 +28,87 @@ impl Weighter<String, Arc<Document>> for ByLength {
     }
 }
 
-pub struct Documents(Cache<String, Arc<Document>, ByLength>);
-
-impl Default for Documents {
-    fn default() -> Self {
-        Self(Cache::with_weighter(256, CACHE_BYTES, ByLength))
-    }
+pub struct Documents {
+    pub schema: Valid<Schema>,
+    cache: Cache<String, Arc<Document>, ByLength>,
 }
 
 impl Documents {
-    pub fn small(&self, text: &str) -> Option<Arc<Document>> {
-        (text.len() <= SMALL_BYTES).then(|| self.get(text).ok()).flatten()
+    pub fn new() -> Result<Self> {
+        // The validator's own introspection types lack this field.
+        let sdl = graphql::sdl() + "extend type __Type { isOneOf: Boolean }";
+        let schema = Schema::parse_and_validate(sdl, "schema.graphql")
+            .map_err(|invalid| Code::Internal.because(format!("The schema is not valid: {}", invalid.errors)))?;
+        Ok(Self { schema, cache: Cache::with_weighter(256, CACHE_BYTES, ByLength) })
     }
 
-    fn get(&self, text: &str) -> Result<Arc<Document>, Rejection> {
-        if let Some(document) = self.0.get(text) {
-            return Ok(document);
+    pub fn get(&self, text: &str) -> Result<Arc<Document>, Rejection> {
+        match self.cache.get(text) {
+            Some(document) => Ok(document),
+            None => self.validate(text, &parse(text)?),
         }
-        scan::graphql(text)?;
-        let parsed = match parser::parse_query(text) {
-            Ok(parsed) => parsed,
-            Err(failure) => {
-                return Err(finish(Response::from_errors(vec![failure.into()]))
-                    .err()
-                    .unwrap_or(Rejection::Invalid(Vec::new())));
-            }
-        };
-        let document = Arc::new(Document { arguments: measure(&parsed)?, shortcut: Shortcut::of(&parsed), parsed });
+    }
+
+    /// The document, if it is known or is a small one of checks. Any other could take a while to validate.
+    pub fn get_quickly(&self, text: &str) -> Option<Arc<Document>> {
+        if text.len() > SMALL_BYTES {
+            return None;
+        }
+        if let Some(document) = self.cache.get(text) {
+            return Some(document);
+        }
+        let parsed = parse(text).ok()?;
+        Shortcut::of(&parsed)?;
+        self.validate(text, &parsed).ok()
+    }
+
+    fn validate(&self, text: &str, parsed: &ast::Document) -> Result<Arc<Document>, Rejection> {
+        measure(parsed)?;
+        let valid = validate::document(&self.schema, parsed)?;
+        let document = Arc::new(Document { valid, shortcut: Shortcut::of(parsed) });
         if text.len() <= SMALL_BYTES {
-            self.0.insert(text.to_owned(), document.clone());
+            self.cache.insert(text.to_owned(), document.clone());
         }
         Ok(document)
     }
+}
 
-    /// Gives a request its parsed document, if it is within the limits. Returns the kind of its operation.
-    pub fn prepare(&self, request: &mut Request) -> Result<OperationType, Rejection> {
-        let document = self.get(&request.query)?;
-        document.arguments.check(&request.variables)?;
-        let operations = &document.parsed.operations;
-        // Where no operation is meant, the library runs none.
-        let meant = operations.iter().find(|(name, _)| match &request.operation_name {
-            Some(wanted) => name.is_some_and(|name| name == wanted),
-            None => operations.iter().len() == 1,
+fn parse(text: &str) -> Result<ast::Document, Rejection> {
+    scan::graphql(text)?;
+    ast::Document::parse(text, "request").map_err(|malformed| malformed.errors.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use async_graphql::{Request, Variables};
+    use serde_json::json;
+
+    use super::*;
+    use crate::{engine::plan, fuzz};
+
+    const SAMPLES: [&[u8]; 3] = [
+        br#"query Q($u: String!, $p: String) { a: canAccess(user: $u, permission: "a.b", project: $p, organization: null) }"#,
+        b"query ($c: [AccessCheck!]!) { canAccessMany(checks: $c) b: canAccessMany(checks: $c) }",
+        br#"query ($s: Boolean = true) { ...F ... @skip(if: $s) { user(key: """a \""" b""") { key } } } # "
+        fragment F on Query { node(id: 1) { id ... on Team { slug } } users(search: "\u00e9") { totalCount } }"#,
+    ];
+
+    #[test]
+    fn fuzz_no_document_panics_and_what_takes_the_shortcut_could_also_be_planned() {
+        let documents = Documents::new().unwrap();
+        let words = [
+            " ", "!", "$u", "$p", "$c", "null", "1", "[]", "a: ", "ID", " = \"x\"", "\"", "\"\"\"", "\\", "\\u", "#",
+            "\n", "...F", "{", "\u{feff}", "user: \"x\" ", "$u: String ", " @skip(if: true)", "mutation", " canAccess ",
+        ];
+        let variables = Variables::from_json(json!({ "u": "ada", "c": [{ "permission": "a.b", "user": null }] }));
+        let shortcuts = fuzz::run(&SAMPLES, &words, 2, |bytes| {
+            let request = Request::new(String::from_utf8_lossy(bytes)).variables(variables.clone());
+            let Ok(document) = documents.get(&request.query) else { return false };
+            let planned = plan::operation(&documents.schema, &document.valid, None, request.variables.clone());
+            let is_shortcut = document.shortcut.as_ref().is_some_and(|shortcut| shortcut.checks(&request).is_some());
+            assert!(planned.is_ok() || !is_shortcut, "{}", request.query);
+            is_shortcut
         });
-        let kind = meant.map_or(OperationType::Query, |(_, operation)| operation.node.ty);
-        request
-            .set_parsed_query(Arc::try_unwrap(document).map_or_else(|shared| shared.parsed.clone(), |own| own.parsed));
-        Ok(kind)
+        assert!(shortcuts > 0.005);
     }
 }

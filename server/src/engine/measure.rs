@@ -1,13 +1,13 @@
-//! Measures a document with its fragments spread, and stops at the first limit. The library's own limits come too
-//! late: it expands the fragments first, which can double with each one.
+//! Measures a document with its fragments spread, and stops at the first limit. It comes before validation, whose
+//! work can double with each fragment.
 
 use std::collections::{HashMap, HashSet};
 
-use async_graphql::{
-    Name, Positioned, Variables,
-    parser::types::{Directive, ExecutableDocument, Field, OperationType, Selection, SelectionSet},
+use apollo_compiler::{
+    Name, Node,
+    ast::{Argument, Definition, DirectiveList, Document, Field, FragmentDefinition, OperationType, Selection, Value},
 };
-use async_graphql_value::{ConstValue, Value};
+use async_graphql_value::ConstValue;
 use grantbook_shared::{
     Code, Result,
     limits::{ALIASES, ARGUMENT_BYTES, DEPTH, DIRECTIVES, NESTING, SELECTIONS},
@@ -15,196 +15,155 @@ use grantbook_shared::{
 
 /// What a value takes in memory beside its text.
 const VALUE_BYTES: usize = 64;
-/// The library compares a field once for each fragment around it, and keeps an error for each argument that differs.
-const COMPARISONS: usize = 3 * SELECTIONS;
 const ARGUMENTS: usize = 10;
-/// It answers `__typename` without the meter, so its aliases and its repeats on one object are limited here.
+/// `__typename` is answered without the meter, so its aliases are limited here.
 const TYPENAME_ALIASES: usize = 8;
-const TYPENAME_REPEATS: usize = 100;
 /// Events are not metered either.
 const SUBSCRIPTION_SELECTIONS: usize = 64;
 
-/// How many bytes a document's arguments have, as far as that is known without its variables.
-#[derive(Default)]
-pub struct Arguments {
-    literal: usize,
-    uses: HashMap<Name, usize>,
-    defaults: HashMap<Name, usize>,
-}
-
-impl Arguments {
-    pub fn check(&self, variables: &Variables) -> Result<()> {
-        let size = |name| variables.get(name).map_or(0, size).max(self.defaults.get(name).copied().unwrap_or(0));
-        let total = self
-            .uses
-            .iter()
-            .fold(self.literal, |total, (name, uses)| total.saturating_add(uses.saturating_mul(size(name))));
-        within(total, ARGUMENT_BYTES, "bytes of arguments, with each variable counted wherever it is used")
-    }
-
-    fn add(&mut self, value: &Value) {
-        self.literal += VALUE_BYTES;
-        match value {
-            Value::Variable(name) => *self.uses.entry(name.clone()).or_default() += 1,
-            Value::String(text) => self.literal += text.len(),
-            Value::List(items) => items.iter().for_each(|item| self.add(item)),
-            Value::Object(fields) => fields.values().for_each(|field| self.add(field)),
-            _ => {}
-        }
-    }
-}
-
+/// About how many bytes a value takes in memory.
 pub fn size(value: &ConstValue) -> usize {
-    VALUE_BYTES
-        + match value {
-            ConstValue::String(text) => text.len(),
-            ConstValue::List(items) => items.iter().map(size).sum(),
-            ConstValue::Object(fields) => fields.iter().map(|(name, field)| name.len() + size(field)).sum(),
-            _ => 0,
-        }
+    let content = match value {
+        ConstValue::String(text) => text.len(),
+        ConstValue::List(items) => items.iter().map(size).sum(),
+        ConstValue::Object(fields) => fields.iter().map(|(name, field)| name.len() + size(field)).sum(),
+        _ => 0,
+    };
+    VALUE_BYTES + content
 }
 
-fn within(count: usize, limit: usize, what: &str) -> Result<()> {
+/// The same for a value in a document, without its variables.
+fn literal_size(value: &Value) -> usize {
+    let content = match value {
+        Value::String(text) => text.len(),
+        Value::List(items) => items.iter().map(|item| literal_size(item)).sum(),
+        Value::Object(fields) => fields.iter().map(|(_, field)| literal_size(field)).sum(),
+        _ => 0,
+    };
+    VALUE_BYTES + content
+}
+
+pub fn within(count: usize, limit: usize, what: &str) -> Result<()> {
     if count > limit {
-        Err(Code::LimitExceeded.because(format!("A request has at most {limit} {what}.")))
-    } else {
-        Ok(())
+        return Err(Code::LimitExceeded.because(format!("A request has at most {limit} {what}.")));
     }
+    Ok(())
 }
 
+#[derive(Default)]
 struct Walk<'a> {
-    document: &'a ExecutableDocument,
+    fragments: HashMap<&'a Name, &'a FragmentDefinition>,
     selections: usize,
-    comparisons: usize,
     aliases: usize,
     typename_aliases: HashSet<&'a Name>,
     directives: usize,
-    arguments: Arguments,
-    /// The fragments that are being spread, and all that ever were.
+    argument_bytes: usize,
+    /// The fragments that are being spread.
     open: Vec<&'a Name>,
+    /// All that ever were.
     seen: HashSet<&'a Name>,
 }
 
-pub fn measure(document: &ExecutableDocument) -> Result<Arguments> {
-    let mut walk = Walk {
-        document,
-        selections: 0,
-        comparisons: 0,
-        aliases: 0,
-        typename_aliases: HashSet::new(),
-        directives: 0,
-        arguments: Arguments::default(),
-        open: Vec::new(),
-        seen: HashSet::new(),
-    };
-    for (_, operation) in document.operations.iter() {
-        for variable in operation.node.variable_definitions.iter().map(|variable| &variable.node) {
-            let largest = walk.arguments.defaults.entry(variable.name.node.clone()).or_default();
-            *largest = variable.default_value().map_or(0, size).max(*largest);
+pub fn measure(document: &Document) -> Result<()> {
+    let mut walk = Walk::default();
+    for fragment in document.definitions.iter().filter_map(Definition::as_fragment_definition) {
+        if walk.fragments.insert(&fragment.name, fragment).is_some() {
+            return Err(Code::Invalid.because(format!("The fragment {} is defined twice.", fragment.name)));
+        }
+    }
+    for operation in document.definitions.iter().filter_map(Definition::as_operation_definition) {
+        for variable in &operation.variables {
             walk.directives(&variable.directives)?;
         }
-        walk.directives(&operation.node.directives)?;
-        let (set, before) = (&operation.node.selection_set.node, walk.selections);
-        walk.set(set, Place::ROOT, &mut 0)?;
-        if operation.node.ty == OperationType::Subscription {
+        walk.directives(&operation.directives)?;
+        let before = walk.selections;
+        walk.set(&operation.selection_set, Place::ROOT)?;
+        if operation.operation_type == OperationType::Subscription {
             within(walk.selections - before, SUBSCRIPTION_SELECTIONS, "fields in a subscription")?;
-            // The library would pass over a fragment there, and send nothing.
-            if !matches!(&set.items[..], [only] if matches!(only.node, Selection::Field(_))) {
-                return Err(Code::Invalid.because("A subscription starts with exactly one field, and no fragment."));
-            }
         }
     }
-    // The library validates unused fragments too.
-    for name in document.fragments.keys() {
-        if !walk.seen.contains(name) {
-            walk.fragment(name, Place::ROOT, &mut 0)?;
+    // Validation looks into unused fragments too.
+    for fragment in document.definitions.iter().filter_map(Definition::as_fragment_definition) {
+        if !walk.seen.contains(&fragment.name) {
+            walk.fragment(&fragment.name, Place::ROOT)?;
         }
     }
-    Ok(walk.arguments)
+    Ok(())
 }
 
 #[derive(Clone, Copy)]
 struct Place {
-    /// Levels of fields, and of fields and fragments.
+    /// Levels of fields.
     depth: usize,
+    /// Levels of fields and fragments.
     nesting: usize,
-    /// The fragments since the last field.
-    fragments: usize,
 }
 
 impl Place {
-    const ROOT: Self = Self { depth: 1, nesting: 1, fragments: 0 };
+    const ROOT: Self = Self { depth: 1, nesting: 1 };
 }
 
 impl<'a> Walk<'a> {
-    /// `typenames` counts how often the object at hand is asked for its type.
-    fn set(&mut self, set: &'a SelectionSet, place: Place, typenames: &mut usize) -> Result<()> {
+    fn set(&mut self, set: &'a [Selection], place: Place) -> Result<()> {
         within(place.nesting, NESTING, "levels of fields and fragments")?;
-        let inside = Place { nesting: place.nesting + 1, fragments: place.fragments + 1, ..place };
-        for selection in set.items.iter().map(|selection| &selection.node) {
+        let inside = Place { nesting: place.nesting + 1, ..place };
+        for selection in set {
             self.selections += 1;
-            within(
-                self.selections,
-                SELECTIONS,
-                "fields and spreads, with each fragment counted wherever it is spread",
-            )?;
-            self.directives(selection.directives())?;
+            let counted = "fields and spreads, with each fragment counted wherever it is spread";
+            within(self.selections, SELECTIONS, counted)?;
             match selection {
-                Selection::Field(field) => self.field(&field.node, place, typenames)?,
+                Selection::Field(field) => self.field(field, place)?,
                 Selection::InlineFragment(fragment) => {
-                    self.set(&fragment.node.selection_set.node, inside, typenames)?
+                    self.directives(&fragment.directives)?;
+                    self.set(&fragment.selection_set, inside)?;
                 }
                 Selection::FragmentSpread(spread) => {
-                    self.fragment(&spread.node.fragment_name.node, inside, typenames)?
+                    self.directives(&spread.directives)?;
+                    self.fragment(&spread.fragment_name, inside)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn field(&mut self, field: &'a Field, place: Place, typenames: &mut usize) -> Result<()> {
+    fn field(&mut self, field: &'a Field, place: Place) -> Result<()> {
         within(place.depth, DEPTH, "levels of fields")?;
-        self.aliases += usize::from(field.alias.is_some());
-        within(self.aliases, ALIASES, "aliases")?;
-        self.comparisons += 1 + place.fragments;
-        within(self.comparisons, COMPARISONS, "fields, with each counted again for each fragment around it")?;
-        if field.name.node == "__typename" {
-            *typenames += 1;
-            within(*typenames, TYPENAME_REPEATS, "__typename fields on one object")?;
-            self.typename_aliases.extend(field.alias.as_ref().map(|alias| &alias.node));
-            within(self.typename_aliases.len(), TYPENAME_ALIASES, "aliases of __typename")?;
+        if let Some(alias) = &field.alias {
+            self.aliases += 1;
+            within(self.aliases, ALIASES, "aliases")?;
+            if field.name == "__typename" {
+                self.typename_aliases.insert(alias);
+                within(self.typename_aliases.len(), TYPENAME_ALIASES, "aliases of __typename")?;
+            }
         }
+        self.directives(&field.directives)?;
         self.arguments(&field.arguments)?;
-        let below = Place { depth: place.depth + 1, nesting: place.nesting + 1, fragments: 0 };
-        self.set(&field.selection_set.node, below, &mut 0)
+        self.set(&field.selection_set, Place { depth: place.depth + 1, nesting: place.nesting + 1 })
     }
 
-    fn fragment(&mut self, name: &'a Name, place: Place, typenames: &mut usize) -> Result<()> {
-        let Some(fragment) = self.document.fragments.get(name) else { return Ok(()) };
+    fn fragment(&mut self, name: &'a Name, place: Place) -> Result<()> {
+        let Some(&fragment) = self.fragments.get(name) else { return Ok(()) };
         if self.open.contains(&name) {
             return Err(Code::Invalid.because(format!("The fragment {name} spreads itself.")));
         }
         self.seen.insert(name);
         self.open.push(name);
-        self.directives(&fragment.node.directives)?;
-        self.set(&fragment.node.selection_set.node, place, typenames)?;
+        self.directives(&fragment.directives)?;
+        self.set(&fragment.selection_set, place)?;
         self.open.pop();
         Ok(())
     }
 
-    fn directives(&mut self, directives: &[Positioned<Directive>]) -> Result<()> {
+    fn directives(&mut self, directives: &DirectiveList) -> Result<()> {
         self.directives += directives.len();
         within(self.directives, DIRECTIVES, "directives")?;
-        directives.iter().try_for_each(|directive| self.arguments(&directive.node.arguments))
+        directives.iter().try_for_each(|directive| self.arguments(&directive.arguments))
     }
 
-    fn arguments(&mut self, arguments: &[(Positioned<Name>, Positioned<Value>)]) -> Result<()> {
+    fn arguments(&mut self, arguments: &[Node<Argument>]) -> Result<()> {
         within(arguments.len(), ARGUMENTS, "arguments to one field or directive")?;
-        arguments.iter().for_each(|(_, value)| self.arguments.add(&value.node));
-        within(
-            self.arguments.literal,
-            ARGUMENT_BYTES,
-            "bytes of arguments, with each fragment counted wherever it is spread",
-        )
+        self.argument_bytes += arguments.iter().map(|argument| literal_size(&argument.value)).sum::<usize>();
+        let counted = "bytes of arguments, with each fragment counted wherever it is spread";
+        within(self.argument_bytes, ARGUMENT_BYTES, counted)
     }
 }

@@ -1,26 +1,34 @@
-//! Runs GraphQL requests within their limits.
+//! Runs GraphQL requests within their limits: `scan` and `measure` the document, `validate` it, `plan` the operation
+//! with its variables, and have the `executor` resolve that on a `budget`.
 //!
 //! Requests that are nothing but checks take a shortcut on the thread that received them. All others run on the
 //! working runtime, so that no query, however slow, holds up a check.
 
 mod budget;
+mod coerce;
 mod document;
-#[cfg(test)]
-mod fuzz;
+mod executor;
 mod measure;
+mod plan;
+mod rejection;
+mod request;
 mod scan;
 mod shortcut;
+mod validate;
 
 use std::{sync::Arc, time::Duration};
 
-use async_graphql::{Pos, Request, Response, ServerError, parser::types::OperationType};
+use apollo_compiler::ast::OperationType;
+use async_graphql::{Request, Response};
 use budget::Budget;
 use document::Documents;
 use futures_util::{
     StreamExt,
     stream::{self, BoxStream},
 };
-use grantbook_shared::{Code, Error, Result};
+use grantbook_shared::{Code, Result};
+pub use rejection::Rejection;
+pub use request::{JsonObject, Parameters};
 pub use scan::json as scan_json;
 use tokio::{
     runtime::Handle,
@@ -32,8 +40,6 @@ use crate::{graphql, session::Session};
 
 /// Queries that run at once. Each may hold a large answer in memory.
 const RUNNING: usize = 8;
-/// Errors in one response.
-const ERRORS: usize = 100;
 
 pub struct Engine {
     schema: graphql::Schema,
@@ -45,47 +51,20 @@ pub struct Engine {
     pub timeout: Duration,
 }
 
-/// Why a request was not run at all.
-pub enum Rejection {
-    Refused(Error),
-    Invalid(Vec<ServerError>),
-    /// It is a mutation, and came by a way that must not change anything.
-    Mutation,
-}
-
 /// What comes of a request over a WebSocket: any number of responses, or one rejection.
 pub type Outcomes = BoxStream<'static, Result<Response, Rejection>>;
 
-impl From<Error> for Rejection {
-    fn from(error: Error) -> Self {
-        Self::Refused(error)
-    }
-}
-
-impl Rejection {
-    pub fn errors(self) -> Vec<ServerError> {
-        let error = match self {
-            Self::Invalid(errors) => return errors,
-            Self::Refused(error) => error,
-            Self::Mutation => Code::Invalid.because("Send a mutation with POST."),
-        };
-        let mut error = async_graphql::Error::from(error).into_server_error(Pos::default());
-        error.locations.clear();
-        vec![error]
-    }
-}
-
 impl Engine {
     /// The current runtime becomes the working one.
-    pub fn new(requests: usize, timeout: Duration) -> Arc<Self> {
-        Arc::new(Self {
-            schema: graphql::builder().extension(budget::Meter).finish(),
-            documents: Documents::default(),
+    pub fn new(requests: usize, timeout: Duration) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            schema: executor::schema(),
+            documents: Documents::new()?,
             runtime: Handle::current(),
             admitted: Arc::new(Semaphore::new(requests)),
             running: Semaphore::new(RUNNING),
             timeout,
-        })
+        }))
     }
 
     /// Runs `work` on the working runtime, unless too much is waiting there. It goes on if the client hangs up.
@@ -102,7 +81,7 @@ impl Engine {
     /// The body of the response, if the request is nothing but checks and all are answered. Where one is refused, it
     /// is left to [`Self::execute`] to say so, in GraphQL's manner.
     pub async fn shortcut(&self, request: &Request, session: &Session) -> Result<Option<String>> {
-        let Some(document) = self.documents.small(&request.query) else { return Ok(None) };
+        let Some(document) = self.documents.get_quickly(&request.query) else { return Ok(None) };
         let Some((shortcut, checks)) = document.shortcut.as_ref().and_then(|it| Some((it, it.checks(request)?))) else {
             return Ok(None);
         };
@@ -116,13 +95,25 @@ impl Engine {
     }
 
     /// Call it on the working runtime.
-    pub async fn execute(
-        &self,
-        mut request: Request,
-        session: Session,
-        may_mutate: bool,
-    ) -> Result<Response, Rejection> {
-        let kind = self.documents.prepare(&mut request)?;
+    pub async fn execute(&self, request: Request, session: Session, may_mutate: bool) -> Result<Response, Rejection> {
+        let (kind, request) = self.plan(request)?;
+        if kind == OperationType::Mutation && !may_mutate {
+            return Err(Rejection::Mutation);
+        }
+        self.run(kind, request, session).await
+    }
+
+    /// The kind of the request's operation, and that operation as the executor takes it.
+    fn plan(&self, request: Request) -> Result<(OperationType, Request), Rejection> {
+        let document = self.documents.get(&request.query)?;
+        let name = request.operation_name.as_deref();
+        let plan = plan::operation(&self.documents.schema, &document.valid, name, request.variables)?;
+        let mut planned = Request::new("");
+        planned.set_parsed_query(plan.document);
+        Ok((plan.kind, planned))
+    }
+
+    async fn run(&self, kind: OperationType, request: Request, session: Session) -> Result<Response, Rejection> {
         let session = session.until(self.timeout);
         let budget = Arc::new(Budget::default());
         let execution = self.schema.execute(request.data(session).data(budget.clone()));
@@ -139,7 +130,6 @@ impl Engine {
                     .because("A subscription needs a WebSocket, with the protocol graphql-transport-ws.")
                     .into());
             }
-            OperationType::Mutation if !may_mutate => return Err(Rejection::Mutation),
             // A mutation is not cut off in the middle. The session starts no further change once the time is up.
             OperationType::Mutation => metered.await,
             OperationType::Query => {
@@ -147,17 +137,18 @@ impl Engine {
                 tokio::time::timeout(self.timeout, turn).await.map_err(|_| Session::too_slow(self.timeout))?
             }
         };
-        finish(response.ok_or_else(|| budget::refusal(kind))?)
+        Ok(executor::finish(response.ok_or_else(|| budget::refusal(kind))?))
     }
 
     /// Nothing runs until the outcomes are polled.
-    pub fn stream(self: Arc<Self>, mut request: Request, session: Session) -> Outcomes {
+    pub fn stream(self: Arc<Self>, request: Request, session: Session) -> Outcomes {
         let engine = self.clone();
         let start = async move {
-            if engine.documents.prepare(&mut request)? == OperationType::Subscription {
+            let (kind, request) = engine.plan(request)?;
+            if kind == OperationType::Subscription {
                 return Ok(relay(engine.schema.execute_stream(request.data(session)).boxed()));
             }
-            engine.execute(request, session, true).await.map(|response| stream::iter([Ok(response)]).boxed())
+            engine.run(kind, request, session).await.map(|response| stream::iter([Ok(response)]).boxed())
         };
         let started = async move {
             let started = self.offload(start).await.map_err(Rejection::from).flatten();
@@ -174,7 +165,7 @@ fn relay(mut responses: BoxStream<'static, Response>) -> Outcomes {
     tokio::spawn(async move {
         let pump = async {
             while let Some(response) = responses.next().await {
-                if sender.send(finish(response)).await.is_err() {
+                if sender.send(Ok(executor::finish(response))).await.is_err() {
                     return;
                 }
             }
@@ -186,17 +177,4 @@ fn relay(mut responses: BoxStream<'static, Response>) -> Outcomes {
         }
     });
     stream::poll_fn(move |context| receiver.poll_recv(context)).boxed()
-}
-
-/// Gives every error a code, and tells a request that never ran from one that did.
-fn finish(mut response: Response) -> Result<Response, Rejection> {
-    let ran = response.data != async_graphql::Value::Null
-        || response.errors.iter().any(|error| error.extensions.is_some() || !error.path.is_empty());
-    response.errors.truncate(ERRORS);
-    // What the GraphQL library refuses by itself is a malformed document or variable, which it may quote whole.
-    for error in response.errors.iter_mut().filter(|error| error.extensions.is_none()) {
-        error.extensions.get_or_insert_default().set("code", Code::Invalid.to_string());
-        error.message.truncate(error.message.floor_char_boundary(1_000));
-    }
-    if ran { Ok(response) } else { Err(Rejection::Invalid(response.errors)) }
 }

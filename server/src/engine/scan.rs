@@ -1,9 +1,13 @@
-//! Looks at a text before a parser does, since parsers recurse and take many times the text's size in memory.
+//! Counts a text's tokens before a parser sees it, since parsers recurse and take many times its size in memory.
 
+use apollo_parser::{Lexer, TokenKind};
 use grantbook_shared::{
     Code, Result,
     limits::{NAME_LENGTH, NESTING, TOKENS},
 };
+
+/// Spaces and commas mean nothing, but the parser keeps them.
+const SEPARATORS: usize = 3 * TOKENS;
 
 #[derive(Default)]
 struct Count {
@@ -12,11 +16,11 @@ struct Count {
 }
 
 impl Count {
-    fn token(&mut self, first: u8) -> Result<()> {
+    fn token(&mut self, text: &[u8]) -> Result<()> {
         self.tokens += 1;
-        match first {
-            b'{' | b'[' | b'(' => self.depth += 1,
-            b'}' | b']' | b')' => self.depth = self.depth.saturating_sub(1),
+        match text {
+            b"{" | b"[" | b"(" => self.depth += 1,
+            b"}" | b"]" | b")" => self.depth = self.depth.saturating_sub(1),
             _ => {}
         }
         if self.depth > NESTING {
@@ -30,58 +34,44 @@ impl Count {
     }
 }
 
-/// The length of the string that `text` starts with. One that is not closed takes the rest.
-fn string(text: &[u8], quote: &[u8], escaped: impl Fn(&[u8]) -> usize) -> usize {
-    let mut at = quote.len();
-    while at < text.len() && !text[at..].starts_with(quote) {
-        at += if text[at] == b'\\' { escaped(&text[at..]) } else { 1 };
-    }
-    (at + quote.len()).min(text.len())
-}
-
 pub fn graphql(document: &str) -> Result<()> {
-    let (mut rest, mut count) = (document.as_bytes(), Count::default());
-    while let Some(&first) = rest.first() {
-        let run = |goes_on: fn(&u8) -> bool| 1 + rest[1..].iter().take_while(|byte| goes_on(byte)).count();
-        let length = match first {
-            b' ' | b'\t' | b'\n' | b'\r' | b',' => {
-                rest = &rest[1..];
-                continue;
-            }
-            b'#' => run(|byte| !b"\n\r".contains(byte)),
-            b'"' if rest.starts_with(b"\"\"\"") => {
-                // The parser would read an unclosed one as other strings, and what follows them as code.
-                let escaped = |text: &[u8]| if text.starts_with(b"\\\"\"\"") { 4 } else { 1 };
-                let length = string(rest, b"\"\"\"", escaped);
-                if length == rest.len() {
-                    return Err(Code::Invalid.because("The document ends in a block string."));
-                }
-                length
-            }
-            b'"' => string(rest, b"\"", |_| 2),
-            _ if first.is_ascii_alphanumeric() || first == b'_' => {
-                run(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
-            }
-            _ => 1,
+    let mut count = Count::default();
+    let mut separators = 0;
+    for token in Lexer::new(document) {
+        // The parser reports what is no token.
+        let Ok(token) = token else {
+            count.token(b"")?;
+            continue;
         };
-        if length > NAME_LENGTH && !b"#\"".contains(&first) {
-            return Err(
-                Code::LimitExceeded.because(format!("A name in a document has at most {NAME_LENGTH} characters."))
-            );
+        match token.kind() {
+            TokenKind::Whitespace | TokenKind::Comma | TokenKind::Eof => separators += 1,
+            TokenKind::Name | TokenKind::Int | TokenKind::Float if token.data().len() > NAME_LENGTH => {
+                let message = format!("A name in a document has at most {NAME_LENGTH} characters.");
+                return Err(Code::LimitExceeded.because(message));
+            }
+            _ => count.token(token.data().as_bytes())?,
         }
-        count.token(first)?;
-        rest = &rest[length..];
+        if separators > SEPARATORS {
+            let message = format!("A document has at most {SEPARATORS} commas and runs of spaces.");
+            return Err(Code::LimitExceeded.because(message));
+        }
     }
     Ok(())
 }
 
-pub fn json(mut rest: &[u8]) -> Result<()> {
+pub fn json(text: &[u8]) -> Result<()> {
     let mut count = Count::default();
-    while let Some(&first) = rest.first() {
-        if b"{}[],".contains(&first) {
-            count.token(first)?;
+    let mut bytes = text.iter();
+    let mut in_string = false;
+    while let Some(&byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' if in_string => {
+                bytes.next();
+            }
+            b'{' | b'}' | b'[' | b']' | b',' if !in_string => count.token(&[byte])?,
+            _ => {}
         }
-        rest = &rest[if first == b'"' { string(rest, b"\"", |_| 2) } else { 1 }..];
     }
     Ok(())
 }
@@ -89,6 +79,7 @@ pub fn json(mut rest: &[u8]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fuzz;
 
     #[test]
     fn brackets_count_only_outside_strings_and_comments() {
@@ -101,10 +92,29 @@ mod tests {
         ] {
             assert_eq!(graphql(&format!("{{ a(b: {text}) }}")), Ok(()), "{text}");
         }
-        for before in ["", "\"\\\\\"", "\"\"\"\\\\ \"\"\"", "#\r", "\"#\"", &format!("\"{close}\""), "\"\"\"\""] {
+        for before in ["", "\"\\\\\"", "\"\"\"\\\\ \"\"\"", "#\r", "\"#\"", &format!("\"{close}\"")] {
             assert!(graphql(&format!("{{ a(b: [{before} {open}")).is_err(), "{before}");
         }
         assert_eq!(json(format!("{{\"a\": \"\\\"{open}\"}}").as_bytes()), Ok(()));
         assert!(json(format!("{{\"a\\\\\": {open}").as_bytes()).is_err());
+    }
+
+    #[test]
+    fn fuzz_the_scan_and_the_json_parser_agree_on_depth() {
+        fn depth(value: &serde_json::Value) -> usize {
+            let inner: Vec<_> = match value {
+                serde_json::Value::Array(items) => items.iter().collect(),
+                serde_json::Value::Object(fields) => fields.values().collect(),
+                _ => return 0,
+            };
+            1 + inner.into_iter().map(depth).max().unwrap_or(0)
+        }
+        let deep = "[".repeat(NESTING) + &"]".repeat(NESTING) + ",";
+        let sample = br#"[ "a\"[", "\\", [ 1, {"b\u0022": "]"} ], "", 2 ]"#;
+        let parsed = fuzz::run(&[sample], &["\"", "\\", "\\\"", "\",\"", "]", "[", &deep, &deep], 1, |bytes| {
+            let (passes, value) = (json(bytes).is_ok(), serde_json::from_slice(bytes));
+            value.inspect(|value| assert_eq!(passes, depth(value) <= NESTING)).is_ok()
+        });
+        assert!(parsed > 0.05);
     }
 }

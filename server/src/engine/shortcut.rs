@@ -1,94 +1,94 @@
-//! Recognizes a request that is nothing but `canAccess` and `canAccessMany`.
+//! Answers a request that is nothing but `canAccess` and `canAccessMany` without the GraphQL executor.
 //!
-//! It accepts only what is plainly valid, and so needs no validation by the library. Anything else, valid or not,
-//! takes the usual way.
+//! Its document has been validated like any other. It takes only variables that need no coercion, and leaves anything
+//! else, valid or not, to the usual way.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use async_graphql::{
-    Name, Request, Variables,
-    parser::types::{ExecutableDocument, Field, OperationType, Selection},
-};
-use async_graphql_value::{ConstValue, Value};
+use apollo_compiler::ast::{Definition, Document, Field, OperationType, Selection, Value};
+use async_graphql::{Request, Variables};
+use async_graphql_value::ConstValue;
 use grantbook_shared::{
     input::AccessCheck,
     limits::{CHECKS, NAME_LENGTH},
 };
 
-const ARGUMENTS: [&str; 5] = ["user", "username", "permission", "organization", "project"];
-
 pub struct Shortcut {
-    operation: Option<Name>,
-    /// The variables that must not be null.
-    required: Vec<Name>,
-    /// Each with the name under which it is answered.
-    fields: Vec<(Name, Asked)>,
+    operation: Option<String>,
+    /// The variables that must be sent and not be null.
+    required: Vec<String>,
+    /// Each with the key under which it is answered.
+    fields: Vec<(String, CheckField)>,
 }
 
-enum Asked {
-    /// In the order of `ARGUMENTS`.
-    One(Box<[Option<Value>; 5]>),
-    /// The variable that holds the checks.
-    Many(Name),
+enum CheckField {
+    /// `canAccess`, with the name and value of each argument.
+    One(Vec<(String, Argument)>),
+    /// `canAccessMany`, with the variable that holds the checks.
+    Many(String),
+}
+
+enum Argument {
+    Constant(ConstValue),
+    Variable(String),
 }
 
 impl Shortcut {
-    pub fn of(document: &ExecutableDocument) -> Option<Self> {
-        let [(name, operation)] = document.operations.iter().collect::<Vec<_>>()[..] else { return None };
-        let operation = &operation.node;
-        let mut types = HashMap::new();
-        for variable in operation.variable_definitions.iter().map(|variable| &variable.node) {
-            let is_plain = variable.directives.is_empty() && variable.default_value.is_none();
-            (is_plain && types.insert(&variable.name.node, variable.var_type.node.to_string()).is_none())
-                .then_some(())?;
+    pub fn of(document: &Document) -> Option<Self> {
+        let [Definition::OperationDefinition(operation)] = &document.definitions[..] else { return None };
+        let has_defaults = operation.variables.iter().any(|variable| variable.default_value.is_some());
+        if operation.operation_type != OperationType::Query || has_defaults {
+            return None;
         }
-        let (mut used, mut keys, mut fields) = (HashSet::new(), HashSet::new(), Vec::new());
-        for selection in &operation.selection_set.node.items {
-            let Selection::Field(field) = &selection.node else { return None };
-            let (field, key) = (&field.node, &field.node.response_key().node);
-            (field.directives.is_empty() && field.selection_set.node.items.is_empty() && keys.insert(key))
-                .then_some(())?;
-            let fits = |name: &Name, allowed: &[&str]| {
-                used.insert(name.clone());
-                types.get(name).is_some_and(|it| allowed.contains(&it.as_str()))
-            };
-            fields.push((key.clone(), asked(field, fits)?));
+        let mut keys = HashSet::new();
+        let mut fields = Vec::new();
+        for selection in &operation.selection_set {
+            let Selection::Field(field) = selection else { return None };
+            let key = field.response_name();
+            if !field.directives.is_empty() || !field.selection_set.is_empty() || !keys.insert(key) {
+                return None;
+            }
+            fields.push((key.to_string(), CheckField::of(field)?));
         }
-        let is_query =
-            operation.ty == OperationType::Query && operation.directives.is_empty() && document.fragments.is_empty();
-        let required = types.iter().filter(|(_, it)| it.ends_with('!')).map(|(&name, _)| name.clone()).collect();
-        (is_query && used.len() == types.len()).then(|| Self { operation: name.cloned(), required, fields })
+        let required = operation.variables.iter().filter(|variable| variable.ty.is_non_null());
+        Some(Self {
+            operation: operation.name.as_ref().map(ToString::to_string),
+            required: required.map(|variable| variable.name.to_string()).collect(),
+            fields,
+        })
     }
 
     /// The checks of each field.
     pub fn checks(&self, request: &Request) -> Option<Vec<Vec<AccessCheck>>> {
         let variables = &request.variables;
-        let is_meant = request.operation_name.as_deref().is_none_or(|wanted| self.operation.as_deref() == Some(wanted));
-        (is_meant
-            && self.required.iter().all(|name| variables.get(name).is_some_and(|value| *value != ConstValue::Null)))
-        .then_some(())?;
+        let is_sent = |name: &String| variables.get(name.as_str()).is_some_and(|value| *value != ConstValue::Null);
+        let is_meant = request.operation_name.is_none() || request.operation_name == self.operation;
+        if !is_meant || !self.required.iter().all(is_sent) {
+            return None;
+        }
         let mut room = CHECKS;
-        let field = |(_, asked): &(Name, Asked)| match asked {
-            Asked::One(arguments) => Some(vec![check(
-                arguments
-                    .each_ref()
-                    .map(|argument| argument.as_ref().map_or(Some(None), |value| resolved(value, variables))),
-            )?]),
-            Asked::Many(name) => {
-                let ConstValue::List(items) = variables.get(name)? else { return None };
-                room = room.checked_sub(items.len())?;
-                items.iter().map(listed).collect()
-            }
-        };
-        self.fields.iter().map(field).collect()
+        let mut all = Vec::with_capacity(self.fields.len());
+        for (_, field) in &self.fields {
+            all.push(match field {
+                CheckField::One(arguments) => {
+                    vec![check(arguments.iter().map(|(name, argument)| (name.as_str(), argument.value(variables))))?]
+                }
+                CheckField::Many(name) => {
+                    let ConstValue::List(items) = variables.get(name.as_str())? else { return None };
+                    room = room.checked_sub(items.len())?;
+                    items.iter().map(listed_check).collect::<Option<_>>()?
+                }
+            });
+        }
+        Some(all)
     }
 
     /// The response, for fields that asked `sizes` checks each.
     pub fn body(&self, sizes: &[usize], answers: &[bool]) -> String {
-        let (mut body, mut answers) =
-            (String::from("{\"data\":{"), answers.iter().map(|&yes| if yes { "true" } else { "false" }));
-        for ((key, asked), &size) in self.fields.iter().zip(sizes) {
-            let (open, close) = if matches!(asked, Asked::Many(_)) { ("[", "],") } else { ("", ",") };
+        let mut answers = answers.iter().map(|&yes| if yes { "true" } else { "false" });
+        let mut body = String::from("{\"data\":{");
+        for ((key, field), &size) in self.fields.iter().zip(sizes) {
+            let (open, close) = if matches!(field, CheckField::Many(_)) { ("[", "],") } else { ("", ",") };
             body.extend(["\"", key, "\":", open, &answers.by_ref().take(size).collect::<Vec<_>>().join(","), close]);
         }
         body.pop();
@@ -96,63 +96,62 @@ impl Shortcut {
     }
 }
 
-/// `fits` says whether a variable has one of some types.
-fn asked(field: &Field, mut fits: impl FnMut(&Name, &[&str]) -> bool) -> Option<Asked> {
-    match (field.name.node.as_str(), &field.arguments[..]) {
-        ("canAccessMany", [(argument, value)]) => match &value.node {
-            Value::Variable(name) if argument.node == "checks" && fits(name, &["[AccessCheck!]!"]) => {
-                Some(Asked::Many(name.clone()))
+impl CheckField {
+    fn of(field: &Field) -> Option<Self> {
+        match (field.name.as_str(), &field.arguments[..]) {
+            ("canAccessMany", [checks]) => Some(Self::Many(checks.value.as_variable()?.to_string())),
+            ("canAccess", given) => {
+                let mut arguments = Vec::new();
+                for argument in given {
+                    let value = match &*argument.value {
+                        Value::Variable(name) => Argument::Variable(name.to_string()),
+                        Value::String(text) => Argument::Constant(text.as_str().into()),
+                        Value::Null => Argument::Constant(ConstValue::Null),
+                        _ => return None,
+                    };
+                    arguments.push((argument.name.to_string(), value));
+                }
+                Some(Self::One(arguments))
             }
             _ => None,
-        },
-        ("canAccess", given) => {
-            let mut arguments: [Option<Value>; 5] = Default::default();
-            for (argument, value) in given {
-                let allowed: &[&str] =
-                    if argument.node == "permission" { &["String!"] } else { &["String", "String!"] };
-                let place = ARGUMENTS.iter().position(|known| argument.node == *known)?;
-                let is_sound = if let Value::Variable(name) = &value.node { fits(name, allowed) } else { true };
-                (is_sound && arguments[place].replace(value.node.clone()).is_none()).then_some(())?;
-            }
-            Some(Asked::One(arguments.into()))
         }
-        _ => None,
     }
 }
 
-/// A short string or null. The outer `None` is anything else.
-type Text = Option<Option<String>>;
-
-fn text(value: Option<&ConstValue>) -> Text {
-    match value {
-        // A variable is copied for each of its uses, so a long one is left to the limit on arguments.
-        Some(ConstValue::String(text)) if text.len() <= 4 * NAME_LENGTH => Some(Some(text.clone())),
-        None | Some(ConstValue::Null) => Some(None),
-        Some(_) => None,
+impl Argument {
+    /// To a check, a variable that was not sent means the same as null.
+    fn value<'a>(&'a self, variables: &'a Variables) -> &'a ConstValue {
+        match self {
+            Self::Constant(value) => value,
+            Self::Variable(name) => variables.get(name.as_str()).unwrap_or(&ConstValue::Null),
+        }
     }
 }
 
-fn resolved(value: &Value, variables: &Variables) -> Text {
-    match value {
-        Value::Variable(name) => text(variables.get(name)),
-        literal => text(Some(&literal.clone().into_const()?)),
-    }
-}
-
-fn listed(item: &ConstValue) -> Option<AccessCheck> {
+fn listed_check(item: &ConstValue) -> Option<AccessCheck> {
     let ConstValue::Object(fields) = item else { return None };
-    fields
-        .keys()
-        .all(|name| ARGUMENTS.contains(&name.as_str()))
-        .then(|| check(ARGUMENTS.map(|name| text(fields.get(name)))))?
+    check(fields.iter().map(|(name, value)| (name.as_str(), value)))
 }
 
-fn check([user, username, permission, organization, project]: [Text; 5]) -> Option<AccessCheck> {
-    Some(AccessCheck {
-        user: user?,
-        username: username?,
-        permission: permission??,
-        organization: organization?,
-        project: project?,
-    })
+fn check<'a>(fields: impl Iterator<Item = (&'a str, &'a ConstValue)>) -> Option<AccessCheck> {
+    let mut check = AccessCheck::default();
+    let mut permission = None;
+    for (name, value) in fields {
+        let text = match value {
+            // A variable is copied for each of its uses, so a long one is left to the limit on arguments.
+            ConstValue::String(text) if text.len() <= 4 * NAME_LENGTH => Some(text.clone()),
+            ConstValue::Null => None,
+            _ => return None,
+        };
+        match name {
+            "user" => check.user = text,
+            "username" => check.username = text,
+            "permission" => permission = text,
+            "organization" => check.organization = text,
+            "project" => check.project = text,
+            _ => return None,
+        }
+    }
+    check.permission = permission?;
+    Some(check)
 }

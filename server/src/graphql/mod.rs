@@ -32,9 +32,9 @@ use crate::{auth::Sight, session::Session, store::Time};
 
 pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, subscription::Subscription>;
 
-/// The limits are the engine's.
+/// The limits are the engine's. An interface adds a level to its plans.
 pub fn builder() -> SchemaBuilder<query::Query, mutation::Mutation, subscription::Subscription> {
-    Schema::build(Default::default(), Default::default(), Default::default()).limit_recursive_depth(NESTING)
+    Schema::build(Default::default(), Default::default(), Default::default()).limit_recursive_depth(2 * NESTING)
 }
 
 pub fn sdl() -> String {

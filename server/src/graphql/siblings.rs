@@ -8,7 +8,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use async_graphql::{Context, OutputType, Pos};
+use async_graphql::{Context, OutputType};
 use grantbook_shared::{Code, Result};
 use tokio::sync::OnceCell;
 
@@ -46,8 +46,9 @@ type Loaded = Arc<OnceCell<Result<Arc<dyn Any + Send + Sync>>>>;
 
 struct Family<R> {
     rows: Vec<R>,
-    /// By the field's place in the document, which also fixes its arguments.
-    loaded: Mutex<HashMap<Pos, Loaded>>,
+    /// By the field's address in the operation, which fixes its arguments and all that it selects. Its place in the
+    /// document would not: a fragment's field is merged with other fields wherever it is spread.
+    loaded: Mutex<HashMap<usize, Loaded>>,
 }
 
 #[derive(Clone)]
@@ -77,8 +78,8 @@ impl<R: Row> Sibling<R> {
         key: Key,
         load: impl Future<Output = Result<HashMap<Key, T>>>,
     ) -> Result<Option<T>> {
-        let cell =
-            self.family.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(ctx.item.pos).or_default().clone();
+        let field = std::ptr::from_ref(ctx.item).addr();
+        let cell = self.family.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(field).or_default().clone();
         let loaded = cell.get_or_init(|| async { Ok(Arc::new(load.await?) as Arc<_>) }).await.clone()?;
         Ok(loaded.downcast_ref::<HashMap<Key, T>>().and_then(|all| all.get(&key)).cloned())
     }

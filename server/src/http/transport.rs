@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use async_graphql::{Request, ServerError, Variables};
+use async_graphql::{Request, ServerError};
 use async_graphql_axum::GraphQLResponse;
 use axum::{
     body::Body,
@@ -18,26 +18,26 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{App, body, observe::Remark, refusal::Refusal, socket};
-use crate::engine::{self, Rejection};
+use crate::engine::{self, JsonObject, Parameters, Rejection};
 
 /// A larger body is parsed on the working runtime.
 const SMALL_BODY: usize = 128 << 10;
 const JSON: &str = "application/json; charset=utf-8";
 const GRAPHQL_JSON: &str = "application/graphql-response+json; charset=utf-8";
 
+/// The query of a GET, in which the objects are JSON texts.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Parameters<Object> {
+pub struct UrlParameters {
     query: String,
     operation_name: Option<String>,
-    variables: Option<Object>,
-    /// It must be an object, and is not used.
-    extensions: Option<Object>,
+    variables: Option<String>,
+    extensions: Option<String>,
 }
 
 fn malformed(failure: impl std::fmt::Display) -> Error {
     let cause: String = failure.to_string().chars().take(300).collect();
-    Code::Invalid.because(format!("The request is no JSON object with a \"query\" string: {cause}"))
+    Code::Invalid.because(format!("The request is no well-formed JSON object with a \"query\" string: {cause}"))
 }
 
 fn parse<T: for<'a> Deserialize<'a>>(bytes: &[u8]) -> Result<T> {
@@ -46,12 +46,6 @@ fn parse<T: for<'a> Deserialize<'a>>(bytes: &[u8]) -> Result<T> {
     }
     engine::scan_json(bytes)?;
     serde_json::from_slice(bytes).map_err(malformed)
-}
-
-fn request(query: String, operation: Option<String>, variables: Option<Variables>) -> Request {
-    let mut request = Request::new(query).variables(variables.unwrap_or_default());
-    request.operation_name = operation;
-    request
 }
 
 pub async fn post(State(app): State<Arc<App>>, posted: axum::extract::Request) -> Result<Response, Refusal> {
@@ -66,19 +60,19 @@ pub async fn post(State(app): State<Arc<App>>, posted: axum::extract::Request) -
         ));
     }
     let bytes = body::read(body, BODY_BYTES, app.engine.timeout).await?;
-    let parameters: Parameters<Variables> = if bytes.len() <= SMALL_BODY {
+    let parameters: Parameters = if bytes.len() <= SMALL_BODY {
         parse(&bytes)?
     } else {
         app.engine.offload(async move { parse(&bytes) }).await??
     };
-    respond(app, &parts.headers, request(parameters.query, parameters.operation_name, parameters.variables), true).await
+    respond(app, &parts.headers, parameters.into(), true).await
 }
 
 pub async fn get(
     State(app): State<Arc<App>>,
     headers: HeaderMap,
     upgrade: Result<WebSocketUpgrade, WebSocketUpgradeRejection>,
-    query: Result<Query<Parameters<String>>, QueryRejection>,
+    query: Result<Query<UrlParameters>, QueryRejection>,
 ) -> Result<Response, Refusal> {
     if let Ok(upgrade) = upgrade {
         return socket::open(app, &headers, upgrade);
@@ -86,11 +80,14 @@ pub async fn get(
     let Query(parameters) = query.map_err(|_| {
         Code::Invalid.because("Give the parameter \"query\" once, or POST a JSON body. GraphiQL is at /.")
     })?;
-    let [variables, extensions] = [parameters.variables, parameters.extensions]
-        .map(|text| text.map(|text| parse::<Variables>(text.as_bytes())).transpose());
-    extensions?;
-    let mut response =
-        respond(app, &headers, request(parameters.query, parameters.operation_name, variables?), false).await?;
+    let object = |text: Option<String>| text.map_or(Ok(None), |text| parse::<Option<JsonObject>>(text.as_bytes()));
+    let parameters = Parameters {
+        query: parameters.query,
+        operation_name: parameters.operation_name,
+        variables: object(parameters.variables)?,
+        _extensions: object(parameters.extensions)?,
+    };
+    let mut response = respond(app, &headers, parameters.into(), false).await?;
     // A cached answer would be a stale one.
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)

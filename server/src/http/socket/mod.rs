@@ -79,7 +79,7 @@ async fn serve(app: &App, credential: &Credential, socket: &mut WebSocket) -> Re
             heard = hear(socket) => match heard? {
                 Heard::ConnectionInit { .. } => return Err(close(4429, "Send connection_init only once.")),
                 Heard::Subscribe { id, payload } => {
-                    operations.start(id, app.engine.clone().stream(*payload, app.session_of(credential.clone())))?;
+                    operations.start(id, app.engine.clone().stream((*payload).into(), app.session_of(credential.clone())))?;
                 }
                 Heard::Complete { id } => operations.stop(&id),
                 Heard::Ping {} => say(socket, Said::Pong).await?,

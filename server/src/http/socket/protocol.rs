@@ -3,13 +3,13 @@
 
 use std::{future::poll_fn, task::Poll};
 
-use async_graphql::{Request, Response, ServerError};
+use async_graphql::{Response, ServerError};
 use axum::extract::ws::{CloseFrame, Message, WebSocket};
 use futures_util::StreamExt;
 use grantbook_shared::name::quoted;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{self, Outcomes};
+use crate::engine::{self, Outcomes, Parameters};
 
 pub const NAME: &str = "graphql-transport-ws";
 /// Operations on one socket whose last reply has not been sent.
@@ -27,7 +27,7 @@ pub fn close(code: u16, reason: &str) -> Closing {
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Heard {
     ConnectionInit { payload: Option<serde_json::Value> },
-    Subscribe { id: String, payload: Box<Request> },
+    Subscribe { id: String, payload: Box<Parameters> },
     Complete { id: String },
     Ping {},
     Pong {},
