@@ -151,6 +151,6 @@ impl Session {
             );
         };
         self.sight.lock().await.take();
-        self.store.write(move |db| credentials::delete_token(db, &hash)).await
+        self.store.write(move |db| db.transaction(true, |db| credentials::delete_token(db, &hash))).await
     }
 }

@@ -15,7 +15,7 @@ use crate::{
     change::{self, Command, Request},
     engine::Engine,
     http,
-    store::{Store, credentials},
+    store::{CONNECTION_LIFETIME, Store, credentials},
 };
 
 pub const FIRST_KEY: &str = "first key";
@@ -51,6 +51,10 @@ pub struct Serve {
     /// Requests other than checks that may run or wait at once. More are refused as UNAVAILABLE.
     #[arg(long, value_name = "COUNT", env = "GRANTBOOK_MAX_REQUESTS", default_value_t = 256, value_parser = clap::value_parser!(u16).range(1..))]
     max_requests: u16,
+    /// How long a connection to PostgreSQL is used before it is made anew, and so follows the database's name.
+    #[arg(long, value_name = "SECONDS", env = "GRANTBOOK_CONNECTION_LIFETIME", default_value_t = CONNECTION_LIFETIME)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    connection_lifetime: u32,
 }
 
 impl Serve {
@@ -69,7 +73,7 @@ impl Serve {
         settings.check()?;
         // Listening comes first: a start that fails must not use up credentials that are printed only once.
         let (listener, url) = listen(&self.listen).await?;
-        let store = self.database.open().await?;
+        let store = Store::open_with(&self.database.location()?, Duration::from_secs(self.connection_lifetime.into())).await?;
         change::tidy(&store).await?;
         let stop = stop();
         say(format!("Grantbook is listening on {url} (GraphiQL there, the API at /graphql)."));

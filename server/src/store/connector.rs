@@ -1,88 +1,126 @@
 //! Makes connections, and tests them before they are used again.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc, time::Duration};
 
-use deadpool::managed::{self, Metrics, RecycleResult};
-use deadpool_diesel::{Connection, Error, Manager, ManagerConfig, RecyclingMethod, Runtime};
-use diesel::{ConnectionError, PgConnection, SqliteConnection, connection::TransactionManager};
+use deadpool::managed::{self, Metrics, RecycleError, RecycleResult};
+use deadpool_diesel::{Error, Manager, ManagerConfig, RecyclingMethod, Runtime};
+use diesel::{
+    ConnectionError, PgConnection, SqliteConnection,
+    connection::{SimpleConnection, TransactionManager},
+};
 
-use super::db::{self, Db};
+use super::{
+    db::{self, Db},
+    postgres::{Primary, Session},
+};
 
-/// What differs between the databases when a connection is made.
-pub trait Engine: diesel::Connection + 'static {
-    const SETTINGS: &str;
-    fn lend(&mut self) -> Db<'_>;
+pub const SQLITE_SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
+    PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
+
+/// What differs between the databases in the life of a connection.
+pub trait Driver: Send + Sync + 'static {
+    type Connection: diesel::Connection + 'static;
+    /// What is kept beside a connection.
+    type Session: Send + Sync + 'static;
+
+    fn set_up(&self, connection: &mut Self::Connection) -> Result<Self::Session, String>;
+    fn may_reuse(&self, session: &Self::Session, age: Duration) -> bool;
+    fn lend<'a>(connection: &'a mut Self::Connection, session: &'a Self::Session) -> Db<'a>;
 }
 
-impl Engine for SqliteConnection {
-    const SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
-        PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
+pub struct Sqlite;
 
-    fn lend(&mut self) -> Db<'_> {
-        Db::new(db::Connection::Sqlite(self))
+impl Driver for Sqlite {
+    type Connection = SqliteConnection;
+    type Session = ();
+
+    fn set_up(&self, connection: &mut SqliteConnection) -> Result<(), String> {
+        let settings = format!("PRAGMA busy_timeout = 10000; {SQLITE_SETTINGS}");
+        connection.batch_execute(&settings).map_err(|failure| failure.to_string())
+    }
+
+    fn may_reuse(&self, (): &(), _: Duration) -> bool {
+        true
+    }
+
+    fn lend<'a>(connection: &'a mut SqliteConnection, (): &'a ()) -> Db<'a> {
+        Db::new(db::Connection::Sqlite(connection))
     }
 }
 
-impl Engine for PgConnection {
-    // Our statements give their joins in the right order, are too short to gain from compilation, and read cached pages.
-    const SETTINGS: &str =
-        "SET join_collapse_limit = 1; SET jit = off; SET random_page_cost = 1.1; SET lock_timeout = '10s';";
+pub struct Postgres {
+    pub primary: Arc<Primary>,
+    pub settings: &'static [&'static str],
+    /// Only a new connection finds out that the database's name now leads elsewhere.
+    pub lifetime: Duration,
+}
 
-    fn lend(&mut self) -> Db<'_> {
-        Db::new(db::Connection::Postgres(self))
+impl Driver for Postgres {
+    type Connection = PgConnection;
+    type Session = Session;
+
+    fn set_up(&self, connection: &mut PgConnection) -> Result<Session, String> {
+        self.primary.admit(connection, self.settings)
+    }
+
+    fn may_reuse(&self, session: &Session, age: Duration) -> bool {
+        age < self.lifetime && self.primary.is_current(session)
+    }
+
+    fn lend<'a>(connection: &'a mut PgConnection, session: &'a Session) -> Db<'a> {
+        Db::new(db::Connection::Postgres(connection, session))
     }
 }
 
-pub struct Connector<C> {
-    manager: Manager<C>,
-    settings: &'static str,
+pub struct Pooled<D: Driver> {
+    pub connection: deadpool_diesel::Connection<D::Connection>,
+    pub session: D::Session,
+}
+
+pub struct Connector<D: Driver> {
+    driver: Arc<D>,
+    manager: Manager<D::Connection>,
     ping: bool,
 }
 
-impl<C> Connector<C> {
+impl<D: Driver> Connector<D> {
     /// With `ping`, the database is asked before each use: a write cannot be retried once it may have committed.
-    pub fn new(url: &str, settings: &'static str, ping: bool) -> Self
-    where
-        C: Engine,
-    {
-        let config = ManagerConfig { recycling_method: RecyclingMethod::Verified };
-        Self { manager: Manager::from_config(url, Runtime::Tokio1, config), settings, ping }
+    pub fn new(driver: D, url: &str, ping: bool) -> Self {
+        // Unlike the library's own query, this one is not prepared.
+        let config = ManagerConfig { recycling_method: RecyclingMethod::CustomQuery("SELECT 1".into()) };
+        Self { driver: Arc::new(driver), manager: Manager::from_config(url, Runtime::Tokio1, config), ping }
     }
 }
 
-impl<C: Engine> managed::Manager for Connector<C>
+impl<D: Driver> managed::Manager for Connector<D>
 where
-    Manager<C>: managed::Manager<Type = Connection<C>, Error = Error>,
+    Manager<D::Connection>: managed::Manager<Type = deadpool_diesel::Connection<D::Connection>, Error = Error>,
 {
-    type Type = Connection<C>;
+    type Type = Pooled<D>;
     type Error = Error;
 
-    async fn create(&self) -> Result<Connection<C>, Error> {
-        let (connection, settings) = (self.manager.create().await?, format!("{} {}", self.settings, C::SETTINGS));
-        let done = connection.interact(move |connection| connection.batch_execute(&settings)).await;
-        done.map_err(|panic| ConnectionError::BadConnection(panic.to_string()))?
-            .map_err(ConnectionError::CouldntSetupConfiguration)?;
-        Ok(connection)
+    async fn create(&self) -> Result<Pooled<D>, Error> {
+        let connection = self.manager.create().await?;
+        let driver = self.driver.clone();
+        let session = connection.interact(move |connection| driver.set_up(connection)).await;
+        let session = session.map_err(|panic| panic.to_string()).flatten().map_err(ConnectionError::BadConnection)?;
+        Ok(Pooled { connection, session })
     }
 
     /// The library's own test goes to another thread and back, which takes as long as a short query.
-    async fn recycle(&self, connection: &mut Connection<C>, metrics: &Metrics) -> RecycleResult<Error> {
-        let is_broken = C::TransactionManager::is_broken_transaction_manager;
-        if !self.ping && connection.try_lock().is_ok_and(|mut idle| !is_broken(&mut idle)) {
+    async fn recycle(&self, pooled: &mut Pooled<D>, metrics: &Metrics) -> RecycleResult<Error> {
+        if !self.driver.may_reuse(&pooled.session, metrics.age()) {
+            return Err(RecycleError::message("it is retired"));
+        }
+        let is_broken = <D::Connection as diesel::Connection>::TransactionManager::is_broken_transaction_manager;
+        if !self.ping && pooled.connection.try_lock().is_ok_and(|mut idle| !is_broken(&mut idle)) {
             return Ok(());
         }
-        self.manager.recycle(connection, metrics).await
+        self.manager.recycle(&mut pooled.connection, metrics).await
     }
 }
 
 /// A path that SQLite cannot mistake for a `file:` URI.
 pub fn sqlite_url(path: &Path) -> String {
     Path::new(".").join(path).to_string_lossy().into_owned()
-}
-
-/// Adds timeouts, so that a server that has vanished is noticed. Those in the URL come later, and so win.
-pub fn postgres_url(url: &str) -> String {
-    let (place, parameters) = url.split_once('?').unwrap_or((url, ""));
-    let timeouts = "connect_timeout=10&keepalives_idle=10&keepalives_interval=5&tcp_user_timeout=20000&fallback_application_name=grantbook";
-    format!("{place}?{timeouts}&{parameters}").trim_end_matches('&').to_owned()
 }

@@ -5,16 +5,25 @@ use std::sync::LazyLock;
 use diesel::{
     PgConnection, QueryResult, SqliteConnection,
     connection::{AnsiTransactionManager, SimpleConnection, TransactionManager},
+    pg::Pg,
+    query_builder::{AsQuery, QueryFragment},
     query_dsl::methods::{ExecuteDsl, LoadQuery},
 };
-use grantbook_shared::{Error, Result};
+use grantbook_shared::{Code, Error, Result};
 
-use super::{OrgId, failure::Fault, sql::Sql};
+use super::{
+    OrgId,
+    failure::Fault,
+    postgres::{Session, Verified},
+    sql::Sql,
+};
 use crate::metrics;
+
+const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 
 pub(super) enum Connection<'a> {
     Sqlite(&'a mut SqliteConnection),
-    Postgres(&'a mut PgConnection),
+    Postgres(&'a mut PgConnection, &'a Session),
 }
 
 /// Expands `$body` once for each database.
@@ -22,7 +31,7 @@ macro_rules! on_either {
     ($db:expr, |$connection:ident| $body:expr) => {
         match &mut $db.connection {
             Connection::Sqlite($connection) => $body,
-            Connection::Postgres($connection) => $body,
+            Connection::Postgres($connection, _) => $body,
         }
     };
 }
@@ -32,29 +41,50 @@ pub struct Db<'a> {
     pub(super) connection: Connection<'a>,
     /// The first failure that this connection met.
     pub(super) fault: Option<Fault>,
+    in_transaction: bool,
 }
 
 impl<'a> Db<'a> {
     pub(super) fn new(connection: Connection<'a>) -> Self {
-        Self { connection, fault: None }
+        Self { connection, fault: None, in_transaction: false }
     }
 
     pub(super) fn is_postgres(&self) -> bool {
-        matches!(self.connection, Connection::Postgres(_))
+        matches!(self.connection, Connection::Postgres(..))
+    }
+
+    /// Whether a statement needs a transaction that it is not in, to get its settings and be sure of its server.
+    fn lacks_transaction(&self) -> bool {
+        !self.in_transaction && matches!(self.connection, Connection::Postgres(_, Session { mark: None, .. }))
     }
 
     pub(super) fn load<'q, R, Q>(&mut self, query: Q) -> Result<Vec<R>>
     where
-        Q: LoadQuery<'q, SqliteConnection, R> + LoadQuery<'q, PgConnection, R>,
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
     {
+        if self.lacks_transaction() {
+            self.begin(READ_ONLY)?;
+            let rows = self.load(query);
+            return self.end(true, rows);
+        }
         metrics::statement();
-        let rows = on_either!(self, |connection| query.internal_load(*connection).and_then(Iterator::collect));
+        let rows = match &mut self.connection {
+            Connection::Sqlite(connection) => query.internal_load(*connection).and_then(Iterator::collect),
+            Connection::Postgres(connection, session) => {
+                // A transaction has verified its process when it began.
+                let mark = session.mark.as_ref().filter(|_| !self.in_transaction);
+                let query = query.as_query();
+                Verified::<Q::SqlType>::new(&query, mark).internal_load(*connection).and_then(Iterator::collect)
+            }
+        };
         self.checked(rows)
     }
 
     pub(super) fn first<'q, R, Q>(&mut self, query: Q) -> Result<Option<R>>
     where
-        Q: LoadQuery<'q, SqliteConnection, R> + LoadQuery<'q, PgConnection, R>,
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
     {
         Ok(self.load(query)?.into_iter().next())
     }
@@ -63,6 +93,9 @@ impl<'a> Db<'a> {
     where
         Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
     {
+        if !self.in_transaction {
+            return Err(Code::Internal.because("A row was to be written outside a transaction."));
+        }
         metrics::statement();
         let count = on_either!(self, |connection| ExecuteDsl::execute(query, *connection));
         self.checked(count)
@@ -94,8 +127,12 @@ impl<'a> Db<'a> {
 
     /// Runs `work`, whose checks are to see one moment. On PostgreSQL they are one statement, which needs no more.
     pub fn checking<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.lacks_transaction() {
+            return self.snapshot(work);
+        }
         if self.is_postgres() {
-            return work(self);
+            let outcome = work(self);
+            return self.fault.map_or(outcome, |fault| Err(fault.refusal()));
         }
         // These stay prepared, which those of diesel's transactions do not.
         static ENDS: LazyLock<[Sql; 2]> = LazyLock::new(|| ["BEGIN", "ROLLBACK"].map(Sql::reusable));
@@ -111,8 +148,9 @@ impl<'a> Db<'a> {
 
     /// Runs `work` on one unchanging view of the database.
     pub fn snapshot<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let begin = if self.is_postgres() { "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" } else { "BEGIN" };
-        self.within(begin, true, work)
+        self.begin(if self.is_postgres() { READ_ONLY } else { "BEGIN" })?;
+        let outcome = work(self);
+        self.end(true, outcome)
     }
 
     /// Runs `work` in a writing transaction, which is kept only if `keep` is set and `work` succeeds.
@@ -120,14 +158,28 @@ impl<'a> Db<'a> {
     /// On PostgreSQL each statement sees what was committed before it, which is what makes a lock useful:
     /// whatever is read after taking one is current.
     pub fn transaction<T>(&mut self, keep: bool, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let begin = if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" };
-        self.within(begin, keep, work)
+        self.begin(if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" })?;
+        let outcome = work(self);
+        self.end(keep, outcome)
     }
 
-    fn within<T>(&mut self, begin: &str, keep: bool, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let begun = on_either!(self, |connection| AnsiTransactionManager::begin_transaction_sql(*connection, begin));
-        self.checked(begun)?;
-        let outcome = work(self);
+    fn begin(&mut self, begin: &str) -> Result<()> {
+        let begun = match &mut self.connection {
+            Connection::Sqlite(connection) => AnsiTransactionManager::begin_transaction_sql(*connection, begin),
+            Connection::Postgres(connection, session) => {
+                let begin = format!("{begin}; {}", session.preamble);
+                AnsiTransactionManager::begin_transaction_sql(*connection, &begin).inspect_err(|_| {
+                    // It may be the preamble that failed, and diesel knows of no transaction to end.
+                    connection.batch_execute("ROLLBACK").ok();
+                })
+            }
+        };
+        self.in_transaction = begun.is_ok();
+        self.checked(begun)
+    }
+
+    fn end<T>(&mut self, keep: bool, outcome: Result<T>) -> Result<T> {
+        self.in_transaction = false;
         // PostgreSQL answers COMMIT with a silent rollback once a statement has failed.
         let outcome = self.fault.map_or(outcome, |fault| Err(fault.refusal()));
         let ended = if keep && outcome.is_ok() {

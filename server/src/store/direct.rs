@@ -8,7 +8,11 @@ use std::sync::{
 use diesel::{Connection, SqliteConnection, connection::SimpleConnection};
 use grantbook_shared::Result;
 
-use super::{Db, Time, connector::Engine, now};
+use super::{
+    Db, Time,
+    connector::{Driver, SQLITE_SETTINGS, Sqlite},
+    now,
+};
 
 /// For how many microseconds after a write the next is expected.
 const BUSY: Time = 200_000;
@@ -39,10 +43,10 @@ impl Direct {
         let mut connection = taken.or_else(|| {
             let mut connection = SqliteConnection::establish(&self.url).ok()?;
             let unmapped = if is_busy { "PRAGMA mmap_size = 0;" } else { "" };
-            let settings = format!("{} {unmapped}", SqliteConnection::SETTINGS);
+            let settings = format!("{SQLITE_SETTINGS} {unmapped}");
             connection.batch_execute(&settings).ok().map(|()| connection)
         })?;
-        let outcome = work(&mut connection.lend()).ok()?;
+        let outcome = work(&mut Sqlite::lend(&mut connection, &())).ok()?;
         idle.lock().ok()?.push(connection);
         Some(outcome)
     }

@@ -3,13 +3,17 @@
 use diesel::result::{DatabaseErrorKind as Kind, Error as Failure};
 use grantbook_shared::{Code, Error};
 
+use super::postgres::{FOREIGN_PROCESS, STANDBY};
+
 /// What a failure means for the work that met it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     /// The transaction lost a race and was rolled back. Another try may succeed.
     Race,
-    /// The connection is gone.
+    /// The connection is gone, or leads to a standby.
     Disconnected,
+    /// A pooler gave the statement to a server process that is not the connection's own. It did not run.
+    ForeignProcess,
     /// The database is locked, full or short of something else.
     Overloaded,
     /// A constraint refused a write that the server let through.
@@ -24,7 +28,7 @@ impl Fault {
             Failure::DatabaseError(Kind::ClosedConnection | Kind::UnableToSendCommand, _)
             | Failure::BrokenTransactionManager => Self::Disconnected,
             Failure::DatabaseError(_, details) => match details.sqlstate() {
-                Some(state) => Self::of_postgres(state.as_str()),
+                Some(state) => Self::of_postgres(state.as_str(), details.message()),
                 None => Self::of_message(details.message()),
             },
             Failure::RollbackErrorOnCommit { commit_error, .. } => Self::of(commit_error),
@@ -32,8 +36,12 @@ impl Fault {
         }
     }
 
-    fn of_postgres(state: &str) -> Self {
+    fn of_postgres(state: &str, message: &str) -> Self {
         match state {
+            "22P02" if message.contains(FOREIGN_PROCESS) => Self::ForeignProcess,
+            "22P02" if message.contains(STANDBY) => Self::Disconnected,
+            // A prepared statement is missing, or is there already.
+            "26000" | "42P05" => Self::ForeignProcess,
             "40001" | "40P01" => Self::Race,
             "55P03" | "57014" | "25006" => Self::Overloaded,
             _ if state.starts_with("08") || state.starts_with("57P") => Self::Disconnected,
@@ -56,7 +64,9 @@ impl Fault {
 
     pub fn refusal(self) -> Error {
         match self {
-            Self::Race | Self::Overloaded => Code::Unavailable.because("The database is busy or full. Try again."),
+            Self::Race | Self::Overloaded | Self::ForeignProcess => {
+                Code::Unavailable.because("The database is busy or full. Try again.")
+            }
             Self::Disconnected => Code::Unavailable.because("The database cannot be reached. Try again."),
             Self::Constraint => Code::Conflict.because("The change conflicts with what is stored."),
             Self::Other => Code::Internal.because("The server failed. Its log has the cause."),

@@ -3,15 +3,18 @@
 use std::{error::Error, fs::OpenOptions, path::Path, thread, time::Duration};
 
 use diesel::{
-    Connection, PgConnection, SqliteConnection, backend::Backend, connection::SimpleConnection,
+    Connection, PgConnection, QueryableByName, RunQueryDsl, SqliteConnection, sql_types::{Array, Text}, backend::Backend, connection::SimpleConnection,
     migration::MigrationSource,
 };
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
-use super::{Location, connector, lock};
+use super::{Location, connector, lock, postgres};
 
 const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
+
+/// Ours, in a schema that may hold other programs' too.
+const TABLES: [&str; 26] = ["resources", "actions", "permissions", "implications", "permission_closure", "permission_sets", "permission_set_items", "profiles", "profile_permissions", "role_templates", "users", "organizations", "memberships", "projects", "teams", "team_members", "roles", "user_role_assignments", "team_role_assignments", "direct_grants", "api_keys", "user_tokens", "sign_in_attempts", "milestones", "audit_entries", "__diesel_schema_migrations"];
 
 type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -48,13 +51,30 @@ fn use_wal(connection: &mut SqliteConnection) -> Outcome {
 }
 
 fn postgres(url: &str) -> Outcome {
-    PgConnection::establish(&connector::postgres_url(url))?.transaction(|connection| {
+    postgres::connect_once(url)?.transaction(|connection| {
         connection.batch_execute(&lock::migrations())?;
         if is_behind(connection, POSTGRES)? {
             connection.run_pending_migrations(POSTGRES)?;
         }
-        Ok(())
+        revoke_grants(connection)
     })
+}
+
+/// It runs at each start, since a restored dump or a blanket `GRANT` can open the tables again.
+fn revoke_grants(connection: &mut PgConnection) -> Outcome {
+    #[derive(QueryableByName)]
+    struct Revocation {
+        #[diesel(sql_type = Text)]
+        role: String,
+        #[diesel(sql_type = Text)]
+        statement: String,
+    }
+    let query = diesel::sql_query(include_str!("revoke_grants.sql")).bind::<Array<Text>, _>(&TABLES[..]);
+    for Revocation { role, statement } in query.load(connection)? {
+        connection.batch_execute(&statement)?;
+        tracing::warn!(role, "revoked a role's privileges on Grantbook's tables");
+    }
+    Ok(())
 }
 
 /// Whether migrations are pending. A database that has one we do not know is refused.

@@ -4,24 +4,24 @@ use std::{sync::Arc, time::Duration};
 
 use deadpool::managed::{Manager as Manage, Object, Pool, PoolError};
 use deadpool_diesel::Runtime;
-use diesel::{
-    PgConnection, SqliteConnection,
-    connection::{InstrumentationEvent, set_default_instrumentation},
-};
+use diesel::connection::{InstrumentationEvent, set_default_instrumentation};
 use grantbook_shared::{Code, Error, Result};
 
 use super::{
     Location,
-    connector::{Connector, Engine, postgres_url, sqlite_url},
+    connector::{Connector, Driver, Pooled, Postgres, Sqlite, sqlite_url},
     db::Db,
     direct::Direct,
     failure::Fault,
     migrate,
+    postgres::{self, Primary},
 };
 
 /// How long a request waits for a connection.
 const PATIENCE: Duration = Duration::from_secs(20);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// For how many seconds a connection to PostgreSQL is used, unless the operator says otherwise.
+pub const CONNECTION_LIFETIME: u32 = 30;
 const READERS: usize = 8;
 const POSTGRES_WRITERS: usize = 8;
 /// Trips of waiting checks that are under way at once. Few make for full ones.
@@ -33,8 +33,8 @@ const WRITE_TRIES: usize = 4;
 const READ_TRIES: usize = READERS + 1;
 
 enum Lane {
-    Sqlite(Pool<Connector<SqliteConnection>>),
-    Postgres(Pool<Connector<PgConnection>>),
+    Sqlite(Pool<Connector<Sqlite>>),
+    Postgres(Pool<Connector<Postgres>>, Arc<Primary>),
 }
 
 /// The database. Checks, other reads and writes have connections of their own, so that none waits for another.
@@ -60,6 +60,11 @@ enum Use {
 impl Store {
     /// Connects, creating a SQLite file if there is none, and brings the tables up to date.
     pub async fn open(location: &Location) -> Result<Self> {
+        Self::open_with(location, Duration::from_secs(CONNECTION_LIFETIME.into())).await
+    }
+
+    /// The same, with connections to PostgreSQL that are replaced after `lifetime`.
+    pub async fn open_with(location: &Location, lifetime: Duration) -> Result<Self> {
         let failed = |cause: String| {
             let cause = location.censor(cause.trim());
             Code::Unavailable.because(format!("Cannot open the database {location}: {cause}"))
@@ -68,23 +73,31 @@ impl Store {
             set_default_instrumentation(|| Some(Box::new(log_statement))).ok();
         }
         let place = location.clone();
-        let migrated = tokio::task::spawn_blocking(move || migrate::run(&place)).await;
-        migrated.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
-        let lane = |size, purpose| match location {
-            Location::Sqlite(path) => {
-                let size = if purpose == Use::Writing { 1 } else { size };
-                pool(Connector::new(&sqlite_url(path), "PRAGMA busy_timeout = 10000;", false), size).map(Lane::Sqlite)
+        let prepared = tokio::task::spawn_blocking(move || {
+            migrate::run(&place)?;
+            match place {
+                Location::Sqlite(path) => Ok((sqlite_url(&path), None)),
+                Location::Postgres(url) => Ok((postgres::url(&url), Some(Arc::new(Primary::find(&url)?)))),
             }
-            Location::Postgres(url) => {
-                let settings = match purpose {
-                    Use::Reading => "SET statement_timeout = '5min';",
-                    Use::Writing => "",
+        });
+        let (url, primary) = prepared.await.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
+        let lane = |size, purpose| match &primary {
+            None => {
+                let size = if purpose == Use::Writing { 1 } else { size };
+                pool(Connector::new(Sqlite, &url, false), size).map(Lane::Sqlite)
+            }
+            Some(primary) => {
+                let settings: &[&str] = match purpose {
+                    Use::Reading => &["statement_timeout = '5min'"],
+                    Use::Writing => &[],
                     // Planning a check takes many times longer than answering it, and an index is always right for it.
                     Use::Checking => {
-                        "SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off;"
+                        &["plan_cache_mode = force_generic_plan", "enable_seqscan = off", "enable_bitmapscan = off"]
                     }
                 };
-                pool(Connector::new(&postgres_url(url), settings, purpose == Use::Writing), size).map(Lane::Postgres)
+                let driver = Postgres { primary: primary.clone(), settings, lifetime };
+                let connections = pool(Connector::new(driver, &url, purpose == Use::Writing), size)?;
+                Ok(Lane::Postgres(connections, primary.clone()))
             }
         };
         Ok(Self(Arc::new(Lanes {
@@ -154,29 +167,33 @@ impl Lane {
         loop {
             let (outcome, fault) = match self {
                 Self::Sqlite(pool) => attempt(pool, work.clone()).await?,
-                Self::Postgres(pool) => attempt(pool, work.clone()).await?,
+                Self::Postgres(pool, _) => attempt(pool, work.clone()).await?,
             };
+            if let (Self::Postgres(_, primary), Some(Fault::ForeignProcess)) = (self, fault) {
+                primary.note_pooler();
+            }
             tries -= 1;
-            if outcome.is_ok() || fault != Some(retry_on) || tries == 0 {
+            let may_retry = fault == Some(retry_on) || fault == Some(Fault::ForeignProcess);
+            if outcome.is_ok() || !may_retry || tries == 0 {
                 return outcome;
             }
         }
     }
 }
 
-async fn attempt<C: Engine, T: Send + 'static>(
-    pool: &Pool<Connector<C>>,
+async fn attempt<D: Driver, T: Send + 'static>(
+    pool: &Pool<Connector<D>>,
     work: Work<T>,
 ) -> Result<(Result<T>, Option<Fault>)>
 where
-    Connector<C>: Manage<Type = deadpool_diesel::Connection<C>, Error = deadpool_diesel::Error>,
+    Connector<D>: Manage<Type = Pooled<D>, Error = deadpool_diesel::Error>,
 {
-    let connection = Arc::new(pool.get().await.map_err(no_connection)?);
+    let pooled = Arc::new(pool.get().await.map_err(no_connection)?);
     // If the caller gives up, this keeps the connection out of the pool until its work has ended.
-    let (in_use, span) = (connection.clone(), tracing::Span::current());
-    let finished = connection.interact(move |connection| {
-        let (_in_use, _entered) = (in_use, span.enter());
-        let mut db = connection.lend();
+    let (in_use, span) = (pooled.clone(), tracing::Span::current());
+    let finished = pooled.connection.interact(move |connection| {
+        let _entered = span.enter();
+        let mut db = D::lend(connection, &in_use.session);
         (work(&mut db), db.fault)
     });
     let (outcome, fault) = finished.await.map_err(|panic| {
@@ -184,7 +201,7 @@ where
         Fault::Other.refusal()
     })?;
     if fault == Some(Fault::Disconnected) {
-        drop(Arc::into_inner(connection).map(Object::take));
+        drop(Arc::into_inner(pooled).map(Object::take));
     }
     Ok((outcome, fault))
 }
