@@ -38,7 +38,7 @@ pub fn edit(it: &Account) -> Form {
     let form = Form::new(format!("Edit {}", account.label), "Save", "Account saved.").fields(details(Some(it)));
     form.change(move |values| {
         let (user, email, name) = (account.value.clone(), values.patch("email"), values.patch("name"));
-        ChangeInput::UpdateUser(UpdateUserInput { user, email, name, instance_admin: Some(values.on("instanceAdmin")) })
+        ChangeInput::UpdateUser(UpdateUserInput { user, email, name, instance_admin: values.toggled("instanceAdmin") })
     })
 }
 

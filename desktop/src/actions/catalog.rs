@@ -8,7 +8,7 @@ use grantbook_shared::{
 use super::{opening, returning, roles};
 use crate::{
     choice::{Choice, Source},
-    command::{Command, Field, Form},
+    command::{PermissionEdits, Command, Field, Form},
     context::Cx,
     route::Screen,
     words,
@@ -125,17 +125,17 @@ pub fn edit_profile(cx: &Cx, it: &Profile) -> Form {
         .change(move |values| {
             ChangeInput::UpdateProfile(UpdateProfileInput {
                 profile: profile.clone(),
-                key: values.optional("key"),
-                label: values.optional("label"),
+                key: values.edited("key"),
+                label: values.edited("label"),
                 permissions: None,
             })
         })
         .then(opening(cx, Screen::Profile, "key"))
 }
 
-pub fn set_profile_permissions(it: &Profile, keys: Vec<String>) -> Form {
-    let input = UpdateProfileInput { profile: it.key.clone(), permissions: Some(keys), ..Default::default() };
-    roles::save_matrix(&it.label, ChangeInput::UpdateProfile(input))
+pub fn change_profile_permissions(it: &Profile, edits: PermissionEdits) -> Form {
+    let input = ChangeProfilePermissionsInput { profile: it.key.clone(), add: Some(edits.add), remove: Some(edits.remove) };
+    roles::save_matrix(&it.label, ChangeInput::ChangeProfilePermissions(input))
 }
 
 pub fn delete_profile(cx: &Cx, row: &ProfileRow) -> Form {
@@ -165,7 +165,7 @@ pub fn edit_template(cx: &Cx, row: &TemplateRow) -> Form {
     Form::new(format!("Edit {}", it.label), "Save", "Template saved.")
         .fields([label, roles::name_field().value(&it.name), Field::profile(row.profile.as_ref().map(Choice::from))])
         .change(move |values| {
-            let (name, label, profile) = (values.optional("name"), values.optional("label"), values.patch("profile"));
+            let (name, label, profile) = (values.edited("name"), values.edited("label"), values.patch("profile"));
             ChangeInput::UpdateRoleTemplate(UpdateRoleTemplateInput {
                 template: template.clone(),
                 name,
@@ -177,10 +177,10 @@ pub fn edit_template(cx: &Cx, row: &TemplateRow) -> Form {
         .then(opening(cx, Screen::Template, "name"))
 }
 
-pub fn set_template_permissions(row: &TemplateRow, keys: Vec<String>) -> Form {
-    let input =
-        UpdateRoleTemplateInput { template: row.template.name.clone(), permissions: Some(keys), ..Default::default() };
-    roles::save_matrix(&row.template.label, ChangeInput::UpdateRoleTemplate(input))
+pub fn change_template_permissions(row: &TemplateRow, edits: PermissionEdits) -> Form {
+    let template = row.template.name.clone();
+    let input = ChangeRoleTemplatePermissionsInput { template, add: Some(edits.add), remove: Some(edits.remove) };
+    roles::save_matrix(&row.template.label, ChangeInput::ChangeRoleTemplatePermissions(input))
         .intro("Every role that follows the template changes with it.")
 }
 

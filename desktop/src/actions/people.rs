@@ -47,7 +47,7 @@ pub fn edit(cx: &Cx, person: &Person) -> Form {
             organization: organization.clone(),
             user: user.clone(),
             username: None,
-            new_username: if is_owner { values.patch("newUsername") } else { Patch::Keep },
+            new_username: values.patch("newUsername"),
             name: values.patch("name"),
             email: values.patch("email"),
         })

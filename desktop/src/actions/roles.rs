@@ -8,7 +8,7 @@ use grantbook_shared::{
 use super::{opening, returning};
 use crate::{
     choice::{Choice, Source},
-    command::{Command, Field, Form},
+    command::{PermissionEdits, Command, Field, Form},
     context::Cx,
     route::Screen,
     words,
@@ -59,22 +59,23 @@ pub fn edit(cx: &Cx, row: &RoleRow) -> Form {
         ChangeInput::UpdateRole(UpdateRoleInput {
             organization: organization.clone(),
             role: role.clone(),
-            name: values.optional("name"),
-            label: values.optional("label"),
+            name: values.edited("name"),
+            label: values.edited("label"),
             description: values.patch("description"),
             profile: values.patch("profile"),
-            system: values.find("system").map(|_| values.on("system")),
+            system: values.toggled("system"),
             permissions: None,
         })
     })
     .then(opening(cx, Screen::Role, "name"))
 }
 
-pub fn set_permissions(cx: &Cx, role: &Role, permissions: Vec<String>) -> Form {
-    let change = ChangeInput::SetRolePermissions(RolePermissionsInput {
+pub fn change_permissions(cx: &Cx, role: &Role, edits: PermissionEdits) -> Form {
+    let change = ChangeInput::ChangeRolePermissions(ChangeRolePermissionsInput {
         organization: cx.slug(),
         role: role.name.clone(),
-        permissions,
+        add: Some(edits.add),
+        remove: Some(edits.remove),
     });
     save_matrix(&role.label, change)
 }

@@ -35,7 +35,7 @@ pub fn edit_team(cx: &Cx, team: &Team) -> Form {
     Form::new(format!("Edit {}", team.name), "Save", "Team saved.")
         .fields([Field::text("name", "Name").required().value(&team.name), slug_field("").value(&team.slug)])
         .change(move |values| {
-            let (team, slug, name) = (slug.clone(), values.optional("slug"), values.optional("name"));
+            let (team, slug, name) = (slug.clone(), values.edited("slug"), values.edited("name"));
             ChangeInput::UpdateTeam(UpdateTeamInput { organization: organization.clone(), team, slug, name })
         })
         .then(opening(cx, Screen::Team, "slug"))

@@ -33,12 +33,14 @@ pub struct Field {
     pub picks: Vec<Choice>,
     /// Of a toggle (1 is on) or of segments.
     pub index: usize,
+    /// Its content and index when the form opened.
+    initial: (String, usize),
 }
 
 impl Field {
     pub fn new(name: &'static str, label: &'static str, control: Control) -> Self {
         let required = matches!(control, Control::Pick(_) | Control::PickMany(_) | Control::Text { secret: true });
-        Self { name, label, help: "", control, required, when: None, text: String::new(), picks: Vec::new(), index: 0 }
+        Self { name, label, help: "", control, required, when: None, text: String::new(), picks: Vec::new(), index: 0, initial: Default::default() }
     }
 
     pub fn text(name: &'static str, label: &'static str) -> Self {
@@ -77,6 +79,15 @@ impl Field {
     pub fn chosen(self, picks: impl IntoIterator<Item = Choice>) -> Self {
         Self { picks: picks.into_iter().collect(), ..self }
     }
+
+    /// What was typed or picked. A password keeps its spaces.
+    fn content(&self) -> String {
+        match (&self.control, self.picks.first()) {
+            (_, Some(choice)) => choice.value.clone(),
+            (Control::Text { secret: true }, _) => self.text.clone(),
+            _ => self.text.trim().to_owned(),
+        }
+    }
 }
 
 /// The fields of a form, read by name.
@@ -92,22 +103,33 @@ impl Values {
         self.0.iter().find(|field| field.name == name && self.shows(field))
     }
 
-    /// What was typed or picked. A password keeps its spaces.
     pub fn text(&self, name: &str) -> String {
-        self.find(name).map_or(String::new(), |field| match (&field.control, field.picks.first()) {
-            (_, Some(choice)) => choice.value.clone(),
-            (Control::Text { secret: true }, _) => field.text.clone(),
-            _ => field.text.trim().to_owned(),
-        })
+        self.find(name).map(Field::content).unwrap_or_default()
     }
 
     pub fn optional(&self, name: &str) -> Option<String> {
         Some(self.text(name)).filter(|text| !text.is_empty())
     }
 
-    /// An empty field clears.
+    /// The field, if the user has changed it. To send the others too would undo what another admin changed meanwhile.
+    fn changed(&self, name: &str) -> Option<&Field> {
+        self.find(name).filter(|field| (field.content(), field.index) != field.initial)
+    }
+
+    pub fn edited(&self, name: &str) -> Option<String> {
+        self.changed(name).map(Field::content)
+    }
+
+    pub fn toggled(&self, name: &str) -> Option<bool> {
+        self.changed(name).map(|field| field.index == 1)
+    }
+
+    /// A field that was emptied clears.
     pub fn patch(&self, name: &str) -> Patch {
-        Patch::or_clear(self.optional(name))
+        match self.changed(name) {
+            Some(_) => Patch::or_clear(self.optional(name)),
+            None => Patch::Keep,
+        }
     }
 
     pub fn picks(&self, name: &str) -> Vec<String> {
@@ -181,7 +203,9 @@ impl Form {
     }
 
     pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Self {
-        self.values.0.extend(fields);
+        for field in fields {
+            self.values.0.push(Field { initial: (field.content(), field.index), ..field });
+        }
         self
     }
 

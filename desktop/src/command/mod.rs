@@ -24,6 +24,13 @@ pub enum Command {
     Discard,
 }
 
+/// What was ticked and unticked in a matrix. Sending only that leaves another admin's edits as they are.
+#[derive(Default)]
+pub struct PermissionEdits {
+    pub add: Vec<String>,
+    pub remove: Vec<String>,
+}
+
 pub const PALETTE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::K);
 pub const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
 pub const FIND: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::F);

@@ -16,7 +16,7 @@ use lucide_icons::Icon;
 use crate::{
     api::{Client, Remote},
     choice::Choice,
-    command::{Command, Form, SAVE},
+    command::{Command, Form, PermissionEdits, SAVE},
     context::{Cx, Draft, Gate},
     theme::{self, CONTROL_HEIGHT, GAP},
     widgets::{self, Button, Check},
@@ -41,7 +41,7 @@ pub struct Matrix<'a> {
     /// Whether the built-in permissions are out of the question.
     pub is_profile: bool,
     pub gate: Gate,
-    pub save: &'a dyn Fn(Vec<String>) -> Form,
+    pub save: &'a dyn Fn(PermissionEdits) -> Form,
 }
 
 /// The permissions that are stored, and those that the profile allows.
@@ -118,8 +118,15 @@ impl Matrix<'_> {
         let changes = count(&|index| view.listed[index] != view.stored[index]);
         let unchanged = (changes == 0 && self.stored.is_some()).then_some("Nothing has changed yet.");
         let save = || {
-            let listed = catalog.permissions.iter().zip(&view.listed).filter(|(_, listed)| **listed);
-            cx.open((self.save)(listed.map(|(permission, _)| permission.key.clone()).collect()));
+            let mut edits = PermissionEdits::default();
+            for (index, permission) in catalog.permissions.iter().enumerate() {
+                match (view.stored[index], view.listed[index]) {
+                    (false, true) => edits.add.push(permission.key.clone()),
+                    (true, false) => edits.remove.push(permission.key.clone()),
+                    _ => {}
+                }
+            }
+            cx.open((self.save)(edits));
         };
         if self.gate.or(unchanged).is_none() && ui.input_mut(|input| input.consume_shortcut(&SAVE)) {
             save();

@@ -164,7 +164,7 @@ pub fn profile(ui: &mut Ui, cx: &Cx, key: &str) {
     let Some(it) = widgets::awaiting(ui, cx, &profile) else { return };
     let sentence = "Profile  ·  Its roles may list only what is selected here.";
     parts::item_header(ui, cx, &it.profile.label, sentence, |ui| parts::more(ui, |ui| profile_items(ui, cx, it)));
-    let save = |keys| catalog::set_profile_permissions(&it.profile, keys);
+    let save = |edits| catalog::change_profile_permissions(&it.profile, edits);
     Matrix { stored, profile: None, is_profile: true, gate: cx.instance(), save: &save }.show(ui, cx);
 }
 
@@ -174,6 +174,6 @@ pub fn template(ui: &mut Ui, cx: &Cx, name: &str) {
     let Some(it) = widgets::awaiting(ui, cx, &template) else { return };
     let sentence = "Role template  ·  The roles that follow it change with it.";
     parts::item_header(ui, cx, &it.template.label, sentence, |ui| parts::more(ui, |ui| template_items(ui, cx, it)));
-    let (profile, save) = (it.profile.as_ref().map(Choice::from), |keys| catalog::set_template_permissions(it, keys));
+    let (profile, save) = (it.profile.as_ref().map(Choice::from), |edits| catalog::change_template_permissions(it, edits));
     Matrix { stored, profile, is_profile: false, gate: cx.instance(), save: &save }.show(ui, cx);
 }

@@ -13,6 +13,7 @@ use crate::{
         roles,
     },
     choice::{Choice, Source},
+    command::PermissionEdits,
     context::{Cx, Gate},
     matrix::{self, Matrix},
     route::Screen,
@@ -88,7 +89,7 @@ pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
         let list = cx.data.list::<RoleAssignments>(cx.about(name), &widgets::search(ui, cx, "Search assignments"));
         return parts::links(ui, cx, "assignment", &list, "Nobody has this role yet.");
     }
-    let (profile, save) = (it.profile.as_ref().map(Choice::from), |keys| roles::set_permissions(cx, &it.role, keys));
+    let (profile, save) = (it.profile.as_ref().map(Choice::from), |edits| roles::change_permissions(cx, &it.role, edits));
     Matrix { stored: Some(stored), profile, is_profile: false, gate: may_edit(cx, it), save: &save }.show(ui, cx);
 }
 
@@ -98,7 +99,7 @@ pub fn new(ui: &mut Ui, cx: &Cx) {
         Picker::new("Profile", Source::Profiles).or("No profile").width(200.0).one(ui, cx, &mut profile.borrow_mut());
     });
     let profile = profile.borrow().clone();
-    let save = |keys| roles::create(cx, profile.clone(), keys);
+    let save = |edits: PermissionEdits| roles::create(cx, profile.clone(), edits.add);
     Matrix {
         stored: None,
         profile: profile.clone(),

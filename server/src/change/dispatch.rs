@@ -65,6 +65,7 @@ fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
             let permissions = Some(input.permissions.clone());
             roles::update(tx, &UpdateRoleInput { organization, role, permissions, ..UpdateRoleInput::default() })
         }
+        ChangeRolePermissions(input) => roles::change_permissions(tx, input),
         ResetRole(input) => roles::reset(tx, input),
         DeleteRole(input) => roles::delete(tx, input),
         CreatePermission(input) => permissions::create(tx, input),
@@ -77,9 +78,11 @@ fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
         RemoveImplication(input) => implications::delete(tx, input),
         CreateProfile(input) => profiles::create(tx, input),
         UpdateProfile(input) => profiles::update(tx, input),
+        ChangeProfilePermissions(input) => profiles::change_permissions(tx, input),
         DeleteProfile(input) => profiles::delete(tx, input),
         CreateRoleTemplate(input) => templates::create(tx, input),
         UpdateRoleTemplate(input) => templates::update(tx, input),
+        ChangeRoleTemplatePermissions(input) => templates::change_permissions(tx, input),
         DeleteRoleTemplate(input) => templates::delete(tx, input),
         CreateUser(input) => users::create(tx, input),
         UpdateUser(input) => users::update(tx, input),

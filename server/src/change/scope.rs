@@ -68,6 +68,7 @@ fn reach<'a>(caller: &Caller, command: &'a Command) -> Reach<'a> {
             EnableRoleTemplate(input) => &input.organization,
             UpdateRole(input) => &input.organization,
             SetRolePermissions(input) => &input.organization,
+            ChangeRolePermissions(input) => &input.organization,
             ResetRole(input) => &input.organization,
             DeleteRole(input) => &input.organization,
             // A change that is not listed above is closed to tenants.

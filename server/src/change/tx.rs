@@ -173,6 +173,24 @@ impl<'t, 'c> Tx<'t, 'c> {
         keys.iter().map(|key| Ok((key.clone(), self.permission_id(key).on("permissions")?))).collect()
     }
 
+    /// `listed` with the permissions of the field `add`, and without those of the field `remove`.
+    pub fn amended(
+        &mut self,
+        listed: &Permissions,
+        add: Option<&[String]>,
+        remove: Option<&[String]>,
+    ) -> Result<Permissions> {
+        let added = self.permissions(add.unwrap_or_default()).on("add")?;
+        let removed = self.permissions(remove.unwrap_or_default()).on("remove")?;
+        if let Some(key) = added.keys().find(|&key| removed.contains_key(key)) {
+            return Err(Code::Invalid.because(format!("{key} is both to be added and to be removed.")).on("remove"));
+        }
+        let mut amended = listed.clone();
+        amended.retain(|key, _| !removed.contains_key(key));
+        amended.extend(added);
+        Ok(amended)
+    }
+
     /// The id of the set with these keys, added to those of the set `base`.
     pub fn set_of(&mut self, base: Option<Id>, keys: &[String]) -> Result<Id> {
         let mut permissions = self.permissions(keys)?;

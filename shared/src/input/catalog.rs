@@ -89,6 +89,16 @@ inputs! {
         pub permissions: Option<Vec<String>>,
     }
 
+    /// Permissions to add to a profile and to take out of it. The others stay as they are.
+    ChangeProfilePermissionsInput {
+        /// The profile's key.
+        pub profile: String,
+        /// Keys of the permissions that it is to allow.
+        pub add: Option<Vec<String>>,
+        /// Keys of the permissions that it is not to allow.
+        pub remove: Option<Vec<String>>,
+    }
+
     /// A profile to delete.
     DeleteProfileInput {
         /// Its key.
@@ -122,6 +132,16 @@ inputs! {
         pub profile: Patch,
         /// Keys of all its default permissions.
         pub permissions: Option<Vec<String>>,
+    }
+
+    /// Permissions to add to a role template and to take out of it. The others stay as they are.
+    ChangeRoleTemplatePermissionsInput {
+        /// The template's name.
+        pub template: String,
+        /// Keys of the permissions that it is to list.
+        pub add: Option<Vec<String>>,
+        /// Keys of the permissions that it is not to list.
+        pub remove: Option<Vec<String>>,
     }
 
     /// A role template to delete.

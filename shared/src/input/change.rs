@@ -53,6 +53,8 @@ macro_rules! each_change {
             UpdateRole update_role UpdateRoleInput;
             /// Replaces a role's permissions. If they differ, it stops following its template.
             SetRolePermissions set_role_permissions RolePermissionsInput;
+            /// Adds permissions to a role and takes others out, without undoing what someone else changed meanwhile.
+            ChangeRolePermissions change_role_permissions ChangeRolePermissionsInput;
             /// Makes a role follow its template again.
             ResetRole reset_role ResetRoleInput;
             /// Deletes a role that is no system role.
@@ -77,12 +79,16 @@ macro_rules! each_change {
             CreateProfile create_profile CreateProfileInput;
             /// Edits a profile. It cannot lose a permission that one of its roles or templates lists.
             UpdateProfile update_profile UpdateProfileInput;
+            /// Adds permissions to a profile and takes others out.
+            ChangeProfilePermissions change_profile_permissions ChangeProfilePermissionsInput;
             /// Deletes a profile.
             DeleteProfile delete_profile DeleteProfileInput;
             /// Creates a role template.
             CreateRoleTemplate create_role_template CreateRoleTemplateInput;
             /// Edits a role template, and every role that follows it.
             UpdateRoleTemplate update_role_template UpdateRoleTemplateInput;
+            /// Adds permissions to a role template and takes others out, and so for every role that follows it.
+            ChangeRoleTemplatePermissions change_role_template_permissions ChangeRoleTemplatePermissionsInput;
             /// Deletes a role template.
             DeleteRoleTemplate delete_role_template DeleteRoleTemplateInput;
             /// Creates an account.

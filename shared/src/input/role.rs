@@ -51,6 +51,16 @@ inputs! {
         pub permissions: Vec<String>,
     }
 
+    /// Permissions to add to a role and to take out of it. The others stay as they are.
+    ChangeRolePermissionsInput in organization {
+        /// The role's name.
+        pub role: String,
+        /// Keys of the permissions that it is to list.
+        pub add: Option<Vec<String>>,
+        /// Keys of the permissions that it is not to list.
+        pub remove: Option<Vec<String>>,
+    }
+
     /// A role that is to follow its template again.
     ResetRoleInput in organization {
         /// The role's name.

@@ -3,7 +3,7 @@
 use grantbook_shared::{
     Code, Patch, Privilege, Result,
     error::Blame,
-    input::{CreateProfileInput, DeleteProfileInput, UpdateProfileInput},
+    input::{ChangeProfilePermissionsInput, CreateProfileInput, DeleteProfileInput, UpdateProfileInput},
     name::{self, quoted},
     policy::ProfileEntry,
 };
@@ -123,6 +123,14 @@ pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {
     relabel(&mut draft.after.label, input.label.as_ref()).on("label")?;
     let allowed = input.permissions.as_deref().map(|keys| tx.permissions(keys)).transpose()?;
     store(tx, draft, allowed).map(|()| Touched::of(&profile))
+}
+
+pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) -> Result<Touched> {
+    let profile = Profile::require(tx.db, OrgId::NONE, &input.profile).on("profile")?;
+    let allowed = sets::allowed_by(tx.db, profile.id)?;
+    let amended = tx.amended(&allowed, input.add.as_deref(), input.remove.as_deref())?;
+    store(tx, Draft::of(&profile), Some(amended))?;
+    Ok(Touched::of(&profile))
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteProfileInput) -> Result<Touched> {

@@ -3,7 +3,7 @@
 use grantbook_shared::{
     Patch, Result,
     error::Blame,
-    input::{CreateRoleTemplateInput, DeleteRoleTemplateInput, UpdateRoleTemplateInput},
+    input::{ChangeRoleTemplatePermissionsInput, CreateRoleTemplateInput, DeleteRoleTemplateInput, UpdateRoleTemplateInput},
     name::{self, quoted},
     policy::TemplateEntry,
 };
@@ -85,6 +85,16 @@ pub fn update(tx: &mut Tx, input: &UpdateRoleTemplateInput) -> Result<Touched> {
         draft.after.permission_set_id = tx.set_of(None, keys)?;
     }
     store(tx, draft).map(|()| Touched::of(&template))
+}
+
+pub fn change_permissions(tx: &mut Tx, input: &ChangeRoleTemplatePermissionsInput) -> Result<Touched> {
+    let template = RoleTemplate::require(tx.db, OrgId::NONE, &input.template).on("template")?;
+    let listed = tx.items(template.permission_set_id)?;
+    let amended = tx.amended(&listed, input.add.as_deref(), input.remove.as_deref())?;
+    let mut draft = Draft::of(&template);
+    draft.after.permission_set_id = tx.set(amended)?;
+    store(tx, draft)?;
+    Ok(Touched::of(&template))
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteRoleTemplateInput) -> Result<Touched> {

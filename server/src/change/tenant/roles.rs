@@ -3,7 +3,7 @@
 use grantbook_shared::{
     Code, Patch, Privilege, Result,
     error::Blame,
-    input::{CreateRoleInput, DeleteRoleInput, EnableRoleTemplateInput, ResetRoleInput, UpdateRoleInput},
+    input::{ChangeRolePermissionsInput, CreateRoleInput, DeleteRoleInput, EnableRoleTemplateInput, ResetRoleInput, UpdateRoleInput},
     name::{self, OWNER_ROLE, quoted},
     policy::RoleEntry,
 };
@@ -152,6 +152,18 @@ pub fn update(tx: &mut Tx, input: &UpdateRoleInput) -> Result<Touched> {
     let set = input.permissions.as_deref().map(|keys| tx.set_of(None, keys)).transpose()?;
     edit(tx, &mut draft.after, (&input.label, &input.description, &input.profile, input.system), set)?;
     store(tx, &tenant, vec![draft]).map(|()| Touched::of(&role))
+}
+
+pub fn change_permissions(tx: &mut Tx, input: &ChangeRolePermissionsInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    let role = require(tx, &tenant, &input.role)?;
+    let listed = tx.items(role.permission_set_id)?;
+    let amended = tx.amended(&listed, input.add.as_deref(), input.remove.as_deref())?;
+    let mut draft = Draft::of(&role);
+    draft.after.permission_set_id = tx.set(amended)?;
+    draft.after.follows_template &= draft.after.permission_set_id == role.permission_set_id;
+    store(tx, &tenant, vec![draft])?;
+    Ok(Touched::of(&role))
 }
 
 pub fn reset(tx: &mut Tx, input: &ResetRoleInput) -> Result<Touched> {
