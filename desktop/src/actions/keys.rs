@@ -41,6 +41,13 @@ pub fn rename(it: &ApiKey) -> Form {
         })
 }
 
+pub fn take_over(cx: &Cx, it: &ApiKey) -> Form {
+    let user = cx.viewer.user.as_ref().map(|account| account.key.clone());
+    let change = ChangeInput::TakeOverApiKey(TakeOverApiKeyInput { key: it.id.inner().to_owned(), user });
+    Form::removal(format!("Take over the key {}?", it.name), "Take over", "API key taken over.", [change])
+        .intro("It will work for as long as you are an owner. Whoever made it may still know its secret.")
+}
+
 pub fn revoke(it: &ApiKey) -> Form {
     let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key: it.id.inner().to_owned() });
     Form::removal(format!("Revoke the key {}?", it.name), "Revoke", "API key revoked.", [change])

@@ -84,7 +84,7 @@ impl Dialog {
         let Some(outcome) = Task::finish(&mut self.task) else { return false };
         let was_making = std::mem::take(&mut self.making);
         match outcome {
-            Ok(Progress::Previewed(forecast)) if self.form.destructive || forecast.impact.users_losing > 0 => {
+            Ok(Progress::Previewed(forecast)) if self.form.destructive || impact::takes_away(&forecast.impact) => {
                 (self.stage, self.age) = (Stage::Confirming(forecast.impact), 1);
             }
             Ok(Progress::Previewed(_)) => self.make(cx),

@@ -31,7 +31,11 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         cx,
         &list,
         |row, key| {
-            row.cell(|ui| parts::named(ui, Icon::KeyRound, &key.name, &format!("Ends in {}", key.hint)));
+            let detail = match &key.owner {
+                Some(owner) => format!("Ends in {}  ·  Owner {}", key.hint, owner.name.as_ref().unwrap_or(&owner.key)),
+                None => format!("Ends in {}", key.hint),
+            };
+            row.cell(|ui| parts::named(ui, Icon::KeyRound, &key.name, &detail));
             let (level, tone) = if key.level == ApiKeyLevel::Admin {
                 ("Administer", Tone::Warning)
             } else {
@@ -42,6 +46,17 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             row.muted(&words::time(key.created_at));
             row.menu(&key.name, |ui| {
                 parts::opens(ui, cx, Button::item("Rename key", Icon::Pencil), None, || keys::rename(key));
+                if key.organization.is_some() {
+                    let gate = match &cx.viewer.user {
+                        None => Some("Sign in as an owner to take over a key."),
+                        Some(me) if key.owner.as_ref().is_some_and(|owner| owner.key == me.key) => {
+                            Some("It is yours already.")
+                        }
+                        Some(_) => None,
+                    };
+                    let button = Button::item("Take over key", Icon::UserCheck);
+                    parts::opens(ui, cx, button, gate, || keys::take_over(cx, key));
+                }
                 parts::opens(ui, cx, Button::item("Revoke key", Icon::Trash).danger(), None, || keys::revoke(key));
             });
         },

@@ -10,7 +10,7 @@ use grantbook_shared::Result;
 use super::holdings::{Bits, Expander, Holdings, minus};
 use crate::store::{
     Db, Id, Key, OrgId,
-    rows::{Member, Organization, Row, distinct},
+    rows::{ApiKey, Member, Organization, Row, distinct},
     usage,
 };
 
@@ -35,11 +35,18 @@ pub struct Shift {
 /// An effect, an organization, a project and a permission.
 pub type Stake<'a> = (Effect, &'a str, Option<&'a str>, &'a str);
 
+/// An API key that a change ends, with its organization's slug.
+pub struct EndedKey {
+    pub key: ApiKey,
+    pub organization: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Impact {
     /// By organization, user and project.
     pub shifts: Vec<Shift>,
     pub keys: HashMap<Id, String>,
+    pub ended_keys: Vec<EndedKey>,
 }
 
 impl Impact {
@@ -127,7 +134,7 @@ impl Tracker {
         shifts.sort_by(|a, b| {
             (&a.organization, &a.member.user_key, &a.project).cmp(&(&b.organization, &b.member.user_key, &b.project))
         });
-        Ok(Impact { shifts, keys: std::mem::take(&mut expander.keys) })
+        Ok(Impact { shifts, keys: std::mem::take(&mut expander.keys), ended_keys: Vec::new() })
     }
 }
 

@@ -90,6 +90,7 @@ fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
         SetUserActive(input) => users::set_active(tx, input),
         SwitchProfile(input) => users::switch_profile(tx, input),
         UpdateApiKey(input) => keys::update(tx, input),
+        TakeOverApiKey(input) => keys::take_over(tx, input),
         RevokeApiKey(input) => keys::revoke(tx, &input.key),
     }
 }

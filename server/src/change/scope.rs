@@ -51,6 +51,7 @@ fn reach<'a>(caller: &Caller, command: &'a Command) -> Reach<'a> {
         Command::Change(change) => match change {
             SwitchProfile(_) => return Reach::OwnAccount,
             UpdateApiKey(input) => return Reach::Key(&input.key),
+            TakeOverApiKey(input) => return Reach::Key(&input.key),
             RevokeApiKey(input) => return Reach::Key(&input.key),
             AssignRole(input) | RevokeRole(input) => &input.organization,
             GrantPermission(input) | RevokePermission(input) => &input.organization,

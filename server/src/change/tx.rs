@@ -8,7 +8,7 @@ use super::{Outcome, Request, Step, account::keys, guards, journal::Journal, sav
 use crate::{
     access::{
         holdings::{Expander, Holdings},
-        impact::{Impact, Tracker},
+        impact::{EndedKey, Impact, Tracker},
     },
     auth::{Caller, Standing},
     progress::Progress,
@@ -56,6 +56,7 @@ pub struct Tx<'t, 'c> {
     pub expander: Expander,
     /// The permission sets that lost a use.
     pub released: Vec<Id>,
+    pub ended_keys: Vec<EndedKey>,
     pub progress: Progress,
     pub notes: Vec<String>,
     scope: Scope,
@@ -77,6 +78,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             journal: Journal::default(),
             expander: Expander::default(),
             released: Vec::new(),
+            ended_keys: Vec::new(),
             notes: Vec::new(),
             scope,
             progress: request.progress.clone(),
@@ -249,10 +251,11 @@ impl<'t, 'c> Tx<'t, 'c> {
         }
         let plan = if with_plan { self.journal.plan() } else { Default::default() };
         self.journal.write(self.db, &self.caller, self.now)?;
-        let impact = match self.tracker {
+        let mut impact = match self.tracker {
             Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
             None => Impact::default(),
         };
+        impact.ended_keys = self.ended_keys;
         Ok((Outcome { steps, impact, may_see_people, plan, notes: self.notes }, distinct(self.released)))
     }
 }

@@ -94,7 +94,7 @@ entity! {
         hint: &str = &it.hint;
         /// When it was created.
         created_at: DateTime<Utc> = date(it.created_at);
-        /// When it was last renamed.
+        /// When it was last renamed or taken over.
         updated_at: DateTime<Utc> = date(it.updated_at);
     }
     references {

@@ -1,13 +1,16 @@
 //! Who gains and loses what through a change.
 
-use async_graphql::{Context, Enum, Object, SimpleObject};
+use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use grantbook_shared::{Code, Privilege, Result};
 
 use super::{
     Nullable,
     connection::{Connection, Paging},
 };
-use crate::access::impact::{self, Effect, Shift};
+use crate::{
+    access::impact::{self, Effect, EndedKey, Shift},
+    node_id::NodeId,
+};
 
 /// That one user gains or loses one permission in one scope. It gives names, since after a dry run or a deletion
 /// the objects may not exist.
@@ -52,6 +55,19 @@ pub struct ImpactTotal {
     users: usize,
 }
 
+/// An API key that a change ends. It gives names, since the key may no longer exist.
+#[derive(SimpleObject)]
+pub struct EndedApiKey {
+    /// The key's `id`. After a dry run, `takeOverApiKey` takes it.
+    id: ID,
+    /// What it is for.
+    name: String,
+    /// The last four characters of its secret.
+    hint: String,
+    /// The slug of the organization that it is bound to.
+    organization: Option<String>,
+}
+
 pub struct Impact {
     pub impact: impact::Impact,
     pub may_see_people: bool,
@@ -94,10 +110,12 @@ impl Impact {
     async fn totals(
         &self,
         ctx: &Context<'_>,
+        #[graphql(desc = "Only the gains, or only the losses.")] effect: Option<ImpactEffect>,
         #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
     ) -> Nullable<Connection<ImpactTotal>> {
-        let totals = self.impact.totals();
+        let mut totals = self.impact.totals();
+        totals.retain(|((counted, ..), _)| effect.is_none_or(|effect| Effect::from(effect) == *counted));
         let page = Connection::computed(ctx, &Paging { first, after, search: None }, totals.len(), |start| {
             totals[start..].iter().map(|&((effect, organization, project, permission), users)| ImpactTotal {
                 effect: effect.into(),
@@ -105,6 +123,25 @@ impl Impact {
                 organization: organization.to_owned(),
                 project: project.map(str::to_owned),
                 users,
+            })
+        });
+        Some(page.map_err(Into::into))
+    }
+
+    /// The API keys that it ends: those that it revokes, and those of owners who stop being one.
+    async fn ended_api_keys(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
+    ) -> Nullable<Connection<EndedApiKey>> {
+        let ended = &self.impact.ended_keys;
+        let page = Connection::computed(ctx, &Paging { first, after, search: None }, ended.len(), |start| {
+            ended[start..].iter().map(|EndedKey { key, organization }| EndedApiKey {
+                id: NodeId::of(key).into(),
+                name: key.name.clone(),
+                hint: key.hint.clone(),
+                organization: organization.clone(),
             })
         });
         Some(page.map_err(Into::into))

@@ -52,6 +52,10 @@ pub fn request(bytes: &[u8], options: &ImportOptions, progress: &Progress, plan:
 pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
     match outcome {
         Ok(Outcome { plan: (counts, steps), impact, notes, .. }) => {
+            for ended in &impact.ended_keys {
+                let name = quoted(&ended.key.name);
+                plan.notes.push(format!("This ends the API key {name}, unless another owner takes it over first."));
+            }
             plan.notes.extend(notes);
             (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));

@@ -91,8 +91,14 @@ selections! {
         pub users_gaining: i32,
         pub users_losing: i32,
         #[arguments(first: 1000)] pub totals: Option<Totals>,
+        #[arguments(effect: LOSS, first: 1000)] #[cynic(rename = "totals", alias)] pub loss_totals: Option<Totals>,
         #[arguments(first: 1000)] pub losses: Option<Losses>,
+        #[arguments(first: 1000)] pub ended_api_keys: Option<EndedKeys>,
     }
+    /// The first API keys that would end.
+    EndedKeys on "EndedApiKeyConnection" { pub nodes: Vec<EndedKey>, pub total_count: i32 }
+    /// An API key that would end.
+    EndedKey on "EndedApiKey" { pub id: cynic::Id, pub name: String, pub hint: String }
     /// The first totals.
     Totals on "ImpactTotalConnection" { pub nodes: Vec<Total>, pub total_count: i32 }
     /// How many gain or lose one permission in one scope.

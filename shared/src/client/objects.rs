@@ -204,6 +204,7 @@ selections! {
         pub hint: String,
         pub created_at: DateTime<Utc>,
         pub organization: Option<Organization>,
+        pub owner: Option<Account>,
     }
     /// Who made a change.
     Actor on "AuditActor" { #[cynic(rename = "type")] pub kind: CallerType, pub name: String }

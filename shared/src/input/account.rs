@@ -106,6 +106,14 @@ inputs! {
         pub name: String,
     }
 
+    /// A bound API key, and the owner on whom it is to depend.
+    TakeOverApiKeyInput {
+        /// The key's `id`.
+        pub key: String,
+        /// The key of an owner of its organization. Only an instance caller can name someone else.
+        pub user: Option<String>,
+    }
+
     /// An API key to revoke.
     RevokeApiKeyInput {
         /// The key's `id`.

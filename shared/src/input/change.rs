@@ -103,6 +103,8 @@ macro_rules! each_change {
             SwitchProfile switch_profile ProfileInput;
             /// Renames an API key.
             UpdateApiKey update_api_key UpdateApiKeyInput;
+            /// Makes an API key, and those that it made, last for as long as the caller is an owner, and not whoever made it.
+            TakeOverApiKey take_over_api_key TakeOverApiKeyInput;
             /// Ends an API key, and the keys that a bound key made.
             RevokeApiKey revoke_api_key RevokeApiKeyInput;
         }

@@ -3,23 +3,25 @@
 use std::rc::Rc;
 
 use grantbook_shared::{
-    Privilege, Result,
+    Code, Privilege, Result,
     error::Blame,
-    input::{ApiKeyInput, ApiKeyLevel, UpdateApiKeyInput},
-    name,
+    input::{ApiKeyInput, ApiKeyLevel, TakeOverApiKeyInput, UpdateApiKeyInput},
+    name::{self, quoted},
 };
+use serde_json::json;
 
 use crate::{
-    auth::{Caller, secret::Secret},
+    access::{check::across_tenants, impact::EndedKey},
+    auth::{Caller, Standing, secret::Secret},
     change::{
-        Touched,
+        Touched, describe,
         save::{self, Draft, relabel},
         tx::{Tenant, Tx},
     },
     node_id::NodeId,
     store::{
-        Db, Id, OrgId, credentials,
-        rows::{ApiKey, Edited, Kind, Named, Row, Stored},
+        Db, Id, Key, OrgId, credentials,
+        rows::{ApiKey, Edited, Kind, Member, Named, Row, Stored, User},
     },
 };
 
@@ -27,9 +29,11 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     let instance_wide = input.organization.is_none() && tx.caller.is_instance();
     let tenant = if instance_wide { None } else { Some(tx.tenant(&input.organization)?) };
     tenant.iter().try_for_each(|tenant| tenant.require(Privilege::ManageOrganization))?;
-    let (owner_id, parent_id) = match &tx.caller {
-        Caller::User { id, instance_admin: false, .. } => (Some(*id), None),
-        Caller::Key(key) if key.organization.is_some() => (key.owner, Some(key.id)),
+    let (owner_id, parent_id) = match (&tx.caller, &tenant) {
+        // An instance administrator may be an owner too.
+        (Caller::User { id, .. }, Some(tenant)) if is_owner(tx.db, *id, tenant.id)? => (Some(*id), None),
+        (Caller::User { instance_admin: false, .. }, _) => return Err(Tenant::lacks(Privilege::ManageOrganization)),
+        (Caller::Key(key), _) if key.organization.is_some() => (key.owner, Some(key.id)),
         _ => (None, None),
     };
     let mut key = ApiKey {
@@ -46,6 +50,11 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     ApiKey::insert(tx.db, &[key])?;
     let key = ApiKey::require(tx.db, OrgId::NONE, &secret.hash())?;
     save::record_creation(tx, tenant.as_deref(), &key).map(|()| Touched::of(&key))
+}
+
+fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
+    let standings = Standing::of_user(db, user, Some(organization))?;
+    Ok(standings.get(&organization).is_some_and(|standing| standing.has(Privilege::ManageOrganization)))
 }
 
 /// The key with this `id`, if it is in an organization of the caller's or they are an instance caller.
@@ -73,10 +82,40 @@ pub fn update(tx: &mut Tx, input: &UpdateApiKeyInput) -> Result<Touched> {
     save::save(tx, tenant.as_deref(), vec![draft]).map(|()| Touched::of(&key))
 }
 
+/// It is taken and never handed over: whoever made a key knows its secret, so they must not decide that it outlasts them.
+pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
+    let (key, Some(tenant)) = open(tx, &input.key)? else {
+        return Err(Code::Invalid.because("An instance-wide key has no owner.").on("key"));
+    };
+    if tx.caller.user().is_none() && !tx.caller.is_instance() {
+        return Err(Code::Forbidden.because("Only a signed-in owner or an instance caller can take over a key."));
+    }
+    let member = Member::require(tx.db, tenant.id, across_tenants(input.user.as_deref(), &tx.caller)?).on("user")?;
+    if !is_owner(tx.db, member.user_id, tenant.id)? {
+        let message = format!("{} is not an owner of {}.", quoted(member.display_name()), quoted(&tenant.slug));
+        return Err(Code::Invalid.because(message).on("user"));
+    }
+    for before in with_descendants(tx.db, tenant.id, key.id)? {
+        let parent_id = before.parent_id.filter(|_| before.id != key.id);
+        let mut after = ApiKey { owner_id: Some(member.user_id), parent_id, ..before.clone() };
+        if after == before {
+            continue;
+        }
+        after.touch(tx.now);
+        after.update(tx.db)?;
+        let former = before.owner_id.map(|id| User::get(tx.db, Key::global(id))).transpose()?.flatten();
+        let states = (json!({ "owner": former.map(|user| user.key) }), json!({ "owner": member.user_key }));
+        let mut event = describe::event(&after, Some(states.0), Some(states.1));
+        event.summary = format!("Made API key {} depend on {}", quoted(&after.name), quoted(member.display_name()));
+        tx.journal.record(Some(&tenant), event);
+    }
+    Ok(Touched::of(&key))
+}
+
 pub fn revoke(tx: &mut Tx, id: &str) -> Result<Touched> {
     match open(tx, id)? {
-        (key, Some(tenant)) => end(tx, &tenant, vec![key.id])?,
-        (key, None) => save::delete(tx, None, &key)?,
+        (key, Some(tenant)) => end(tx, &tenant, key.id)?,
+        (key, None) => delete(tx, None, key)?,
     }
     Ok(Touched::default())
 }
@@ -85,20 +124,33 @@ pub fn revoke(tx: &mut Tx, id: &str) -> Result<Touched> {
 pub fn end_those_of_former_owners(tx: &mut Tx, organization: Option<OrgId>) -> Result<()> {
     for (key, organization) in credentials::keys_of_former_owners(tx.db, organization)? {
         let tenant = tx.tenant_by_id(organization)?;
-        end(tx, &tenant, vec![key])?;
+        end(tx, &tenant, key)?;
     }
     Ok(())
 }
 
-/// Deletes keys and all that descend from them.
-fn end(tx: &mut Tx, tenant: &Tenant, mut ids: Vec<Id>) -> Result<()> {
-    let mut ending = Vec::new();
+/// Deletes a key and all that descend from it.
+fn end(tx: &mut Tx, tenant: &Tenant, id: Id) -> Result<()> {
+    for key in with_descendants(tx.db, tenant.id, id)?.into_iter().rev() {
+        delete(tx, Some(tenant), key)?;
+    }
+    Ok(())
+}
+
+fn delete(tx: &mut Tx, tenant: Option<&Tenant>, key: ApiKey) -> Result<()> {
+    save::delete(tx, tenant, &key)?;
+    tx.ended_keys.push(EndedKey { key, organization: tenant.map(|tenant| tenant.slug.clone()) });
+    Ok(())
+}
+
+/// A key, if it still exists, and all that descend from it, oldest first.
+fn with_descendants(db: &mut Db, organization: OrgId, id: Id) -> Result<Vec<ApiKey>> {
+    let mut family: Vec<ApiKey> = Vec::new();
     // A key is younger than its parent, so one pass in order of age finds them all.
-    for key in credentials::keys_in(tx.db, tenant.id)? {
-        if ids.contains(&key.id) || key.parent_id.is_some_and(|parent| ids.contains(&parent)) {
-            ids.push(key.id);
-            ending.push(key);
+    for key in credentials::keys_in(db, organization)? {
+        if key.id == id || family.iter().any(|parent| key.parent_id == Some(parent.id)) {
+            family.push(key);
         }
     }
-    ending.iter().rev().try_for_each(|key| save::delete(tx, Some(tenant), key))
+    Ok(family)
 }

@@ -16,6 +16,7 @@ use super::{
     roles,
 };
 use crate::{
+    access::impact::EndedKey,
     change::{
         Touched,
         describe::{self, Described},
@@ -24,7 +25,7 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        Key, OrgId,
+        Key, OrgId, credentials,
         links::Tie,
         rows::{Edited, Kind, Member, Named, Organization, Role, Row, Stored},
         tables::Whole,
@@ -87,6 +88,9 @@ pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
     let tenant = tx.tenant(&Some(input.organization.clone()))?;
     let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
     watch_everyone(tx, &tenant)?;
+    for key in credentials::keys_in(tx.db, tenant.id)? {
+        tx.ended_keys.push(EndedKey { key, organization: Some(tenant.slug.clone()) });
+    }
     let roles = Role::all(tx.db, tenant.id)?;
     tx.released.extend(roles.iter().map(|role| role.permission_set_id));
     save::delete(tx, Some(&tenant), &organization).map(|()| Touched::default())
