@@ -24,7 +24,7 @@ impl NodeId {
     }
 
     pub fn of<R: Row>(row: &R) -> Self {
-        Self { generation: row.generation(), ..Self::new(R::KIND, row.key()) }
+        Self { generation: row.generation(), ..Self::new(R::KIND, row.public_key()) }
     }
 
     pub fn parse(id: &str) -> Option<Self> {

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     node_id::NodeId,
-    store::{listing::Listing, rows::Kind},
+    store::{listing::Listing, rows::{self, Kind}},
 };
 
 macro_rules! nodes {
@@ -31,6 +31,7 @@ macro_rules! nodes {
         pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
             sight(ctx).await?;
             match NodeId::parse(id) {
+                Some(id) if id.kind == Kind::PermissionSet => Ok(permission_set(ctx, id).await?.map(Node::PermissionSet)),
                 $(Some(id) if id.kind == Kind::$kind => Ok(load(ctx, id).await?.map(Node::$kind)),)*
                 _ => Ok(None),
             }
@@ -62,4 +63,15 @@ nodes!(
 async fn load<E: Entity>(ctx: &Context<'_>, id: NodeId) -> Result<Option<E>> {
     let row = sight(ctx).await?.pass::<E::Row>().first(Listing::all().keyed(id.key)).await?;
     Ok(E::one(row.filter(|row| NodeId::of(row) == id)))
+}
+
+async fn permission_set(ctx: &Context<'_>, id: NodeId) -> Result<Option<PermissionSet>> {
+    let sight = sight(ctx).await?;
+    let listing = match rows::PermissionSet::hash_start(id.key) {
+        Some(start) => Listing::all().with_hash_start(&start),
+        // An id that has the set's own number. A tenant could try them all, to learn the numbers of its sets.
+        None if sight.caller.is_instance() => Listing::all().keyed(id.key),
+        None => return Ok(None),
+    };
+    Ok(PermissionSet::one(sight.pass().first(listing).await?))
 }

@@ -112,9 +112,13 @@ impl<R: Row> Sibling<R> {
     ) -> Result<Connection<E>> {
         let pass = sight(ctx).await?.pass::<E::Row>();
         pass.require(self.key(), listing.audience)?;
-        let window = paging.window(ctx, self.key())?;
-        let load = async { Ok(Connection::all(ctx, &paging, pass.pages(listing, &self.keys(), window).await?)) };
-        Ok(self.share(ctx, self.key(), load).await?.unwrap_or_else(|| Connection::empty(&paging)))
+        let window = paging.window(ctx, self.public_key())?;
+        let load = async {
+            let mut pages = pass.pages(listing, &self.keys(), window).await?;
+            let by_public_key = self.family.rows.iter().filter_map(|row| Some((row.public_key(), pages.remove(&row.key())?)));
+            Ok(Connection::all(ctx, &paging, by_public_key.collect()))
+        };
+        Ok(self.share(ctx, self.public_key(), load).await?.unwrap_or_else(|| Connection::empty(&paging)))
     }
 
     /// The first object of the list that hangs from this row.

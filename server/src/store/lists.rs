@@ -166,6 +166,10 @@ pub fn roles_of_template() -> Listing<Role> {
 }
 
 impl Listing<PermissionSet> {
+    pub fn with_hash_start(self, start: &str) -> Self {
+        self.only_with("x.hash >= ?", start.to_owned()).only_with("x.hash < ?", format!("{start}g"))
+    }
+
     /// Keeps the sets that a template or a role of one of `tenants` uses.
     pub fn used_in(self, tenants: &[OrgId]) -> Self {
         self.only(&format!(

@@ -68,7 +68,10 @@ pub fn load<R: Listed>(
     let places = locate(db, listing, parents, fence, window)?;
     let keys = distinct(places.values().flat_map(Page::keys));
     let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
-    let filled = |(position, ()): (Position, ())| rows.get(&position.key).map(|row| (position, row.clone()));
+    let filled = |(position, ()): (Position, ())| {
+        let row = rows.get(&position.key)?;
+        Some((Position { key: row.public_key(), ..position }, row.clone()))
+    };
     let fill =
         |Page { rows, has_more, total }| Page { rows: rows.into_iter().filter_map(filled).collect(), has_more, total };
     Ok(places.into_iter().map(|(parent, page)| (parent, fill(page))).collect())

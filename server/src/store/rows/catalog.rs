@@ -64,8 +64,24 @@ row!(PermissionSet in permission_sets (id) {
     pub size: i64,
     pub created_at: Time,
 });
-stored!(PermissionSet in permission_sets, global);
+stored!(PermissionSet in permission_sets, global, shown as key_from_hash);
 named!(PermissionSet in permission_sets by hash, exact);
+
+impl PermissionSet {
+    /// Above every stored id, so that a cursor with it lies behind its own row.
+    const FROM_HASH: Id = 1 << 62;
+
+    /// Tenants share sets, so a set's own number would tell one whether another had that set before.
+    fn key_from_hash(&self) -> Key {
+        let start = self.hash.get(..15).and_then(|digits| Id::from_str_radix(digits, 16).ok());
+        Key::global(Self::FROM_HASH + start.unwrap_or_default())
+    }
+
+    /// The start of the hash that a public key was made from.
+    pub fn hash_start(key: Key) -> Option<String> {
+        (key.id >= Self::FROM_HASH).then(|| format!("{:015x}", key.id - Self::FROM_HASH))
+    }
+}
 
 row!(Profile in profiles (id) {
     #[diesel(skip_insertion)]

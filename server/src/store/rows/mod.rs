@@ -21,6 +21,9 @@ macro_rules! stored {
     ($name:ident in $table:ident, global, |$row:ident| $key:expr) => {
         stored!(@ $name, $table, |$row| $key, |keys| $table::id.eq_any(keys.iter().map(|key| key.id)));
     };
+    ($name:ident in $table:ident, global, shown as $public:ident) => {
+        stored!(@ $name, $table, |row| Key::global(row.id), |keys| $table::id.eq_any(keys.iter().map(|key| key.id)); $public);
+    };
     ($name:ident in $table:ident, global) => {
         stored!($name in $table, global, |row| Key::global(row.id));
     };
@@ -29,7 +32,7 @@ macro_rules! stored {
             diesel::dsl::sql::<diesel::sql_types::Bool>(&sql::among(["organization_id", stringify!($id)], keys))
         } $(, $born)?);
     };
-    (@ $name:ident, $table:ident, |$row:ident| $key:expr, |$keys:ident| $among:expr $(, $born:ident)?) => {
+    (@ $name:ident, $table:ident, |$row:ident| $key:expr, |$keys:ident| $among:expr $(, $born:ident)? $(; $public:ident)?) => {
         impl Row for $name {
             const KIND: Kind = Kind::$name;
 
@@ -40,6 +43,10 @@ macro_rules! stored {
 
             $(fn generation(&self) -> i64 {
                 self.$born
+            })?
+
+            $(fn public_key(&self) -> Key {
+                self.$public()
             })?
 
             fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>> {
@@ -133,6 +140,11 @@ pub trait Row: Clone + Send + Sync + 'static {
     /// Where a key can come back after its row was deleted, what tells the two rows apart.
     fn generation(&self) -> i64 {
         0
+    }
+
+    /// What stands for the key in ids and cursors.
+    fn public_key(&self) -> Key {
+        self.key()
     }
 
     /// The rows that exist, in any order.
