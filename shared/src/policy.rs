@@ -31,6 +31,15 @@ fn is_left_out<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+/// In YAML, a field with nothing after it is left out, and only a written `null` clears. The two are the same value to
+/// the parser, and differ in the room that they take.
+#[cfg(feature = "server")]
+fn unless_blank<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Patch, D::Error> {
+    let read = serde_saphyr::Spanned::<Patch>::deserialize(deserializer)?;
+    let is_blank = read.defined != serde_saphyr::Location::UNKNOWN && read.defined.span().is_empty();
+    Ok(if is_blank && read.value == Patch::Clear { Patch::Keep } else { read.value })
+}
+
 entry! {
     /// A whole document.
     Policy {} {
@@ -72,8 +81,10 @@ entry! {
         key,
     } {
         /// What it allows.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         description: Patch,
         /// The group that it is shown in.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         module: Patch,
         /// Keys of the permissions that come with it.
         implies: Option<Vec<String>>,
@@ -102,6 +113,7 @@ entry! {
         /// Its display name.
         label: Option<String>,
         /// The key of the profile under which its roles count.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         profile: Patch,
         /// Keys of its default permissions.
         permissions: Option<Vec<String>>,
@@ -115,12 +127,15 @@ entry! {
         key,
     } {
         /// A unique email address.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         email: Patch,
         /// A display name.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         name: Patch,
         /// An inactive user has no access.
         active: Option<bool>,
         /// The key of the profile that the user acts as.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         active_profile: Patch,
         /// Whether the user administers the whole instance.
         instance_admin: Option<bool>,
@@ -168,10 +183,13 @@ entry! {
         user,
     } {
         /// A username, unique in the organization.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         username: Patch,
         /// The name that the organization knows them by.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         name: Patch,
         /// The email address that the organization knows them by, unique there.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         email: Patch,
     }
 }
@@ -200,8 +218,10 @@ entry! {
         /// Its display name.
         label: Option<String>,
         /// What it is for.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         description: Patch,
         /// The key of the profile under which it counts.
+        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
         profile: Patch,
         /// A system role cannot be deleted.
         system: Option<bool>,

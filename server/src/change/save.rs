@@ -132,25 +132,30 @@ pub fn rename<R: Named>(db: &mut Db, row: &R, name: &str) -> Result<String> {
     name::name(name).map(str::to_owned)
 }
 
-/// `CONFLICT` if a draft takes a unique `field`, such as an email, that another draft or a stored row has.
+/// `CONFLICT` if a draft takes a unique `field`, such as an email, that another draft takes or a stored row keeps.
 /// `value` gives it, and `holders` finds the stored rows with given values.
+///
+/// Returns the stored rows that give up a value for another draft. The database checks row by row, so they must lose
+/// it before the drafts are saved.
 pub fn require_unique<R: Named + PartialEq>(
     drafts: &[Draft<R>],
     field: &str,
     value: fn(&R) -> Option<&str>,
     holders: impl FnOnce(&[&str]) -> Result<Vec<R>>,
-) -> Result<()> {
+) -> Result<Vec<R>> {
     let folded = |row: &R| value(row).map(name::fold);
-    let taking = drafts.iter().enumerate().filter(|(_, draft)| draft.alters(folded));
-    let taking: Vec<(usize, &str)> = taking.filter_map(|(index, draft)| Some((index, value(&draft.after)?))).collect();
+    let altering = || drafts.iter().enumerate().filter(|(_, draft)| draft.alters(folded));
+    let taking: Vec<(usize, &str)> = altering().filter_map(|(index, draft)| Some((index, value(&draft.after)?))).collect();
+    let giving_up: HashSet<_> = altering().filter_map(|(_, draft)| Some(draft.before.as_ref()?.key())).collect();
     let stored = holders(&taking.iter().map(|&(_, text)| text).collect::<Vec<_>>())?;
-    let mut taken: HashSet<String> = stored.iter().filter_map(folded).collect();
+    let (yielding, keeping): (Vec<R>, Vec<R>) = stored.into_iter().partition(|row| giving_up.contains(&row.key()));
+    let mut taken: HashSet<String> = keeping.iter().filter_map(folded).collect();
     match taking.into_iter().find(|(_, text)| !taken.insert(name::fold(text))) {
         Some((index, text)) => {
             let message = format!("Another {} has the {field} {}.", R::KIND.noun(), quoted(text));
             Err(Code::Conflict.because(message).on(field).at(index))
         }
-        None => Ok(()),
+        None => Ok(yielding),
     }
 }
 

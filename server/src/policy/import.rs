@@ -57,6 +57,10 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
                 plan.notes.push(format!("This ends the API key {name}, unless another owner takes it over first."));
             }
             plan.notes.extend(notes);
+            if plan.notes.len() > PROBLEMS {
+                let more = plan.notes.drain(PROBLEMS..).count();
+                plan.notes.push(format!("There are {more} more notes like these."));
+            }
             (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
             // By name, since the keys of new people are random. Losses lead, so that no limit hides one.

@@ -45,7 +45,10 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
         user.instance_admin = entry.instance_admin.unwrap_or(user.instance_admin);
         Ok(user)
     })?;
-    save::require_unique(&drafts, "email", |user| user.email.as_deref(), |emails| User::with_emails(tx.db, emails))?;
+    let with_emails = |all: &[&str]| User::with_emails(tx.db, all);
+    for user in save::require_unique(&drafts, "email", |user| user.email.as_deref(), with_emails)? {
+        User { email: None, email_folded: None, ..user }.update(tx.db)?;
+    }
     let edits = || drafts.iter().filter(|draft| draft.before.is_some());
     let shifting: Vec<Id> = edits()
         .filter(|draft| draft.alters(|user| (user.active, user.active_profile_id)))

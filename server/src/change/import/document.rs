@@ -48,11 +48,12 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     permissions::put(tx, list(&policy.permissions)).map_err(within("permissions"))?;
     profiles::put(tx, list(&policy.profiles)).map_err(within("profiles"))?;
     templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
-    if prune && policy.has_global_entries() {
-        tx.notes = leftovers::notes(tx, policy)?;
-    }
+    leftovers::of_catalog(tx, policy, prune)?;
     tx.progress.report("Importing the accounts");
     users::put(tx, list(&policy.users)).map_err(within("users"))?;
+    if prune {
+        leftovers::of_accounts(tx, list(&policy.users))?;
+    }
     let (organizations, mut seen) = (list(&policy.organizations), HashSet::new());
     for (index, entry) in organizations.iter().enumerate() {
         tx.progress.report(format_args!("Importing organization {} of {}", index + 1, organizations.len()));
@@ -75,7 +76,8 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
         if let Some(name) = &entry.name {
             organizations::rename(tx, &tenant, name)?;
         }
-        return contents(tx, &tenant, entry, prune);
+        contents(tx, &tenant, entry, prune)?;
+        return leftovers::of_organization(tx, &tenant, entry, prune);
     }
     // A new organization gets one audit entry that counts its contents, not one for each of them.
     let (tenant, mut event) = organizations::found(tx, &entry.slug, entry.name.as_ref(), true)?;
@@ -100,7 +102,7 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool
     }
     projects::put(tx, tenant, list(&entry.projects)).map_err(within("projects"))?;
     members::put(tx, tenant, list(&entry.members)).map_err(within("members"))?;
-    teams::put(tx, tenant, list(&entry.teams)).map_err(within("teams"))?;
+    teams::put(tx, tenant, list(&entry.teams), prune).map_err(within("teams"))?;
     roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
     let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
     let resolved =

@@ -85,14 +85,14 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result
             guards::no_escalation_through(tx, tenant, held).at(index)?;
         }
     }
-    let db = &mut *tx.db;
-    save::require_unique(
-        &drafts,
-        "username",
-        |m| m.username.as_deref(),
-        |all| Member::with_usernames(db, tenant.id, all),
-    )?;
-    save::require_unique(&drafts, "email", |m| m.email.as_deref(), |all| Member::with_emails(db, tenant.id, all))?;
+    let with_usernames = |all: &[&str]| Member::with_usernames(tx.db, tenant.id, all);
+    for member in save::require_unique(&drafts, "username", |member| member.username.as_deref(), with_usernames)? {
+        Member { username: None, username_folded: None, ..member }.update(tx.db)?;
+    }
+    let with_emails = |all: &[&str]| Member::with_emails(tx.db, tenant.id, all);
+    for member in save::require_unique(&drafts, "email", |member| member.email.as_deref(), with_emails)? {
+        Member { email: None, email_folded: None, ..member }.update(tx.db)?;
+    }
     save::save(tx, Some(tenant), drafts)
 }
 

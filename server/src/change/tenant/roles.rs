@@ -24,7 +24,8 @@ use crate::{
     },
 };
 
-/// Creates roles, or adds to those that exist. With `replace`, a list of permissions replaces the role's.
+/// Creates roles, or adds to those that exist. With `replace`, an entry says what the role is to be: its list of
+/// permissions replaces the role's, and with only a template the role follows that.
 pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
@@ -37,6 +38,15 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -
             Some(role) => Role::clone(role),
             None => blank(tx, tenant, name::name(&entry.name).on("name")?, template.as_ref()),
         };
+        if replace && stored.is_some() {
+            entry.name.trim().clone_into(&mut role.name);
+            match (&template, &entry.permissions) {
+                (Some(template), None) => follow(&mut role, template),
+                (Some(template), Some(_)) => (role.template_id, role.follows_template) = (Some(template.id), false),
+                (None, Some(_)) => role.follows_template = false,
+                (None, None) => {}
+            }
+        }
         if let Some(template) = template.filter(|template| role.template_id != Some(template.id)) {
             let (role, template) = (quoted(&role.name), quoted(&template.name));
             let message = format!("The role {role} already exists, and does not come from the template {template}.");

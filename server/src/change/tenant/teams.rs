@@ -18,13 +18,15 @@ use crate::{
     store::rows::{Named, Row, Team},
 };
 
-pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry]) -> Result<()> {
+/// With `respell`, a team whose slug differs in case gets the entry's.
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry], respell: bool) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
     }
     tenant.require(Privilege::ManageTeams)?;
     let drafts = save::drafts(tx, tenant.id, entries, ("slug", |entry| &entry.slug), |tx, entry, stored| {
         let mut team = match stored {
+            Some(team) if respell => Team { slug: entry.slug.trim().to_owned(), ..Team::clone(team) },
             Some(team) => Team::clone(team),
             None => {
                 let slug = name::name(&entry.slug).on("slug")?.to_owned();
@@ -49,7 +51,7 @@ pub fn create(tx: &mut Tx, input: &CreateTeamInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageTeams)?;
     save::require_free::<Team>(tx.db, tenant.id, &input.slug, None).on("slug")?;
-    put(tx, &tenant, &[TeamEntry { slug: input.slug.clone(), name: input.name.clone(), members: None }])?;
+    put(tx, &tenant, &[TeamEntry { slug: input.slug.clone(), name: input.name.clone(), members: None }], false)?;
     Ok(Touched::of(&Team::require(tx.db, tenant.id, &input.slug)?))
 }
 

@@ -124,7 +124,7 @@ fn accounts(db: &mut Db, catalog: &Catalog, organizations: &[Organization], all:
     Ok(users.into_iter().map(entry).collect())
 }
 
-/// Every list is there, empty or not, so that importing it with `--prune` restores exactly this.
+/// Every list and field is there, empty or not, so that importing it with `--prune` restores exactly this.
 fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<OrganizationEntry> {
     let id = OrgId(it.id);
     let (members, projects, teams, roles) =
@@ -157,20 +157,20 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
     };
     let member = |it: Member| MemberEntry {
         user: it.user_key,
-        username: Patch::or_keep(it.username),
-        name: Patch::or_keep(it.name),
-        email: Patch::or_keep(it.email),
+        username: Patch::or_clear(it.username),
+        name: Patch::or_clear(it.name),
+        email: Patch::or_clear(it.email),
     };
     let team = |it: Team| TeamEntry {
         members: Some(distinct(staff.remove(&it.id).unwrap_or_default())),
-        name: other(it.name, &it.slug),
+        name: Some(it.name),
         slug: it.slug,
     };
     Ok(OrganizationEntry {
         slug: it.slug.clone(),
-        name: other(it.name.clone(), &it.slug),
+        name: Some(it.name.clone()),
         projects: Some(
-            projects.into_iter().map(|it| ProjectEntry { name: other(it.name, &it.slug), slug: it.slug }).collect(),
+            projects.into_iter().map(|it| ProjectEntry { name: Some(it.name), slug: it.slug }).collect(),
         ),
         members: Some(members.into_iter().map(member).collect()),
         teams: Some(teams.into_iter().map(team).collect()),
@@ -188,18 +188,18 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
 
 fn role(db: &mut Db, catalog: &Catalog, it: Role) -> Result<RoleEntry> {
     let template = it.template_id.and_then(|id| catalog.templates.get(&id));
-    let profile = match (it.profile_id, template.and_then(|template| template.profile_id)) {
+    let profile = match it.profile_id {
         _ if it.follows_template => Patch::Keep,
-        (None, Some(_)) => Patch::Clear,
-        (own, _) => catalog.profile(own),
+        None => Patch::Clear,
+        own => catalog.profile(own),
     };
     Ok(RoleEntry {
         template: template.map(|template| template.name.clone()),
-        label: other(it.label, template.map_or(&it.name, |template| &template.label)),
+        label: Some(it.label),
         name: it.name,
-        description: Patch::or_keep(it.description),
+        description: Patch::or_clear(it.description),
         profile,
-        system: it.system.then_some(true),
+        system: Some(it.system),
         permissions: if it.follows_template { None } else { keys(sets::items(db, it.permission_set_id)?) },
     })
 }
