@@ -84,6 +84,10 @@ words! {
         Permissions,
         /// Nothing that is read.
         Ignore,
+        /// Whether the person is to have access. A row is left out unless it says yes, or a word such as "active".
+        Active,
+        /// Whether the person is to have none. A row is left out unless it says no, or nothing.
+        Blocked,
     }
     /// What a step of a plan does.
     Verb {

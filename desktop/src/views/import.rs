@@ -19,8 +19,10 @@ use crate::{
     words,
 };
 
-const MEANINGS: [(&str, Meaning); 12] = [
-    ("Not imported", Meaning::Ignore),
+/// The first is what the server makes of a header that it does not know. Only the second tells it not to mind one.
+const MEANINGS: [(&str, Meaning); 15] = [
+    ("Not mapped", Meaning::Ignore),
+    ("Ignore", Meaning::Ignore),
     ("Email", Meaning::Email),
     ("Username", Meaning::Username),
     ("User key", Meaning::User),
@@ -32,6 +34,8 @@ const MEANINGS: [(&str, Meaning); 12] = [
     ("Project", Meaning::Project),
     ("Direct permissions", Meaning::Permissions),
     ("Organization", Meaning::Organization),
+    ("Active", Meaning::Active),
+    ("Blocked", Meaning::Blocked),
 ];
 const LINE_HEIGHT: f32 = 20.0;
 
@@ -191,10 +195,18 @@ impl Import {
             for (header, meaning) in
                 self.plan.iter().flat_map(|plan| &plan.columns).filter(|(header, _)| !header.is_empty())
             {
-                let mut chosen = MEANINGS.iter().position(|(_, known)| known == meaning).unwrap_or(0);
+                let name = header.replace('\n', " ");
+                let is_own = |line: &str| line.rsplit_once('=').is_some_and(|(mapped, _)| mapped == name);
+                let is_mapped = *meaning != Meaning::Ignore || options.columns.lines().any(is_own);
+                let listed = MEANINGS.iter().rposition(|(_, known)| known == meaning);
+                let mut chosen = listed.filter(|_| is_mapped).unwrap_or(0);
                 let select = |ui: &mut Ui| {
                     if widgets::select(ui, header, 150.0, &MEANINGS, &mut chosen) {
-                        options.columns += &format!("{}={}\n", header.replace('\n', " "), MEANINGS[chosen].1);
+                        let others = options.columns.lines().filter(|line| !is_own(line));
+                        options.columns = others.map(|line| format!("{line}\n")).collect();
+                        if chosen > 0 {
+                            options.columns += &format!("{name}={}\n", MEANINGS[chosen].1);
+                        }
                     }
                 };
                 widgets::sides(ui, select, |ui| widgets::text(ui, header));

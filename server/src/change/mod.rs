@@ -21,7 +21,7 @@ use grantbook_shared::{
     input::{ApiKeyInput, ChangeInput, UserTokenInput},
     policy::Policy,
 };
-pub use import::roster::{Roster, RosterRow, at_row, may_name_projects};
+pub use import::roster::{Roster, RosterRow, UnknownColumn, at_row, may_name_projects};
 use tx::Tx;
 
 use crate::{

@@ -94,7 +94,8 @@ fn print(plan: &Plan, dry_run: bool) {
     let [added, changed, removed] = plan.counts;
     match (added + changed + removed, dry_run) {
         _ if !plan.problems.is_empty() => {}
-        (0, _) => say("Nothing to change: all that is in the file is there already."),
+        (0, _) if plan.notes.is_empty() => say("Nothing to change: all that is in the file is there already."),
+        (0, _) => say("Nothing to change. What is noted above stays as it is."),
         (_, false) => say(format!("Imported: {added} added, {changed} changed, {removed} removed.")),
         (steps, true) => {
             section(&format!("Plan: {}", plan.summary()), &plan.steps, steps);

@@ -1,6 +1,6 @@
 //! Who a spreadsheet's rows are about: by key, else by email or username, among those whom the caller may see.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use grantbook_shared::{
     Code, Error, Privilege, Result,
@@ -29,6 +29,8 @@ struct People {
     known: HashMap<(&'static str, String), usize>,
     /// The keys of accounts by folded email, for an instance caller.
     accounts: HashMap<String, String>,
+    /// What rows say that is not applied.
+    notes: Vec<String>,
 }
 
 /// Makes each row's person a member. Returns their keys, with `None` for a row that has a problem.
@@ -40,27 +42,19 @@ pub fn admit(
     newcomers: &mut HashMap<String, String>,
     problems: &mut Vec<Error>,
 ) -> Result<Vec<Option<String>>> {
-    let mut people = People::default();
-    for member in Member::all(tx.db, tenant.id)? {
-        people.all.push((Draft::of(&member), None));
-        people.learn(people.all.len() - 1);
-    }
+    let mut people = People::load(tx, tenant, rows)?;
     if tx.caller.is_instance() {
-        let emails: Vec<&str> = rows.iter().filter_map(|row| row.email.as_deref()).collect();
-        people.accounts.extend(
-            emails
-                .iter()
-                .filter_map(|email| newcomers.get_key_value(&fold(email)))
-                .map(|(email, key)| (email.clone(), key.clone())),
-        );
-        people.accounts.extend(
-            User::with_emails(tx.db, &emails)?.into_iter().filter_map(|user| Some((user.email_folded?, user.key))),
-        );
+        for email in rows.iter().filter_map(|row| row.email.as_deref().map(fold)) {
+            if let Some(key) = newcomers.get(&email) {
+                people.accounts.entry(email).or_insert_with(|| key.clone());
+            }
+        }
     }
     let found = rows.iter().map(|row| {
         people.meet(tx.caller.is_instance(), row).map_err(|error| problems.push(at_row(row.number, error))).ok()
     });
     let found: Vec<Option<usize>> = found.collect();
+    tx.notes.append(&mut people.notes);
     enrol(tx, tenant, &mut people.all, newcomers)?;
     let keys = found.into_iter().map(|index| Some(people.all[index?].0.after.user_key.clone())).collect();
     let (drafts, numbers): (Vec<_>, Vec<_>) = people.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
@@ -72,6 +66,29 @@ pub fn admit(
         })?;
     }
     Ok(keys)
+}
+
+/// Says which of the rows that were left out are about a member, whom a spreadsheet never removes.
+pub fn note_those_who_stay(tx: &mut Tx, tenant: &Tenant, left_out: &[&RosterRow]) -> Result<()> {
+    let people = People::load(tx, tenant, left_out)?;
+    let mut noted = HashSet::new();
+    for row in left_out {
+        let account = row.email.as_deref().and_then(|email| people.accounts.get(&fold(email)));
+        let key = row.user.as_ref().or(account);
+        for identity in identities(key.map(String::as_str), row.email.as_deref(), row.username.as_deref()) {
+            if let Some(&index) = people.known.get(&identity)
+                && noted.insert(index)
+            {
+                tx.notes.push(format!(
+                    "Row {}: {} is still a member of {}, and keeps all their access. A spreadsheet takes nothing away.",
+                    row.number,
+                    quoted(people.all[index].0.after.display_name()),
+                    quoted(&tenant.slug)
+                ));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Gives each new member an account: the one with their key, or a new one.
@@ -110,6 +127,22 @@ fn identities(
 }
 
 impl People {
+    /// The members, and for an instance caller the accounts that have the rows' emails.
+    fn load(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<Self> {
+        let mut people = Self::default();
+        for member in Member::all(tx.db, tenant.id)? {
+            people.all.push((Draft::of(&member), None));
+            people.learn(people.all.len() - 1);
+        }
+        if tx.caller.is_instance() {
+            let emails: Vec<&str> = rows.iter().filter_map(|row| row.email.as_deref()).collect();
+            for user in User::with_emails(tx.db, &emails)? {
+                people.accounts.extend(user.email_folded.map(|email| (email, user.key)));
+            }
+        }
+        Ok(people)
+    }
+
     fn learn(&mut self, index: usize) {
         let Member { user_key, email, username, .. } = &self.all[index].0.after;
         self.known.extend(
@@ -182,6 +215,16 @@ impl People {
         }
         let (Draft { after: member, .. }, first_row) = &mut self.all[index];
         first_row.get_or_insert(row.number);
+        if let (Some(stored), Some(given)) = (&member.name, full_name)
+            && stored != given
+        {
+            self.notes.push(format!(
+                "Row {}: {} is not renamed to {}, and gets what the row gives. A spreadsheet only fills in blanks.",
+                row.number,
+                quoted(stored),
+                quoted(given)
+            ));
+        }
         member.user_key = key.unwrap_or_else(|| member.user_key.clone());
         for (stored, given) in
             [(&mut member.email, email), (&mut member.username, username), (&mut member.name, full_name)]

@@ -1,6 +1,6 @@
 //! A spreadsheet of people. Every row is looked at before anything is refused, and an error's field is its row.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{
     Code, Error, Privilege, Result,
@@ -29,10 +29,17 @@ pub struct Roster {
     pub organization: Option<String>,
     pub create_teams: bool,
     pub rows: Vec<RosterRow>,
-    /// In a file without a project column, each unknown column with some of its values.
-    pub unknown: Vec<(String, BTreeSet<String>)>,
+    /// The rows whose status is not known to be good. They give nothing, and take nothing away.
+    pub left_out: Vec<RosterRow>,
+    pub unknown: Vec<UnknownColumn>,
     /// What was found wrong while the file was read. The rows at fault are left out.
     pub problems: Vec<Error>,
+}
+
+/// A column that has no meaning, with the folded names that stand in it beside organization-wide access.
+pub struct UnknownColumn {
+    pub header: String,
+    pub names: HashSet<String>,
 }
 
 /// A cell of a list may hold several names.
@@ -50,10 +57,16 @@ pub struct RosterRow {
     pub permissions: Vec<String>,
 }
 
+impl RosterRow {
+    pub fn gives_access(&self) -> bool {
+        !self.teams.is_empty() || !self.roles.is_empty() || !self.permissions.is_empty()
+    }
+}
+
 impl Roster {
     /// The organization that a tenant's import locks.
     pub fn slug(&self) -> Option<&str> {
-        self.organization.as_deref().or_else(|| self.rows.iter().find_map(|row| row.organization.as_deref()))
+        self.organization.as_deref().or_else(|| self.rows.iter().chain(&self.left_out).find_map(|row| row.organization.as_deref()))
     }
 }
 
@@ -142,8 +155,8 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     };
     let organizations = Names::of(&organizations, |it| (&it.slug, &it.name));
     let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
-    for row in &roster.rows {
-        let slug = match (&row.organization, &named) {
+    let slug_of = |row: &RosterRow| {
+        match (&row.organization, &named) {
             (Some(name), Some(tenant)) => organizations.find(name).map_err(|_| {
                 Code::Invalid.because(format!(
                     "It is for the organization {}, and this import is for {}.",
@@ -158,8 +171,10 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
             (None, _) => {
                 Err(Code::Invalid.because("It names no organization. Give it one, or name one for the whole file."))
             }
-        };
-        match slug {
+        }
+    };
+    for row in &roster.rows {
+        match slug_of(row) {
             Ok(slug) => groups.entry(slug).or_default().push(row),
             Err(error) => problems.push(at_row(row.number, error)),
         }
@@ -169,30 +184,39 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     for (slug, rows) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;
-        if rows.iter().any(|row| !row.roles.is_empty() || !row.permissions.is_empty()) {
-            problems.extend(overlooked_projects(tx, &tenant, roster)?);
-        }
+        problems.extend(overlooked_projects(tx, &tenant, roster)?);
         let keys = people::admit(tx, &tenant, &rows, &mut newcomers, &mut problems)?;
         if roster.create_teams {
             create_teams(tx, &tenant, &rows)?;
         }
         link(tx, &tenant, &permissions, rows.into_iter().zip(&keys), &mut problems)?;
     }
+    let mut left_out: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
+    for row in &roster.left_out {
+        if let Ok(slug) = slug_of(row) {
+            left_out.entry(slug).or_default().push(row);
+        }
+    }
+    for (slug, rows) in left_out {
+        let tenant = tx.tenant(&Some(slug.to_owned()))?;
+        tenant.require(Privilege::ViewAccess)?;
+        people::note_those_who_stay(tx, &tenant, &rows)?;
+    }
     problems.sort_by_key(|problem| problem.index);
+    problems.dedup();
     Error::all(problems).map_or(Ok(()), Err)
 }
 
 /// Ignoring a column of projects, whatever its header, would make its roles count everywhere.
-fn overlooked_projects(tx: &mut Tx, tenant: &Tenant, roster: &Roster) -> Result<Option<Error>> {
-    let projects = Names::of(&Project::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name));
-    let mostly_projects = |values: &BTreeSet<String>| {
-        !values.is_empty() && 2 * values.iter().filter(|value| projects.knows(value)).count() >= values.len()
-    };
-    Ok(roster.unknown.iter().find(|(_, values)| mostly_projects(values)).map(|(header, _)| may_name_projects(header)))
+fn overlooked_projects(tx: &mut Tx, tenant: &Tenant, roster: &Roster) -> Result<Vec<Error>> {
+    let projects: Vec<String> =
+        Project::all(tx.db, tenant.id)?.iter().flat_map(|project| [fold(&project.slug), fold(&project.name)]).collect();
+    let naming = roster.unknown.iter().filter(|column| projects.iter().any(|name| column.names.contains(name)));
+    Ok(naming.map(|column| may_name_projects(&column.header)).collect())
 }
 
 pub fn may_name_projects(header: &str) -> Error {
-    let advice = "Without it, roles would count in the whole organization. Map it to project or to ignore.";
+    let advice = "Without it, access would count in the whole organization. Map it to project or to ignore.";
     Code::Invalid.because(format!("The column {} may name projects. {advice}", quoted(header))).on("Header")
 }
 

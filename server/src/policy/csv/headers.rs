@@ -48,15 +48,8 @@ fn spellings(header: &str) -> impl Iterator<Item = String> {
     [inside.filter(|_| is_field_name), before.filter(|_| is_remark)].into_iter().flatten()
 }
 
-/// Whether a cell under this header says that the person is not to have access.
-pub fn is_blocked(header: &str, cell: &str) -> bool {
-    let (header, cell) = (plain(header), plain(cell));
-    let (yes, no) = (["yes", "true", "1"].contains(&&*cell), ["no", "false", "0"].contains(&&*cell));
-    let ended =
-        ["suspended", "deprovisioned", "deactivated", "disabled", "inactive", "terminated", "archived", "blocked"];
-    (header.contains("status") && ended.contains(&&*cell))
-        || (yes && (header.starts_with("blocksignin") || ended.contains(&&*header)))
-        || (no && ["active", "enabled", "accountenabled"].contains(&&*header))
+pub fn usual_meaning(header: &str) -> Option<Meaning> {
+    usual(header).map(|(meaning, _)| meaning)
 }
 
 /// A header's meaning, and whether it gives way.
@@ -105,7 +98,7 @@ impl Mapping {
             .iter()
             .map(|header| ranked(header).filter(|_| !is_password(header)).unwrap_or((Ignore, 3)))
             .collect();
-        let takes_one = |meaning| ![Teams, Roles, Permissions, Ignore].contains(&meaning);
+        let takes_one = |meaning| ![Teams, Roles, Permissions, Active, Blocked, Ignore].contains(&meaning);
         let outranked = |&(meaning, rank): &(Meaning, u8)| {
             takes_one(meaning) && ranked.iter().any(|&(other, better)| other == meaning && better < rank)
         };

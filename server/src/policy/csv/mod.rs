@@ -6,3 +6,6 @@ pub mod write;
 
 mod headers;
 mod sheet;
+mod status;
+mod unknown;
+mod vocabulary;

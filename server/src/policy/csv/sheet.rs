@@ -11,7 +11,7 @@ const HEADER_ROWS: usize = 20;
 pub struct Sheet {
     text: String,
     delimiter: u8,
-    header_row: usize,
+    pub header_row: usize,
     pub header: Vec<String>,
 }
 
@@ -42,6 +42,20 @@ impl Sheet {
                 Code::Invalid.because("A cell opens with a quotation mark and does not end with one."),
             )),
             (text, None) => Ok(Self { text, delimiter, header_row, header }),
+        }
+    }
+
+    /// How many rows that are not empty stand above the header.
+    pub fn rows_above(&self) -> usize {
+        let numbers = rows(&self.text, self.delimiter).map_while(Result::ok).map(|(number, _)| number);
+        numbers.take_while(|&number| number < self.header_row).count()
+    }
+
+    /// Calls the columns "Column 1" and so on. With `is_data`, the file has no header, and all its rows are read.
+    pub fn number_columns(&mut self, is_data: bool) {
+        self.header = (1..=self.header.len()).map(|number| format!("Column {number}")).collect();
+        if is_data {
+            self.header_row = 0;
         }
     }
 
