@@ -10,6 +10,8 @@ pub mod name;
 pub mod policy;
 pub mod privilege;
 
+#[cfg(feature = "server")]
+mod blank;
 mod patch;
 
 pub use error::{Code, Error, Result};

@@ -31,15 +31,6 @@ fn is_left_out<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// In YAML, a field with nothing after it is left out, and only a written `null` clears. The two are the same value to
-/// the parser, and differ in the room that they take.
-#[cfg(feature = "server")]
-fn unless_blank<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Patch, D::Error> {
-    let read = serde_saphyr::Spanned::<Patch>::deserialize(deserializer)?;
-    let is_blank = read.defined != serde_saphyr::Location::UNKNOWN && read.defined.span().is_empty();
-    Ok(if is_blank && read.value == Patch::Clear { Patch::Keep } else { read.value })
-}
-
 entry! {
     /// A whole document.
     Policy {} {
@@ -81,10 +72,10 @@ entry! {
         key,
     } {
         /// What it allows.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         description: Patch,
         /// The group that it is shown in.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         module: Patch,
         /// Keys of the permissions that come with it.
         implies: Option<Vec<String>>,
@@ -113,7 +104,7 @@ entry! {
         /// Its display name.
         label: Option<String>,
         /// The key of the profile under which its roles count.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         profile: Patch,
         /// Keys of its default permissions.
         permissions: Option<Vec<String>>,
@@ -127,15 +118,15 @@ entry! {
         key,
     } {
         /// A unique email address.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         email: Patch,
         /// A display name.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         name: Patch,
         /// An inactive user has no access.
         active: Option<bool>,
         /// The key of the profile that the user acts as.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         active_profile: Patch,
         /// Whether the user administers the whole instance.
         instance_admin: Option<bool>,
@@ -183,13 +174,13 @@ entry! {
         user,
     } {
         /// A username, unique in the organization.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         username: Patch,
         /// The name that the organization knows them by.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         name: Patch,
         /// The email address that the organization knows them by, unique there.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         email: Patch,
     }
 }
@@ -218,10 +209,10 @@ entry! {
         /// Its display name.
         label: Option<String>,
         /// What it is for.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         description: Patch,
         /// The key of the profile under which it counts.
-        #[cfg_attr(feature = "server", serde(deserialize_with = "unless_blank"))]
+        #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
         profile: Patch,
         /// A system role cannot be deleted.
         system: Option<bool>,

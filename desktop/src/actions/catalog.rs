@@ -8,7 +8,7 @@ use grantbook_shared::{
 use super::{opening, returning, roles};
 use crate::{
     choice::{Choice, Source},
-    command::{PermissionEdits, Command, Field, Form},
+    command::{Command, Field, Form, PermissionEdits},
     context::Cx,
     route::Screen,
     words,
@@ -134,7 +134,8 @@ pub fn edit_profile(cx: &Cx, it: &Profile) -> Form {
 }
 
 pub fn change_profile_permissions(it: &Profile, edits: PermissionEdits) -> Form {
-    let input = ChangeProfilePermissionsInput { profile: it.key.clone(), add: Some(edits.add), remove: Some(edits.remove) };
+    let input =
+        ChangeProfilePermissionsInput { profile: it.key.clone(), add: Some(edits.add), remove: Some(edits.remove) };
     roles::save_matrix(&it.label, ChangeInput::ChangeProfilePermissions(input))
 }
 

@@ -1,7 +1,6 @@
 //! Members, and their places in teams.
 
 use grantbook_shared::{
-    Patch,
     client::objects::Person,
     input::{ChangeInput, LinkMemberInput, MemberInput, TeamMemberInput, UpdateMemberInput},
 };

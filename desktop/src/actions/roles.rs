@@ -8,7 +8,7 @@ use grantbook_shared::{
 use super::{opening, returning};
 use crate::{
     choice::{Choice, Source},
-    command::{PermissionEdits, Command, Field, Form},
+    command::{Command, Field, Form, PermissionEdits},
     context::Cx,
     route::Screen,
     words,

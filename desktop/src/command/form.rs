@@ -40,7 +40,18 @@ pub struct Field {
 impl Field {
     pub fn new(name: &'static str, label: &'static str, control: Control) -> Self {
         let required = matches!(control, Control::Pick(_) | Control::PickMany(_) | Control::Text { secret: true });
-        Self { name, label, help: "", control, required, when: None, text: String::new(), picks: Vec::new(), index: 0, initial: Default::default() }
+        Self {
+            name,
+            label,
+            help: "",
+            control,
+            required,
+            when: None,
+            text: String::new(),
+            picks: Vec::new(),
+            index: 0,
+            initial: Default::default(),
+        }
     }
 
     pub fn text(name: &'static str, label: &'static str) -> Self {

@@ -174,6 +174,7 @@ pub fn template(ui: &mut Ui, cx: &Cx, name: &str) {
     let Some(it) = widgets::awaiting(ui, cx, &template) else { return };
     let sentence = "Role template  ·  The roles that follow it change with it.";
     parts::item_header(ui, cx, &it.template.label, sentence, |ui| parts::more(ui, |ui| template_items(ui, cx, it)));
-    let (profile, save) = (it.profile.as_ref().map(Choice::from), |edits| catalog::change_template_permissions(it, edits));
+    let (profile, save) =
+        (it.profile.as_ref().map(Choice::from), |edits| catalog::change_template_permissions(it, edits));
     Matrix { stored, profile, is_profile: false, gate: cx.instance(), save: &save }.show(ui, cx);
 }

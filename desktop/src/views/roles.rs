@@ -89,7 +89,8 @@ pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
         let list = cx.data.list::<RoleAssignments>(cx.about(name), &widgets::search(ui, cx, "Search assignments"));
         return parts::links(ui, cx, "assignment", &list, "Nobody has this role yet.");
     }
-    let (profile, save) = (it.profile.as_ref().map(Choice::from), |edits| roles::change_permissions(cx, &it.role, edits));
+    let (profile, save) =
+        (it.profile.as_ref().map(Choice::from), |edits| roles::change_permissions(cx, &it.role, edits));
     Matrix { stored: Some(stored), profile, is_profile: false, gate: may_edit(cx, it), save: &save }.show(ui, cx);
 }
 

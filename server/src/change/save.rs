@@ -145,7 +145,8 @@ pub fn require_unique<R: Named + PartialEq>(
 ) -> Result<Vec<R>> {
     let folded = |row: &R| value(row).map(name::fold);
     let altering = || drafts.iter().enumerate().filter(|(_, draft)| draft.alters(folded));
-    let taking: Vec<(usize, &str)> = altering().filter_map(|(index, draft)| Some((index, value(&draft.after)?))).collect();
+    let taking: Vec<(usize, &str)> =
+        altering().filter_map(|(index, draft)| Some((index, value(&draft.after)?))).collect();
     let giving_up: HashSet<_> = altering().filter_map(|(_, draft)| Some(draft.before.as_ref()?.key())).collect();
     let stored = holders(&taking.iter().map(|&(_, text)| text).collect::<Vec<_>>())?;
     let (yielding, keeping): (Vec<R>, Vec<R>) = stored.into_iter().partition(|row| giving_up.contains(&row.key()));

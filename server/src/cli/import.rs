@@ -33,7 +33,7 @@ pub struct Import {
     #[arg(long, value_name = "SLUG", help_heading = "CSV")]
     organization: Option<String>,
     /// What a column holds: user, email, username, name, first-name, last-name, organization, teams, roles, project,
-    /// permissions or ignore. It can be repeated.
+    /// permissions, active, blocked or ignore. It can be repeated.
     #[arg(long, value_name = "HEADER=MEANING", help_heading = "CSV")]
     column: Vec<String>,
     /// Create the teams that do not exist. Without it, they are errors.

@@ -73,7 +73,8 @@ impl Serve {
         settings.check()?;
         // Listening comes first: a start that fails must not use up credentials that are printed only once.
         let (listener, url) = listen(&self.listen).await?;
-        let store = Store::open_with(&self.database.location()?, Duration::from_secs(self.connection_lifetime.into())).await?;
+        let store =
+            Store::open_with(&self.database.location()?, Duration::from_secs(self.connection_lifetime.into())).await?;
         change::tidy(&store).await?;
         let stop = stop();
         say(format!("Grantbook is listening on {url} (GraphiQL there, the API at /graphql)."));

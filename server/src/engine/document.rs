@@ -97,8 +97,31 @@ mod tests {
     fn fuzz_no_document_panics_and_what_takes_the_shortcut_could_also_be_planned() {
         let documents = Documents::new().unwrap();
         let words = [
-            " ", "!", "$u", "$p", "$c", "null", "1", "[]", "a: ", "ID", " = \"x\"", "\"", "\"\"\"", "\\", "\\u", "#",
-            "\n", "...F", "{", "\u{feff}", "user: \"x\" ", "$u: String ", " @skip(if: true)", "mutation", " canAccess ",
+            " ",
+            "!",
+            "$u",
+            "$p",
+            "$c",
+            "null",
+            "1",
+            "[]",
+            "a: ",
+            "ID",
+            " = \"x\"",
+            "\"",
+            "\"\"\"",
+            "\\",
+            "\\u",
+            "#",
+            "\n",
+            "...F",
+            "{",
+            "\u{feff}",
+            "user: \"x\" ",
+            "$u: String ",
+            " @skip(if: true)",
+            "mutation",
+            " canAccess ",
         ];
         let variables = Variables::from_json(json!({ "u": "ada", "c": [{ "permission": "a.b", "user": null }] }));
         let shortcuts = fuzz::run(&SAMPLES, &words, 2, |bytes| {

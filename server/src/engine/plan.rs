@@ -249,7 +249,8 @@ type RunnableArgument = (Positioned<Name>, Positioned<async_graphql_value::Value
 
 /// Whether both hold the very same fields of the document.
 fn are_same(one: &Collected, other: &Collected) -> bool {
-    let places = |collected: &Collected| -> Vec<_> { collected.values().flatten().map(|field| field.location()).collect() };
+    let places =
+        |collected: &Collected| -> Vec<_> { collected.values().flatten().map(|field| field.location()).collect() };
     places(one) == places(other)
 }
 

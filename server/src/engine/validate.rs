@@ -94,7 +94,10 @@ impl<'a> Values<'a> {
                 Some(variable) if is_allowed(variable, expected, has_default) => Ok(()),
                 Some(variable) => Err(self.refuse(
                     value,
-                    format!("The variable ${name} has the type {}, and is used where {expected} is needed.", variable.ty),
+                    format!(
+                        "The variable ${name} has the type {}, and is used where {expected} is needed.",
+                        variable.ty
+                    ),
                 )),
                 None => Err(self.refuse(value, format!("The variable ${name} is not defined."))),
             },

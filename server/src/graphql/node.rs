@@ -17,7 +17,10 @@ use super::{
 };
 use crate::{
     node_id::NodeId,
-    store::{listing::Listing, rows::{self, Kind}},
+    store::{
+        listing::Listing,
+        rows::{self, Kind},
+    },
 };
 
 macro_rules! nodes {

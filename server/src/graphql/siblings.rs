@@ -115,7 +115,8 @@ impl<R: Row> Sibling<R> {
         let window = paging.window(ctx, self.public_key())?;
         let load = async {
             let mut pages = pass.pages(listing, &self.keys(), window).await?;
-            let by_public_key = self.family.rows.iter().filter_map(|row| Some((row.public_key(), pages.remove(&row.key())?)));
+            let by_public_key =
+                self.family.rows.iter().filter_map(|row| Some((row.public_key(), pages.remove(&row.key())?)));
             Ok(Connection::all(ctx, &paging, by_public_key.collect()))
         };
         Ok(self.share(ctx, self.public_key(), load).await?.unwrap_or_else(|| Connection::empty(&paging)))

@@ -3,8 +3,11 @@
 use std::{error::Error, fs::OpenOptions, path::Path, thread, time::Duration};
 
 use diesel::{
-    Connection, PgConnection, QueryableByName, RunQueryDsl, SqliteConnection, sql_types::{Array, Text}, backend::Backend, connection::SimpleConnection,
+    Connection, PgConnection, QueryableByName, RunQueryDsl, SqliteConnection,
+    backend::Backend,
+    connection::SimpleConnection,
     migration::MigrationSource,
+    sql_types::{Array, Text},
 };
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
@@ -14,7 +17,34 @@ const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
 const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
 
 /// Ours, in a schema that may hold other programs' too.
-const TABLES: [&str; 26] = ["resources", "actions", "permissions", "implications", "permission_closure", "permission_sets", "permission_set_items", "profiles", "profile_permissions", "role_templates", "users", "organizations", "memberships", "projects", "teams", "team_members", "roles", "user_role_assignments", "team_role_assignments", "direct_grants", "api_keys", "user_tokens", "sign_in_attempts", "milestones", "audit_entries", "__diesel_schema_migrations"];
+const TABLES: [&str; 26] = [
+    "resources",
+    "actions",
+    "permissions",
+    "implications",
+    "permission_closure",
+    "permission_sets",
+    "permission_set_items",
+    "profiles",
+    "profile_permissions",
+    "role_templates",
+    "users",
+    "organizations",
+    "memberships",
+    "projects",
+    "teams",
+    "team_members",
+    "roles",
+    "user_role_assignments",
+    "team_role_assignments",
+    "direct_grants",
+    "api_keys",
+    "user_tokens",
+    "sign_in_attempts",
+    "milestones",
+    "audit_entries",
+    "__diesel_schema_migrations",
+];
 
 type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 

@@ -56,7 +56,8 @@ pub fn connect_once(given: &str) -> Result<PgConnection, String> {
 /// Whether two connections are ever served by one process, or one by two.
 fn shares_processes(given: &str) -> Result<bool, String> {
     let (mut one, mut other) = (connect_once(given)?, connect_once(given)?);
-    let process = |connection: &mut PgConnection| diesel::select(sql::<Integer>("pg_backend_pid()")).get_result(connection);
+    let process =
+        |connection: &mut PgConnection| diesel::select(sql::<Integer>("pg_backend_pid()")).get_result(connection);
     let compare = |one: &mut PgConnection, other: &mut PgConnection| -> QueryResult<bool> {
         let (first, second): (i32, i32) = (process(one)?, process(other)?);
         Ok(first == second || process(other)? != second || process(one)? != first)

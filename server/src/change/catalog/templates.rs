@@ -3,7 +3,9 @@
 use grantbook_shared::{
     Patch, Result,
     error::Blame,
-    input::{ChangeRoleTemplatePermissionsInput, CreateRoleTemplateInput, DeleteRoleTemplateInput, UpdateRoleTemplateInput},
+    input::{
+        ChangeRoleTemplatePermissionsInput, CreateRoleTemplateInput, DeleteRoleTemplateInput, UpdateRoleTemplateInput,
+    },
     name::{self, quoted},
     policy::TemplateEntry,
 };

@@ -66,7 +66,9 @@ impl RosterRow {
 impl Roster {
     /// The organization that a tenant's import locks.
     pub fn slug(&self) -> Option<&str> {
-        self.organization.as_deref().or_else(|| self.rows.iter().chain(&self.left_out).find_map(|row| row.organization.as_deref()))
+        self.organization
+            .as_deref()
+            .or_else(|| self.rows.iter().chain(&self.left_out).find_map(|row| row.organization.as_deref()))
     }
 }
 
@@ -155,22 +157,19 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     };
     let organizations = Names::of(&organizations, |it| (&it.slug, &it.name));
     let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
-    let slug_of = |row: &RosterRow| {
-        match (&row.organization, &named) {
-            (Some(name), Some(tenant)) => organizations.find(name).map_err(|_| {
-                Code::Invalid.because(format!(
-                    "It is for the organization {}, and this import is for {}.",
-                    quoted(name),
-                    quoted(&tenant.slug)
-                ))
-            }),
-            (Some(name), None) => organizations.find(name),
-            (None, Some(tenant)) if roster.organization.is_some() || tx.caller.bound().is_some() => {
-                Ok(tenant.slug.as_str())
-            }
-            (None, _) => {
-                Err(Code::Invalid.because("It names no organization. Give it one, or name one for the whole file."))
-            }
+    let is_named_for_all = roster.organization.is_some() || tx.caller.bound().is_some();
+    let slug_of = |row: &RosterRow| match (&row.organization, &named) {
+        (Some(name), Some(tenant)) => organizations.find(name).map_err(|_| {
+            Code::Invalid.because(format!(
+                "It is for the organization {}, and this import is for {}.",
+                quoted(name),
+                quoted(&tenant.slug)
+            ))
+        }),
+        (Some(name), None) => organizations.find(name),
+        (None, Some(tenant)) if is_named_for_all => Ok(tenant.slug.as_str()),
+        (None, _) => {
+            Err(Code::Invalid.because("It names no organization. Give it one, or name one for the whole file."))
         }
     };
     for row in &roster.rows {

@@ -3,7 +3,10 @@
 use grantbook_shared::{
     Code, Patch, Privilege, Result,
     error::Blame,
-    input::{ChangeRolePermissionsInput, CreateRoleInput, DeleteRoleInput, EnableRoleTemplateInput, ResetRoleInput, UpdateRoleInput},
+    input::{
+        ChangeRolePermissionsInput, CreateRoleInput, DeleteRoleInput, EnableRoleTemplateInput, ResetRoleInput,
+        UpdateRoleInput,
+    },
     name::{self, OWNER_ROLE, quoted},
     policy::RoleEntry,
 };

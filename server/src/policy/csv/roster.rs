@@ -68,7 +68,13 @@ fn find_table(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
     let mut sheet = Sheet::read(text, known)?;
     let row = sheet.header_row;
     let mut above = sheet.rows_above();
-    if known(&sheet.header) == 0 {
+    // A word above a column of addresses is a header, known or not.
+    let stands_above_an_address = |(_, cells): (usize, Vec<String>)| {
+        sheet.header.iter().zip(&cells).any(|(title, cell)| !title.is_empty() && name::email(cell).is_ok())
+    };
+    let heads_addresses =
+        !has_address(&sheet.header) && sheet.rows().take(NAMED_ROWS).flatten().any(stands_above_an_address);
+    if known(&sheet.header) == 0 && !heads_addresses {
         let is_data = has_address(&sheet.header);
         sheet.number_columns(is_data);
         if is_data {
@@ -76,7 +82,9 @@ fn find_table(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
         }
         plan.notes.push(match is_data {
             true => "The file has no header, so its columns go by their numbers.".to_owned(),
-            false => format!("Row {row} is taken for the header. None of it is known, so the columns go by their numbers."),
+            false => {
+                format!("Row {row} is taken for the header. None of it is known, so the columns go by their numbers.")
+            }
         });
     }
     if above > 0 {
@@ -123,12 +131,23 @@ impl<'a> Reader<'a> {
             }
         }
         let member_type = header.iter().position(|title| fold(title).starts_with("member type"));
-        Self { header, meanings, statuses, unknown, outranked, member_type, named: HashMap::new(), only_a_project: Vec::new() }
+        Self {
+            header,
+            meanings,
+            statuses,
+            unknown,
+            outranked,
+            member_type,
+            named: HashMap::new(),
+            only_a_project: Vec::new(),
+        }
     }
 
     fn row(&mut self, number: usize, cells: &[String], roster: &mut Roster) -> Result<()> {
         let row = person(number, cells, self.meanings);
-        if let Some((.., left_out)) = self.statuses.iter_mut().find(|(column, status, _)| !status.admits(&cells[*column])) {
+        if let Some((.., left_out)) =
+            self.statuses.iter_mut().find(|(column, status, _)| !status.admits(&cells[*column]))
+        {
             left_out.push(number);
             roster.left_out.extend(row.ok());
             return Ok(());
@@ -195,7 +214,10 @@ impl<'a> Reader<'a> {
             ));
         }
         if !self.only_a_project.is_empty() {
-            notes.push(format!("A project without a role or permission gives nothing: {}.", counted_rows(&self.only_a_project)));
+            notes.push(format!(
+                "A project without a role or permission gives nothing: {}.",
+                counted_rows(&self.only_a_project)
+            ));
         }
         notes
     }
@@ -214,7 +236,9 @@ fn person(number: usize, cells: &[String], meanings: &[Meaning]) -> Result<Roste
     for (cell, meaning) in cells.iter().zip(meanings).filter(|(cell, _)| !cell.is_empty()) {
         let cell = cell.clone();
         match meaning {
-            Meaning::User if cell.to_ascii_uppercase().contains("E+") && cell.replace(',', ".").parse::<f64>().is_ok() => {
+            Meaning::User
+                if cell.to_ascii_uppercase().contains("E+") && cell.replace(',', ".").parse::<f64>().is_ok() =>
+            {
                 return Err(Code::Invalid.because(format!(
                     "The key {} is a number that a spreadsheet has rounded. Format the column as text.",
                     quoted(&cell)

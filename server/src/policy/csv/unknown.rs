@@ -182,7 +182,9 @@ fn latest_date(words: &[String]) -> Option<NaiveDate> {
     }
     match words {
         [compact] if compact.len() == 8 => {
-            readings.push(NaiveDate::parse_from_str(compact, "%Y%m%d").ok().filter(|date| (1990..2100).contains(&date.year())));
+            readings.push(
+                NaiveDate::parse_from_str(compact, "%Y%m%d").ok().filter(|date| (1990..2100).contains(&date.year())),
+            );
         }
         [name, year] if year.len() == 4 => readings.push(month(name).and_then(|month| day(number(year)?, month, 28))),
         _ => {}

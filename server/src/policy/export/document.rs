@@ -169,9 +169,7 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
     Ok(OrganizationEntry {
         slug: it.slug.clone(),
         name: Some(it.name.clone()),
-        projects: Some(
-            projects.into_iter().map(|it| ProjectEntry { name: Some(it.name), slug: it.slug }).collect(),
-        ),
+        projects: Some(projects.into_iter().map(|it| ProjectEntry { name: Some(it.name), slug: it.slug }).collect()),
         members: Some(members.into_iter().map(member).collect()),
         teams: Some(teams.into_iter().map(team).collect()),
         roles: Some(
