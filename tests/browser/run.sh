@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Lints and type-checks the JavaScript and TypeScript, audits GraphQL over HTTP, and drives GraphiQL and the frontend
-# example in Chromium. It needs Node.js 20 or later, and chromium on PATH or in CHROMIUM.
+# Lints and type-checks the JavaScript and TypeScript, compares the server with the reference implementation of
+# GraphQL and with real clients, and drives GraphiQL and the frontend example in Chromium.
+# It needs Node.js 20 or later, and chromium on PATH or in CHROMIUM.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 

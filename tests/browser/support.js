@@ -1,36 +1,58 @@
 // The real server with the demo, and the real browser.
 
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const adminKey = "an-admin-key-that-only-the-tests-use";
 
-/** Starts a server for the length of a test. */
-export async function serve(test, ...flags) {
-  const folder = mkdtempSync(join(tmpdir(), "grantbook-"));
+function temporaryFolder() {
+  return mkdtempSync(join(tmpdir(), "grantbook-"));
+}
+
+async function start(test, folder, flags) {
   const options = { cwd: folder, env: { GRANTBOOK_ADMIN_KEY: adminKey }, stdio: ["ignore", "pipe", "inherit"] };
-  const all = ["serve", "--demo", "--listen", "127.0.0.1:0", "--log", "warn", ...flags];
+  const all = ["serve", "--listen", "127.0.0.1:0", "--log", "warn", ...flags];
   const server = spawn(process.env.GRANTBOOK_BINARY, all, options);
   test.after(() => {
     server.kill("SIGKILL");
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   });
   for await (const line of createInterface({ input: server.stdout })) {
-    const url = line.match(/^curl (\S+)\/graphql/)?.[1];
+    const url = line.match(flags.includes("--demo") ? /^curl (\S+)\/graphql/ : /listening on (\S+)/)?.[1];
     if (url) return url;
   }
   throw new Error("The server did not start.");
 }
 
+/** Starts a server for the length of a test. */
+export function serve(test, ...flags) {
+  return start(test, temporaryFolder(), ["--demo", ...flags]);
+}
+
+/** Starts two servers, each on its own copy of one database. */
+export function serveTwins(test) {
+  const folders = [temporaryFolder(), temporaryFolder()];
+  const demo = fileURLToPath(new URL("../../examples/demo.yaml", import.meta.url));
+  for (const command of [["import", demo], ["backup", join(folders[1], "grantbook.db")]]) {
+    execFileSync(process.env.GRANTBOOK_BINARY, command, { cwd: folders[0], env: {}, stdio: "pipe" });
+  }
+  return Promise.all(folders.map((folder) => start(test, folder, [])));
+}
+
+/** Sends a request as the instance's admin. */
+export async function post(url, request) {
+  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${adminKey}` };
+  return (await fetch(`${url}/graphql`, { method: "POST", headers, body: JSON.stringify(request) })).json();
+}
+
 /** Makes a change as the instance's admin. */
 export async function change(url, field) {
-  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${adminKey}` };
-  const body = JSON.stringify({ query: `mutation { it: ${field} { changed } }` });
-  const reply = await (await fetch(`${url}/graphql`, { method: "POST", headers, body })).json();
+  const reply = await post(url, { query: `mutation { it: ${field} { changed } }` });
   if (!reply.data?.it.changed) throw new Error(JSON.stringify(reply));
 }
 
