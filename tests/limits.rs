@@ -46,9 +46,12 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
             format!("{{ __schema {{ types {{ {} }} }} }}", many(99, |n| format!("a{n}: __typename"))),
             "aliases of __typename",
         ),
-        (format!("{{ __schema {{ types {{ {} }} }} }}", "__typename ".repeat(9_000)), "on one object"),
         (format!("{{ a({}) {} }}", "b: 1 ".repeat(25_000), "a ".repeat(9_000)), "arguments to one field"),
-        (format!("{{ {} a(b: 1) {} {}", "... { ".repeat(40), "a ".repeat(9_000), "}".repeat(41)), "fragment around it"),
+        (
+            format!("{{ node(id: 1) {{ {} ... on Team {{ slug }} }} }}", many(2_000, |n| format!("a{n}: id"))),
+            "every type",
+        ),
+        (format!("{{ __typename {} }}", ",".repeat(3_000_000)), "commas"),
         (format!("subscription {{ auditFeed {{ node {{ {} }} }} }}", "after ".repeat(99)), "fields in a subscription"),
         (format!("{{ __typename {} }}", many(DIRECTIVES + 1, |_| "@skip(if: false)".into())), "directives"),
         (format!("{{ {} }}", "a ".repeat(1_000_000)), "tokens"),
@@ -80,6 +83,14 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
     let huge = exchange(&server, &format!("{}Content-Length: {}\r\n\r\n", head(), BODY_BYTES + 1));
     assert!(huge.starts_with("HTTP/1.1 413") && huge.contains("LIMIT_EXCEEDED"), "{huge}");
 
+    let conflicts = format!(
+        "{{ {} user(key: 'a') {{ key }} {} {}",
+        "... { ".repeat(40),
+        "user(key: 'b') { key } ".repeat(4_500),
+        "}".repeat(41)
+    );
+    server.send(&conflicts).refused("INVALID");
+    server.send(&format!("{{ __schema {{ types {{ {} }} }} }}", "__typename ".repeat(9_000))).data();
     server.send(&nested(DEPTH, one)).data();
     assert!(!server.can(&"max".repeat(100_000), "crm.read", "acme"));
     assert_eq!(server.get(&checks(CHECKS)), json!(vec![true; CHECKS]));

@@ -140,7 +140,7 @@ fn a_socket_has_the_limits_of_http_and_must_introduce_itself() {
     let mut socket = Socket::open(&server).unwrap();
     socket.start("deep", &format!("subscription {}", "{ a ".repeat(10_000)));
     socket.is_rejected("LIMIT_EXCEEDED");
-    Socket::watching(&server, &format!("... {{ {OWN} }}")).is_rejected("INVALID");
+    Socket::watching(&server, &format!("{OWN} ... {{ other: {OWN} }}")).is_rejected("INVALID");
     assert_eq!(Socket::silent(&server).hear(), Err(4408));
     server.send(&format!("subscription {{ {OWN} }}")).refused("INVALID");
 }
