@@ -1,10 +1,6 @@
 //! What lets many servers and tenants share one PostgreSQL.
 
-use std::{
-    io::{BufRead, BufReader},
-    process::{Command, Stdio},
-    sync::{Arc, Mutex},
-};
+use std::sync::Mutex;
 
 use crate::support::*;
 
@@ -98,14 +94,9 @@ fn an_import_holds_up_no_check(engine: Engine) {
 
 #[test]
 fn servers_work_through_pgbouncer_in_session_mode() {
-    let (mut database, port) = (Database::new(Engine::Postgres), free_port());
-    let ports = [port, Cluster::shared().port].map(|port| port.to_string());
-    let mut command = Command::new("bash");
-    command.arg(repository("tests/support/pgbouncer.sh")).args(&ports);
-    let mut bouncer = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    assert_eq!(BufReader::new(bouncer.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap(), "up");
-    database.url = database.url.replace(&format!(":{}/", ports[1]), &format!(":{port}/"));
-    let database: Arc<Database> = acme_in(database);
+    let pooler = Pooler::before(Cluster::shared().port, "session", 50);
+    let database = Database::new(Engine::Postgres).at_port(pooler.port);
+    database.import(include_str!("support/acme.yaml")).succeeds();
     let mut server = Server::on(database.clone());
     let (twin, key) = (server.twin(), server.key("ADMIN", Some("acme")));
     for _ in 0..2 {
@@ -120,6 +111,4 @@ fn servers_work_through_pgbouncer_in_session_mode() {
         // The next server gets connections on which this one has prepared statements.
         server = server.restarted();
     }
-    drop(bouncer.stdin.take());
-    bouncer.wait().unwrap();
 }

@@ -3,7 +3,10 @@
 use std::{
     io::Write,
     path::Path,
-    sync::atomic::{AtomicUsize, Ordering},
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
 };
 
 use diesel::{Connection, PgConnection, RunQueryDsl, SqliteConnection, connection::SimpleConnection, sql_types::Text};
@@ -41,6 +44,17 @@ impl Database {
         let mut admin = PgConnection::establish(&cluster.url("postgres", "postgres")).unwrap();
         admin.batch_execute(&format!("CREATE DATABASE {name} OWNER grantbook")).unwrap();
         Self { engine: Engine::Postgres, url: cluster.url("grantbook", &name), folder: TempDir::new().unwrap() }
+    }
+
+    /// The same database by another way.
+    pub fn with_url(&self, url: String) -> Arc<Self> {
+        Arc::new(Self { engine: self.engine, url, folder: TempDir::new().unwrap() })
+    }
+
+    pub fn at_port(&self, port: u16) -> Arc<Self> {
+        let mut url = reqwest::Url::parse(&self.url).unwrap();
+        url.set_port(Some(port)).unwrap();
+        self.with_url(url.into())
     }
 
     /// A folder that goes away with the test.

@@ -2,12 +2,14 @@
 
 mod client;
 mod database;
+mod pooler;
 mod postgres;
 mod server;
 mod socket;
 
 pub use client::{Client, Reply, column, strings};
 pub use database::{Database, Engine, WAITING};
+pub use pooler::Pooler;
 pub use postgres::Cluster;
 pub use server::{ADMIN_KEY, Output, Server, after, capped, grantbook, run};
 pub use socket::Socket;

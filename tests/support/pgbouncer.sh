@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs PgBouncer in session mode on loopback until standard input closes. Usage: pgbouncer.sh PORT POSTGRES_PORT
+# Runs PgBouncer on loopback until standard input closes. Usage: pgbouncer.sh PORT POSTGRES_PORT MODE POOL_SIZE
 set -euo pipefail
 
 if ! pgbouncer=$(PATH=$PATH:/usr/sbin command -v pgbouncer); then
@@ -12,7 +12,7 @@ folder=$(mktemp -d)
 cd "$folder"
 echo '"grantbook" "secret"' >users
 printf '%s\n' '[databases]' "* = host=127.0.0.1 port=$2" '[pgbouncer]' listen_addr=127.0.0.1 "listen_port=$1" \
-  unix_socket_dir= auth_type=scram-sha-256 auth_file=users pool_mode=session default_pool_size=50 >settings.ini
+  unix_socket_dir= auth_type=scram-sha-256 auth_file=users "pool_mode=$3" "default_pool_size=$4" >settings.ini
 # It refuses to run as root.
 [[ $(id -u) != 0 ]] || echo user=nobody >>settings.ini
 chmod 755 .

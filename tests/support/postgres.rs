@@ -7,7 +7,9 @@ use std::{
     sync::LazyLock,
 };
 
-use super::{free_port, repository};
+use diesel::{Connection, PgConnection};
+
+use super::{database::Raw, free_port, repository};
 
 /// It ends when its script's standard input closes, and so at the latest with this process.
 pub struct Cluster {
@@ -23,8 +25,22 @@ impl Cluster {
     }
 
     pub fn start(settings: &[&str]) -> Self {
-        let port = free_port();
+        Self::launch(Command::new("bash"), settings)
+    }
+
+    /// A hot standby that has all that this one has now.
+    pub fn standby(&self) -> Self {
         let mut command = Command::new("bash");
+        command.env("STANDBY_OF", self.port.to_string());
+        Self::launch(command, &[])
+    }
+
+    pub fn as_superuser(&self, database: &str) -> Raw {
+        Raw::Postgres(PgConnection::establish(&self.url("postgres", database)).unwrap())
+    }
+
+    fn launch(mut command: Command, settings: &[&str]) -> Self {
+        let port = free_port();
         command.arg(repository("tests/support/postgres.sh")).arg(port.to_string()).args(settings);
         let mut script = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         Self { folder: reply(&mut script).into(), script, port }

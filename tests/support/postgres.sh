@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a throwaway PostgreSQL on loopback until standard input closes. Usage: postgres.sh PORT [SETTING=VALUE...]
-# It prints its folder once it is up, and answers "done" to each of the lines "stop", "start" and "full", after which
-# it can write no file until it is stopped.
+# It prints its folder once it is up, and answers "done" to each of the lines "stop", "start", "promote" and
+# "full", after which it can write no file until it is stopped. With a port in STANDBY_OF, it is a standby of that one.
 # The roles are postgres and grantbook (no superuser), each with the password "secret" and a database of its name.
 # TLS is on.
 set -euo pipefail
@@ -30,15 +30,20 @@ fi
 control() { "${as_owner[@]}" "$bin/pg_ctl" --pgdata data --log log --wait --silent "$@" </dev/null >&2; }
 trap 'control stop --mode immediate 2>/dev/null || true; rm -rf "$folder"' EXIT
 
-"${as_owner[@]}" tee password <<<secret >/dev/null
-"${as_owner[@]}" "$bin/initdb" --pgdata data --username postgres --pwfile password --auth scram-sha-256 \
-  --encoding UTF8 --no-locale --no-sync >/dev/null
-"${as_owner[@]}" openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 \
-  -subj /CN=localhost -keyout data/server.key -out data/server.crt 2>/dev/null
-chmod 600 data/server.key
-"${as_owner[@]}" "$bin/postgres" --single -D data -c log_checkpoints=off postgres >/dev/null \
-  <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'
+if [[ -n ${STANDBY_OF:-} ]]; then
+  "${as_owner[@]}" "$bin/pg_basebackup" --dbname "postgres://postgres:secret@127.0.0.1:$STANDBY_OF?sslmode=disable" \
+    --pgdata data --write-recovery-conf --checkpoint fast --no-sync </dev/null
+else
+  "${as_owner[@]}" tee password <<<secret >/dev/null
+  "${as_owner[@]}" "$bin/initdb" --pgdata data --username postgres --pwfile password --auth scram-sha-256 \
+    --encoding UTF8 --no-locale --no-sync >/dev/null
+  "${as_owner[@]}" openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 \
+    -subj /CN=localhost -keyout data/server.key -out data/server.crt 2>/dev/null
+  chmod 600 data/server.key
+  "${as_owner[@]}" "$bin/postgres" --single -D data -c log_checkpoints=off postgres >/dev/null \
+    <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'
 CREATE DATABASE grantbook OWNER grantbook"
+fi
 printf '%s\n' "port=$port" "listen_addresses='127.0.0.1'" "unix_socket_directories=''" ssl=on max_connections=400 \
   "$@" >>data/postgresql.conf
 control start || { cat log >&2; exit 1; }
@@ -48,6 +53,7 @@ while read -r order; do
   case $order in
     stop) control stop --mode immediate 2>/dev/null || true ;;
     start) control start ;;
+    promote) control promote ;;
     full)
       main=$(head -n 1 data/postmaster.pid)
       for id in "$main" $(grep -ls "^PPid:\s$main\$" /proc/[0-9]*/status | cut -d / -f 3); do

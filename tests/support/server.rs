@@ -131,6 +131,12 @@ impl Server {
         run(command.env("GRANTBOOK_KEY", caller.secret.as_ref().unwrap()))
     }
 
+    /// The body of a route that needs a credential.
+    pub fn fetch_as_admin(&self, path: &str) -> String {
+        let response = Client::http().get(format!("{}{path}", self.url)).bearer_auth(ADMIN_KEY).send().unwrap();
+        response.error_for_status().unwrap().text().unwrap()
+    }
+
     /// A bare connection to it.
     pub fn dial(&self) -> std::io::Result<TcpStream> {
         let stream = TcpStream::connect(self.url.trim_start_matches("http://"))?;
