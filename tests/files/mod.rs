@@ -3,7 +3,9 @@
 mod asking;
 mod documents;
 mod limits;
+mod narrowing;
 mod reports;
+mod restoring;
 mod spreadsheets;
 
 use crate::support::Database;
