@@ -5,6 +5,8 @@ use serde_json::json;
 use crate::support::*;
 
 crate::on_both!(
+    two_admins_who_add_and_remove_do_not_undo_each_other,
+    a_permission_set_tells_nothing_about_other_tenants,
     a_role_follows_its_template_until_customized_and_after_a_reset,
     a_forced_template_leaves_its_roles_as_they_are,
     assigned_roles_need_force_and_system_roles_stay,
@@ -90,4 +92,54 @@ fn unused_sets_are_gone_after_concurrent_edits(engine: Engine) {
     });
     let database = &servers[0].database;
     assert_eq!((database.count("permission_sets"), database.count("permission_set_items")), (2, 2));
+}
+
+fn two_admins_who_add_and_remove_do_not_undo_each_other(engine: Engine) {
+    let server = acme(engine);
+    for (change, list) in [
+        (
+            "changeRolePermissions(organization: 'acme', role: 'reader'",
+            "organization(slug: 'acme') { it: role(name: 'reader')",
+        ),
+        ("changeRoleTemplatePermissions(template: 'editor'", "organization(slug: 'globex') { it: role(name: 'editor')"),
+        ("changeProfilePermissions(profile: 'staff'", "profiles(search: 'staff') { it: nodes"),
+    ] {
+        let edits = ["remove: ['crm.read', 'crm.write']", "add: ['billing.manage']", "add: ['crm.manage']"];
+        assert_eq!(together(3, |admin| server.change(&format!("{change}, {})", edits[admin]))), [true; 3]);
+        let found = server.get(&format!("{list} {{ permissions {{ nodes {{ key }} }} }} }}"))["it"].take();
+        assert_eq!(column(&found.get(0).unwrap_or(&found)["permissions"], "key"), ["billing.manage", "crm.manage"]);
+        assert!(!server.change(&format!("{change}, add: ['crm.manage'], remove: ['crm.read'])")));
+        server.attempt(&format!("{change}, add: ['crm.read'], remove: ['crm.read'])")).refused("INVALID");
+        assert_eq!(
+            server.attempt(&format!("{change}, remove: ['crm.raed'])")).refused("NOT_FOUND").extension("field"),
+            "remove"
+        );
+    }
+    let max = server.user("max");
+    max.attempt("changeRolePermissions(organization: 'acme', role: 'manager', add: ['billing.manage'])")
+        .refused("ESCALATION");
+    max.attempt("changeRolePermissions(organization: 'acme', role: 'treasurer', remove: ['billing.manage'])")
+        .refused("ESCALATION");
+}
+
+fn a_permission_set_tells_nothing_about_other_tenants(engine: Engine) {
+    let create = |organization: &str| {
+        format!("createRole(organization: '{organization}', name: 'new', permissions: ['crm.manage'])")
+    };
+    let [first, second] = [false, true].map(|another_has_it| {
+        let server = acme(engine);
+        if another_has_it {
+            server.change(&create("globex"));
+        }
+        server.change("createRole(organization: 'globex', name: 'other', permissions: ['crm.read', 'billing.manage'])");
+        let olga = server.user("olga");
+        let selection = "role { permissionSet { id permissions { edges { cursor } } roles { edges { cursor } } } }";
+        let set = olga.mutate(&create("acme"), false, selection).value()["role"]["permissionSet"].take();
+        assert_eq!(olga.get(&format!("node(id: {}) {{ id }}", set["id"]))["id"], set["id"]);
+        // "PermissionSet:0:1:0", which has the set's own number.
+        let numbered = "node(id: 'UGVybWlzc2lvblNldDowOjE6MA') { __typename }";
+        assert!(olga.get(numbered).is_null() && !server.get(numbered).is_null());
+        (set, olga.pages("permissionSets(", 1, "id"), olga.get("permissionSets { edges { cursor } }"))
+    });
+    assert_eq!(first, second);
 }

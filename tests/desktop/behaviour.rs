@@ -131,3 +131,50 @@ fn the_screen_follows_what_others_change() {
     server.change("setUserActive(user: 'ada', active: false)");
     eventually(|| app.settle().shows("Sign in again"));
 }
+
+#[test]
+fn a_save_sends_only_what_was_changed() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    // Each dialog is open before the other admin's change, so that no refresh can bring that in.
+    app.jump("bookkeeper").click("billing.manage").click("Save changes").sees("loses");
+    server.change("changeRolePermissions(organization: 'northwind', role: 'bookkeeper', add: ['tickets.edit'])");
+    app.click("Save").sees("Permissions saved.");
+    assert!(server.can("fatima", "tickets.edit", "northwind") && !server.can("fatima", "billing.manage", "northwind"));
+
+    server.change("createRole(organization: 'northwind', name: 'temp')");
+    app.click("Refresh").jump("temp").clicks("More actions > Edit details").fill("Description", "For now");
+    server.change("updateRole(organization: 'northwind', role: 'temp', profile: 'contractor')");
+    app.click("Save").sees("Role saved.");
+    let role = server.get("organization(slug: 'northwind') { role(name: 'temp') { description profile { key } } }");
+    assert_eq!(role["role"], json!({ "description": "For now", "profile": { "key": "contractor" } }));
+}
+
+#[test]
+fn a_preview_shows_the_keys_that_would_end_and_one_can_be_taken_over() {
+    let server = demo();
+    server.change("assignRole(organization: 'northwind', role: 'grantbook.owner', user: 'ben')");
+    let key = server.user("ben").key("CHECK", Some("northwind"));
+    let mut app = Window::open(&server.user("ada"));
+    app.jump("Ben Lindqvist")
+        .clicks("More actions > Remove from organization")
+        .sees("1 API key will stop working: CHECK key");
+    app.clicks("Cancel > API keys > Actions for CHECK key > Take over key > Take over").sees("API key taken over.");
+    app.jump("Ben Lindqvist")
+        .clicks("More actions > Remove from organization")
+        .sees("loses")
+        .lacks("stop working")
+        .click("Remove");
+    assert!(!key.can("ben", "projects.view", "northwind"));
+}
+
+#[test]
+fn no_number_of_gains_hides_a_loss() {
+    let server = demo();
+    let resources = json!(Vec::from_iter((0..1100).map(|number| format!("a{number}"))));
+    server.change(&format!("createPermissions(resources: {resources}, actions: ['view'], module: 'Many')"));
+    let mut app = Window::open(&server.user("ada"));
+    app.jump("bookkeeper").fill("Search permissions", "billing").click("billing.manage");
+    app.fill("Search permissions", "many").click("All view in Many").click("Save changes");
+    app.sees("loses billing.manage in Northwind").sees("losses first");
+}

@@ -94,7 +94,7 @@ pub fn crawl(schema: &Schema, caller: &Client, roots: &[String]) -> Crawl {
         for given in schema.gives(&object, &field) {
             let found: Vec<&Value> = values.iter().filter(|value| value["__typename"] == given).collect();
             let fresh = found.iter().filter(|value| match value["id"].as_str() {
-                Some(id) if given != "AuditActor" => crawl.ids.insert(id.to_owned()),
+                Some(id) if !["AuditActor", "EndedApiKey"].contains(&given.as_str()) => crawl.ids.insert(id.to_owned()),
                 // What has no id is passed through once for each way in, and a page also for each set of owners.
                 _ if given.ends_with("Connection") || field == "edges" || depth <= 3 => {
                     passed.insert(format!("{path} {call}"))

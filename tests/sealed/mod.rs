@@ -201,6 +201,7 @@ fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) 
             "assignRole(input: {organization: 'ours', role: 'colleague-role', user: 'colleague-shared'})",
             "applyChanges(changes: [{addTeamMember: {organization: 'ours', team: 'all', user: 'colleague-shared'}}])",
             "removeMember(input: {organization: 'ours', user: 'colleague-shared'}, dryRun: true)",
+            "removeMember(input: {organization: 'ours', user: 'colleague-owner'}, dryRun: true)",
             "switchProfile(input: {profile: 'staff'})",
         ]
         .map(String::from),
