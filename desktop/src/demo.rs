@@ -3,6 +3,7 @@
 use std::{
     env,
     io::{BufRead, BufReader},
+    path::Path,
     process::{Child, Command, Stdio},
 };
 
@@ -43,14 +44,15 @@ impl Demo {
     }
 }
 
-/// Under `cargo run` in a checkout, cargo builds the server too.
+/// Under `cargo run` in a checkout, cargo builds the server too. It does so for the whole workspace, and so with the
+/// dependencies that are built already.
 fn server() -> Command {
     let manifest =
-        env::var_os("CARGO_MANIFEST_DIR").map(|folder| std::path::Path::new(&folder).join("../server/Cargo.toml"));
+        env::var_os("CARGO_MANIFEST_DIR").map(|folder| Path::new(&folder).join("../server/Cargo.toml"));
     if let Some((cargo, manifest)) = env::var_os("CARGO").zip(manifest.filter(|manifest| manifest.exists())) {
         let mut command = Command::new(cargo);
         command.args(["run", "--profile", if cfg!(debug_assertions) { "dev" } else { "release" }]);
-        command.arg("--manifest-path").arg(manifest).arg("--");
+        command.arg("--manifest-path").arg(manifest.with_file_name("../Cargo.toml")).args(["--bin", "grantbook", "--"]);
         return command;
     }
     let beside = env::current_exe().map(|own| own.with_file_name(format!("grantbook{}", env::consts::EXE_SUFFIX)));

@@ -4,7 +4,6 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 cargo build --release
-cargo build --release -p grantbook-desktop
 
 work=$(mktemp -d)
 exec 3< <(exec Xvfb -displayfd 1 -screen 0 1280x800x24 -nolisten tcp)

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use grantbook_demo::POLICY;
 use grantbook_shared::{Code, Result};
 
 use super::{recover, say, serve::FIRST_KEY};
@@ -12,7 +13,6 @@ use crate::{
     store::Store,
 };
 
-const POLICY: &str = include_str!("../../demo.yaml");
 /// The users who get a password, and what each shows.
 const PEOPLE: [(&str, &str); 3] =
     [("root", "instance administrator"), ("ada", "owner of northwind"), ("priya", "team manager at northwind")];

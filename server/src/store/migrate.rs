@@ -9,12 +9,10 @@ use diesel::{
     migration::MigrationSource,
     sql_types::{Array, Text},
 };
-use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
+use grantbook_migrations::{POSTGRES, SQLITE};
 
 use super::{Location, connector, lock, postgres};
-
-const SQLITE: EmbeddedMigrations = embed_migrations!("migrations/sqlite");
-const POSTGRES: EmbeddedMigrations = embed_migrations!("migrations/postgres");
 
 /// Ours, in a schema that may hold other programs' too.
 const TABLES: [&str; 26] = [

@@ -1,1 +1,0 @@
-../examples/demo.yaml
