@@ -47,8 +47,7 @@ impl Demo {
 /// Under `cargo run` in a checkout, cargo builds the server too. It does so for the whole workspace, and so with the
 /// dependencies that are built already.
 fn server() -> Command {
-    let manifest =
-        env::var_os("CARGO_MANIFEST_DIR").map(|folder| Path::new(&folder).join("../server/Cargo.toml"));
+    let manifest = env::var_os("CARGO_MANIFEST_DIR").map(|folder| Path::new(&folder).join("../server/Cargo.toml"));
     if let Some((cargo, manifest)) = env::var_os("CARGO").zip(manifest.filter(|manifest| manifest.exists())) {
         let mut command = Command::new(cargo);
         command.args(["run", "--profile", if cfg!(debug_assertions) { "dev" } else { "release" }]);

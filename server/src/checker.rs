@@ -50,7 +50,7 @@ impl Checker {
         let (queue, jobs) = mpsc::channel(QUEUE);
         let jobs = Arc::new(Mutex::new(jobs));
         for _ in 0..CHECK_TRIPS {
-            tokio::spawn(ferry(store.clone(), jobs.clone()));
+            tokio::spawn(answer_queued(store.clone(), jobs.clone()));
         }
         Self { store, gathered: Arc::default(), queue }
     }
@@ -96,7 +96,7 @@ fn deliver(replies: Vec<Reply>, outcomes: Vec<Result<Vec<bool>>>) {
     }
 }
 
-async fn ferry(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
+async fn answer_queued(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
     loop {
         let mut waiting = Vec::new();
         if jobs.lock().await.recv_many(&mut waiting, TRIP).await == 0 {

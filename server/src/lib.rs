@@ -10,7 +10,7 @@ mod auth;
 mod change;
 mod checker;
 mod cli;
-mod engine;
+mod executor;
 #[cfg(test)]
 mod fuzz;
 mod graphql;

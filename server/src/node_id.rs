@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use base64::{Engine as _, engine::general_purpose::URL_SAFE_NO_PAD};
 
 use crate::store::{
-    Key, OrgId,
+    OrgId, RowKey,
     rows::{Kind, Row},
 };
 
@@ -13,13 +13,13 @@ use crate::store::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeId {
     pub kind: Kind,
-    pub key: Key,
+    pub key: RowKey,
     /// Tells apart rows that had the same key at different times, as a person who left and came back does.
     pub generation: i64,
 }
 
 impl NodeId {
-    pub fn new(kind: Kind, key: Key) -> Self {
+    pub fn new(kind: Kind, key: RowKey) -> Self {
         Self { kind, key, generation: 0 }
     }
 
@@ -30,7 +30,7 @@ impl NodeId {
     pub fn parse(id: &str) -> Option<Self> {
         let text = String::from_utf8(URL_SAFE_NO_PAD.decode(id).ok()?).ok()?;
         let [kind, organization, row, generation] = text.split(':').collect::<Vec<_>>().try_into().ok()?;
-        let key = Key::new(OrgId(organization.parse().ok()?), row.parse().ok()?);
+        let key = RowKey::new(OrgId(organization.parse().ok()?), row.parse().ok()?);
         Some(Self { kind: Kind::from_name(kind)?, key, generation: generation.parse().ok()? })
     }
 }
@@ -48,7 +48,8 @@ mod tests {
 
     #[test]
     fn fuzz_an_id_is_refused_or_survives_printing() {
-        let sample = URL_SAFE_NO_PAD.decode(NodeId::new(Kind::AuditEntry, Key::new(OrgId(3), 4)).to_string()).unwrap();
+        let sample =
+            URL_SAFE_NO_PAD.decode(NodeId::new(Kind::AuditEntry, RowKey::new(OrgId(3), 4)).to_string()).unwrap();
         let accepted = crate::fuzz::run(&[&sample], &[":", "-", "0", "9223372036854775807"], 1, |bytes| {
             let id = NodeId::parse(&URL_SAFE_NO_PAD.encode(bytes));
             id.inspect(|id| assert_eq!(NodeId::parse(&id.to_string()), Some(*id))).is_some()

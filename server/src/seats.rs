@@ -18,9 +18,9 @@ type Holder = (bool, Id);
 static TAKEN: Mutex<BTreeMap<Holder, usize>> = Mutex::new(BTreeMap::new());
 
 /// One subscription's place, until it is dropped.
-pub struct Seat(Holder);
+pub struct SubscriptionPermit(Holder);
 
-impl Seat {
+impl SubscriptionPermit {
     pub fn take(caller: &Caller) -> Result<Self> {
         let holder = match caller {
             Caller::User { id, .. } => (true, *id),
@@ -42,7 +42,7 @@ impl Seat {
     }
 }
 
-impl Drop for Seat {
+impl Drop for SubscriptionPermit {
     fn drop(&mut self) {
         let mut taken = TAKEN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(own) = taken.remove(&self.0).filter(|&own| own > 1) {

@@ -19,13 +19,13 @@ use tokio::sync::Mutex;
 
 use crate::{
     access::{Question, check::Batch},
-    auth::{Credential, Sight, password, secret::Secret, sign_in},
+    auth::{Credential, ReadAccess, password, secret::Secret, sign_in},
     change::{self, Command, Outcome, Request},
     checker::Checker,
     policy::import,
     progress::Progress,
-    seats::Seat,
-    store::{Db, Key, Store, Time, credentials, listing::Audience, rows::Member},
+    seats::SubscriptionPermit,
+    store::{Db, RowKey, Store, Time, credentials, listing::Visibility, rows::Member},
 };
 
 pub struct Session {
@@ -33,7 +33,7 @@ pub struct Session {
     checker: Checker,
     credential: Credential,
     /// The caller's standing, read when a field first needs it and again after each change.
-    sight: Mutex<Option<Arc<Sight>>>,
+    access: Mutex<Option<Arc<ReadAccess>>>,
     /// When the request began, and how long it may go on starting changes.
     time: Option<(Instant, Duration)>,
     checks: AtomicUsize,
@@ -46,7 +46,7 @@ impl Session {
             store,
             checker,
             credential,
-            sight: Mutex::default(),
+            access: Mutex::default(),
             time: None,
             checks: 0.into(),
             tried_password: false.into(),
@@ -83,20 +83,21 @@ impl Session {
     }
 
     /// A session that outlives the request, if the caller has room for another subscription.
-    pub async fn subscribe(&self) -> Result<(Arc<Self>, Seat)> {
-        let seat = Seat::take(&self.sight().await?.caller)?;
-        Ok((Arc::new(Self::new(self.store.clone(), self.checker.clone(), self.credential.clone())), seat))
+    pub async fn subscribe(&self) -> Result<(Arc<Self>, SubscriptionPermit)> {
+        let permit = SubscriptionPermit::take(&self.read_access().await?.caller)?;
+        Ok((Arc::new(Self::new(self.store.clone(), self.checker.clone(), self.credential.clone())), permit))
     }
 
-    pub async fn sight(&self) -> Result<Arc<Sight>> {
-        let mut known = self.sight.lock().await;
-        if let Some(sight) = &*known {
-            return Ok(sight.clone());
+    pub async fn read_access(&self) -> Result<Arc<ReadAccess>> {
+        let mut known = self.access.lock().await;
+        if let Some(access) = &*known {
+            return Ok(access.clone());
         }
         let (store, credential) = (self.store.clone(), self.credential.clone());
-        let sight =
-            self.store.read(move |db| credential.identify(db).and_then(|caller| Sight::new(store.clone(), db, caller)));
-        Ok(known.insert(Arc::new(sight.await?)).clone())
+        let access = self
+            .store
+            .read(move |db| credential.identify(db).and_then(|caller| ReadAccess::new(store.clone(), db, caller)));
+        Ok(known.insert(Arc::new(access.await?)).clone())
     }
 
     pub async fn submit(&self, request: Request) -> Result<Outcome> {
@@ -104,20 +105,23 @@ impl Session {
             return Err(Self::too_slow(timeout));
         }
         // A caller without a credential does not get to queue for a writer.
-        self.sight().await?;
+        self.read_access().await?;
         let outcome = change::submit(&self.store, self.credential.clone(), request).await;
-        self.sight.lock().await.take();
+        self.access.lock().await.take();
         outcome
     }
 
     /// How large a file the caller may import.
     pub async fn import_limit(&self) -> Result<u64> {
-        let sight = self.sight().await?;
-        if sight.caller.is_instance() {
+        let access = self.read_access().await?;
+        if access.caller.is_instance() {
             return Ok(limits::FILE_BYTES);
         }
         // Every import needs this pass somewhere, so others do not get to send a file at all.
-        sight.pass::<Member>().require(Key::default(), Audience::Usual).map(|()| limits::TENANT_FILE_BYTES)
+        access
+            .reader::<Member>()
+            .require(RowKey::default(), Visibility::ByPrivilege)
+            .map(|()| limits::TENANT_FILE_BYTES)
     }
 
     pub async fn import(&self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {
@@ -132,7 +136,7 @@ impl Session {
 
     /// The command that sets a password. Hashing is costly, so the caller is checked first.
     pub async fn password_command(&self, input: PasswordInput) -> Result<Command> {
-        self.sight().await?.caller.require_instance()?;
+        self.read_access().await?.caller.require_instance()?;
         Ok(Command::SetPassword { user: input.user, hash: password::hash(&input.password).await? })
     }
 
@@ -144,13 +148,13 @@ impl Session {
     }
 
     pub async fn sign_out(&self) -> Result<()> {
-        let caller = self.sight().await?.caller.clone();
+        let caller = self.read_access().await?.caller.clone();
         let Credential::Token { hash } = self.credential.clone() else {
             return Err(
                 caller.forbidden("Only a token from Grantbook can be signed out. An API key ends with revokeApiKey.")
             );
         };
-        self.sight.lock().await.take();
+        self.access.lock().await.take();
         self.store.write(move |db| db.transaction(true, |db| credentials::delete_token(db, &hash))).await
     }
 }

@@ -6,7 +6,7 @@ use grantbook_shared::Error;
 use crate::{
     command::{Control, Field, Values},
     context::Cx,
-    widgets::{self, Check, Input, Picker},
+    widgets::{self, Input, Picker, Tick},
 };
 
 /// The field that an error is about, if the form has it.
@@ -42,7 +42,7 @@ fn control(ui: &mut Ui, cx: &Cx, field: &mut Field, focus: bool) -> bool {
         }
         Control::Toggle => {
             field.index ^=
-                usize::from(widgets::checkbox(ui, Check::of(field.index, 1), field.label, field.label).clicked());
+                usize::from(widgets::checkbox(ui, Tick::of(field.index, 1), field.label, field.label).clicked());
             return false;
         }
         Control::Segments(labels) => {

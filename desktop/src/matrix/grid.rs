@@ -6,7 +6,7 @@ use super::catalog::{Catalog, Group};
 use crate::{
     context::Gate,
     theme,
-    widgets::{self, Check},
+    widgets::{self, Tick},
 };
 
 const LINE: f32 = 36.0;
@@ -125,14 +125,14 @@ impl Grid<'_> {
         }
     }
 
-    fn interact(&self, rect: Rect, name: &str, state: Check, enabled: bool) -> eframe::egui::Response {
+    fn interact(&self, rect: Rect, name: &str, state: Tick, enabled: bool) -> eframe::egui::Response {
         let enabled = enabled && self.marks.gate.is_none();
         let response = self.ui.interact(
             rect,
             self.ui.scope_id().with(name),
             if enabled { Sense::click() } else { Sense::hover() },
         );
-        response.widget_info(|| WidgetInfo::selected(Role::CheckBox, enabled, state == Check::On, name));
+        response.widget_info(|| WidgetInfo::selected(Role::CheckBox, enabled, state == Tick::On, name));
         widgets::paint_check(self.ui, pos2(rect.left() + 23.0, rect.center().y), state, enabled && response.hovered());
         widgets::focus_ring(self.ui, &response, theme::colors(self.ui).accent);
         response
@@ -142,8 +142,8 @@ impl Grid<'_> {
     fn toggle(&mut self, rect: Rect, label: &str, name: &str, heading: bool, all: impl Iterator<Item = usize> + Clone) {
         let Marks { listed, barred, .. } = self.marks;
         let open = all.filter(|&index| !barred[index] || listed[index]);
-        let state = Check::of(open.clone().filter(|&index| listed[index]).count(), open.clone().count());
-        let response = self.interact(rect, name, state, state != Check::Barred);
+        let state = Tick::of(open.clone().filter(|&index| listed[index]).count(), open.clone().count());
+        let response = self.interact(rect, name, state, state != Tick::Barred);
         let font = if heading { theme::medium(12.5) } else { theme::body() };
         let text = widgets::fitted(self.ui, label, font, theme::colors(self.ui).text, rect.width() - 44.0);
         let hint = self.marks.gate.or(text.elided.then_some(label));
@@ -153,7 +153,7 @@ impl Grid<'_> {
             theme::colors(self.ui).text,
         );
         if hint.into_iter().fold(response, |response, hint| response.on_hover_text(hint)).clicked() {
-            self.edit = Some((open.collect(), state != Check::On));
+            self.edit = Some((open.collect(), state != Tick::On));
         }
     }
 
@@ -161,10 +161,10 @@ impl Grid<'_> {
         let Marks { catalog, listed, stored, implied, barred, bar, gate } = *self.marks;
         let (permission, colors) = (&catalog.permissions[index], theme::colors(self.ui));
         let state = match (listed[index], implied[index], barred[index]) {
-            (true, ..) => Check::On,
-            (_, Some(_), _) => Check::Implied,
-            (.., true) => Check::Barred,
-            _ => Check::Off,
+            (true, ..) => Tick::On,
+            (_, Some(_), _) => Tick::Implied,
+            (.., true) => Tick::Barred,
+            _ => Tick::Off,
         };
         if listed[index] != stored[index] {
             self.ui.painter().rect_filled(

@@ -19,7 +19,7 @@ use crate::{
     command::{Command, Form, PermissionEdits, SAVE},
     context::{Cx, Draft, Gate},
     theme::{self, CONTROL_HEIGHT, GAP},
-    widgets::{self, Button, Check},
+    widgets::{self, Button, Tick},
     words,
 };
 
@@ -146,11 +146,11 @@ impl Matrix<'_> {
             let implied = count(&|index| !view.listed[index] && view.implied[index].is_some());
             let barred = count(&|index| view.barred[index]);
             for (state, count, word) in [
-                (Check::On, count(&|index| view.listed[index]), "selected"),
-                (Check::Implied, implied, "implied"),
-                (Check::Barred, barred, "not allowed"),
+                (Tick::On, count(&|index| view.listed[index]), "selected"),
+                (Tick::Implied, implied, "implied"),
+                (Tick::Barred, barred, "not allowed"),
             ] {
-                if count > 0 || state == Check::On {
+                if count > 0 || state == Tick::On {
                     let (_, rect) = ui.allocate_space(Vec2::splat(18.0));
                     widgets::paint_check(ui, rect.center(), state, false);
                     widgets::muted(ui, &format!("{} {word}", words::number(count)));
@@ -167,7 +167,7 @@ impl Matrix<'_> {
 fn toolbar(ui: &mut Ui, cx: &Cx, view: &mut View) -> String {
     let row = ui.horizontal(|ui| {
         let search = widgets::search(ui, cx, "Search permissions");
-        let mut toggle = |on: bool, label| widgets::checkbox(ui, Check::of(on.into(), 1), label, label).clicked();
+        let mut toggle = |on: bool, label| widgets::checkbox(ui, Tick::of(on.into(), 1), label, label).clicked();
         view.flat ^= toggle(!view.flat, "Group by module");
         view.only_listed ^= toggle(view.only_listed, "Only selected");
         search

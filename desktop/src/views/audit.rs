@@ -14,7 +14,7 @@ use crate::{
     context::Cx,
     dialog::prompts,
     theme,
-    widgets::{self, Button, Check, Picker, Table, Tone},
+    widgets::{self, Button, Picker, Table, Tick, Tone},
     words,
 };
 
@@ -55,8 +55,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         );
         if cx.instance().is_none() && cx.organization.is_some() {
             let label = "Whole instance";
-            filters.everywhere ^=
-                widgets::checkbox(ui, Check::of(filters.everywhere.into(), 1), label, label).clicked();
+            filters.everywhere ^= widgets::checkbox(ui, Tick::of(filters.everywhere.into(), 1), label, label).clicked();
         }
     });
     let everywhere = filters.everywhere || cx.organization.is_none();

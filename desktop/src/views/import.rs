@@ -15,7 +15,7 @@ use crate::{
     context::Cx,
     route::Screen,
     theme::{self, GAP},
-    widgets::{self, Button, Check, Tone},
+    widgets::{self, Button, Tick, Tone},
     words,
 };
 
@@ -174,7 +174,7 @@ impl Import {
     fn settings(&mut self, ui: &mut Ui, cx: &Cx) {
         let options = &mut self.options;
         let toggle =
-            |ui: &mut Ui, on: bool, label: &str| widgets::checkbox(ui, Check::of(on.into(), 1), label, label).clicked();
+            |ui: &mut Ui, on: bool, label: &str| widgets::checkbox(ui, Tick::of(on.into(), 1), label, label).clicked();
         widgets::heading(ui, "Options");
         if options.format != Some(Format::Csv) {
             let help = "Where the file lists an organization's people, teams, projects, roles or access, whatever it leaves out goes.";

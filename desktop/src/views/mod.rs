@@ -18,7 +18,6 @@ mod roles;
 mod teams;
 
 use eframe::egui::Ui;
-
 pub use import::dropped;
 
 use crate::{context::Cx, route::Screen};

@@ -14,7 +14,7 @@ use crate::{
     choice::Choice,
     command::{Command, Form},
     context::Cx,
-    widgets::{self, Button, Check, Table},
+    widgets::{self, Button, Table, Tick},
     words,
 };
 
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         parts::person_link(row, cx, &it.person);
         row.cell(|ui| {
             let mut selection = selection.borrow_mut();
-            let state = Check::of(selection.contains_key(&it.person.key).into(), 1);
+            let state = Tick::of(selection.contains_key(&it.person.key).into(), 1);
             if widgets::checkbox(ui, state, "", &format!("Select {}", it.person.title())).clicked()
                 && selection.remove(&it.person.key).is_none()
             {
@@ -55,7 +55,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         let too_many = list.total > limits::CHANGES && selected == 0;
         let all = ui
             .add_enabled_ui(!too_many, |ui| {
-                widgets::checkbox(ui, Check::of(selected, list.total), "", "Select everyone listed")
+                widgets::checkbox(ui, Tick::of(selected, list.total), "", "Select everyone listed")
             })
             .inner;
         if all.on_disabled_hover_text("One change takes at most 1,000 people. Search to narrow the list.").clicked() {

@@ -186,7 +186,7 @@ pub fn focus_ring(ui: &Ui, response: &Response, color: Color32) {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Check {
+pub enum Tick {
     Off,
     On,
     /// Some of what it stands for.
@@ -196,7 +196,7 @@ pub enum Check {
     Barred,
 }
 
-impl Check {
+impl Tick {
     /// The state of a box that stands for `total` things, of which `on` are.
     pub fn of(on: usize, total: usize) -> Self {
         match on {
@@ -208,14 +208,14 @@ impl Check {
     }
 }
 
-pub fn paint_check(ui: &Ui, center: eframe::egui::Pos2, state: Check, hovered: bool) {
+pub fn paint_check(ui: &Ui, center: eframe::egui::Pos2, state: Tick, hovered: bool) {
     let colors = theme::colors(ui);
     let (fill, border, mark) = match state {
-        Check::Off => (colors.surface, if hovered { colors.accent } else { colors.outline }, None),
-        Check::On => (colors.accent_solid, colors.accent_solid, Some((Icon::Check, Color32::WHITE))),
-        Check::Mixed => (colors.surface, colors.accent, Some((Icon::Minus, colors.accent))),
-        Check::Implied => (colors.accent_soft, colors.accent_soft, Some((Icon::CornerDownRight, colors.accent))),
-        Check::Barred => (colors.raised, colors.raised, Some((Icon::Ban, colors.outline))),
+        Tick::Off => (colors.surface, if hovered { colors.accent } else { colors.outline }, None),
+        Tick::On => (colors.accent_solid, colors.accent_solid, Some((Icon::Check, Color32::WHITE))),
+        Tick::Mixed => (colors.surface, colors.accent, Some((Icon::Minus, colors.accent))),
+        Tick::Implied => (colors.accent_soft, colors.accent_soft, Some((Icon::CornerDownRight, colors.accent))),
+        Tick::Barred => (colors.raised, colors.raised, Some((Icon::Ban, colors.outline))),
     };
     ui.painter().rect(
         Rect::from_center_size(center, Vec2::splat(18.0)),
@@ -228,13 +228,13 @@ pub fn paint_check(ui: &Ui, center: eframe::egui::Pos2, state: Check, hovered: b
 }
 
 /// A box with `label` beside it, which may be empty. A screen reader says `name`.
-pub fn checkbox(ui: &mut Ui, state: Check, label: &str, name: &str) -> Response {
+pub fn checkbox(ui: &mut Ui, state: Tick, label: &str, name: &str) -> Response {
     let text = fitted(ui, label, theme::body(), theme::colors(ui).text, ui.available_width() - 30.0);
     let (rect, response) = ui.allocate_exact_size(
         vec2(24.0 + if label.is_empty() { 0.0 } else { 8.0 + text.size().x }, 24.0),
         Sense::click(),
     );
-    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), state == Check::On, name));
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), state == Tick::On, name));
     paint_check(ui, pos2(rect.left() + 12.0, rect.center().y), state, response.hovered());
     ui.painter().galley(pos2(rect.left() + 28.0, rect.center().y - text.size().y / 2.0), text, Color32::PLACEHOLDER);
     focus_ring(ui, &response, theme::colors(ui).accent);

@@ -10,7 +10,7 @@ mod table;
 mod text;
 
 pub use self::{
-    button::{Button, Check, checkbox, focus_ring, menu, paint_check},
+    button::{Button, Tick, checkbox, focus_ring, menu, paint_check},
     chooser::Chooser,
     input::{Input, labelled, search},
     layout::{card, header, segments, sides, tabs},

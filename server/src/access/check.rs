@@ -7,7 +7,7 @@ use crate::{
     auth::{Caller, Credential},
     store::{
         Db, OrgId,
-        checks::{self, Check},
+        checks::{self, AuthorizedCheck},
         questions,
         rows::{Named, Profile, User},
     },
@@ -42,11 +42,11 @@ pub fn answer_all(db: &mut Db, batches: &[Batch]) -> Result<Vec<Result<Vec<bool>
     })
 }
 
-fn authorize<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<Check<'a>>> {
+fn authorize<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<AuthorizedCheck<'a>>> {
     let check = |(index, it): (usize, &'a AccessCheck)| {
         let (who, organization) =
             subject::authorize(db, caller, [&it.user, &it.username, &it.organization]).at(index)?;
-        Ok(Check {
+        Ok(AuthorizedCheck {
             who,
             permission: &it.permission,
             organization,
@@ -72,7 +72,7 @@ impl Question for ActingAs {
             return Err(Code::Forbidden.because("A user's profile spans tenants, so a bound key cannot ask about it."));
         }
         let (Some(user), Some(profile)) =
-            (User::find(db, OrgId::NONE, key)?, Profile::find(db, OrgId::NONE, &self.profile)?)
+            (User::find(db, OrgId::INSTANCE, key)?, Profile::find(db, OrgId::INSTANCE, &self.profile)?)
         else {
             return Ok(false);
         };

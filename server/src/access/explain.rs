@@ -4,14 +4,14 @@ use grantbook_shared::{Result, input::AccessCheck};
 
 use super::{
     Question, Subject,
-    paths::{self, Trails},
+    paths::{self, ExplainedPaths},
     subject::Unknown,
 };
 use crate::{
     auth::Caller,
     store::{
-        Db, Key, OrgId,
-        questions::{self, Counting},
+        Db, OrgId, RowKey,
+        questions::{self, PathScope},
         rows::{Named, Permission, Row, User},
     },
 };
@@ -34,7 +34,7 @@ pub enum Denial {
 pub struct Explanation {
     pub denial: Option<Denial>,
     /// The paths that allow or, after a denial, those that would in another scope or under another profile.
-    pub trails: Trails,
+    pub explained: ExplainedPaths,
 }
 
 impl Question for Explain {
@@ -43,7 +43,7 @@ impl Question for Explain {
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Explanation> {
         let denied = |denial| Ok(Explanation { denial: Some(denial), ..Explanation::default() });
         let subject = Subject::from(&self.0).resolve(db, caller)?;
-        let Some(permission) = Permission::find(db, OrgId::NONE, &self.0.permission)? else {
+        let Some(permission) = Permission::find(db, OrgId::INSTANCE, &self.0.permission)? else {
             return denied(Denial::UnknownPermission);
         };
         let (member, project) = match subject {
@@ -53,14 +53,14 @@ impl Question for Explain {
             Err(Unknown::Project) => return denied(Denial::UnknownProject),
         };
         let allowing =
-            questions::paths(db, &[member], Some(permission.id), Counting::At { project, any_profile: false })?;
+            questions::paths(db, &[member], Some(permission.id), PathScope::At { project, any_profile: false })?;
         if !allowing.is_empty() {
-            return Ok(Explanation { denial: None, trails: paths::describe(db, member.organization, allowing)? });
+            return Ok(Explanation { denial: None, explained: paths::describe(db, member.organization, allowing)? });
         }
-        if !User::get(db, Key::global(member.id))?.is_some_and(|user| user.active) {
+        if !User::get(db, RowKey::global(member.id))?.is_some_and(|user| user.active) {
             return denied(Denial::Inactive);
         }
-        let near = questions::paths(db, &[member], Some(permission.id), Counting::Loosely)?;
+        let near = questions::paths(db, &[member], Some(permission.id), PathScope::Loosely)?;
         let denial = if near.iter().any(|path| path.project.is_none() || path.project == project) {
             Denial::OtherProfile
         } else if near.is_empty() {
@@ -68,6 +68,6 @@ impl Question for Explain {
         } else {
             Denial::OtherProject
         };
-        Ok(Explanation { denial: Some(denial), trails: paths::describe(db, member.organization, near)? })
+        Ok(Explanation { denial: Some(denial), explained: paths::describe(db, member.organization, near)? })
     }
 }

@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 use grantbook_shared::Result;
 
 use crate::store::{
-    Db, Id, Key,
-    closure::{self, Bundle},
+    Db, Id, RowKey,
+    closure::{self, PermissionSource},
     questions,
     rows::distinct,
 };
@@ -33,7 +33,7 @@ impl Holdings {
 /// Expands roles and grants into what they confer, each once.
 #[derive(Default)]
 pub struct Expander {
-    conferred: HashMap<Bundle, Bits>,
+    conferred: HashMap<PermissionSource, Bits>,
     /// The key of each permission that was ever in an expansion.
     pub keys: HashMap<Id, String>,
 }
@@ -44,38 +44,39 @@ impl Expander {
         self.conferred.clear();
     }
 
-    fn learn(&mut self, db: &mut Db, bundles: impl IntoIterator<Item = Bundle>) -> Result<()> {
-        let new = distinct(bundles.into_iter().filter(|bundle| !self.conferred.contains_key(bundle)));
-        self.conferred.extend(new.iter().map(|&bundle| (bundle, Bits::new())));
-        for (bundle, permission, key) in closure::expand(db, &new)? {
-            self.conferred.entry(bundle).or_default().grow_and_insert(permission as usize);
+    fn learn(&mut self, db: &mut Db, sources: impl IntoIterator<Item = PermissionSource>) -> Result<()> {
+        let new = distinct(sources.into_iter().filter(|source| !self.conferred.contains_key(source)));
+        self.conferred.extend(new.iter().map(|&source| (source, Bits::new())));
+        for (source, permission, key) in closure::expand(db, &new)? {
+            self.conferred.entry(source).or_default().grow_and_insert(permission as usize);
             self.keys.insert(permission, key);
         }
         Ok(())
     }
 
     /// What these bundles confer, each in its scope.
-    pub fn combine(&mut self, db: &mut Db, bundles: &[(Bundle, Option<Id>)]) -> Result<Holdings> {
-        self.learn(db, bundles.iter().map(|&(bundle, _)| bundle))?;
+    pub fn combine(&mut self, db: &mut Db, sources: &[(PermissionSource, Option<Id>)]) -> Result<Holdings> {
+        self.learn(db, sources.iter().map(|&(source, _)| source))?;
         let mut holdings = Holdings::default();
-        for (bundle, scope) in bundles {
-            holdings.0.entry(*scope).or_default().union_with(&self.conferred[bundle]);
+        for (source, scope) in sources {
+            holdings.0.entry(*scope).or_default().union_with(&self.conferred[source]);
         }
         Ok(holdings)
     }
 
     /// What each of `members` holds today. One who holds nothing may be left out.
-    pub fn holdings(&mut self, db: &mut Db, members: &[Key]) -> Result<HashMap<Key, Holdings>> {
-        let mut sources: HashMap<Key, Vec<(Bundle, Option<Id>)>> = HashMap::new();
+    pub fn holdings(&mut self, db: &mut Db, members: &[RowKey]) -> Result<HashMap<RowKey, Holdings>> {
+        let mut sources: HashMap<RowKey, Vec<(PermissionSource, Option<Id>)>> = HashMap::new();
         for path in questions::sources(db, members)? {
-            let bundle = path.permission_set.map(Bundle::Set).or(path.listed.map(Bundle::Permission));
+            let source =
+                path.permission_set.map(PermissionSource::Set).or(path.listed.map(PermissionSource::Permission));
             sources
-                .entry(Key::new(path.organization, path.user))
+                .entry(RowKey::new(path.organization, path.user))
                 .or_default()
-                .extend(bundle.map(|b| (b, path.project)));
+                .extend(source.map(|b| (b, path.project)));
         }
-        self.learn(db, sources.values().flatten().map(|&(bundle, _)| bundle))?;
-        sources.into_iter().map(|(member, bundles)| Ok((member, self.combine(db, &bundles)?))).collect()
+        self.learn(db, sources.values().flatten().map(|&(source, _)| source))?;
+        sources.into_iter().map(|(member, sources)| Ok((member, self.combine(db, &sources)?))).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use grantbook_shared::Result;
 
 use super::holdings::{Bits, Expander, Holdings, minus};
 use crate::store::{
-    Db, Id, Key, OrgId,
+    Db, Id, OrgId, RowKey,
     rows::{ApiKey, Member, Organization, Row, distinct},
     usage,
 };
@@ -21,7 +21,7 @@ pub enum Effect {
 }
 
 /// The permissions that one member gains or loses in one scope.
-pub struct Shift {
+pub struct MemberImpact {
     pub effect: Effect,
     pub member: Arc<Member>,
     pub organization: Arc<str>,
@@ -44,18 +44,18 @@ pub struct EndedKey {
 #[derive(Default)]
 pub struct Impact {
     /// By organization, user and project.
-    pub shifts: Vec<Shift>,
+    pub changes: Vec<MemberImpact>,
     pub keys: HashMap<Id, String>,
     pub ended_keys: Vec<EndedKey>,
 }
 
 impl Impact {
-    pub fn of(&self, effect: Effect) -> impl Iterator<Item = &Shift> {
-        self.shifts.iter().filter(move |shift| shift.effect == effect)
+    pub fn of(&self, effect: Effect) -> impl Iterator<Item = &MemberImpact> {
+        self.changes.iter().filter(move |change| change.effect == effect)
     }
 
     pub fn users(&self, effect: Effect) -> usize {
-        distinct(self.of(effect).map(|shift| shift.member.user_id)).len()
+        distinct(self.of(effect).map(|change| change.member.user_id)).len()
     }
 
     pub fn key(&self, permission: usize) -> &str {
@@ -70,9 +70,9 @@ impl Impact {
     /// How many users each permission is gained or lost by, for each effect, organization and project.
     pub fn totals(&self) -> Vec<(Stake<'_>, usize)> {
         let mut scopes: BTreeMap<_, HashMap<usize, usize>> = BTreeMap::new();
-        for shift in &self.shifts {
-            let users = scopes.entry((shift.effect, &*shift.organization, shift.project.as_deref())).or_default();
-            shift.permissions.ones().for_each(|permission| *users.entry(permission).or_default() += 1);
+        for change in &self.changes {
+            let users = scopes.entry((change.effect, &*change.organization, change.project.as_deref())).or_default();
+            change.permissions.ones().for_each(|permission| *users.entry(permission).or_default() += 1);
         }
         distinct(scopes.into_iter().flat_map(|((effect, organization, project), users)| {
             users
@@ -88,18 +88,18 @@ type Projects = BTreeMap<Id, String>;
 /// Remembers what members held when a change first came near them.
 #[derive(Default)]
 pub struct Tracker {
-    members: HashMap<Key, (Arc<Member>, Holdings)>,
+    members: HashMap<RowKey, (Arc<Member>, Holdings)>,
     organizations: HashMap<OrgId, (Arc<str>, Projects)>,
 }
 
 impl Tracker {
     /// Call this before changing anything that `members` hold.
-    pub fn watch(&mut self, db: &mut Db, expander: &mut Expander, members: &[Key]) -> Result<()> {
+    pub fn watch(&mut self, db: &mut Db, expander: &mut Expander, members: &[RowKey]) -> Result<()> {
         let new = distinct(members.iter().copied().filter(|key| !self.members.contains_key(key)));
         let organizations = new.iter().map(|key| key.organization);
         let organizations = distinct(organizations.filter(|id| !self.organizations.contains_key(id)));
         let mut projects = projects(db, &organizations)?;
-        for row in Organization::load(db, &organizations.iter().copied().map(Key::of).collect::<Vec<_>>())? {
+        for row in Organization::load(db, &organizations.iter().copied().map(RowKey::of).collect::<Vec<_>>())? {
             let id = OrgId(row.id);
             self.organizations.insert(id, (row.slug.into(), projects.remove(&id).unwrap_or_default()));
         }
@@ -114,14 +114,14 @@ impl Tracker {
     pub fn finish(self, db: &mut Db, expander: &mut Expander) -> Result<Impact> {
         let mut holdings = expander.holdings(db, &distinct(self.members.keys().copied()))?;
         let projects_now = projects(db, &distinct(self.organizations.keys().copied()))?;
-        let (mut shifts, none) = (Vec::new(), Projects::new());
+        let (mut changes, none) = (Vec::new(), Projects::new());
         for (key, (member, before)) in &self.members {
             let Some((organization, projects_then)) = self.organizations.get(&key.organization) else { continue };
             let after = holdings.remove(key).unwrap_or_default();
             let (before, after) =
                 ((before, projects_then), (&after, projects_now.get(&key.organization).unwrap_or(&none)));
             for (effect, from, to) in [(Effect::Gain, after, before), (Effect::Loss, before, after)] {
-                shifts.extend(difference(from, to).map(|(project, permissions, except)| Shift {
+                changes.extend(difference(from, to).map(|(project, permissions, except)| MemberImpact {
                     effect,
                     member: member.clone(),
                     organization: organization.clone(),
@@ -131,10 +131,10 @@ impl Tracker {
                 }));
             }
         }
-        shifts.sort_by(|a, b| {
+        changes.sort_by(|a, b| {
             (&a.organization, &a.member.user_key, &a.project).cmp(&(&b.organization, &b.member.user_key, &b.project))
         });
-        Ok(Impact { shifts, keys: std::mem::take(&mut expander.keys), ended_keys: Vec::new() })
+        Ok(Impact { changes, keys: std::mem::take(&mut expander.keys), ended_keys: Vec::new() })
     }
 }
 

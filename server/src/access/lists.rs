@@ -7,22 +7,22 @@ use grantbook_shared::{Privilege, Result, error::Blame};
 use super::{
     Question, Subject,
     check::across_tenants,
-    paths::{self, Trails},
+    paths::{self, ExplainedPaths},
     subject::may_not_ask_about_others,
 };
 use crate::{
     auth::Caller,
     store::{
-        Db, Id, Key, OrgId,
+        Db, Id, OrgId, RowKey,
         listing::{Listed, Listing},
         lists,
         page::{self, Page, Window},
-        questions::{self, Counting},
+        questions::{self, PathScope},
         rows::{Member, Named, Organization, Permission, Project, Row, User},
     },
 };
 
-fn one_page<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: Key, window: &Window) -> Result<Page<R>> {
+fn one_page<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: RowKey, window: &Window) -> Result<Page<R>> {
     Ok(page::load(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
 }
 
@@ -44,15 +44,15 @@ pub struct PermissionSources {
 }
 
 impl Question for PermissionSources {
-    type Answer = (Page<Permission>, Trails);
+    type Answer = (Page<Permission>, ExplainedPaths);
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
         let Ok(found) = self.subject.resolve(db, caller)? else { return Ok(Default::default()) };
         let (member, project) = (found.member.key(), found.project.map(|project| project.id));
-        let page = one_page(db, &lists::effective_permissions(member, project), Key::default(), &self.window)?;
+        let page = one_page(db, &lists::effective_permissions(member, project), RowKey::default(), &self.window)?;
         let shown = page.keys();
-        let mut all = questions::paths(db, &[member], None, Counting::At { project, any_profile: false })?;
-        all.retain(|path| path.permission.is_some_and(|id| shown.contains(&Key::global(id))));
+        let mut all = questions::paths(db, &[member], None, PathScope::At { project, any_profile: false })?;
+        all.retain(|path| path.permission.is_some_and(|id| shown.contains(&RowKey::global(id))));
         Ok((page, paths::describe(db, member.organization, all)?))
     }
 }
@@ -71,19 +71,19 @@ pub struct HolderPage {
     pub page: Page<()>,
     pub members: Vec<Member>,
     pub accounts: HashMap<Id, User>,
-    pub trails: Trails,
+    pub explained: ExplainedPaths,
 }
 
 impl Question for Holders {
     type Answer = HolderPage;
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<HolderPage> {
-        let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
-        if caller.user().is_some() && !standing.has(Privilege::ViewAccess) {
+        let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
+        if caller.user().is_some() && !privileges.has(Privilege::ViewAccess) {
             return Err(may_not_ask_about_others());
         }
         let organization = OrgId(organization.id);
-        let permission = Permission::require(db, OrgId::NONE, &self.permission).on("permission")?.id;
+        let permission = Permission::require(db, OrgId::INSTANCE, &self.permission).on("permission")?.id;
         let project = self.project.as_deref().map(|slug| Project::require(db, organization, slug));
         let project = project.transpose().on("project")?.map(|project| project.id);
 
@@ -91,15 +91,15 @@ impl Question for Holders {
         let listing = lists::holders(organization, is_large, permission, project, self.any_profile);
         let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
         let listing = if caller.is_check_key() { listing.searching_keys() } else { listing };
-        let pages = page::locate(db, &listing, &[Key::of(organization)], None, &self.window)?;
+        let pages = page::locate(db, &listing, &[RowKey::of(organization)], None, &self.window)?;
         let page = pages.into_values().next().unwrap_or_default();
         let keys = page.keys();
         let members = Member::load(db, if self.with_members { &keys } else { &[] })?;
-        let accounts = User::by_id(db, OrgId::NONE, keys.iter().map(|key| key.id))?;
+        let accounts = User::by_id(db, OrgId::INSTANCE, keys.iter().map(|key| key.id))?;
         let explained = if self.with_paths { &keys[..] } else { &[] };
-        let counting = Counting::At { project, any_profile: self.any_profile };
-        let found = questions::paths(db, explained, Some(permission), counting)?;
-        Ok(HolderPage { page, members, accounts, trails: paths::describe(db, organization, found)? })
+        let scope = PathScope::At { project, any_profile: self.any_profile };
+        let found = questions::paths(db, explained, Some(permission), scope)?;
+        Ok(HolderPage { page, members, accounts, explained: paths::describe(db, organization, found)? })
     }
 }
 
@@ -114,7 +114,7 @@ impl Question for AccessibleProjects {
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Project>> {
         let (Ok(found), Some(permission)) =
-            (self.subject.resolve(db, caller)?, Permission::find(db, OrgId::NONE, &self.permission)?)
+            (self.subject.resolve(db, caller)?, Permission::find(db, OrgId::INSTANCE, &self.permission)?)
         else {
             return Ok(Page::default());
         };
@@ -136,12 +136,12 @@ impl Question for AccessibleOrganizations {
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Organization>> {
         let key = across_tenants(self.user.as_deref(), caller)?;
         let (Some(user), Some(permission)) =
-            (User::find(db, OrgId::NONE, key)?, Permission::find(db, OrgId::NONE, &self.permission)?)
+            (User::find(db, OrgId::INSTANCE, key)?, Permission::find(db, OrgId::INSTANCE, &self.permission)?)
         else {
             return Ok(Page::default());
         };
         let all = lists::accessible_organizations(user.id, permission.id, self.any_scope);
-        let listing = caller.bound().into_iter().fold(all, |all, bound| all.keyed(Key::of(bound)));
-        one_page(db, &listing, Key::default(), &self.window)
+        let listing = caller.bound().into_iter().fold(all, |all, bound| all.keyed(RowKey::of(bound)));
+        one_page(db, &listing, RowKey::default(), &self.window)
     }
 }

@@ -7,19 +7,19 @@ use grantbook_shared::Result;
 use crate::{
     node_id::NodeId,
     store::{
-        Db, Id, Key, OrgId, closure,
+        Db, Id, OrgId, RowKey, closure,
         questions::Path,
         rows::{Kind, Permission, Profile, Project, Role, Row, Team, distinct},
     },
 };
 
-pub struct Trail {
+pub struct ExplainedPath {
     pub path: Path,
     /// From the permission that the role or grant lists to the one asked about.
     pub chain: Vec<Id>,
 }
 
-impl Trail {
+impl ExplainedPath {
     /// The assignment or grant.
     pub fn source(&self) -> NodeId {
         let kind = match (self.path.team, self.path.role) {
@@ -27,14 +27,14 @@ impl Trail {
             (None, Some(_)) => Kind::UserRoleAssignment,
             (None, None) => Kind::DirectGrant,
         };
-        NodeId::new(kind, Key::new(self.path.organization, self.path.row))
+        NodeId::new(kind, RowKey::new(self.path.organization, self.path.row))
     }
 }
 
 /// Paths within one organization, and every row that they mention.
 #[derive(Default)]
-pub struct Trails {
-    pub trails: Vec<Trail>,
+pub struct ExplainedPaths {
+    pub paths: Vec<ExplainedPath>,
     pub teams: Vec<Team>,
     pub roles: Vec<Role>,
     pub projects: Vec<Project>,
@@ -42,9 +42,9 @@ pub struct Trails {
     pub permissions: Vec<Permission>,
 }
 
-pub fn describe(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<Trails> {
+pub fn describe(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<ExplainedPaths> {
     if paths.is_empty() {
-        return Ok(Trails::default());
+        return Ok(ExplainedPaths::default());
     }
     let goals = distinct(paths.iter().filter_map(|path| path.permission));
     let mut stronger: HashMap<Id, Vec<Id>> = HashMap::new();
@@ -52,25 +52,25 @@ pub fn describe(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<Tr
         stronger.entry(pair.implied_id).or_default().push(pair.permission_id);
     }
     let routes: HashMap<Id, _> = goals.iter().map(|&goal| (goal, next_steps(&stronger, goal))).collect();
-    let trails: Vec<Trail> = paths
+    let explained: Vec<ExplainedPath> = paths
         .into_iter()
         .map(|path| {
             let route = path.permission.and_then(|goal| routes.get(&goal));
             let chain = std::iter::successors(path.listed, |step| route?.get(step).copied()).collect();
-            Trail { path, chain }
+            ExplainedPath { path, chain }
         })
         .collect();
     let keys = |organization, id: fn(&Path) -> Option<Id>| {
-        distinct(trails.iter().filter_map(|trail| id(&trail.path)).map(|id| Key::new(organization, id)))
+        distinct(explained.iter().filter_map(|found_path| id(&found_path.path)).map(|id| RowKey::new(organization, id)))
     };
-    let permissions = distinct(trails.iter().flat_map(|trail| &trail.chain).copied().map(Key::global));
-    Ok(Trails {
+    let permissions = distinct(explained.iter().flat_map(|found_path| &found_path.chain).copied().map(RowKey::global));
+    Ok(ExplainedPaths {
         teams: Team::load(db, &keys(organization, |path| path.team))?,
         roles: Role::load(db, &keys(organization, |path| path.role))?,
         projects: Project::load(db, &keys(organization, |path| path.project))?,
-        profiles: Profile::load(db, &keys(OrgId::NONE, |path| path.profile))?,
+        profiles: Profile::load(db, &keys(OrgId::INSTANCE, |path| path.profile))?,
         permissions: Permission::load(db, &permissions)?,
-        trails,
+        paths: explained,
     })
 }
 

@@ -58,7 +58,7 @@ pub fn authorize<'a>(
         return Ok((who, slug));
     }
     let allowed = match caller.organization(db, slug)? {
-        Some((_, standing)) if standing.has(Privilege::ViewAccess) => true,
+        Some((_, privileges)) if privileges.has(Privilege::ViewAccess) => true,
         Some((organization, _)) => {
             Member::who(db, OrgId(organization.id), &who)?.is_some_and(|member| Some(&*member.user_key) == own_key)
         }

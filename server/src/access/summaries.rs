@@ -4,7 +4,7 @@ use grantbook_shared::{Privilege, Result};
 
 use super::Question;
 use crate::{
-    auth::{Caller, Standing},
+    auth::{Caller, Privileges},
     store::{
         Db, OrgId,
         sets::{self, Sharing},
@@ -21,7 +21,7 @@ impl Question for Modules {
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
         let allowed = match caller.user() {
             Some((user, _)) if !caller.is_instance() => {
-                Standing::of_user(db, user, None)?.values().any(|standing| standing.has(Privilege::ViewAccess))
+                Privileges::of_user(db, user, None)?.values().any(|privileges| privileges.has(Privilege::ViewAccess))
             }
             _ => !caller.is_check_key(),
         };
@@ -42,8 +42,8 @@ impl Question for SharingStatistics {
             caller.require_instance()?;
             return sets::sharing(db, None);
         }
-        let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
-        if standing.has(Privilege::ViewAccess) {
+        let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
+        if privileges.has(Privilege::ViewAccess) {
             sets::sharing(db, Some(OrgId(organization.id)))
         } else {
             Err(caller.may_not_see(Privilege::ViewAccess))

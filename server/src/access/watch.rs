@@ -13,27 +13,27 @@ use crate::{
     auth::Caller,
     node_id::NodeId,
     store::{
-        Db, Key, OrgId,
+        Db, OrgId, RowKey,
         audit::{self, AuditEntry},
-        questions::{self, Counting},
+        questions::{self, PathScope},
         rows::{Kind, Organization, Project, Row, distinct},
-        tables::Whole,
+        tables::LoadAll,
     },
 };
 
 /// What a user's access looked like at one moment.
 #[derive(Default)]
-pub struct Glimpse {
+pub struct AccessSnapshot {
     /// How far each audit stream that concerns the user had come. No access changes without an entry in one.
     stamp: Vec<(OrgId, i64)>,
     /// A hash of all that they have in an organization, by its slug.
     pub access: BTreeMap<String, u64>,
 }
 
-pub struct OwnAccess(pub Arc<Glimpse>);
+pub struct OwnAccess(pub Arc<AccessSnapshot>);
 
 impl Question for OwnAccess {
-    type Answer = Arc<Glimpse>;
+    type Answer = Arc<AccessSnapshot>;
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
         let (user, _) = caller
@@ -44,9 +44,9 @@ impl Question for OwnAccess {
             return Ok(self.0.clone());
         }
         let mut access = BTreeMap::new();
-        for organization in Organization::load(db, &stamp.iter().map(|&(id, _)| Key::of(id)).collect::<Vec<_>>())? {
+        for organization in Organization::load(db, &stamp.iter().map(|&(id, _)| RowKey::of(id)).collect::<Vec<_>>())? {
             let id = OrgId(organization.id);
-            let paths = questions::paths(db, &[Key::new(id, user)], None, Counting::Everywhere)?;
+            let paths = questions::paths(db, &[RowKey::new(id, user)], None, PathScope::Everywhere)?;
             let wide: HashSet<_> =
                 paths.iter().filter(|path| path.project.is_none()).map(|path| path.permission).collect();
             let held = distinct(
@@ -61,7 +61,7 @@ impl Question for OwnAccess {
             (&held, projects).hash(&mut hasher);
             access.extend((!held.is_empty()).then(|| (organization.slug, hasher.finish())));
         }
-        Ok(Arc::new(Glimpse { stamp, access }))
+        Ok(Arc::new(AccessSnapshot { stamp, access }))
     }
 }
 
@@ -78,10 +78,10 @@ impl Question for Feed {
     type Answer = (Vec<AuditEntry>, NodeId);
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
-        let mut stream = OrgId::NONE;
+        let mut stream = OrgId::INSTANCE;
         if self.organization.is_some() || !caller.is_instance() {
-            let (organization, standing) = caller.require_organization(db, self.organization.as_deref())?;
-            if !standing.has(Privilege::ViewAudit) {
+            let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
+            if !privileges.has(Privilege::ViewAudit) {
                 return Err(caller.may_not_see(Privilege::ViewAudit));
             }
             stream = OrgId(organization.id);
@@ -93,7 +93,7 @@ impl Question for Feed {
         };
         let entries = audit::after(db, stream, after, DEFAULT_PAGE)?;
         let place =
-            NodeId::new(Kind::AuditEntry, Key::new(stream, entries.last().map_or(after, |entry| entry.sequence)));
+            NodeId::new(Kind::AuditEntry, RowKey::new(stream, entries.last().map_or(after, |entry| entry.sequence)));
         Ok((entries, place))
     }
 }

@@ -2,7 +2,7 @@
 
 use grantbook_shared::{Code, Error, Privilege, Result};
 
-use super::Standing;
+use super::Privileges;
 use crate::store::{
     Db, Id, OrgId,
     credentials::KeyHolder,
@@ -85,25 +85,25 @@ impl Caller {
     }
 
     /// The organization with this slug. One that is not the caller's looks like one that does not exist.
-    pub fn organization(&self, db: &mut Db, slug: &str) -> Result<Option<(Organization, Standing)>> {
-        let Some(organization) = Organization::find(db, OrgId::NONE, slug)? else { return Ok(None) };
-        Ok(self.standing(db, OrgId(organization.id))?.map(|standing| (organization, standing)))
+    pub fn organization(&self, db: &mut Db, slug: &str) -> Result<Option<(Organization, Privileges)>> {
+        let Some(organization) = Organization::find(db, OrgId::INSTANCE, slug)? else { return Ok(None) };
+        Ok(self.privileges(db, OrgId(organization.id))?.map(|privileges| (organization, privileges)))
     }
 
     /// The organization that a request means, or `NOT_FOUND`.
-    pub fn require_organization(&self, db: &mut Db, given: Option<&str>) -> Result<(Organization, Standing)> {
+    pub fn require_organization(&self, db: &mut Db, given: Option<&str>) -> Result<(Organization, Privileges)> {
         let slug = self.slug(given)?;
         self.organization(db, slug)?.ok_or_else(|| Kind::Organization.missing(slug).on("organization"))
     }
 
     /// What the caller may do in an organization, unless it is none of theirs.
-    pub fn standing(&self, db: &mut Db, organization: OrgId) -> Result<Option<Standing>> {
+    pub fn privileges(&self, db: &mut Db, organization: OrgId) -> Result<Option<Privileges>> {
         Ok(match self {
-            _ if self.is_instance() => Some(Standing::full()),
-            Self::User { id, .. } => Standing::of_user(db, *id, Some(organization))?.remove(&organization),
+            _ if self.is_instance() => Some(Privileges::full()),
+            Self::User { id, .. } => Privileges::of_user(db, *id, Some(organization))?.remove(&organization),
             _ if self.bound().is_some_and(|bound| bound != organization) => None,
-            _ if self.is_check_key() => Some(Standing::default()),
-            _ => Some(Standing::full()),
+            _ if self.is_check_key() => Some(Privileges::default()),
+            _ => Some(Privileges::full()),
         })
     }
 }

@@ -74,7 +74,7 @@ impl Credential {
             Self::Subject { expires_at, .. } if *expires_at <= store::now() => {
                 Err(refused("The identity token has expired."))
             }
-            Self::Subject { key, .. } => User::find(db, OrgId::NONE, key)?
+            Self::Subject { key, .. } => User::find(db, OrgId::INSTANCE, key)?
                 .filter(|user| user.active)
                 .map(|user| Caller::User { id: user.id, key: user.key, instance_admin: user.instance_admin })
                 .ok_or_else(|| refused("No active user has the identity token's subject as their key.")),

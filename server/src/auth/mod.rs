@@ -7,10 +7,10 @@ pub mod sign_in;
 
 mod caller;
 mod credential;
-mod pass;
-mod standing;
+mod privileges;
+mod reader;
 
 pub use caller::Caller;
 pub use credential::{Authenticator, Credential};
-pub use pass::{Guarded, Sight};
-pub use standing::Standing;
+pub use privileges::Privileges;
+pub use reader::{ReadAccess, Readable};

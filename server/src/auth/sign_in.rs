@@ -37,7 +37,7 @@ impl Login {
 
     fn account(&self, db: &mut Db) -> Result<Option<User>> {
         match self {
-            Self::Key(key) => User::find(db, OrgId::NONE, key),
+            Self::Key(key) => User::find(db, OrgId::INSTANCE, key),
             Self::Email(email) => Ok(User::with_emails(db, &[email])?.pop()),
         }
     }

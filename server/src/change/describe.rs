@@ -5,7 +5,7 @@ use grantbook_shared::{Result, name::quoted};
 use serde_json::{Value, json};
 
 use super::{journal::Event, tx::Tx};
-use crate::store::{Id, Key, rows::*};
+use crate::store::{Id, RowKey, rows::*};
 
 pub trait Described: Row {
     /// What it is looked up by.
@@ -83,7 +83,7 @@ described! {
 }
 
 fn name_of<R: Described>(tx: &mut Tx, id: Option<Id>) -> Result<Option<String>> {
-    let row = id.map(|id| R::get(tx.db, Key::global(id))).transpose()?.flatten();
+    let row = id.map(|id| R::get(tx.db, RowKey::global(id))).transpose()?.flatten();
     Ok(row.map(|row| row.subject().to_owned()))
 }
 

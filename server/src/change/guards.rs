@@ -7,18 +7,18 @@ use crate::{
     access::holdings::minus,
     store::{
         Db, Id,
-        closure::Bundle,
-        links::{self, By, Link, Tie},
+        closure::PermissionSource,
+        links::{self, By, Link, LinkKind},
         questions::{self, Owners},
         rows::{Project, Role, Row},
     },
 };
 
 /// Refuses unless the caller holds all that each bundle confers, in its scope.
-pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, stakes: &[(Bundle, Option<Id>)]) -> Result<()> {
-    let Some(ceiling) = &tenant.ceiling else { return Ok(()) };
+pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, stakes: &[(PermissionSource, Option<Id>)]) -> Result<()> {
+    let Some(escalation_limit) = &tenant.escalation_limit else { return Ok(()) };
     for (project, at_stake) in tx.expander.combine(tx.db, stakes)?.0 {
-        let lacking = minus(&at_stake, &ceiling.at(project));
+        let lacking = minus(&at_stake, &escalation_limit.at(project));
         let Some(key) = lacking.ones().filter_map(|id| tx.expander.keys.get(&(id as Id))).min().cloned() else {
             continue;
         };
@@ -34,28 +34,33 @@ pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, stakes: &[(Bundle, Option<Id>
 
 /// The same for all that links could confer, whether or not they count for anyone today.
 pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoIterator<Item = Link>) -> Result<()> {
-    if tenant.ceiling.is_none() {
+    if tenant.escalation_limit.is_none() {
         return Ok(());
     }
-    let (places, mut links): (Vec<Link>, Vec<Link>) = links.into_iter().partition(|link| link.tie == Tie::TeamMember);
+    let (places, mut links): (Vec<Link>, Vec<Link>) =
+        links.into_iter().partition(|link| link.kind == LinkKind::TeamMember);
     let teams: Vec<Id> = places.iter().map(|place| place.held).collect();
-    links.extend(links::find(tx.db, tenant.id, Tie::TeamRole, By::Holder, &teams)?.into_iter().map(|(link, _)| link));
-    let (grants, assignments): (Vec<Link>, Vec<Link>) = links.into_iter().partition(|link| link.tie == Tie::Grant);
+    links.extend(
+        links::find(tx.db, tenant.id, LinkKind::TeamRole, By::Holder, &teams)?.into_iter().map(|(link, _)| link),
+    );
+    let (grants, assignments): (Vec<Link>, Vec<Link>) =
+        links.into_iter().partition(|link| link.kind == LinkKind::Grant);
     let roles = Role::by_id(tx.db, tenant.id, assignments.iter().map(|link| link.held))?;
-    let mut stakes: Vec<_> = grants.iter().map(|grant| (Bundle::Permission(grant.held), grant.project)).collect();
+    let mut stakes: Vec<_> =
+        grants.iter().map(|grant| (PermissionSource::Permission(grant.held), grant.project)).collect();
     for link in assignments {
-        stakes.extend(roles.get(&link.held).map(|role| (Bundle::Set(role.permission_set_id), link.project)));
+        stakes.extend(roles.get(&link.held).map(|role| (PermissionSource::Set(role.permission_set_id), link.project)));
     }
     no_escalation(tx, tenant, &stakes)
 }
 
 /// Refuses a request that takes an organization's last owner, or the last one who can sign in.
 pub fn no_lock_out(db: &mut Db, tenant: &Tenant) -> Result<()> {
-    if tenant.keeps == Owners::Nobody {
+    if tenant.required_owners == Owners::Nobody {
         return Ok(());
     }
     let lacking = match questions::owners(db, tenant.id)? {
-        left if left >= tenant.keeps => return Ok(()),
+        left if left >= tenant.required_owners => return Ok(()),
         Owners::Nobody => "an owner. Make someone else an owner first",
         _ => "an owner who can sign in. First make an owner of someone who has an account",
     };

@@ -10,7 +10,7 @@ use crate::{
     auth::Caller,
     node_id::NodeId,
     store::{
-        Db, Key, OrgId, Time,
+        Db, OrgId, RowKey, Time,
         audit::{self, API_KEY, AuditEntry, COMMAND_LINE, USER, Verb},
         rows::Kind,
     },
@@ -47,7 +47,7 @@ impl Journal {
         };
         let others = event.mentions.iter().map(|(kind, name)| audit::mention(*kind, name));
         self.entries.push(AuditEntry {
-            organization_id: tenant.map_or(OrgId::NONE, |tenant| tenant.id),
+            organization_id: tenant.map_or(OrgId::INSTANCE, |tenant| tenant.id),
             organization_slug: tenant.map(|tenant| tenant.slug.clone()),
             organization_folded: tenant.map(|tenant| fold(&tenant.slug)),
             action: verb.name().to_owned(),
@@ -83,10 +83,11 @@ impl Journal {
         let (actor_kind, actor_id) = match caller {
             Caller::CommandLine => (COMMAND_LINE, None),
             Caller::ConfiguredKey => (API_KEY, None),
-            Caller::Key(key) => {
-                (API_KEY, Some(NodeId::new(Kind::ApiKey, Key::new(caller.bound().unwrap_or(OrgId::NONE), key.id))))
-            }
-            Caller::User { id, .. } => (USER, Some(NodeId::new(Kind::User, Key::global(*id)))),
+            Caller::Key(key) => (
+                API_KEY,
+                Some(NodeId::new(Kind::ApiKey, RowKey::new(caller.bound().unwrap_or(OrgId::INSTANCE), key.id))),
+            ),
+            Caller::User { id, .. } => (USER, Some(NodeId::new(Kind::User, RowKey::global(*id)))),
         };
         let actor_id = actor_id.map(|id| id.to_string());
         let mut streams: HashMap<OrgId, (i64, Time)> = HashMap::new();

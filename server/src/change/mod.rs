@@ -29,7 +29,7 @@ use crate::{
     auth::{Credential, secret::Secret},
     progress::Progress,
     store::{
-        Db, Key, OrgId, Store, Time,
+        Db, OrgId, RowKey, Store, Time,
         rows::{Kind, Row},
         sets, usage,
     },
@@ -80,7 +80,7 @@ impl From<Command> for Request {
 /// The rows that a command was about.
 #[derive(Clone, Debug, Default)]
 pub struct Touched {
-    pub rows: Vec<(Kind, Key)>,
+    pub rows: Vec<(Kind, RowKey)>,
     /// When a token that it issued expires.
     pub expires_at: Option<Time>,
 }
@@ -91,13 +91,13 @@ impl Touched {
     }
 
     /// Adds a row, with the organization that it is in and, for a member, their account.
-    fn and(mut self, kind: Kind, key: Key) -> Self {
+    fn and(mut self, kind: Kind, key: RowKey) -> Self {
         self.rows.push((kind, key));
-        if key.organization != OrgId::NONE {
-            self.rows.push((Kind::Organization, Key::of(key.organization)));
+        if key.organization != OrgId::INSTANCE {
+            self.rows.push((Kind::Organization, RowKey::of(key.organization)));
         }
         if kind == Kind::Member {
-            self.rows.push((Kind::User, Key::global(key.id)));
+            self.rows.push((Kind::User, RowKey::global(key.id)));
         }
         self
     }
@@ -133,13 +133,13 @@ pub async fn submit(store: &Store, credential: Credential, request: Request) -> 
 
 fn carry_out(db: &mut Db, credential: &Credential, request: &Request) -> Result<Outcome> {
     let (outcome, released) = db.transaction(!request.dry_run, |db| {
-        let scope = scope::lock(db, credential, &request.commands)?;
+        let lock = scope::lock(db, credential, &request.commands)?;
         // The credential may have been revoked while the request waited for its lock.
         let caller = credential.identify(db)?;
-        if let scope::Scope::Organization(id) = scope {
+        if let scope::Lock::Organization(id) = lock {
             db.confine(Some(id))?;
         }
-        let mut tx = Tx::new(db, caller, scope, request);
+        let mut tx = Tx::new(db, caller, lock, request);
         let mut steps = Vec::with_capacity(request.commands.len());
         for (index, command) in request.commands.iter().enumerate() {
             let entries = tx.journal.len();

@@ -93,7 +93,7 @@ pub fn save<R: Edited + Described>(tx: &mut Tx, tenant: Option<&Tenant>, drafts:
     let mut new = Vec::new();
     for Draft { before, mut after } in drafts.into_iter().filter(Draft::is_change) {
         after.touch(tx.now);
-        if tenant.is_none_or(|tenant| !tenant.filling) {
+        if tenant.is_none_or(|tenant| !tenant.is_bulk_import) {
             let states = (before.as_ref().map(|row| row.state(tx)).transpose()?, after.state(tx)?);
             tx.journal.record(tenant, describe::event(&after, states.0, Some(states.1)));
         }

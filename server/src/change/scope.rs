@@ -6,14 +6,14 @@ use super::{Command, account::keys};
 use crate::{
     auth::{Caller, Credential},
     store::{
-        Db, Key, OrgId, lock,
+        Db, OrgId, RowKey, lock,
         rows::{Organization, Row},
     },
 };
 
 /// What a transaction has locked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
+pub enum Lock {
     /// Everything.
     Instance,
     /// Only the instance's audit stream, for what no tenant's guards depend on. Tenants go on writing.
@@ -100,7 +100,7 @@ enum Need {
 }
 
 /// Takes the narrowest lock that covers all commands. Nobody gets a lock on what is not theirs.
-pub fn lock(db: &mut Db, credential: &Credential, commands: &[Command]) -> Result<Scope> {
+pub fn lock(db: &mut Db, credential: &Credential, commands: &[Command]) -> Result<Lock> {
     let caller = credential.identify(db)?;
     let mut widest = None;
     for (index, command) in commands.iter().enumerate() {
@@ -121,15 +121,15 @@ pub fn lock(db: &mut Db, credential: &Credential, commands: &[Command]) -> Resul
         });
     }
     match widest {
-        Some(Need::Instance) => lock::instance(db).map(|()| Scope::Instance),
+        Some(Need::Instance) => lock::instance(db).map(|()| Lock::Instance),
         Some(Need::Organization(slug)) => {
             lock::share_instance(db)?;
             let id = OrgId(caller.require_organization(db, Some(&slug)).at(0)?.0.id);
-            lock::organization(db, id).map(|()| Scope::Organization(id))
+            lock::organization(db, id).map(|()| Lock::Organization(id))
         }
         Some(Need::Stream) | None => {
             lock::share_instance(db)?;
-            lock::instance_stream(db).map(|()| Scope::Stream)
+            lock::instance_stream(db).map(|()| Lock::Stream)
         }
     }
 }
@@ -141,7 +141,7 @@ fn need(db: &mut Db, caller: &Caller, reach: Reach) -> Result<Need> {
         Reach::Organization(slug) => Need::Organization(caller.slug(slug)?.to_owned()),
         Reach::Key(id) => {
             let organization = keys::find(db, caller, id)?.organization_id;
-            let organization = organization.map(|id| Organization::get(db, Key::of(id))).transpose()?.flatten();
+            let organization = organization.map(|id| Organization::get(db, RowKey::of(id))).transpose()?.flatten();
             organization.map_or(Need::Instance, |organization| Need::Organization(organization.slug))
         }
     })

@@ -4,16 +4,16 @@ use std::{collections::HashMap, rc::Rc};
 
 use grantbook_shared::{Code, Privilege, Result, error::Blame};
 
-use super::{Outcome, Request, Step, account::keys, guards, journal::Journal, save::Index, scope::Scope};
+use super::{Outcome, Request, Step, account::keys, guards, journal::Journal, save::Index, scope::Lock};
 use crate::{
     access::{
         holdings::{Expander, Holdings},
         impact::{EndedKey, Impact, Tracker},
     },
-    auth::{Caller, Standing},
+    auth::{Caller, Privileges},
     progress::Progress,
     store::{
-        self, Db, Id, Key, OrgId, Time,
+        self, Db, Id, OrgId, RowKey, Time,
         questions::{self, Owners},
         rows::{Kind, Named, Organization, Permission, Row, distinct},
         sets::{self, Permissions},
@@ -25,22 +25,22 @@ use crate::{
 pub struct Tenant {
     pub id: OrgId,
     pub slug: String,
-    pub standing: Standing,
+    pub privileges: Privileges,
     /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
-    pub ceiling: Option<Holdings>,
+    pub escalation_limit: Option<Holdings>,
     /// The least that the caller must leave it.
-    pub keeps: Owners,
+    pub required_owners: Owners,
     /// An import is filling this new organization, and records that in one audit entry.
-    pub filling: bool,
+    pub is_bulk_import: bool,
 }
 
 impl Tenant {
-    pub fn key(&self, id: Id) -> Key {
-        Key::new(self.id, id)
+    pub fn key(&self, id: Id) -> RowKey {
+        RowKey::new(self.id, id)
     }
 
     pub fn require(&self, privilege: Privilege) -> Result<()> {
-        if self.standing.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
+        if self.privileges.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
     }
 
     pub fn lacks(privilege: Privilege) -> grantbook_shared::Error {
@@ -59,7 +59,7 @@ pub struct Tx<'t, 'c> {
     pub ended_keys: Vec<EndedKey>,
     pub progress: Progress,
     pub notes: Vec<String>,
-    scope: Scope,
+    lock: Lock,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
     /// For each tenant, the highest id that is stored and the highest that was given out.
@@ -70,7 +70,7 @@ pub struct Tx<'t, 'c> {
 }
 
 impl<'t, 'c> Tx<'t, 'c> {
-    pub fn new(db: &'t mut Db<'c>, caller: Caller, scope: Scope, request: &Request) -> Self {
+    pub fn new(db: &'t mut Db<'c>, caller: Caller, lock: Lock, request: &Request) -> Self {
         Self {
             db,
             caller,
@@ -80,7 +80,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             released: Vec::new(),
             ended_keys: Vec::new(),
             notes: Vec::new(),
-            scope,
+            lock,
             progress: request.progress.clone(),
             tracker: request.with_impact.then(Tracker::default),
             tenants: HashMap::new(),
@@ -95,7 +95,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     pub fn tenant(&mut self, slug: &Option<String>) -> Result<Rc<Tenant>> {
         let slug = self.caller.slug(slug.as_deref())?.to_owned();
         let missing = || Kind::Organization.missing(&slug).on("organization");
-        let organization = Organization::find(self.db, OrgId::NONE, &slug)?.ok_or_else(missing)?;
+        let organization = Organization::find(self.db, OrgId::INSTANCE, &slug)?.ok_or_else(missing)?;
         self.open(&organization)?.ok_or_else(missing)
     }
 
@@ -103,7 +103,7 @@ impl<'t, 'c> Tx<'t, 'c> {
         if let Some(tenant) = self.tenants.get(&id) {
             return Ok(tenant.clone());
         }
-        let organization = Organization::get(self.db, Key::of(id))?;
+        let organization = Organization::get(self.db, RowKey::of(id))?;
         let tenant = organization.map(|organization| self.open(&organization)).transpose()?.flatten();
         tenant.ok_or_else(|| Code::NotFound.because("The organization is gone."))
     }
@@ -113,29 +113,42 @@ impl<'t, 'c> Tx<'t, 'c> {
         if let Some(tenant) = self.tenants.get(&id) {
             return Ok(Some(tenant.clone()));
         }
-        let Some(standing) = self.caller.standing(self.db, id)? else { return Ok(None) };
-        if ![Scope::Instance, Scope::Organization(id)].contains(&self.scope) {
+        let Some(privileges) = self.caller.privileges(self.db, id)? else { return Ok(None) };
+        if ![Lock::Instance, Lock::Organization(id)].contains(&self.lock) {
             return Err(Code::Internal.because("A change reached an organization that it had not locked."));
         }
-        let ceiling = match self.caller.user() {
-            Some((user, _)) if !standing.has(Privilege::ManageOrganization) => {
-                Some(self.expander.holdings(self.db, &[Key::new(id, user)])?.into_values().next().unwrap_or_default())
-            }
+        let escalation_limit = match self.caller.user() {
+            Some((user, _)) if !privileges.has(Privilege::ManageOrganization) => Some(
+                self.expander.holdings(self.db, &[RowKey::new(id, user)])?.into_values().next().unwrap_or_default(),
+            ),
             _ => None,
         };
-        let keeps = if self.caller.is_instance() { Owners::Nobody } else { questions::owners(self.db, id)? };
+        let required_owners = if self.caller.is_instance() { Owners::Nobody } else { questions::owners(self.db, id)? };
         let slug = organization.slug.clone();
-        Ok(Some(self.enter(Tenant { id, slug, standing, ceiling, keeps, filling: false }, organization.last_id)))
+        Ok(Some(self.enter(
+            Tenant { id, slug, privileges, escalation_limit, required_owners, is_bulk_import: false },
+            organization.last_id,
+        )))
     }
 
     /// The handle of an organization that this transaction created, which nobody else can see yet.
-    pub fn new_tenant(&mut self, organization: &Organization, filling: bool) -> Rc<Tenant> {
+    pub fn new_tenant(&mut self, organization: &Organization, is_bulk_import: bool) -> Rc<Tenant> {
         let (id, slug) = (OrgId(organization.id), organization.slug.clone());
-        self.enter(Tenant { id, slug, standing: Standing::full(), ceiling: None, keeps: Owners::Nobody, filling }, 0)
+        self.enter(
+            Tenant {
+                id,
+                slug,
+                privileges: Privileges::full(),
+                escalation_limit: None,
+                required_owners: Owners::Nobody,
+                is_bulk_import,
+            },
+            0,
+        )
     }
 
     /// Ends the filling of a new organization: later commands open it as any other.
-    pub fn filled(&mut self, tenant: &Tenant) {
+    pub fn end_bulk_import(&mut self, tenant: &Tenant) {
         self.tenants.remove(&tenant.id);
     }
 
@@ -151,7 +164,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     }
 
     /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.
-    pub fn watch(&mut self, members: impl FnOnce(&mut Db) -> Result<Vec<Key>>) -> Result<()> {
+    pub fn watch(&mut self, members: impl FnOnce(&mut Db) -> Result<Vec<RowKey>>) -> Result<()> {
         let Some(tracker) = &mut self.tracker else { return Ok(()) };
         let members = members(self.db)?;
         tracker.watch(self.db, &mut self.expander, &members)
@@ -160,7 +173,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     /// Looks keys up in one go, for [`Self::permission_id`].
     pub fn learn_permissions<'a>(&mut self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
         let new = keys.into_iter().filter(|&key| !self.permission_ids.contains_key(key));
-        let found = Index::<Permission>::load(self.db, OrgId::NONE, new)?;
+        let found = Index::<Permission>::load(self.db, OrgId::INSTANCE, new)?;
         self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
         Ok(())
     }
@@ -233,15 +246,15 @@ impl<'t, 'c> Tx<'t, 'c> {
 
     /// Runs what must hold for the request as a whole. Returns its outcome and the sets that it released.
     pub fn finish(mut self, steps: Vec<Step>, with_plan: bool) -> Result<(Outcome, Vec<Id>)> {
-        let may_see_people = self.tenants.values().all(|tenant| tenant.standing.has(Privilege::ViewAccess));
+        let may_see_people = self.tenants.values().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
         if self.journal.len() > 0 {
             for tenant in self.tenants.values() {
                 guards::no_lock_out(self.db, tenant)?;
             }
-            match self.scope {
-                Scope::Instance => keys::end_those_of_former_owners(&mut self, None)?,
-                Scope::Organization(id) => keys::end_those_of_former_owners(&mut self, Some(id))?,
-                Scope::Stream => {}
+            match self.lock {
+                Lock::Instance => keys::end_those_of_former_owners(&mut self, None)?,
+                Lock::Organization(id) => keys::end_those_of_former_owners(&mut self, Some(id))?,
+                Lock::Stream => {}
             }
         }
         for (&organization, &(stored, last)) in &self.last_ids {

@@ -13,7 +13,7 @@ use super::{Database, demo, recover, say};
 use crate::{
     auth::{Authenticator, Credential, oidc::Issuer, secret},
     change::{self, Command, Request},
-    engine::Engine,
+    executor::Executor,
     http,
     store::{CONNECTION_LIFETIME, Store, credentials},
 };
@@ -70,7 +70,7 @@ impl Serve {
             origins: self.cors_origin.iter().map(|origin| http::Settings::origin(origin)).collect::<Result<_>>()?,
             graphiql_folder: self.graphiql_folder,
         };
-        settings.check()?;
+        settings.validate()?;
         // Listening comes first: a start that fails must not use up credentials that are printed only once.
         let (listener, url) = listen(&self.listen).await?;
         let store =
@@ -85,9 +85,10 @@ impl Serve {
         if admin_key.is_none() {
             first_key(&store).await?;
         }
-        let engine = Engine::new(self.max_requests.into(), Duration::from_secs(self.timeout.into()))?;
+        let executor = Executor::new(self.max_requests.into(), Duration::from_secs(self.timeout.into()))?;
         let served =
-            tokio::task::spawn_blocking(move || http::serve(listener.into_std()?, store, engine, settings, stop)).await;
+            tokio::task::spawn_blocking(move || http::serve(listener.into_std()?, store, executor, settings, stop))
+                .await;
         served.map_err(std::io::Error::other).flatten().map_err(|failure| Code::Internal.because(failure.to_string()))
     }
 }

@@ -7,11 +7,11 @@ use chrono::{DateTime, Utc};
 use grantbook_shared::{Result, input::ApiKeyLevel};
 
 use super::{
-    Nullable, catalog::Profile, date, member::Member, nullable, organization::Organization, siblings::Entity, sight,
+    Nullable, batch::Entity, catalog::Profile, date, member::Member, nullable, organization::Organization, read_access,
 };
 use crate::{
-    auth::{Caller, Sight},
-    store::{Key, lists, rows},
+    auth::{Caller, ReadAccess},
+    store::{RowKey, lists, rows},
 };
 
 entity! {
@@ -30,9 +30,9 @@ entity! {
         /// The profiles of the roles that they hold anywhere, by key. Only they and instance callers see these.
         profiles: Profile = lists::profiles_of_user();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may edit, deactivate and delete the account.
-        viewer_can_update = sight.caller.is_instance();
+        viewer_can_update = access.caller.is_instance();
     }
     more {
         /// The account's unique email address.
@@ -58,8 +58,8 @@ entity! {
         /// The profile that they have chosen to act as.
         async fn active_profile(&self, ctx: &Context<'_>) -> Nullable<Profile> {
             nullable(async {
-                let profile = self.follow(ctx, |user| user.active_profile_id.map(Key::global)).await?;
-                Ok(if sight(ctx).await?.knows_account(self.0.id) { profile } else { None })
+                let profile = self.follow(ctx, |user| user.active_profile_id.map(RowKey::global)).await?;
+                Ok(if read_access(ctx).await?.knows_account(self.0.id) { profile } else { None })
             })
             .await
         }
@@ -78,7 +78,7 @@ entity! {
 
 impl User {
     async fn private<T>(&self, ctx: &Context<'_>, value: fn(&rows::User) -> Option<T>) -> Nullable<T> {
-        nullable(async { Ok(sight(ctx).await?.knows_account(self.0.id).then(|| value(&self.0)).flatten()) }).await
+        nullable(async { Ok(read_access(ctx).await?.knows_account(self.0.id).then(|| value(&self.0)).flatten()) }).await
     }
 }
 
@@ -99,11 +99,11 @@ entity! {
     }
     references {
         /// The organization that it is bound to. Null means instance-wide.
-        organization: Organization = it.organization_id.map(Key::of);
+        organization: Organization = it.organization_id.map(RowKey::of);
         /// The owner that it descends from. It ends when they stop being one.
-        owner: User = it.owner_id.map(Key::global);
+        owner: User = it.owner_id.map(RowKey::global);
         /// The bound key that made it. It ends with that key.
-        parent: ApiKey = it.organization_id.zip(it.parent_id).map(|(organization, id)| Key::new(organization, id));
+        parent: ApiKey = it.organization_id.zip(it.parent_id).map(|(organization, id)| RowKey::new(organization, id));
     }
 }
 
@@ -122,7 +122,7 @@ pub enum CallerType {
     CommandLine,
 }
 
-pub struct Viewer(pub Arc<Sight>);
+pub struct Viewer(pub Arc<ReadAccess>);
 
 /// The caller.
 #[Object]
@@ -145,12 +145,12 @@ impl Viewer {
 
     /// The signed-in user.
     async fn user(&self) -> Nullable<User> {
-        nullable(self.own(self.0.caller.user().map(|(id, _)| Key::global(id)))).await
+        nullable(self.own(self.0.caller.user().map(|(id, _)| RowKey::global(id)))).await
     }
 
     /// The organization that the API key is bound to.
     async fn organization(&self) -> Nullable<Organization> {
-        nullable(self.own(self.0.caller.bound().map(Key::of))).await
+        nullable(self.own(self.0.caller.bound().map(RowKey::of))).await
     }
 
     /// Whether this is an instance caller, who creates organizations and edits the catalog and accounts.
@@ -160,7 +160,7 @@ impl Viewer {
 }
 
 impl Viewer {
-    async fn own<E: Entity>(&self, key: Option<Key>) -> Result<Option<E>> {
+    async fn own<E: Entity>(&self, key: Option<RowKey>) -> Result<Option<E>> {
         Ok(E::one(self.0.follow(key.into_iter().collect()).await?.pop()))
     }
 }

@@ -5,15 +5,15 @@ use chrono::{DateTime, Utc};
 
 use super::{
     Nullable,
+    batch::Entity,
     catalog::Permission,
     date,
     member::Member,
     organization::{Organization, Project},
     role::Role,
-    siblings::Entity,
     team::Team,
 };
-use crate::store::{Key, rows};
+use crate::store::{RowKey, rows};
 
 /// Declares the object for a row that has a scope.
 macro_rules! scoped {
@@ -26,16 +26,16 @@ macro_rules! scoped {
             }
             parents {
                 /// The organization that it belongs to.
-                organization: Organization = Key::of($it.organization_id);
+                organization: Organization = RowKey::of($it.organization_id);
                 $($parents)*
             }
             references {
                 /// The only project that it counts on. Null means the organization and all its projects.
-                project: Project = $it.project_id.map(|id| Key::new($it.organization_id, id));
+                project: Project = $it.project_id.map(|id| RowKey::new($it.organization_id, id));
             }
-            abilities |sight| {
+            abilities |access| {
                 /// Whether the caller manages assignments in its scope. A guard may still refuse, as a dry run shows.
-                viewer_can_revoke = sight.standing($it.organization_id).assigns_on($it.project_id);
+                viewer_can_revoke = access.privileges($it.organization_id).assigns_on($it.project_id);
             }
         }
     };
@@ -45,9 +45,9 @@ scoped! {
     /// A role given to a member.
     UserRoleAssignment |it| {
         /// Who has the role.
-        member: Member = Key::new(it.organization_id, it.user_id);
+        member: Member = RowKey::new(it.organization_id, it.user_id);
         /// The role.
-        role: Role = Key::new(it.organization_id, it.role_id);
+        role: Role = RowKey::new(it.organization_id, it.role_id);
     }
 }
 
@@ -55,9 +55,9 @@ scoped! {
     /// A role given to a team, and so to each of its members.
     TeamRoleAssignment |it| {
         /// The team that has the role.
-        team: Team = Key::new(it.organization_id, it.team_id);
+        team: Team = RowKey::new(it.organization_id, it.team_id);
         /// The role.
-        role: Role = Key::new(it.organization_id, it.role_id);
+        role: Role = RowKey::new(it.organization_id, it.role_id);
     }
 }
 
@@ -65,9 +65,9 @@ scoped! {
     /// A permission given to a member without a role.
     DirectGrant |it| {
         /// Who has the permission.
-        member: Member = Key::new(it.organization_id, it.user_id);
+        member: Member = RowKey::new(it.organization_id, it.user_id);
         /// The permission.
-        permission: Permission = Key::global(it.permission_id);
+        permission: Permission = RowKey::global(it.permission_id);
     }
 }
 

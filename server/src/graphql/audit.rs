@@ -8,11 +8,11 @@ use serde_json::Value;
 use super::{
     account::CallerType,
     connection::{Connection, Paging},
-    date, sight,
+    date, read_access,
 };
 use crate::store::{
-    Key, OrgId, audit,
-    listing::{Audience, Listing},
+    OrgId, RowKey, audit,
+    listing::{Listing, Visibility},
     lists,
     rows::{self, Kind},
 };
@@ -158,18 +158,18 @@ pub struct AuditFilter {
 }
 
 pub async fn log(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Result<Connection<AuditEntry>> {
-    let sight = sight(ctx).await?;
-    let pass = sight.pass::<audit::AuditEntry>();
-    pass.require(Key::default(), Audience::Usual)?;
-    let (mut stream, mut slug) = (sight.caller.bound(), None);
+    let access = read_access(ctx).await?;
+    let reader = access.reader::<audit::AuditEntry>();
+    reader.require(RowKey::default(), Visibility::ByPrivilege)?;
+    let (mut stream, mut slug) = (access.caller.bound(), None);
     if let Some(name) = filter.organization {
-        let organization = sight.pass::<rows::Organization>().first(Listing::all().named(&name)).await?;
-        match organization.filter(|_| !(sight.caller.is_instance() && filter.include_deleted == Some(true))) {
+        let organization = access.reader::<rows::Organization>().first(Listing::all().named(&name)).await?;
+        match organization.filter(|_| !(access.caller.is_instance() && filter.include_deleted == Some(true))) {
             Some(organization) => {
                 stream = Some(OrgId(organization.id));
-                pass.require(Key::of(OrgId(organization.id)), Audience::Usual)?;
+                reader.require(RowKey::of(OrgId(organization.id)), Visibility::ByPrivilege)?;
             }
-            None if sight.caller.is_instance() => slug = Some(name),
+            None if access.caller.is_instance() => slug = Some(name),
             None => return Err(Kind::Organization.missing(&name).on("organization")),
         }
     }

@@ -8,7 +8,7 @@ use super::{
     date,
     role::{Role, RoleTemplate},
 };
-use crate::store::{Key, lists, rows};
+use crate::store::{RowKey, lists, rows};
 
 entity! {
     /// What a permission is about. It exists for as long as a permission has it.
@@ -59,9 +59,9 @@ entity! {
     }
     parents {
         /// Its resource.
-        resource: Resource = Key::global(it.resource_id);
+        resource: Resource = RowKey::global(it.resource_id);
         /// Its action.
-        action: Action = Key::global(it.action_id);
+        action: Action = RowKey::global(it.action_id);
     }
     lists {
         /// The permissions that it implies directly, by key.
@@ -81,9 +81,9 @@ entity! {
         /// Its direct grants, in the organizations that the caller may see.
         grants: DirectGrant = lists::grants_of_permission();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may edit and delete it.
-        viewer_can_update = sight.caller.is_instance() && !it.is_built_in();
+        viewer_can_update = access.caller.is_instance() && !it.is_built_in();
     }
 }
 
@@ -96,9 +96,9 @@ entity! {
     }
     parents {
         /// The stronger permission.
-        permission: Permission = Key::global(it.permission_id);
+        permission: Permission = RowKey::global(it.permission_id);
         /// The permission that comes with it.
-        implies: Permission = Key::global(it.implied_id);
+        implies: Permission = RowKey::global(it.implied_id);
     }
 }
 
@@ -123,9 +123,9 @@ entity! {
         /// Its templates.
         role_templates: RoleTemplate = lists::by_profile();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may edit and delete it.
-        viewer_can_update = sight.caller.is_instance();
+        viewer_can_update = access.caller.is_instance();
     }
 }
 

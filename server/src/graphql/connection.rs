@@ -3,13 +3,13 @@
 use std::{borrow::Cow, collections::HashMap, sync::Arc};
 
 use async_graphql::{Context, Object, OutputType, SimpleObject, TypeName};
-use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
+use base64::{Engine as _, engine::general_purpose::URL_SAFE_NO_PAD};
 use grantbook_shared::{Code, Result, limits};
 
-use super::{siblings::Entity, sight};
+use super::{batch::Entity, read_access};
 use crate::store::{
-    Key, OrgId,
-    listing::{Audience, Listing},
+    OrgId, RowKey,
+    listing::{Listing, Visibility},
     page::{Page, Position, Window},
 };
 
@@ -25,7 +25,7 @@ const SEARCH_WORDS: usize = 16;
 
 impl Paging {
     /// What to load for the list that this field is and that hangs from `parent`: only what the query selects.
-    pub fn window(&self, ctx: &Context<'_>, parent: Key) -> Result<Window> {
+    pub fn window(&self, ctx: &Context<'_>, parent: RowKey) -> Result<Window> {
         let first = match self.first.map(usize::try_from) {
             None => limits::DEFAULT_PAGE,
             Some(Ok(first)) if first <= limits::PAGE => first,
@@ -52,18 +52,18 @@ impl Paging {
 /// The field, the parent's key, and the position.
 type Cursor<'a> = (Cow<'a, str>, [i64; 2], Cow<'a, str>, [i64; 2]);
 
-fn encode(ctx: &Context<'_>, parent: Key, Position { sort, key }: &Position) -> String {
+fn encode(ctx: &Context<'_>, parent: RowKey, Position { sort, key }: &Position) -> String {
     let cursor: Cursor =
         (ctx.field().name().into(), [parent.organization.0, parent.id], sort.into(), [key.organization.0, key.id]);
     URL_SAFE_NO_PAD.encode(serde_json::to_vec(&cursor).unwrap_or_default())
 }
 
 /// A cursor is only a position: which rows there are to page through never depends on it.
-fn decode(ctx: &Context<'_>, parent: Key, cursor: &str) -> Option<Position> {
+fn decode(ctx: &Context<'_>, parent: RowKey, cursor: &str) -> Option<Position> {
     let (field, owner, sort, [organization, id]): Cursor =
         serde_json::from_slice(&URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
     (field == ctx.field().name() && owner == [parent.organization.0, parent.id])
-        .then(|| Position { sort: sort.into_owned(), key: Key::new(OrgId(organization), id) })
+        .then(|| Position { sort: sort.into_owned(), key: RowKey::new(OrgId(organization), id) })
 }
 
 /// Where a page lies in its list.
@@ -155,7 +155,7 @@ impl<T> Connection<T> {
     pub fn new<R>(
         ctx: &Context<'_>,
         paging: &Paging,
-        parent: Key,
+        parent: RowKey,
         page: &Page<R>,
         nodes: impl Iterator<Item = T>,
     ) -> Self {
@@ -176,22 +176,22 @@ impl<T> Connection<T> {
     where
         I: Iterator<Item = T>,
     {
-        let window = paging.window(ctx, Key::default())?;
+        let window = paging.window(ctx, RowKey::default())?;
         let start = window.after.and_then(|position| usize::try_from(position.key.id).ok()).unwrap_or(0).min(total);
         let end = total.min(start + window.first.unwrap_or(0));
-        let position = |index: usize| Position { sort: String::new(), key: Key::global(index as i64 + 1) };
+        let position = |index: usize| Position { sort: String::new(), key: RowKey::global(index as i64 + 1) };
         let page = Page {
             rows: (start..end).map(|index| (position(index), ())).collect(),
             has_more: end < total,
             total: total as i64,
         };
-        Ok(Self::new(ctx, paging, Key::default(), &page, from(start)))
+        Ok(Self::new(ctx, paging, RowKey::default(), &page, from(start)))
     }
 }
 
 impl<E: Entity> Connection<E> {
     /// A connection for each parent. The objects of all of them are siblings.
-    pub fn all(ctx: &Context<'_>, paging: &Paging, pages: HashMap<Key, Page<E::Row>>) -> HashMap<Key, Self> {
+    pub fn all(ctx: &Context<'_>, paging: &Paging, pages: HashMap<RowKey, Page<E::Row>>) -> HashMap<RowKey, Self> {
         let rows = pages.values().flat_map(|page| page.rows.iter().map(|(_, row)| row.clone()));
         let mut nodes = E::all(rows.collect()).into_iter();
         pages.iter().map(|(&parent, page)| (parent, Self::new(ctx, paging, parent, page, nodes.by_ref()))).collect()
@@ -199,14 +199,14 @@ impl<E: Entity> Connection<E> {
 
     pub fn of(ctx: &Context<'_>, paging: &Paging, page: Page<E::Row>) -> Self {
         let nodes = E::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
-        Self::new(ctx, paging, Key::default(), &page, nodes.into_iter())
+        Self::new(ctx, paging, RowKey::default(), &page, nodes.into_iter())
     }
 
     /// A page of a list that hangs from nothing.
     pub async fn root(ctx: &Context<'_>, listing: Listing<E::Row>, paging: Paging) -> Result<Self> {
-        let pass = sight(ctx).await?.pass::<E::Row>();
-        pass.require(Key::default(), Audience::Usual)?;
-        let pages = pass.pages(listing, &[Key::default()], paging.window(ctx, Key::default())?).await?;
+        let reader = read_access(ctx).await?.reader::<E::Row>();
+        reader.require(RowKey::default(), Visibility::ByPrivilege)?;
+        let pages = reader.pages(listing, &[RowKey::default()], paging.window(ctx, RowKey::default())?).await?;
         Ok(Self::of(ctx, &paging, pages.into_values().next().unwrap_or_default()))
     }
 }

@@ -41,22 +41,22 @@ macro_rules! entity {
         $(parents { $($(#[$parent_doc:meta])* $parent:ident: $parent_type:ident = $parent_key:expr;)* })?
         $(references { $($(#[$other_doc:meta])* $other:ident: $other_type:ident = $other_key:expr;)* })?
         $(lists { $($lists:tt)* })?
-        $(abilities |$sight:ident| { $($(#[$ability_doc:meta])* $ability:ident = $able:expr;)* })?
+        $(abilities |$access:ident| { $($(#[$ability_doc:meta])* $ability:ident = $able:expr;)* })?
         $(more { $($more:tt)* })?
     ) => {
         #[derive(Clone)]
-        pub struct $name(pub $crate::graphql::siblings::Sibling<$row>);
+        pub struct $name(pub $crate::graphql::batch::Batched<$row>);
 
-        impl $crate::graphql::siblings::Entity for $name {
+        impl $crate::graphql::batch::Entity for $name {
             type Row = $row;
 
             fn all(rows: Vec<$row>) -> Vec<Self> {
-                $crate::graphql::siblings::Sibling::all(rows).map(Self).collect()
+                $crate::graphql::batch::Batched::all(rows).map(Self).collect()
             }
         }
 
         impl std::ops::Deref for $name {
-            type Target = $crate::graphql::siblings::Sibling<$row>;
+            type Target = $crate::graphql::batch::Batched<$row>;
 
             fn deref(&self) -> &Self::Target {
                 &self.0
@@ -96,7 +96,7 @@ macro_rules! entity {
             $($(
                 $(#[$ability_doc])*
                 async fn $ability(&self, ctx: &async_graphql::Context<'_>) -> grantbook_shared::Result<bool> {
-                    let ($it, $sight) = (&*self.0, $crate::graphql::sight(ctx).await?);
+                    let ($it, $access) = (&*self.0, $crate::graphql::read_access(ctx).await?);
                     let _ = $it;
                     Ok($able)
                 }

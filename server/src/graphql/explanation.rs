@@ -7,21 +7,21 @@ use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use super::{
     Nullable,
     account::User,
+    batch::Entity,
     catalog::{Permission, Profile},
     connection::{Connection, PageInfo},
     member::Member,
     nullable,
     organization::Project,
+    read_access,
     role::Role,
-    siblings::Entity,
-    sight,
     team::Team,
 };
 use crate::{
-    access::{explain, paths::Trails},
+    access::{explain, paths::ExplainedPaths},
     store::{
-        Id, Key,
-        listing::Audience,
+        Id, RowKey,
+        listing::Visibility,
         questions::Path,
         rows::{self, Kind, Row},
     },
@@ -59,20 +59,20 @@ pub struct AccessPath {
 
 impl AccessPath {
     /// The paths by the user or the permission that `group` picks.
-    pub fn grouped(found: Trails, group: fn(&Path) -> Id) -> HashMap<Id, Vec<Self>> {
+    pub fn grouped(found: ExplainedPaths, group: fn(&Path) -> Id) -> HashMap<Id, Vec<Self>> {
         let mut groups: HashMap<Id, Vec<Self>> = HashMap::new();
-        let ids: Vec<Id> = found.trails.iter().map(|trail| group(&trail.path)).collect();
+        let ids: Vec<Id> = found.paths.iter().map(|found_path| group(&found_path.path)).collect();
         ids.into_iter().zip(Self::all(found)).for_each(|(id, path)| groups.entry(id).or_default().push(path));
         groups
     }
 
-    fn all(found: Trails) -> Vec<Self> {
+    fn all(found: ExplainedPaths) -> Vec<Self> {
         let (teams, roles, projects) =
             (Team::by_key(found.teams), Role::by_key(found.roles), Project::by_key(found.projects));
         let (profiles, permissions) = (Profile::by_key(found.profiles), Permission::by_key(found.permissions));
-        let paths = found.trails.iter().map(|trail| {
-            let (path, source) = (&trail.path, trail.source());
-            let local = |id: Option<Id>| id.map(|id| Key::new(path.organization, id));
+        let paths = found.paths.iter().map(|found_path| {
+            let (path, source) = (&found_path.path, found_path.source());
+            let local = |id: Option<Id>| id.map(|id| RowKey::new(path.organization, id));
             Self {
                 kind: match source.kind {
                     Kind::UserRoleAssignment => PathKind::UserRole,
@@ -82,9 +82,13 @@ impl AccessPath {
                 source_id: source.into(),
                 team: local(path.team).and_then(|key| teams.get(&key).cloned()),
                 role: local(path.role).and_then(|key| roles.get(&key).cloned()),
-                profile: path.profile.and_then(|id| profiles.get(&Key::global(id)).cloned()),
+                profile: path.profile.and_then(|id| profiles.get(&RowKey::global(id)).cloned()),
                 project: local(path.project).and_then(|key| projects.get(&key).cloned()),
-                chain: trail.chain.iter().filter_map(|&id| permissions.get(&Key::global(id)).cloned()).collect(),
+                chain: found_path
+                    .chain
+                    .iter()
+                    .filter_map(|&id| permissions.get(&RowKey::global(id)).cloned())
+                    .collect(),
             }
         });
         paths.collect()
@@ -127,8 +131,8 @@ pub struct Explanation {
 }
 
 impl From<explain::Explanation> for Explanation {
-    fn from(explain::Explanation { denial, trails }: explain::Explanation) -> Self {
-        let found = AccessPath::all(trails);
+    fn from(explain::Explanation { denial, explained }: explain::Explanation) -> Self {
+        let found = AccessPath::all(explained);
         let (paths, near_misses) = if denial.is_none() { (found, Vec::new()) } else { (Vec::new(), found) };
         Self { allowed: denial.is_none(), paths, reason: denial.map(Into::into), near_misses }
     }
@@ -169,7 +173,9 @@ impl HolderEdge<'_> {
     /// The holder as the organization knows them. A `CHECK` key may not see this.
     async fn member(&self, ctx: &Context<'_>) -> Nullable<&Member> {
         let member = self.1.member.as_ref()?;
-        let allowed = async { sight(ctx).await?.pass::<rows::Member>().require(Row::key(&*member.0), Audience::Usual) };
+        let allowed = async {
+            read_access(ctx).await?.reader::<rows::Member>().require(Row::key(&*member.0), Visibility::ByPrivilege)
+        };
         nullable(async { allowed.await.map(|()| Some(member)) }).await
     }
 

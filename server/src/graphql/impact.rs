@@ -8,7 +8,7 @@ use super::{
     connection::{Connection, Paging},
 };
 use crate::{
-    access::impact::{self, Effect, EndedKey, Shift},
+    access::impact::{self, Effect, EndedKey, MemberImpact},
     node_id::NodeId,
 };
 
@@ -155,24 +155,24 @@ impl Impact {
                 Code::Forbidden.because(format!("Seeing who is affected needs {}.", Privilege::ViewAccess.key()))
             );
         }
-        let size = |shift: &Shift| shift.permissions.count_ones(..);
+        let size = |change: &MemberImpact| change.permissions.count_ones(..);
         Connection::computed(ctx, &paging, self.impact.of(effect).map(size).sum(), |mut start| {
-            let mut shifts = self.impact.of(effect).peekable();
-            while let Some(passed) = shifts.next_if(|shift| size(shift) <= start) {
+            let mut changes = self.impact.of(effect).peekable();
+            while let Some(passed) = changes.next_if(|change| size(change) <= start) {
                 start -= size(passed);
             }
-            shifts.flat_map(|shift| self.spell_out(shift)).skip(start)
+            changes.flat_map(|change| self.spell_out(change)).skip(start)
         })
     }
 
-    fn spell_out(&self, shift: &Shift) -> impl Iterator<Item = AccessChange> {
-        self.impact.sorted(&shift.permissions).into_iter().map(move |(key, id)| AccessChange {
-            user: shift.member.user_key.clone(),
-            display_name: shift.member.display_name().to_owned(),
+    fn spell_out(&self, change: &MemberImpact) -> impl Iterator<Item = AccessChange> {
+        self.impact.sorted(&change.permissions).into_iter().map(move |(key, id)| AccessChange {
+            user: change.member.user_key.clone(),
+            display_name: change.member.display_name().to_owned(),
             permission: key.to_owned(),
-            organization: shift.organization.to_string(),
-            project: shift.project.clone(),
-            except_projects: shift
+            organization: change.organization.to_string(),
+            project: change.project.clone(),
+            except_projects: change
                 .except
                 .iter()
                 .filter(|(_, kept)| kept.contains(id))

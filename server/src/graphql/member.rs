@@ -10,7 +10,7 @@ use super::{
     role::Role,
     team::Team,
 };
-use crate::store::{Key, lists, rows};
+use crate::store::{RowKey, lists, rows};
 
 entity! {
     /// A user in one organization, as that organization knows them.
@@ -35,9 +35,9 @@ entity! {
     }
     parents {
         /// The organization.
-        organization: Organization = Key::of(it.organization_id);
+        organization: Organization = RowKey::of(it.organization_id);
         /// The account.
-        user: User = Key::global(it.user_id);
+        user: User = RowKey::global(it.user_id);
     }
     lists {
         /// Their teams, by slug.
@@ -53,8 +53,8 @@ entity! {
         /// The profiles of the roles that they hold in this organization, by key.
         profiles: Profile = lists::profiles_of_member();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller manages members. The escalation guard may still refuse a change, as a dry run shows.
-        viewer_can_update = sight.holds(it.organization_id, ManageMembers);
+        viewer_can_update = access.holds(it.organization_id, ManageMembers);
     }
 }

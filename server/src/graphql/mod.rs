@@ -6,6 +6,7 @@ mod entity;
 mod account;
 mod assignment;
 mod audit;
+mod batch;
 mod catalog;
 mod connection;
 mod explanation;
@@ -18,7 +19,6 @@ mod payload;
 mod query;
 mod questions;
 mod role;
-mod siblings;
 mod subscription;
 mod team;
 
@@ -28,7 +28,7 @@ use async_graphql::{Context, SDLExportOptions, SchemaBuilder};
 use chrono::{DateTime, Utc};
 use grantbook_shared::{Code, Error, Result, limits::NESTING};
 
-use crate::{auth::Sight, session::Session, store::Time};
+use crate::{auth::ReadAccess, session::Session, store::Time};
 
 pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, subscription::Subscription>;
 
@@ -47,8 +47,8 @@ fn session<'a>(ctx: &Context<'a>) -> Result<&'a Session> {
     ctx.data_opt().ok_or_else(|| Code::Internal.because("The request has no session."))
 }
 
-async fn sight(ctx: &Context<'_>) -> Result<Arc<Sight>> {
-    session(ctx)?.sight().await
+async fn read_access(ctx: &Context<'_>) -> Result<Arc<ReadAccess>> {
+    session(ctx)?.read_access().await
 }
 
 /// For a field that takes one thing, and hands it on as a list of one.

@@ -7,12 +7,12 @@ use super::{
     account::{ApiKey, User},
     assignment::{DirectGrant, TeamRoleAssignment, UserRoleAssignment},
     audit::AuditEntry,
+    batch::Entity,
     catalog::{Action, Implication, Permission, Profile, Resource},
     member::Member,
     organization::{Organization, Project},
+    read_access,
     role::{PermissionSet, Role, RoleTemplate},
-    siblings::Entity,
-    sight,
     team::Team,
 };
 use crate::{
@@ -32,7 +32,7 @@ macro_rules! nodes {
 
         /// The object with this id, if there is one that the caller may see.
         pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
-            sight(ctx).await?;
+            read_access(ctx).await?;
             match NodeId::parse(id) {
                 Some(id) if id.kind == Kind::PermissionSet => Ok(permission_set(ctx, id).await?.map(Node::PermissionSet)),
                 $(Some(id) if id.kind == Kind::$kind => Ok(load(ctx, id).await?.map(Node::$kind)),)*
@@ -64,17 +64,17 @@ nodes!(
 );
 
 async fn load<E: Entity>(ctx: &Context<'_>, id: NodeId) -> Result<Option<E>> {
-    let row = sight(ctx).await?.pass::<E::Row>().first(Listing::all().keyed(id.key)).await?;
+    let row = read_access(ctx).await?.reader::<E::Row>().first(Listing::all().keyed(id.key)).await?;
     Ok(E::one(row.filter(|row| NodeId::of(row) == id)))
 }
 
 async fn permission_set(ctx: &Context<'_>, id: NodeId) -> Result<Option<PermissionSet>> {
-    let sight = sight(ctx).await?;
+    let access = read_access(ctx).await?;
     let listing = match rows::PermissionSet::hash_start(id.key) {
         Some(start) => Listing::all().with_hash_start(&start),
         // An id that has the set's own number. A tenant could try them all, to learn the numbers of its sets.
-        None if sight.caller.is_instance() => Listing::all().keyed(id.key),
+        None if access.caller.is_instance() => Listing::all().keyed(id.key),
         None => return Ok(None),
     };
-    Ok(PermissionSet::one(sight.pass().first(listing).await?))
+    Ok(PermissionSet::one(access.reader().first(listing).await?))
 }

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     access,
-    store::{Key, OrgId, listing::Listing, lists, questions::Who, rows},
+    store::{OrgId, RowKey, listing::Listing, lists, questions::Who, rows},
 };
 
 entity! {
@@ -50,25 +50,25 @@ entity! {
         /// The API keys that are bound to it, oldest first. Only owners see them.
         api_keys: ApiKey = Listing::of_organization();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may see members, teams, projects, roles and who has which access.
-        viewer_can_view_access = sight.holds(OrgId(it.id), ViewAccess);
+        viewer_can_view_access = access.holds(OrgId(it.id), ViewAccess);
         /// Whether the caller may add, edit and remove members.
-        viewer_can_manage_members = sight.holds(OrgId(it.id), ManageMembers);
+        viewer_can_manage_members = access.holds(OrgId(it.id), ManageMembers);
         /// Whether the caller may change teams and who is in them.
-        viewer_can_manage_teams = sight.holds(OrgId(it.id), ManageTeams);
+        viewer_can_manage_teams = access.holds(OrgId(it.id), ManageTeams);
         /// Whether the caller may create, edit and delete projects.
-        viewer_can_manage_projects = sight.holds(OrgId(it.id), ManageProjects);
+        viewer_can_manage_projects = access.holds(OrgId(it.id), ManageProjects);
         /// Whether the caller may create, edit and delete roles.
-        viewer_can_manage_roles = sight.holds(OrgId(it.id), ManageRoles);
+        viewer_can_manage_roles = access.holds(OrgId(it.id), ManageRoles);
         /// Whether the caller may assign, grant and revoke organization-wide.
-        viewer_can_manage_assignments = sight.holds(OrgId(it.id), ManageAssignments);
+        viewer_can_manage_assignments = access.holds(OrgId(it.id), ManageAssignments);
         /// Whether the caller may read its audit log.
-        viewer_can_view_audit = sight.holds(OrgId(it.id), ViewAudit);
+        viewer_can_view_audit = access.holds(OrgId(it.id), ViewAudit);
         /// Whether the caller may do all that an owner may, which includes handing out what they do not hold.
-        viewer_can_manage_organization = sight.holds(OrgId(it.id), ManageOrganization);
+        viewer_can_manage_organization = access.holds(OrgId(it.id), ManageOrganization);
         /// Whether the caller may delete it.
-        viewer_can_delete = sight.caller.is_instance();
+        viewer_can_delete = access.caller.is_instance();
     }
     more {
         /// One member, by exactly one of `user` and `username`.
@@ -117,7 +117,7 @@ entity! {
     }
     parents {
         /// The organization that it belongs to.
-        organization: Organization = Key::of(it.organization_id);
+        organization: Organization = RowKey::of(it.organization_id);
     }
     lists {
         /// The role assignments on this project alone, oldest first.
@@ -127,10 +127,10 @@ entity! {
         /// The members who have any permission on it, organization-wide ones included.
         members: Member = lists::members_reaching_project();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may rename and delete it.
-        viewer_can_update = sight.holds(it.organization_id, ManageProjects);
+        viewer_can_update = access.holds(it.organization_id, ManageProjects);
         /// Whether the caller may assign, grant and revoke on it.
-        viewer_can_manage_assignments = sight.standing(it.organization_id).assigns_on(Some(it.id));
+        viewer_can_manage_assignments = access.privileges(it.organization_id).assigns_on(Some(it.id));
     }
 }

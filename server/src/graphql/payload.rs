@@ -8,21 +8,21 @@ use super::{
     Nullable,
     account::{ApiKey, User},
     assignment::{DirectGrant, TeamRoleAssignment, UserRoleAssignment},
+    batch::Entity,
     catalog::{Implication, Permission, Profile},
     impact::Impact,
     member::Member,
     nullable,
     organization::{Organization, Project},
+    read_access,
     role::{Role, RoleTemplate},
-    siblings::Entity,
-    sight,
     team::Team,
 };
 use crate::{
     change::Step,
     store::{
-        Key,
-        listing::{Audience, Listing},
+        RowKey,
+        listing::{Listing, Visibility},
         rows::{self, Row},
     },
 };
@@ -51,16 +51,16 @@ pub struct Changes {
 pub struct ChangeStep(pub Step);
 
 impl ChangeStep {
-    fn keys<R: Row>(&self) -> impl Iterator<Item = Key> {
+    fn keys<R: Row>(&self) -> impl Iterator<Item = RowKey> {
         self.0.touched.rows.iter().filter(|(kind, _)| *kind == R::KIND).map(|&(_, key)| key)
     }
 
     pub async fn touched<E: Entity>(&self, ctx: &Context<'_>) -> Result<Option<E>> {
         let Some(key) = self.keys::<E::Row>().next() else { return Ok(None) };
-        match sight(ctx).await {
+        match read_access(ctx).await {
             // The change ended the caller's own credential.
             Err(error) if error.code == Code::Unauthenticated => Ok(None),
-            sight => Ok(E::one(sight?.pass::<E::Row>().first(Listing::all().keyed(key)).await?)),
+            access => Ok(E::one(access?.reader::<E::Row>().first(Listing::all().keyed(key)).await?)),
         }
     }
 }
@@ -86,11 +86,11 @@ macro_rules! change_step {
             /// All permissions that it was about, by key.
             async fn permissions(&self, ctx: &Context<'_>) -> Nullable<Vec<Permission>> {
                 nullable(async {
-                    let sight = sight(ctx).await?;
-                    if !sight.pass::<rows::Permission>().covers(Key::default(), Audience::Usual) {
+                    let access = read_access(ctx).await?;
+                    if !access.reader::<rows::Permission>().covers(RowKey::default(), Visibility::ByPrivilege) {
                         return Ok(None);
                     }
-                    let mut rows: Vec<rows::Permission> = sight.follow(self.keys::<rows::Permission>().collect()).await?;
+                    let mut rows: Vec<rows::Permission> = access.follow(self.keys::<rows::Permission>().collect()).await?;
                     rows.sort_by(|one, other| one.key.cmp(&other.key));
                     Ok(Some(Permission::all(rows)))
                 })

@@ -7,22 +7,22 @@ use super::{
     Nullable,
     account::{ApiKey, User, Viewer},
     audit::{self, AuditEntry, AuditFilter},
+    batch::Entity,
     catalog::{Action, Implication, Module, Permission, Profile, Resource},
     connection::{Connection, Paging},
     node::{self, Node},
     nullable,
     organization::Organization,
     questions::Questions,
+    read_access,
     role::{PermissionSet, PermissionSetStatistics, RoleTemplate},
     session,
-    siblings::Entity,
-    sight,
 };
 use crate::{
     access::summaries::{Modules, SharingStatistics},
     store::{
-        Key,
-        listing::{Audience, Listing},
+        RowKey,
+        listing::{Listing, Visibility},
         lists,
         rows::Named,
     },
@@ -48,9 +48,9 @@ impl Objects {
 
 /// The object with this name. It is null if there is none or it is another tenant's.
 async fn named<E: Entity<Row: Named>>(ctx: &Context<'_>, name: &str) -> Result<Option<E>> {
-    let pass = sight(ctx).await?.pass::<E::Row>();
-    pass.require(Key::default(), Audience::Usual)?;
-    Ok(E::one(pass.first(Listing::all().named(name)).await?))
+    let reader = read_access(ctx).await?.reader::<E::Row>();
+    reader.require(RowKey::default(), Visibility::ByPrivilege)?;
+    Ok(E::one(reader.first(Listing::all().named(name)).await?))
 }
 
 object_with_lists! {
@@ -77,7 +77,7 @@ object_with_lists! {
 
     /// The caller.
     async fn viewer(&self, ctx: &Context<'_>) -> Result<Viewer> {
-        sight(ctx).await.map(Viewer)
+        read_access(ctx).await.map(Viewer)
     }
 
     /// The object with this id. Null if there is none, or the caller may not see it.
@@ -91,15 +91,15 @@ object_with_lists! {
         ctx: &Context<'_>,
         #[graphql(desc = "Its slug. A bound key may leave it out.")] slug: Option<String>,
     ) -> Nullable<Organization> {
-        nullable(async { named(ctx, sight(ctx).await?.caller.slug(slug.as_deref())?).await }).await
+        nullable(async { named(ctx, read_access(ctx).await?.caller.slug(slug.as_deref())?).await }).await
     }
 
     /// One account. A tenant sees those of its members.
     async fn user(&self, ctx: &Context<'_>, #[graphql(desc = "The user's key.")] key: String) -> Nullable<User> {
         nullable(async {
-            let sight = sight(ctx).await?;
-            match sight.caller.user() {
-                Some((_, own)) if own == key => Ok(User::one(sight.pass().first(Listing::all().named(&key)).await?)),
+            let access = read_access(ctx).await?;
+            match access.caller.user() {
+                Some((_, own)) if own == key => Ok(User::one(access.reader().first(Listing::all().named(&key)).await?)),
                 _ => named(ctx, &key).await,
             }
         })

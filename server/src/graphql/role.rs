@@ -10,7 +10,7 @@ use super::{
     date,
     organization::Organization,
 };
-use crate::store::{Key, lists, rows, sets::Sharing};
+use crate::store::{RowKey, lists, rows, sets::Sharing};
 
 entity! {
     /// A named set of permissions in one organization.
@@ -33,15 +33,15 @@ entity! {
     }
     parents {
         /// The organization that it belongs to.
-        organization: Organization = Key::of(it.organization_id);
+        organization: Organization = RowKey::of(it.organization_id);
         /// Its content, which it shares with all roles that list the same permissions.
-        permission_set: PermissionSet = Key::global(it.permission_set_id);
+        permission_set: PermissionSet = RowKey::global(it.permission_set_id);
     }
     references {
         /// It counts only for users whose active profile this is.
-        profile: Profile = it.profile_id.map(Key::global);
+        profile: Profile = it.profile_id.map(RowKey::global);
         /// The template that it comes from.
-        template: RoleTemplate = it.template_id.map(Key::global);
+        template: RoleTemplate = it.template_id.map(RowKey::global);
     }
     lists {
         /// The permissions that it lists, without those that they imply, by key.
@@ -49,11 +49,11 @@ entity! {
         /// Its assignments to members and teams, oldest first.
         assignments: RoleAssignment = lists::by_role();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller manages it. The escalation guard may still refuse a change, as a dry run shows.
-        viewer_can_update = sight.holds(it.organization_id, ManageRoles) && it.name != OWNER_ROLE;
+        viewer_can_update = access.holds(it.organization_id, ManageRoles) && it.name != OWNER_ROLE;
         /// Whether the caller manages it and it is no system role.
-        viewer_can_delete = sight.holds(it.organization_id, ManageRoles) && !it.system;
+        viewer_can_delete = access.holds(it.organization_id, ManageRoles) && !it.system;
     }
 }
 
@@ -72,11 +72,11 @@ entity! {
     }
     parents {
         /// Its content.
-        permission_set: PermissionSet = Key::global(it.permission_set_id);
+        permission_set: PermissionSet = RowKey::global(it.permission_set_id);
     }
     references {
         /// The profile under which its roles count.
-        profile: Profile = it.profile_id.map(Key::global);
+        profile: Profile = it.profile_id.map(RowKey::global);
     }
     lists {
         /// Its default permissions, by key.
@@ -84,9 +84,9 @@ entity! {
         /// The roles that come from it, in the organizations that the caller may see.
         roles: Role = lists::roles_of_template();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller may edit and delete it.
-        viewer_can_update = sight.caller.is_instance();
+        viewer_can_update = access.caller.is_instance();
     }
 }
 

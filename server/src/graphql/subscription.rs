@@ -6,9 +6,9 @@ use async_graphql::{Context, SimpleObject};
 use futures_util::{Stream, StreamExt, stream};
 use grantbook_shared::Result;
 
-use super::{audit::AuditEntry, connection::Edge, session, siblings::Entity};
+use super::{audit::AuditEntry, batch::Entity, connection::Edge, session};
 use crate::{
-    access::watch::{Feed, Glimpse, OwnAccess},
+    access::watch::{AccessSnapshot, Feed, OwnAccess},
     node_id::NodeId,
     session::Session,
     store::rows::distinct,
@@ -31,7 +31,7 @@ pub struct Subscription;
 impl Subscription {
     /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
     async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
-        poll(ctx, None::<Arc<Glimpse>>, |session, before| async move {
+        poll(ctx, None::<Arc<AccessSnapshot>>, |session, before| async move {
             let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
             let Some(before) = before else {
                 return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
@@ -82,17 +82,17 @@ where
     Step: Fn(Arc<Session>, State) -> Next + Copy,
     Next: Future<Output = Result<(Vec<Event>, State)>>,
 {
-    let (session, seat) = session(ctx)?.subscribe().await?;
-    let rounds = stream::unfold(Some((start, false, seat)), move |round| {
+    let (session, permit) = session(ctx)?.subscribe().await?;
+    let rounds = stream::unfold(Some((start, false, permit)), move |round| {
         let session = session.clone();
         async move {
-            let (state, pause, seat) = round?;
+            let (state, pause, permit) = round?;
             if pause {
                 tokio::time::sleep(POLL).await;
             }
             Some(match step(session, state).await {
                 Ok((events, state)) => {
-                    let next = Some((state, events.is_empty(), seat));
+                    let next = Some((state, events.is_empty(), permit));
                     (events.into_iter().map(Ok).collect(), next)
                 }
                 Err(error) => (vec![Err(error)], None),

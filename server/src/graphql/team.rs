@@ -2,7 +2,7 @@ use chrono::{DateTime, Utc};
 use grantbook_shared::Privilege::ManageTeams;
 
 use super::{assignment::TeamRoleAssignment, date, member::Member, organization::Organization};
-use crate::store::{Key, lists, rows};
+use crate::store::{RowKey, lists, rows};
 
 entity! {
     /// A group of members who get the roles that are assigned to it.
@@ -19,7 +19,7 @@ entity! {
     }
     parents {
         /// The organization that it belongs to.
-        organization: Organization = Key::of(it.organization_id);
+        organization: Organization = RowKey::of(it.organization_id);
     }
     lists {
         /// Its members, by display name.
@@ -27,8 +27,8 @@ entity! {
         /// The roles that are assigned to it, oldest first.
         assignments: TeamRoleAssignment = lists::by_team();
     }
-    abilities |sight| {
+    abilities |access| {
         /// Whether the caller manages teams. The escalation guard may still refuse a change, as a dry run shows.
-        viewer_can_update = sight.holds(it.organization_id, ManageTeams);
+        viewer_can_update = access.holds(it.organization_id, ManageTeams);
     }
 }

@@ -15,7 +15,7 @@ use tokio::{
 };
 
 use super::{Settings, observe, router};
-use crate::{engine::Engine, store::Store};
+use crate::{executor::Executor, store::Store};
 
 /// Further ones wait in the system's backlog.
 const CONNECTIONS: usize = 10_000;
@@ -26,7 +26,7 @@ const HEAD_BYTES: usize = 64 << 10;
 pub fn serve(
     listener: std::net::TcpListener,
     store: Store,
-    engine: Arc<Engine>,
+    executor: Arc<Executor>,
     settings: Settings,
     stop: impl Future<Output = ()>,
 ) -> io::Result<()> {
@@ -34,9 +34,9 @@ pub fn serve(
     let thread = |_| Builder::new_multi_thread().worker_threads(1).enable_all().thread_name("http").build();
     let runtimes = (0..Handle::current().metrics().num_workers()).map(thread).collect::<io::Result<Vec<_>>>()?;
     let threads = runtimes.iter().map(|runtime| Arc::new(runtime.handle().clone())).collect();
-    let (timeout, (stopping, told)) = (engine.timeout, watch::channel(()));
+    let (timeout, (stopping, told)) = (executor.timeout, watch::channel(()));
     runtimes[0].block_on(async {
-        let (listener, router) = (TcpListener::from_std(listener)?, router(store, engine, settings));
+        let (listener, router) = (TcpListener::from_std(listener)?, router(store, executor, settings));
         let accepting = tokio::spawn(accept(listener, router, threads, timeout, told));
         stop.await;
         tracing::info!("stopping once the running requests have finished");

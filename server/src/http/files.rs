@@ -36,9 +36,9 @@ pub async fn import(
     file: Body,
 ) -> Result<Response, Refusal> {
     let (session, options) = (app.session(&headers).await, options(query)?);
-    let bytes = body::read(file, session.import_limit().await?, app.engine.timeout).await?;
+    let bytes = body::read(file, session.import_limit().await?, app.executor.timeout).await?;
     let plan = app
-        .engine
+        .executor
         .offload(async move { (TURNS.acquire().await, session.import(bytes, options, Progress::default()).await).1 })
         .await??;
     let status = if plan.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
@@ -57,8 +57,8 @@ pub async fn export(
         Format::Json => "application/json",
         _ => "application/yaml",
     };
-    session.sight().await?;
-    let file = app.engine.offload(async move { (TURNS.acquire().await, session.ask(export).await).1 }).await??;
+    session.read_access().await?;
+    let file = app.executor.offload(async move { (TURNS.acquire().await, session.ask(export).await).1 }).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
     let chunks = stream::try_unfold(tokio::fs::File::from_std(file), |mut file| async {
         let mut chunk = Vec::with_capacity(1 << 16);

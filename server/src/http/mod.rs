@@ -28,7 +28,7 @@ use tower_http::cors::CorsLayer;
 use crate::{
     auth::{Authenticator, Credential},
     checker::Checker,
-    engine::Engine,
+    executor::Executor,
     session::Session,
     store::Store,
 };
@@ -52,7 +52,7 @@ impl Settings {
         })
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub fn validate(&self) -> Result<()> {
         self.graphiql_folder.as_deref().map_or(Ok(()), graphiql::check_folder)
     }
 }
@@ -60,7 +60,7 @@ impl Settings {
 struct App {
     store: Store,
     checker: Checker,
-    engine: Arc<Engine>,
+    executor: Arc<Executor>,
     settings: Settings,
     last_write_probe: health::LastProbe,
 }
@@ -79,7 +79,7 @@ fn authorization(headers: &HeaderMap) -> Option<&str> {
     headers.get(AUTHORIZATION).and_then(|value| std::str::from_utf8(value.as_bytes()).ok())
 }
 
-fn router(store: Store, engine: Arc<Engine>, settings: Settings) -> Router {
+fn router(store: Store, executor: Arc<Executor>, settings: Settings) -> Router {
     let cors = (!settings.origins.is_empty()).then(|| {
         let layer = CorsLayer::new().allow_origin(settings.origins.clone()).allow_methods([Method::GET, Method::POST]);
         let layer = layer
@@ -88,7 +88,7 @@ fn router(store: Store, engine: Arc<Engine>, settings: Settings) -> Router {
         layer.max_age(Duration::from_secs(3600))
     });
     let app =
-        App { checker: Checker::new(store.clone()), store, engine, settings, last_write_probe: Default::default() };
+        App { checker: Checker::new(store.clone()), store, executor, settings, last_write_probe: Default::default() };
     let api = Router::new()
         .route("/graphql", post(transport::post).get(transport::get))
         .route("/import", post(files::import))

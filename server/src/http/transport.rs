@@ -18,7 +18,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::{App, body, observe::Remark, refusal::Refusal, socket};
-use crate::engine::{self, JsonObject, Parameters, Rejection};
+use crate::executor::{self, JsonObject, Parameters, Rejection};
 
 /// A larger body is parsed on the working runtime.
 const SMALL_BODY: usize = 128 << 10;
@@ -44,7 +44,7 @@ fn parse<T: for<'a> Deserialize<'a>>(bytes: &[u8]) -> Result<T> {
     if !bytes.trim_ascii_start().starts_with(b"{") && bytes != b"null" {
         return Err(malformed("it does not start with a brace."));
     }
-    engine::scan_json(bytes)?;
+    executor::scan_json(bytes)?;
     serde_json::from_slice(bytes).map_err(malformed)
 }
 
@@ -59,11 +59,11 @@ pub async fn post(State(app): State<Arc<App>>, posted: axum::extract::Request) -
             Code::Invalid.because("Send Content-Type: application/json."),
         ));
     }
-    let bytes = body::read(body, BODY_BYTES, app.engine.timeout).await?;
+    let bytes = body::read(body, BODY_BYTES, app.executor.timeout).await?;
     let parameters: Parameters = if bytes.len() <= SMALL_BODY {
         parse(&bytes)?
     } else {
-        app.engine.offload(async move { parse(&bytes) }).await??
+        app.executor.offload(async move { parse(&bytes) }).await??
     };
     respond(app, &parts.headers, parameters.into(), true).await
 }
@@ -122,11 +122,13 @@ async fn respond(app: Arc<App>, headers: &HeaderMap, request: Request, may_mutat
         )
     };
     let (kind, session) = (negotiate(headers).ok_or_else(unacceptable)?, app.session(headers).await);
-    let (mut response, remark) = match app.engine.shortcut(&request, &session).await? {
+    let (mut response, remark) = match app.executor.shortcut(&request, &session).await? {
         Some(body) => (Response::new(body.into()), Some(Remark::Check)),
         None => {
-            let engine = app.engine.clone();
-            app.engine.offload(async move { answer(engine.execute(request, session, may_mutate).await, kind) }).await?
+            let executor = app.executor.clone();
+            app.executor
+                .offload(async move { answer(executor.execute(request, session, may_mutate).await, kind) })
+                .await?
         }
     };
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(kind));

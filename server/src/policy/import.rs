@@ -11,7 +11,7 @@ use grantbook_shared::{
 
 use super::{csv, document, text};
 use crate::{
-    access::impact::{Effect, Impact, Shift},
+    access::impact::{Effect, Impact, MemberImpact},
     change::{Command, Outcome, Request},
     progress::Progress,
 };
@@ -61,13 +61,14 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
                 let more = plan.notes.drain(PROBLEMS..).count();
                 plan.notes.push(format!("There are {more} more notes like these."));
             }
-            (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.shifts.len());
+            (plan.counts, plan.steps, plan.access_count) = (counts, steps, impact.changes.len());
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
             // By name, since the keys of new people are random. Losses lead, so that no limit hides one.
-            let mut shifts: Vec<&Shift> = impact.shifts.iter().collect();
-            shifts
-                .sort_by_key(|&shift| (shift.effect == Effect::Gain, &shift.organization, shift.member.display_name()));
-            plan.access = shifts.into_iter().take(PLAN_LINES).map(|shift| sentence(&impact, shift)).collect();
+            let mut changes: Vec<&MemberImpact> = impact.changes.iter().collect();
+            changes.sort_by_key(|&change| {
+                (change.effect == Effect::Gain, &change.organization, change.member.display_name())
+            });
+            plan.access = changes.into_iter().take(PLAN_LINES).map(|change| sentence(&impact, change)).collect();
         }
         Err(error) if matches!(error.code, Code::Unauthenticated | Code::Unavailable | Code::Internal) => {
             return Err(error);
@@ -86,22 +87,22 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
     Ok(plan)
 }
 
-fn sentence(impact: &Impact, shift: &Shift) -> (Verb, String) {
+fn sentence(impact: &Impact, change: &MemberImpact) -> (Verb, String) {
     const NAMED: usize = 12;
-    let (verb, word) = if shift.effect == Effect::Gain { (Verb::Add, "gains") } else { (Verb::Remove, "loses") };
-    let keys: Vec<&str> = impact.sorted(&shift.permissions).into_iter().map(|(key, _)| key).collect();
+    let (verb, word) = if change.effect == Effect::Gain { (Verb::Add, "gains") } else { (Verb::Remove, "loses") };
+    let keys: Vec<&str> = impact.sorted(&change.permissions).into_iter().map(|(key, _)| key).collect();
     let mut text = format!(
         "{}: {} {word} {}",
-        shift.organization,
-        quoted(shift.member.display_name()),
+        change.organization,
+        quoted(change.member.display_name()),
         keys[..keys.len().min(NAMED)].join(", ")
     );
     text.extend((keys.len() > NAMED).then(|| format!(" and {} more", keys.len() - NAMED)));
-    text += &shift
+    text += &change
         .project
         .as_deref()
         .map_or(" organization-wide".to_owned(), |slug| format!(" on project {}", quoted(slug)));
-    let except: Vec<&str> = shift.except.iter().map(|(slug, _)| slug.as_str()).collect();
+    let except: Vec<&str> = change.except.iter().map(|(slug, _)| slug.as_str()).collect();
     text.extend((!except.is_empty()).then(|| format!(" (some stay as they are on {})", except.join(", "))));
     (verb, text)
 }

@@ -7,7 +7,7 @@ use diesel::{
 use grantbook_shared::{Result, name::fold};
 
 use super::{
-    Db, Id, Key, OrgId, Time,
+    Db, Id, OrgId, RowKey, Time,
     rows::{Kind, Row},
     schema::audit_entries,
     sql,
@@ -16,7 +16,7 @@ use super::{
 #[derive(Clone, Debug, Default, Queryable, Insertable)]
 #[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
 pub struct AuditEntry {
-    /// The stream: an organization's, or with [`OrgId::NONE`] the instance's.
+    /// The stream: an organization's, or with [`OrgId::INSTANCE`] the instance's.
     pub organization_id: OrgId,
     pub sequence: i64,
     pub organization_slug: Option<String>,
@@ -41,11 +41,11 @@ pub struct AuditEntry {
 impl Row for AuditEntry {
     const KIND: Kind = Kind::AuditEntry;
 
-    fn key(&self) -> Key {
-        Key::new(self.organization_id, self.sequence)
+    fn key(&self) -> RowKey {
+        RowKey::new(self.organization_id, self.sequence)
     }
 
-    fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>> {
+    fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
         if keys.is_empty() {
             return Ok(Vec::new());
         }

@@ -15,7 +15,7 @@ use super::{
 
 /// One check, by the names that the caller gave.
 #[derive(Clone, Debug)]
-pub struct Check<'a> {
+pub struct AuthorizedCheck<'a> {
     pub who: Who,
     pub permission: &'a str,
     pub organization: &'a str,
@@ -24,7 +24,7 @@ pub struct Check<'a> {
     pub bound: Option<OrgId>,
 }
 
-/// A query for one check. Its values are SQL expressions, in the order of [`Check::values`].
+/// A query for one check. Its values are SQL expressions, in the order of [`AuthorizedCheck::values`].
 fn statement(user: &str, [organization, permission, project, bound]: [&str; 4]) -> String {
     let holds = Paths::new("o.id", To::Permission("p.id"), Scope::At("j.id")).exist();
     format!(
@@ -46,7 +46,7 @@ fn cut(name: &str) -> &str {
     if name.len() > 16 * NAME_LENGTH { "\0" } else { name }
 }
 
-impl Check<'_> {
+impl AuthorizedCheck<'_> {
     /// The user, the organization, the permission and the project, as they are compared.
     fn values(&self) -> [Option<Cow<'_, str>>; 4] {
         let folded = |name| Some(storable(&fold(cut(name))).into_owned().into());
@@ -63,11 +63,11 @@ impl Check<'_> {
 }
 
 /// The answers, in order. On PostgreSQL they come from one statement; on SQLite, call it within a snapshot.
-pub fn answer(db: &mut Db, checks: &[Check]) -> Result<Vec<bool>> {
+pub fn answer(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<bool>> {
     if db.is_postgres() { together(db, checks) } else { checks.iter().map(|check| alone(db, check)).collect() }
 }
 
-fn alone(db: &mut Db, check: &Check) -> Result<bool> {
+fn alone(db: &mut Db, check: &AuthorizedCheck) -> Result<bool> {
     static SQL: LazyLock<[Sql; 2]> = LazyLock::new(|| {
         ["u.key = ?1".into(), by_username("?1")].map(|user| Sql::reusable(&statement(&user, ["?2", "?3", "?4", "?5"])))
     });
@@ -82,7 +82,7 @@ fn alone(db: &mut Db, check: &Check) -> Result<bool> {
     Ok(allowed?.unwrap_or(false))
 }
 
-fn together(db: &mut Db, checks: &[Check]) -> Result<Vec<bool>> {
+fn together(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<bool>> {
     static SQL: LazyLock<[Sql; 2]> = LazyLock::new(|| {
         let one =
             |user: &str| format!("({})", statement(user, ["q.organization", "q.permission", "q.project", "q.bound"]));
@@ -117,8 +117,9 @@ fn together(db: &mut Db, checks: &[Check]) -> Result<Vec<bool>> {
         }
     });
     let json = serde_json::to_string(&asked.collect::<Vec<_>>()).map_err(|_| Fault::Other.refusal())?;
-    let letters: Option<String> =
-        db.first(SQL[usize::from(checks.iter().any(Check::is_by_username))].with::<Text>(&[json.as_str().into()]))?;
+    let letters: Option<String> = db.first(
+        SQL[usize::from(checks.iter().any(AuthorizedCheck::is_by_username))].with::<Text>(&[json.as_str().into()]),
+    )?;
     let letters = letters.filter(|letters| letters.len() == checks.len()).ok_or_else(|| Fault::Other.refusal())?;
     Ok(letters.bytes().map(|letter| letter == b'y').collect())
 }

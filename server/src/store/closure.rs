@@ -61,24 +61,24 @@ pub fn replace(db: &mut Db, permissions: &[Id], pairs: &[Pair]) -> Result<()> {
 
 /// Something that confers permissions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Bundle {
+pub enum PermissionSource {
     Set(Id),
     Permission(Id),
 }
 
 /// The id and key of each permission that each bundle confers, implied ones included. There may be repeats.
-pub fn expand(db: &mut Db, bundles: &[Bundle]) -> Result<Vec<(Bundle, Id, String)>> {
+pub fn expand(db: &mut Db, sources: &[PermissionSource]) -> Result<Vec<(PermissionSource, Id, String)>> {
     let (mut sets, mut permissions, mut found) = (Vec::new(), Vec::new(), Vec::new());
-    for bundle in bundles {
-        match *bundle {
-            Bundle::Set(id) => sets.push(id),
-            Bundle::Permission(id) => permissions.push(id),
+    for source in sources {
+        match *source {
+            PermissionSource::Set(id) => sets.push(id),
+            PermissionSource::Permission(id) => permissions.push(id),
         }
     }
     let through_items = "permission_set_items i JOIN permission_closure c ON c.permission_id = i.permission_id";
-    for (ids, bundle, from, owner) in [
-        (sets, Bundle::Set as fn(Id) -> Bundle, through_items, "i.permission_set_id"),
-        (permissions, Bundle::Permission, "permission_closure c", "c.permission_id"),
+    for (ids, source, from, owner) in [
+        (sets, PermissionSource::Set as fn(Id) -> PermissionSource, through_items, "i.permission_set_id"),
+        (permissions, PermissionSource::Permission, "permission_closure c", "c.permission_id"),
     ] {
         for chunk in ids.chunks(sql::LIST_CHUNK) {
             let statement = Sql::once(&format!(
@@ -86,7 +86,7 @@ pub fn expand(db: &mut Db, bundles: &[Bundle]) -> Result<Vec<(Bundle, Id, String
                 sql::numbers(chunk)
             ));
             let rows: Vec<(Id, Id, String)> = db.load(statement.with::<(BigInt, BigInt, Text)>(&[]))?;
-            found.extend(rows.into_iter().map(|(owner, id, key)| (bundle(owner), id, key)));
+            found.extend(rows.into_iter().map(|(owner, id, key)| (source(owner), id, key)));
         }
     }
     Ok(found)

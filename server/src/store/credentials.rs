@@ -81,7 +81,7 @@ pub fn keys_of_former_owners(db: &mut Db, organization: Option<OrgId>) -> Result
         if organization.is_some() { "AND k.organization_id = ?1" } else { "" },
         questions::owns("k.organization_id")
     ));
-    db.load(statement.with::<(BigInt, BigInt)>(&[organization.unwrap_or(OrgId::NONE).into()]))
+    db.load(statement.with::<(BigInt, BigInt)>(&[organization.unwrap_or(OrgId::INSTANCE).into()]))
 }
 
 /// Counts one more sign-in attempt, forgetting those from before `since`. Returns how many there are now.

@@ -27,7 +27,7 @@ pub struct OrgId(pub Id);
 
 impl OrgId {
     /// Stands where a row belongs to the instance and to no organization.
-    pub const NONE: Self = Self(0);
+    pub const INSTANCE: Self = Self(0);
 }
 
 impl fmt::Display for OrgId {
@@ -56,18 +56,18 @@ where
 
 /// All that it takes to find a row in its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Key {
+pub struct RowKey {
     pub organization: OrgId,
     pub id: Id,
 }
 
-impl Key {
+impl RowKey {
     pub fn new(organization: OrgId, id: Id) -> Self {
         Self { organization, id }
     }
 
     pub fn global(id: Id) -> Self {
-        Self::new(OrgId::NONE, id)
+        Self::new(OrgId::INSTANCE, id)
     }
 
     /// The key of the organization's own row.

@@ -7,7 +7,7 @@ use diesel::{
 use grantbook_shared::Result;
 
 use super::{
-    Db, Id, Key, OrgId, Time,
+    Db, Id, OrgId, RowKey, Time,
     rows::{DirectGrant, Stored, TeamRoleAssignment, UserRoleAssignment},
     schema::team_members,
     sql::{self, Sql},
@@ -15,7 +15,7 @@ use super::{
 
 /// Who holds what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Tie {
+pub enum LinkKind {
     /// A user holds a place in a team.
     TeamMember,
     /// A user holds a role.
@@ -28,7 +28,7 @@ pub enum Tie {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Link {
-    pub tie: Tie,
+    pub kind: LinkKind,
     pub holder: Id,
     pub held: Id,
     pub project: Option<Id>,
@@ -47,12 +47,12 @@ pub enum By {
 }
 
 /// The links of one kind that have one of `ids` at the end `by`.
-pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> Result<Vec<StoredLink>> {
-    let (table, holder, held, project, id) = match tie {
-        Tie::TeamMember => ("team_members", "user_id", "team_id", "CAST(NULL AS BIGINT)", "CAST(0 AS BIGINT)"),
-        Tie::UserRole => ("user_role_assignments", "user_id", "role_id", "project_id", "id"),
-        Tie::TeamRole => ("team_role_assignments", "team_id", "role_id", "project_id", "id"),
-        Tie::Grant => ("direct_grants", "user_id", "permission_id", "project_id", "id"),
+pub fn find(db: &mut Db, organization: OrgId, kind: LinkKind, by: By, ids: &[Id]) -> Result<Vec<StoredLink>> {
+    let (table, holder, held, project, id) = match kind {
+        LinkKind::TeamMember => ("team_members", "user_id", "team_id", "CAST(NULL AS BIGINT)", "CAST(0 AS BIGINT)"),
+        LinkKind::UserRole => ("user_role_assignments", "user_id", "role_id", "project_id", "id"),
+        LinkKind::TeamRole => ("team_role_assignments", "team_id", "role_id", "project_id", "id"),
+        LinkKind::Grant => ("direct_grants", "user_id", "permission_id", "project_id", "id"),
     };
     let column = match by {
         By::Holder => holder,
@@ -69,7 +69,7 @@ pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> R
         ));
         let rows: Vec<(Id, Id, Option<Id>, Id)> =
             db.load(statement.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(&[]))?;
-        links.extend(rows.into_iter().map(|(holder, held, project, id)| (Link { tie, holder, held, project }, id)));
+        links.extend(rows.into_iter().map(|(holder, held, project, id)| (Link { kind, holder, held, project }, id)));
     }
     links.sort_unstable();
     Ok(links)
@@ -77,18 +77,20 @@ pub fn find(db: &mut Db, organization: OrgId, tie: Tie, by: By, ids: &[Id]) -> R
 
 pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
     let mut all = Vec::new();
-    for tie in [Tie::TeamMember, Tie::UserRole, Tie::TeamRole, Tie::Grant] {
-        all.extend(find(db, organization, tie, By::Organization, &[organization.0])?.into_iter().map(|(link, _)| link));
+    for kind in [LinkKind::TeamMember, LinkKind::UserRole, LinkKind::TeamRole, LinkKind::Grant] {
+        all.extend(
+            find(db, organization, kind, By::Organization, &[organization.0])?.into_iter().map(|(link, _)| link),
+        );
     }
     Ok(all)
 }
 
 pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created_at: Time) -> Result<()> {
     let (mut places, mut user_roles, mut team_roles, mut grants) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for &(Link { tie, holder, held, project: project_id }, id) in links {
-        match tie {
-            Tie::TeamMember => places.push(Place { organization_id, user_id: holder, team_id: held, created_at }),
-            Tie::UserRole => user_roles.push(UserRoleAssignment {
+    for &(Link { kind, holder, held, project: project_id }, id) in links {
+        match kind {
+            LinkKind::TeamMember => places.push(Place { organization_id, user_id: holder, team_id: held, created_at }),
+            LinkKind::UserRole => user_roles.push(UserRoleAssignment {
                 organization_id,
                 id,
                 user_id: holder,
@@ -96,7 +98,7 @@ pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created
                 project_id,
                 created_at,
             }),
-            Tie::TeamRole => team_roles.push(TeamRoleAssignment {
+            LinkKind::TeamRole => team_roles.push(TeamRoleAssignment {
                 organization_id,
                 id,
                 team_id: holder,
@@ -104,7 +106,7 @@ pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created
                 project_id,
                 created_at,
             }),
-            Tie::Grant => grants.push(DirectGrant {
+            LinkKind::Grant => grants.push(DirectGrant {
                 organization_id,
                 id,
                 user_id: holder,
@@ -123,14 +125,14 @@ pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created
 }
 
 pub fn delete(db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<()> {
-    let of = |tie: Tie| links.iter().filter(move |(link, _)| link.tie == tie);
-    let keys = |tie: Tie| of(tie).map(|&(_, id)| Key::new(organization, id)).collect::<Vec<_>>();
-    for (place, _) in of(Tie::TeamMember) {
+    let of = |kind: LinkKind| links.iter().filter(move |(link, _)| link.kind == kind);
+    let keys = |kind: LinkKind| of(kind).map(|&(_, id)| RowKey::new(organization, id)).collect::<Vec<_>>();
+    for (place, _) in of(LinkKind::TeamMember) {
         db.execute(diesel::delete(team_members::table.find((organization, place.holder, place.held))))?;
     }
-    UserRoleAssignment::delete(db, &keys(Tie::UserRole))?;
-    TeamRoleAssignment::delete(db, &keys(Tie::TeamRole))?;
-    DirectGrant::delete(db, &keys(Tie::Grant))
+    UserRoleAssignment::delete(db, &keys(LinkKind::UserRole))?;
+    TeamRoleAssignment::delete(db, &keys(LinkKind::TeamRole))?;
+    DirectGrant::delete(db, &keys(LinkKind::Grant))
 }
 
 #[derive(Insertable)]

@@ -103,9 +103,9 @@ pub(super) enum Parent {
 
 /// Who, beside those who may see rows of its kind, has a say in a list that hangs from a user or a member.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Audience {
+pub enum Visibility {
     /// Nobody.
-    Usual,
+    ByPrivilege,
     /// That user may see it too.
     AlsoTheUser,
     /// It draws on all tenants, so only that user and instance callers may see it.
@@ -122,7 +122,7 @@ pub struct Listing<R> {
     pub(super) search: &'static str,
     /// Its statements can stay prepared: it binds all its values, is ordered by number, and one plan suits them all.
     pub(super) reusable: bool,
-    pub audience: Audience,
+    pub visibility: Visibility,
     pub(super) row: PhantomData<fn() -> R>,
 }
 
@@ -140,7 +140,7 @@ impl<R: Listed> Listing<R> {
             order: R::ORDER,
             search: R::SEARCH,
             reusable: false,
-            audience: Audience::Usual,
+            visibility: Visibility::ByPrivilege,
             row: PhantomData,
         }
     }
@@ -174,8 +174,8 @@ impl<R: Listed> Listing<R> {
         self.only(&condition.replace('?', &placeholder))
     }
 
-    pub(super) fn shown(self, audience: Audience) -> Self {
-        Self { audience, ..self }
+    pub(super) fn shown(self, visibility: Visibility) -> Self {
+        Self { visibility, ..self }
     }
 
     /// Whether the rows belong to tenants.

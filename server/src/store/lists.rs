@@ -3,9 +3,9 @@
 use grantbook_shared::name::fold;
 
 use super::{
-    Id, Key, OrgId, Time,
+    Id, OrgId, RowKey, Time,
     audit::{self, AuditEntry},
-    listing::{Audience, Listed, Listing, Order, Parent},
+    listing::{Listed, Listing, Order, Parent, Visibility},
     questions,
     rows::*,
     rule::{ORGANIZATION_WIDE, Paths, Scope, To},
@@ -15,7 +15,7 @@ use super::{
 // Of a member, team, project or role
 
 pub fn by_member<R: Listed>() -> Listing<R> {
-    Listing::by("x.user_id").shown(Audience::AlsoTheUser)
+    Listing::by("x.user_id").shown(Visibility::AlsoTheUser)
 }
 
 pub fn by_team() -> Listing<TeamRoleAssignment> {
@@ -33,7 +33,7 @@ pub fn by_role() -> Listing<RoleAssignment> {
 pub fn teams_of_member() -> Listing<Team> {
     Listing::under(Parent::Tenant("t.organization_id", "t.user_id"))
         .through("team_members t", "x.organization_id = t.organization_id AND x.id = t.team_id")
-        .shown(Audience::AlsoTheUser)
+        .shown(Visibility::AlsoTheUser)
 }
 
 pub fn members_of_team() -> Listing<Member> {
@@ -44,7 +44,7 @@ pub fn members_of_team() -> Listing<Member> {
 pub fn team_roles_of_member() -> Listing<TeamRoleAssignment> {
     Listing::under(Parent::Tenant("t.organization_id", "t.user_id"))
         .through("team_members t", "x.organization_id = t.organization_id AND x.team_id = t.team_id")
-        .shown(Audience::AlsoTheUser)
+        .shown(Visibility::AlsoTheUser)
 }
 
 pub fn roles_of_member() -> Listing<Role> {
@@ -53,14 +53,14 @@ pub fn roles_of_member() -> Listing<Role> {
     let held = format!("SELECT role_id FROM ({}) w", held.of_users("users u", "u.id = m.user_id"));
     Listing::under(Parent::Tenant("m.organization_id", "m.user_id"))
         .through("memberships m", &format!("x.organization_id = m.organization_id AND x.id IN ({held})"))
-        .shown(Audience::AlsoTheUser)
+        .shown(Visibility::AlsoTheUser)
 }
 
 pub fn profiles_of_member() -> Listing<Profile> {
     let held = questions::held_profiles("m.organization_id = n.organization_id AND m.user_id = n.user_id");
     Listing::under(Parent::Tenant("n.organization_id", "n.user_id"))
         .through("memberships n", &format!("x.id IN (SELECT profile_id FROM ({held}) h)"))
-        .shown(Audience::AlsoTheUser)
+        .shown(Visibility::AlsoTheUser)
 }
 
 /// The members who have any permission on a project.
@@ -86,14 +86,14 @@ pub fn permissions_of_role() -> Listing<Permission> {
 
 pub fn memberships_of_user() -> Listing<Member> {
     Listing { order: Order::Number("x.organization_id"), ..Listing::under(Parent::Global("x.user_id")) }
-        .shown(Audience::AlsoTheUser)
+        .shown(Visibility::AlsoTheUser)
 }
 
 pub fn profiles_of_user() -> Listing<Profile> {
     let held = questions::held_profiles("m.user_id = n.id");
     Listing::under(Parent::Global("n.id"))
         .through("users n", &format!("x.id IN (SELECT profile_id FROM ({held}) h)"))
-        .shown(Audience::OnlyTheUser)
+        .shown(Visibility::OnlyTheUser)
 }
 
 // Of the catalog
@@ -196,7 +196,7 @@ const USER_BY_KEY: &str = "SELECT id FROM users WHERE key = ?";
 
 impl<R: Listed> Listing<R> {
     /// Keeps the row with this key.
-    pub fn keyed(self, key: Key) -> Self {
+    pub fn keyed(self, key: RowKey) -> Self {
         self.only(&format!("{} = {} AND {} = {}", R::KEY[0], key.organization, R::KEY[1], key.id))
     }
 }
@@ -267,7 +267,7 @@ pub fn accessible_organizations(user: Id, permission: Id, any_scope: bool) -> Li
 }
 
 /// The permissions that a member has in one scope.
-pub fn effective_permissions(member: Key, project: Option<Id>) -> Listing<Permission> {
+pub fn effective_permissions(member: RowKey, project: Option<Id>) -> Listing<Permission> {
     let (organization, project) = (member.organization.to_string(), project.map(|id| id.to_string()));
     let paths = Paths::new(&organization, To::Each, project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At));
     let paths = paths.of_users("users u", &format!("u.id = {}", member.id));

@@ -31,6 +31,6 @@ mod sql;
 
 pub use backup::copy_sqlite;
 pub use db::Db;
-pub use ids::{Id, Key, OrgId, Time, now};
+pub use ids::{Id, OrgId, RowKey, Time, now};
 pub use location::Location;
 pub use pool::{CHECK_TRIPS, CONNECTION_LIFETIME, Store};

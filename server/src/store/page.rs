@@ -6,7 +6,7 @@ use diesel::sql_types::{BigInt, Text};
 use grantbook_shared::{Code, Result, limits::COST, name::fold};
 
 use super::{
-    Db, Id, Key, OrgId,
+    Db, Id, OrgId, RowKey,
     listing::{GLOBAL, Listed, Listing, Order, Parent},
     rows::distinct,
     sql::{self, Bind, Sql},
@@ -16,7 +16,7 @@ use super::{
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Position {
     pub sort: String,
-    pub key: Key,
+    pub key: RowKey,
 }
 
 /// Which part of a list is wanted.
@@ -38,7 +38,7 @@ pub struct Page<R> {
 }
 
 impl<R> Page<R> {
-    pub fn keys(&self) -> Vec<Key> {
+    pub fn keys(&self) -> Vec<RowKey> {
         self.rows.iter().map(|(position, _)| position.key).collect()
     }
 }
@@ -51,7 +51,7 @@ impl<R> Default for Page<R> {
 
 /// The tenants whose rows may be listed, and the user whose own rows may be as well.
 #[derive(Clone, Debug)]
-pub struct Fence {
+pub struct TenantFilter {
     pub tenants: Vec<OrgId>,
     pub user: Option<Id>,
 }
@@ -61,19 +61,22 @@ pub struct Fence {
 pub fn load<R: Listed>(
     db: &mut Db,
     listing: &Listing<R>,
-    parents: &[Key],
-    fence: Option<&Fence>,
+    parents: &[RowKey],
+    tenant_filter: Option<&TenantFilter>,
     window: &Window,
-) -> Result<HashMap<Key, Page<R>>> {
-    let places = locate(db, listing, parents, fence, window)?;
+) -> Result<HashMap<RowKey, Page<R>>> {
+    let places = locate(db, listing, parents, tenant_filter, window)?;
     let keys = distinct(places.values().flat_map(Page::keys));
-    let rows: HashMap<Key, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
-    let filled = |(position, ()): (Position, ())| {
+    let rows: HashMap<RowKey, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
+    let end_bulk_import = |(position, ()): (Position, ())| {
         let row = rows.get(&position.key)?;
         Some((Position { key: row.public_key(), ..position }, row.clone()))
     };
-    let fill =
-        |Page { rows, has_more, total }| Page { rows: rows.into_iter().filter_map(filled).collect(), has_more, total };
+    let fill = |Page { rows, has_more, total }| Page {
+        rows: rows.into_iter().filter_map(end_bulk_import).collect(),
+        has_more,
+        total,
+    };
     Ok(places.into_iter().map(|(parent, page)| (parent, fill(page))).collect())
 }
 
@@ -81,18 +84,18 @@ pub fn load<R: Listed>(
 pub fn locate<R: Listed>(
     db: &mut Db,
     listing: &Listing<R>,
-    parents: &[Key],
-    fence: Option<&Fence>,
+    parents: &[RowKey],
+    tenant_filter: Option<&TenantFilter>,
     window: &Window,
-) -> Result<HashMap<Key, Page<()>>> {
-    let mut pages: HashMap<Key, Page<()>> = HashMap::new();
-    let reusable = listing.reusable && parents.len() == 1 && fence.is_none() && window.search.is_none();
+) -> Result<HashMap<RowKey, Page<()>>> {
+    let mut pages: HashMap<RowKey, Page<()>> = HashMap::new();
+    let reusable = listing.reusable && parents.len() == 1 && tenant_filter.is_none() && window.search.is_none();
     let mut values = Values { binds: listing.binds.clone(), reusable };
-    let list = select(db, listing, parents, fence, window, &mut values);
+    let list = select(db, listing, parents, tenant_filter, window, &mut values);
     if window.count {
         let counts = values.statement(&format!("SELECT po, pi, COUNT(*) FROM ({list}) l GROUP BY po, pi"));
         for (organization, id, total) in db.load(counts.with::<(BigInt, BigInt, BigInt)>(&values.binds))? {
-            pages.entry(Key::new(organization, id)).or_default().total = total;
+            pages.entry(RowKey::new(organization, id)).or_default().total = total;
         }
     }
     let Some(first) = window.first else { return Ok(pages) };
@@ -103,8 +106,8 @@ pub fn locate<R: Listed>(
         db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&values.binds))?;
     require_affordable(found.len())?;
     for (parent_organization, parent, sort, organization, id) in found {
-        let page = pages.entry(Key::new(parent_organization, parent)).or_default();
-        let key = Key::new(organization, id);
+        let page = pages.entry(RowKey::new(parent_organization, parent)).or_default();
+        let key = RowKey::new(organization, id);
         if page.rows.len() == first {
             page.has_more = true;
         } else {
@@ -148,8 +151,8 @@ impl Values {
 fn select<R: Listed>(
     db: &Db,
     listing: &Listing<R>,
-    parents: &[Key],
-    fence: Option<&Fence>,
+    parents: &[RowKey],
+    tenant_filter: Option<&TenantFilter>,
     window: &Window,
     values: &mut Values,
 ) -> String {
@@ -166,7 +169,7 @@ fn select<R: Listed>(
     };
     let mut conditions = vec![of_parents];
     conditions.extend(listing.filters.iter().cloned());
-    if let Some(Fence { tenants, user }) = fence {
+    if let Some(TenantFilter { tenants, user }) = tenant_filter {
         let own = user.map(|user| format!(" OR {parent} = {user}")).unwrap_or_default();
         conditions.push(format!("({organization} IN ({}){own})", sql::numbers(tenants)));
     }
@@ -188,7 +191,7 @@ fn select<R: Listed>(
 /// The first `limit` rows after the window's position, for each parent.
 fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, values: &mut Values) -> String {
     let after = window.after.as_ref().map_or("TRUE".to_owned(), |Position { sort, key }| {
-        let Key { organization, id } = key;
+        let RowKey { organization, id } = key;
         match order {
             Order::Text(_) => {
                 format!("s >= {0} AND (s, o, i) > ({0}, {organization}, {id})", values.bind(sort.clone()))

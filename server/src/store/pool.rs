@@ -32,20 +32,20 @@ const WRITE_TRIES: usize = 4;
 /// After a restart of the database, every pooled connection may be dead.
 const READ_TRIES: usize = READERS + 1;
 
-enum Lane {
+enum ConnectionPool {
     Sqlite(Pool<Connector<Sqlite>>),
     Postgres(Pool<Connector<Postgres>>, Arc<Primary>),
 }
 
 /// The database. Checks, other reads and writes have connections of their own, so that none waits for another.
 #[derive(Clone)]
-pub struct Store(Arc<Lanes>);
+pub struct Store(Arc<Pools>);
 
-struct Lanes {
-    readers: Lane,
-    writers: Lane,
-    checkers: Lane,
-    bulk_checkers: Lane,
+struct Pools {
+    readers: ConnectionPool,
+    writers: ConnectionPool,
+    checkers: ConnectionPool,
+    bulk_checkers: ConnectionPool,
     direct: Option<Direct>,
 }
 
@@ -81,10 +81,10 @@ impl Store {
             }
         });
         let (url, primary) = prepared.await.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
-        let lane = |size, purpose| match &primary {
+        let open_pool = |size, purpose| match &primary {
             None => {
                 let size = if purpose == Use::Writing { 1 } else { size };
-                pool(Connector::new(Sqlite, &url, false), size).map(Lane::Sqlite)
+                pool(Connector::new(Sqlite, &url, false), size).map(ConnectionPool::Sqlite)
             }
             Some(primary) => {
                 let settings: &[&str] = match purpose {
@@ -97,15 +97,15 @@ impl Store {
                 };
                 let driver = Postgres { primary: primary.clone(), settings, lifetime };
                 let connections = pool(Connector::new(driver, &url, purpose == Use::Writing), size)?;
-                Ok(Lane::Postgres(connections, primary.clone()))
+                Ok(ConnectionPool::Postgres(connections, primary.clone()))
             }
         };
-        Ok(Self(Arc::new(Lanes {
-            readers: lane(READERS, Use::Reading).map_err(failed)?,
-            writers: lane(POSTGRES_WRITERS, Use::Writing).map_err(failed)?,
+        Ok(Self(Arc::new(Pools {
+            readers: open_pool(READERS, Use::Reading).map_err(failed)?,
+            writers: open_pool(POSTGRES_WRITERS, Use::Writing).map_err(failed)?,
             // One more is for the readiness probe.
-            checkers: lane(CHECK_TRIPS + 1, Use::Checking).map_err(failed)?,
-            bulk_checkers: lane(BULK_CHECKERS, Use::Checking).map_err(failed)?,
+            checkers: open_pool(CHECK_TRIPS + 1, Use::Checking).map_err(failed)?,
+            bulk_checkers: open_pool(BULK_CHECKERS, Use::Checking).map_err(failed)?,
             direct: if let Location::Sqlite(path) = location { Some(Direct::new(sqlite_url(path))) } else { None },
         })))
     }
@@ -162,7 +162,7 @@ fn log_statement(event: InstrumentationEvent) {
 
 type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
 
-impl Lane {
+impl ConnectionPool {
     async fn run<T: Send + 'static>(&self, work: Work<T>, retry_on: Fault, mut tries: usize) -> Result<T> {
         loop {
             let (outcome, fault) = match self {

@@ -9,7 +9,7 @@ use diesel::{
 use grantbook_shared::{Privilege, Result, name::GENERATED_KEY_PREFIX};
 
 use super::{
-    Db, Id, Key, OrgId,
+    Db, Id, OrgId, RowKey,
     rule::{ORGANIZATION_WIDE, Paths, Scope, To},
     sql::{self, Sql},
 };
@@ -22,7 +22,7 @@ pub enum Who {
 }
 
 /// The sorted keys of all that a member has in one scope.
-pub fn effective_permissions(db: &mut Db, member: Key, project: Option<Id>) -> Result<Vec<String>> {
+pub fn effective_permissions(db: &mut Db, member: RowKey, project: Option<Id>) -> Result<Vec<String>> {
     static SQL: LazyLock<Sql> = LazyLock::new(|| {
         let paths = Paths::new("?1", To::Each, Scope::At("?3")).of_users("users u", "u.id = ?2");
         Sql::reusable(&format!(
@@ -53,7 +53,7 @@ type PathColumns = (BigInt, BigInt, BigInt, MaybeId, MaybeId, MaybeId, MaybeId, 
 
 /// Which paths of a member count.
 #[derive(Clone, Copy)]
-pub enum Counting {
+pub enum PathScope {
     /// Those that allow on this project, or on the organization itself.
     At { project: Option<Id>, any_profile: bool },
     /// Those that count today, in any scope.
@@ -63,26 +63,26 @@ pub enum Counting {
 }
 
 /// The paths from `members` to one permission, or to each that they have.
-pub fn paths(db: &mut Db, members: &[Key], permission: Option<Id>, counting: Counting) -> Result<Vec<Path>> {
-    let [permission, project] = [permission, if let Counting::At { project, .. } = counting { project } else { None }]
+pub fn paths(db: &mut Db, members: &[RowKey], permission: Option<Id>, scope: PathScope) -> Result<Vec<Path>> {
+    let [permission, project] = [permission, if let PathScope::At { project, .. } = scope { project } else { None }]
         .map(|id| id.map(|id| id.to_string()));
-    let (scope, any_profile) = match counting {
-        Counting::At { any_profile, .. } => (project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At), any_profile),
-        Counting::Everywhere => (Scope::Anywhere, false),
-        Counting::Loosely => (Scope::Anywhere, true),
+    let (scope, any_profile) = match scope {
+        PathScope::At { any_profile, .. } => (project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At), any_profile),
+        PathScope::Everywhere => (Scope::Anywhere, false),
+        PathScope::Loosely => (Scope::Anywhere, true),
     };
     let to = permission.as_deref().map_or(To::Each, To::Permission);
     paths_of(db, members, Paths { any_profile, ..Paths::new(MEMBERS_ORGANIZATION, to, scope) })
 }
 
 /// The roles and grants that count for `members` today, in any scope.
-pub fn sources(db: &mut Db, members: &[Key]) -> Result<Vec<Path>> {
+pub fn sources(db: &mut Db, members: &[RowKey]) -> Result<Vec<Path>> {
     paths_of(db, members, Paths::new(MEMBERS_ORGANIZATION, To::Source, Scope::Anywhere))
 }
 
 const MEMBERS_ORGANIZATION: &str = "m.organization_id";
 
-fn paths_of(db: &mut Db, members: &[Key], paths: Paths) -> Result<Vec<Path>> {
+fn paths_of(db: &mut Db, members: &[RowKey], paths: Paths) -> Result<Vec<Path>> {
     let paths = paths.of_users("m CROSS JOIN users u", "u.id = m.id");
     let mut found = Vec::new();
     for chunk in members.chunks(sql::LIST_CHUNK) {
@@ -154,13 +154,13 @@ pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
 }
 
 /// The members of any organization who hold `permission` in any scope today.
-pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<Key>> {
+pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<RowKey>> {
     static SQL: LazyLock<Sql> = LazyLock::new(|| {
         let paths = Paths { organization: None, ..Paths::new("", To::Permission("?1"), Scope::Anywhere) };
         Sql::reusable(&format!("SELECT DISTINCT organization_id, user_id FROM ({}) w", paths.of_everyone()))
     });
     let rows: Vec<(OrgId, Id)> = db.load(SQL.with::<(BigInt, BigInt)>(&[permission.into()]))?;
-    Ok(rows.into_iter().map(|(organization, user)| Key::new(organization, user)).collect())
+    Ok(rows.into_iter().map(|(organization, user)| RowKey::new(organization, user)).collect())
 }
 
 /// A query for the distinct `organization_id`, `user_id` and `profile_id` of the roles with a profile that are

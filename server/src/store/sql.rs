@@ -12,7 +12,7 @@ use diesel::{
     sqlite::Sqlite,
 };
 
-use super::{Key, OrgId};
+use super::{OrgId, RowKey};
 
 /// A value for a placeholder.
 #[derive(Clone, Debug)]
@@ -118,16 +118,16 @@ pub struct Bound<'a, Columns, Name = ()> {
     columns: PhantomData<(Columns, Name)>,
 }
 
-pub struct Named<Name>(PhantomData<Name>);
+pub struct StatementId<Name>(PhantomData<Name>);
 
 impl<'a, Columns> Bound<'a, Columns> {
     /// Lets a connection find the prepared statement by a type, without first building its text.
-    pub fn known_as<Name>(self) -> Bound<'a, Columns, Named<Name>> {
+    pub fn known_as<Name>(self) -> Bound<'a, Columns, StatementId<Name>> {
         Bound { sql: self.sql, binds: self.binds, columns: PhantomData }
     }
 }
 
-impl<Columns, Name: 'static> QueryId for Bound<'_, Columns, Named<Name>> {
+impl<Columns, Name: 'static> QueryId for Bound<'_, Columns, StatementId<Name>> {
     type QueryId = Name;
 }
 
@@ -192,13 +192,13 @@ pub fn numbers(numbers: impl IntoIterator<Item = impl Display + Copy>) -> String
 }
 
 /// A query with the columns `organization_id` and `id`, and a row for each key. There must be at least one.
-pub fn keys(keys: &[Key]) -> String {
+pub fn keys(keys: &[RowKey]) -> String {
     let rows: Vec<String> = keys.iter().map(|key| format!("({}, {})", key.organization, key.id)).collect();
     format!("SELECT column1 AS organization_id, column2 AS id FROM (VALUES {}) AS given", rows.join(", "))
 }
 
 /// A condition: these two columns hold one of the keys. Keys of one organization get a form that is quicker to plan.
-pub fn among([organization, id]: [&str; 2], given: &[Key]) -> String {
+pub fn among([organization, id]: [&str; 2], given: &[RowKey]) -> String {
     match given.first() {
         None => "FALSE".to_owned(),
         Some(first) if given.iter().all(|key| key.organization == first.organization) => {

@@ -6,14 +6,14 @@ use grantbook_shared::Result;
 use super::{Db, OrgId, rows::*, schema::*};
 
 /// A row whose table can be read whole, in the order of its unique name.
-pub trait Whole: Named {
+pub trait LoadAll: Named {
     /// Global tables ignore `organization`.
     fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Self>>;
 }
 
 macro_rules! whole {
     ($($row:ident in $table:ident by $order:ident $(within $organization:ident)?;)*) => {$(
-        impl Whole for $row {
+        impl LoadAll for $row {
             fn all(db: &mut Db, _organization: OrgId) -> Result<Vec<Self>> {
                 db.load($table::table$(.filter($table::$organization.eq(_organization)))?.order($table::$order))
             }

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use crate::{
     access::{check::across_tenants, impact::EndedKey},
-    auth::{Caller, Standing, secret::Secret},
+    auth::{Caller, Privileges, secret::Secret},
     change::{
         Touched, describe,
         save::{self, Draft, relabel},
@@ -20,7 +20,7 @@ use crate::{
     },
     node_id::NodeId,
     store::{
-        Db, Id, Key, OrgId, credentials,
+        Db, Id, OrgId, RowKey, credentials,
         rows::{ApiKey, Edited, Kind, Member, Named, Row, Stored, User},
     },
 };
@@ -48,13 +48,13 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     };
     key.touch(tx.now);
     ApiKey::insert(tx.db, &[key])?;
-    let key = ApiKey::require(tx.db, OrgId::NONE, &secret.hash())?;
+    let key = ApiKey::require(tx.db, OrgId::INSTANCE, &secret.hash())?;
     save::record_creation(tx, tenant.as_deref(), &key).map(|()| Touched::of(&key))
 }
 
 fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
-    let standings = Standing::of_user(db, user, Some(organization))?;
-    Ok(standings.get(&organization).is_some_and(|standing| standing.has(Privilege::ManageOrganization)))
+    let privileges_by_tenant = Privileges::of_user(db, user, Some(organization))?;
+    Ok(privileges_by_tenant.get(&organization).is_some_and(|privileges| privileges.has(Privilege::ManageOrganization)))
 }
 
 /// The key with this `id`, if it is in an organization of the caller's or they are an instance caller.
@@ -62,7 +62,7 @@ pub fn find(db: &mut Db, caller: &Caller, id: &str) -> Result<ApiKey> {
     let wanted = NodeId::parse(id).filter(|id| id.kind == Kind::ApiKey);
     let key = wanted.map(|id| ApiKey::get(db, id.key)).transpose()?.flatten();
     let visible = match key.as_ref().and_then(|key| key.organization_id) {
-        Some(organization) => caller.standing(db, organization)?.is_some(),
+        Some(organization) => caller.privileges(db, organization)?.is_some(),
         None => caller.is_instance(),
     };
     key.filter(|_| visible).ok_or_else(|| Kind::ApiKey.missing(id).on("key"))
@@ -103,7 +103,7 @@ pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
         }
         after.touch(tx.now);
         after.update(tx.db)?;
-        let former = before.owner_id.map(|id| User::get(tx.db, Key::global(id))).transpose()?.flatten();
+        let former = before.owner_id.map(|id| User::get(tx.db, RowKey::global(id))).transpose()?.flatten();
         let states = (json!({ "owner": former.map(|user| user.key) }), json!({ "owner": member.user_key }));
         let mut event = describe::event(&after, Some(states.0), Some(states.1));
         event.summary = format!("Made API key {} depend on {}", quoted(&after.name), quoted(member.display_name()));

@@ -9,7 +9,7 @@ use super::graph::Graph;
 use crate::{
     change::{Touched, journal::Event, tx::Tx},
     store::{
-        Id, Key, OrgId,
+        Id, OrgId, RowKey,
         closure::{self, Pair},
         questions,
         rows::{Implication, Kind, Permission, Row, Stored, distinct},
@@ -64,7 +64,10 @@ pub fn delete(tx: &mut Tx, input: &ImplicationInput) -> Result<Touched> {
 fn find(tx: &mut Tx, input: &ImplicationInput) -> Result<(Touched, Option<Implication>)> {
     let pair = resolve(tx, &[(&input.permission, &input.implies)])?[0];
     let row = closure::implications(tx.db)?.into_iter().find(|row| (row.permission_id, row.implied_id) == pair);
-    Ok((Touched::default().and(Kind::Permission, Key::global(pair.0)).and(Kind::Permission, Key::global(pair.1)), row))
+    Ok((
+        Touched::default().and(Kind::Permission, RowKey::global(pair.0)).and(Kind::Permission, RowKey::global(pair.1)),
+        row,
+    ))
 }
 
 fn resolve(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<Vec<(Id, Id)>> {
@@ -80,7 +83,7 @@ fn resolve(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<Vec<(Id, Id)>> {
 }
 
 fn refuse(tx: &mut Tx, cycle: &[Id]) -> Result<Error> {
-    let permissions = Permission::by_id(tx.db, OrgId::NONE, cycle.iter().copied())?;
+    let permissions = Permission::by_id(tx.db, OrgId::INSTANCE, cycle.iter().copied())?;
     let mut keys: Vec<&str> = cycle.iter().filter_map(|id| permissions.get(id)).map(|row| row.key.as_str()).collect();
     if keys.len() > 12 {
         keys.splice(6..keys.len() - 5, ["…"]);
@@ -93,7 +96,7 @@ fn announce(tx: &mut Tx, rows: &[Implication], adding: bool) -> Result<()> {
         tx.watch(|db| questions::holders_anywhere(db, permission))?;
     }
     let ends = rows.iter().flat_map(|row| [row.permission_id, row.implied_id]);
-    let permissions = Permission::by_id(tx.db, OrgId::NONE, ends)?;
+    let permissions = Permission::by_id(tx.db, OrgId::INSTANCE, ends)?;
     for row in rows {
         let [key, implied] =
             [row.permission_id, row.implied_id].map(|id| permissions.get(&id).map_or("", |row| &row.key));

@@ -18,7 +18,7 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Id, Key, OrgId,
+        Id, OrgId, RowKey,
         rows::{Edited, Named, Profile, Row, Stored},
         sets::{self, Permissions},
         usage,
@@ -27,7 +27,7 @@ use crate::{
 
 /// Creates profiles, or adds to those that exist.
 pub fn put(tx: &mut Tx, entries: &[ProfileEntry]) -> Result<()> {
-    let drafts = save::drafts(tx, OrgId::NONE, entries, ("key", |entry| &entry.key), |_, entry, stored| {
+    let drafts = save::drafts(tx, OrgId::INSTANCE, entries, ("key", |entry| &entry.key), |_, entry, stored| {
         let key = name::name(&entry.key).on("key")?.to_owned();
         let mut profile = stored.cloned().unwrap_or_else(|| Profile { label: key.clone(), key, ..Profile::default() });
         relabel(&mut profile.label, entry.label.as_ref()).on("label").map(|()| profile)
@@ -54,7 +54,7 @@ pub fn store(tx: &mut Tx, draft: Draft<Profile>, allowed: Option<Permissions>) -
         profile.update(tx.db)?;
     } else {
         Profile::insert(tx.db, std::slice::from_ref(&profile))?;
-        profile = Profile::require(tx.db, OrgId::NONE, &profile.key)?;
+        profile = Profile::require(tx.db, OrgId::INSTANCE, &profile.key)?;
     }
     if let Some(allowed) = allowed {
         if let Some((key, _)) = allowed.iter().find(|(_, id)| **id <= Privilege::ALL.len() as Id) {
@@ -90,7 +90,7 @@ pub fn require_allowed(tx: &mut Tx, profile: Option<Id>, set: Id) -> Result<()> 
     let Some(profile) = profile else { return Ok(()) };
     let allowed = sets::allowed_by(tx.db, profile)?;
     let Some(key) = outside(tx, set, &allowed)? else { return Ok(()) };
-    let profile = Profile::get(tx.db, Key::global(profile))?.unwrap_or_default();
+    let profile = Profile::get(tx.db, RowKey::global(profile))?.unwrap_or_default();
     Err(Code::Invalid.because(format!("The profile {} does not allow {key}.", quoted(&profile.key))).on("permissions"))
 }
 
@@ -101,21 +101,24 @@ fn outside(tx: &mut Tx, set: Id, allowed: &Permissions) -> Result<Option<String>
 /// Applies a patch that names a profile to the column that refers to one.
 pub fn patch(tx: &mut Tx, target: &mut Option<Id>, patch: &Patch) -> Result<()> {
     if !patch.is_keep() {
-        *target =
-            patch.value().map(|key| Profile::require(tx.db, OrgId::NONE, key)).transpose()?.map(|profile| profile.id);
+        *target = patch
+            .value()
+            .map(|key| Profile::require(tx.db, OrgId::INSTANCE, key))
+            .transpose()?
+            .map(|profile| profile.id);
     }
     Ok(())
 }
 
 pub fn create(tx: &mut Tx, input: &CreateProfileInput) -> Result<Touched> {
-    save::require_free::<Profile>(tx.db, OrgId::NONE, &input.key, None).on("key")?;
+    save::require_free::<Profile>(tx.db, OrgId::INSTANCE, &input.key, None).on("key")?;
     let CreateProfileInput { key, label, permissions } = input.clone();
     put(tx, &[ProfileEntry { key, label, permissions }])?;
-    Ok(Touched::of(&Profile::require(tx.db, OrgId::NONE, &input.key)?))
+    Ok(Touched::of(&Profile::require(tx.db, OrgId::INSTANCE, &input.key)?))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::NONE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
     let mut draft = Draft::of(&profile);
     if let Some(key) = &input.key {
         draft.after.key = save::rename(tx.db, &profile, key).on("key")?;
@@ -126,7 +129,7 @@ pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {
 }
 
 pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::NONE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
     let allowed = sets::allowed_by(tx.db, profile.id)?;
     let amended = tx.amended(&allowed, input.add.as_deref(), input.remove.as_deref())?;
     store(tx, Draft::of(&profile), Some(amended))?;
@@ -134,7 +137,7 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) ->
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteProfileInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::NONE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
     let (roles, templates) = (usage::roles_under(tx.db, profile.id)?, usage::templates_under(tx.db, profile.id)?);
     let uses = [(roles.len(), "role"), (templates.len(), "role template")];
     save::require_unused(&format!("The profile {}", quoted(&profile.key)), input.force, &uses)?;

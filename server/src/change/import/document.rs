@@ -23,7 +23,7 @@ use crate::{
     },
     store::{
         OrgId,
-        links::Tie,
+        links::LinkKind,
         rows::{Named, Organization},
     },
 };
@@ -69,7 +69,7 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
 }
 
 fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
-    if Organization::find(tx.db, OrgId::NONE, &entry.slug)?.is_some() {
+    if Organization::find(tx.db, OrgId::INSTANCE, &entry.slug)?.is_some() {
         let tenant = tx.tenant(&Some(entry.slug.clone()))?;
         // A plan, and a suggestion for a misspelt name, show what is stored.
         tenant.require(Privilege::ViewAccess)?;
@@ -80,7 +80,7 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
         return leftovers::of_organization(tx, &tenant, entry, prune);
     }
     // A new organization gets one audit entry that counts its contents, not one for each of them.
-    let (tenant, mut event) = organizations::found(tx, &entry.slug, entry.name.as_ref(), true)?;
+    let (tenant, mut event) = organizations::insert(tx, &entry.slug, entry.name.as_ref(), true)?;
     let counts = [
         (list(&entry.members).len(), "member"),
         (list(&entry.teams).len(), "team"),
@@ -92,7 +92,7 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
     event.summary += &format!(" by import, with {}", counts.map(|(count, noun)| counted(count, noun)).join(", "));
     tx.journal.record(Some(&tenant), event);
     contents(tx, &tenant, entry, false)?;
-    tx.filled(&tenant);
+    tx.end_bulk_import(&tenant);
     Ok(())
 }
 
@@ -123,24 +123,28 @@ type Origin = (&'static str, usize);
 fn named_links(entry: &OrganizationEntry) -> Result<Vec<(Origin, NamedLink<'_>)>> {
     let mut all = Vec::new();
     for (index, team) in list(&entry.teams).iter().enumerate() {
-        let place = |holder| NamedLink { tie: Tie::TeamMember, holder, held: &team.slug, project: None };
+        let place = |holder| NamedLink { kind: LinkKind::TeamMember, holder, held: &team.slug, project: None };
         all.extend(list(&team.members).iter().map(|user| (("teams", index), place(user.as_str()))));
     }
     for (index, row) in list(&entry.assignments).iter().enumerate() {
-        let (tie, holder) = match (&row.user, &row.team) {
-            (Some(user), None) => (Tie::UserRole, user),
-            (None, Some(team)) => (Tie::TeamRole, team),
+        let (kind, holder) = match (&row.user, &row.team) {
+            (Some(user), None) => (LinkKind::UserRole, user),
+            (None, Some(team)) => (LinkKind::TeamRole, team),
             _ => {
                 return Err(within("assignments")(
                     Code::Invalid.because("Give exactly one of user and team.").at(index),
                 ));
             }
         };
-        all.push((("assignments", index), NamedLink { tie, holder, held: &row.role, project: project(&row.project) }));
+        all.push((("assignments", index), NamedLink { kind, holder, held: &row.role, project: project(&row.project) }));
     }
     for (index, row) in list(&entry.grants).iter().enumerate() {
-        let grant =
-            NamedLink { tie: Tie::Grant, holder: &row.user, held: &row.permission, project: project(&row.project) };
+        let grant = NamedLink {
+            kind: LinkKind::Grant,
+            holder: &row.user,
+            held: &row.permission,
+            project: project(&row.project),
+        };
         all.push((("grants", index), grant));
     }
     Ok(all)

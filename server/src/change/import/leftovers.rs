@@ -15,7 +15,7 @@ use crate::{
         save::Index,
         tx::{Tenant, Tx},
     },
-    store::{OrgId, closure, rows::*, sets, tables::Whole},
+    store::{OrgId, closure, rows::*, sets, tables::LoadAll},
 };
 
 /// Call it once the document's catalog is stored, which is never pruned.
@@ -33,13 +33,13 @@ pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     }
     for entry in list(&policy.profiles) {
         let Some(listed) = &entry.permissions else { continue };
-        let profile = Profile::require(tx.db, OrgId::NONE, &entry.key)?;
+        let profile = Profile::require(tx.db, OrgId::INSTANCE, &entry.key)?;
         let stored = sets::allowed_by(tx.db, profile.id)?;
         tx.notes.extend(unlisted(&format!("The profile {} still allows", quoted(&entry.key)), stored.keys(), listed));
     }
     for entry in list(&policy.role_templates) {
         let Some(listed) = &entry.permissions else { continue };
-        let template = RoleTemplate::require(tx.db, OrgId::NONE, &entry.name)?;
+        let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &entry.name)?;
         let (name, stored) = (quoted(&entry.name), tx.items(template.permission_set_id)?);
         tx.notes.extend(unlisted(&format!("The role template {name} still gives"), stored.keys(), listed));
         if prune && entry.profile.is_keep() && template.profile_id.is_some() {
@@ -51,7 +51,7 @@ pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
 
 /// Accounts are never pruned either, and an export does not say what is usual for one.
 pub fn of_accounts(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
-    let users = pair::<User, _>(tx, OrgId::NONE, entries, |entry| &entry.key)?;
+    let users = pair::<User, _>(tx, OrgId::INSTANCE, entries, |entry| &entry.key)?;
     tx.notes.extend(kept(&users, "stays inactive", |entry, user| entry.active.is_none() && !user.active));
     tx.notes.extend(kept(&users, "stays an instance administrator", |entry, user| {
         entry.instance_admin.is_none() && user.instance_admin
@@ -100,7 +100,7 @@ pub fn of_organization(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, 
 
 /// Of the organization itself, and its members, teams and projects.
 fn left_out_fields(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<Vec<String>> {
-    let own = [(entry, Organization::require(tx.db, OrgId::NONE, &tenant.slug)?)];
+    let own = [(entry, Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?)];
     let members = pair::<Member, _>(tx, tenant.id, list(&entry.members), |entry| &entry.user)?;
     let teams = pair::<Team, _>(tx, tenant.id, list(&entry.teams), |entry| &entry.slug)?;
     let projects = pair::<Project, _>(tx, tenant.id, list(&entry.projects), |entry| &entry.slug)?;

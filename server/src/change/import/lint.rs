@@ -13,7 +13,7 @@ use super::list;
 use crate::{
     auth::Caller,
     change::{describe::Described, save::Index, tenant::roles::template_hint},
-    store::{Db, OrgId, rows::*, tables::Whole},
+    store::{Db, OrgId, rows::*, tables::LoadAll},
     suggest::suggesting,
 };
 
@@ -43,7 +43,7 @@ struct Global<'a> {
 type Valid = fn(&str) -> Result<&str>;
 
 pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Error>> {
-    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(OrgId::NONE));
+    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(OrgId::INSTANCE));
     let (permissions, profiles, templates, users) =
         (list(&policy.permissions), list(&policy.profiles), list(&policy.role_templates), list(&policy.users));
     let user_key: Valid = |key| if name::is_generated(key) { Ok(key) } else { name::user_key(key) };
@@ -160,7 +160,7 @@ impl Lint<'_, '_> {
         known
     }
 
-    fn refer<'e, R: Whole + Described, E, I>(
+    fn refer<'e, R: LoadAll + Described, E, I>(
         &mut self,
         known: &Known<R>,
         place: (&str, &str),

@@ -16,7 +16,7 @@ use crate::{
         tenant::members,
         tx::{Tenant, Tx},
     },
-    store::{OrgId, rows::*, tables::Whole},
+    store::{OrgId, rows::*, tables::LoadAll},
 };
 
 /// A member as stored or to be, and the first row that is about them.
@@ -55,7 +55,7 @@ pub fn admit(
     });
     let found: Vec<Option<usize>> = found.collect();
     tx.notes.append(&mut people.notes);
-    enrol(tx, tenant, &mut people.all, newcomers)?;
+    create_accounts(tx, tenant, &mut people.all, newcomers)?;
     let keys = found.into_iter().map(|index| Some(people.all[index?].0.after.user_key.clone())).collect();
     let (drafts, numbers): (Vec<_>, Vec<_>) = people.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
     if !drafts.is_empty() {
@@ -92,10 +92,15 @@ pub fn note_those_who_stay(tx: &mut Tx, tenant: &Tenant, left_out: &[&RosterRow]
 }
 
 /// Gives each new member an account: the one with their key, or a new one.
-fn enrol(tx: &mut Tx, tenant: &Tenant, people: &mut [Person], newcomers: &mut HashMap<String, String>) -> Result<()> {
+fn create_accounts(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    people: &mut [Person],
+    newcomers: &mut HashMap<String, String>,
+) -> Result<()> {
     let mut new: Vec<&mut Member> =
         people.iter_mut().filter(|(draft, _)| draft.before.is_none()).map(|(draft, _)| &mut draft.after).collect();
-    let stored = Index::<User>::load(tx.db, OrgId::NONE, new.iter().map(|member| &*member.user_key))?;
+    let stored = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
     let named = new.iter().filter(|member| !member.user_key.is_empty() && stored.find(&member.user_key).is_none());
     users::put(
         tx,
@@ -106,7 +111,7 @@ fn enrol(tx: &mut Tx, tenant: &Tenant, people: &mut [Person], newcomers: &mut Ha
         newcomers.extend(member.email.as_deref().map(|email| (fold(email), key.clone())));
         member.user_key = key;
     }
-    let accounts = Index::<User>::load(tx.db, OrgId::NONE, new.iter().map(|member| &*member.user_key))?;
+    let accounts = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
     for member in new {
         (member.organization_id, member.user_id) = (tenant.id, accounts.get(&member.user_key)?.id);
     }

@@ -13,14 +13,14 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        links::{self as stored, Link, Tie},
+        links::{self as stored, Link, LinkKind},
         rows::{Member, Role, Team, distinct},
-        tables::Whole,
+        tables::LoadAll,
     },
 };
 
 /// Erases the stored rows that a list leaves out. A list that is not there leaves out nothing.
-fn erase_missing<R: Whole + Described, E>(
+fn erase_missing<R: LoadAll + Described, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,
@@ -44,9 +44,9 @@ fn removing(what: &str, mut error: Error) -> Error {
 
 /// It runs before anything is added, so that a newcomer can take a username that it frees.
 pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
-    let expel = |tx: &mut Tx, tenant: &Tenant, member: &Member| {
+    let erase = |tx: &mut Tx, tenant: &Tenant, member: &Member| {
         tenant.require(Privilege::ManageMembers)?;
-        members::expel(tx, tenant, member).map(drop)
+        members::erase(tx, tenant, member).map(drop)
     };
     let erase_role = |tx: &mut Tx, tenant: &Tenant, role: &Role| {
         if role.system {
@@ -55,7 +55,7 @@ pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<(
         tenant.require(Privilege::ManageRoles)?;
         roles::erase(tx, tenant, role, Some(true))
     };
-    erase_missing(tx, tenant, &entry.members, |it| &it.user, expel)?;
+    erase_missing(tx, tenant, &entry.members, |it| &it.user, erase)?;
     erase_missing(tx, tenant, &entry.teams, |it| &it.slug, teams::erase)?;
     erase_missing(tx, tenant, &entry.roles, |it| &it.name, erase_role)?;
     erase_missing(tx, tenant, &entry.projects, |it| &it.slug, projects::erase)
@@ -65,15 +65,15 @@ pub fn links(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, wanted: &[
     let staffed = list(&entry.teams).iter().filter(|team| team.members.is_some()).map(|team| team.slug.as_str());
     let staffed = distinct(Index::<Team>::load(tx.db, tenant.id, staffed)?.into_rows().map(|team| team.id));
     let wanted: HashSet<&Link> = wanted.iter().collect();
-    let is_listed = |link: &Link| match link.tie {
-        Tie::TeamMember => staffed.binary_search(&link.held).is_ok(),
-        Tie::UserRole | Tie::TeamRole => entry.assignments.is_some(),
-        Tie::Grant => entry.grants.is_some(),
+    let is_listed = |link: &Link| match link.kind {
+        LinkKind::TeamMember => staffed.binary_search(&link.held).is_ok(),
+        LinkKind::UserRole | LinkKind::TeamRole => entry.assignments.is_some(),
+        LinkKind::Grant => entry.grants.is_some(),
     };
     let mut unwanted = stored::all(tx.db, tenant.id)?;
     unwanted.retain(|link| is_listed(link) && !wanted.contains(link));
     let refused = |error| removing("assignments, grants or places in teams that the file does not list", error);
-    if unwanted.iter().any(|link| link.tie != Tie::TeamMember && !tenant.standing.assigns_on(link.project)) {
+    if unwanted.iter().any(|link| link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(link.project)) {
         return Err(refused(Tenant::lacks(Privilege::ManageAssignments)));
     }
     links::remove(tx, tenant, &unwanted).map_err(refused)

@@ -19,7 +19,7 @@ use crate::{
         },
         tx::{Tenant, Tx},
     },
-    store::{OrgId, links::Tie, rows::*, tables::Whole},
+    store::{OrgId, links::LinkKind, rows::*, tables::LoadAll},
     suggest::suggesting,
 };
 
@@ -152,8 +152,8 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
         .then(|| tx.tenant(&roster.slug().map(str::to_owned)))
         .transpose()?;
     let organizations = match &named {
-        Some(tenant) => Vec::from_iter(Organization::find(tx.db, OrgId::NONE, &tenant.slug)?),
-        None => Organization::all(tx.db, OrgId::NONE)?,
+        Some(tenant) => Vec::from_iter(Organization::find(tx.db, OrgId::INSTANCE, &tenant.slug)?),
+        None => Organization::all(tx.db, OrgId::INSTANCE)?,
     };
     let organizations = Names::of(&organizations, |it| (&it.slug, &it.name));
     let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
@@ -179,7 +179,7 @@ pub fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
         }
     }
     let (permissions, mut newcomers) =
-        (Names::of(&Permission::all(tx.db, OrgId::NONE)?, |it| (&it.key, &it.key)), HashMap::new());
+        (Names::of(&Permission::all(tx.db, OrgId::INSTANCE)?, |it| (&it.key, &it.key)), HashMap::new());
     for (slug, rows) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;
@@ -273,13 +273,18 @@ fn link<'a>(
         let Some(holder) = key.as_deref() else { continue };
         let scopes: Vec<Option<&str>> =
             if row.projects.is_empty() { vec![None] } else { projects.into_iter().map(Some).collect() };
-        named.extend(teams.into_iter().map(|held| NamedLink { tie: Tie::TeamMember, holder, held, project: None }));
-        for (tie, held) in roles
+        named.extend(teams.into_iter().map(|held| NamedLink {
+            kind: LinkKind::TeamMember,
+            holder,
+            held,
+            project: None,
+        }));
+        for (kind, held) in roles
             .into_iter()
-            .map(|role| (Tie::UserRole, role))
-            .chain(permissions.into_iter().map(|key| (Tie::Grant, key)))
+            .map(|role| (LinkKind::UserRole, role))
+            .chain(permissions.into_iter().map(|key| (LinkKind::Grant, key)))
         {
-            named.extend(scopes.iter().map(|&project| NamedLink { tie, holder, held, project }));
+            named.extend(scopes.iter().map(|&project| NamedLink { kind, holder, held, project }));
         }
         numbers.resize(named.len(), row.number);
     }

@@ -14,8 +14,8 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        Db, Id, Key, OrgId,
-        links::{self, By, Link, StoredLink, Tie},
+        Db, Id, OrgId, RowKey,
+        links::{self, By, Link, LinkKind, StoredLink},
         rows::{Kind, Member, Permission, Project, Role, Team, distinct},
     },
 };
@@ -23,10 +23,10 @@ use crate::{
 /// Adds those of `wanted` that are missing. Returns each with the id of its row.
 pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
     guards::no_escalation_through(tx, tenant, wanted.iter().copied())?;
-    let mut present = if tenant.filling { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
+    let mut present = if tenant.is_bulk_import { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
     let missing =
         distinct(wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err()));
-    let mut number = |link: &Link| (*link, if link.tie == Tie::TeamMember { 0 } else { tx.next_id(tenant) });
+    let mut number = |link: &Link| (*link, if link.kind == LinkKind::TeamMember { 0 } else { tx.next_id(tenant) });
     let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
     announce(tx, tenant, &new, true)?;
     links::insert(tx.db, tenant.id, &new, tx.now)?;
@@ -36,7 +36,7 @@ pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLi
 
 /// The same, without judging those that are there already. A file repeats much that its importer could not give.
 pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> {
-    let present = if tenant.ceiling.is_some() { stored(tx.db, tenant.id, wanted)? } else { Vec::new() };
+    let present = if tenant.escalation_limit.is_some() { stored(tx.db, tenant.id, wanted)? } else { Vec::new() };
     let missing = wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err());
     add(tx, tenant, &missing.copied().collect::<Vec<_>>()).map(drop)
 }
@@ -50,38 +50,41 @@ pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
 }
 
 /// Where the links of a row are found.
-pub type Ends = &'static [(Tie, By)];
-pub const OF_MEMBER: Ends = &[(Tie::UserRole, By::Holder), (Tie::Grant, By::Holder), (Tie::TeamMember, By::Holder)];
-pub const OF_TEAM: Ends = &[(Tie::TeamRole, By::Holder), (Tie::TeamMember, By::Held)];
-pub const OF_ROLE: Ends = &[(Tie::UserRole, By::Held), (Tie::TeamRole, By::Held)];
-pub const OF_PROJECT: Ends = &[(Tie::UserRole, By::Project), (Tie::TeamRole, By::Project), (Tie::Grant, By::Project)];
+pub type Ends = &'static [(LinkKind, By)];
+pub const OF_MEMBER: Ends =
+    &[(LinkKind::UserRole, By::Holder), (LinkKind::Grant, By::Holder), (LinkKind::TeamMember, By::Holder)];
+pub const OF_TEAM: Ends = &[(LinkKind::TeamRole, By::Holder), (LinkKind::TeamMember, By::Held)];
+pub const OF_ROLE: Ends = &[(LinkKind::UserRole, By::Held), (LinkKind::TeamRole, By::Held)];
+pub const OF_PROJECT: Ends =
+    &[(LinkKind::UserRole, By::Project), (LinkKind::TeamRole, By::Project), (LinkKind::Grant, By::Project)];
 
 /// The links of one member, team, role or project.
-pub fn of(db: &mut Db, key: Key, ends: Ends) -> Result<Vec<Link>> {
+pub fn of(db: &mut Db, key: RowKey, ends: Ends) -> Result<Vec<Link>> {
     let mut all = Vec::new();
-    for &(tie, by) in ends {
-        all.extend(links::find(db, key.organization, tie, by, &[key.id])?.into_iter().map(|(link, _)| link));
+    for &(kind, by) in ends {
+        all.extend(links::find(db, key.organization, kind, by, &[key.id])?.into_iter().map(|(link, _)| link));
     }
     Ok(all)
 }
 
 /// The members whom these links reach.
-pub fn people(db: &mut Db, organization: OrgId, links: impl IntoIterator<Item = Link>) -> Result<Vec<Key>> {
+pub fn people(db: &mut Db, organization: OrgId, links: impl IntoIterator<Item = Link>) -> Result<Vec<RowKey>> {
     let (of_teams, mut of_users): (Vec<Link>, Vec<Link>) =
-        links.into_iter().partition(|link| link.tie == Tie::TeamRole);
+        links.into_iter().partition(|link| link.kind == LinkKind::TeamRole);
     let teams = distinct(of_teams.iter().map(|link| link.holder));
-    of_users
-        .extend(links::find(db, organization, Tie::TeamMember, By::Held, &teams)?.into_iter().map(|(link, _)| link));
-    Ok(of_users.iter().map(|link| Key::new(organization, link.holder)).collect())
+    of_users.extend(
+        links::find(db, organization, LinkKind::TeamMember, By::Held, &teams)?.into_iter().map(|(link, _)| link),
+    );
+    Ok(of_users.iter().map(|link| RowKey::new(organization, link.holder)).collect())
 }
 
 /// Those of `links` that are stored, sorted.
 fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<StoredLink>> {
     let links = distinct(links.iter().copied());
     let mut found = Vec::new();
-    for same in links.chunk_by(|one, other| one.tie == other.tie) {
+    for same in links.chunk_by(|one, other| one.kind == other.kind) {
         let holders = distinct(same.iter().map(|link| link.holder));
-        found.extend(links::find(db, organization, same[0].tie, By::Holder, &holders)?);
+        found.extend(links::find(db, organization, same[0].kind, By::Holder, &holders)?);
     }
     found.retain(|(link, _)| links.binary_search(link).is_ok());
     Ok(found)
@@ -89,7 +92,7 @@ fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<Stored
 
 fn announce(tx: &mut Tx, tenant: &Tenant, links: &[StoredLink], adding: bool) -> Result<()> {
     tx.watch(|db| people(db, tenant.id, links.iter().map(|&(link, _)| link)))?;
-    if !tenant.filling {
+    if !tenant.is_bulk_import {
         let names = Names::load(tx.db, tenant.id, links)?;
         links.iter().for_each(|(link, _)| tx.journal.record(Some(tenant), names.event(link, adding)));
     }
@@ -98,21 +101,21 @@ fn announce(tx: &mut Tx, tenant: &Tenant, links: &[StoredLink], adding: bool) ->
 
 /// The kind of each end of a link: its holder, what is held, and its project.
 pub fn ends(link: &Link) -> impl Iterator<Item = (Kind, Id)> {
-    let (holder, held) = match link.tie {
-        Tie::TeamMember => (Kind::Member, Kind::Team),
-        Tie::UserRole => (Kind::Member, Kind::Role),
-        Tie::TeamRole => (Kind::Team, Kind::Role),
-        Tie::Grant => (Kind::Member, Kind::Permission),
+    let (holder, held) = match link.kind {
+        LinkKind::TeamMember => (Kind::Member, Kind::Team),
+        LinkKind::UserRole => (Kind::Member, Kind::Role),
+        LinkKind::TeamRole => (Kind::Team, Kind::Role),
+        LinkKind::Grant => (Kind::Member, Kind::Permission),
     };
     [(holder, link.holder), (held, link.held)].into_iter().chain(link.project.map(|id| (Kind::Project, id)))
 }
 
-pub fn kind(tie: Tie) -> Kind {
-    match tie {
-        Tie::TeamMember => Kind::TeamMember,
-        Tie::UserRole => Kind::UserRoleAssignment,
-        Tie::TeamRole => Kind::TeamRoleAssignment,
-        Tie::Grant => Kind::DirectGrant,
+pub fn row_kind(kind: LinkKind) -> Kind {
+    match kind {
+        LinkKind::TeamMember => Kind::TeamMember,
+        LinkKind::UserRole => Kind::UserRoleAssignment,
+        LinkKind::TeamRole => Kind::TeamRoleAssignment,
+        LinkKind::Grant => Kind::DirectGrant,
     }
 }
 
@@ -127,7 +130,7 @@ impl Names {
         names.learn::<Team>(db, organization, links)?;
         names.learn::<Role>(db, organization, links)?;
         names.learn::<Project>(db, organization, links)?;
-        names.learn::<Permission>(db, OrgId::NONE, links)?;
+        names.learn::<Permission>(db, OrgId::INSTANCE, links)?;
         Ok(names)
     }
 
@@ -147,10 +150,10 @@ impl Names {
             None => String::new(),
         });
         let scope = if link.project.is_some() { format!("on {project}") } else { "organization-wide".to_owned() };
-        let summary = match (link.tie, adding) {
-            (Tie::TeamMember, true) => format!("Added {holder} to {held}"),
-            (Tie::TeamMember, false) => format!("Removed {holder} from {held}"),
-            (Tie::Grant, true) => format!("Granted {held} to {holder} {scope}"),
+        let summary = match (link.kind, adding) {
+            (LinkKind::TeamMember, true) => format!("Added {holder} to {held}"),
+            (LinkKind::TeamMember, false) => format!("Removed {holder} from {held}"),
+            (LinkKind::Grant, true) => format!("Granted {held} to {holder} {scope}"),
             (_, true) => format!("Assigned {held} to {holder} {scope}"),
             (_, false) => format!("Revoked {held} from {holder} {scope}"),
         };
@@ -161,6 +164,6 @@ impl Names {
         let state = Some(Value::Object(state));
         let (before, after) = if adding { (None, state) } else { (state, None) };
         let subject = mentions.first().map(|(_, holder)| holder.clone()).unwrap_or_default();
-        Event { kind: kind(link.tie), subject, summary, before, after, mentions }
+        Event { kind: row_kind(link.kind), subject, summary, before, after, mentions }
     }
 }

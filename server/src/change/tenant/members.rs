@@ -18,7 +18,7 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        Db, Key, OrgId,
+        Db, OrgId, RowKey,
         links::Link,
         questions::Who,
         rows::{Edited, Kind, Member, Named, Row, Stored, User},
@@ -41,7 +41,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
         return Ok(());
     }
     tenant.require(Privilege::ManageMembers)?;
-    let accounts = Index::<User>::load(tx.db, OrgId::NONE, entries.iter().map(|entry| &*entry.user))?;
+    let accounts = Index::<User>::load(tx.db, OrgId::INSTANCE, entries.iter().map(|entry| &*entry.user))?;
     let drafts = save::drafts(tx, tenant.id, entries, ("user", |entry| &entry.user), |tx, entry, stored| {
         let member = match stored {
             Some(member) => Member::clone(member),
@@ -71,10 +71,10 @@ fn edited(mut member: Member, username: &Patch, name: &Patch, email: &Patch) -> 
 pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result<()> {
     for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some()) {
         // Applications ask by username and link by email, so either decides who gets the member's access.
-        if draft.alters(|member| member.username.clone()) && !tenant.standing.has(Privilege::ManageOrganization) {
+        if draft.alters(|member| member.username.clone()) && !tenant.privileges.has(Privilege::ManageOrganization) {
             return Err(Code::Forbidden.because("Only an owner can change a username.").on("username").at(index));
         }
-        if draft.alters(|member| member.email.clone()) && tenant.ceiling.is_some() {
+        if draft.alters(|member| member.email.clone()) && tenant.escalation_limit.is_some() {
             if tx.caller.user().is_some_and(|(user, _)| user == draft.after.user_id) {
                 return Err(Code::Forbidden
                     .because("Only an owner can change their own email address.")
@@ -143,7 +143,12 @@ pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
         }
         (None, None) => {
             let key = generate_accounts(tx, 1)?.concat();
-            Draft::new(edited(joining(&tenant, &User::require(tx.db, OrgId::NONE, &key)?), &username, &name, &email)?)
+            Draft::new(edited(
+                joining(&tenant, &User::require(tx.db, OrgId::INSTANCE, &key)?),
+                &username,
+                &name,
+                &email,
+            )?)
         }
     };
     let touched = Touched::of(&draft.after);
@@ -183,17 +188,17 @@ pub fn remove(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
     match (find(tx.db, &tenant, input)?, &input.user) {
         (Some(member), _) => {
             require_same_person(input, &member)?;
-            expel(tx, &tenant, &member)?;
+            erase(tx, &tenant, &member)?;
         }
         // A misspelt key must not pass for a removal. A tenant, though, may not learn which accounts exist.
-        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, OrgId::NONE, key).on("user")?),
+        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, OrgId::INSTANCE, key).on("user")?),
         (None, _) => {}
     }
-    Ok(Touched::default().and(Kind::Organization, Key::of(tenant.id)))
+    Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
 
 /// Removes a member and all their links. Returns those.
-pub fn expel(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<Vec<Link>> {
+pub fn erase(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<Vec<Link>> {
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
     links::remove(tx, tenant, &held)?;
     save::delete(tx, Some(tenant), member).map(|()| held)
@@ -202,7 +207,7 @@ pub fn expel(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<Vec<Link>>
 pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let member = require(tx.db, &tenant, &input.user, &input.username)?;
-    let account = User::require(tx.db, OrgId::NONE, &input.account).on("account")?;
+    let account = User::require(tx.db, OrgId::INSTANCE, &input.account).on("account")?;
     if member.user_id == account.id {
         return Ok(Touched::of(&member));
     }
@@ -213,14 +218,14 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
     if Member::get(tx.db, tenant.key(account.id))?.is_some() {
         return Err(Code::Conflict.because(format!("{} is a member already.", quoted(&account.key))).on("account"));
     }
-    let held = expel(tx, &tenant, &member)?;
+    let held = erase(tx, &tenant, &member)?;
     let (username, name, email) = (member.username.clone(), member.name.clone(), member.email.clone());
     let successor = Member { username, name, email, ..joining(&tenant, &account) };
     let touched = Touched::of(&successor);
     store(tx, &tenant, vec![Draft::new(successor)])?;
     links::add(tx, &tenant, &held.into_iter().map(|link| Link { holder: account.id, ..link }).collect::<Vec<_>>())?;
     if usage::memberships_of(tx.db, &[member.user_id])?.is_empty() {
-        let stand_in = User::require(tx.db, OrgId::NONE, &member.user_key)?;
+        let stand_in = User::require(tx.db, OrgId::INSTANCE, &member.user_key)?;
         crate::change::account::users::erase(tx, &stand_in)?;
     }
     Ok(touched)

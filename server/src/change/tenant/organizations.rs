@@ -25,23 +25,23 @@ use crate::{
         tx::{Tenant, Tx},
     },
     store::{
-        Key, OrgId, credentials,
-        links::Tie,
+        OrgId, RowKey, credentials,
+        links::LinkKind,
         rows::{Edited, Kind, Member, Named, Organization, Role, Row, Stored},
-        tables::Whole,
+        tables::LoadAll,
     },
 };
 
 /// Stores a new organization with its owner role. Returns its handle, and the event for the caller to record.
-pub fn found(tx: &mut Tx, slug: &str, name: Option<&String>, filling: bool) -> Result<(Rc<Tenant>, Event)> {
+pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bool) -> Result<(Rc<Tenant>, Event)> {
     tx.caller.require_instance()?;
     let slug = name::name(slug).on("slug")?.to_owned();
     let mut organization = Organization { name: slug.clone(), slug: slug.clone(), ..Organization::default() };
     relabel(&mut organization.name, name).on("name")?;
     organization.touch(tx.now);
     Organization::insert(tx.db, &[organization])?;
-    let organization = Organization::require(tx.db, OrgId::NONE, &slug)?;
-    let tenant = tx.new_tenant(&organization, filling);
+    let organization = Organization::require(tx.db, OrgId::INSTANCE, &slug)?;
+    let tenant = tx.new_tenant(&organization, is_bulk_import);
 
     let mut owner = Role {
         label: "Owner".to_owned(),
@@ -56,16 +56,16 @@ pub fn found(tx: &mut Tx, slug: &str, name: Option<&String>, filling: bool) -> R
 }
 
 pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
-    save::require_free::<Organization>(tx.db, OrgId::NONE, &input.slug, None).on("slug")?;
-    let (tenant, event) = found(tx, &input.slug, input.name.as_ref(), false)?;
+    save::require_free::<Organization>(tx.db, OrgId::INSTANCE, &input.slug, None).on("slug")?;
+    let (tenant, event) = insert(tx, &input.slug, input.name.as_ref(), false)?;
     tx.journal.record(Some(&tenant), event);
     if let Some(user) = &input.owner {
         members::put(tx, &tenant, &[MemberEntry { user: user.clone(), ..MemberEntry::default() }]).on("owner")?;
-        let link = NamedLink { tie: Tie::UserRole, holder: user, held: OWNER_ROLE, project: None };
+        let link = NamedLink { kind: LinkKind::UserRole, holder: user, held: OWNER_ROLE, project: None };
         let link = named_links::resolve(tx, &tenant, &[link])?;
         links::add(tx, &tenant, &link)?;
     }
-    Ok(Touched::default().and(Kind::Organization, Key::of(tenant.id)))
+    Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
@@ -75,7 +75,7 @@ pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
 }
 
 pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
-    let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
+    let organization = Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?;
     let mut draft = Draft::of(&organization);
     relabel(&mut draft.after.name, Some(name)).on("name")?;
     if draft.is_change() {
@@ -86,7 +86,7 @@ pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
 
 pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
     let tenant = tx.tenant(&Some(input.organization.clone()))?;
-    let organization = Organization::require(tx.db, OrgId::NONE, &tenant.slug)?;
+    let organization = Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?;
     watch_everyone(tx, &tenant)?;
     for key in credentials::keys_in(tx.db, tenant.id)? {
         tx.ended_keys.push(EndedKey { key, organization: Some(tenant.slug.clone()) });

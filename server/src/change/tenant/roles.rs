@@ -22,7 +22,7 @@ use crate::{
     },
     store::{
         Db, Id, OrgId,
-        closure::Bundle,
+        closure::PermissionSource,
         rows::{Named, Role, RoleTemplate, Row},
     },
 };
@@ -35,7 +35,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -
     }
     tenant.require(Privilege::ManageRoles)?;
     let drafts = save::drafts(tx, tenant.id, entries, ("name", |entry| &entry.name), |tx, entry, stored| {
-        let template = entry.template.as_deref().map(|name| RoleTemplate::require(tx.db, OrgId::NONE, name));
+        let template = entry.template.as_deref().map(|name| RoleTemplate::require(tx.db, OrgId::INSTANCE, name));
         let template = template.transpose().on("template")?;
         let mut role = match stored {
             Some(role) => Role::clone(role),
@@ -99,15 +99,15 @@ fn edit(tx: &mut Tx, role: &mut Role, (label, description, profile, system): Det
 /// Every change to a role ends here: it is guarded, watched for its impact, stored and audited.
 pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Role>>) -> Result<()> {
     for (index, draft) in drafts.iter().enumerate() {
-        vet(tx, tenant, draft).at(index)?;
+        guard(tx, tenant, draft).at(index)?;
     }
     save::save(tx, Some(tenant), drafts)
 }
 
-fn vet(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
+fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
     let Draft { before, after } = draft;
     // Others could learn a role's content by guessing it.
-    if !draft.is_change() && tenant.standing.has(Privilege::ViewAccess) {
+    if !draft.is_change() && tenant.privileges.has(Privilege::ViewAccess) {
         return Ok(());
     }
     if before.as_ref().is_some_and(|role| role.name == OWNER_ROLE) && draft.is_change() {
@@ -117,7 +117,8 @@ fn vet(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         tx.caller.require_instance().on("system")?;
     }
     // Even a new name is at stake: others assign a role by it.
-    let stakes: Vec<_> = before.iter().chain([after]).map(|role| (Bundle::Set(role.permission_set_id), None)).collect();
+    let stakes: Vec<_> =
+        before.iter().chain([after]).map(|role| (PermissionSource::Set(role.permission_set_id), None)).collect();
     guards::no_escalation(tx, tenant, &stakes)?;
     if draft.alters(|role| (role.permission_set_id, role.profile_id)) {
         profiles::require_allowed(tx, after.profile_id, after.permission_set_id)?;
@@ -144,7 +145,7 @@ pub fn create(tx: &mut Tx, input: &CreateRoleInput) -> Result<Touched> {
 pub fn enable(tx: &mut Tx, input: &EnableRoleTemplateInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageRoles)?;
-    let template = RoleTemplate::require(tx.db, OrgId::NONE, &input.template).on("template")?;
+    let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.template).on("template")?;
     let enabled = Role::find(tx.db, tenant.id, &template.name)?.filter(|role| role.template_id == Some(template.id));
     if let Some(role) = enabled {
         return Ok(Touched::of(&role));
@@ -182,7 +183,7 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeRolePermissionsInput) -> Re
 pub fn reset(tx: &mut Tx, input: &ResetRoleInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let role = require(tx, &tenant, &input.role)?;
-    let template = RoleTemplate::by_id(tx.db, OrgId::NONE, role.template_id)?.into_values().next();
+    let template = RoleTemplate::by_id(tx.db, OrgId::INSTANCE, role.template_id)?.into_values().next();
     let template = template.ok_or_else(|| {
         Code::Invalid.because(format!("The role {} does not come from a template.", quoted(&role.name))).on("role")
     })?;
@@ -204,7 +205,7 @@ pub fn delete(tx: &mut Tx, input: &DeleteRoleInput) -> Result<Touched> {
 
 /// Deletes a role, and with `force` its assignments.
 pub fn erase(tx: &mut Tx, tenant: &Tenant, role: &Role, force: Option<bool>) -> Result<()> {
-    guards::no_escalation(tx, tenant, &[(Bundle::Set(role.permission_set_id), None)])?;
+    guards::no_escalation(tx, tenant, &[(PermissionSource::Set(role.permission_set_id), None)])?;
     let assignments = links::of(tx.db, role.key(), links::OF_ROLE)?;
     save::require_unused(&format!("The role {}", quoted(&role.name)), force, &[(assignments.len(), "assignment")])?;
     links::remove(tx, tenant, &assignments)?;
@@ -214,7 +215,7 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, role: &Role, force: Option<bool>) -> 
 
 /// What to add to the refusal of a role that does not exist, where a template has its name.
 pub fn template_hint(db: &mut Db, name: &str) -> Result<Option<&'static str>> {
-    Ok(RoleTemplate::find(db, OrgId::NONE, name)?
+    Ok(RoleTemplate::find(db, OrgId::INSTANCE, name)?
         .map(|_| " Enable the template of that name in the organization first."))
 }
 

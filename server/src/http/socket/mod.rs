@@ -13,7 +13,7 @@ use axum::{
     response::Response,
 };
 use grantbook_shared::{Code, Error};
-use protocol::{Closing, Heard, Operations, Said, close, hear, say};
+use protocol::{ClientMessage, Closing, Operations, ServerMessage, close, receive, send};
 use serde_json::Value;
 use tokio::sync::Semaphore;
 
@@ -41,17 +41,17 @@ pub fn open(app: Arc<App>, headers: &HeaderMap, upgrade: WebSocketUpgrade) -> Re
         .max_frame_size(MESSAGE_BYTES);
     Ok(upgrade.on_upgrade(move |mut socket| async move {
         let Err(closing) = converse(&app, header.as_deref(), &mut socket).await;
-        tokio::time::timeout(app.engine.timeout, socket.send(Message::Close(closing))).await.ok();
+        tokio::time::timeout(app.executor.timeout, socket.send(Message::Close(closing))).await.ok();
         drop(place);
     }))
 }
 
 async fn converse(app: &App, header: Option<&str>, socket: &mut WebSocket) -> Result<Infallible, Closing> {
-    let payload = tokio::time::timeout(app.engine.timeout.min(RECHECK), introduction(socket)).await;
+    let payload = tokio::time::timeout(app.executor.timeout.min(RECHECK), introduction(socket)).await;
     let payload = payload.map_err(|_| close(4408, "No connection_init came in time."))??;
     let given = ["Authorization", "authorization"].iter().find_map(|name| payload[name].as_str()).or(header);
     let credential = app.settings.authenticator.credential(given).await;
-    app.session_of(credential.clone()).sight().await.map_err(refusal)?;
+    app.session_of(credential.clone()).read_access().await.map_err(refusal)?;
     tokio::select! {
         ended = serve(app, &credential, socket) => ended,
         error = revocation(app, &credential) => Err(refusal(error)),
@@ -61,29 +61,29 @@ async fn converse(app: &App, header: Option<&str>, socket: &mut WebSocket) -> Re
 /// The payload of `connection_init`.
 async fn introduction(socket: &mut WebSocket) -> Result<Value, Closing> {
     loop {
-        match hear(socket).await? {
-            Heard::ConnectionInit { payload } => return Ok(payload.unwrap_or_default()),
-            Heard::Subscribe { .. } => return Err(close(4401, "Send connection_init first.")),
-            Heard::Ping {} => say(socket, Said::Pong).await?,
-            Heard::Pong {} | Heard::Complete { .. } => {}
+        match receive(socket).await? {
+            ClientMessage::ConnectionInit { payload } => return Ok(payload.unwrap_or_default()),
+            ClientMessage::Subscribe { .. } => return Err(close(4401, "Send connection_init first.")),
+            ClientMessage::Ping {} => send(socket, ServerMessage::Pong).await?,
+            ClientMessage::Pong {} | ClientMessage::Complete { .. } => {}
         }
     }
 }
 
 async fn serve(app: &App, credential: &Credential, socket: &mut WebSocket) -> Result<Infallible, Closing> {
-    say(socket, Said::ConnectionAck).await?;
+    send(socket, ServerMessage::ConnectionAck).await?;
     let mut operations = Operations::default();
     loop {
         tokio::select! {
-            reply = operations.reply() => say(socket, reply).await?,
-            heard = hear(socket) => match heard? {
-                Heard::ConnectionInit { .. } => return Err(close(4429, "Send connection_init only once.")),
-                Heard::Subscribe { id, payload } => {
-                    operations.start(id, app.engine.clone().stream((*payload).into(), app.session_of(credential.clone())))?;
+            reply = operations.reply() => send(socket, reply).await?,
+            message = receive(socket) => match message? {
+                ClientMessage::ConnectionInit { .. } => return Err(close(4429, "Send connection_init only once.")),
+                ClientMessage::Subscribe { id, payload } => {
+                    operations.start(id, app.executor.clone().stream((*payload).into(), app.session_of(credential.clone())))?;
                 }
-                Heard::Complete { id } => operations.stop(&id),
-                Heard::Ping {} => say(socket, Said::Pong).await?,
-                Heard::Pong {} => {}
+                ClientMessage::Complete { id } => operations.stop(&id),
+                ClientMessage::Ping {} => send(socket, ServerMessage::Pong).await?,
+                ClientMessage::Pong {} => {}
             },
         }
     }
@@ -93,7 +93,7 @@ async fn serve(app: &App, credential: &Credential, socket: &mut WebSocket) -> Re
 async fn revocation(app: &App, credential: &Credential) -> Error {
     loop {
         tokio::time::sleep(RECHECK).await;
-        if let Err(error) = app.session_of(credential.clone()).sight().await
+        if let Err(error) = app.session_of(credential.clone()).read_access().await
             && error.code == Code::Unauthenticated
         {
             return error;

@@ -9,7 +9,7 @@ use futures_util::StreamExt;
 use grantbook_shared::name::quoted;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{self, Outcomes, Parameters};
+use crate::executor::{self, Outcomes, Parameters};
 
 pub const NAME: &str = "graphql-transport-ws";
 /// Operations on one socket whose last reply has not been sent.
@@ -25,7 +25,7 @@ pub fn close(code: u16, reason: &str) -> Closing {
 
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub enum Heard {
+pub enum ClientMessage {
     ConnectionInit { payload: Option<serde_json::Value> },
     Subscribe { id: String, payload: Box<Parameters> },
     Complete { id: String },
@@ -35,7 +35,7 @@ pub enum Heard {
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub enum Said {
+pub enum ServerMessage {
     ConnectionAck,
     Next { id: String, payload: Box<Response> },
     Error { id: String, payload: Vec<ServerError> },
@@ -44,11 +44,11 @@ pub enum Said {
 }
 
 /// It loses no message if it is cancelled.
-pub async fn hear(socket: &mut WebSocket) -> Result<Heard, Closing> {
+pub async fn receive(socket: &mut WebSocket) -> Result<ClientMessage, Closing> {
     loop {
         match socket.recv().await {
             Some(Ok(Message::Text(text))) => {
-                engine::scan_json(text.as_bytes()).map_err(|error| close(4400, &error.message))?;
+                executor::scan_json(text.as_bytes()).map_err(|error| close(4400, &error.message))?;
                 return serde_json::from_str(&text).map_err(|failure| close(4400, &failure.to_string()));
             }
             Some(Ok(Message::Binary(_))) => return Err(close(4400, "Send JSON in text frames.")),
@@ -58,8 +58,8 @@ pub async fn hear(socket: &mut WebSocket) -> Result<Heard, Closing> {
     }
 }
 
-pub async fn say(socket: &mut WebSocket, said: Said) -> Result<(), Closing> {
-    let text = serde_json::to_string(&said).map_err(|_| close(4500, "The server failed."))?;
+pub async fn send(socket: &mut WebSocket, message: ServerMessage) -> Result<(), Closing> {
+    let text = serde_json::to_string(&message).map_err(|_| close(4500, "The server failed."))?;
     socket.send(Message::text(text)).await.map_err(|_| None)
 }
 
@@ -83,7 +83,7 @@ impl Operations {
     }
 
     /// The next reply of any of them. One that has replied goes to the back, so that a busy one starves no other.
-    pub async fn reply(&mut self) -> Said {
+    pub async fn reply(&mut self) -> ServerMessage {
         let (place, outcome) = poll_fn(|context| {
             let mut polled = self.0.iter_mut().map(|(_, outcomes)| outcomes.poll_next_unpin(context)).enumerate();
             let ready = polled.find(|(_, outcome)| outcome.is_ready());
@@ -94,10 +94,10 @@ impl Operations {
         match outcome {
             Some(Ok(response)) => {
                 self.0.push((id.clone(), outcomes));
-                Said::Next { id, payload: response.into() }
+                ServerMessage::Next { id, payload: response.into() }
             }
-            Some(Err(rejection)) => Said::Error { id, payload: rejection.errors() },
-            None => Said::Complete { id },
+            Some(Err(rejection)) => ServerMessage::Error { id, payload: rejection.errors() },
+            None => ServerMessage::Complete { id },
         }
     }
 }

@@ -8,7 +8,7 @@ use super::unwritten;
 use crate::{
     policy::csv::write::Table,
     store::{
-        Db, Key, OrgId,
+        Db, OrgId, RowKey,
         lists::{self, AuditFilter},
         page::{self, Window},
     },
@@ -35,7 +35,7 @@ pub fn write(db: &mut Db, stream: Option<OrgId>, out: impl Write) -> Result<()> 
     let log = lists::audit_log(AuditFilter { stream, ..AuditFilter::default() });
     let mut window = Window { first: Some(PAGE), ..Window::default() };
     loop {
-        let page = page::load(db, &log, &[Key::default()], None, &window)?.into_values().next().unwrap_or_default();
+        let page = page::load(db, &log, &[RowKey::default()], None, &window)?.into_values().next().unwrap_or_default();
         for (position, it) in page.rows {
             let time =
                 chrono::DateTime::from_timestamp_micros(it.created_at).unwrap_or_default().naive_utc().to_string();

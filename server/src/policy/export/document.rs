@@ -13,10 +13,10 @@ use crate::{
     progress::Progress,
     store::{
         Db, Id, OrgId, closure,
-        links::{self, Tie},
+        links::{self, LinkKind},
         rows::*,
         sets,
-        tables::Whole,
+        tables::LoadAll,
     },
 };
 
@@ -52,8 +52,11 @@ pub fn policy(
     all_accounts: bool,
     progress: &Progress,
 ) -> Result<Document<impl Iterator<Item = Result<OrganizationEntry>>>> {
-    let (permissions, profiles, templates) =
-        (Permission::all(db, OrgId::NONE)?, Profile::all(db, OrgId::NONE)?, RoleTemplate::all(db, OrgId::NONE)?);
+    let (permissions, profiles, templates) = (
+        Permission::all(db, OrgId::INSTANCE)?,
+        Profile::all(db, OrgId::INSTANCE)?,
+        RoleTemplate::all(db, OrgId::INSTANCE)?,
+    );
     let catalog = Catalog {
         keys: permissions.iter().map(|it| (it.id, it.key.clone())).collect(),
         profiles: profiles.iter().map(|it| (it.id, it.key.clone())).collect(),
@@ -107,10 +110,10 @@ impl Catalog {
 }
 
 fn accounts(db: &mut Db, catalog: &Catalog, organizations: &[Organization], all: bool) -> Result<Vec<UserEntry>> {
-    let mut users = if all { User::all(db, OrgId::NONE)? } else { Vec::new() };
+    let mut users = if all { User::all(db, OrgId::INSTANCE)? } else { Vec::new() };
     for organization in organizations.iter().filter(|_| !all) {
         let members = Member::all(db, OrgId(organization.id))?;
-        users.extend(User::by_id(db, OrgId::NONE, members.iter().map(|member| member.user_id))?.into_values());
+        users.extend(User::by_id(db, OrgId::INSTANCE, members.iter().map(|member| member.user_id))?.into_values());
         users.sort_by(|one, other| one.key.cmp(&other.key));
     }
     let entry = |it: User| UserEntry {
@@ -137,11 +140,13 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
     for link in links::all(db, id)? {
         let (name, user) =
             (|id| names.get(&id).map(|&name| name.clone()), users.get(&link.holder).map(|&key| key.clone()));
-        match link.tie {
-            Tie::TeamMember => staff.entry(link.held).or_default().extend(user),
-            Tie::UserRole => assignments.push((None, user, name(link.held), link.project.and_then(name))),
-            Tie::TeamRole => assignments.push((name(link.holder), None, name(link.held), link.project.and_then(name))),
-            Tie::Grant => grants.push((user, catalog.keys.get(&link.held).cloned(), link.project.and_then(name))),
+        match link.kind {
+            LinkKind::TeamMember => staff.entry(link.held).or_default().extend(user),
+            LinkKind::UserRole => assignments.push((None, user, name(link.held), link.project.and_then(name))),
+            LinkKind::TeamRole => {
+                assignments.push((name(link.holder), None, name(link.held), link.project.and_then(name)))
+            }
+            LinkKind::Grant => grants.push((user, catalog.keys.get(&link.held).cloned(), link.project.and_then(name))),
         }
     }
     let assignment = |(team, user, role, project): (_, _, Option<String>, _)| AssignmentEntry {

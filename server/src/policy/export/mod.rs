@@ -19,7 +19,7 @@ use crate::{
     access::Question,
     auth::Caller,
     progress::Progress,
-    store::{Db, OrgId, rows::Organization, tables::Whole},
+    store::{Db, OrgId, rows::Organization, tables::LoadAll},
 };
 
 pub struct Export {
@@ -41,9 +41,9 @@ impl Export {
         if self.options.organization.is_none() && caller.is_instance() {
             return Ok(None);
         }
-        let (organization, standing) = caller.require_organization(db, self.options.organization.as_deref())?;
+        let (organization, privileges) = caller.require_organization(db, self.options.organization.as_deref())?;
         let needed = if self.content() == Content::Audit { Privilege::ViewAudit } else { Privilege::ViewAccess };
-        if standing.has(needed) {
+        if privileges.has(needed) {
             Ok(Some(organization))
         } else {
             Err(caller.forbidden(&format!("Exporting this needs {}.", needed.key())))
@@ -65,7 +65,7 @@ impl Question for Export {
             );
         }
         let one = self.organization(db, caller)?;
-        let organizations = one.clone().map_or_else(|| Organization::all(db, OrgId::NONE), |one| Ok(vec![one]))?;
+        let organizations = one.clone().map_or_else(|| Organization::all(db, OrgId::INSTANCE), |one| Ok(vec![one]))?;
         let mut file = tempfile::tempfile().map_err(unwritten)?;
         let mut out = BufWriter::new(&mut file);
         match self.content() {

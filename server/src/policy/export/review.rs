@@ -9,9 +9,9 @@ use crate::{
     policy::csv::write::Table,
     store::{
         Db, Id, OrgId,
-        questions::{self, Counting},
+        questions::{self, PathScope},
         rows::*,
-        tables::Whole,
+        tables::LoadAll,
     },
 };
 
@@ -20,7 +20,7 @@ const HEADER: [&str; 8] =
 /// How many members' paths are in memory at once.
 const MEMBERS: usize = 50;
 
-fn names<R: Whole>(db: &mut Db, organization: OrgId, name: fn(R) -> String) -> Result<HashMap<Id, String>> {
+fn names<R: LoadAll>(db: &mut Db, organization: OrgId, name: fn(R) -> String) -> Result<HashMap<Id, String>> {
     Ok(R::all(db, organization)?.into_iter().map(|row| (row.key().id, name(row))).collect())
 }
 
@@ -31,12 +31,12 @@ fn name(names: &HashMap<Id, String>, id: Option<Id>) -> Option<&str> {
 pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: impl Write) -> Result<()> {
     let mut table = Table::new(out, &HEADER).map_err(unwritten)?;
     let (keys, profiles) =
-        (names::<Permission>(db, OrgId::NONE, |it| it.key)?, names::<Profile>(db, OrgId::NONE, |it| it.key)?);
+        (names::<Permission>(db, OrgId::INSTANCE, |it| it.key)?, names::<Profile>(db, OrgId::INSTANCE, |it| it.key)?);
     let only = export
         .options
         .permission
         .as_deref()
-        .map(|key| Permission::require(db, OrgId::NONE, key))
+        .map(|key| Permission::require(db, OrgId::INSTANCE, key))
         .transpose()?
         .map(|it| it.id);
     for (index, organization) in organizations.iter().enumerate() {
@@ -45,14 +45,14 @@ pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: 
         let project =
             export.options.project.as_deref().map(|slug| Project::require(db, id, slug)).transpose()?.map(|it| it.id);
         // The holders of one permission are those for whom a check is true. A whole review has every scope and profile.
-        let counting = if only.is_some() { Counting::At { project, any_profile: false } } else { Counting::Loosely };
+        let scope = if only.is_some() { PathScope::At { project, any_profile: false } } else { PathScope::Loosely };
         let (projects, teams, roles) = (
             names::<Project>(db, id, |it| it.slug)?,
             names::<Team>(db, id, |it| it.slug)?,
             names::<Role>(db, id, |it| it.name)?,
         );
         for members in Member::all(db, id)?.chunks(MEMBERS) {
-            let paths = questions::paths(db, &members.iter().map(Row::key).collect::<Vec<_>>(), only, counting)?;
+            let paths = questions::paths(db, &members.iter().map(Row::key).collect::<Vec<_>>(), only, scope)?;
             let rows = paths.iter().filter_map(|path| {
                 let mut source =
                     name(&roles, path.role).map_or("Direct grant".to_owned(), |role| format!("Role {role}"));

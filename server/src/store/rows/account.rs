@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use grantbook_shared::{Result, name::fold};
 
 use super::{Edited, Kind, Named, Row, Stored, folded, search};
-use crate::store::{Db, Id, Key, OrgId, Time, schema::*, sql};
+use crate::store::{Db, Id, OrgId, RowKey, Time, schema::*, sql};
 
 row!(User in users (id) {
     #[diesel(skip_insertion)]
@@ -54,6 +54,6 @@ row!(ApiKey in api_keys (id) {
     pub created_at: Time,
     pub updated_at: Time,
 });
-stored!(ApiKey in api_keys, global, |row| Key::new(row.organization_id.unwrap_or(OrgId::NONE), row.id));
+stored!(ApiKey in api_keys, global, |row| RowKey::new(row.organization_id.unwrap_or(OrgId::INSTANCE), row.id));
 named!(ApiKey in api_keys by secret_hash, exact);
 edited!(ApiKey, |row| { row.search = search([Some(&row.name), Some(&row.hint)]) });

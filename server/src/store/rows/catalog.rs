@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use grantbook_shared::{Privilege, Result, name::fold};
 
 use super::{Edited, Kind, Named, Row, Stored, search};
-use crate::store::{Db, Id, Key, OrgId, Time, schema::*, sql};
+use crate::store::{Db, Id, OrgId, RowKey, Time, schema::*, sql};
 
 row!(Resource in resources (id) {
     #[diesel(skip_insertion)]
@@ -72,13 +72,13 @@ impl PermissionSet {
     const FROM_HASH: Id = 1 << 62;
 
     /// Tenants share sets, so a set's own number would tell one whether another had that set before.
-    fn key_from_hash(&self) -> Key {
+    fn key_from_hash(&self) -> RowKey {
         let start = self.hash.get(..15).and_then(|digits| Id::from_str_radix(digits, 16).ok());
-        Key::global(Self::FROM_HASH + start.unwrap_or_default())
+        RowKey::global(Self::FROM_HASH + start.unwrap_or_default())
     }
 
     /// The start of the hash that a public key was made from.
-    pub fn hash_start(key: Key) -> Option<String> {
+    pub fn hash_start(key: RowKey) -> Option<String> {
         (key.id >= Self::FROM_HASH).then(|| format!("{:015x}", key.id - Self::FROM_HASH))
     }
 }

@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::HashMap};
 
 use grantbook_shared::{Result, name::fold};
 
-use super::{Db, Id, Key, OrgId, Time};
+use super::{Db, Id, OrgId, RowKey, Time};
 
 /// Declares a struct that is a whole row of `$table`, in the order of its columns.
 macro_rules! row {
@@ -22,13 +22,13 @@ macro_rules! stored {
         stored!(@ $name, $table, |$row| $key, |keys| $table::id.eq_any(keys.iter().map(|key| key.id)));
     };
     ($name:ident in $table:ident, global, shown as $public:ident) => {
-        stored!(@ $name, $table, |row| Key::global(row.id), |keys| $table::id.eq_any(keys.iter().map(|key| key.id)); $public);
+        stored!(@ $name, $table, |row| RowKey::global(row.id), |keys| $table::id.eq_any(keys.iter().map(|key| key.id)); $public);
     };
     ($name:ident in $table:ident, global) => {
-        stored!($name in $table, global, |row| Key::global(row.id));
+        stored!($name in $table, global, |row| RowKey::global(row.id));
     };
     ($name:ident in $table:ident, by $id:ident $(, reborn at $born:ident)?) => {
-        stored!(@ $name, $table, |row| Key::new(row.organization_id, row.$id), |keys| {
+        stored!(@ $name, $table, |row| RowKey::new(row.organization_id, row.$id), |keys| {
             diesel::dsl::sql::<diesel::sql_types::Bool>(&sql::among(["organization_id", stringify!($id)], keys))
         } $(, $born)?);
     };
@@ -36,7 +36,7 @@ macro_rules! stored {
         impl Row for $name {
             const KIND: Kind = Kind::$name;
 
-            fn key(&self) -> Key {
+            fn key(&self) -> RowKey {
                 let $row = self;
                 $key
             }
@@ -45,11 +45,11 @@ macro_rules! stored {
                 self.$born
             })?
 
-            $(fn public_key(&self) -> Key {
+            $(fn public_key(&self) -> RowKey {
                 self.$public()
             })?
 
-            fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>> {
+            fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
                 let mut rows = Vec::with_capacity(keys.len());
                 for $keys in keys.chunks(sql::LIST_CHUNK) {
                     rows.extend(db.load::<Self, _>($table::table.filter($among))?);
@@ -70,7 +70,7 @@ macro_rules! stored {
                 db.execute(diesel::update(self).set(self)).map(drop)
             }
 
-            fn delete(db: &mut Db, keys: &[Key]) -> Result<()> {
+            fn delete(db: &mut Db, keys: &[RowKey]) -> Result<()> {
                 for $keys in keys.chunks(sql::LIST_CHUNK) {
                     db.execute(diesel::delete($table::table.filter($among)))?;
                 }
@@ -135,7 +135,7 @@ pub use self::{account::*, catalog::*, kind::Kind, tenant::*};
 pub trait Row: Clone + Send + Sync + 'static {
     const KIND: Kind;
 
-    fn key(&self) -> Key;
+    fn key(&self) -> RowKey;
 
     /// Where a key can come back after its row was deleted, what tells the two rows apart.
     fn generation(&self) -> i64 {
@@ -143,20 +143,20 @@ pub trait Row: Clone + Send + Sync + 'static {
     }
 
     /// What stands for the key in ids and cursors.
-    fn public_key(&self) -> Key {
+    fn public_key(&self) -> RowKey {
         self.key()
     }
 
     /// The rows that exist, in any order.
-    fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>>;
+    fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>>;
 
-    fn get(db: &mut Db, key: Key) -> Result<Option<Self>> {
+    fn get(db: &mut Db, key: RowKey) -> Result<Option<Self>> {
         Ok(Self::load(db, &[key])?.into_iter().find(|row| row.key() == key))
     }
 
     /// The rows with these ids in one organization, by id.
     fn by_id(db: &mut Db, organization: OrgId, ids: impl IntoIterator<Item = Id>) -> Result<HashMap<Id, Self>> {
-        let keys = distinct(ids.into_iter().map(|id| Key::new(organization, id)));
+        let keys = distinct(ids.into_iter().map(|id| RowKey::new(organization, id)));
         Ok(Self::load(db, &keys)?.into_iter().map(|row| (row.key().id, row)).collect())
     }
 }
@@ -165,7 +165,7 @@ pub trait Row: Clone + Send + Sync + 'static {
 pub trait Stored: Row {
     fn insert(db: &mut Db, rows: &[Self]) -> Result<()>;
     fn update(&self, db: &mut Db) -> Result<()>;
-    fn delete(db: &mut Db, keys: &[Key]) -> Result<()>;
+    fn delete(db: &mut Db, keys: &[RowKey]) -> Result<()>;
 }
 
 /// A row that changes over time.

@@ -4,7 +4,7 @@ use diesel::prelude::*;
 use grantbook_shared::{Result, name::fold};
 
 use super::{Edited, Kind, Named, Row, Stored, exact, folded, search};
-use crate::store::{Db, Id, Key, OrgId, Time, questions::Who, schema::*, sql};
+use crate::store::{Db, Id, OrgId, RowKey, Time, questions::Who, schema::*, sql};
 
 row!(Organization in organizations (id) {
     #[diesel(skip_insertion)]
@@ -19,7 +19,7 @@ row!(Organization in organizations (id) {
     pub created_at: Time,
     pub updated_at: Time,
 });
-stored!(Organization in organizations, global, |row| Key::of(OrgId(row.id)));
+stored!(Organization in organizations, global, |row| RowKey::of(OrgId(row.id)));
 named!(Organization in organizations by slug_folded, folded);
 
 impl Organization {
@@ -65,7 +65,7 @@ impl Named for Member {
         let mut keys = Vec::new();
         for chunk in names.chunks(sql::LIST_CHUNK) {
             let ids: Vec<Id> = db.load(users::table.filter(users::key.eq_any(chunk)).select(users::id))?;
-            keys.extend(ids.into_iter().map(|id| Key::new(organization, id)));
+            keys.extend(ids.into_iter().map(|id| RowKey::new(organization, id)));
         }
         Self::load(db, &keys)
     }
@@ -184,14 +184,14 @@ pub enum RoleAssignment {
 impl Row for RoleAssignment {
     const KIND: Kind = Kind::UserRoleAssignment;
 
-    fn key(&self) -> Key {
+    fn key(&self) -> RowKey {
         match self {
             Self::User(row) => row.key(),
             Self::Team(row) => row.key(),
         }
     }
 
-    fn load(db: &mut Db, keys: &[Key]) -> Result<Vec<Self>> {
+    fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
         let of_users = UserRoleAssignment::load(db, keys)?.into_iter().map(Self::User);
         Ok(of_users.chain(TeamRoleAssignment::load(db, keys)?.into_iter().map(Self::Team)).collect())
     }

@@ -1,4 +1,4 @@
-//! The handles through which resolvers read. A [`Pass`] is the only way to list or look up rows, and it can only
+//! The handles through which resolvers read. A [`Reader`] is the only way to list or look up rows, and it can only
 //! be had for the tenants in which the caller holds the privilege that rows of its type need.
 
 use std::{
@@ -12,17 +12,17 @@ use std::{
 
 use grantbook_shared::{Error, Privilege, Result};
 
-use super::{Caller, Standing};
+use super::{Caller, Privileges};
 use crate::store::{
-    Db, Id, Key, OrgId, Store,
+    Db, Id, OrgId, RowKey, Store,
     audit::AuditEntry,
-    listing::{Audience, Listed, Listing},
-    page::{self, Fence, Page, Window},
+    listing::{Listed, Listing, Visibility},
+    page::{self, Page, TenantFilter, Window},
     rows::*,
 };
 
 /// A row type with the rule for who may see it.
-pub trait Guarded: Listed {
+pub trait Readable: Listed {
     /// What the caller must hold in the row's organization, or for a global row in any. `None`: being a member.
     const NEEDS: Option<Privilege>;
 
@@ -39,7 +39,7 @@ pub trait Guarded: Listed {
 
 macro_rules! needs {
     ($privilege:ident: $($row:ident),*) => {
-        $(impl Guarded for $row {
+        $(impl Readable for $row {
             const NEEDS: Option<Privilege> = Some(Privilege::$privilege);
         })*
     };
@@ -51,11 +51,11 @@ needs!(ViewAccess: RoleAssignment, UserRoleAssignment, TeamRoleAssignment);
 needs!(ManageOrganization: ApiKey);
 needs!(ViewAudit: AuditEntry);
 
-impl Guarded for Organization {
+impl Readable for Organization {
     const NEEDS: Option<Privilege> = None;
 }
 
-impl Guarded for Member {
+impl Readable for Member {
     const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
 
     fn widen(listing: Listing<Self>) -> Listing<Self> {
@@ -63,7 +63,7 @@ impl Guarded for Member {
     }
 }
 
-impl Guarded for User {
+impl Readable for User {
     const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
 
     fn narrow(listing: Listing<Self>, tenants: &[OrgId], user: Option<Id>) -> Listing<Self> {
@@ -71,7 +71,7 @@ impl Guarded for User {
     }
 }
 
-impl Guarded for PermissionSet {
+impl Readable for PermissionSet {
     const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
 
     fn narrow(listing: Listing<Self>, tenants: &[OrgId], _: Option<Id>) -> Listing<Self> {
@@ -80,35 +80,35 @@ impl Guarded for PermissionSet {
 }
 
 /// A caller with their standing everywhere: what passes are made from.
-pub struct Sight {
+pub struct ReadAccess {
     store: Store,
     /// The rows of all pages so far. They stay in memory before any of them counts toward the answer's cost.
     listed: AtomicUsize,
     pub caller: Caller,
     /// `None` for an instance caller.
-    standings: Option<HashMap<OrgId, Standing>>,
+    privileges_by_tenant: Option<HashMap<OrgId, Privileges>>,
 }
 
-impl Sight {
+impl ReadAccess {
     pub fn new(store: Store, db: &mut Db, caller: Caller) -> Result<Self> {
-        let standings = match (caller.user(), caller.bound()) {
+        let privileges_by_tenant = match (caller.user(), caller.bound()) {
             _ if caller.is_instance() => None,
-            (Some((user, _)), _) => Some(Standing::of_user(db, user, None)?),
-            (None, Some(bound)) if !caller.is_check_key() => Some(HashMap::from([(bound, Standing::full())])),
+            (Some((user, _)), _) => Some(Privileges::of_user(db, user, None)?),
+            (None, Some(bound)) if !caller.is_check_key() => Some(HashMap::from([(bound, Privileges::full())])),
             (None, _) => Some(HashMap::new()),
         };
-        Ok(Self { store, listed: 0.into(), caller, standings })
+        Ok(Self { store, listed: 0.into(), caller, privileges_by_tenant })
     }
 
-    pub fn standing(&self, organization: OrgId) -> Standing {
-        match &self.standings {
-            None => Standing::full(),
-            Some(standings) => standings.get(&organization).cloned().unwrap_or_default(),
+    pub fn privileges(&self, organization: OrgId) -> Privileges {
+        match &self.privileges_by_tenant {
+            None => Privileges::full(),
+            Some(privileges_by_tenant) => privileges_by_tenant.get(&organization).cloned().unwrap_or_default(),
         }
     }
 
     pub fn holds(&self, organization: OrgId, privilege: Privilege) -> bool {
-        self.standing(organization).has(privilege)
+        self.privileges(organization).has(privilege)
     }
 
     /// Whether the caller may see what an account holds beyond its key and whether it is active.
@@ -116,16 +116,18 @@ impl Sight {
         self.caller.is_instance() || self.caller.user().is_some_and(|(id, _)| id == user)
     }
 
-    pub fn pass<R: Guarded>(self: &Arc<Self>) -> Pass<R> {
-        let tenants = self.standings.as_ref().map(|standings| {
-            let allowed = standings.iter().filter(|(_, standing)| R::NEEDS.is_none_or(|needed| standing.has(needed)));
+    pub fn reader<R: Readable>(self: &Arc<Self>) -> Reader<R> {
+        let tenants = self.privileges_by_tenant.as_ref().map(|privileges_by_tenant| {
+            let allowed = privileges_by_tenant
+                .iter()
+                .filter(|(_, privileges)| R::NEEDS.is_none_or(|needed| privileges.has(needed)));
             distinct(allowed.map(|(&organization, _)| organization))
         });
-        Pass { sight: self.clone(), tenants, row: PhantomData }
+        Reader { access: self.clone(), tenants, row: PhantomData }
     }
 
     /// Loads what visible rows refer to, such as an assignment's role. That is visible with them.
-    pub async fn follow<R: Row>(&self, references: Vec<Key>) -> Result<Vec<R>> {
+    pub async fn follow<R: Row>(&self, references: Vec<RowKey>) -> Result<Vec<R>> {
         self.read(move |db| R::load(db, &references)).await
     }
 
@@ -136,44 +138,49 @@ impl Sight {
 }
 
 /// The right to read rows `R` in certain tenants.
-pub struct Pass<R> {
-    sight: Arc<Sight>,
+pub struct Reader<R> {
+    access: Arc<ReadAccess>,
     /// `None` for all of them.
     tenants: Option<Vec<OrgId>>,
     row: PhantomData<fn() -> R>,
 }
 
-impl<R: Guarded> Pass<R> {
+impl<R: Readable> Reader<R> {
     fn user(&self) -> Option<Id> {
-        self.sight.caller.user().map(|(id, _)| id)
+        self.access.caller.user().map(|(id, _)| id)
     }
 
     /// Whether the caller may see a list that hangs from `parent`, or with the default key from nothing.
-    pub fn covers(&self, parent: Key, audience: Audience) -> bool {
+    pub fn covers(&self, parent: RowKey, visibility: Visibility) -> bool {
         let Some(tenants) = &self.tenants else { return true };
-        let own = audience != Audience::Usual && self.user() == Some(parent.id);
+        let own = visibility != Visibility::ByPrivilege && self.user() == Some(parent.id);
         own || match parent.organization {
-            _ if audience == Audience::OnlyTheUser => false,
-            OrgId::NONE => !tenants.is_empty() || (R::NEEDS.is_none() && self.user().is_some()),
+            _ if visibility == Visibility::OnlyTheUser => false,
+            OrgId::INSTANCE => !tenants.is_empty() || (R::NEEDS.is_none() && self.user().is_some()),
             organization => tenants.binary_search(&organization).is_ok(),
         }
     }
 
-    pub fn require(&self, parent: Key, audience: Audience) -> Result<()> {
-        if self.covers(parent, audience) { Ok(()) } else { Err(self.refusal(audience)) }
+    pub fn require(&self, parent: RowKey, visibility: Visibility) -> Result<()> {
+        if self.covers(parent, visibility) { Ok(()) } else { Err(self.refusal(visibility)) }
     }
 
-    fn refusal(&self, audience: Audience) -> Error {
-        match R::NEEDS.filter(|_| audience != Audience::OnlyTheUser) {
-            Some(needed) => self.sight.caller.may_not_see(needed),
-            None => self.sight.caller.forbidden("Only that user and instance callers can see this."),
+    fn refusal(&self, visibility: Visibility) -> Error {
+        match R::NEEDS.filter(|_| visibility != Visibility::OnlyTheUser) {
+            Some(needed) => self.access.caller.may_not_see(needed),
+            None => self.access.caller.forbidden("Only that user and instance callers can see this."),
         }
     }
 
     /// A page for each of the `parents` that the pass covers.
-    pub async fn pages(&self, listing: Listing<R>, parents: &[Key], window: Window) -> Result<HashMap<Key, Page<R>>> {
-        let audience = listing.audience;
-        let parents: Vec<Key> = parents.iter().copied().filter(|&parent| self.covers(parent, audience)).collect();
+    pub async fn pages(
+        &self,
+        listing: Listing<R>,
+        parents: &[RowKey],
+        window: Window,
+    ) -> Result<HashMap<RowKey, Page<R>>> {
+        let visibility = listing.visibility;
+        let parents: Vec<RowKey> = parents.iter().copied().filter(|&parent| self.covers(parent, visibility)).collect();
         if parents.is_empty() {
             return Ok(HashMap::new());
         }
@@ -183,25 +190,31 @@ impl<R: Guarded> Pass<R> {
     /// The first row of a list without a parent, if the caller may see it.
     pub async fn first(&self, listing: Listing<R>) -> Result<Option<R>> {
         // A user needs no privilege to find themselves, and `narrow` hides everyone else.
-        if R::KIND != Kind::User && !self.covers(Key::default(), Audience::Usual) {
+        if R::KIND != Kind::User && !self.covers(RowKey::default(), Visibility::ByPrivilege) {
             return Ok(None);
         }
         let window = Window { first: Some(1), ..Window::default() };
-        let page = self.load(listing, vec![Key::default()], window).await?.into_values().next();
+        let page = self.load(listing, vec![RowKey::default()], window).await?.into_values().next();
         Ok(page.and_then(|page| page.rows.into_iter().next()).map(|(_, row)| row))
     }
 
-    async fn load(&self, mut listing: Listing<R>, parents: Vec<Key>, window: Window) -> Result<HashMap<Key, Page<R>>> {
-        let mut fence = None;
+    async fn load(
+        &self,
+        mut listing: Listing<R>,
+        parents: Vec<RowKey>,
+        window: Window,
+    ) -> Result<HashMap<RowKey, Page<R>>> {
+        let mut tenant_filter = None;
         if let Some(tenants) = &self.tenants {
             listing = R::narrow(listing, tenants, self.user());
-            let user = self.user().filter(|_| listing.audience == Audience::AlsoTheUser);
-            fence = listing.is_tenant_data().then(|| Fence { tenants: tenants.clone(), user });
+            let user = self.user().filter(|_| listing.visibility == Visibility::AlsoTheUser);
+            tenant_filter = listing.is_tenant_data().then(|| TenantFilter { tenants: tenants.clone(), user });
         } else {
             listing = R::widen(listing);
         }
-        let pages = self.sight.read(move |db| page::load(db, &listing, &parents, fence.as_ref(), &window)).await?;
+        let pages =
+            self.access.read(move |db| page::load(db, &listing, &parents, tenant_filter.as_ref(), &window)).await?;
         let rows: usize = pages.values().map(|page| page.rows.len()).sum();
-        page::require_affordable(rows + self.sight.listed.fetch_add(rows, Ordering::Relaxed)).map(|()| pages)
+        page::require_affordable(rows + self.access.listed.fetch_add(rows, Ordering::Relaxed)).map(|()| pages)
     }
 }

@@ -7,11 +7,11 @@
 mod budget;
 mod coerce;
 mod document;
-mod executor;
 mod measure;
 mod plan;
 mod rejection;
 mod request;
+mod resolve;
 mod scan;
 mod shortcut;
 mod validate;
@@ -41,7 +41,7 @@ use crate::{graphql, session::Session};
 /// Queries that run at once. Each may hold a large answer in memory.
 const RUNNING: usize = 8;
 
-pub struct Engine {
+pub struct Executor {
     schema: graphql::Schema,
     documents: Documents,
     runtime: Handle,
@@ -54,11 +54,11 @@ pub struct Engine {
 /// What comes of a request over a WebSocket: any number of responses, or one rejection.
 pub type Outcomes = BoxStream<'static, Result<Response, Rejection>>;
 
-impl Engine {
+impl Executor {
     /// The current runtime becomes the working one.
     pub fn new(requests: usize, timeout: Duration) -> Result<Arc<Self>> {
         Ok(Arc::new(Self {
-            schema: executor::schema(),
+            schema: resolve::schema(),
             documents: Documents::new()?,
             runtime: Handle::current(),
             admitted: Arc::new(Semaphore::new(requests)),
@@ -137,18 +137,18 @@ impl Engine {
                 tokio::time::timeout(self.timeout, turn).await.map_err(|_| Session::too_slow(self.timeout))?
             }
         };
-        Ok(executor::finish(response.ok_or_else(|| budget::refusal(kind))?))
+        Ok(resolve::finish(response.ok_or_else(|| budget::refusal(kind))?))
     }
 
     /// Nothing runs until the outcomes are polled.
     pub fn stream(self: Arc<Self>, request: Request, session: Session) -> Outcomes {
-        let engine = self.clone();
+        let executor = self.clone();
         let start = async move {
-            let (kind, request) = engine.plan(request)?;
+            let (kind, request) = executor.plan(request)?;
             if kind == OperationType::Subscription {
-                return Ok(relay(engine.schema.execute_stream(request.data(session)).boxed()));
+                return Ok(relay(executor.schema.execute_stream(request.data(session)).boxed()));
             }
-            engine.run(kind, request, session).await.map(|response| stream::iter([Ok(response)]).boxed())
+            executor.run(kind, request, session).await.map(|response| stream::iter([Ok(response)]).boxed())
         };
         let started = async move {
             let started = self.offload(start).await.map_err(Rejection::from).flatten();
@@ -165,7 +165,7 @@ fn relay(mut responses: BoxStream<'static, Response>) -> Outcomes {
     tokio::spawn(async move {
         let pump = async {
             while let Some(response) = responses.next().await {
-                if sender.send(Ok(executor::finish(response))).await.is_err() {
+                if sender.send(Ok(resolve::finish(response))).await.is_err() {
                     return;
                 }
             }

@@ -7,31 +7,31 @@ use grantbook_shared::{Privilege, Result};
 use crate::store::{Db, Id, OrgId, questions};
 
 #[derive(Clone, Debug, Default)]
-pub struct Standing {
+pub struct Privileges {
     organization_wide: HashSet<Id>,
     /// The projects on which the caller manages assignments without doing so everywhere.
     assigns_on: HashSet<Id>,
 }
 
-impl Standing {
+impl Privileges {
     pub fn full() -> Self {
         Self { organization_wide: Privilege::ALL.map(|privilege| privilege as Id).into(), ..Self::default() }
     }
 
     /// A user's standing in each organization that they are a member of, or only in one.
     pub fn of_user(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<HashMap<OrgId, Self>> {
-        let mut standings: HashMap<OrgId, Self> = HashMap::new();
+        let mut privileges_by_tenant: HashMap<OrgId, Self> = HashMap::new();
         for (organization, project, permission) in questions::privileges(db, user, only)? {
-            let standing = standings.entry(organization).or_default();
+            let privileges = privileges_by_tenant.entry(organization).or_default();
             match project {
-                None => standing.organization_wide.extend(permission),
+                None => privileges.organization_wide.extend(permission),
                 Some(_) if permission == Some(Privilege::ManageAssignments as Id) => {
-                    standing.assigns_on.extend(project)
+                    privileges.assigns_on.extend(project)
                 }
                 Some(_) => {}
             }
         }
-        Ok(standings)
+        Ok(privileges_by_tenant)
     }
 
     pub fn has(&self, privilege: Privilege) -> bool {

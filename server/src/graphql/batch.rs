@@ -14,12 +14,12 @@ use tokio::sync::OnceCell;
 
 use super::{
     connection::{Connection, Paging},
-    sight,
+    read_access,
 };
 use crate::{
-    auth::Guarded,
+    auth::Readable,
     store::{
-        Key,
+        RowKey,
         listing::Listing,
         page::Window,
         rows::{Row, distinct},
@@ -28,7 +28,7 @@ use crate::{
 
 /// A GraphQL object that stands for a row.
 pub trait Entity: OutputType + Clone + 'static {
-    type Row: Guarded;
+    type Row: Readable;
 
     /// The objects, in the same order, as siblings.
     fn all(rows: Vec<Self::Row>) -> Vec<Self>;
@@ -37,14 +37,14 @@ pub trait Entity: OutputType + Clone + 'static {
         Self::all(row.into_iter().collect()).pop()
     }
 
-    fn by_key(rows: Vec<Self::Row>) -> HashMap<Key, Self> {
+    fn by_key(rows: Vec<Self::Row>) -> HashMap<RowKey, Self> {
         rows.iter().map(Row::key).collect::<Vec<_>>().into_iter().zip(Self::all(rows)).collect()
     }
 }
 
 type Loaded = Arc<OnceCell<Result<Arc<dyn Any + Send + Sync>>>>;
 
-struct Family<R> {
+struct RowBatch<R> {
     rows: Vec<R>,
     /// By the field's address in the operation, which fixes its arguments and all that it selects. Its place in the
     /// document would not: a fragment's field is merged with other fields wherever it is spread.
@@ -52,53 +52,53 @@ struct Family<R> {
 }
 
 #[derive(Clone)]
-pub struct Sibling<R> {
-    family: Arc<Family<R>>,
+pub struct Batched<R> {
+    batch: Arc<RowBatch<R>>,
     index: usize,
 }
 
-impl<R> Deref for Sibling<R> {
+impl<R> Deref for Batched<R> {
     type Target = R;
 
     fn deref(&self) -> &R {
-        &self.family.rows[self.index]
+        &self.batch.rows[self.index]
     }
 }
 
-impl<R: Row> Sibling<R> {
+impl<R: Row> Batched<R> {
     pub fn all(rows: Vec<R>) -> impl Iterator<Item = Self> {
-        let family = Arc::new(Family { rows, loaded: Mutex::default() });
-        (0..family.rows.len()).map(move |index| Self { family: family.clone(), index })
+        let batch = Arc::new(RowBatch { rows, loaded: Mutex::default() });
+        (0..batch.rows.len()).map(move |index| Self { batch: batch.clone(), index })
     }
 
     /// This row's share of what `load` gets for the whole family, once.
     async fn share<T: Clone + Send + Sync + 'static>(
         &self,
         ctx: &Context<'_>,
-        key: Key,
-        load: impl Future<Output = Result<HashMap<Key, T>>>,
+        key: RowKey,
+        load: impl Future<Output = Result<HashMap<RowKey, T>>>,
     ) -> Result<Option<T>> {
         let field = std::ptr::from_ref(ctx.item).addr();
-        let cell = self.family.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(field).or_default().clone();
+        let cell = self.batch.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(field).or_default().clone();
         let loaded = cell.get_or_init(|| async { Ok(Arc::new(load.await?) as Arc<_>) }).await.clone()?;
-        Ok(loaded.downcast_ref::<HashMap<Key, T>>().and_then(|all| all.get(&key)).cloned())
+        Ok(loaded.downcast_ref::<HashMap<RowKey, T>>().and_then(|all| all.get(&key)).cloned())
     }
 
-    fn keys(&self) -> Vec<Key> {
-        distinct(self.family.rows.iter().map(Row::key))
+    fn keys(&self) -> Vec<RowKey> {
+        distinct(self.batch.rows.iter().map(Row::key))
     }
 
     /// The object that this row refers to, if it does.
-    pub async fn follow<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<Key>) -> Result<Option<E>> {
+    pub async fn follow<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<RowKey>) -> Result<Option<E>> {
         let load = async {
-            let references = distinct(self.family.rows.iter().filter_map(reference));
-            Ok(E::by_key(sight(ctx).await?.follow(references).await?))
+            let references = distinct(self.batch.rows.iter().filter_map(reference));
+            Ok(E::by_key(read_access(ctx).await?.follow(references).await?))
         };
         self.share(ctx, reference(self).unwrap_or_default(), load).await
     }
 
     /// The object that this row always refers to.
-    pub async fn parent<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<Key>) -> Result<E> {
+    pub async fn parent<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<RowKey>) -> Result<E> {
         let gone = || Code::NotFound.because(format!("The {} was deleted during this request.", E::Row::KIND.noun()));
         self.follow(ctx, reference).await?.ok_or_else(gone)
     }
@@ -110,13 +110,13 @@ impl<R: Row> Sibling<R> {
         listing: Listing<E::Row>,
         paging: Paging,
     ) -> Result<Connection<E>> {
-        let pass = sight(ctx).await?.pass::<E::Row>();
-        pass.require(self.key(), listing.audience)?;
+        let reader = read_access(ctx).await?.reader::<E::Row>();
+        reader.require(self.key(), listing.visibility)?;
         let window = paging.window(ctx, self.public_key())?;
         let load = async {
-            let mut pages = pass.pages(listing, &self.keys(), window).await?;
+            let mut pages = reader.pages(listing, &self.keys(), window).await?;
             let by_public_key =
-                self.family.rows.iter().filter_map(|row| Some((row.public_key(), pages.remove(&row.key())?)));
+                self.batch.rows.iter().filter_map(|row| Some((row.public_key(), pages.remove(&row.key())?)));
             Ok(Connection::all(ctx, &paging, by_public_key.collect()))
         };
         Ok(self.share(ctx, self.public_key(), load).await?.unwrap_or_else(|| Connection::empty(&paging)))
@@ -124,12 +124,12 @@ impl<R: Row> Sibling<R> {
 
     /// The first object of the list that hangs from this row.
     pub async fn first<E: Entity>(&self, ctx: &Context<'_>, listing: Listing<E::Row>) -> Result<Option<E>> {
-        let pass = sight(ctx).await?.pass::<E::Row>();
-        pass.require(self.key(), listing.audience)?;
+        let reader = read_access(ctx).await?.reader::<E::Row>();
+        reader.require(self.key(), listing.visibility)?;
         let load = async {
-            let pages = pass.pages(listing, &self.keys(), Window { first: Some(1), ..Window::default() }).await?;
+            let pages = reader.pages(listing, &self.keys(), Window { first: Some(1), ..Window::default() }).await?;
             let firsts = pages.into_iter().filter_map(|(parent, page)| Some((parent, page.rows.into_iter().next()?.1)));
-            let (parents, rows): (Vec<Key>, Vec<E::Row>) = firsts.unzip();
+            let (parents, rows): (Vec<RowKey>, Vec<E::Row>) = firsts.unzip();
             Ok(parents.into_iter().zip(E::all(rows)).collect())
         };
         self.share(ctx, self.key(), load).await
