@@ -1,27 +1,21 @@
 //! The Grantbook server and its command line.
 //!
-//! Imports point one way: `cli` → `http` → `engine` → `graphql` → `session` → `checker`, `policy` → `change` →
-//! `access` → `auth` → `store`.
+//! Imports point one way: `cli` → `http` → `executor` → `graphql` → `session` → `import` → `export`, `change` →
+//! `access` → `auth` → `store` → `support`.
 
 #![recursion_limit = "256"]
 
 mod access;
 mod auth;
 mod change;
-mod checker;
 mod cli;
 mod executor;
-#[cfg(test)]
-mod fuzz;
+mod export;
 mod graphql;
 mod http;
-mod metrics;
-mod node_id;
-mod policy;
-mod progress;
-mod seats;
+mod import;
 mod session;
 mod store;
-mod suggest;
+mod support;
 
 pub use cli::main;

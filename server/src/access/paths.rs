@@ -4,13 +4,11 @@ use std::collections::{HashMap, VecDeque};
 
 use grantbook_shared::Result;
 
-use crate::{
+use crate::store::{
+    Db, Id, OrgId, RowKey, closure,
     node_id::NodeId,
-    store::{
-        Db, Id, OrgId, RowKey, closure,
-        questions::Path,
-        rows::{Kind, Permission, Profile, Project, Role, Row, Team, distinct},
-    },
+    questions::Path,
+    rows::{Kind, Permission, Profile, Project, Role, Row, Team, distinct},
 };
 
 pub struct ExplainedPath {

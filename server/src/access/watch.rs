@@ -11,10 +11,10 @@ use grantbook_shared::{Code, Privilege, Result, limits::DEFAULT_PAGE};
 use super::Question;
 use crate::{
     auth::Caller,
-    node_id::NodeId,
     store::{
         Db, OrgId, RowKey,
         audit::{self, AuditEntry},
+        node_id::NodeId,
         questions::{self, PathScope},
         rows::{Kind, Organization, Project, Row, distinct},
         tables::LoadAll,

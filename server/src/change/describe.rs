@@ -76,7 +76,7 @@ described! {
         "activeProfile": name_of::<Profile>(tx, it.active_profile_id)?,
     };
     ApiKey by name: |it, _| {
-        "id": crate::node_id::NodeId::of(it).to_string(),
+        "id": crate::store::node_id::NodeId::of(it).to_string(),
         "name": it.name,
         "level": if it.admin { "ADMIN" } else { "CHECK" },
     };

@@ -6,10 +6,11 @@ use grantbook_shared::{
 };
 
 use super::{
-    Command, Touched,
-    account::{keys, secrets, users},
+    account::{keys, linking, secrets, users},
+    authorize::authorize,
     catalog::{implications, permissions, profiles, templates},
-    import, scope,
+    command::Command,
+    outcome::Touched,
     tenant::{
         members,
         named_links::{self, Direction::*},
@@ -20,13 +21,12 @@ use super::{
 use crate::store::{credentials, usage};
 
 pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
-    scope::authorize(&tx.caller, command)?;
+    authorize(&tx.caller, command)?;
     let require =
         |holds: bool, message: &str| holds.then(Touched::default).ok_or_else(|| Code::Conflict.because(message));
     match command {
         Command::Change(input) => change(tx, input),
-        Command::Import { policy, prune } => import::document::apply(tx, policy, *prune).map(|()| Touched::default()),
-        Command::ImportPeople(roster) => import::roster::apply(tx, roster).map(|()| Touched::default()),
+        Command::Import(import) => import.apply(tx).map(|()| Touched::default()),
         Command::CreateKey(input, secret) => keys::create(tx, input, secret),
         Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
@@ -46,7 +46,7 @@ fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
         RemoveTeamMember(input) => named_links::place(tx, input, Take),
         AddMember(input) => members::add(tx, input),
         UpdateMember(input) => members::update(tx, input),
-        LinkMember(input) => members::link(tx, input),
+        LinkMember(input) => linking::link(tx, input),
         RemoveMember(input) => members::remove(tx, input),
         CreateOrganization(input) => organizations::create(tx, input),
         UpdateOrganization(input) => organizations::update(tx, input),

@@ -2,7 +2,7 @@
 
 use grantbook_shared::{Code, Result, name::quoted};
 
-use super::tx::{Tenant, Tx};
+use super::{tenant_handle::Tenant, tx::Tx};
 use crate::{
     access::holdings::minus,
     store::{

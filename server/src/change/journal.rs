@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use grantbook_shared::{Result, files, limits::PLAN_LINES, name::fold};
 use serde_json::Value;
 
-use super::tx::Tenant;
+use super::{outcome::PlannedEntries, tenant_handle::Tenant};
 use crate::{
     auth::Caller,
-    node_id::NodeId,
     store::{
         Db, OrgId, RowKey, Time,
         audit::{self, API_KEY, AuditEntry, COMMAND_LINE, USER, Verb},
+        node_id::NodeId,
         rows::Kind,
     },
 };
@@ -62,19 +62,28 @@ impl Journal {
         });
     }
 
-    /// How many entries add, change and remove, and the first of them. Removals lead, so that no limit hides one.
-    pub fn plan(&self) -> ([usize; 3], Vec<(files::Verb, String)>) {
-        let verbs = [
-            (Verb::Created, files::Verb::Add),
-            (Verb::Updated, files::Verb::Change),
-            (Verb::Deleted, files::Verb::Remove),
-        ];
+    pub fn plan(&self) -> PlannedEntries {
         let of = |verb: Verb| self.entries.iter().filter(move |entry| entry.action == verb.name());
-        let line = |entry: &AuditEntry| {
-            entry.organization_slug.iter().fold(entry.summary.clone(), |summary, slug| format!("{slug}: {summary}"))
-        };
-        let lines = verbs.iter().rev().flat_map(|&(verb, planned)| of(verb).map(move |entry| (planned, line(entry))));
-        (verbs.map(|(verb, _)| of(verb).count()), lines.take(PLAN_LINES).collect())
+        let mut lines = Vec::new();
+        for (verb, planned) in [
+            (Verb::Deleted, files::Verb::Remove),
+            (Verb::Updated, files::Verb::Change),
+            (Verb::Created, files::Verb::Add),
+        ] {
+            for entry in of(verb).take(PLAN_LINES - lines.len()) {
+                let line = match &entry.organization_slug {
+                    Some(slug) => format!("{slug}: {}", entry.summary),
+                    None => entry.summary.clone(),
+                };
+                lines.push((planned, line));
+            }
+        }
+        PlannedEntries {
+            added: of(Verb::Created).count(),
+            changed: of(Verb::Updated).count(),
+            removed: of(Verb::Deleted).count(),
+            lines,
+        }
     }
 
     /// Numbers the entries and appends them. The transaction holds the lock of each stream that they go to.

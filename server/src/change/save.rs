@@ -1,6 +1,6 @@
 //! Writing named rows of any kind: find, edit, store and audit, in bulk.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use grantbook_shared::{
     Code, Patch, Result,
@@ -10,35 +10,13 @@ use grantbook_shared::{
 
 use super::{
     describe::{self, Described},
-    tx::{Tenant, Tx},
+    tenant_handle::Tenant,
+    tx::Tx,
 };
 use crate::store::{
     Db, OrgId,
-    rows::{Edited, Named, Stored, distinct},
+    rows::{Edited, Index, Named, Stored},
 };
-
-/// Rows by name.
-pub struct Index<R>(HashMap<String, R>);
-
-impl<R: Named> Index<R> {
-    pub fn load<'a>(db: &mut Db, organization: OrgId, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        let names = distinct(names.into_iter().map(R::comparable));
-        let rows = R::named(db, organization, &names.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
-        Ok(Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect()))
-    }
-
-    pub fn into_rows(self) -> impl Iterator<Item = R> {
-        self.0.into_values()
-    }
-
-    pub fn find(&self, name: &str) -> Option<&R> {
-        self.0.get(&*R::comparable(name))
-    }
-
-    pub fn get(&self, name: &str) -> Result<&R> {
-        self.find(name).ok_or_else(|| R::KIND.missing(name))
-    }
-}
 
 /// A row as it is stored, if it is, and as it is to be.
 pub struct Draft<R> {

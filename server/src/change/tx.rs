@@ -1,52 +1,25 @@
-//! A write in progress, and the handle that it needs to touch a tenant.
+//! A write in progress.
 
 use std::{collections::HashMap, rc::Rc};
 
 use grantbook_shared::{Code, Privilege, Result, error::Blame};
 
-use super::{Outcome, Request, Step, account::keys, guards, journal::Journal, save::Index, scope::Lock};
+use super::{journal::Journal, tenant_handle::Tenant};
 use crate::{
     access::{
-        holdings::{Expander, Holdings},
+        holdings::Expander,
         impact::{EndedKey, Impact, Tracker},
     },
     auth::{Caller, Privileges},
-    progress::Progress,
     store::{
         self, Db, Id, OrgId, RowKey, Time,
+        lock::Lock,
         questions::{self, Owners},
-        rows::{Kind, Named, Organization, Permission, Row, distinct},
+        rows::{Index, Kind, Named, Organization, Permission, Row},
         sets::{self, Permissions},
     },
+    support::progress::Progress,
 };
-
-/// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
-/// the request began.
-pub struct Tenant {
-    pub id: OrgId,
-    pub slug: String,
-    pub privileges: Privileges,
-    /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
-    pub escalation_limit: Option<Holdings>,
-    /// The least that the caller must leave it.
-    pub required_owners: Owners,
-    /// An import is filling this new organization, and records that in one audit entry.
-    pub is_bulk_import: bool,
-}
-
-impl Tenant {
-    pub fn key(&self, id: Id) -> RowKey {
-        RowKey::new(self.id, id)
-    }
-
-    pub fn require(&self, privilege: Privilege) -> Result<()> {
-        if self.privileges.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
-    }
-
-    pub fn lacks(privilege: Privilege) -> grantbook_shared::Error {
-        Code::Forbidden.because(format!("This needs {}.", privilege.key()))
-    }
-}
 
 pub struct Tx<'t, 'c> {
     pub db: &'t mut Db<'c>,
@@ -59,18 +32,24 @@ pub struct Tx<'t, 'c> {
     pub ended_keys: Vec<EndedKey>,
     pub progress: Progress,
     pub notes: Vec<String>,
-    lock: Lock,
+    pub lock: Lock,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
-    /// For each tenant, the highest id that is stored and the highest that was given out.
-    last_ids: HashMap<OrgId, (Id, Id)>,
+    counters: HashMap<OrgId, IdCounter>,
     permission_ids: HashMap<String, Id>,
     set_ids: HashMap<Rc<Permissions>, Id>,
     set_items: HashMap<Id, Rc<Permissions>>,
 }
 
+/// Of the ids of one tenant's rows: the highest that is stored, and the highest that was given out.
+#[derive(Default)]
+struct IdCounter {
+    stored: Id,
+    last: Id,
+}
+
 impl<'t, 'c> Tx<'t, 'c> {
-    pub fn new(db: &'t mut Db<'c>, caller: Caller, lock: Lock, request: &Request) -> Self {
+    pub fn new(db: &'t mut Db<'c>, caller: Caller, lock: Lock, progress: Progress, with_impact: bool) -> Self {
         Self {
             db,
             caller,
@@ -81,10 +60,10 @@ impl<'t, 'c> Tx<'t, 'c> {
             ended_keys: Vec::new(),
             notes: Vec::new(),
             lock,
-            progress: request.progress.clone(),
-            tracker: request.with_impact.then(Tracker::default),
+            progress,
+            tracker: with_impact.then(Tracker::default),
             tenants: HashMap::new(),
-            last_ids: HashMap::new(),
+            counters: HashMap::new(),
             permission_ids: HashMap::new(),
             set_ids: HashMap::new(),
             set_items: HashMap::new(),
@@ -153,14 +132,16 @@ impl<'t, 'c> Tx<'t, 'c> {
     }
 
     fn enter(&mut self, tenant: Tenant, last_id: Id) -> Rc<Tenant> {
-        self.last_ids.entry(tenant.id).or_insert((last_id, last_id));
-        self.tenants.entry(tenant.id).insert_entry(Rc::new(tenant)).get().clone()
+        self.counters.entry(tenant.id).or_insert(IdCounter { stored: last_id, last: last_id });
+        let tenant = Rc::new(tenant);
+        self.tenants.insert(tenant.id, tenant.clone());
+        tenant
     }
 
     pub fn next_id(&mut self, tenant: &Tenant) -> Id {
-        let (_, last) = self.last_ids.entry(tenant.id).or_default();
-        *last += 1;
-        *last
+        let counter = self.counters.entry(tenant.id).or_default();
+        counter.last += 1;
+        counter.last
     }
 
     /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.
@@ -244,31 +225,28 @@ impl<'t, 'c> Tx<'t, 'c> {
         self.set_items.clear();
     }
 
-    /// Runs what must hold for the request as a whole. Returns its outcome and the sets that it released.
-    pub fn finish(mut self, steps: Vec<Step>, with_plan: bool) -> Result<(Outcome, Vec<Id>)> {
-        let may_see_people = self.tenants.values().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
-        if self.journal.len() > 0 {
-            for tenant in self.tenants.values() {
-                guards::no_lock_out(self.db, tenant)?;
-            }
-            match self.lock {
-                Lock::Instance => keys::end_those_of_former_owners(&mut self, None)?,
-                Lock::Organization(id) => keys::end_those_of_former_owners(&mut self, Some(id))?,
-                Lock::Stream => {}
-            }
-        }
-        for (&organization, &(stored, last)) in &self.last_ids {
-            if last > stored {
-                Organization::save_last_id(self.db, organization, last)?;
+    /// The tenants that it has touched.
+    pub fn tenants(&self) -> Vec<Rc<Tenant>> {
+        self.tenants.values().cloned().collect()
+    }
+
+    /// Stores each tenant's highest id.
+    pub fn save_counters(&mut self) -> Result<()> {
+        for (&organization, counter) in &self.counters {
+            if counter.last > counter.stored {
+                Organization::save_last_id(self.db, organization, counter.last)?;
             }
         }
-        let plan = if with_plan { self.journal.plan() } else { Default::default() };
-        self.journal.write(self.db, &self.caller, self.now)?;
-        let mut impact = match self.tracker {
+        Ok(())
+    }
+
+    /// Who has gained and lost what since they were first watched.
+    pub fn take_impact(&mut self) -> Result<Impact> {
+        let mut impact = match self.tracker.take() {
             Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
             None => Impact::default(),
         };
-        impact.ended_keys = self.ended_keys;
-        Ok((Outcome { steps, impact, may_see_people, plan, notes: self.notes }, distinct(self.released)))
+        impact.ended_keys = std::mem::take(&mut self.ended_keys);
+        Ok(impact)
     }
 }

@@ -19,12 +19,11 @@ use serde_json::{Value, json};
 use super::Database;
 use crate::{
     auth::Credential,
-    checker::Checker,
+    export::Export,
     graphql::{self, Schema},
-    policy::export::Export,
-    progress::Progress,
-    session::Session,
+    session::{Session, checker::Checker},
     store::{Location, Store},
+    support::progress::Progress,
 };
 
 #[derive(Args)]

@@ -1,7 +1,5 @@
 //! The example company.
 
-use std::sync::Arc;
-
 use grantbook_demo::POLICY;
 use grantbook_shared::{Code, Result};
 
@@ -9,7 +7,7 @@ use super::{recover, say, serve::FIRST_KEY};
 use crate::{
     auth::Credential,
     change::{self, Command, Request},
-    policy,
+    import::policy::{self, apply::PolicyImport},
     store::Store,
 };
 
@@ -21,7 +19,7 @@ const QUESTION: &str = r#"{"query":"{ canAccess(user: \"ben\", permission: \"dep
 /// Loads the demo if the database is empty, and says how to try it.
 pub async fn load(store: &Store, url: &str) -> Result<()> {
     let (key_command, key) = recover::admin_key("demo admin key")?;
-    let import = Command::Import { policy: Arc::new(policy::document::parse(POLICY)?), prune: false };
+    let import = Command::Import(Box::new(PolicyImport { policy: policy::parse::document(POLICY)?, prune: false }));
     let (mut commands, mut passwords) = (vec![Command::RequireEmpty, import, key_command], Vec::new());
     for (user, role) in PEOPLE {
         let (command, password) = recover::random_password(user).await?;

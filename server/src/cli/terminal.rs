@@ -10,7 +10,7 @@ use std::{
 use grantbook_shared::{Code, Error, Result, files::Problem, limits::FILE_BYTES};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::progress::Progress;
+use crate::support::progress::Progress;
 
 /// Writes a line to standard output. A reader that has gone away is no reason to stop.
 pub fn say(line: impl std::fmt::Display) {

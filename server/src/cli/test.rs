@@ -16,7 +16,7 @@ use super::{
     backend::Backend,
     terminal::{self, say},
 };
-use crate::policy::csv::checks::{self, Expectation};
+use crate::import::spreadsheet::checks::{self, Expectation};
 
 #[derive(Args)]
 #[command(after_help = "The exit status is 0 if all checks pass, 1 if one fails and 2 for an error.")]

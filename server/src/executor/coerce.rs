@@ -13,7 +13,7 @@ use async_graphql_value::{ConstValue, Number};
 use chrono::{DateTime, Utc};
 use grantbook_shared::name::quoted;
 
-use crate::suggest::nearest;
+use crate::support::suggest::nearest;
 
 /// Why a value does not fit its type.
 pub struct Mismatch {

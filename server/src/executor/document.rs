@@ -84,7 +84,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::{executor::plan, fuzz};
+    use crate::{executor::plan, support::fuzz};
 
     const SAMPLES: [&[u8]; 3] = [
         br#"query Q($u: String!, $p: String) { a: canAccess(user: $u, permission: "a.b", project: $p, organization: null) }"#,

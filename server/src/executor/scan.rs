@@ -79,7 +79,7 @@ pub fn json(text: &[u8]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fuzz;
+    use crate::support::fuzz;
 
     #[test]
     fn brackets_count_only_outside_strings_and_comments() {

@@ -68,7 +68,7 @@ macro_rules! entity {
 
             /// An opaque id for `node`. It is never reused.
             pub async fn id(&self) -> async_graphql::ID {
-                $crate::node_id::NodeId::of(&*self.0).into()
+                $crate::store::node_id::NodeId::of(&*self.0).into()
             }
 
             $(

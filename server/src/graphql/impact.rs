@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     access::impact::{self, Effect, EndedKey, MemberImpact},
-    node_id::NodeId,
+    store::node_id::NodeId,
 };
 
 /// That one user gains or loses one permission in one scope. It gives names, since after a dry run or a deletion

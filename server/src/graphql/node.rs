@@ -15,12 +15,10 @@ use super::{
     role::{PermissionSet, Role, RoleTemplate},
     team::Team,
 };
-use crate::{
+use crate::store::{
+    listing::Listing,
     node_id::NodeId,
-    store::{
-        listing::Listing,
-        rows::{self, Kind},
-    },
+    rows::{self, Kind},
 };
 
 macro_rules! nodes {

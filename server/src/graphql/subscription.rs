@@ -9,9 +9,8 @@ use grantbook_shared::Result;
 use super::{audit::AuditEntry, batch::Entity, connection::Edge, session};
 use crate::{
     access::watch::{AccessSnapshot, Feed, OwnAccess},
-    node_id::NodeId,
     session::Session,
-    store::rows::distinct,
+    store::{node_id::NodeId, rows::distinct},
 };
 
 const POLL: Duration = Duration::from_secs(1);

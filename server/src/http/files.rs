@@ -20,7 +20,7 @@ use grantbook_shared::{
 use tokio::{io::AsyncReadExt, sync::Semaphore};
 
 use super::{App, body, refusal::Refusal};
-use crate::{policy::export::Export, progress::Progress};
+use crate::{export::Export, support::progress::Progress};
 
 /// A file is held in memory several times over, so only so many are worked on at once.
 static TURNS: Semaphore = Semaphore::const_new(2);

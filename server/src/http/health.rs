@@ -43,5 +43,5 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
 }
 
 pub async fn metrics() -> impl IntoResponse {
-    ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], crate::metrics::text())
+    ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], crate::support::metrics::text())
 }

@@ -27,9 +27,8 @@ use tower_http::cors::CorsLayer;
 
 use crate::{
     auth::{Authenticator, Credential},
-    checker::Checker,
     executor::Executor,
-    session::Session,
+    session::{Session, checker::Checker},
     store::Store,
 };
 

@@ -19,7 +19,7 @@ use hyper::{body::Incoming, service::Service};
 use hyper_util::service::TowerToHyperService;
 use tracing::Instrument;
 
-use crate::{auth::secret, metrics};
+use crate::{auth::secret, support::metrics};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 

@@ -17,7 +17,7 @@ use super::{
     postgres::{Session, Verified},
     sql::Sql,
 };
-use crate::metrics;
+use crate::support::metrics;
 
 const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 

@@ -10,6 +10,16 @@ use super::{Db, Id, OrgId};
 /// The first half of our advisory lock keys: "gbk1" in ASCII.
 const NAMESPACE: i32 = 0x6762_6b31;
 
+/// What a transaction has locked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lock {
+    /// Everything.
+    Instance,
+    /// Only the instance's audit stream, for what no tenant's guards depend on. Tenants go on writing.
+    Stream,
+    Organization(OrgId),
+}
+
 pub(super) fn migrations() -> String {
     format!("SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
 }

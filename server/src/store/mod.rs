@@ -8,6 +8,7 @@ pub mod links;
 pub mod listing;
 pub mod lists;
 pub mod lock;
+pub mod node_id;
 pub mod page;
 pub mod questions;
 pub mod rows;

@@ -14,13 +14,15 @@ use crate::{
     access::{check::across_tenants, impact::EndedKey},
     auth::{Caller, Privileges, secret::Secret},
     change::{
-        Touched, describe,
+        describe,
+        outcome::Touched,
         save::{self, Draft, relabel},
-        tx::{Tenant, Tx},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
-    node_id::NodeId,
     store::{
         Db, Id, OrgId, RowKey, credentials,
+        node_id::NodeId,
         rows::{ApiKey, Edited, Kind, Member, Named, Row, Stored, User},
     },
 };

@@ -14,7 +14,7 @@ use crate::{
         secret::Secret,
         sign_in::{self, SECOND},
     },
-    change::{Touched, journal::Event, tx::Tx},
+    change::{journal::Event, outcome::Touched, tx::Tx},
     store::{
         OrgId, Time,
         credentials::{self, Token},

@@ -13,10 +13,10 @@ use super::keys;
 use crate::{
     access::check::across_tenants,
     change::{
-        Touched,
-        catalog::profiles,
         describe,
         journal::Event,
+        outcome::Touched,
+        profile_limits,
         save::{self, Draft, patch},
         tenant::members,
         tx::Tx,
@@ -40,7 +40,7 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
             stored.cloned().unwrap_or_else(|| User { key: entry.key.clone(), active: true, ..User::default() });
         patch(&mut user.email, &entry.email, name::email).on("email")?;
         patch(&mut user.name, &entry.name, name::label).on("name")?;
-        profiles::patch(tx, &mut user.active_profile_id, &entry.active_profile).on("activeProfile")?;
+        profile_limits::patch(tx, &mut user.active_profile_id, &entry.active_profile).on("activeProfile")?;
         user.active = entry.active.unwrap_or(user.active);
         user.instance_admin = entry.instance_admin.unwrap_or(user.instance_admin);
         Ok(user)

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::graph::Graph;
 use crate::{
-    change::{Touched, journal::Event, tx::Tx},
+    change::{journal::Event, outcome::Touched, tx::Tx},
     store::{
         Id, OrgId, RowKey,
         closure::{self, Pair},

@@ -12,8 +12,8 @@ use grantbook_shared::{
 use super::{implications, profiles, templates};
 use crate::{
     change::{
-        Touched,
-        save::{self, Draft, Index, counted, patch},
+        outcome::Touched,
+        save::{self, Draft, counted, patch},
         tenant::{links, roles},
         tx::Tx,
     },
@@ -21,7 +21,7 @@ use crate::{
         Id, OrgId, RowKey,
         closure::{self, Pair},
         links::{Link, LinkKind},
-        rows::{Action, Kind, Named, Permission, Resource, Stored, distinct},
+        rows::{Action, Index, Kind, Named, Permission, Resource, Stored, distinct},
         sets, usage,
     },
 };

@@ -1,7 +1,7 @@
-//! Profiles, and the rule that a role lists only what its profile allows.
+//! Profiles.
 
 use grantbook_shared::{
-    Code, Patch, Privilege, Result,
+    Code, Privilege, Result,
     error::Blame,
     input::{ChangeProfilePermissionsInput, CreateProfileInput, DeleteProfileInput, UpdateProfileInput},
     name::{self, quoted},
@@ -11,14 +11,15 @@ use grantbook_shared::{
 use super::templates;
 use crate::{
     change::{
-        Touched,
         describe::{self, Described},
+        outcome::Touched,
+        profile_limits::outside,
         save::{self, Draft, relabel},
         tenant::roles,
         tx::Tx,
     },
     store::{
-        Id, OrgId, RowKey,
+        Id, OrgId,
         rows::{Edited, Named, Profile, Row, Stored},
         sets::{self, Permissions},
         usage,
@@ -81,31 +82,6 @@ fn require_roles_fit(tx: &mut Tx, profile: &Profile, allowed: &Permissions) -> R
                 .because(format!("The {noun} {} still lists {key}.", quoted(&name)))
                 .on("permissions"));
         }
-    }
-    Ok(())
-}
-
-/// Refuses a role or template that lists a permission which its profile does not allow.
-pub fn require_allowed(tx: &mut Tx, profile: Option<Id>, set: Id) -> Result<()> {
-    let Some(profile) = profile else { return Ok(()) };
-    let allowed = sets::allowed_by(tx.db, profile)?;
-    let Some(key) = outside(tx, set, &allowed)? else { return Ok(()) };
-    let profile = Profile::get(tx.db, RowKey::global(profile))?.unwrap_or_default();
-    Err(Code::Invalid.because(format!("The profile {} does not allow {key}.", quoted(&profile.key))).on("permissions"))
-}
-
-fn outside(tx: &mut Tx, set: Id, allowed: &Permissions) -> Result<Option<String>> {
-    Ok(tx.items(set)?.keys().find(|&key| !allowed.contains_key(key)).cloned())
-}
-
-/// Applies a patch that names a profile to the column that refers to one.
-pub fn patch(tx: &mut Tx, target: &mut Option<Id>, patch: &Patch) -> Result<()> {
-    if !patch.is_keep() {
-        *target = patch
-            .value()
-            .map(|key| Profile::require(tx.db, OrgId::INSTANCE, key))
-            .transpose()?
-            .map(|profile| profile.id);
     }
     Ok(())
 }

@@ -10,10 +10,10 @@ use grantbook_shared::{
     policy::TemplateEntry,
 };
 
-use super::profiles;
 use crate::{
     change::{
-        Touched,
+        outcome::Touched,
+        profile_limits,
         save::{self, Draft, relabel},
         tenant::roles,
         tx::Tx,
@@ -32,7 +32,7 @@ pub fn put(tx: &mut Tx, entries: &[TemplateEntry]) -> Result<()> {
         let mut template =
             stored.cloned().unwrap_or_else(|| RoleTemplate { label: name.clone(), name, ..Default::default() });
         relabel(&mut template.label, entry.label.as_ref()).on("label")?;
-        profiles::patch(tx, &mut template.profile_id, &entry.profile).on("profile")?;
+        profile_limits::patch(tx, &mut template.profile_id, &entry.profile).on("profile")?;
         let base = stored.map(|template| template.permission_set_id);
         template.permission_set_id = tx.set_of(base, entry.permissions.as_deref().unwrap_or_default())?;
         Ok(template)
@@ -45,7 +45,7 @@ pub fn store(tx: &mut Tx, draft: Draft<RoleTemplate>) -> Result<()> {
         return Ok(());
     }
     let Draft { before, after } = &draft;
-    profiles::require_allowed(tx, after.profile_id, after.permission_set_id)?;
+    profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
     if let Some(before) = before {
         tx.released.push(before.permission_set_id);
         let followers = usage::roles_from(tx.db, before.id)?.into_iter().filter(|role| role.follows_template);
@@ -82,7 +82,7 @@ pub fn update(tx: &mut Tx, input: &UpdateRoleTemplateInput) -> Result<Touched> {
         draft.after.name = save::rename(tx.db, &template, name).on("name")?;
     }
     relabel(&mut draft.after.label, input.label.as_ref()).on("label")?;
-    profiles::patch(tx, &mut draft.after.profile_id, &input.profile).on("profile")?;
+    profile_limits::patch(tx, &mut draft.after.profile_id, &input.profile).on("profile")?;
     if let Some(keys) = &input.permissions {
         draft.after.permission_set_id = tx.set_of(None, keys)?;
     }

@@ -7,12 +7,7 @@ use grantbook_shared::{Result, name::quoted};
 use serde_json::{Map, Value};
 
 use crate::{
-    change::{
-        describe::Described,
-        guards,
-        journal::Event,
-        tx::{Tenant, Tx},
-    },
+    change::{describe::Described, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
     store::{
         Db, Id, OrgId, RowKey,
         links::{self, By, Link, LinkKind, StoredLink},

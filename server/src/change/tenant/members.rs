@@ -3,7 +3,7 @@
 use grantbook_shared::{
     Code, Patch, Privilege, Result,
     error::Blame,
-    input::{LinkMemberInput, MemberInput, UpdateMemberInput},
+    input::{MemberInput, UpdateMemberInput},
     name::{self, GENERATED_KEY_PREFIX, fold, quoted},
     policy::MemberEntry,
 };
@@ -13,16 +13,17 @@ use crate::{
     access,
     auth::secret,
     change::{
-        Touched, guards,
-        save::{self, Draft, Index, patch},
-        tx::{Tenant, Tx},
+        guards,
+        outcome::Touched,
+        save::{self, Draft, patch},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
     store::{
         Db, OrgId, RowKey,
         links::Link,
         questions::Who,
-        rows::{Edited, Kind, Member, Named, Row, Stored, User},
-        usage,
+        rows::{Edited, Index, Kind, Member, Named, Row, Stored, User},
     },
 };
 
@@ -57,7 +58,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
     store(tx, tenant, drafts)
 }
 
-fn joining(tenant: &Tenant, account: &User) -> Member {
+pub fn joining(tenant: &Tenant, account: &User) -> Member {
     Member { organization_id: tenant.id, user_id: account.id, user_key: account.key.clone(), ..Member::default() }
 }
 
@@ -202,31 +203,4 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<Vec<Link>>
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
     links::remove(tx, tenant, &held)?;
     save::delete(tx, Some(tenant), member).map(|()| held)
-}
-
-pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let member = require(tx.db, &tenant, &input.user, &input.username)?;
-    let account = User::require(tx.db, OrgId::INSTANCE, &input.account).on("account")?;
-    if member.user_id == account.id {
-        return Ok(Touched::of(&member));
-    }
-    if !name::is_generated(&member.user_key) {
-        let message = format!("The member {} is linked to an account already.", quoted(member.display_name()));
-        return Err(Code::Invalid.because(message).on("user"));
-    }
-    if Member::get(tx.db, tenant.key(account.id))?.is_some() {
-        return Err(Code::Conflict.because(format!("{} is a member already.", quoted(&account.key))).on("account"));
-    }
-    let held = erase(tx, &tenant, &member)?;
-    let (username, name, email) = (member.username.clone(), member.name.clone(), member.email.clone());
-    let successor = Member { username, name, email, ..joining(&tenant, &account) };
-    let touched = Touched::of(&successor);
-    store(tx, &tenant, vec![Draft::new(successor)])?;
-    links::add(tx, &tenant, &held.into_iter().map(|link| Link { holder: account.id, ..link }).collect::<Vec<_>>())?;
-    if usage::memberships_of(tx.db, &[member.user_id])?.is_empty() {
-        let stand_in = User::require(tx.db, OrgId::INSTANCE, &member.user_key)?;
-        crate::change::account::users::erase(tx, &stand_in)?;
-    }
-    Ok(touched)
 }

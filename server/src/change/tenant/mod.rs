@@ -1,4 +1,4 @@
-//! Changes within one organization. Each needs a [`Tenant`](super::tx::Tenant).
+//! Changes within one organization. Each needs a [`Tenant`](super::tenant_handle::Tenant).
 
 pub mod links;
 pub mod members;

@@ -8,15 +8,11 @@ use grantbook_shared::{
 
 use super::{links, members, roles::template_hint};
 use crate::{
-    change::{
-        Touched,
-        save::Index,
-        tx::{Tenant, Tx},
-    },
+    change::{outcome::Touched, tenant_handle::Tenant, tx::Tx},
     store::{
         RowKey,
         links::{Link, LinkKind},
-        rows::{Kind, Member, Project, Role, Team},
+        rows::{Index, Kind, Member, Project, Role, Team},
     },
 };
 

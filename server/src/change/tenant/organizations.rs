@@ -18,11 +18,12 @@ use super::{
 use crate::{
     access::impact::EndedKey,
     change::{
-        Touched,
         describe::{self, Described},
         journal::Event,
+        outcome::Touched,
         save::{self, Draft, relabel},
-        tx::{Tenant, Tx},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
     store::{
         OrgId, RowKey, credentials,

@@ -11,9 +11,10 @@ use grantbook_shared::{
 use super::{links, organizations::watch_everyone};
 use crate::{
     change::{
-        Touched,
+        outcome::Touched,
         save::{self, relabel},
-        tx::{Tenant, Tx},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
     store::rows::{Named, Project, Row},
 };

@@ -14,11 +14,12 @@ use grantbook_shared::{
 use super::links;
 use crate::{
     change::{
-        Touched,
-        catalog::profiles,
         guards,
+        outcome::Touched,
+        profile_limits,
         save::{self, Draft, patch, relabel},
-        tx::{Tenant, Tx},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
     store::{
         Db, Id, OrgId,
@@ -85,7 +86,7 @@ fn edit(tx: &mut Tx, role: &mut Role, (label, description, profile, system): Det
     let content = (role.permission_set_id, role.profile_id);
     relabel(&mut role.label, label.as_ref()).on("label")?;
     patch(&mut role.description, description, name::description).on("description")?;
-    profiles::patch(tx, &mut role.profile_id, profile).on("profile")?;
+    profile_limits::patch(tx, &mut role.profile_id, profile).on("profile")?;
     role.system = system.unwrap_or(role.system);
     role.permission_set_id = match set {
         Some(set) => set,
@@ -121,7 +122,7 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         before.iter().chain([after]).map(|role| (PermissionSource::Set(role.permission_set_id), None)).collect();
     guards::no_escalation(tx, tenant, &stakes)?;
     if draft.alters(|role| (role.permission_set_id, role.profile_id)) {
-        profiles::require_allowed(tx, after.profile_id, after.permission_set_id)?;
+        profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
         if let Some(before) = before {
             tx.released.push(before.permission_set_id);
             tx.watch(|db| {

@@ -11,9 +11,11 @@ use grantbook_shared::{
 use super::links;
 use crate::{
     change::{
-        Touched, guards,
+        guards,
+        outcome::Touched,
         save::{self, Draft, relabel},
-        tx::{Tenant, Tx},
+        tenant_handle::Tenant,
+        tx::Tx,
     },
     store::rows::{Named, Row, Team},
 };

@@ -126,10 +126,11 @@ macro_rules! edited {
 
 mod account;
 mod catalog;
+mod index;
 mod kind;
 mod tenant;
 
-pub use self::{account::*, catalog::*, kind::Kind, tenant::*};
+pub use self::{account::*, catalog::*, index::Index, kind::Kind, tenant::*};
 
 /// A row that can be found by its key.
 pub trait Row: Clone + Send + Sync + 'static {

@@ -1,0 +1,66 @@
+//! What the write path gives back.
+
+use grantbook_shared::files::Verb;
+
+use crate::{
+    access::impact::Impact,
+    store::{
+        OrgId, RowKey, Time,
+        rows::{Kind, Row},
+    },
+};
+
+/// The rows that a command was about.
+#[derive(Clone, Debug, Default)]
+pub struct Touched {
+    pub rows: Vec<(Kind, RowKey)>,
+    /// When a token that it issued expires.
+    pub expires_at: Option<Time>,
+}
+
+impl Touched {
+    pub fn of<R: Row>(row: &R) -> Self {
+        Self::default().and(R::KIND, row.key())
+    }
+
+    /// Adds a row, with the organization that it is in and, for a member, their account.
+    pub fn and(mut self, kind: Kind, key: RowKey) -> Self {
+        self.rows.push((kind, key));
+        if key.organization != OrgId::INSTANCE {
+            self.rows.push((Kind::Organization, RowKey::of(key.organization)));
+        }
+        if kind == Kind::Member {
+            self.rows.push((Kind::User, RowKey::global(key.id)));
+        }
+        self
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    /// Whether it wrote an audit entry, which is whether it changed anything.
+    pub changed: bool,
+    pub touched: Touched,
+}
+
+pub struct Outcome {
+    /// One for each command.
+    pub steps: Vec<Step>,
+    pub impact: Impact,
+    /// Whether the caller may see the people behind the impact's counts.
+    pub may_see_people: bool,
+    /// It is empty unless it was asked for.
+    pub plan: PlannedEntries,
+    /// What an import left as it was, where its author may not expect that.
+    pub notes: Vec<String>,
+}
+
+/// A request's audit entries, as a plan shows them.
+#[derive(Default)]
+pub struct PlannedEntries {
+    pub added: usize,
+    pub changed: usize,
+    pub removed: usize,
+    /// The first of them. Removals lead, so that no limit hides one.
+    pub lines: Vec<(Verb, String)>,
+}

@@ -1,0 +1,115 @@
+//! Files in: from bytes to a request for the write path, and from its outcome to a plan.
+
+pub mod policy;
+pub mod spreadsheet;
+
+#[cfg(test)]
+mod fuzz;
+mod text;
+
+use grantbook_shared::{
+    Code, Error, Result,
+    files::{Format, ImportOptions, Plan, Verb},
+    limits::{PLAN_LINES, PROBLEMS},
+    name::quoted,
+};
+
+use self::policy::apply::PolicyImport;
+use crate::{
+    access::impact::{Effect, Impact, MemberImpact},
+    change::{Command, Outcome, Request},
+    support::progress::Progress,
+};
+
+/// Reads a file. How it was read goes into `plan`, whether or not that succeeds.
+pub fn request(bytes: &[u8], options: &ImportOptions, progress: &Progress, plan: &mut Plan) -> Result<Request> {
+    let (text, note) = text::decode(bytes)?;
+    plan.notes.extend(note);
+    let command = if options.format == Some(Format::Csv) {
+        if options.prune {
+            return Err(Code::Invalid.because("Only a policy document can prune. A spreadsheet adds."));
+        }
+        Command::Import(Box::new(spreadsheet::read::roster(&text, options, plan)?))
+    } else {
+        if options.organization.is_some() || options.create_teams || !options.columns.is_empty() {
+            return Err(
+                Code::Invalid.because("An organization, columns and creating teams are options for a CSV file.")
+            );
+        }
+        let policy = policy::parse::document(&text)?;
+        if options.prune && policy.has_global_entries() {
+            plan.notes.push(
+                "Pruning removes nothing from the catalog or the accounts, which all organizations share.".to_owned(),
+            );
+        }
+        Command::Import(Box::new(PolicyImport { policy, prune: options.prune }))
+    };
+    Ok(Request {
+        commands: vec![command],
+        dry_run: options.dry_run,
+        with_impact: options.dry_run,
+        with_plan: true,
+        progress: progress.clone(),
+    })
+}
+
+/// Completes the plan. A failure that is not the file's or the caller's stays an error.
+pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
+    match outcome {
+        Ok(Outcome { plan: entries, impact, notes, .. }) => {
+            for ended in &impact.ended_keys {
+                let name = quoted(&ended.key.name);
+                plan.notes.push(format!("This ends the API key {name}, unless another owner takes it over first."));
+            }
+            plan.notes.extend(notes);
+            if plan.notes.len() > PROBLEMS {
+                let more = plan.notes.drain(PROBLEMS..).count();
+                plan.notes.push(format!("There are {more} more notes like these."));
+            }
+            plan.counts = [entries.added, entries.changed, entries.removed];
+            plan.steps = entries.lines;
+            plan.access_count = impact.changes.len();
+            (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
+            // By name, since the keys of new people are random. Losses lead, so that no limit hides one.
+            let mut changes: Vec<&MemberImpact> = impact.changes.iter().collect();
+            changes.sort_by_key(|&change| {
+                (change.effect == Effect::Gain, &change.organization, change.member.display_name())
+            });
+            plan.access = changes.into_iter().take(PLAN_LINES).map(|change| sentence(&impact, change)).collect();
+        }
+        Err(error) if matches!(error.code, Code::Unauthenticated | Code::Unavailable | Code::Internal) => {
+            return Err(error);
+        }
+        Err(error) => {
+            let mut all: Vec<Error> = error.into_all();
+            if all.len() > PROBLEMS {
+                all.truncate(PROBLEMS);
+                all.push(
+                    Code::LimitExceeded.because(format!("These are the first {PROBLEMS} problems. There are more.")),
+                );
+            }
+            plan.problems = all.into_iter().map(Into::into).collect();
+        }
+    }
+    Ok(plan)
+}
+
+fn sentence(impact: &Impact, change: &MemberImpact) -> (Verb, String) {
+    const NAMED: usize = 12;
+    let (verb, word) = if change.effect == Effect::Gain { (Verb::Add, "gains") } else { (Verb::Remove, "loses") };
+    let keys: Vec<&str> = impact.sorted(&change.permissions).into_iter().map(|(key, _)| key).collect();
+    let mut text = format!(
+        "{}: {} {word} {}",
+        change.organization,
+        quoted(change.member.display_name()),
+        keys[..keys.len().min(NAMED)].join(", ")
+    );
+    text.extend((keys.len() > NAMED).then(|| format!(" and {} more", keys.len() - NAMED)));
+    text += &change
+        .project
+        .as_deref()
+        .map_or(" organization-wide".to_owned(), |slug| format!(" on project {}", quoted(slug)));
+    let except: Vec<&str> = change.except.iter().map(|(slug, _)| slug.as_str()).collect();
+    text.extend((!except.is_empty()).then(|| format!(" (some stay as they are on {})", except.join(", "))));
+    (verb, text)
+}

@@ -1,0 +1,201 @@
+//! Once a document has failed, finds all its bad names and references, so that they can be mended in one go.
+
+use std::{borrow::Cow, collections::HashSet, marker::PhantomData};
+
+use grantbook_shared::{
+    Code, Error, Patch, Result,
+    limits::PROBLEMS,
+    name::{self, OWNER_ROLE, quoted},
+    policy::{OrganizationEntry, Policy},
+};
+
+use super::entries::list;
+use crate::{
+    auth::Caller,
+    change::{describe::Described, tenant::roles::template_hint},
+    store::{
+        Db, OrgId,
+        rows::{Index, *},
+        tables::LoadAll,
+    },
+    support::suggest::suggesting,
+};
+
+/// The names of one kind that a document declares, and where stored ones are found.
+struct Known<'a, R> {
+    declared: Vec<&'a str>,
+    comparable: HashSet<Cow<'a, str>>,
+    stored_in: Option<OrgId>,
+    row: PhantomData<R>,
+}
+
+struct Lint<'d, 'c> {
+    db: &'d mut Db<'c>,
+    problems: Vec<Error>,
+    /// The path of the organization at hand.
+    prefix: String,
+}
+
+struct Global<'a> {
+    permissions: Known<'a, Permission>,
+    profiles: Known<'a, Profile>,
+    templates: Known<'a, RoleTemplate>,
+    /// Only an instance caller may learn which accounts exist.
+    users: Option<Known<'a, User>>,
+}
+
+type Valid = fn(&str) -> Result<&str>;
+
+pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Error>> {
+    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(OrgId::INSTANCE));
+    let (permissions, profiles, templates, users) =
+        (list(&policy.permissions), list(&policy.profiles), list(&policy.role_templates), list(&policy.users));
+    let user_key: Valid = |key| if name::is_generated(key) { Ok(key) } else { name::user_key(key) };
+    let global = Global {
+        permissions: lint.declare(
+            ("permissions", "key"),
+            permissions,
+            |it| &it.key,
+            |key| name::permission_key(key).map(|_| key),
+            everywhere,
+        ),
+        profiles: lint.declare(("profiles", "key"), profiles, |it| &it.key, name::name, everywhere),
+        templates: lint.declare(("roleTemplates", "name"), templates, |it| &it.name, name::name, everywhere),
+        users: Some(lint.declare(("users", "key"), users, |it| &it.key, user_key, everywhere))
+            .filter(|_| caller.is_instance()),
+    };
+    lint.values(("users", "email"), users, |it| it.email.value(), name::email);
+    lint.refer(&global.permissions, ("permissions", "implies"), permissions, |it| all(&it.implies))?;
+    lint.refer(&global.permissions, ("profiles", "permissions"), profiles, |it| all(&it.permissions))?;
+    lint.refer(&global.permissions, ("roleTemplates", "permissions"), templates, |it| all(&it.permissions))?;
+    lint.refer(&global.profiles, ("roleTemplates", "profile"), templates, |it| it.profile.value())?;
+    lint.refer(&global.profiles, ("users", "activeProfile"), users, |it| it.active_profile.value())?;
+    lint.declare::<Organization, _>(
+        ("organizations", "slug"),
+        list(&policy.organizations),
+        |it| &it.slug,
+        name::name,
+        None,
+    );
+    for (index, entry) in list(&policy.organizations).iter().enumerate() {
+        let stored = caller.organization(lint.db, &entry.slug)?.map(|(organization, _)| OrgId(organization.id));
+        lint.prefix = format!("organizations[{index}].");
+        lint.organization(&global, entry, stored)?;
+    }
+    Ok(lint.problems)
+}
+
+fn all(names: &Option<Vec<String>>) -> impl Iterator<Item = &str> {
+    list(names).iter().map(String::as_str)
+}
+
+/// A project that is given and not empty.
+fn project(given: &Patch) -> Option<&str> {
+    given.value().filter(|slug| !slug.trim().is_empty())
+}
+
+impl Lint<'_, '_> {
+    fn organization(&mut self, global: &Global, entry: &OrganizationEntry, stored: Option<OrgId>) -> Result<()> {
+        let (roles, assignments, grants) = (list(&entry.roles), list(&entry.assignments), list(&entry.grants));
+        let role_name: Valid = |name| if name::fold(name) == OWNER_ROLE { Ok(name) } else { name::name(name) };
+        let projects =
+            self.declare::<Project, _>(("projects", "slug"), list(&entry.projects), |it| &it.slug, name::name, stored);
+        let members =
+            self.declare::<Member, _>(("members", "user"), list(&entry.members), |it| &it.user, |key| Ok(key), stored);
+        let teams = self.declare::<Team, _>(("teams", "slug"), list(&entry.teams), |it| &it.slug, name::name, stored);
+        let mut own_roles = self.declare::<Role, _>(("roles", "name"), roles, |it| &it.name, role_name, stored);
+        own_roles.declared.push(OWNER_ROLE);
+        own_roles.comparable.insert(OWNER_ROLE.into());
+        self.values(("members", "email"), list(&entry.members), |it| it.email.value(), name::email);
+        self.values(("members", "username"), list(&entry.members), |it| it.username.value(), name::name);
+        global
+            .users
+            .iter()
+            .try_for_each(|users| self.refer(users, ("members", "user"), list(&entry.members), |it| [&*it.user]))?;
+        self.refer(&members, ("teams", "members"), list(&entry.teams), |it| all(&it.members))?;
+        self.refer(&global.templates, ("roles", "template"), roles, |it| it.template.as_deref())?;
+        self.refer(&global.profiles, ("roles", "profile"), roles, |it| it.profile.value())?;
+        self.refer(&global.permissions, ("roles", "permissions"), roles, |it| all(&it.permissions))?;
+        self.refer(&own_roles, ("assignments", "role"), assignments, |it| [&*it.role])?;
+        self.refer(&members, ("assignments", "user"), assignments, |it| it.user.as_deref())?;
+        self.refer(&teams, ("assignments", "team"), assignments, |it| it.team.as_deref())?;
+        self.refer(&projects, ("assignments", "project"), assignments, |it| project(&it.project))?;
+        self.refer(&members, ("grants", "user"), grants, |it| [&*it.user])?;
+        self.refer(&global.permissions, ("grants", "permission"), grants, |it| [&*it.permission])?;
+        self.refer(&projects, ("grants", "project"), grants, |it| project(&it.project))
+    }
+
+    fn report(&mut self, (list, field): (&str, &str), index: usize, error: impl FnOnce() -> Error) {
+        if self.problems.len() <= PROBLEMS {
+            self.problems.push(error().on(&format!("{}{list}[{index}].{field}", self.prefix)));
+        }
+    }
+
+    fn values<E>(&mut self, place: (&str, &str), entries: &[E], value: impl Fn(&E) -> Option<&str>, valid: Valid) {
+        for (index, error) in
+            entries.iter().enumerate().filter_map(|(index, entry)| Some((index, valid(value(entry)?).err()?)))
+        {
+            self.report(place, index, || error);
+        }
+    }
+
+    fn declare<'a, R: Named, E>(
+        &mut self,
+        place: (&str, &str),
+        entries: &'a [E],
+        name: fn(&E) -> &str,
+        valid: Valid,
+        stored_in: Option<OrgId>,
+    ) -> Known<'a, R> {
+        self.values(place, entries, |entry| Some(name(entry)), valid);
+        let mut known = Known {
+            declared: entries.iter().map(name).collect(),
+            comparable: HashSet::new(),
+            stored_in,
+            row: PhantomData,
+        };
+        for (index, name) in
+            entries.iter().map(name).enumerate().filter(|(_, name)| !known.comparable.insert(R::comparable(name)))
+        {
+            self.report(place, index, || {
+                Code::Invalid.because(format!("The {} {} is listed twice.", R::KIND.noun(), quoted(name)))
+            });
+        }
+        known
+    }
+
+    fn refer<'e, R: LoadAll + Described, E, I>(
+        &mut self,
+        known: &Known<R>,
+        place: (&str, &str),
+        entries: &'e [E],
+        names: impl Fn(&'e E) -> I,
+    ) -> Result<()>
+    where
+        I: IntoIterator<Item = &'e str>,
+    {
+        let used = entries
+            .iter()
+            .enumerate()
+            .flat_map(|(index, entry)| names(entry).into_iter().map(move |name| (index, name)));
+        let mut unknown: Vec<(usize, &str)> =
+            used.filter(|(_, name)| !known.comparable.contains(&R::comparable(name))).collect();
+        let mut stored = Vec::new();
+        if let Some(organization) = known.stored_in.filter(|_| self.problems.len() <= PROBLEMS) {
+            let found = Index::<R>::load(self.db, organization, unknown.iter().map(|&(_, name)| name))?;
+            unknown.retain(|(_, name)| found.find(name).is_none());
+            stored = if unknown.is_empty() { stored } else { R::all(self.db, organization)? };
+        }
+        for (index, name) in unknown {
+            let candidates = known.declared.iter().copied().chain(stored.iter().map(R::subject));
+            let is_role = R::KIND == Kind::Role && self.problems.len() <= PROBLEMS;
+            let hint = if is_role { template_hint(self.db, name)? } else { None };
+            self.report(place, index, || {
+                let mut error = suggesting(R::KIND.missing(name), name, candidates);
+                error.message.extend(hint);
+                error
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,10 @@
+//! Policy documents: `parse` one, and `apply` it.
+
+pub mod apply;
+pub mod parse;
+
+mod entries;
+mod leftovers;
+mod lint;
+mod prune;
+mod shape;

@@ -1,0 +1,78 @@
+//! Reading policy documents.
+
+use grantbook_shared::{
+    Code, Error, Result,
+    limits::{ALIASED_VALUES, FILE_DEPTH},
+    policy::Policy,
+};
+use serde::de::DeserializeOwned;
+
+use super::shape;
+
+/// Up to this size, a document that does not parse is read once more, loosely, to find all its misshapen entries.
+const INSPECTED_BYTES: usize = 8 << 20;
+
+/// Parses a document, which is JSON if it starts like a JSON object and YAML otherwise.
+pub fn document(text: &str) -> Result<Policy> {
+    if text.trim().is_empty() {
+        return Err(Code::Invalid.because("The document is empty."));
+    }
+    read(text).map_err(|error| {
+        let inspected =
+            (error.code == Code::Invalid && text.len() <= INSPECTED_BYTES).then(|| read(text).ok()).flatten();
+        inspected.and_then(|value| Error::all(shape::problems(&value))).unwrap_or(error)
+    })
+}
+
+fn read<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let is_json = text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
+    if is_json { json(text) } else { yaml(text) }
+}
+
+fn json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    // Tracking the path is slow, so it is done only for a document that fails.
+    serde_json::from_str(text).map_err(|failure| {
+        let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text));
+        let path =
+            tracked.err().map(|failure| failure.path().to_string()).filter(|path| path != "." && !path.contains('?'));
+        path.iter().fold(malformed(&failure), |error, path| error.on(path))
+    })
+}
+
+fn yaml<T: DeserializeOwned>(text: &str) -> Result<T> {
+    // The parser's defaults suit a configuration file. These grow with the text, and still stop aliases that expand
+    // to many times its size.
+    let aliased = ALIASED_VALUES + text.len() / 4;
+    let budget = serde_saphyr::budget! {
+        max_events: 2 * (aliased + text.len()),
+        max_nodes: aliased + text.len(),
+        max_aliases: aliased,
+        max_anchors: aliased,
+        max_depth: FILE_DEPTH,
+        max_total_scalar_bytes: 32 * aliased + text.len(),
+        enforce_alias_anchor_ratio: false,
+    };
+    let alias_limits = serde_saphyr::alias_limits! { max_total_replayed_events: aliased };
+    let options = serde_saphyr::options! { budget: budget, alias_limits: alias_limits, with_snippet: false };
+    serde_saphyr::from_str_with_options(text, options).map_err(|failure| {
+        let mut error = malformed(&failure);
+        // The parser gives advice to programmers.
+        for (words, advice) in [("DuplicateKeyPolicy", "A field is given twice"), ("from_str_multiple", "A second document starts")] {
+            if error.message.contains(words) {
+                error.message = format!("{advice} at line {}.", failure.location().map_or(1, |location| location.line()));
+            }
+        }
+        if !["budget breached", "limit exceeded"].iter().any(|words| error.message.contains(words)) {
+            return error;
+        }
+        let line = failure.location().map(|location| format!(", at line {}", location.line())).unwrap_or_default();
+        Code::LimitExceeded.because(format!("The document nests deeper than {FILE_DEPTH} levels, or its aliases stand for more than {aliased} values{line}."))
+    })
+}
+
+/// The parsers quote what they did not expect, which may be the whole file.
+fn malformed(failure: &impl ToString) -> Error {
+    let text: Vec<char> = failure.to_string().replace("u32", "number (write version: 1)").chars().collect();
+    let shortened = if text.len() > 400 { [&text[..250], &['…'], &text[text.len() - 100..]].concat() } else { text };
+    Code::Invalid.because(String::from_iter(shortened))
+}

@@ -1,0 +1,80 @@
+//! Removing what is missing from the lists that a document gives for an organization.
+
+use std::collections::HashSet;
+
+use grantbook_shared::{Error, Privilege, Result, name::quoted, policy::OrganizationEntry};
+
+use super::entries::list;
+use crate::{
+    change::{
+        describe::Described,
+        tenant::{links, members, projects, roles, teams},
+        tenant_handle::Tenant,
+        tx::Tx,
+    },
+    store::{
+        links::{self as stored, Link, LinkKind},
+        rows::{Index, Member, Role, Team, distinct},
+        tables::LoadAll,
+    },
+};
+
+/// Erases the stored rows that a list leaves out. A list that is not there leaves out nothing.
+fn erase_missing<R: LoadAll + Described, E>(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    entries: &Option<Vec<E>>,
+    name: fn(&E) -> &str,
+    erase: impl Fn(&mut Tx, &Tenant, &R) -> Result<()>,
+) -> Result<()> {
+    let Some(entries) = entries else { return Ok(()) };
+    let kept: HashSet<_> = entries.iter().map(|entry| R::comparable(name(entry))).collect();
+    for row in R::all(tx.db, tenant.id)?.iter().filter(|row| !kept.contains(row.unique_name())) {
+        erase(tx, tenant, row)
+            .map_err(|error| removing(&format!("{} {}", R::KIND.noun(), quoted(row.title())), error))?;
+    }
+    Ok(())
+}
+
+/// What is removed has no place in the file, so the refusal has to name it.
+fn removing(what: &str, mut error: Error) -> Error {
+    error.message = format!("Pruning would remove {what}. {}", error.message);
+    error
+}
+
+/// It runs before anything is added, so that a newcomer can take a username that it frees.
+pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
+    let erase = |tx: &mut Tx, tenant: &Tenant, member: &Member| {
+        tenant.require(Privilege::ManageMembers)?;
+        members::erase(tx, tenant, member).map(drop)
+    };
+    let erase_role = |tx: &mut Tx, tenant: &Tenant, role: &Role| {
+        if role.system {
+            return Ok(());
+        }
+        tenant.require(Privilege::ManageRoles)?;
+        roles::erase(tx, tenant, role, Some(true))
+    };
+    erase_missing(tx, tenant, &entry.members, |it| &it.user, erase)?;
+    erase_missing(tx, tenant, &entry.teams, |it| &it.slug, teams::erase)?;
+    erase_missing(tx, tenant, &entry.roles, |it| &it.name, erase_role)?;
+    erase_missing(tx, tenant, &entry.projects, |it| &it.slug, projects::erase)
+}
+
+pub fn links(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, wanted: &[Link]) -> Result<()> {
+    let staffed = list(&entry.teams).iter().filter(|team| team.members.is_some()).map(|team| team.slug.as_str());
+    let staffed = distinct(Index::<Team>::load(tx.db, tenant.id, staffed)?.into_rows().map(|team| team.id));
+    let wanted: HashSet<&Link> = wanted.iter().collect();
+    let is_listed = |link: &Link| match link.kind {
+        LinkKind::TeamMember => staffed.binary_search(&link.held).is_ok(),
+        LinkKind::UserRole | LinkKind::TeamRole => entry.assignments.is_some(),
+        LinkKind::Grant => entry.grants.is_some(),
+    };
+    let mut unwanted = stored::all(tx.db, tenant.id)?;
+    unwanted.retain(|link| is_listed(link) && !wanted.contains(link));
+    let refused = |error| removing("assignments, grants or places in teams that the file does not list", error);
+    if unwanted.iter().any(|link| link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(link.project)) {
+        return Err(refused(Tenant::lacks(Privilege::ManageAssignments)));
+    }
+    links::remove(tx, tenant, &unwanted).map_err(refused)
+}

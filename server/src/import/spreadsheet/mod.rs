@@ -1,0 +1,14 @@
+//! Spreadsheets: `read` one of people into a `roster`, and `apply` that. Or read one of expected `checks`.
+
+pub mod checks;
+pub mod read;
+
+mod apply;
+mod headers;
+mod names;
+mod people;
+mod roster;
+mod sheet;
+mod status;
+mod unknown;
+mod vocabulary;

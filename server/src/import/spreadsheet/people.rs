@@ -1,0 +1,241 @@
+//! Who a spreadsheet's rows are about: by key, else by email or username, among those whom the caller may see.
+
+use std::collections::{HashMap, HashSet};
+
+use grantbook_shared::{
+    Code, Error, Privilege, Result,
+    name::{self, fold, quoted},
+    policy::UserEntry,
+};
+
+use super::roster::{RosterRow, at_row};
+use crate::{
+    change::{account::users, save::Draft, tenant::members, tenant_handle::Tenant, tx::Tx},
+    store::{
+        OrgId,
+        rows::{Index, *},
+        tables::LoadAll,
+    },
+};
+
+/// A member as stored or to be, and the first row that is about them.
+type Person = (Draft<Member>, Option<usize>);
+
+#[derive(Default)]
+struct People {
+    all: Vec<Person>,
+    /// Indexes into `all`, by field and comparable value.
+    known: HashMap<(&'static str, String), usize>,
+    /// The keys of accounts by folded email, for an instance caller.
+    accounts: HashMap<String, String>,
+    /// What rows say that is not applied.
+    notes: Vec<String>,
+}
+
+/// Makes each row's person a member. Returns their keys, with `None` for a row that has a problem.
+/// `newcomers` has the keys that this import generated, by folded email, so that one person is one account.
+pub fn admit(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    rows: &[&RosterRow],
+    newcomers: &mut HashMap<String, String>,
+    problems: &mut Vec<Error>,
+) -> Result<Vec<Option<String>>> {
+    let mut people = People::load(tx, tenant, rows)?;
+    if tx.caller.is_instance() {
+        for email in rows.iter().filter_map(|row| row.email.as_deref().map(fold)) {
+            if let Some(key) = newcomers.get(&email) {
+                people.accounts.entry(email).or_insert_with(|| key.clone());
+            }
+        }
+    }
+    let found = rows.iter().map(|row| {
+        people.meet(tx.caller.is_instance(), row).map_err(|error| problems.push(at_row(row.number, error))).ok()
+    });
+    let found: Vec<Option<usize>> = found.collect();
+    tx.notes.append(&mut people.notes);
+    create_accounts(tx, tenant, &mut people.all, newcomers)?;
+    let keys = found.into_iter().map(|index| Some(people.all[index?].0.after.user_key.clone())).collect();
+    let (drafts, numbers): (Vec<_>, Vec<_>) = people.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
+    if !drafts.is_empty() {
+        tenant.require(Privilege::ManageMembers)?;
+        members::store(tx, tenant, drafts).map_err(|error| match error.index.and_then(|index| numbers[index]) {
+            Some(number) => at_row(number, error),
+            None => error,
+        })?;
+    }
+    Ok(keys)
+}
+
+/// Says which of the rows that were left out are about a member, whom a spreadsheet never removes.
+pub fn note_those_who_stay(tx: &mut Tx, tenant: &Tenant, left_out: &[&RosterRow]) -> Result<()> {
+    let people = People::load(tx, tenant, left_out)?;
+    let mut noted = HashSet::new();
+    for row in left_out {
+        let account = row.email.as_deref().and_then(|email| people.accounts.get(&fold(email)));
+        let key = row.user.as_ref().or(account);
+        for identity in identities(key.map(String::as_str), row.email.as_deref(), row.username.as_deref()) {
+            if let Some(&index) = people.known.get(&identity)
+                && noted.insert(index)
+            {
+                tx.notes.push(format!(
+                    "Row {}: {} is still a member of {}, and keeps all their access. A spreadsheet takes nothing away.",
+                    row.number,
+                    quoted(people.all[index].0.after.display_name()),
+                    quoted(&tenant.slug)
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Gives each new member an account: the one with their key, or a new one.
+fn create_accounts(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    people: &mut [Person],
+    newcomers: &mut HashMap<String, String>,
+) -> Result<()> {
+    let mut new: Vec<&mut Member> =
+        people.iter_mut().filter(|(draft, _)| draft.before.is_none()).map(|(draft, _)| &mut draft.after).collect();
+    let stored = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
+    let named = new.iter().filter(|member| !member.user_key.is_empty() && stored.find(&member.user_key).is_none());
+    users::put(
+        tx,
+        &named.map(|member| UserEntry { key: member.user_key.clone(), ..UserEntry::default() }).collect::<Vec<_>>(),
+    )?;
+    let mut keyless: Vec<_> = new.iter_mut().filter(|member| member.user_key.is_empty()).collect();
+    for (key, member) in members::generate_accounts(tx, keyless.len())?.into_iter().zip(&mut keyless) {
+        newcomers.extend(member.email.as_deref().map(|email| (fold(email), key.clone())));
+        member.user_key = key;
+    }
+    let accounts = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
+    for member in new {
+        (member.organization_id, member.user_id) = (tenant.id, accounts.get(&member.user_key)?.id);
+    }
+    Ok(())
+}
+
+fn identities(
+    key: Option<&str>,
+    email: Option<&str>,
+    username: Option<&str>,
+) -> impl Iterator<Item = (&'static str, String)> + use<> {
+    let all = [
+        ("key", key.filter(|key| !key.is_empty()).map(str::to_owned)),
+        ("email", email.map(fold)),
+        ("username", username.map(fold)),
+    ];
+    all.into_iter().filter_map(|(field, value)| Some((field, value?)))
+}
+
+impl People {
+    /// The members, and for an instance caller the accounts that have the rows' emails.
+    fn load(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<Self> {
+        let mut people = Self::default();
+        for member in Member::all(tx.db, tenant.id)? {
+            people.all.push((Draft::of(&member), None));
+            people.learn(people.all.len() - 1);
+        }
+        if tx.caller.is_instance() {
+            let emails: Vec<&str> = rows.iter().filter_map(|row| row.email.as_deref()).collect();
+            for user in User::with_emails(tx.db, &emails)? {
+                people.accounts.extend(user.email_folded.map(|email| (email, user.key)));
+            }
+        }
+        Ok(people)
+    }
+
+    fn learn(&mut self, index: usize) {
+        let Member { user_key, email, username, .. } = &self.all[index].0.after;
+        self.known.extend(
+            identities(Some(user_key), email.as_deref(), username.as_deref()).map(|identity| (identity, index)),
+        );
+    }
+
+    /// The index of a row's person, who is added if they are new. A row fills in blanks, and changes nothing else.
+    fn meet(&mut self, is_instance: bool, row: &RosterRow) -> Result<usize> {
+        let (email, username) =
+            (row.email.as_deref().map(name::email).transpose()?, row.username.as_deref().map(name::name).transpose()?);
+        let full_name = row.name.as_deref().map(name::label).transpose()?;
+        let by_account = email.and_then(|email| self.accounts.get(&fold(email)));
+        let holder =
+            email.and_then(|email| self.known.get(&("email", fold(email)))).map(|&index| &self.all[index].0.after);
+        // A person of the organization's own may well be that account, unlinked. Another account is someone else.
+        if let Some((account, member)) = by_account.zip(holder).filter(|_| row.user.is_none())
+            && *account != member.user_key
+            && !member.user_key.is_empty()
+            && !name::is_generated(&member.user_key)
+        {
+            let (member, account) = (quoted(&member.user_key), quoted(account));
+            return Err(Code::Conflict.because(format!("Its email is that of the member {member} and of the account {account}. Give the key of the one you mean.")));
+        }
+        if let Some(key) = row.user.as_deref().filter(|key| {
+            !self.known.contains_key(&("key", (*key).to_owned())) && self.known.contains_key(&("email", fold(key)))
+        }) {
+            return Err(Code::Conflict
+                .because(format!("{} is a member's email, and not their key. Map the column to email.", quoted(key))));
+        }
+        let by_account = by_account.filter(|_| holder.is_none());
+        let key = row.user.clone().or(by_account.cloned());
+        let matches: Vec<_> = identities(key.as_deref(), email, username)
+            .filter_map(|identity| Some((identity.0, *self.known.get(&identity)?)))
+            .collect();
+        let index = match matches.first() {
+            Some(&(field, index)) => {
+                let member = &self.all[index].0.after;
+                let theirs: HashMap<_, _> =
+                    identities(Some(&member.user_key), member.email.as_deref(), member.username.as_deref()).collect();
+                let differs = |(field, value): &(&str, String)| theirs.get(field).is_some_and(|theirs| theirs != value);
+                let taken = matches.iter().find(|&&(_, other)| other != index).map(|&(field, _)| field);
+                if let Some(other) =
+                    taken.or(identities(key.as_deref(), email, username).find(differs).map(|(field, _)| field))
+                {
+                    let message =
+                        format!("Its {field} is that of {}, but its {other} is not.", quoted(member.display_name()));
+                    return Err(Code::Conflict.because(message));
+                }
+                index
+            }
+            None if identities(key.as_deref(), email, username).next().is_none() => {
+                return Err(Code::Invalid.because("It has no user key, email or username, so it is about nobody."));
+            }
+            None => self.all.len(),
+        };
+        if let Some(key) = key.as_deref().filter(|key| !self.known.contains_key(&("key", (*key).to_owned()))) {
+            // No claiming accounts. The refusal is the same whether or not the account exists.
+            if !is_instance {
+                return Err(Code::Forbidden.because(format!(
+                    "{} is not a member. Add new people by email or username, without a key.",
+                    quoted(key)
+                )));
+            } else if !name::is_generated(key) {
+                name::user_key(key)?;
+            }
+        }
+        if index == self.all.len() {
+            self.all.push((Draft::new(Member::default()), None));
+        }
+        let (Draft { after: member, .. }, first_row) = &mut self.all[index];
+        first_row.get_or_insert(row.number);
+        if let (Some(stored), Some(given)) = (&member.name, full_name)
+            && stored != given
+        {
+            self.notes.push(format!(
+                "Row {}: {} is not renamed to {}, and gets what the row gives. A spreadsheet only fills in blanks.",
+                row.number,
+                quoted(stored),
+                quoted(given)
+            ));
+        }
+        member.user_key = key.unwrap_or_else(|| member.user_key.clone());
+        for (stored, given) in
+            [(&mut member.email, email), (&mut member.username, username), (&mut member.name, full_name)]
+        {
+            *stored = stored.take().or(given.map(str::to_owned));
+        }
+        self.learn(index);
+        Ok(index)
+    }
+}

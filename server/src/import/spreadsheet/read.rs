@@ -1,0 +1,266 @@
+//! Reading a spreadsheet of people.
+
+use std::collections::HashMap;
+
+use grantbook_shared::{
+    Code, Error, Result,
+    files::{ImportOptions, Meaning, Plan},
+    limits::PROBLEMS,
+    name::{self, fold, quoted},
+};
+
+use super::{
+    headers::{self, Mapping},
+    roster::{Roster, RosterRow, at_row},
+    sheet::Sheet,
+    status::StatusColumn,
+    unknown::Evidence,
+    vocabulary::words,
+};
+
+/// How many rows a note names.
+const NAMED_ROWS: usize = 50;
+
+pub fn roster(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Roster> {
+    let mapping = Mapping::parse(&options.columns)?;
+    let sheet = find_table(text, &mapping, plan)?;
+    let (meanings, problems) = mapping.meanings(&sheet.header);
+    plan.columns = sheet.header.iter().cloned().zip(meanings.iter().copied()).collect();
+    Error::all(problems).map_or(Ok(()), Err)?;
+
+    let mut reader = Reader::new(&sheet.header, &meanings, &mapping);
+    let mut roster =
+        Roster { organization: options.organization.clone(), create_teams: options.create_teams, ..Roster::default() };
+    for (index, row) in sheet.rows().enumerate() {
+        let read = match row {
+            Ok((number, cells)) if index == 0 && cells[0].starts_with("Example:") => {
+                plan.notes.push(format!("Row {number} is the template's example, and was left out."));
+                continue;
+            }
+            Ok((number, cells)) => reader.row(number, &cells, &mut roster).map_err(|error| at_row(number, error)),
+            Err(error) => Err(error),
+        };
+        roster.problems.extend(read.err());
+        if roster.problems.len() > PROBLEMS {
+            break;
+        }
+    }
+    plan.notes.extend(reader.notes());
+    if roster.rows.iter().any(RosterRow::gives_access) {
+        for (_, evidence) in reader.unknown {
+            match evidence.judge() {
+                Ok(column) => roster.unknown.push(column),
+                Err(error) => roster.problems.push(error),
+            }
+        }
+    }
+    Ok(roster)
+}
+
+/// Where no header is known, the first row may be about someone and hold their password. Its cells are then shown
+/// nowhere, and the columns go by their numbers.
+fn find_table(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
+    let has_address = |cells: &[String]| cells.iter().any(|cell| name::email(cell).is_ok());
+    let known = |cells: &[String]| match has_address(cells) {
+        true => 0,
+        false => cells.iter().filter(|cell| mapping.recognizes(cell)).count(),
+    };
+    let mut sheet = Sheet::read(text, known)?;
+    let row = sheet.header_row;
+    let mut above = sheet.rows_above();
+    // A word above a column of addresses is a header, known or not.
+    let stands_above_an_address = |(_, cells): (usize, Vec<String>)| {
+        sheet.header.iter().zip(&cells).any(|(title, cell)| !title.is_empty() && name::email(cell).is_ok())
+    };
+    let heads_addresses =
+        !has_address(&sheet.header) && sheet.rows().take(NAMED_ROWS).flatten().any(stands_above_an_address);
+    if known(&sheet.header) == 0 && !heads_addresses {
+        let is_data = has_address(&sheet.header);
+        sheet.number_columns(is_data);
+        if is_data {
+            above = 0;
+        }
+        plan.notes.push(match is_data {
+            true => "The file has no header, so its columns go by their numbers.".to_owned(),
+            false => {
+                format!("Row {row} is taken for the header. None of it is known, so the columns go by their numbers.")
+            }
+        });
+    }
+    if above > 0 {
+        plan.notes.push(format!("The header is on row {row}. What stands above it was not read."));
+    }
+    Ok(sheet)
+}
+
+/// Reads the rows, and keeps what must be judged over all of them.
+struct Reader<'a> {
+    header: &'a [String],
+    meanings: &'a [Meaning],
+    /// Each by its column, and with the rows that it has left out.
+    statuses: Vec<(usize, StatusColumn, Vec<usize>)>,
+    unknown: Vec<(usize, Evidence)>,
+    /// Columns of projects or organizations that gave way to another with that meaning.
+    outranked: Vec<(usize, Meaning)>,
+    member_type: Option<usize>,
+    /// The first row with a name, by its folded email or username.
+    named: HashMap<String, NamedRow>,
+    only_a_project: Vec<usize>,
+}
+
+struct NamedRow {
+    number: usize,
+    user: Option<String>,
+    /// Sorted, since "Smith, Dee" is Dee Smith.
+    name: Vec<String>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(header: &'a [String], meanings: &'a [Meaning], mapping: &Mapping) -> Self {
+        let (mut statuses, mut unknown, mut outranked) = (Vec::new(), Vec::new(), Vec::new());
+        for (column, title) in header.iter().enumerate() {
+            let given = mapping.given(title);
+            let is_unknown = meanings[column] == Meaning::Ignore && given.is_none() && !headers::is_password(title);
+            let status = StatusColumn::of(title, given).filter(|_| is_unknown || given.is_some());
+            statuses.extend(status.map(|status| (column, status, Vec::new())));
+            match headers::usual_meaning(title) {
+                _ if !is_unknown || status.is_some_and(|status| status != StatusColumn::Other) => {}
+                Some(meaning @ (Meaning::Project | Meaning::Organization)) => outranked.push((column, meaning)),
+                Some(_) => {}
+                None => unknown.push((column, Evidence::new(title))),
+            }
+        }
+        let member_type = header.iter().position(|title| fold(title).starts_with("member type"));
+        Self {
+            header,
+            meanings,
+            statuses,
+            unknown,
+            outranked,
+            member_type,
+            named: HashMap::new(),
+            only_a_project: Vec::new(),
+        }
+    }
+
+    fn row(&mut self, number: usize, cells: &[String], roster: &mut Roster) -> Result<()> {
+        let row = person(number, cells, self.meanings);
+        if let Some((.., left_out)) =
+            self.statuses.iter_mut().find(|(column, status, _)| !status.admits(&cells[*column]))
+        {
+            left_out.push(number);
+            roster.left_out.extend(row.ok());
+            return Ok(());
+        }
+        let row = row?;
+        if self.member_type.is_some_and(|column| fold(&cells[column]) == "group") {
+            return Err(Code::Invalid.because("Its member is a group, and a team holds only people."));
+        }
+        for &(column, meaning) in &self.outranked {
+            let is_empty = match meaning {
+                Meaning::Project => row.projects.is_empty() && row.gives_access(),
+                _ => row.organization.is_none(),
+            };
+            if is_empty && !cells[column].is_empty() {
+                let header = quoted(&self.header[column]);
+                return Err(Code::Invalid.because(format!(
+                    "Its {meaning} is in the column {header}, which is not the one that is read. \
+                     Map one of the two to {meaning} and the other to ignore."
+                )));
+            }
+        }
+        self.require_one_person(&row)?;
+        let is_wide = row.gives_access() && row.projects.is_empty();
+        for (column, evidence) in &mut self.unknown {
+            evidence.see(number, &cells[*column], is_wide);
+        }
+        if !row.projects.is_empty() && !row.gives_access() {
+            self.only_a_project.push(number);
+        }
+        roster.rows.push(row);
+        Ok(())
+    }
+
+    /// Families and shift workers share addresses. Only a user key shows that two names are one person's.
+    fn require_one_person(&mut self, row: &RosterRow) -> Result<()> {
+        let Some(full_name) = &row.name else { return Ok(()) };
+        let mut name = words(full_name);
+        name.sort();
+        // A username is unique only within its organization.
+        let organization = row.organization.as_deref().map(fold).unwrap_or_default();
+        for (field, scope, value) in [("email", "", &row.email), ("username", &*organization, &row.username)] {
+            let Some(value) = value else { continue };
+            let new = || NamedRow { number: row.number, user: row.user.clone(), name: name.clone() };
+            let first = self.named.entry(format!("{field}\n{scope}\n{}", fold(value))).or_insert_with(new);
+            if first.name != name && (row.user.is_none() || row.user != first.user) {
+                return Err(Code::Conflict.because(format!(
+                    "It has the {field} of row {}, and another name. Give each person their own {field}, \
+                     or one person one name.",
+                    first.number
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for (column, _, left_out) in self.statuses.iter().filter(|(.., left_out)| !left_out.is_empty()) {
+            notes.push(format!(
+                "People whom the column {} does not show as active were left out: {}. \
+                 To import them, map that column to ignore.",
+                quoted(&self.header[*column]),
+                counted_rows(left_out)
+            ));
+        }
+        if !self.only_a_project.is_empty() {
+            notes.push(format!(
+                "A project without a role or permission gives nothing: {}.",
+                counted_rows(&self.only_a_project)
+            ));
+        }
+        notes
+    }
+}
+
+/// "2, on rows 4, 7".
+fn counted_rows(rows: &[usize]) -> String {
+    let named: Vec<String> = rows.iter().take(NAMED_ROWS).map(usize::to_string).collect();
+    let more = if rows.len() > NAMED_ROWS { " and others" } else { "" };
+    format!("{}, on rows {}{more}", rows.len(), named.join(", "))
+}
+
+fn person(number: usize, cells: &[String], meanings: &[Meaning]) -> Result<RosterRow> {
+    let mut row = RosterRow { number, ..RosterRow::default() };
+    let (mut first_name, mut last_name) = (None, None);
+    for (cell, meaning) in cells.iter().zip(meanings).filter(|(cell, _)| !cell.is_empty()) {
+        let cell = cell.clone();
+        match meaning {
+            Meaning::User
+                if cell.to_ascii_uppercase().contains("E+") && cell.replace(',', ".").parse::<f64>().is_ok() =>
+            {
+                return Err(Code::Invalid.because(format!(
+                    "The key {} is a number that a spreadsheet has rounded. Format the column as text.",
+                    quoted(&cell)
+                )));
+            }
+            Meaning::User => row.user = Some(cell),
+            Meaning::Email => row.email = Some(cell),
+            Meaning::Username => row.username = Some(cell),
+            Meaning::Name => row.name = Some(cell),
+            Meaning::FirstName => first_name = Some(cell),
+            Meaning::LastName => last_name = Some(cell),
+            Meaning::Organization => row.organization = Some(cell),
+            Meaning::Teams => row.teams.push(cell),
+            Meaning::Roles => row.roles.push(cell),
+            Meaning::Project => row.projects.push(cell),
+            Meaning::Permissions => row.permissions.push(cell),
+            _ => {}
+        }
+    }
+    row.name = match (row.name, first_name, last_name) {
+        (None, Some(first), Some(last)) => Some(format!("{first} {last}")),
+        (whole, first, last) => whole.or(first).or(last),
+    };
+    Ok(row)
+}

@@ -1,0 +1,64 @@
+//! A spreadsheet of people, as it was read.
+
+use std::collections::HashSet;
+
+use grantbook_shared::{Code, Error, name::quoted};
+
+#[derive(Default)]
+pub struct Roster {
+    /// The organization that all rows are for.
+    pub organization: Option<String>,
+    pub create_teams: bool,
+    pub rows: Vec<RosterRow>,
+    /// The rows whose status is not known to be good. They give nothing, and take nothing away.
+    pub left_out: Vec<RosterRow>,
+    pub unknown: Vec<UnknownColumn>,
+    /// What was found wrong while the file was read. The rows at fault are left out.
+    pub problems: Vec<Error>,
+}
+
+/// A column that has no meaning, with the folded names that stand in it beside organization-wide access.
+pub struct UnknownColumn {
+    pub header: String,
+    pub names: HashSet<String>,
+}
+
+/// A cell of a list may hold several names.
+#[derive(Default)]
+pub struct RosterRow {
+    pub number: usize,
+    pub user: Option<String>,
+    pub email: Option<String>,
+    pub username: Option<String>,
+    pub name: Option<String>,
+    pub organization: Option<String>,
+    pub teams: Vec<String>,
+    pub roles: Vec<String>,
+    pub projects: Vec<String>,
+    pub permissions: Vec<String>,
+}
+
+impl RosterRow {
+    pub fn gives_access(&self) -> bool {
+        !self.teams.is_empty() || !self.roles.is_empty() || !self.permissions.is_empty()
+    }
+}
+
+impl Roster {
+    /// The organization that a tenant's import locks.
+    pub fn slug(&self) -> Option<&str> {
+        self.organization
+            .as_deref()
+            .or_else(|| self.rows.iter().chain(&self.left_out).find_map(|row| row.organization.as_deref()))
+    }
+}
+
+/// Files an error under a row, by which errors are also sorted.
+pub fn at_row(number: usize, error: Error) -> Error {
+    error.on(&format!("Row {number}")).at(number)
+}
+
+pub fn may_name_projects(header: &str) -> Error {
+    let advice = "Without it, access would count in the whole organization. Map it to project or to ignore.";
+    Code::Invalid.because(format!("The column {} may name projects. {advice}", quoted(header))).on("Header")
+}

@@ -1,0 +1,110 @@
+//! Takes checks to the database by the quickest way, on connections that nothing else uses.
+//!
+//! The checks that are waiting at one moment go in one trip. None joins a trip that has begun, so each sees every
+//! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its trips
+//! run on the threads where the checks arrive.
+
+use std::sync::{
+    Arc, PoisonError,
+    atomic::{AtomicUsize, Ordering},
+};
+
+use grantbook_shared::{Code, Result};
+use tokio::sync::{Mutex, mpsc, oneshot};
+
+use crate::{
+    access::check::{self, Batch},
+    store::{CHECK_TRIPS, Store},
+    support::metrics,
+};
+
+/// A request with more checks than this is worked on by itself.
+const FEW: usize = 16;
+/// Requests in one trip, and requests that may wait for one.
+const TRIP: usize = 256;
+const QUEUE: usize = 8_192;
+/// Each thread gathers by itself, since a reply to another would have to wake it. Beyond so many, they share.
+const GATHERINGS: usize = 32;
+
+thread_local! {
+    static GATHERING: usize = {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        NEXT.fetch_add(1, Ordering::Relaxed) % GATHERINGS
+    };
+}
+
+type Reply = oneshot::Sender<Result<Vec<bool>>>;
+type Job = (Batch, Reply);
+
+#[derive(Clone)]
+pub struct Checker {
+    store: Store,
+    /// The jobs that wait for a trip on each thread, and those that wait for a pooled connection.
+    gathered: Arc<[std::sync::Mutex<Vec<Job>>; GATHERINGS]>,
+    queue: mpsc::Sender<Job>,
+}
+
+impl Checker {
+    /// Its tasks run on the current runtime, until the last copy of it is dropped.
+    pub fn new(store: Store) -> Self {
+        let (queue, jobs) = mpsc::channel(QUEUE);
+        let jobs = Arc::new(Mutex::new(jobs));
+        for _ in 0..CHECK_TRIPS {
+            tokio::spawn(answer_queued(store.clone(), jobs.clone()));
+        }
+        Self { store, gathered: Arc::default(), queue }
+    }
+
+    pub async fn answer(&self, batch: Batch) -> Result<Vec<bool>> {
+        let answers = if batch.checks.len() > FEW {
+            let mut all = self.store.check_many(move |db| check::answer_all(db, std::slice::from_ref(&batch))).await?;
+            all.pop().unwrap_or(Ok(Vec::new()))?
+        } else {
+            let (reply, answers) = oneshot::channel();
+            if self.store.is_embedded() {
+                self.gather((batch, reply)).await;
+            } else {
+                self.queue.try_send((batch, reply)).ok();
+            }
+            // A job for which the queue has no room is dropped.
+            answers.await.map_err(|_| Code::Unavailable.because("The server is overloaded. Try again."))??
+        };
+        metrics::checks(&answers);
+        Ok(answers)
+    }
+
+    /// Lets the requests that have arrived add their jobs. The first to get its turn again answers them all.
+    async fn gather(&self, job: Job) {
+        let own = &self.gathered[GATHERING.with(|own| *own)];
+        let gathered = || own.lock().unwrap_or_else(PoisonError::into_inner);
+        gathered().push(job);
+        tokio::task::yield_now().await;
+        let (batches, replies): (Vec<_>, Vec<_>) = std::mem::take(&mut *gathered()).into_iter().unzip();
+        if batches.is_empty() {
+            return;
+        }
+        match self.store.check_here(|db| check::answer_all(db, &batches)) {
+            Some(outcomes) => deliver(replies, outcomes),
+            None => batches.into_iter().zip(replies).for_each(|job| drop(self.queue.try_send(job))),
+        }
+    }
+}
+
+fn deliver(replies: Vec<Reply>, outcomes: Vec<Result<Vec<bool>>>) {
+    for (reply, outcome) in replies.into_iter().zip(outcomes) {
+        reply.send(outcome).ok();
+    }
+}
+
+async fn answer_queued(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
+    loop {
+        let mut waiting = Vec::new();
+        if jobs.lock().await.recv_many(&mut waiting, TRIP).await == 0 {
+            return;
+        }
+        let (batches, replies): (Vec<_>, Vec<_>) = waiting.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
+        let outcomes = store.check(move |db| check::answer_all(db, &batches)).await;
+        let outcomes = outcomes.unwrap_or_else(|error| vec![Err(error); replies.len()]);
+        deliver(replies, outcomes);
+    }
+}

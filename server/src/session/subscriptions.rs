@@ -1,0 +1,53 @@
+//! Counts the open subscriptions of this server.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Mutex, PoisonError},
+};
+
+use grantbook_shared::{
+    Code, Result,
+    limits::{SERVER_SUBSCRIPTIONS, SUBSCRIPTIONS},
+};
+
+use crate::{auth::Caller, store::Id, support::metrics};
+
+/// Whether it is a user, and the user's or the key's id.
+type Holder = (bool, Id);
+
+static TAKEN: Mutex<BTreeMap<Holder, usize>> = Mutex::new(BTreeMap::new());
+
+/// One subscription's place, until it is dropped.
+pub struct SubscriptionPermit(Holder);
+
+impl SubscriptionPermit {
+    pub fn take(caller: &Caller) -> Result<Self> {
+        let holder = match caller {
+            Caller::User { id, .. } => (true, *id),
+            Caller::Key(key) => (false, key.id),
+            Caller::CommandLine | Caller::ConfiguredKey => (false, 0),
+        };
+        let mut taken = TAKEN.lock().unwrap_or_else(PoisonError::into_inner);
+        let total: usize = taken.values().sum();
+        if taken.get(&holder).is_some_and(|&own| own >= SUBSCRIPTIONS) {
+            return Err(Code::LimitExceeded
+                .because(format!("A user or key has at most {SUBSCRIPTIONS} subscriptions at once.")));
+        }
+        if total >= SERVER_SUBSCRIPTIONS {
+            return Err(Code::Unavailable.because("This server has no room for another subscription. Try again."));
+        }
+        *taken.entry(holder).or_default() += 1;
+        metrics::subscriptions(total + 1);
+        Ok(Self(holder))
+    }
+}
+
+impl Drop for SubscriptionPermit {
+    fn drop(&mut self) {
+        let mut taken = TAKEN.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(own) = taken.remove(&self.0).filter(|&own| own > 1) {
+            taken.insert(self.0, own - 1);
+        }
+        metrics::subscriptions(taken.values().sum());
+    }
+}

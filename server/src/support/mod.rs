@@ -1,0 +1,7 @@
+//! What any layer may use, and what uses none of them.
+
+#[cfg(test)]
+pub mod fuzz;
+pub mod metrics;
+pub mod progress;
+pub mod suggest;
