@@ -51,7 +51,10 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
             format!("{{ node(id: 1) {{ {} ... on Team {{ slug }} }} }}", many(2_000, |n| format!("a{n}: id"))),
             "every type",
         ),
-        (format!("{{ __typename {} }}", ",".repeat(3_000_000)), "commas"),
+        (
+            format!("{{ auditLog(filter: {{ {} }}) {{ totalCount }} }}", many(16_000, |n| format!("k{n}: 1"))),
+            "input object",
+        ),
         (format!("subscription {{ auditFeed {{ node {{ {} }} }} }}", "after ".repeat(99)), "fields in a subscription"),
         (format!("{{ __typename {} }}", many(DIRECTIVES + 1, |_| "@skip(if: false)".into())), "directives"),
         (format!("{{ {} }}", "a ".repeat(1_000_000)), "tokens"),
@@ -90,6 +93,9 @@ fn a_request_past_a_limit_is_refused_under_a_memory_cap() {
         "}".repeat(41)
     );
     server.send(&conflicts).refused("INVALID");
+    let long = format!("user(key: '{}') {{ key }}", "x".repeat(1_000_000));
+    server.send(&format!("{{ {long} {} }}", "user(key: 'b') { key } ".repeat(2_000))).refused("INVALID");
+    server.send(&format!("{{ __typename {} }}", ",".repeat(3_000_000))).data();
     server.send(&format!("{{ __schema {{ types {{ {} }} }} }}", "__typename ".repeat(9_000))).data();
     server.send(&nested(DEPTH, one)).data();
     assert!(!server.can(&"max".repeat(100_000), "crm.read", "acme"));

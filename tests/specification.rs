@@ -53,6 +53,9 @@ fn a_bad_request_is_refused_before_anything_runs(engine: Engine) {
         ("($p: String)", assign("project: $p"), json!({ "p": ["red"] }), "must be a string"),
         ("($p: [String])", assign("project: $p"), json!({}), "has the type [String]"),
         ("($n: String)", assign("username: $n, projekt: 'red'"), json!({}), "projekt"),
+        ("", assign("project"), json!({}), "project has no value"),
+        ("", "deleteUser(input: {user: 'cy'}, dryRun) { changed }".into(), json!({}), "dryRun has no value"),
+        ("", batch("[]") + &batch("[{deleteUser: {user: 'cy'}}]"), json!({}), "selected twice"),
         ("", assign("project: 'red', project: null"), json!({}), "project"),
         ("", assign("project: 'red'") + &assign(""), json!({}), "assignRole"),
         ("($s: String)", "createTeam(input: {slug: $s}) { changed }".into(), json!({ "s": "x" }), "String! is needed"),
@@ -106,16 +109,23 @@ fn a_fragment_is_merged_anew_wherever_it_is_spread() {
 }
 
 #[test]
-fn a_subscription_may_start_with_a_fragment() {
+fn a_subscription_may_start_with_a_fragment_and_select_its_field_twice() {
     let server = acme(Engine::Sqlite);
-    let mut socket = Socket::watching(&server.user("ada"), "... on Subscription { accessChanged { organizations } }");
-    assert_eq!(socket.event().value(), json!({ "organizations": [] }));
+    let twice = "... on Subscription { accessChanged { organizations } } accessChanged { __typename }";
+    let mut socket = Socket::watching(&server.user("ada"), twice);
+    assert_eq!(socket.event().value(), json!({ "organizations": [], "__typename": "AccessChanged" }));
 }
 
 #[test]
 fn an_error_within_a_list_has_the_path_of_its_field() {
     let reply = acme(Engine::Sqlite).user("cy").send("{ organizations { nodes { people: members { totalCount } } } }");
     assert_eq!(reply.refused("FORBIDDEN").0["errors"][0]["path"], json!(["organizations", "nodes", 0, "people"]));
+}
+
+#[test]
+fn an_error_has_its_line_and_column_in_characters() {
+    let reply = acme(Engine::Sqlite).send("{\r\n a , : user(key: '😀é\u{2028}') { key } nope }").refused("INVALID");
+    assert_eq!(reply.0["errors"][0]["locations"], json!([{ "line": 2, "column": 33 }]));
 }
 
 #[test]

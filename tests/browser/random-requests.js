@@ -112,7 +112,7 @@ export class RandomRequests {
     const copy = (_, index) => {
       const order = index > 0 && this.chance(0.5) ? given.toReversed() : given;
       const kept = order.filter(() => index === 0 || !this.slips());
-      const written = kept.map(([name, value]) => `${name}: ${this.print(value, index > 0)}`).join(", ");
+      const written = kept.map(([name, value]) => this.pair(name, value, index > 0)).join(", ");
       const named = getNamedType(field.type);
       const below = isLeafType(named) ? (this.slips() ? " { name }" : "") : ` ${this.slips() ? "" : this.selections(named, depth - 1)}`;
       return `${alias}${this.spelt(field.name)}${written && `(${written})`}${this.directives()}${below}`;
@@ -180,11 +180,17 @@ export class RandomRequests {
     return this.pick([`"${units.join("")}"`, `"${points.join("")}"`, `"""\n    ${leaf}\n  """`]);
   }
 
+  pair(name, value, reversed) {
+    return this.slips() ? this.pick([name, `${name}:`]) : `${name}${this.pick([": ", ": ", " , : "])}${this.print(value, reversed)}`;
+  }
+
+  /** The second copy of a field has its objects' fields in reverse, and at times an item too few. */
   print(value, reversed = false) {
     if (typeof value === "string") return value;
+    if (Array.isArray(value) && reversed && this.chance(10 * this.carelessness)) return this.print(value.slice(0, -1));
     if (Array.isArray(value)) return `[${value.map((item) => this.print(item, reversed)).join(", ")}]`;
     const entries = reversed ? value.entries.toReversed() : value.entries;
-    return `{${entries.map(([name, field]) => `${name}: ${this.print(field, reversed)}`).join(", ")}}`;
+    return `{${entries.map(([name, field]) => this.pair(name, field, reversed)).join(", ")}}`;
   }
 
   /** Declares a variable, which is then sent, sent as null or not sent. */

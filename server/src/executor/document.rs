@@ -6,7 +6,7 @@ use apollo_compiler::{ExecutableDocument, Schema, ast, validation::Valid};
 use grantbook_shared::{Code, Result};
 use quick_cache::{Weighter, sync::Cache};
 
-use super::{Rejection, measure::measure, scan, shortcut::Shortcut, validate};
+use super::{Rejection, measure::measure, positions::Positions, scan, shortcut::Shortcut, validate};
 use crate::graphql;
 
 /// A document up to this size parses quickly enough for the threads that answer checks, and is cached.
@@ -16,6 +16,7 @@ const CACHE_BYTES: u64 = 256 << 10;
 
 pub struct Document {
     pub valid: Valid<ExecutableDocument>,
+    pub positions: Positions,
     pub shortcut: Option<Shortcut>,
 }
 
@@ -64,8 +65,9 @@ impl Documents {
 
     fn validate(&self, text: &str, parsed: &ast::Document) -> Result<Arc<Document>, Rejection> {
         measure(parsed)?;
-        let valid = validate::document(&self.schema, parsed)?;
-        let document = Arc::new(Document { valid, shortcut: Shortcut::of(parsed) });
+        let positions = Positions::of(text);
+        let valid = validate::document(&self.schema, parsed, &positions)?;
+        let document = Arc::new(Document { valid, positions, shortcut: Shortcut::of(parsed) });
         if text.len() <= SMALL_BYTES {
             self.cache.insert(text.to_owned(), document.clone());
         }
@@ -74,8 +76,8 @@ impl Documents {
 }
 
 fn parse(text: &str) -> Result<ast::Document, Rejection> {
-    scan::graphql(text)?;
-    ast::Document::parse(text, "request").map_err(|malformed| malformed.errors.into())
+    let parsed = ast::Document::parse(scan::graphql(text)?, "request");
+    parsed.map_err(|malformed| Rejection::of(&malformed.errors, &Positions::of(text)))
 }
 
 #[cfg(test)]
@@ -127,7 +129,7 @@ mod tests {
         let shortcuts = fuzz::run(&SAMPLES, &words, 2, |bytes| {
             let request = Request::new(String::from_utf8_lossy(bytes)).variables(variables.clone());
             let Ok(document) = documents.get(&request.query) else { return false };
-            let planned = plan::operation(&documents.schema, &document.valid, None, request.variables.clone());
+            let planned = plan::operation(&documents.schema, &document, None, request.variables.clone());
             let is_shortcut = document.shortcut.as_ref().is_some_and(|shortcut| shortcut.checks(&request).is_some());
             assert!(planned.is_ok() || !is_shortcut, "{}", request.query);
             is_shortcut

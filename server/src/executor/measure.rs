@@ -16,6 +16,8 @@ use grantbook_shared::{
 /// What a value takes in memory beside its text.
 const VALUE_BYTES: usize = 64;
 const ARGUMENTS: usize = 10;
+/// Two objects are compared field by field, each with each.
+const OBJECT_FIELDS: usize = 64;
 /// `__typename` is answered without the meter, so its aliases are limited here.
 const TYPENAME_ALIASES: usize = 8;
 /// Events are not metered either.
@@ -33,14 +35,17 @@ pub fn size(value: &ConstValue) -> usize {
 }
 
 /// The same for a value in a document, without its variables.
-fn literal_size(value: &Value) -> usize {
+fn literal_size(value: &Value) -> Result<usize> {
     let content = match value {
         Value::String(text) => text.len(),
-        Value::List(items) => items.iter().map(|item| literal_size(item)).sum(),
-        Value::Object(fields) => fields.iter().map(|(_, field)| literal_size(field)).sum(),
+        Value::List(items) => items.iter().map(|item| literal_size(item)).sum::<Result<_>>()?,
+        Value::Object(fields) => {
+            within(fields.len(), OBJECT_FIELDS, "fields in one input object")?;
+            fields.iter().map(|(_, field)| literal_size(field)).sum::<Result<_>>()?
+        }
         _ => 0,
     };
-    VALUE_BYTES + content
+    Ok(VALUE_BYTES + content)
 }
 
 pub fn within(count: usize, limit: usize, what: &str) -> Result<()> {
@@ -74,6 +79,9 @@ pub fn measure(document: &Document) -> Result<()> {
     for operation in document.definitions.iter().filter_map(Definition::as_operation_definition) {
         for variable in &operation.variables {
             walk.directives(&variable.directives)?;
+            if let Some(default) = &variable.default_value {
+                literal_size(default)?;
+            }
         }
         walk.directives(&operation.directives)?;
         let before = walk.selections;
@@ -162,7 +170,7 @@ impl<'a> Walk<'a> {
 
     fn arguments(&mut self, arguments: &[Node<Argument>]) -> Result<()> {
         within(arguments.len(), ARGUMENTS, "arguments to one field or directive")?;
-        self.argument_bytes += arguments.iter().map(|argument| literal_size(&argument.value)).sum::<usize>();
+        self.argument_bytes += arguments.iter().map(|argument| literal_size(&argument.value)).sum::<Result<usize>>()?;
         let counted = "bytes of arguments, with each fragment counted wherever it is spread";
         within(self.argument_bytes, ARGUMENT_BYTES, counted)
     }

@@ -8,7 +8,9 @@ mod budget;
 mod coerce;
 mod document;
 mod measure;
+mod merging;
 mod plan;
+mod positions;
 mod rejection;
 mod request;
 mod resolve;
@@ -107,7 +109,7 @@ impl Executor {
     fn plan(&self, request: Request) -> Result<(OperationType, Request), Rejection> {
         let document = self.documents.get(&request.query)?;
         let name = request.operation_name.as_deref();
-        let plan = plan::operation(&self.documents.schema, &document.valid, name, request.variables)?;
+        let plan = plan::operation(&self.documents.schema, &document, name, request.variables)?;
         let mut planned = Request::new("");
         planned.set_parsed_query(plan.document);
         Ok((plan.kind, planned))

@@ -8,7 +8,7 @@
 use std::collections::{HashMap, HashSet};
 
 use apollo_compiler::{
-    ExecutableDocument, Node, Schema,
+    Node, Schema,
     ast::{DirectiveList, OperationType},
     collections::IndexMap,
     executable::{Field, Operation, Selection, SelectionSet},
@@ -23,8 +23,8 @@ use grantbook_shared::{
 
 use super::{
     Rejection, coerce,
+    document::Document,
     measure::{size, within},
-    rejection::position,
 };
 
 /// Where the types of an interface select different fields, each gets its own copy of those that they share.
@@ -37,11 +37,11 @@ pub struct Plan {
 
 pub fn operation(
     schema: &Schema,
-    document: &ExecutableDocument,
+    document: &Document,
     name: Option<&str>,
     variables: Variables,
 ) -> Result<Plan, Rejection> {
-    let operation = document.operations.get(name).map_err(|_| match name {
+    let operation = document.valid.operations.get(name).map_err(|_| match name {
         Some(name) => Code::Invalid.because(format!("The document has no operation {}.", quoted(name))),
         None => Code::Invalid.because("The document has several operations. Name one with operationName."),
     })?;
@@ -63,13 +63,13 @@ pub fn operation(
 /// The specification's `CoerceVariableValues`. A variable that was not sent and has no default stays absent.
 fn coerce_variables(
     schema: &Schema,
-    document: &ExecutableDocument,
+    document: &Document,
     operation: &Operation,
     mut sent: Variables,
 ) -> Result<Variables, Rejection> {
     let mut coerced = Variables::default();
     for variable in &operation.variables {
-        let refuse = |message| Rejection::at(variable.location(), &document.sources, message);
+        let refuse = |message| Rejection::at(document.positions.find(variable.location()), message);
         let default = || coerce::literal(variable.default_value.as_ref()?, &mut |_| None);
         let subject = format!("The variable ${}", variable.name);
         match sent.remove(variable.name.as_str()).or_else(default) {
@@ -91,7 +91,7 @@ type Collected<'a> = IndexMap<&'a str, Vec<&'a Node<Field>>>;
 
 struct Planner<'a> {
     schema: &'a Schema,
-    document: &'a ExecutableDocument,
+    document: &'a Document,
     variables: Variables,
     fields: usize,
     argument_bytes: usize,
@@ -163,7 +163,7 @@ impl<'a> Planner<'a> {
                     continue;
                 }
                 Selection::InlineFragment(fragment) => &fragment.selection_set,
-                Selection::FragmentSpread(named) => match self.document.fragments.get(&named.fragment_name) {
+                Selection::FragmentSpread(named) => match self.document.valid.fragments.get(&named.fragment_name) {
                     Some(fragment) if spread.insert(&named.fragment_name) => &fragment.selection_set,
                     _ => continue,
                 },
@@ -184,7 +184,7 @@ impl<'a> Planner<'a> {
             Some(ConstValue::Boolean(condition)) => Ok(Some(condition)),
             _ => {
                 let message = format!("The argument if of @{name} must be true or false.");
-                Err(Rejection::at(given.location(), &self.document.sources, message))
+                Err(Rejection::at(self.document.positions.find(given.location()), message))
             }
         }
     }
@@ -204,7 +204,7 @@ impl<'a> Planner<'a> {
                 directives: Vec::new(),
                 selection_set: self.selection_set(first.ty().inner_named_type(), &sets)?,
             };
-            let place = position(first.location(), &self.document.sources);
+            let place = self.document.positions.find(first.location());
             items.push(Positioned::new(runnable::Selection::Field(Positioned::new(field, place)), place));
         }
         Ok(unplaced(runnable::SelectionSet { items }))
@@ -223,7 +223,7 @@ impl<'a> Planner<'a> {
             let Some(given) = given.or_else(default) else { continue };
             let value = coerce::value(self.schema, given, &definition.ty).map_err(|mismatch| {
                 let message = mismatch.describe(&format!("In {}, the argument {}", field.name, definition.name));
-                Rejection::at(written.and_then(Node::location), &self.document.sources, message)
+                Rejection::at(self.document.positions.find(written.and_then(Node::location)), message)
             })?;
             arguments.push((unplaced(Name::new(&definition.name)), unplaced(value.into_value())));
         }

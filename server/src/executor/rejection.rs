@@ -1,11 +1,10 @@
 //! Why a request was not run at all.
 
-use apollo_compiler::{
-    parser::{SourceMap, SourceSpan},
-    validation::DiagnosticList,
-};
+use apollo_compiler::{diagnostic::ToCliReport, validation::DiagnosticList};
 use async_graphql::{Pos, ServerError};
 use grantbook_shared::{Code, Error};
+
+use super::positions::Positions;
 
 /// Errors in one response.
 pub const ERRORS: usize = 100;
@@ -27,22 +26,20 @@ impl From<Error> for Rejection {
     }
 }
 
-impl From<DiagnosticList> for Rejection {
-    fn from(diagnostics: DiagnosticList) -> Self {
-        let mut errors = Vec::new();
-        for diagnostic in diagnostics.iter().take(ERRORS) {
-            let found = diagnostic.to_json();
-            let position = found.locations.first().map(|at| Pos { line: at.line, column: at.column });
-            errors.push(invalid(ServerError::new(found.message, position)));
-        }
-        Self::Invalid(errors)
-    }
-}
-
 impl Rejection {
     /// Blames a place in the document.
-    pub fn at(place: Option<SourceSpan>, sources: &SourceMap, message: String) -> Self {
-        Self::Invalid(vec![invalid(ServerError::new(message, Some(position(place, sources))))])
+    pub fn at(position: Pos, message: String) -> Self {
+        Self::Invalid(vec![invalid(ServerError::new(message, Some(position)))])
+    }
+
+    /// What the parser or the validator found.
+    pub fn of(diagnostics: &DiagnosticList, positions: &Positions) -> Self {
+        let mut errors = Vec::new();
+        for diagnostic in diagnostics.iter().take(ERRORS) {
+            let position = positions.find(diagnostic.error.location());
+            errors.push(invalid(ServerError::new(diagnostic.error.to_string(), Some(position))));
+        }
+        Self::Invalid(errors)
     }
 
     pub fn errors(self) -> Vec<ServerError> {
@@ -55,11 +52,6 @@ impl Rejection {
         error.locations.clear();
         vec![error]
     }
-}
-
-pub fn position(place: Option<SourceSpan>, sources: &SourceMap) -> Pos {
-    let found = place.and_then(|place| place.line_column(sources));
-    found.map_or(Pos { line: 1, column: 1 }, |at| Pos { line: at.line, column: at.column })
 }
 
 /// Gives a library's error our code for bad input.

@@ -6,9 +6,6 @@ use grantbook_shared::{
     limits::{NAME_LENGTH, NESTING, TOKENS},
 };
 
-/// Spaces and commas mean nothing, but the parser keeps them.
-const SEPARATORS: usize = 3 * TOKENS;
-
 #[derive(Default)]
 struct Count {
     tokens: usize,
@@ -34,29 +31,72 @@ impl Count {
     }
 }
 
-pub fn graphql(document: &str) -> Result<()> {
+/// The document with a space for each comma between its tokens. Commas mean nothing, but the parser refuses some and
+/// takes memory for each.
+pub fn graphql(document: &str) -> Result<String> {
     let mut count = Count::default();
-    let mut separators = 0;
+    let mut fields = InputFields::default();
+    let mut spaced = document.as_bytes().to_vec();
     for token in Lexer::new(document) {
         // The parser reports what is no token.
         let Ok(token) = token else {
             count.token(b"")?;
             continue;
         };
+        let text = token.data();
         match token.kind() {
-            TokenKind::Whitespace | TokenKind::Comma | TokenKind::Eof => separators += 1,
-            TokenKind::Name | TokenKind::Int | TokenKind::Float if token.data().len() > NAME_LENGTH => {
+            TokenKind::Whitespace | TokenKind::Eof => {}
+            TokenKind::Comma => spaced[token.index()] = b' ',
+            TokenKind::Comment => count.token(b"")?,
+            TokenKind::Name | TokenKind::Int | TokenKind::Float if text.len() > NAME_LENGTH => {
                 let message = format!("A name in a document has at most {NAME_LENGTH} characters.");
                 return Err(Code::LimitExceeded.because(message));
             }
-            _ => count.token(token.data().as_bytes())?,
-        }
-        if separators > SEPARATORS {
-            let message = format!("A document has at most {SEPARATORS} commas and runs of spaces.");
-            return Err(Code::LimitExceeded.because(message));
+            // The lexer misses one at the very start of a string.
+            TokenKind::StringValue if text.starts_with("\"\n") || text.starts_with("\"\r") => {
+                return Err(Code::Invalid.because("A string has a line end in it. Write \\n, or use a block string."));
+            }
+            kind => {
+                count.token(text.as_bytes())?;
+                fields.token(kind, text)?;
+            }
         }
     }
-    Ok(())
+    String::from_utf8(spaced).map_err(|_| Code::Internal.because("A comma was not where its token said."))
+}
+
+/// Refuses an argument or an input field without a value. The parser drops it in silence, so that `dryRun` or
+/// `{project}` would mean a real change, or one to the whole organization.
+#[derive(Default)]
+struct InputFields<'a> {
+    /// The brackets that are open, from the first parenthesis on.
+    open: Vec<TokenKind>,
+    previous: Option<TokenKind>,
+    /// The name that a colon must follow.
+    pending: Option<&'a str>,
+}
+
+impl<'a> InputFields<'a> {
+    fn token(&mut self, kind: TokenKind, text: &'a str) -> Result<()> {
+        use TokenKind::*;
+        if let Some(name) = self.pending.take()
+            && kind != Colon
+        {
+            return Err(Code::Invalid.because(format!("{name} has no value. Write it as {name}: VALUE.")));
+        }
+        let is_value = matches!(self.previous, Some(Colon | Dollar | Eq | At));
+        match kind {
+            LParen => self.open.push(kind),
+            LCurly | LBracket if !self.open.is_empty() => self.open.push(kind),
+            RParen | RCurly | RBracket => {
+                self.open.pop();
+            }
+            Name if !is_value && matches!(self.open.last(), Some(LParen | LCurly)) => self.pending = Some(text),
+            _ => {}
+        }
+        self.previous = Some(kind);
+        Ok(())
+    }
 }
 
 pub fn json(text: &[u8]) -> Result<()> {
@@ -90,7 +130,7 @@ mod tests {
             format!("\"\"\"\\\"\"\"\"{open}\"\"\""),
             format!("#{open}\n1"),
         ] {
-            assert_eq!(graphql(&format!("{{ a(b: {text}) }}")), Ok(()), "{text}");
+            assert!(graphql(&format!("{{ a(b: {text}) }}")).is_ok(), "{text}");
         }
         for before in ["", "\"\\\\\"", "\"\"\"\\\\ \"\"\"", "#\r", "\"#\"", &format!("\"{close}\"")] {
             assert!(graphql(&format!("{{ a(b: [{before} {open}")).is_err(), "{before}");

@@ -10,33 +10,52 @@ use apollo_compiler::{
     ast::{self, Argument, DirectiveList, InputValueDefinition, Type, Value, VariableDefinition},
     executable::{Operation, Selection, SelectionSet},
     schema::InputObjectType,
-    validation::Valid,
+    validation::{DiagnosticData, Valid},
 };
 
-use super::{Rejection, coerce};
+use super::{Rejection, coerce, merging::Merging, positions::Positions};
 
-pub fn document(schema: &Valid<Schema>, parsed: &ast::Document) -> Result<Valid<ExecutableDocument>, Rejection> {
-    let document = parsed.to_executable_validate(schema).map_err(|invalid| invalid.errors)?;
+pub fn document(
+    schema: &Valid<Schema>,
+    parsed: &ast::Document,
+    positions: &Positions,
+) -> Result<Valid<ExecutableDocument>, Rejection> {
+    let document = parsed.to_executable(schema).map_err(|invalid| Rejection::of(&invalid.errors, positions))?;
+    let mut merging = Merging::new(schema, &document, positions);
+    let mut subscribes_once = true;
     for operation in document.operations.iter() {
-        Values::new(schema, &document, operation).operation(operation)?;
+        merging.require_same_arguments(&[&operation.selection_set])?;
+        subscribes_once &= !operation.is_subscription() || merging.by_key(&[&operation.selection_set]).len() == 1;
+    }
+    let document = match document.validate(schema) {
+        Ok(document) => document,
+        // It counts a subscription's fields, where the specification counts their response keys.
+        Err(invalid) if subscribes_once && invalid.errors.iter().all(|found| is_about_root_fields(found.error)) => {
+            Valid::assume_valid(invalid.partial)
+        }
+        Err(invalid) => return Err(Rejection::of(&invalid.errors, positions)),
+    };
+    for operation in document.operations.iter() {
+        let variables = operation.variables.iter().map(|variable| (&variable.name, &**variable)).collect();
+        Values { schema, document: &document, positions, variables, visited: HashSet::new() }.operation(operation)?;
     }
     Ok(document)
+}
+
+fn is_about_root_fields(error: &DiagnosticData) -> bool {
+    error.unstable_error_name() == Some("SubscriptionUsesMultipleFields")
 }
 
 /// Visits the values of one operation and of the fragments that it spreads.
 struct Values<'a> {
     schema: &'a Schema,
     document: &'a ExecutableDocument,
+    positions: &'a Positions,
     variables: HashMap<&'a Name, &'a VariableDefinition>,
     visited: HashSet<&'a Name>,
 }
 
 impl<'a> Values<'a> {
-    fn new(schema: &'a Schema, document: &'a ExecutableDocument, operation: &'a Operation) -> Self {
-        let variables = operation.variables.iter().map(|variable| (&variable.name, &**variable)).collect();
-        Self { schema, document, variables, visited: HashSet::new() }
-    }
-
     fn operation(&mut self, operation: &'a Operation) -> Result<(), Rejection> {
         for variable in &operation.variables {
             if let Some(default) = &variable.default_value {
@@ -140,7 +159,7 @@ impl<'a> Values<'a> {
     }
 
     fn refuse(&self, value: &Node<Value>, message: String) -> Rejection {
-        Rejection::at(value.location(), &self.document.sources, message)
+        Rejection::at(self.positions.find(value.location()), message)
     }
 }
 
