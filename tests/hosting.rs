@@ -117,12 +117,37 @@ fn a_former_primary_that_still_runs_is_left_and_not_taken_again() {
     assert!(writing.change(REVOKE) && !writing.can("max", "crm.read", "acme"));
     eventually(|| !idle.can("max", "crm.read", "acme"));
 
+    let hosts = format!(":{},127.0.0.1:{}/", former.port, promoted.port);
+    let both = database.with_url(database.url.replace(&format!(":{}/", former.port), &hosts));
+    assert!(!Server::on(both).can("max", "crm.read", "acme"), "the former primary is listed first");
+
     relay.lead_to(&former);
     relay.cut();
     for server in [&writing, &idle] {
         server.send(CHECK).refused("UNAVAILABLE");
         assert!(!is_ready(server));
     }
+}
+
+#[test]
+fn a_host_that_has_fallen_silent_is_passed_over() {
+    let database = acme_in(Database::new(Engine::Postgres));
+    let (port, silent) = (Cluster::shared().port, TcpListener::bind("127.0.0.1:0").unwrap());
+    let relay = Relay::to(port);
+    let hosts = format!(":{},127.0.0.1:{port}/", relay.port);
+    let server = Server::on(database.with_url(database.url.replace(&format!(":{port}/"), &hosts)));
+    assert!(server.can("max", "crm.read", "acme"));
+    relay.target.store(silent.local_addr().unwrap().port(), Ordering::SeqCst);
+    relay.cut();
+    eventually(|| server.send(CHECK).code() == "OK" && is_ready(&server));
+}
+
+#[test]
+fn the_server_is_not_ready_while_checks_fail() {
+    let server = acme(Engine::Postgres);
+    server.database.connect().execute("ALTER TABLE direct_grants RENAME TO away").unwrap();
+    server.send(CHECK).refused("INTERNAL");
+    assert!(!is_ready(&server));
 }
 
 /// Asks in all the ways that have statements of their own, from many connections at once.
@@ -198,10 +223,12 @@ fn roles_with_default_privileges_get_nothing_and_a_backup_role_reads_all() {
             CREATE TABLE of_another_program (id integer);";
         database.connect().execute(&format!("{defaults} {stored}")).unwrap();
         let server = Server::on(database.into());
+        server.database.connect().execute("GRANT SELECT (password_hash) ON users TO anon").unwrap();
+        let server = server.restarted();
         let open = server.database.connect().texts(
             "SELECT CAST(relname AS text) AS text FROM pg_class WHERE relnamespace = CAST('public' AS regnamespace) AND CASE relkind \
              WHEN 'r' THEN has_table_privilege('anon', oid, 'SELECT, INSERT, UPDATE, DELETE, TRUNCATE, REFERENCES, TRIGGER') \
-             WHEN 'S' THEN has_sequence_privilege('anon', oid, 'USAGE, SELECT, UPDATE') END",
+             OR has_any_column_privilege('anon', oid, 'SELECT') WHEN 'S' THEN has_sequence_privilege('anon', oid, 'USAGE, SELECT, UPDATE') END",
         );
         assert_eq!(open, ["of_another_program"]);
         let as_backup = server.database.with_url(server.database.url.replace("//grantbook:", "//backup:"));

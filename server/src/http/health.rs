@@ -14,7 +14,7 @@ use tokio::{
 };
 
 use super::App;
-use crate::store::questions;
+use crate::store::{checks, questions};
 
 const PATIENCE: Duration = Duration::from_secs(3);
 /// Anyone can ask for a write probe, so its outcome stands for this long.
@@ -25,7 +25,11 @@ pub type LastProbe = Mutex<Option<(Instant, Result<()>)>>;
 /// Whether checks are answered, and with `?writes` whether changes can be stored as well.
 pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (StatusCode, String) {
     let slow = |_| Err(Code::Unavailable.because("The database does not answer in time."));
-    let mut outcome = timeout(PATIENCE, app.store.check(questions::ping)).await.unwrap_or_else(slow);
+    // It runs on without the probe, so that the store learns of a connection that is stuck.
+    let store = app.store.clone();
+    let checking = tokio::spawn(async move { store.check(checks::ping).await });
+    let checked = async { checking.await.unwrap_or_else(|_| Err(Code::Internal.because("The server failed."))) };
+    let mut outcome = timeout(PATIENCE, checked).await.unwrap_or_else(slow);
     if outcome.is_ok() && query.is_some_and(|query| query.starts_with("writes")) {
         let mut last = app.last_write_probe.lock().await;
         outcome = match last.clone().filter(|(time, _)| time.elapsed() < PAUSE) {

@@ -67,6 +67,13 @@ pub fn answer(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<bool>> {
     if db.is_postgres() { together(db, checks) } else { checks.iter().map(|check| alone(db, check)).collect() }
 }
 
+/// Whether a check can be answered.
+pub fn ping(db: &mut Db) -> Result<()> {
+    let nobody = Who::User(String::new());
+    let check = AuthorizedCheck { who: nobody, permission: "", organization: "", project: None, bound: None };
+    db.checking(|db| answer(db, &[check])).map(drop)
+}
+
 fn alone(db: &mut Db, check: &AuthorizedCheck) -> Result<bool> {
     static SQL: LazyLock<[Sql; 2]> = LazyLock::new(|| {
         ["u.key = ?1".into(), by_username("?1")].map(|user| Sql::reusable(&statement(&user, ["?2", "?3", "?4", "?5"])))

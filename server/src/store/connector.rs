@@ -1,6 +1,13 @@
 //! Makes connections, and tests them before they are used again.
 
-use std::{path::Path, sync::Arc, time::Duration};
+use std::{
+    path::Path,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
+    time::Duration,
+};
 
 use deadpool::managed::{self, Metrics, RecycleError, RecycleResult};
 use deadpool_diesel::{Error, Manager, ManagerConfig, RecyclingMethod, Runtime};
@@ -8,11 +15,15 @@ use diesel::{
     ConnectionError, PgConnection, SqliteConnection,
     connection::{SimpleConnection, TransactionManager},
 };
+use tokio::time::timeout;
 
 use super::{
     db::{self, Db},
     postgres::{Primary, Session},
 };
+
+/// For each host.
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub const SQLITE_SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; \
     PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
@@ -79,16 +90,31 @@ pub struct Pooled<D: Driver> {
 
 pub struct Connector<D: Driver> {
     driver: Arc<D>,
-    manager: Manager<D::Connection>,
+    /// One for each host that the database may be on.
+    hosts: Vec<Manager<D::Connection>>,
+    /// The one that is tried first, since it worked last.
+    preferred: AtomicUsize,
     ping: bool,
 }
 
 impl<D: Driver> Connector<D> {
     /// With `ping`, the database is asked before each use: a write cannot be retried once it may have committed.
-    pub fn new(driver: D, url: &str, ping: bool) -> Self {
+    pub fn new(driver: D, urls: &[String], ping: bool) -> Self {
         // Unlike the library's own query, this one is not prepared.
-        let config = ManagerConfig { recycling_method: RecyclingMethod::CustomQuery("SELECT 1".into()) };
-        Self { driver: Arc::new(driver), manager: Manager::from_config(url, Runtime::Tokio1, config), ping }
+        let config = || ManagerConfig { recycling_method: RecyclingMethod::CustomQuery("SELECT 1".into()) };
+        let hosts = urls.iter().map(|url| Manager::from_config(url, Runtime::Tokio1, config())).collect();
+        Self { driver: Arc::new(driver), hosts, preferred: 0.into(), ping }
+    }
+
+    async fn connect(&self, host: &Manager<D::Connection>) -> Result<Pooled<D>, Error>
+    where
+        Manager<D::Connection>: managed::Manager<Type = deadpool_diesel::Connection<D::Connection>, Error = Error>,
+    {
+        let connection = managed::Manager::create(host).await?;
+        let driver = self.driver.clone();
+        let session = connection.interact(move |connection| driver.set_up(connection)).await;
+        let session = session.map_err(|panic| panic.to_string()).flatten().map_err(ConnectionError::BadConnection)?;
+        Ok(Pooled { connection, session })
     }
 }
 
@@ -100,11 +126,19 @@ where
     type Error = Error;
 
     async fn create(&self) -> Result<Pooled<D>, Error> {
-        let connection = self.manager.create().await?;
-        let driver = self.driver.clone();
-        let session = connection.interact(move |connection| driver.set_up(connection)).await;
-        let session = session.map_err(|panic| panic.to_string()).flatten().map_err(ConnectionError::BadConnection)?;
-        Ok(Pooled { connection, session })
+        let first = self.preferred.load(Ordering::Relaxed);
+        let mut causes = Vec::new();
+        for index in (first..self.hosts.len()).chain(0..first) {
+            match timeout(CONNECT_TIMEOUT, self.connect(&self.hosts[index])).await {
+                Ok(Ok(pooled)) => {
+                    self.preferred.store(index, Ordering::Relaxed);
+                    return Ok(pooled);
+                }
+                Ok(Err(failure)) => causes.push(failure.to_string().trim().to_owned()),
+                Err(_) => causes.push("the server does not answer".to_owned()),
+            }
+        }
+        Err(ConnectionError::BadConnection(causes.join("; ")).into())
     }
 
     /// The library's own test goes to another thread and back, which takes as long as a short query.
@@ -116,7 +150,7 @@ where
         if !self.ping && pooled.connection.try_lock().is_ok_and(|mut idle| !is_broken(&mut idle)) {
             return Ok(());
         }
-        self.manager.recycle(&mut pooled.connection, metrics).await
+        self.hosts[0].recycle(&mut pooled.connection, metrics).await
     }
 }
 

@@ -79,7 +79,7 @@ fn use_wal(connection: &mut SqliteConnection) -> Outcome {
 }
 
 fn postgres(url: &str) -> Outcome {
-    postgres::connect_once(url)?.transaction(|connection| {
+    postgres::connect_once(&postgres::url(url))?.transaction(|connection| {
         connection.batch_execute(&lock::migrations())?;
         if is_behind(connection, POSTGRES)? {
             connection.run_pending_migrations(POSTGRES)?;
@@ -97,7 +97,7 @@ fn revoke_grants(connection: &mut PgConnection) -> Outcome {
         #[diesel(sql_type = Text)]
         statement: String,
     }
-    let query = diesel::sql_query(include_str!("revoke_grants.sql")).bind::<Array<Text>, _>(&TABLES[..]);
+    let query = diesel::sql_query(include_str!("postgres/revoke_grants.sql")).bind::<Array<Text>, _>(&TABLES[..]);
     for Revocation { role, statement } in query.load(connection)? {
         connection.batch_execute(&statement)?;
         tracing::warn!(role, "revoked a role's privileges on Grantbook's tables");

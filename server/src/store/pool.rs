@@ -6,6 +6,7 @@ use deadpool::managed::{Manager as Manage, Object, Pool, PoolError};
 use deadpool_diesel::Runtime;
 use diesel::connection::{InstrumentationEvent, set_default_instrumentation};
 use grantbook_shared::{Code, Error, Result};
+use tokio::time::timeout;
 
 use super::{
     Location,
@@ -19,7 +20,8 @@ use super::{
 
 /// How long a request waits for a connection.
 const PATIENCE: Duration = Duration::from_secs(20);
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// After so long, the server behind a check's connection is taken for gone, though a proxy keeps that open.
+const CHECK_DEADLINE: Duration = Duration::from_secs(15);
 /// For how many seconds a connection to PostgreSQL is used, unless the operator says otherwise.
 pub const CONNECTION_LIFETIME: u32 = 30;
 const READERS: usize = 8;
@@ -76,15 +78,15 @@ impl Store {
         let prepared = tokio::task::spawn_blocking(move || {
             migrate::run(&place)?;
             match place {
-                Location::Sqlite(path) => Ok((sqlite_url(&path), None)),
-                Location::Postgres(url) => Ok((postgres::url(&url), Some(Arc::new(Primary::find(&url)?)))),
+                Location::Sqlite(path) => Ok((vec![sqlite_url(&path)], None)),
+                Location::Postgres(url) => Ok((postgres::urls_by_host(&url), Some(Arc::new(Primary::find(&url)?)))),
             }
         });
-        let (url, primary) = prepared.await.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
+        let (urls, primary) = prepared.await.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
         let open_pool = |size, purpose| match &primary {
             None => {
                 let size = if purpose == Use::Writing { 1 } else { size };
-                pool(Connector::new(Sqlite, &url, false), size).map(ConnectionPool::Sqlite)
+                pool(Connector::new(Sqlite, &urls, false), size).map(ConnectionPool::Sqlite)
             }
             Some(primary) => {
                 let settings: &[&str] = match purpose {
@@ -96,7 +98,7 @@ impl Store {
                     }
                 };
                 let driver = Postgres { primary: primary.clone(), settings, lifetime };
-                let connections = pool(Connector::new(driver, &url, purpose == Use::Writing), size)?;
+                let connections = pool(Connector::new(driver, &urls, purpose == Use::Writing), size)?;
                 Ok(ConnectionPool::Postgres(connections, primary.clone()))
             }
         };
@@ -124,7 +126,12 @@ impl Store {
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        self.0.checkers.run(Arc::new(work), Fault::Disconnected, READ_TRIES).await
+        let checkers = &self.0.checkers;
+        let outcome = timeout(CHECK_DEADLINE, checkers.run(Arc::new(work), Fault::Disconnected, READ_TRIES)).await;
+        outcome.unwrap_or_else(|_| {
+            checkers.replace_those_stuck(CHECK_TRIPS + 1);
+            Err(Fault::Disconnected.refusal())
+        })
     }
 
     /// Like [`Self::read`], for a request with many checks.
@@ -163,6 +170,14 @@ fn log_statement(event: InstrumentationEvent) {
 type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
 
 impl ConnectionPool {
+    /// A statement cannot be abandoned, so its connection stays taken. This makes room for `wanted` others beside those.
+    fn replace_those_stuck(&self, wanted: usize) {
+        if let Self::Postgres(pool, _) = self {
+            let status = pool.status();
+            pool.resize(status.size.saturating_sub(status.available) + wanted);
+        }
+    }
+
     async fn run<T: Send + 'static>(&self, work: Work<T>, retry_on: Fault, mut tries: usize) -> Result<T> {
         loop {
             let (outcome, fault) = match self {
@@ -216,7 +231,6 @@ fn pool<C: Manage>(connector: C, size: usize) -> Result<Pool<C>, String> {
         .max_size(size)
         .runtime(Runtime::Tokio1)
         .wait_timeout(Some(PATIENCE))
-        .create_timeout(Some(CONNECT_TIMEOUT))
         .recycle_timeout(Some(PATIENCE))
         .build()
         .map_err(|failure| failure.to_string())

@@ -181,12 +181,7 @@ pub fn has_profile(db: &mut Db, user: Id, profile: Id) -> Result<bool> {
     Ok(db.first(SQL.with::<Bool>(&[user.into(), profile.into()]))?.unwrap_or(false))
 }
 
-/// Whether the database answers at all.
-pub fn ping(db: &mut Db) -> Result<()> {
-    db.load::<Id, _>(Sql::reusable("SELECT id FROM permissions WHERE id = 1").with::<BigInt>(&[])).map(drop)
-}
-
-/// Whether it can store anything.
+/// Whether the database can store anything.
 pub fn ping_writing(db: &mut Db) -> Result<()> {
     let upsert = "ON CONFLICT (name) DO UPDATE SET created_at = excluded.created_at";
     db.transaction(true, |db| {

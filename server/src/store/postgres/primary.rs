@@ -1,61 +1,32 @@
-//! Keeps every statement on PostgreSQL's present primary, whatever stands between it and us.
-//!
-//! A connection usually has a server process to itself, which keeps its settings and prepared statements. A pooler in
-//! transaction mode instead hands each transaction to any process. Behind one, nothing is kept: statements are not
-//! prepared, and each transaction brings its settings along.
-//!
-//! Which of the two holds is tried at the start. That can be wrong or stop being true, so a connection also marks its
-//! process, and each transaction and each statement outside one fails unless it finds that mark.
+//! Which server is the primary, and whether a pooler stands before it.
 
-use std::{
-    marker::PhantomData,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use diesel::{
     Connection, PgConnection, QueryResult, RunQueryDsl,
     connection::{CacheSize, SimpleConnection},
     dsl::sql,
-    pg::Pg,
-    query_builder::{AstPass, Query, QueryFragment, QueryId},
-    sql_types::{BigInt, Binary, Bool, Integer, Text},
+    sql_types::{BigInt, Bool, Integer, Text},
 };
 
-/// The errors that our own assertions raise have these words in them.
-pub const FOREIGN_PROCESS: &str = "grantbook: this server process belongs to another connection";
-pub const STANDBY: &str = "grantbook: this server is a standby";
+use super::{
+    mark::{FOREIGN_PROCESS, Mark, STANDBY, assertion},
+    url::{url, urls_by_host},
+};
 
 /// Our statements give their joins in the right order, are too short to gain from compilation, and read cached pages.
 const SETTINGS: [&str; 4] = ["join_collapse_limit = 1", "jit = off", "random_page_cost = 1.1", "lock_timeout = '10s'"];
 
-/// Adds timeouts, so that a server that has vanished is noticed; those in the URL come later, and so win. Of several
-/// hosts, libpq is to take the primary, whatever the URL says.
-pub fn url(given: &str) -> String {
-    let (place, parameters) = given.split_once('?').unwrap_or((given, ""));
-    let mut all = vec![
-        "connect_timeout=10",
-        "keepalives_idle=10",
-        "keepalives_interval=5",
-        "tcp_user_timeout=20000",
-        "fallback_application_name=grantbook",
-    ];
-    all.extend(parameters.split('&').filter(|parameter| !parameter.is_empty()));
-    if !all.contains(&"target_session_attrs=read-write") {
-        all.push("target_session_attrs=primary");
-    }
-    format!("{place}?{}", all.join("&"))
-}
-
 /// A connection that leaves no prepared statement behind.
-pub fn connect_once(given: &str) -> Result<PgConnection, String> {
-    let mut connection = PgConnection::establish(&url(given)).map_err(|failure| failure.to_string())?;
+pub fn connect_once(url: &str) -> Result<PgConnection, String> {
+    let mut connection = PgConnection::establish(url).map_err(|failure| failure.to_string())?;
     connection.set_prepared_statement_cache_size(CacheSize::Disabled);
     Ok(connection)
 }
 
 /// Whether two connections are ever served by one process, or one by two.
-fn shares_processes(given: &str) -> Result<bool, String> {
-    let (mut one, mut other) = (connect_once(given)?, connect_once(given)?);
+fn shares_processes(url: &str) -> Result<bool, String> {
+    let (mut one, mut other) = (connect_once(url)?, connect_once(url)?);
     let process =
         |connection: &mut PgConnection| diesel::select(sql::<Integer>("pg_backend_pid()")).get_result(connection);
     let compare = |one: &mut PgConnection, other: &mut PgConnection| -> QueryResult<bool> {
@@ -93,11 +64,19 @@ pub struct Session {
 
 impl Primary {
     pub fn find(given: &str) -> Result<Self, String> {
-        let is_pooled = shares_processes(given)?;
+        let is_pooled = shares_processes(&url(given))?;
         if is_pooled {
             tracing::info!("the database is behind a pooler in transaction mode, so no statement stays prepared");
         }
-        Ok(Self(Mutex::new(Known { is_pooled, ..Known::default() })))
+        let primary = Self(Mutex::new(Known { is_pooled, ..Known::default() }));
+        // Of several hosts that each call themselves the primary, it is the one on the latest timeline.
+        let hosts = urls_by_host(given);
+        for host in hosts.iter().filter(|_| hosts.len() > 1) {
+            if let Ok(server) = connect_once(host).and_then(|mut connection| Server::behind(&mut connection)) {
+                primary.meet(server).ok();
+            }
+        }
+        Ok(primary)
     }
 
     fn known(&self) -> MutexGuard<'_, Known> {
@@ -136,7 +115,7 @@ impl Primary {
             {
                 return Err(format!(
                     "the server is a former primary: it is on timeline {timeline}, and its successor on \
-                     {last_timeline}. Stop it, or restart Grantbook if it was restored on purpose."
+                     {last_timeline}. Stop it. Restart Grantbook only if it was restored on purpose."
                 ));
             }
             if last.started_at != server.started_at {
@@ -181,67 +160,3 @@ impl Server {
         Ok(Self { started_at, history })
     }
 }
-
-/// An expression that is true if `condition` is, and otherwise fails with `message`.
-fn assertion(condition: &str, message: &str) -> String {
-    format!("CAST(CASE WHEN {condition} THEN 'true' ELSE '{message}' END AS boolean)")
-}
-
-/// A random value that only one connection knows.
-pub struct Mark {
-    /// Its first byte is zero and it has 17, so that no statement takes it for a text or a number.
-    bytes: [u8; 17],
-    text: String,
-}
-
-impl Mark {
-    fn new() -> Result<Self, String> {
-        let mut bytes = [0; 17];
-        getrandom::fill(&mut bytes[1..]).map_err(|failure| failure.to_string())?;
-        Ok(Self { bytes, text: hex::encode(bytes) })
-    }
-
-    fn is_set(&self) -> String {
-        format!("current_setting('grantbook.connection', true) = '{}'", self.text)
-    }
-}
-
-/// A query that, given a mark, fails on any process but the marked one.
-///
-/// Prepared statements are named by a counter, so another connection's can have the same name. The mark is therefore
-/// both in the text and among the values: no other statement accepts those values.
-pub struct Verified<'a, Columns> {
-    query: &'a dyn QueryFragment<Pg>,
-    mark: Option<&'a Mark>,
-    columns: PhantomData<Columns>,
-}
-
-impl<'a, Columns> Verified<'a, Columns> {
-    pub fn new(query: &'a dyn QueryFragment<Pg>, mark: Option<&'a Mark>) -> Self {
-        Self { query, mark, columns: PhantomData }
-    }
-}
-
-impl<Columns> QueryFragment<Pg> for Verified<'_, Columns> {
-    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        let Some(mark) = self.mark else { return self.query.walk_ast(out) };
-        out.push_sql("SELECT answer.* FROM (");
-        self.query.walk_ast(out.reborrow())?;
-        out.push_sql(") answer, (SELECT ");
-        out.push_bind_param::<Binary, _>(&mark.bytes[..])?;
-        let is_own = format!("sent.mark = decode('{}', 'hex') AND {}", mark.text, mark.is_set());
-        out.push_sql(&format!(" AS mark) sent WHERE {}", assertion(&is_own, FOREIGN_PROCESS)));
-        Ok(())
-    }
-}
-
-impl<Columns> QueryId for Verified<'_, Columns> {
-    type QueryId = ();
-    const HAS_STATIC_QUERY_ID: bool = false;
-}
-
-impl<Columns> Query for Verified<'_, Columns> {
-    type SqlType = Columns;
-}
-
-impl<Columns> diesel::query_dsl::RunQueryDslSupport for Verified<'_, Columns> {}

@@ -13,7 +13,13 @@ grants AS (
     SELECT DISTINCT
         CASE WHEN privilege.grantee = 0 THEN 'PUBLIC' ELSE CAST(CAST(privilege.grantee AS regrole) AS text) END AS role,
         CAST(CAST(relation.oid AS regclass) AS text) AS relation
-    FROM pg_class relation, aclexplode(relation.relacl) AS privilege
+    FROM pg_class relation
+    CROSS JOIN LATERAL (
+        SELECT grantee FROM aclexplode(relation.relacl)
+        UNION ALL
+        -- Revoking on a table also revokes on its columns.
+        SELECT grantee FROM pg_attribute, aclexplode(attacl) WHERE attrelid = relation.oid
+    ) AS privilege
     WHERE relation.oid IN (SELECT oid FROM our_tables UNION ALL SELECT oid FROM our_sequences)
         AND privilege.grantee <> relation.relowner
         -- Only the owner can revoke.

@@ -1,0 +1,18 @@
+//! Keeps every statement on PostgreSQL's present primary, whatever stands between it and us.
+//!
+//! A connection usually has a server process to itself, which keeps its settings and prepared statements. A pooler in
+//! transaction mode instead hands each transaction to any process. Behind one, nothing is kept: statements are not
+//! prepared, and each transaction brings its settings along.
+//!
+//! Which of the two holds is tried at the start. That can be wrong or stop being true, so a connection also marks its
+//! process, and each transaction and each statement outside one fails unless it finds that mark.
+
+mod mark;
+mod primary;
+mod url;
+
+pub use self::{
+    mark::{FOREIGN_PROCESS, STANDBY, Verified},
+    primary::{Primary, Session, connect_once},
+    url::{url, urls_by_host},
+};

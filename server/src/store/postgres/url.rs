@@ -1,0 +1,40 @@
+//! What libpq is given to connect to.
+
+/// Timeouts, so that a server that has vanished is noticed. Those in the URL come later, and so win.
+const DEFAULTS: [&str; 5] = [
+    "connect_timeout=10",
+    "keepalives_idle=10",
+    "keepalives_interval=5",
+    "tcp_user_timeout=20000",
+    "fallback_application_name=grantbook",
+];
+
+/// The URL with our parameters. It asks for a primary, whatever the given one says.
+pub fn url(given: &str) -> String {
+    let (start, rest) = split_before_hosts(given);
+    let (place, parameters) = rest.split_once('?').unwrap_or((rest, ""));
+    let mut all = DEFAULTS.to_vec();
+    all.extend(parameters.split('&').filter(|parameter| !parameter.is_empty()));
+    let asked = all.iter().rev().find_map(|parameter| parameter.strip_prefix("target_session_attrs="));
+    if asked != Some("read-write") {
+        all.push("target_session_attrs=primary");
+    }
+    format!("{start}{place}?{}", all.join("&"))
+}
+
+/// One for each host. Given them all, libpq would always take the first primary, even a former one.
+pub fn urls_by_host(given: &str) -> Vec<String> {
+    let whole = url(given);
+    let (start, rest) = split_before_hosts(&whole);
+    let (hosts, end) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    hosts.split(',').map(|host| format!("{start}{host}{end}")).collect()
+}
+
+/// As for libpq, the user and the password end at an `@` that comes before any `/`.
+fn split_before_hosts(url: &str) -> (&str, &str) {
+    let after_scheme = url.find("://").map_or(0, |at| at + 3);
+    match url[after_scheme..].find(['@', '/']) {
+        Some(at) if url[after_scheme + at..].starts_with('@') => url.split_at(after_scheme + at + 1),
+        _ => url.split_at(after_scheme),
+    }
+}
