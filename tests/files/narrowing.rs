@@ -48,6 +48,17 @@ fn a_column_that_could_narrow_access_is_an_error_until_it_is_ignored_by_name() {
         ("Link", ["https://git.example.com/acme/blue.git", ""]),
         ("Where", ["north; blue", ""]),
         ("Workspace", ["not made yet", ""]),
+        ("Apps", ["Red and more", ""]),
+        ("Notes", ["", "only blue (prod)"]),
+        ("Notes", ["", "do not add"]),
+        ("Worker type", ["Employee", "Ex-employee"]),
+        ("Org Unit Path", ["/Staff", "/Leavers"]),
+        ("userAccountControl", ["512", "514"]),
+        ("Access level", ["full", "some"]),
+        ("Duration", ["2 weeks", ""]),
+        ("退職日", ["2024年1月31日", ""]),
+        ("日付", ["2024年1月31日", ""]),
+        ("Last Day Worked", ["Jan 31", ""]),
         ("Blue", ["here", ""]),
     ] {
         for what in ["roles", "teams"] {
@@ -79,6 +90,10 @@ fn harmless_columns_pass() {
         ("Employee number", ["10412", "10413"]),
         ("Telephone", ["+49 30 1234 56", "(555) 010-2030"]),
         ("Manager", ["olga@example.com", "pat.left@example.com"]),
+        ("Title", ["Red team lead", "Engineer"]),
+        ("Marital status", ["Married", "Single"]),
+        ("Employee ID", ["1", "20240131"]),
+        ("Fecha de ingreso", ["01/02/2019", ""]),
         ("Hire date", ["2019-05-01", "3/4/2020"]),
         ("Last active", ["4 Mar 2021", "Never"]),
         ("Access expires", ["", ""]),
@@ -106,6 +121,7 @@ fn a_status_that_is_not_known_to_be_good_gives_nothing(engine: Engine) {
         assert!(printed.contains("left out: 1, on rows 3") && printed.contains("1 to add"), "{printed}");
         assert!(printed.contains(r#""cy" gains"#), "{printed}");
     }
+    import(&database, "user,roles,status\ncy,reader,active\ncy,reader,terminated", &[]).fails(&["Row 2", "row 3"]);
 }
 
 #[test]
@@ -113,6 +129,7 @@ fn rows_that_share_an_address_but_not_a_name_are_not_one_person() {
     let database = acme_in(Database::new(Engine::Sqlite));
     for content in [
         "name,email,roles\nDee Smith,smith@example.com,reader\nEli Smith,Smith@example.com,treasurer",
+        "Vorname,Name,E-Mail,roles\nDee,Smith,smith@example.com,reader\nEli,Smith,smith@example.com,treasurer",
         "first name,last name,username,roles\nDee,Smith,smith,reader\nEli,Smith,smith,treasurer",
     ] {
         import(&database, content, &[]).fails(&["Row 3: It has the", "of row 2, and another name"]);
@@ -141,7 +158,13 @@ fn the_output_says_what_was_not_applied_and_who_keeps_access(engine: Engine) {
 
 fn no_cell_of_a_first_row_that_may_be_data_is_printed(engine: Engine) {
     let database = acme_in(Database::new(engine));
-    for content in ["Zoe;zoe@example.com;hunter2", "Zoe;zm;hunter2\nYan;yn;other", "Zoe,User,zoe@example.com,hunter2"] {
+    for content in [
+        "Zoe;zoe@example.com;hunter2",
+        "Zoe;zm;hunter2\nYan;yn;other",
+        "Zoe,User,zoe@example.com,hunter2",
+        "zm,hunter2,User\nyn,other,Admin",
+        "zm,hunter2,Web\nyn,other,yan@example.com",
+    ] {
         for options in [&[][..], &["--json"]] {
             let output = import(&database, content, options);
             assert!(output.status == Some(1) && !format!("{output:?}").contains("hunter2"), "{output:?}");

@@ -45,7 +45,7 @@ pub fn take_over(cx: &Cx, it: &ApiKey) -> Form {
     let user = cx.viewer.user.as_ref().map(|account| account.key.clone());
     let change = ChangeInput::TakeOverApiKey(TakeOverApiKeyInput { key: it.id.inner().to_owned(), user });
     Form::removal(format!("Take over the key {}?", it.name), "Take over", "API key taken over.", [change])
-        .intro("It will work for as long as you are an owner. Whoever made it may still know its secret.")
+        .intro("It and all keys made with it will work for as long as you are an owner. Whoever made them may still know their secrets.")
 }
 
 pub fn revoke(it: &ApiKey) -> Form {

@@ -13,6 +13,7 @@ use super::{
     names::Names,
     people,
     roster::{Roster, RosterRow, at_row, may_name_projects},
+    vocabulary::plain,
 };
 use crate::{
     auth::Caller,
@@ -101,9 +102,14 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
 
 /// Ignoring a column of projects, whatever its header, would make its roles count everywhere.
 fn overlooked_projects(tx: &mut Tx, tenant: &Tenant, roster: &Roster) -> Result<Vec<Error>> {
-    let projects: Vec<String> =
-        Project::all(tx.db, tenant.id)?.iter().flat_map(|project| [fold(&project.slug), fold(&project.name)]).collect();
-    let naming = roster.unknown.iter().filter(|column| projects.iter().any(|name| column.names.contains(name)));
+    let projects: Vec<String> = Project::all(tx.db, tenant.id)?
+        .iter()
+        .flat_map(|project| [plain(&project.slug), plain(&project.name)])
+        .collect();
+    let naming = roster
+        .unknown
+        .iter()
+        .filter(|column| projects.iter().any(|name| !name.is_empty() && column.names.contains(name)));
     Ok(naming.map(|column| may_name_projects(&column.header)).collect())
 }
 

@@ -15,9 +15,12 @@ const SPELLINGS: [(Meaning, &str); 11] = [
     (User, "user userkey key userid externalid"),
     (Email, "email emailaddress mail memberemail useremail primaryemail workemail | userprincipalname upn"),
     (Username, "username | login loginname samaccountname"),
-    (Name, "name fullname displayname"),
-    (FirstName, "firstname givenname"),
-    (LastName, "lastname surname familyname"),
+    (Name, "name fullname displayname | employeename employee anzeigename nomcomplet nombrecompleto naam 氏名 姓名"),
+    (FirstName, "firstname givenname | forename vorname prénom prenom nombre nome voornaam imię имя"),
+    (
+        LastName,
+        "lastname surname familyname | nachname nom apellido apellidos cognome sobrenome achternaam nazwisko фамилия",
+    ),
     (
         Organization,
         "organization organisation org tenant organizationslug orgslug orgexternalid | organizationname organisationname orgname",

@@ -10,5 +10,6 @@ mod people;
 mod roster;
 mod sheet;
 mod status;
+mod table;
 mod unknown;
 mod vocabulary;

@@ -6,24 +6,25 @@ use grantbook_shared::{
     Code, Error, Result,
     files::{ImportOptions, Meaning, Plan},
     limits::PROBLEMS,
-    name::{self, fold, quoted},
+    name::{fold, quoted},
 };
 
 use super::{
     headers::{self, Mapping},
     roster::{Roster, RosterRow, at_row},
-    sheet::Sheet,
     status::StatusColumn,
+    table,
     unknown::Evidence,
     vocabulary::words,
 };
+use crate::store::rows::distinct;
 
 /// How many rows a note names.
 const NAMED_ROWS: usize = 50;
 
 pub fn roster(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Roster> {
     let mapping = Mapping::parse(&options.columns)?;
-    let sheet = find_table(text, &mapping, plan)?;
+    let sheet = table::find(text, &mapping, plan)?;
     let (meanings, problems) = mapping.meanings(&sheet.header);
     plan.columns = sheet.header.iter().cloned().zip(meanings.iter().copied()).collect();
     Error::all(problems).map_or(Ok(()), Err)?;
@@ -46,6 +47,7 @@ pub fn roster(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Ro
         }
     }
     plan.notes.extend(reader.notes());
+    roster.problems.extend(contradictions(&roster));
     if roster.rows.iter().any(RosterRow::gives_access) {
         for (_, evidence) in reader.unknown {
             match evidence.judge() {
@@ -55,42 +57,6 @@ pub fn roster(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Ro
         }
     }
     Ok(roster)
-}
-
-/// Where no header is known, the first row may be about someone and hold their password. Its cells are then shown
-/// nowhere, and the columns go by their numbers.
-fn find_table(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
-    let has_address = |cells: &[String]| cells.iter().any(|cell| name::email(cell).is_ok());
-    let known = |cells: &[String]| match has_address(cells) {
-        true => 0,
-        false => cells.iter().filter(|cell| mapping.recognizes(cell)).count(),
-    };
-    let mut sheet = Sheet::read(text, known)?;
-    let row = sheet.header_row;
-    let mut above = sheet.rows_above();
-    // A word above a column of addresses is a header, known or not.
-    let stands_above_an_address = |(_, cells): (usize, Vec<String>)| {
-        sheet.header.iter().zip(&cells).any(|(title, cell)| !title.is_empty() && name::email(cell).is_ok())
-    };
-    let heads_addresses =
-        !has_address(&sheet.header) && sheet.rows().take(NAMED_ROWS).flatten().any(stands_above_an_address);
-    if known(&sheet.header) == 0 && !heads_addresses {
-        let is_data = has_address(&sheet.header);
-        sheet.number_columns(is_data);
-        if is_data {
-            above = 0;
-        }
-        plan.notes.push(match is_data {
-            true => "The file has no header, so its columns go by their numbers.".to_owned(),
-            false => {
-                format!("Row {row} is taken for the header. None of it is known, so the columns go by their numbers.")
-            }
-        });
-    }
-    if above > 0 {
-        plan.notes.push(format!("The header is on row {row}. What stands above it was not read."));
-    }
-    Ok(sheet)
 }
 
 /// Reads the rows, and keeps what must be judged over all of them.
@@ -169,7 +135,7 @@ impl<'a> Reader<'a> {
                 )));
             }
         }
-        self.require_one_person(&row)?;
+        self.require_one_person(&row, cells)?;
         let is_wide = row.gives_access() && row.projects.is_empty();
         for (column, evidence) in &mut self.unknown {
             evidence.see(number, &cells[*column], is_wide);
@@ -182,10 +148,13 @@ impl<'a> Reader<'a> {
     }
 
     /// Families and shift workers share addresses. Only a user key shows that two names are one person's.
-    fn require_one_person(&mut self, row: &RosterRow) -> Result<()> {
-        let Some(full_name) = &row.name else { return Ok(()) };
-        let mut name = words(full_name);
-        name.sort();
+    fn require_one_person(&mut self, row: &RosterRow, cells: &[String]) -> Result<()> {
+        let is_of_name = |meaning| matches!(meaning, &Meaning::Name | &Meaning::FirstName | &Meaning::LastName);
+        let parts = cells.iter().zip(self.meanings).filter(|&(_, meaning)| is_of_name(meaning));
+        let name = distinct(parts.flat_map(|(cell, _)| words(cell)));
+        if name.is_empty() {
+            return Ok(());
+        }
         // A username is unique only within its organization.
         let organization = row.organization.as_deref().map(fold).unwrap_or_default();
         for (field, scope, value) in [("email", "", &row.email), ("username", &*organization, &row.username)] {
@@ -208,7 +177,7 @@ impl<'a> Reader<'a> {
         for (column, _, left_out) in self.statuses.iter().filter(|(.., left_out)| !left_out.is_empty()) {
             notes.push(format!(
                 "People whom the column {} does not show as active were left out: {}. \
-                 To import them, map that column to ignore.",
+                 To import them anyway, ignore that column by name.",
                 quoted(&self.header[*column]),
                 counted_rows(left_out)
             ));
@@ -221,6 +190,32 @@ impl<'a> Reader<'a> {
         }
         notes
     }
+}
+
+/// The rows that give access to someone whom another row's status leaves out.
+fn contradictions(roster: &Roster) -> Vec<Error> {
+    let identities = |row: &RosterRow| {
+        let organization = row.organization.as_deref().map(fold);
+        let names = [
+            ("user", row.user.clone()),
+            ("email", row.email.as_deref().map(fold)),
+            ("username", row.username.as_deref().map(fold)),
+        ];
+        names.into_iter().filter_map(move |(field, name)| Some((organization.clone(), field, name?)))
+    };
+    let mut left_out = HashMap::new();
+    for row in &roster.left_out {
+        left_out.extend(identities(row).map(|identity| (identity, row.number)));
+    }
+    let mut problems = Vec::new();
+    for row in roster.rows.iter().filter(|row| !left_out.is_empty() && row.gives_access()) {
+        if let Some(other) = identities(row).find_map(|identity| left_out.get(&identity)) {
+            let message =
+                format!("It gives access to someone whom row {other} does not show as active. Remove one of them.");
+            problems.push(at_row(row.number, Code::Conflict.because(message)));
+        }
+    }
+    problems
 }
 
 /// "2, on rows 4, 7".

@@ -17,7 +17,7 @@ pub struct Roster {
     pub problems: Vec<Error>,
 }
 
-/// A column that has no meaning, with the folded names that stand in it beside organization-wide access.
+/// A column that has no meaning, with the plain names that stand in it beside organization-wide access.
 pub struct UnknownColumn {
     pub header: String,
     pub names: HashSet<String>,

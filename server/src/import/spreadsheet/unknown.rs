@@ -6,10 +6,7 @@
 use std::collections::HashSet;
 
 use chrono::{Datelike, NaiveDate, Utc};
-use grantbook_shared::{
-    Code, Error,
-    name::{fold, quoted},
-};
+use grantbook_shared::{Code, Error, name::quoted};
 
 use super::{
     roster::{UnknownColumn, may_name_projects},
@@ -20,13 +17,22 @@ use super::{
 const HARMLESS: &str = "city town ort stadt ville ciudad country countrycode countryorregion land pays pais \
     usagelocation stateorprovince province language preferredlanguage locale sprache timezone street streetaddress \
     postalcode zip zipcode ziporpostalcode phone phonenumber mobilephone officephone fax middlename initials \
-    middleinitial nickname gender";
+    middleinitial nickname gender maritalstatus stateprovince emailverified";
+
+/// Whole headers of job titles. A mobile developer says nothing about the project Mobile.
+const TITLES: &str = "title jobtitle position jobposition employeetitle";
+
+/// Words in the header of a column of numbers, which are neither answers nor dates.
+const NUMBERS: &str = "id number nr code center centre count floor fte";
+
+/// Parts of headers about someone's leaving, also in scripts without spaces.
+const LEAVING: [&str; 9] = ["lastday", "lastwork", "accountcontrol", "退職", "退社", "离职", "期限", "到期", "퇴사"];
 
 /// Words in the header of a column that may say whether, or until when, a row counts.
-const CONDITIONS: &str = "status active enabled approved approval granted allow allowed valid expires expire expiry \
+const CONDITIONS: &str = "status access active enabled approved approval granted allow allowed valid expires expire expiry \
     expiration until till end ends ending endtime enddate lastday termination exit departure block suspension \
     except exclude excluded only condition temporary aktiv gultig bis ablauf ablaufdatum ende enddatum austritt \
-    austrittsdatum befristet statut etat fin jusqu estado hasta vencimiento caducidad validade stato scadenza \
+    austrittsdatum befristet statut etat fin jusqu duration hasta vencimiento caducidad validade stato scadenza \
     einddatum 状態 状态 статус";
 
 /// Words in the header of a column that may say where a row counts.
@@ -35,7 +41,7 @@ const PLACES: &str = "scope scopes repo repos repository repositories workspace 
 /// Words in the header of a column of dates that tell of the past.
 const HISTORY: &str = "created creation added granted joined join hire hired start started since login logon signin \
     sign activity active seen access used modified updated changed change sync synced birth birthday dob invited \
-    registered erstellt eintritt eintrittsdatum geburtsdatum";
+    registered erstellt eintritt eintrittsdatum geburtsdatum timestamp ingreso alta embauche entree admissao assunzione 入社日 入职日期";
 
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec mai okt dez ene abr ago dic fev avr jui aou";
 
@@ -43,6 +49,7 @@ const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec mai okt de
 pub struct Evidence {
     header: String,
     is_harmless: bool,
+    has_numbers: bool,
     /// The distinct values, each of which is judged once.
     seen: HashSet<String>,
     answers: usize,
@@ -61,6 +68,7 @@ impl Evidence {
         Self {
             header: header.to_owned(),
             is_harmless: is_among(&plain(header), HARMLESS),
+            has_numbers: words(header).iter().any(|word| is_among(word, NUMBERS)),
             seen: HashSet::new(),
             answers: 0,
             first_answer: None,
@@ -85,18 +93,21 @@ impl Evidence {
         }
         let words = words(cell);
         let whole = words.concat();
+        if self.has_numbers && whole.bytes().all(|byte| byte.is_ascii_digit()) {
+            return;
+        }
         if is_among(&whole, YES) || is_among(&whole, NO) {
             self.answers += 1;
             self.first_answer.get_or_insert(row);
         }
         let says_status = |word: &String| is_among(word, WITHOUT_ACCESS) || is_among(word, IN_GOOD_STANDING);
-        let is_negated = words.len() == 2 && is_among(&words[0], "not no nicht non");
-        let is_address = cell.contains('@') && !cell.contains(' ');
-        let has_bad_word = !is_address && words.iter().any(|word| is_among(word, WITHOUT_ACCESS));
-        if says_status(&whole) || has_bad_word || (is_negated && says_status(&words[1])) {
+        let is_negated = words.len() > 1
+            && (is_among(&words[0], "not nicht ex don dont") || words[1] == "not" || says_not_active(&words));
+        let has_bad_word = !is_address(cell) && words.iter().any(|word| is_among(word, WITHOUT_ACCESS));
+        if says_status(&whole) || has_bad_word || is_negated {
             self.first_status.get_or_insert(row);
         }
-        match latest_date(&words) {
+        match latest_date(&cell.replace(['年', '月', '日'], " ")) {
             Some(date) => {
                 self.first_date.get_or_insert(row);
                 self.has_future_date |= date > Utc::now().date_naive();
@@ -111,24 +122,29 @@ impl Evidence {
     pub fn judge(self) -> Result<UnknownColumn, Error> {
         let header_words = words(&self.header);
         let header_has = |list: &str| header_words.iter().any(|word| is_among(word, list));
-        let says_end = header_has("until end ends expires expiry expiration bis") || header_has(WITHOUT_ACCESS);
+        let says_leaving = LEAVING.iter().any(|part| plain(&self.header).contains(part)) || header_has(WITHOUT_ACCESS);
+        let says_end = header_has("until end ends expires expiry expiration bis") || says_leaving;
         let is_history = header_has(HISTORY) && !says_end && !self.has_future_date;
-        let problem = if let Some(row) = self.first_status {
-            Some(format!("has a status on row {row}"))
-        } else if let Some(row) = self.first_answer.filter(|_| 2 * self.answers >= self.seen.len()) {
-            Some(format!("says yes or no on row {row}"))
-        } else if let Some(row) = self.first_date.filter(|_| !is_history) {
-            Some(format!("has a date on row {row} that may begin or end the access, and access here has no dates"))
-        } else if self.seen.is_empty() || (is_history && !self.has_more_than_dates) {
-            None
-        } else {
-            (header_has(CONDITIONS) || header_has(WITHOUT_ACCESS))
-                .then(|| "may say whether, or until when, a row counts".to_owned())
+        let refuse = |problem: &str, advice: &str| {
+            let message =
+                format!("The column {} {problem}. Map it to {advice}, or else to ignore.", quoted(&self.header));
+            Err(Code::Invalid.because(message).on("Header"))
         };
-        if let Some(problem) = problem {
-            let advice = "Map it to active or blocked if it says who is to have access, or else to ignore.";
-            let message = format!("The column {} {problem}. {advice}", quoted(&self.header));
-            return Err(Code::Invalid.because(message).on("Header"));
+        let as_status = "active or blocked if it says who is to have access";
+        if let Some(row) = self.first_status {
+            return refuse(&format!("has a status on row {row}"), as_status);
+        }
+        if let Some(row) = self.first_answer.filter(|_| 2 * self.answers >= self.seen.len()) {
+            return refuse(&format!("says yes or no on row {row}"), as_status);
+        }
+        if let Some(row) = self.first_date.filter(|_| !is_history) {
+            let problem =
+                format!("has a date on row {row} that may begin or end the access, and access here has no dates");
+            return refuse(&problem, "blocked to leave out the rows that have one");
+        }
+        let is_only_history = is_history && !self.has_more_than_dates;
+        if (header_has(CONDITIONS) || says_leaving) && !self.seen.is_empty() && !is_only_history {
+            return refuse("may say whether, or until when, a row counts", as_status);
         }
         if self.beside_wide_access.is_empty() {
             return Ok(UnknownColumn { header: self.header, names: HashSet::new() });
@@ -136,25 +152,41 @@ impl Evidence {
         if header_has(PLACES) {
             return Err(may_name_projects(&self.header));
         }
-        let names = self.beside_wide_access.iter().chain([&self.header]).flat_map(|cell| names_in(cell)).collect();
+        let is_title = is_among(&plain(&self.header), TITLES);
+        let mut names = HashSet::new();
+        for cell in self.beside_wide_access.iter().chain([&self.header]) {
+            names.insert(plain(cell));
+            if !is_title && !is_address(cell) {
+                names.extend(phrases_in(cell));
+            }
+        }
         Ok(UnknownColumn { header: self.header, names })
     }
 }
 
-/// The folded names that a cell may hold: itself, each of a list, and the end of each path.
-fn names_in(cell: &str) -> Vec<String> {
-    let mut names = vec![fold(cell)];
-    for item in cell.split([',', ';', '|', '\n']) {
-        names.push(fold(item));
-        let path = item.trim().trim_end_matches(['/', '\\', '*']).trim_end_matches(".git");
-        names.extend(path.rmatch_indices(['/', '\\', ':', '>', '=']).take(4).map(|(at, _)| fold(&path[at + 1..])));
-        names.push(fold(path));
+fn is_address(cell: &str) -> bool {
+    cell.contains('@') && !cell.contains([' ', '/'])
+}
+
+/// "No activo", "non actif".
+fn says_not_active(words: &[String]) -> bool {
+    matches!(words, [no, status] if is_among(no, NO) && is_among(status, IN_GOOD_STANDING))
+}
+
+/// Each run of a few words in a cell, and each of its parts: a project may stand in a list, a path or a remark.
+fn phrases_in(cell: &str) -> Vec<String> {
+    const WORDS: usize = 3;
+    let words = words(cell);
+    let mut phrases: Vec<String> = cell.split([',', ';', '|', '\n', '/', '\\', ':']).map(plain).collect();
+    for length in 1..=WORDS {
+        phrases.extend(words.windows(length).map(<[String]>::concat));
     }
-    names
+    phrases
 }
 
 /// The latest day that a cell may mean, if it has a date in it. Nothing tells whether 03/04 is in March or April.
-fn latest_date(words: &[String]) -> Option<NaiveDate> {
+fn latest_date(cell: &str) -> Option<NaiveDate> {
+    let words = &words(cell)[..];
     let number = |word: &str| {
         let digits = word.split(|character: char| !character.is_ascii_digit()).next()?;
         digits.parse::<u32>().ok().filter(|_| matches!(digits.len(), 1 | 2 | 4))

@@ -12,12 +12,12 @@ pub const NO: &str = "no n false f 0 off nein falsch nee onwaar non faux nao fal
     yanlıs ei epatosi nej nei falskt falsk usann nu нет ні ложь οχι 否 假 いいえ 아니요 아니오 لا לא ✗ ✘ ☐ ❌";
 
 /// A status under which someone is to have access.
-pub const IN_GOOD_STANDING: &str = "active enabled activated current employed aktiv aktiviert actif activo activa ativo \
-    ativa attivo attiva actief aktywny aktywna aktivni aktif aktiivinen активен активна активныи 有効 启用 在职 활성";
+pub const IN_GOOD_STANDING: &str = "active enabled activated current employed accepted approved aktiv aktiviert actif activo activa ativo \
+    ativa attivo attiva actief aktywny aktywna aktivni aktif aktiivinen активен активна активныи 有効 在籍 启用 在职 활성";
 
 /// Words that say that someone is not to have access, or not yet, or that something is to be taken away.
 pub const WITHOUT_ACCESS: &str = "inactive disabled deactivated suspended blocked locked lockedout banned terminated \
-    deprovisioned archived deleted removed revoked expired left leaver leaving leave departed former resigned retired \
+    deprovisioned archived deleted removed revoked expired left leaver leavers alumni alumnus offboard readonly leaving leave departed former resigned retired \
     offboarded offboarding dismissed fired paused frozen pending invited staged rejected denied declined cancelled \
     canceled ended unapproved remove delete revoke deny disable suspend deactivate \
     inaktiv deaktiviert gesperrt ausgeschieden ausgetreten gekundigt geloscht abgelaufen ruhend entfernen \
