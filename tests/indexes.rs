@@ -73,12 +73,18 @@ fn sqlite_plans_them_without_a_scan() {
         [&LISTS[1..], &LISTS[..1]].map(|lists| plans(&|| lists.iter().for_each(|list| drop(callers[0].get(list)))));
     for step in checks.iter().chain(&lists).chain(&small) {
         // These are lists of values in the statement, and its own subqueries.
-        let is_own = ["CONSTANT", "VALUES", "SCAN m", "SCAN w", "SCAN given"].iter().any(|words| step.contains(words));
+        let is_own =
+            ["CONSTANT", "VALUES", "SCAN member", "SCAN path", "SCAN given"].iter().any(|words| step.contains(words));
         assert!(is_own || !(step.starts_with("SCAN") || step.contains("AUTOMATIC")), "{step}");
     }
     // Nor do they walk through a large tenant's rows, or a check through a role's permissions.
-    assert!(checks.iter().all(|step| !step.starts_with("SEARCH i ") || step.contains("permission_id=")));
-    for (table, column) in [("a", "user_id=|team_id="), ("t", "user_id="), ("r", " id="), ("i", "permission_set_id=")] {
+    assert!(checks.iter().all(|step| !step.starts_with("SEARCH listed ") || step.contains("permission_id=")));
+    for (table, column) in [
+        ("source", "user_id=|team_id="),
+        ("team_member", "user_id="),
+        ("role", " id="),
+        ("listed", "permission_set_id="),
+    ] {
         let steps: Vec<_> =
             checks.iter().chain(&lists).filter(|step| step.starts_with(&format!("SEARCH {table} "))).collect();
         let is_narrow = |step: &&String| column.split('|').any(|name| step.contains(name));

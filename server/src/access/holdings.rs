@@ -7,7 +7,7 @@ use grantbook_shared::Result;
 
 use crate::store::{
     Db, Id, RowKey,
-    closure::{self, PermissionSource},
+    closure::{self, Conferred, PermissionSource},
     questions,
     rows::distinct,
 };
@@ -47,7 +47,7 @@ impl Expander {
     fn learn(&mut self, db: &mut Db, sources: impl IntoIterator<Item = PermissionSource>) -> Result<()> {
         let new = distinct(sources.into_iter().filter(|source| !self.conferred.contains_key(source)));
         self.conferred.extend(new.iter().map(|&source| (source, Bits::new())));
-        for (source, permission, key) in closure::expand(db, &new)? {
+        for Conferred { source, permission, key } in closure::expand(db, &new)? {
             self.conferred.entry(source).or_default().grow_and_insert(permission as usize);
             self.keys.insert(permission, key);
         }

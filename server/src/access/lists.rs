@@ -14,11 +14,11 @@ use crate::{
     auth::Caller,
     store::{
         Db, Id, OrgId, RowKey,
-        listing::{Listed, Listing},
+        listing::Listing,
         lists,
         page::{self, Page, Window},
         questions::{self, PathScope},
-        rows::{Member, Named, Organization, Permission, Project, Row, User},
+        rows::{Listed, Member, Named, Organization, Permission, Project, Row, User},
     },
 };
 

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use grantbook_shared::{Privilege, Result};
 
-use crate::store::{Db, Id, OrgId, questions};
+use crate::store::{Db, Id, OrgId, questions, questions::HeldPrivilege};
 
 #[derive(Clone, Debug, Default)]
 pub struct Privileges {
@@ -21,7 +21,7 @@ impl Privileges {
     /// A user's standing in each organization that they are a member of, or only in one.
     pub fn of_user(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<HashMap<OrgId, Self>> {
         let mut privileges_by_tenant: HashMap<OrgId, Self> = HashMap::new();
-        for (organization, project, permission) in questions::privileges(db, user, only)? {
+        for HeldPrivilege { organization, project, permission } in questions::privileges(db, user, only)? {
             let privileges = privileges_by_tenant.entry(organization).or_default();
             match project {
                 None => privileges.organization_wide.extend(permission),

@@ -16,9 +16,9 @@ use super::{Caller, Privileges};
 use crate::store::{
     Db, Id, OrgId, RowKey, Store,
     audit::AuditEntry,
-    listing::{Listed, Listing, Visibility},
+    listing::{Listing, Visibility},
     page::{self, Page, TenantFilter, Window},
-    rows::*,
+    rows::{Listed, *},
 };
 
 /// A row type with the rule for who may see it.

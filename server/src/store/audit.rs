@@ -1,16 +1,13 @@
 //! The audit log's rows. They can be appended and read, and nothing else.
 
-use diesel::{
-    prelude::*,
-    sql_types::{BigInt, Bool},
-};
+use diesel::{prelude::*, sql_types::BigInt};
 use grantbook_shared::{Result, name::fold};
 
 use super::{
     Db, Id, OrgId, RowKey, Time,
-    rows::{Kind, Row},
+    rows::{Kind, Listed, Order, Row},
     schema::audit_entries,
-    sql,
+    sql::{Among, PerDialect},
 };
 
 #[derive(Clone, Debug, Default, Queryable, Insertable)]
@@ -46,12 +43,16 @@ impl Row for AuditEntry {
     }
 
     fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
-        if keys.is_empty() {
-            return Ok(Vec::new());
-        }
-        let among = diesel::dsl::sql::<Bool>(&sql::among(["organization_id", "sequence"], keys));
-        db.load(audit_entries::table.filter(among))
+        let dialect = db.dialect();
+        db.load_in_chunks(keys, |keys| audit_entries::table.filter(Among::new(dialect, "sequence", keys)))
     }
+}
+
+impl Listed for AuditEntry {
+    const TABLE: &str = "audit_entries";
+    const ORGANIZATION: &str = "item.organization_id";
+    const ID: &str = "item.sequence";
+    const ORDER: Order = Order::Newest("item.created_at");
 }
 
 /// What happened to a subject. The names are stored.
@@ -115,16 +116,15 @@ pub fn after(db: &mut Db, stream: OrgId, sequence: i64, limit: usize) -> Result<
 
 /// The last number of the instance's stream, and of the stream of each of a user's organizations.
 pub fn stamp(db: &mut Db, user: Id) -> Result<Vec<(OrgId, i64)>> {
-    let statement = sql::Sql::reusable(
-        "SELECT s.id, COALESCE((SELECT MAX(sequence) FROM audit_entries WHERE organization_id = s.id), 0) \
-         FROM (SELECT organization_id AS id FROM memberships WHERE user_id = ?1 UNION ALL SELECT 0) s ORDER BY s.id",
-    );
-    db.load(statement.with::<(BigInt, BigInt)>(&[user.into()]))
+    static SQL: PerDialect = PerDialect::new(|_| {
+        "SELECT stream.id, COALESCE((SELECT MAX(sequence) FROM audit_entries WHERE organization_id = stream.id), 0)
+         FROM (SELECT organization_id AS id FROM memberships WHERE user_id = :user UNION ALL SELECT 0) AS stream
+         ORDER BY stream.id"
+            .to_owned()
+    });
+    db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&[("user", user.into())]))
 }
 
 pub fn append(db: &mut Db, entries: &[AuditEntry]) -> Result<()> {
-    for chunk in entries.chunks(sql::INSERT_CHUNK) {
-        db.execute(diesel::insert_into(audit_entries::table).values(chunk))?;
-    }
-    Ok(())
+    db.execute_in_chunks(entries, |entries| diesel::insert_into(audit_entries::table).values(entries))
 }

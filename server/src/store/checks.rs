@@ -1,16 +1,17 @@
 //! The statements that answer checks.
 
-use std::{borrow::Cow, sync::LazyLock};
+use std::borrow::Cow;
 
 use diesel::sql_types::{Bool, Text};
 use grantbook_shared::{Result, limits::NAME_LENGTH, name::fold};
+use serde::Serialize;
 
 use super::{
     Db, OrgId,
     failure::Fault,
     questions::Who,
-    rule::{Paths, Scope, To},
-    sql::{Bind, Sql, storable},
+    rule::{Paths, Scope, Target},
+    sql::{Bind, Dialect, PerDialect, storable},
 };
 
 /// One check, by the names that the caller gave.
@@ -24,21 +25,67 @@ pub struct AuthorizedCheck<'a> {
     pub bound: Option<OrgId>,
 }
 
-/// A query for one check. Its values are SQL expressions, in the order of [`AuthorizedCheck::values`].
-fn statement(user: &str, [organization, permission, project, bound]: [&str; 4]) -> String {
-    let holds = Paths::new("o.id", To::Permission("p.id"), Scope::At("j.id")).exist();
+/// The statement that answers checks, with or without room for those that give a username.
+///
+/// SQLite runs it once for each check. PostgreSQL takes them all as JSON, and gives a `y` or an `n` for each.
+pub(super) fn statement(dialect: Dialect, by_username: bool) -> String {
+    if dialect == Dialect::Sqlite {
+        return one_check(dialect, ":", by_username);
+    }
+    let by_key = one_check(dialect, "asked.", false);
+    let allowed = match by_username {
+        true => format!(
+            "CASE WHEN asked.by_username THEN (\n{}\n) ELSE (\n{by_key}\n) END",
+            one_check(dialect, "asked.", true)
+        ),
+        false => format!("(\n{by_key}\n)"),
+    };
     format!(
-        "SELECT {holds} FROM organizations o CROSS JOIN users u CROSS JOIN permissions p \
-         LEFT JOIN projects j ON j.organization_id = o.id AND j.slug_folded = {project} \
-         WHERE o.slug_folded = {organization} AND {user} AND p.key = {permission} \
-         AND ({project} IS NULL OR j.id IS NOT NULL) AND ({bound} IS NULL OR o.id = {bound})"
+        "SELECT COALESCE(string_agg(CASE WHEN {allowed} THEN 'y' ELSE 'n' END, '' ORDER BY asked.place), '')
+FROM ROWS FROM (json_to_recordset(CAST(:checks AS json))
+  AS (who text, organization text, permission text, project text, bound bigint, by_username boolean))
+WITH ORDINALITY AS asked (who, organization, permission, project, bound, by_username, place)"
     )
 }
 
-fn by_username(username: &str) -> String {
+/// A query that gives no row if the check names something unknown. Each value's name starts with `asked`.
+fn one_check(dialect: Dialect, asked: &str, by_username: bool) -> String {
+    let paths = Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"));
+    let is_meant = match by_username {
+        true => format!(
+            "account.id = (SELECT user_id FROM memberships WHERE organization_id = organization.id AND username_folded = {asked}who)"
+        ),
+        false => format!("account.key = {asked}who"),
+    };
     format!(
-        "u.id = (SELECT m.user_id FROM memberships m WHERE m.organization_id = o.id AND m.username_folded = {username})"
+        "SELECT {}
+FROM organizations AS organization
+CROSS JOIN users AS account
+CROSS JOIN permissions AS permission
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = {asked}project
+WHERE organization.slug_folded = {asked}organization
+  AND {is_meant}
+  AND permission.key = {asked}permission
+  -- An unknown project is not the whole organization.
+  AND ({asked}project IS NULL OR project.id IS NOT NULL)
+  -- A bound key asks only about its own organization.
+  AND ({asked}bound IS NULL OR organization.id = {asked}bound)",
+        paths.exist(dialect)
     )
+}
+
+static BY_KEY: PerDialect = PerDialect::new(|dialect| statement(dialect, false));
+static BY_USERNAME: PerDialect = PerDialect::new(|dialect| statement(dialect, true));
+
+/// A check's names as they are compared, under those of the statement's values.
+#[derive(Serialize)]
+struct Asked<'a> {
+    who: Cow<'a, str>,
+    organization: Cow<'a, str>,
+    permission: Cow<'a, str>,
+    project: Option<Cow<'a, str>>,
+    bound: Option<i64>,
+    by_username: bool,
 }
 
 /// A name that is far too long to be stored does not weigh down a trip that others share. No stored name has NUL.
@@ -46,19 +93,21 @@ fn cut(name: &str) -> &str {
     if name.len() > 16 * NAME_LENGTH { "\0" } else { name }
 }
 
-impl AuthorizedCheck<'_> {
-    /// The user, the organization, the permission and the project, as they are compared.
-    fn values(&self) -> [Option<Cow<'_, str>>; 4] {
-        let folded = |name| Some(storable(&fold(cut(name))).into_owned().into());
-        let who = match &self.who {
-            Who::User(key) => Some(storable(cut(key))),
-            Who::Username(username) => folded(username),
+impl<'a> Asked<'a> {
+    fn of(check: &'a AuthorizedCheck) -> Self {
+        let folded = |name| storable(&fold(cut(name))).into_owned().into();
+        let (who, by_username) = match &check.who {
+            Who::User(key) => (storable(cut(key)), false),
+            Who::Username(username) => (folded(username), true),
         };
-        [who, folded(self.organization), Some(storable(cut(self.permission))), self.project.and_then(folded)]
-    }
-
-    fn is_by_username(&self) -> bool {
-        matches!(self.who, Who::Username(_))
+        Self {
+            who,
+            organization: folded(check.organization),
+            permission: storable(cut(check.permission)),
+            project: check.project.map(folded),
+            bound: check.bound.map(|organization| organization.0),
+            by_username,
+        }
     }
 }
 
@@ -75,58 +124,32 @@ pub fn ping(db: &mut Db) -> Result<()> {
 }
 
 fn alone(db: &mut Db, check: &AuthorizedCheck) -> Result<bool> {
-    static SQL: LazyLock<[Sql; 2]> = LazyLock::new(|| {
-        ["u.key = ?1".into(), by_username("?1")].map(|user| Sql::reusable(&statement(&user, ["?2", "?3", "?4", "?5"])))
-    });
     struct ByKey;
-    let [who, organization, permission, project] = check.values().map(Bind::Text);
-    let binds = [who, organization, permission, project, check.bound.map(|organization| organization.0).into()];
-    let allowed = if check.is_by_username() {
-        db.first(SQL[1].with::<Bool>(&binds))
+    let asked = Asked::of(check);
+    let values = [
+        ("who", Bind::Text(Some(asked.who))),
+        ("organization", Bind::Text(Some(asked.organization))),
+        ("permission", Bind::Text(Some(asked.permission))),
+        ("project", Bind::Text(asked.project)),
+        ("bound", Bind::Number(asked.bound)),
+    ];
+    let allowed = if asked.by_username {
+        db.first(BY_USERNAME.of(db.dialect()).with::<Bool>(&values))?
     } else {
-        db.first(SQL[0].with::<Bool>(&binds).known_as::<ByKey>())
+        db.first(BY_KEY.of(db.dialect()).with::<Bool>(&values).known_as::<ByKey>())?
     };
-    Ok(allowed?.unwrap_or(false))
+    Ok(allowed.unwrap_or(false))
 }
 
 fn together(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<bool>> {
-    static SQL: LazyLock<[Sql; 2]> = LazyLock::new(|| {
-        let one =
-            |user: &str| format!("({})", statement(user, ["q.organization", "q.permission", "q.project", "q.bound"]));
-        let by_key = one("u.key = q.who");
-        // The larger statement takes longer to start, so it is used only where a check needs it.
-        [by_key.clone(), format!("CASE WHEN q.by_username THEN {} ELSE {by_key} END", one(&by_username("q.who")))].map(|allowed| {
-            Sql::reusable(&format!(
-                "SELECT COALESCE(string_agg(CASE WHEN {allowed} THEN 'y' ELSE 'n' END, '' ORDER BY q.place), '') FROM ROWS FROM \
-                 (json_to_recordset(CAST(?1 AS json)) AS (who text, organization text, permission text, project text, bound bigint, by_username boolean)) \
-                 WITH ORDINALITY AS q (who, organization, permission, project, bound, by_username, place)"
-            ))
-        })
-    });
-    #[derive(serde::Serialize)]
-    struct Asked<'a> {
-        who: Option<Cow<'a, str>>,
-        organization: Option<Cow<'a, str>>,
-        permission: Option<Cow<'a, str>>,
-        project: Option<Cow<'a, str>>,
-        bound: Option<i64>,
-        by_username: bool,
+    let asked: Vec<Asked> = checks.iter().map(Asked::of).collect();
+    // The larger statement takes longer to start, so it is used only where a check needs it.
+    let statement = if asked.iter().any(|check| check.by_username) { &BY_USERNAME } else { &BY_KEY };
+    let json = serde_json::to_string(&asked).map_err(|_| Fault::Other.refusal())?;
+    let letters: Option<String> =
+        db.first(statement.of(db.dialect()).with::<Text>(&[("checks", json.as_str().into())]))?;
+    match letters {
+        Some(letters) if letters.len() == checks.len() => Ok(letters.bytes().map(|letter| letter == b'y').collect()),
+        _ => Err(Fault::Other.refusal()),
     }
-    let asked = checks.iter().map(|check| {
-        let [who, organization, permission, project] = check.values();
-        Asked {
-            who,
-            organization,
-            permission,
-            project,
-            bound: check.bound.map(|id| id.0),
-            by_username: check.is_by_username(),
-        }
-    });
-    let json = serde_json::to_string(&asked.collect::<Vec<_>>()).map_err(|_| Fault::Other.refusal())?;
-    let letters: Option<String> = db.first(
-        SQL[usize::from(checks.iter().any(AuthorizedCheck::is_by_username))].with::<Text>(&[json.as_str().into()]),
-    )?;
-    let letters = letters.filter(|letters| letters.len() == checks.len()).ok_or_else(|| Fault::Other.refusal())?;
-    Ok(letters.bytes().map(|letter| letter == b'y').collect())
 }

@@ -2,17 +2,13 @@
 
 use std::collections::HashMap;
 
-use diesel::{
-    prelude::*,
-    sql_types::{BigInt, Text},
-};
+use diesel::prelude::*;
 use grantbook_shared::Result;
 
 use super::{
     Db, Id,
-    rows::Implication,
-    schema::{implications, permission_closure},
-    sql::{self, Sql},
+    rows::{Implication, distinct},
+    schema::{implications, permission_closure, permission_set_items, permissions},
 };
 
 /// That `permission_id` leads to `implied_id`.
@@ -29,10 +25,11 @@ pub fn implications(db: &mut Db) -> Result<Vec<Implication>> {
 
 /// The keys that each permission implies directly, in any order.
 pub fn implied_keys(db: &mut Db) -> Result<HashMap<Id, Vec<String>>> {
-    let statement =
-        Sql::once("SELECT e.permission_id, p.key FROM implications e JOIN permissions p ON p.id = e.implied_id");
+    let query = implications::table
+        .inner_join(permissions::table.on(permissions::id.eq(implications::implied_id)))
+        .select((implications::permission_id, permissions::key));
     let mut implied: HashMap<Id, Vec<String>> = HashMap::new();
-    for (permission, key) in db.load(statement.with::<(BigInt, Text)>(&[]))? {
+    for (permission, key) in db.load(query)? {
         implied.entry(permission).or_default().push(key);
     }
     Ok(implied)
@@ -40,23 +37,23 @@ pub fn implied_keys(db: &mut Db) -> Result<HashMap<Id, Vec<String>>> {
 
 /// The direct implications on any way to one of `permissions`.
 pub fn implications_toward(db: &mut Db, permissions: &[Id]) -> Result<Vec<Pair>> {
-    let statement = Sql::once(&format!(
-        "SELECT permission_id, implied_id FROM implications WHERE implied_id IN \
-         (SELECT permission_id FROM permission_closure WHERE implied_id IN ({})) ORDER BY id",
-        sql::numbers(permissions)
-    ));
-    db.load(statement.with::<(BigInt, BigInt)>(&[]))
+    let edges: Vec<(Id, Pair)> = db.load_in_chunks(permissions, |goals| {
+        let on_the_way = permission_closure::table
+            .filter(permission_closure::implied_id.eq_any(goals))
+            .select(permission_closure::permission_id);
+        implications::table
+            .filter(implications::implied_id.eq_any(on_the_way))
+            .select((implications::id, (implications::permission_id, implications::implied_id)))
+    })?;
+    Ok(distinct(edges).into_iter().map(|(_, pair)| pair).collect())
 }
 
 /// Replaces the closure's rows for `permissions`.
 pub fn replace(db: &mut Db, permissions: &[Id], pairs: &[Pair]) -> Result<()> {
-    for chunk in permissions.chunks(sql::LIST_CHUNK) {
-        db.execute(diesel::delete(permission_closure::table.filter(permission_closure::permission_id.eq_any(chunk))))?;
-    }
-    for chunk in pairs.chunks(sql::INSERT_CHUNK) {
-        db.execute(diesel::insert_into(permission_closure::table).values(chunk))?;
-    }
-    Ok(())
+    db.execute_in_chunks(permissions, |ids| {
+        diesel::delete(permission_closure::table.filter(permission_closure::permission_id.eq_any(ids)))
+    })?;
+    db.execute_in_chunks(pairs, |pairs| diesel::insert_into(permission_closure::table).values(pairs))
 }
 
 /// Something that confers permissions.
@@ -66,28 +63,43 @@ pub enum PermissionSource {
     Permission(Id),
 }
 
-/// The id and key of each permission that each bundle confers, implied ones included. There may be repeats.
-pub fn expand(db: &mut Db, sources: &[PermissionSource]) -> Result<Vec<(PermissionSource, Id, String)>> {
-    let (mut sets, mut permissions, mut found) = (Vec::new(), Vec::new(), Vec::new());
+/// A permission that a set or another permission confers.
+pub struct Conferred {
+    pub source: PermissionSource,
+    pub permission: Id,
+    pub key: String,
+}
+
+/// All that each source confers, implied permissions included. There may be repeats.
+pub fn expand(db: &mut Db, sources: &[PermissionSource]) -> Result<Vec<Conferred>> {
+    use self::{permission_closure as closure, permission_set_items as items};
+    let mut sets = Vec::new();
+    let mut single = Vec::new();
     for source in sources {
         match *source {
             PermissionSource::Set(id) => sets.push(id),
-            PermissionSource::Permission(id) => permissions.push(id),
+            PermissionSource::Permission(id) => single.push(id),
         }
     }
-    let through_items = "permission_set_items i JOIN permission_closure c ON c.permission_id = i.permission_id";
-    for (ids, source, from, owner) in [
-        (sets, PermissionSource::Set as fn(Id) -> PermissionSource, through_items, "i.permission_set_id"),
-        (permissions, PermissionSource::Permission, "permission_closure c", "c.permission_id"),
-    ] {
-        for chunk in ids.chunks(sql::LIST_CHUNK) {
-            let statement = Sql::once(&format!(
-                "SELECT {owner}, p.id, p.key FROM {from} JOIN permissions p ON p.id = c.implied_id WHERE {owner} IN ({})",
-                sql::numbers(chunk)
-            ));
-            let rows: Vec<(Id, Id, String)> = db.load(statement.with::<(BigInt, BigInt, Text)>(&[]))?;
-            found.extend(rows.into_iter().map(|(owner, id, key)| (source(owner), id, key)));
-        }
+    let by_sets: Vec<(Id, Id, String)> = db.load_in_chunks(&sets, |ids| {
+        items::table
+            .inner_join(closure::table.on(closure::permission_id.eq(items::permission_id)))
+            .inner_join(permissions::table.on(permissions::id.eq(closure::implied_id)))
+            .filter(items::permission_set_id.eq_any(ids))
+            .select((items::permission_set_id, permissions::id, permissions::key))
+    })?;
+    let by_permissions: Vec<(Id, Id, String)> = db.load_in_chunks(&single, |ids| {
+        closure::table
+            .inner_join(permissions::table.on(permissions::id.eq(closure::implied_id)))
+            .filter(closure::permission_id.eq_any(ids))
+            .select((closure::permission_id, permissions::id, permissions::key))
+    })?;
+    let mut all = Vec::new();
+    for (set, permission, key) in by_sets {
+        all.push(Conferred { source: PermissionSource::Set(set), permission, key });
     }
-    Ok(found)
+    for (id, permission, key) in by_permissions {
+        all.push(Conferred { source: PermissionSource::Permission(id), permission, key });
+    }
+    Ok(all)
 }

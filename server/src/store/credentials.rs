@@ -1,18 +1,13 @@
 //! API keys, user tokens and sign-in attempts. Secrets arrive here already hashed.
 
-use std::sync::LazyLock;
-
-use diesel::{
-    prelude::*,
-    sql_types::{BigInt, Bool, Nullable, Text},
-};
+use diesel::{prelude::*, sql_types::BigInt};
 use grantbook_shared::Result;
 
 use super::{
     Db, Id, OrgId, Time, questions,
     rows::ApiKey,
-    schema::{api_keys, milestones, sign_in_attempts, user_tokens, users},
-    sql::Sql,
+    schema::{api_keys, milestones, organizations, sign_in_attempts, user_tokens, users},
+    sql::{Dialect, PerDialect},
 };
 
 /// What a request needs to know about its API key.
@@ -27,14 +22,18 @@ pub struct KeyHolder {
 }
 
 pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        Sql::reusable(
-            "SELECT k.id, k.name, k.admin, k.owner_id, k.organization_id, o.slug FROM api_keys k \
-             LEFT JOIN organizations o ON o.id = k.organization_id WHERE k.secret_hash = ?1",
-        )
-    });
-    type Columns = (BigInt, Text, Bool, Nullable<BigInt>, Nullable<BigInt>, Nullable<Text>);
-    db.first(SQL.with::<Columns>(&[secret_hash.into()]).known_as::<KeyHolder>())
+    let query = api_keys::table
+        .left_join(organizations::table.on(organizations::id.nullable().eq(api_keys::organization_id)))
+        .filter(api_keys::secret_hash.eq(secret_hash))
+        .select((
+            api_keys::id,
+            api_keys::name,
+            api_keys::admin,
+            api_keys::owner_id,
+            api_keys::organization_id,
+            organizations::slug.nullable(),
+        ));
+    db.first(query)
 }
 
 /// The id, key and administrator flag of the active user whose unexpired token this is.
@@ -75,13 +74,21 @@ pub fn keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
 
 /// The keys that descend from an owner who no longer is one: in one organization, or in all.
 pub fn keys_of_former_owners(db: &mut Db, organization: Option<OrgId>) -> Result<Vec<(Id, OrgId)>> {
-    let statement = Sql::reusable(&format!(
-        "SELECT k.id, k.organization_id FROM api_keys k JOIN users u ON u.id = k.owner_id \
-         WHERE k.owner_id IS NOT NULL {} AND NOT {}",
-        if organization.is_some() { "AND k.organization_id = ?1" } else { "" },
-        questions::owns("k.organization_id")
-    ));
-    db.load(statement.with::<(BigInt, BigInt)>(&[organization.unwrap_or(OrgId::INSTANCE).into()]))
+    fn of_all(dialect: Dialect) -> String {
+        format!(
+            "SELECT api_key.id, api_key.organization_id
+             FROM api_keys AS api_key JOIN users AS account ON account.id = api_key.owner_id
+             WHERE api_key.owner_id IS NOT NULL AND NOT {}",
+            questions::owns(dialect, "api_key.organization_id")
+        )
+    }
+    static OF_ALL: PerDialect = PerDialect::new(of_all);
+    static OF_ONE: PerDialect =
+        PerDialect::new(|dialect| of_all(dialect) + " AND api_key.organization_id = :organization");
+    match organization {
+        Some(id) => db.load(OF_ONE.of(db.dialect()).with::<(BigInt, BigInt)>(&[("organization", id.into())])),
+        None => db.load(OF_ALL.of(db.dialect()).query::<(BigInt, BigInt)>()),
+    }
 }
 
 /// Counts one more sign-in attempt, forgetting those from before `since`. Returns how many there are now.

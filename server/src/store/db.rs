@@ -1,7 +1,5 @@
 //! One connection to either database.
 
-use std::sync::LazyLock;
-
 use diesel::{
     PgConnection, QueryResult, SqliteConnection,
     connection::{AnsiTransactionManager, SimpleConnection, TransactionManager},
@@ -15,7 +13,7 @@ use super::{
     OrgId,
     failure::Fault,
     postgres::{Session, Verified},
-    sql::Sql,
+    sql::{Dialect, LIST_CHUNK, PerDialect, WRITE_CHUNK},
 };
 use crate::support::metrics;
 
@@ -24,16 +22,6 @@ const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
 pub(super) enum Connection<'a> {
     Sqlite(&'a mut SqliteConnection),
     Postgres(&'a mut PgConnection, &'a Session),
-}
-
-/// Expands `$body` once for each database.
-macro_rules! on_either {
-    ($db:expr, |$connection:ident| $body:expr) => {
-        match &mut $db.connection {
-            Connection::Sqlite($connection) => $body,
-            Connection::Postgres($connection, _) => $body,
-        }
-    };
 }
 
 /// A connection, lent out by the store. Only the store's own functions can send it a query.
@@ -47,6 +35,10 @@ pub struct Db<'a> {
 impl<'a> Db<'a> {
     pub(super) fn new(connection: Connection<'a>) -> Self {
         Self { connection, fault: None, in_transaction: false }
+    }
+
+    pub(super) fn dialect(&self) -> Dialect {
+        if self.is_postgres() { Dialect::Postgres } else { Dialect::Sqlite }
     }
 
     pub(super) fn is_postgres(&self) -> bool {
@@ -97,20 +89,60 @@ impl<'a> Db<'a> {
             return Err(Code::Internal.because("A row was to be written outside a transaction."));
         }
         metrics::statement();
-        let count = on_either!(self, |connection| ExecuteDsl::execute(query, *connection));
+        self.send(query)
+    }
+
+    fn send<Q>(&mut self, query: Q) -> Result<usize>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        let count = match &mut self.connection {
+            Connection::Sqlite(connection) => ExecuteDsl::execute(query, *connection),
+            Connection::Postgres(connection, _) => ExecuteDsl::execute(query, *connection),
+        };
         self.checked(count)
     }
 
+    /// Loads the rows for any number of keys or names, with a query for each chunk of them.
+    pub(super) fn load_in_chunks<'q, T, R, Q>(&mut self, all: &'q [T], query: impl Fn(&'q [T]) -> Q) -> Result<Vec<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
+    {
+        let mut rows = Vec::new();
+        for chunk in all.chunks(LIST_CHUNK) {
+            rows.extend(self.load(query(chunk))?);
+        }
+        Ok(rows)
+    }
+
+    /// Inserts or deletes any number of rows, with a statement for each chunk of them.
+    pub(super) fn execute_in_chunks<'q, T, Q>(&mut self, all: &'q [T], statement: impl Fn(&'q [T]) -> Q) -> Result<()>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        for chunk in all.chunks(WRITE_CHUNK) {
+            self.execute(statement(chunk))?;
+        }
+        Ok(())
+    }
+
     pub(super) fn script(&mut self, sql: &str) -> Result<()> {
-        let done = on_either!(self, |connection| connection.batch_execute(sql));
+        let done = match &mut self.connection {
+            Connection::Sqlite(connection) => connection.batch_execute(sql),
+            Connection::Postgres(connection, _) => connection.batch_execute(sql),
+        };
         self.checked(done)
     }
 
     /// Hides every other tenant's rows for the rest of the transaction, by PostgreSQL's row-level security. It backs
     /// up the statements' own conditions, which are all that SQLite has.
     pub fn confine(&mut self, organization: Option<OrgId>) -> Result<()> {
-        let organization = organization.filter(|_| self.is_postgres());
-        organization.map_or(Ok(()), |id| self.script(&format!("SET LOCAL grantbook.organization = '{id}'")))
+        match organization {
+            // `SET` takes no placeholder.
+            Some(id) if self.is_postgres() => self.script(&format!("SET LOCAL grantbook.organization = '{id}'")),
+            _ => Ok(()),
+        }
     }
 
     /// Runs `work` with room for SQLite to keep the pages that it changes. Those that spill into the log take longer
@@ -135,14 +167,11 @@ impl<'a> Db<'a> {
             return self.fault.map_or(outcome, |fault| Err(fault.refusal()));
         }
         // These stay prepared, which those of diesel's transactions do not.
-        static ENDS: LazyLock<[Sql; 2]> = LazyLock::new(|| ["BEGIN", "ROLLBACK"].map(Sql::reusable));
-        let send = |db: &mut Self, index: usize| {
-            let done = on_either!(db, |connection| ExecuteDsl::execute(ENDS[index].with::<()>(&[]), *connection));
-            db.checked(done)
-        };
-        send(self, 0)?;
+        static BEGIN: PerDialect = PerDialect::new(|_| "BEGIN".to_owned());
+        static ROLLBACK: PerDialect = PerDialect::new(|_| "ROLLBACK".to_owned());
+        self.send(BEGIN.of(Dialect::Sqlite).query::<()>())?;
         let outcome = work(self);
-        send(self, 1)?;
+        self.send(ROLLBACK.of(Dialect::Sqlite).query::<()>())?;
         self.fault.map_or(outcome, |fault| Err(fault.refusal()))
     }
 
@@ -182,10 +211,11 @@ impl<'a> Db<'a> {
         self.in_transaction = false;
         // PostgreSQL answers COMMIT with a silent rollback once a statement has failed.
         let outcome = self.fault.map_or(outcome, |fault| Err(fault.refusal()));
-        let ended = if keep && outcome.is_ok() {
-            on_either!(self, |connection| AnsiTransactionManager::commit_transaction(*connection))
-        } else {
-            on_either!(self, |connection| AnsiTransactionManager::rollback_transaction(*connection))
+        let ended = match (&mut self.connection, keep && outcome.is_ok()) {
+            (Connection::Sqlite(connection), true) => AnsiTransactionManager::commit_transaction(*connection),
+            (Connection::Sqlite(connection), false) => AnsiTransactionManager::rollback_transaction(*connection),
+            (Connection::Postgres(connection, _), true) => AnsiTransactionManager::commit_transaction(*connection),
+            (Connection::Postgres(connection, _), false) => AnsiTransactionManager::rollback_transaction(*connection),
         };
         let ended = self.checked(ended);
         outcome.and_then(|value| ended.map(|()| value))

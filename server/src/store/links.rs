@@ -10,7 +10,7 @@ use super::{
     Db, Id, OrgId, RowKey, Time,
     rows::{DirectGrant, Stored, TeamRoleAssignment, UserRoleAssignment},
     schema::team_members,
-    sql::{self, Sql},
+    sql::{self, Sql, Values},
 };
 
 /// Who holds what.
@@ -34,6 +34,33 @@ pub struct Link {
     pub project: Option<Id>,
 }
 
+/// A table of links, and the SQL for each part of one.
+struct LinkTable {
+    name: &'static str,
+    holder: &'static str,
+    held: &'static str,
+    project: &'static str,
+    id: &'static str,
+}
+
+impl LinkKind {
+    fn table(self) -> LinkTable {
+        let scoped = |name, holder, held| LinkTable { name, holder, held, project: "project_id", id: "id" };
+        match self {
+            Self::UserRole => scoped("user_role_assignments", "user_id", "role_id"),
+            Self::TeamRole => scoped("team_role_assignments", "team_id", "role_id"),
+            Self::Grant => scoped("direct_grants", "user_id", "permission_id"),
+            Self::TeamMember => LinkTable {
+                name: "team_members",
+                holder: "user_id",
+                held: "team_id",
+                project: "CAST(NULL AS BIGINT)",
+                id: "CAST(0 AS BIGINT)",
+            },
+        }
+    }
+}
+
 /// A link with the id of its row. A place in a team has none, and carries 0.
 pub type StoredLink = (Link, Id);
 
@@ -48,12 +75,7 @@ pub enum By {
 
 /// The links of one kind that have one of `ids` at the end `by`.
 pub fn find(db: &mut Db, organization: OrgId, kind: LinkKind, by: By, ids: &[Id]) -> Result<Vec<StoredLink>> {
-    let (table, holder, held, project, id) = match kind {
-        LinkKind::TeamMember => ("team_members", "user_id", "team_id", "CAST(NULL AS BIGINT)", "CAST(0 AS BIGINT)"),
-        LinkKind::UserRole => ("user_role_assignments", "user_id", "role_id", "project_id", "id"),
-        LinkKind::TeamRole => ("team_role_assignments", "team_id", "role_id", "project_id", "id"),
-        LinkKind::Grant => ("direct_grants", "user_id", "permission_id", "project_id", "id"),
-    };
+    let LinkTable { name, holder, held, project, id } = kind.table();
     let column = match by {
         By::Holder => holder,
         By::Held => held,
@@ -62,13 +84,16 @@ pub fn find(db: &mut Db, organization: OrgId, kind: LinkKind, by: By, ids: &[Id]
     };
     let mut links = Vec::new();
     for chunk in ids.chunks(sql::LIST_CHUNK) {
-        let statement = Sql::once(&format!(
-            "SELECT {holder}, {held}, {project}, {id} FROM {table} \
-             WHERE organization_id = {organization} AND {column} IN ({})",
-            sql::numbers(chunk)
-        ));
-        let rows: Vec<(Id, Id, Option<Id>, Id)> =
-            db.load(statement.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(&[]))?;
+        let mut values = Values::default();
+        values.add("organization", organization);
+        let is_wanted = values.is_one_of(db.dialect(), column, "ids", chunk.to_vec());
+        let statement = Sql::planned_for_values(
+            db.dialect(),
+            &format!(
+                "SELECT {holder}, {held}, {project}, {id} FROM {name} WHERE organization_id = :organization AND {is_wanted}"
+            ),
+        );
+        let rows = db.load(statement.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(values.as_slice()))?;
         links.extend(rows.into_iter().map(|(holder, held, project, id)| (Link { kind, holder, held, project }, id)));
     }
     links.sort_unstable();
@@ -116,9 +141,7 @@ pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created
             }),
         }
     }
-    for chunk in places.chunks(sql::INSERT_CHUNK) {
-        db.execute(diesel::insert_into(team_members::table).values(chunk))?;
-    }
+    db.execute_in_chunks(&places, |places| diesel::insert_into(team_members::table).values(places))?;
     UserRoleAssignment::insert(db, &user_roles)?;
     TeamRoleAssignment::insert(db, &team_roles)?;
     DirectGrant::insert(db, &grants)

@@ -3,9 +3,13 @@
 //! A writer first takes the instance lock, alone or shared. One that shares it then takes the lock of one
 //! organization, or of the instance's audit stream. All are released when the transaction ends.
 
+use diesel::sql_types::BigInt;
 use grantbook_shared::Result;
 
-use super::{Db, Id, OrgId};
+use super::{
+    Db, Id, OrgId,
+    sql::{Dialect, Sql},
+};
 
 /// The first half of our advisory lock keys: "gbk1" in ASCII.
 const NAMESPACE: i32 = 0x6762_6b31;
@@ -39,18 +43,24 @@ pub fn instance_stream(db: &mut Db) -> Result<()> {
 }
 
 pub fn organization(db: &mut Db, id: OrgId) -> Result<()> {
-    on_postgres(db, &format!("SELECT 1 FROM organizations WHERE id = {id} FOR NO KEY UPDATE"))
+    row(db, "SELECT id FROM organizations WHERE id = :id FOR NO KEY UPDATE", id.0)
 }
 
 /// Waits for whoever has just begun to use the set, and keeps others from beginning.
 pub(super) fn permission_set(db: &mut Db, id: Id) -> Result<()> {
-    on_postgres(db, &format!("SELECT 1 FROM permission_sets WHERE id = {id} FOR UPDATE"))
+    row(db, "SELECT id FROM permission_sets WHERE id = :id FOR UPDATE", id)
+}
+
+fn row(db: &mut Db, statement: &str, id: Id) -> Result<()> {
+    if db.is_postgres() {
+        db.load::<Id, _>(Sql::prepared(Dialect::Postgres, statement).with::<BigInt>(&[("id", id.into())]))?;
+    }
+    Ok(())
 }
 
 fn advisory(db: &mut Db, function: &str, key: i32) -> Result<()> {
-    on_postgres(db, &format!("SELECT {function}({NAMESPACE}, {key})"))
-}
-
-fn on_postgres(db: &mut Db, sql: &str) -> Result<()> {
-    if db.is_postgres() { db.script(sql) } else { Ok(()) }
+    if db.is_postgres() {
+        db.script(&format!("SELECT {function}({NAMESPACE}, {key})"))?;
+    }
+    Ok(())
 }

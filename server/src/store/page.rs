@@ -7,9 +7,9 @@ use grantbook_shared::{Code, Result, limits::COST, name::fold};
 
 use super::{
     Db, Id, OrgId, RowKey,
-    listing::{GLOBAL, Listed, Listing, Order, Parent},
-    rows::distinct,
-    sql::{self, Bind, Sql},
+    listing::{Listing, Parent},
+    rows::{Listed, NO_ORGANIZATION, Order, distinct},
+    sql::{Bind, Dialect, Sql, Values},
 };
 
 /// A place in a list.
@@ -56,8 +56,7 @@ pub struct TenantFilter {
     pub user: Option<Id>,
 }
 
-/// A page for each parent that has rows. A list without parents is filed under the default key.
-/// Call it within a snapshot.
+/// A page for each parent that has rows. Call it within a snapshot.
 pub fn load<R: Listed>(
     db: &mut Db,
     listing: &Listing<R>,
@@ -68,16 +67,17 @@ pub fn load<R: Listed>(
     let places = locate(db, listing, parents, tenant_filter, window)?;
     let keys = distinct(places.values().flat_map(Page::keys));
     let rows: HashMap<RowKey, R> = R::load(db, &keys)?.into_iter().map(|row| (row.key(), row)).collect();
-    let end_bulk_import = |(position, ()): (Position, ())| {
-        let row = rows.get(&position.key)?;
-        Some((Position { key: row.public_key(), ..position }, row.clone()))
-    };
-    let fill = |Page { rows, has_more, total }| Page {
-        rows: rows.into_iter().filter_map(end_bulk_import).collect(),
-        has_more,
-        total,
-    };
-    Ok(places.into_iter().map(|(parent, page)| (parent, fill(page))).collect())
+    let mut pages = HashMap::new();
+    for (parent, located) in places {
+        let mut page = Page { rows: Vec::new(), has_more: located.has_more, total: located.total };
+        for (position, ()) in located.rows {
+            if let Some(row) = rows.get(&position.key) {
+                page.rows.push((Position { key: row.public_key(), ..position }, row.clone()));
+            }
+        }
+        pages.insert(parent, page);
+    }
+    Ok(pages)
 }
 
 /// The same pages, with the positions of their rows only.
@@ -89,21 +89,20 @@ pub fn locate<R: Listed>(
     window: &Window,
 ) -> Result<HashMap<RowKey, Page<()>>> {
     let mut pages: HashMap<RowKey, Page<()>> = HashMap::new();
-    let reusable = listing.reusable && parents.len() == 1 && tenant_filter.is_none() && window.search.is_none();
-    let mut values = Values { binds: listing.binds.clone(), reusable };
-    let list = select(db, listing, parents, tenant_filter, window, &mut values);
+    let mut statements = Statements::new(db.dialect(), listing, parents, tenant_filter, window);
     if window.count {
-        let counts = values.statement(&format!("SELECT po, pi, COUNT(*) FROM ({list}) l GROUP BY po, pi"));
-        for (organization, id, total) in db.load(counts.with::<(BigInt, BigInt, BigInt)>(&values.binds))? {
+        let counts = statements.sql(&statements.count());
+        for (organization, id, total) in
+            db.load(counts.with::<(BigInt, BigInt, BigInt)>(statements.values.as_slice()))?
+        {
             pages.entry(RowKey::new(organization, id)).or_default().total = total;
         }
     }
     let Some(first) = window.first else { return Ok(pages) };
 
-    let text = cut(&list, listing.order, parents.len() > 1, first + 1, window, &mut values);
-    let statement = values.statement(&text);
+    let text = statements.page(window, first);
     let found: Vec<(OrgId, Id, String, OrgId, Id)> =
-        db.load(statement.with::<(BigInt, BigInt, Text, BigInt, BigInt)>(&values.binds))?;
+        db.load(statements.sql(&text).with::<(BigInt, BigInt, Text, BigInt, BigInt)>(statements.values.as_slice()))?;
     require_affordable(found.len())?;
     for (parent_organization, parent, sort, organization, id) in found {
         let page = pages.entry(RowKey::new(parent_organization, parent)).or_default();
@@ -125,99 +124,133 @@ pub fn require_affordable(rows: usize) -> Result<()> {
     Ok(())
 }
 
-/// The values of a list's statements. Numbers stand in the text, unless the statements are to stay prepared.
-struct Values {
-    binds: Vec<Bind<'static>>,
-    reusable: bool,
+/// The statements that count a list and cut pages from it.
+pub(super) struct Statements {
+    dialect: Dialect,
+    /// A query for the whole list: the parent's key, what it is sorted by, and the row's key.
+    list: String,
+    values: Values,
+    order: Order,
+    has_many_parents: bool,
+    stays_prepared: bool,
 }
 
-impl Values {
-    fn bind(&mut self, value: impl Into<Bind<'static>>) -> String {
-        self.binds.push(value.into());
-        format!("?{}", self.binds.len())
-    }
-
-    fn number(&mut self, number: i64) -> String {
-        // SQLite prepares a statement again for each value of a LIMIT that is a bare placeholder.
-        if self.reusable { format!("{} + 0", self.bind(number)) } else { number.to_string() }
-    }
-
-    fn statement(&self, text: &str) -> Sql {
-        if self.reusable { Sql::reusable(text) } else { Sql::once(text) }
-    }
-}
-
-/// The whole list: the parent's key (`po`, `pi`), what it is sorted by (`s`), and the row's key (`o`, `i`).
-fn select<R: Listed>(
-    db: &Db,
-    listing: &Listing<R>,
-    parents: &[RowKey],
-    tenant_filter: Option<&TenantFilter>,
-    window: &Window,
-    values: &mut Values,
-) -> String {
-    let [organization, id] = R::KEY;
-    let mut ids = || match parents {
-        [only] => values.number(only.id),
-        _ => sql::numbers(parents.iter().map(|key| key.id)),
-    };
-    let (parent_organization, parent, of_parents) = match listing.parent {
-        Parent::None => (GLOBAL, GLOBAL, "TRUE".to_owned()),
-        Parent::Global(id) => (GLOBAL, id, format!("{id} IN ({})", ids())),
-        Parent::Organization(id) => (id, id, format!("{id} IN ({})", ids())),
-        Parent::Tenant(organization, id) => (organization, id, sql::among([organization, id], parents)),
-    };
-    let mut conditions = vec![of_parents];
-    conditions.extend(listing.filters.iter().cloned());
-    if let Some(TenantFilter { tenants, user }) = tenant_filter {
-        let own = user.map(|user| format!(" OR {parent} = {user}")).unwrap_or_default();
-        conditions.push(format!("({organization} IN ({}){own})", sql::numbers(tenants)));
-    }
-    for word in window.search.as_deref().map(fold).unwrap_or_default().split_whitespace() {
-        conditions.push(format!("CONTAINS({}, {}) > 0", listing.search, values.bind(word.to_owned())));
-    }
-    let sort = match listing.order {
-        Order::Text(column) | Order::Number(column) | Order::Newest(column) => column,
-        Order::Oldest => GLOBAL,
-    };
-    let conditions = conditions.join(" AND ").replace("CONTAINS(", if db.is_postgres() { "strpos(" } else { "instr(" });
-    format!(
-        "SELECT {parent_organization} AS po, {parent} AS pi, {sort} AS s, {organization} AS o, {id} AS i \
-         FROM {} WHERE {conditions}",
-        listing.from
-    )
-}
-
-/// The first `limit` rows after the window's position, for each parent.
-fn cut(list: &str, order: Order, many: bool, limit: usize, window: &Window, values: &mut Values) -> String {
-    let after = window.after.as_ref().map_or("TRUE".to_owned(), |Position { sort, key }| {
-        let RowKey { organization, id } = key;
-        match order {
-            Order::Text(_) => {
-                format!("s >= {0} AND (s, o, i) > ({0}, {organization}, {id})", values.bind(sort.clone()))
+impl Statements {
+    pub(super) fn new<R: Listed>(
+        dialect: Dialect,
+        listing: &Listing<R>,
+        parents: &[RowKey],
+        tenant_filter: Option<&TenantFilter>,
+        window: &Window,
+    ) -> Self {
+        let mut values = listing.values.clone();
+        let ids = parents.iter().map(|key| key.id).collect();
+        let (parent_organization, parent_id, is_of_parents) = match listing.parent {
+            Parent::None => (NO_ORGANIZATION, NO_ORGANIZATION, "TRUE".to_owned()),
+            Parent::Global { id } => (NO_ORGANIZATION, id, values.is_one_of(dialect, id, "parent", ids)),
+            Parent::Organization { id } => (id, id, values.is_one_of(dialect, id, "parent", ids)),
+            Parent::Tenant { organization, id } => {
+                (organization, id, values.has_key(dialect, organization, id, parents))
             }
-            Order::Oldest => format!("(o, i) > ({organization}, {id})"),
-            Order::Number(_) => format!("s > {}", values.number(sort.parse().unwrap_or_default())),
+        };
+        let mut conditions = vec![is_of_parents];
+        conditions.extend(listing.conditions.iter().map(|condition| condition(dialect)));
+        if let Some(TenantFilter { tenants, user }) = tenant_filter {
+            let tenants = tenants.iter().map(|tenant| tenant.0).collect();
+            let is_visible = values.is_one_of(dialect, R::ORGANIZATION, "tenants", tenants);
+            conditions.push(match *user {
+                Some(user) => format!("({is_visible} OR {parent_id} = {})", values.add("own_user", user)),
+                None => is_visible,
+            });
+        }
+        let search = window.search.as_deref().map(fold).unwrap_or_default();
+        for (index, word) in search.split_whitespace().enumerate() {
+            conditions.push(dialect.contains(listing.search, &values.add(format!("word_{index}"), word.to_owned())));
+        }
+        let sort = match listing.order {
+            Order::Text(column) | Order::Number(column) | Order::Newest(column) => column,
+            Order::Oldest => "0",
+        };
+        let list = format!(
+            "SELECT {parent_organization} AS parent_organization, {parent_id} AS parent_id,
+  {sort} AS sort, {} AS organization_id, {} AS id
+FROM {}
+WHERE {}",
+            R::ORGANIZATION,
+            R::ID,
+            listing.from,
+            conditions.join("\n  AND ")
+        );
+        let has_many_parents = parents.len() > 1;
+        let is_plain = !has_many_parents && tenant_filter.is_none() && window.search.is_none();
+        Self {
+            dialect,
+            list,
+            values,
+            order: listing.order,
+            has_many_parents,
+            stays_prepared: listing.stays_prepared && is_plain,
+        }
+    }
+
+    fn sql(&self, text: &str) -> Sql {
+        if self.stays_prepared { Sql::prepared(self.dialect, text) } else { Sql::once(self.dialect, text) }
+    }
+
+    fn count(&self) -> String {
+        format!(
+            "SELECT parent_organization, parent_id, COUNT(*) FROM ({}) AS list GROUP BY parent_organization, parent_id",
+            self.list
+        )
+    }
+
+    /// A query for each parent's `first` rows after the window's position, and one more that shows whether any follow.
+    pub(super) fn page(&mut self, window: &Window, first: usize) -> String {
+        let is_after = match &window.after {
+            Some(position) => self.is_after(position),
+            None => "TRUE",
+        };
+        self.values.add("limit", first as i64 + 1);
+        let order = match self.order {
+            Order::Text(_) => "sort, organization_id, id",
+            Order::Oldest => "organization_id, id",
+            Order::Number(_) => "sort",
+            Order::Newest(_) => "sort DESC, organization_id DESC, id DESC",
+        };
+        let columns = "parent_organization, parent_id, CAST(sort AS TEXT) AS sort_text, organization_id, id";
+        let list = &self.list;
+        if !self.has_many_parents {
+            // SQLite prepares a statement again for each value of a LIMIT that is a bare placeholder.
+            return format!(
+                "SELECT {columns}\nFROM (\n{list}\n) AS list\nWHERE {is_after}\nORDER BY {order}\nLIMIT :limit + 0"
+            );
+        }
+        format!(
+            "SELECT {columns}
+             FROM (SELECT list.*, ROW_NUMBER() OVER (PARTITION BY parent_organization, parent_id ORDER BY {order}) AS place
+                   FROM ({list}) AS list WHERE {is_after}) AS ranked
+             WHERE place <= :limit ORDER BY place LIMIT {COST}"
+        )
+    }
+
+    /// A condition: the row comes after `position`. Where it seems to say a thing twice, that is for the index.
+    fn is_after(&mut self, position: &Position) -> &'static str {
+        let sort: Bind = match self.order {
+            Order::Text(_) => position.sort.clone().into(),
+            _ => position.sort.parse::<i64>().unwrap_or_default().into(),
+        };
+        self.values.add("after_sort", sort);
+        self.values.add("after_organization", position.key.organization);
+        self.values.add("after_id", position.key.id);
+        match self.order {
+            Order::Text(_) => {
+                "sort >= :after_sort AND (sort, organization_id, id) > (:after_sort, :after_organization, :after_id)"
+            }
+            Order::Oldest => "(organization_id, id) > (:after_organization, :after_id)",
+            Order::Number(_) => "sort > :after_sort",
             Order::Newest(_) => {
-                let number = sort.parse::<i64>().unwrap_or_default();
-                format!("s <= {number} AND (s, o, i) < ({number}, {organization}, {id})")
+                "sort <= :after_sort AND (sort, organization_id, id) < (:after_sort, :after_organization, :after_id)"
             }
         }
-    });
-    let order = match order {
-        Order::Text(_) => "s, o, i",
-        Order::Oldest => "o, i",
-        Order::Number(_) => "s",
-        Order::Newest(_) => "s DESC, o DESC, i DESC",
-    };
-    let limit = values.number(limit as i64);
-    let columns = "po, pi, CAST(s AS TEXT) AS sort, o, i";
-    if many {
-        format!(
-            "SELECT {columns} FROM (SELECT l.*, ROW_NUMBER() OVER (PARTITION BY po, pi ORDER BY {order}) AS place \
-             FROM ({list}) l WHERE {after}) ranked WHERE place <= {limit} ORDER BY place LIMIT {COST}"
-        )
-    } else {
-        format!("SELECT {columns} FROM ({list}) l WHERE {after} ORDER BY {order} LIMIT {limit}")
     }
 }

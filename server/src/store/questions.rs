@@ -1,17 +1,16 @@
 //! The statements that ask the access rule.
 
-use std::sync::LazyLock;
-
 use diesel::{
-    Queryable,
+    prelude::*,
     sql_types::{BigInt, Bool, Nullable, Text},
 };
 use grantbook_shared::{Privilege, Result, name::GENERATED_KEY_PREFIX};
 
 use super::{
     Db, Id, OrgId, RowKey,
-    rule::{ORGANIZATION_WIDE, Paths, Scope, To},
-    sql::{self, Sql},
+    rule::{Paths, Scope, Target},
+    schema::milestones,
+    sql::{self, Bind, Dialect, PerDialect, Sql},
 };
 
 /// Whom a question is about.
@@ -23,13 +22,18 @@ pub enum Who {
 
 /// The sorted keys of all that a member has in one scope.
 pub fn effective_permissions(db: &mut Db, member: RowKey, project: Option<Id>) -> Result<Vec<String>> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        let paths = Paths::new("?1", To::Each, Scope::At("?3")).of_users("users u", "u.id = ?2");
-        Sql::reusable(&format!(
-            "SELECT key FROM permissions WHERE id IN (SELECT permission_id FROM ({paths}) w) ORDER BY key"
-        ))
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        format!("SELECT key FROM permissions WHERE id IN ({}) ORDER BY key", permissions_of_user(dialect))
     });
-    db.load(SQL.with::<Text>(&[member.organization.into(), member.id.into(), project.into()]))
+    let values =
+        [("organization", member.organization.into()), ("user", member.id.into()), ("project", project.into())];
+    db.load(SQL.of(db.dialect()).with::<Text>(&values))
+}
+
+/// A query for the ids of all that `:user` has in `:organization`, on `:project` if that is not NULL.
+pub(super) fn permissions_of_user(dialect: Dialect) -> String {
+    let paths = Paths::new(":organization", Target::EachPermission, Scope::Project(":project"));
+    format!("SELECT permission_id FROM ({}) AS path", paths.of_users(dialect, "users AS account", "account.id = :user"))
 }
 
 /// One way from a user to a permission. See the rule for the columns.
@@ -64,62 +68,87 @@ pub enum PathScope {
 
 /// The paths from `members` to one permission, or to each that they have.
 pub fn paths(db: &mut Db, members: &[RowKey], permission: Option<Id>, scope: PathScope) -> Result<Vec<Path>> {
-    let [permission, project] = [permission, if let PathScope::At { project, .. } = scope { project } else { None }]
-        .map(|id| id.map(|id| id.to_string()));
+    let project = match scope {
+        PathScope::At { project, .. } => project,
+        PathScope::Everywhere | PathScope::Loosely => None,
+    };
+    let statement = paths_statement(db.dialect(), permission.is_some(), scope);
+    load_paths(db, &statement, members, permission, project)
+}
+
+pub(super) fn paths_statement(dialect: Dialect, to_one_permission: bool, scope: PathScope) -> String {
+    let target = if to_one_permission { Target::Permission(":permission") } else { Target::EachPermission };
     let (scope, any_profile) = match scope {
-        PathScope::At { any_profile, .. } => (project.as_deref().map_or(ORGANIZATION_WIDE, Scope::At), any_profile),
+        PathScope::At { project: Some(_), any_profile } => (Scope::Project(":project"), any_profile),
+        PathScope::At { project: None, any_profile } => (Scope::Organization, any_profile),
         PathScope::Everywhere => (Scope::Anywhere, false),
         PathScope::Loosely => (Scope::Anywhere, true),
     };
-    let to = permission.as_deref().map_or(To::Each, To::Permission);
-    paths_of(db, members, Paths { any_profile, ..Paths::new(MEMBERS_ORGANIZATION, to, scope) })
+    of_members(dialect, Paths { any_profile, ..Paths::new("member.organization_id", target, scope) })
 }
 
 /// The roles and grants that count for `members` today, in any scope.
 pub fn sources(db: &mut Db, members: &[RowKey]) -> Result<Vec<Path>> {
-    paths_of(db, members, Paths::new(MEMBERS_ORGANIZATION, To::Source, Scope::Anywhere))
+    let statement = of_members(db.dialect(), Paths::new("member.organization_id", Target::Source, Scope::Anywhere));
+    load_paths(db, &statement, members, None, None)
 }
 
-const MEMBERS_ORGANIZATION: &str = "m.organization_id";
+/// A query for the paths of those whose keys are in `:members`.
+fn of_members(dialect: Dialect, paths: Paths) -> String {
+    let from = format!("member\n{}", dialect.look_up("users AS account", "account", "account.id = member.id"));
+    format!("WITH member AS ({})\n{}", dialect.keys(":members"), paths.of_users(dialect, &from, "TRUE"))
+}
 
-fn paths_of(db: &mut Db, members: &[RowKey], paths: Paths) -> Result<Vec<Path>> {
-    let paths = paths.of_users("m CROSS JOIN users u", "u.id = m.id");
+fn load_paths(
+    db: &mut Db,
+    statement: &str,
+    members: &[RowKey],
+    permission: Option<Id>,
+    project: Option<Id>,
+) -> Result<Vec<Path>> {
+    let statement = Sql::planned_for_values(db.dialect(), statement);
     let mut found = Vec::new();
     for chunk in members.chunks(sql::LIST_CHUNK) {
-        let statement = Sql::once(&format!("WITH m AS ({}) {paths}", sql::keys(chunk)));
-        found.extend(db.load::<Path, _>(statement.with::<PathColumns>(&[]))?);
+        let values = [("members", Bind::keys(chunk)), ("permission", permission.into()), ("project", project.into())];
+        found.extend(db.load::<Path, _>(statement.with::<PathColumns>(&values))?);
     }
     found.sort_unstable();
     Ok(found)
 }
 
-/// An organization, a project and a permission. A membership alone has no permission.
-type HeldPrivilege = (OrgId, Option<Id>, Option<Id>);
+/// A built-in permission that a user holds. A membership alone is a row without one.
+#[derive(Queryable)]
+pub struct HeldPrivilege {
+    pub organization: OrgId,
+    pub project: Option<Id>,
+    pub permission: Option<Id>,
+}
 
 /// Where a user is a member, and the built-in permissions that they hold.
 pub fn privileges(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<Vec<HeldPrivilege>> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        let memberships = "m.user_id = ?1 AND (?2 IS NULL OR m.organization_id = ?2)";
-        let paths = Paths::new(MEMBERS_ORGANIZATION, To::Permission("p.id"), Scope::Anywhere).of_users(
-            "users u CROSS JOIN memberships m CROSS JOIN permissions p",
-            &format!("u.id = ?1 AND {memberships} AND p.id <= {}", Privilege::ALL.len()),
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let is_wanted = "member.user_id = :user AND (:organization IS NULL OR member.organization_id = :organization)";
+        let paths = Paths::new("member.organization_id", Target::Permission("built_in.id"), Scope::Anywhere).of_users(
+            dialect,
+            "users AS account CROSS JOIN memberships AS member CROSS JOIN permissions AS built_in",
+            &format!("account.id = :user AND {is_wanted} AND built_in.id <= {}", Privilege::ALL.len()),
         );
-        Sql::reusable(&format!(
-            "SELECT organization_id, project_id, permission_id FROM ({paths}) w \
-             UNION SELECT organization_id, NULL, NULL FROM memberships m WHERE {memberships}"
-        ))
+        format!(
+            "SELECT organization_id, project_id, permission_id FROM ({paths}) AS path
+             UNION SELECT organization_id, NULL, NULL FROM memberships AS member WHERE {is_wanted}"
+        )
     });
-    db.load(SQL.with::<(BigInt, MaybeId, MaybeId)>(&[user.into(), only.map(|organization| organization.0).into()]))
+    let values = [("user", user.into()), ("organization", only.map(|organization| organization.0).into())];
+    db.load(SQL.of(db.dialect()).with::<(BigInt, MaybeId, MaybeId)>(&values))
 }
 
-fn owner_paths(organization: &str) -> Paths<'_> {
-    const _: () = assert!(Privilege::ManageOrganization as Id == 1);
-    Paths::new(organization, To::Permission("1"), ORGANIZATION_WIDE)
-}
+/// `grantbook.organization.manage`, which has this id in every database.
+const OWNERSHIP: Target = Target::Permission("1");
+const _: () = assert!(Privilege::ManageOrganization as Id == 1);
 
-/// A condition: the user `u` owns the organization with this id.
-pub(super) fn owns(organization: &str) -> String {
-    owner_paths(organization).exist()
+/// A condition: the user `account` owns the organization whose id is this SQL expression.
+pub(super) fn owns(dialect: Dialect, organization: &'static str) -> String {
+    Paths::new(organization, OWNERSHIP, Scope::Organization).exist(dialect)
 }
 
 /// Who owns an organization, from worst to best.
@@ -132,59 +161,68 @@ pub enum Owners {
 }
 
 pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        let owners = Paths { organization: None, ..owner_paths("") }.of_everyone();
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let owners = Paths::in_any_organization(OWNERSHIP, Scope::Organization).of_everyone(dialect);
         let is_account = format!("substr(key, 1, {}) <> '{GENERATED_KEY_PREFIX}'", GENERATED_KEY_PREFIX.len());
-        Sql::reusable(&format!(
-            "SELECT DISTINCT (SELECT {is_account} OR password_hash IS NOT NULL FROM users WHERE id = w.user_id) \
-             FROM ({owners}) w WHERE organization_id = ?1"
-        ))
+        format!(
+            "SELECT DISTINCT (SELECT {is_account} OR password_hash IS NOT NULL FROM users WHERE id = path.user_id)
+             FROM ({owners}) AS path WHERE organization_id = :organization"
+        )
     });
-    let found: Vec<bool> = db.load(SQL.with::<Bool>(&[organization.into()]))?;
-    let kinds = found.into_iter().map(|signs_in| if signs_in { Owners::WithSignIn } else { Owners::WithoutSignIn });
-    Ok(kinds.max().unwrap_or(Owners::Nobody))
+    let sign_in: Vec<bool> = db.load(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))?;
+    Ok(match sign_in[..] {
+        [] => Owners::Nobody,
+        [false] => Owners::WithoutSignIn,
+        _ => Owners::WithSignIn,
+    })
 }
 
 /// Whether it has so many members that a page of them is much less than all.
 pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        Sql::reusable("SELECT user_id FROM memberships WHERE organization_id = ?1 LIMIT 1 OFFSET 500")
+    // With diesel the two numbers would be placeholders, for which SQLite prepares the statement anew each time.
+    static SQL: PerDialect = PerDialect::new(|_| {
+        "SELECT user_id FROM memberships WHERE organization_id = :organization LIMIT 1 OFFSET 500".to_owned()
     });
-    Ok(db.first::<Id, _>(SQL.with::<BigInt>(&[organization.into()]))?.is_some())
+    let beyond: Option<Id> = db.first(SQL.of(db.dialect()).with::<BigInt>(&[("organization", organization.into())]))?;
+    Ok(beyond.is_some())
 }
 
 /// The members of any organization who hold `permission` in any scope today.
 pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<RowKey>> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        let paths = Paths { organization: None, ..Paths::new("", To::Permission("?1"), Scope::Anywhere) };
-        Sql::reusable(&format!("SELECT DISTINCT organization_id, user_id FROM ({}) w", paths.of_everyone()))
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let paths = Paths::in_any_organization(Target::Permission(":permission"), Scope::Anywhere);
+        format!("SELECT DISTINCT organization_id, user_id FROM ({}) AS path", paths.of_everyone(dialect))
     });
-    let rows: Vec<(OrgId, Id)> = db.load(SQL.with::<(BigInt, BigInt)>(&[permission.into()]))?;
+    let values = [("permission", permission.into())];
+    let rows: Vec<(OrgId, Id)> = db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&values))?;
     Ok(rows.into_iter().map(|(organization, user)| RowKey::new(organization, user)).collect())
 }
 
-/// A query for the distinct `organization_id`, `user_id` and `profile_id` of the roles with a profile that are
-/// held by the memberships `m` which `filter` picks.
-pub(super) fn held_profiles(filter: &str) -> String {
-    let paths =
-        Paths { any_profile: true, any_user: true, ..Paths::new(MEMBERS_ORGANIZATION, To::Source, Scope::Anywhere) };
-    let paths = paths.of_users("memberships m CROSS JOIN users u", &format!("u.id = m.user_id AND {filter}"));
-    format!("SELECT DISTINCT organization_id, user_id, profile_id FROM ({paths}) w WHERE profile_id IS NOT NULL")
+/// A query for the `profile_id` of each role that is held, whether or not it counts today, by a `member` for whom
+/// `filter` is true.
+pub(super) fn held_profiles(dialect: Dialect, filter: &str) -> String {
+    let held = Paths::new("member.organization_id", Target::Source, Scope::Anywhere);
+    let paths = Paths { any_profile: true, any_user: true, ..held }.of_users(
+        dialect,
+        "memberships AS member CROSS JOIN users AS account",
+        &format!("account.id = member.user_id AND {filter}"),
+    );
+    format!("SELECT profile_id FROM ({paths}) AS path WHERE profile_id IS NOT NULL")
 }
 
 /// Whether the user holds a role with this profile in any organization.
 pub fn has_profile(db: &mut Db, user: Id, profile: Id) -> Result<bool> {
-    static SQL: LazyLock<Sql> = LazyLock::new(|| {
-        let held = held_profiles("m.user_id = ?1");
-        Sql::reusable(&format!("SELECT EXISTS (SELECT 1 FROM ({held}) h WHERE profile_id = ?2)"))
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        format!("SELECT EXISTS ({} AND profile_id = :profile)", held_profiles(dialect, "member.user_id = :user"))
     });
-    Ok(db.first(SQL.with::<Bool>(&[user.into(), profile.into()]))?.unwrap_or(false))
+    let values = [("user", user.into()), ("profile", profile.into())];
+    Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&values))?.unwrap_or(false))
 }
 
 /// Whether the database can store anything.
 pub fn ping_writing(db: &mut Db) -> Result<()> {
-    let upsert = "ON CONFLICT (name) DO UPDATE SET created_at = excluded.created_at";
-    db.transaction(true, |db| {
-        db.script(&format!("INSERT INTO milestones VALUES ('write probe', {}) {upsert}", super::now()))
-    })
+    let now = milestones::created_at.eq(super::now());
+    let probe = diesel::insert_into(milestones::table).values((milestones::name.eq("write probe"), now));
+    db.transaction(true, |db| db.execute(probe.on_conflict(milestones::name).do_update().set(now)))?;
+    Ok(())
 }

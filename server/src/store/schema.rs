@@ -292,4 +292,21 @@ diesel::table! {
     }
 }
 
-diesel::allow_tables_to_appear_in_same_query!(user_tokens, users);
+diesel::allow_tables_to_appear_in_same_query!(
+    actions,
+    api_keys,
+    implications,
+    memberships,
+    organizations,
+    permission_closure,
+    permission_set_items,
+    permission_sets,
+    permissions,
+    profile_permissions,
+    profiles,
+    resources,
+    role_templates,
+    roles,
+    user_tokens,
+    users,
+);

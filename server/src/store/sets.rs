@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use diesel::{
+    dsl::{exists, not},
     prelude::*,
-    sql_types::{BigInt, Text},
+    sql_types::BigInt,
 };
 use grantbook_shared::{Code, Result};
 use sha2::{Digest, Sha256};
@@ -12,8 +13,8 @@ use sha2::{Digest, Sha256};
 use super::{
     Db, Id, Time, lock,
     rows::PermissionSet,
-    schema::{permission_set_items, permission_sets, profile_permissions},
-    sql::{self, Sql},
+    schema::{permission_set_items, permission_sets, permissions, profile_permissions, role_templates, roles},
+    sql::Sql,
 };
 
 /// Permission ids by key.
@@ -25,12 +26,12 @@ pub fn intern(db: &mut Db, permissions: &Permissions, now: Time) -> Result<Id> {
     let keys: Vec<&str> = permissions.keys().map(String::as_str).collect();
     let hash = hex::encode(Sha256::digest(keys.join(",")));
     let hold = if db.is_postgres() { " FOR KEY SHARE" } else { "" };
-    let find = Sql::reusable(&format!("SELECT id FROM permission_sets WHERE hash = ?1{hold}"));
+    let find = Sql::prepared(db.dialect(), &format!("SELECT id FROM permission_sets WHERE hash = :hash{hold}"));
     let row = PermissionSet { id: 0, hash, size: permissions.len() as i64, created_at: now };
     let mut ours = false;
     // Another tenant may store the same set, and a sweep remove it again, between any two of these statements.
     for _ in 0..8 {
-        if let Some(id) = db.first::<Id, _>(find.with::<BigInt>(&[row.hash.as_str().into()]))? {
+        if let Some(id) = db.first::<Id, _>(find.with::<BigInt>(&[("hash", row.hash.as_str().into())]))? {
             if ours {
                 insert_items(db, id, permissions)?;
             }
@@ -51,25 +52,23 @@ struct Item {
 fn insert_items(db: &mut Db, permission_set_id: Id, permissions: &Permissions) -> Result<()> {
     let items: Vec<Item> =
         permissions.values().map(|&permission_id| Item { permission_set_id, permission_id }).collect();
-    for chunk in items.chunks(sql::INSERT_CHUNK) {
-        db.execute(diesel::insert_into(permission_set_items::table).values(chunk))?;
-    }
-    Ok(())
+    db.execute_in_chunks(&items, |items| diesel::insert_into(permission_set_items::table).values(items))
 }
 
 pub fn items(db: &mut Db, set: Id) -> Result<Permissions> {
-    listed(db, "permission_set_items", "permission_set_id", set)
+    let query = permission_set_items::table
+        .inner_join(permissions::table.on(permissions::id.eq(permission_set_items::permission_id)))
+        .filter(permission_set_items::permission_set_id.eq(set))
+        .select((permissions::key, permissions::id));
+    Ok(db.load::<(String, Id), _>(query)?.into_iter().collect())
 }
 
 pub fn allowed_by(db: &mut Db, profile: Id) -> Result<Permissions> {
-    listed(db, "profile_permissions", "profile_id", profile)
-}
-
-fn listed(db: &mut Db, table: &str, owner: &str, id: Id) -> Result<Permissions> {
-    let statement = Sql::reusable(&format!(
-        "SELECT p.key, p.id FROM {table} l JOIN permissions p ON p.id = l.permission_id WHERE l.{owner} = ?1"
-    ));
-    Ok(db.load::<(String, Id), _>(statement.with::<(Text, BigInt)>(&[id.into()]))?.into_iter().collect())
+    let query = profile_permissions::table
+        .inner_join(permissions::table.on(permissions::id.eq(profile_permissions::permission_id)))
+        .filter(profile_permissions::profile_id.eq(profile))
+        .select((permissions::key, permissions::id));
+    Ok(db.load::<(String, Id), _>(query)?.into_iter().collect())
 }
 
 #[derive(Insertable)]
@@ -83,19 +82,23 @@ struct Allowance {
 pub fn allow(db: &mut Db, profile_id: Id, permissions: &Permissions) -> Result<()> {
     db.execute(diesel::delete(profile_permissions::table.filter(profile_permissions::profile_id.eq(profile_id))))?;
     let rows: Vec<_> = permissions.values().map(|&permission_id| Allowance { profile_id, permission_id }).collect();
-    for chunk in rows.chunks(sql::INSERT_CHUNK) {
-        db.execute(diesel::insert_into(profile_permissions::table).values(chunk))?;
-    }
-    Ok(())
+    db.execute_in_chunks(&rows, |rows| diesel::insert_into(profile_permissions::table).values(rows))
 }
 
-const UNUSED: &str = "NOT EXISTS (SELECT 1 FROM roles r WHERE r.permission_set_id = permission_sets.id) \
-    AND NOT EXISTS (SELECT 1 FROM role_templates t WHERE t.permission_set_id = permission_sets.id)";
+/// That no role and no template has the set.
+#[diesel::dsl::auto_type(no_type_alias)]
+fn is_unused() -> _ {
+    not(exists(roles::table.filter(roles::permission_set_id.eq(permission_sets::id))))
+        .and(not(exists(role_templates::table.filter(role_templates::permission_set_id.eq(permission_sets::id)))))
+}
 
 /// The sets that nothing uses: among `candidates`, or among all.
 fn unused(db: &mut Db, candidates: Option<&[Id]>) -> Result<Vec<Id>> {
-    let among = candidates.map(|ids| format!(" AND id IN ({})", sql::numbers(ids))).unwrap_or_default();
-    db.load(Sql::once(&format!("SELECT id FROM permission_sets WHERE {UNUSED}{among}")).with::<BigInt>(&[]))
+    let all = || permission_sets::table.filter(is_unused()).select(permission_sets::id);
+    match candidates {
+        Some(candidates) => db.load_in_chunks(candidates, |ids| all().filter(permission_sets::id.eq_any(ids))),
+        None => db.load(all()),
+    }
 }
 
 /// Deletes the sets that nothing uses. It runs after the change that released them has committed: two tenants
@@ -106,7 +109,7 @@ pub fn sweep(db: &mut Db, candidates: Option<&[Id]>) -> Result<()> {
         db.transaction(true, |db| {
             lock::share_instance(db)?;
             lock::permission_set(db, id)?;
-            db.script(&format!("DELETE FROM permission_sets WHERE id = {id} AND {UNUSED}"))
+            db.execute(diesel::delete(permission_sets::table.find(id).filter(is_unused())))
         })?;
     }
     Ok(())
@@ -123,20 +126,24 @@ pub struct Sharing {
 
 /// Counts over one organization's roles, or over all roles and templates and every stored set.
 pub fn sharing(db: &mut Db, organization: Option<super::OrgId>) -> Result<Sharing> {
-    let (users, stored) = match organization {
-        Some(id) => (
-            format!("SELECT permission_set_id FROM roles WHERE organization_id = {id}"),
-            "WHERE id IN (SELECT permission_set_id FROM uses)",
+    let (uses, is_counted) = match organization {
+        Some(_) => (
+            "SELECT permission_set_id FROM roles WHERE organization_id = :organization",
+            "id IN (SELECT permission_set_id FROM uses)",
         ),
-        None => {
-            ("SELECT permission_set_id FROM roles UNION ALL SELECT permission_set_id FROM role_templates".into(), "")
-        }
+        None => ("SELECT permission_set_id FROM roles UNION ALL SELECT permission_set_id FROM role_templates", "TRUE"),
     };
-    let statement = Sql::once(&format!(
-        "WITH uses AS ({users}) SELECT (SELECT COUNT(*) FROM uses), COUNT(*), CAST(COALESCE(SUM(size), 0) AS BIGINT), \
-         (SELECT CAST(COALESCE(SUM(s.size), 0) AS BIGINT) FROM uses JOIN permission_sets s ON s.id = permission_set_id) \
-         FROM permission_sets {stored}"
-    ));
-    let counts = db.first(statement.with::<(BigInt, BigInt, BigInt, BigInt)>(&[]))?;
+    let text = format!(
+        "WITH uses AS ({uses})
+         SELECT
+           (SELECT COUNT(*) FROM uses) AS roles,
+           COUNT(*) AS sets,
+           CAST(COALESCE(SUM(size), 0) AS BIGINT) AS stored_items,
+           (SELECT CAST(COALESCE(SUM(used.size), 0) AS BIGINT)
+            FROM uses JOIN permission_sets AS used ON used.id = uses.permission_set_id) AS items_without_sharing
+         FROM permission_sets WHERE {is_counted}"
+    );
+    let values = [("organization", organization.map(|id| id.0).into())];
+    let counts = db.first(Sql::once(db.dialect(), &text).with::<(BigInt, BigInt, BigInt, BigInt)>(&values))?;
     counts.ok_or_else(|| super::failure::Fault::Other.refusal())
 }

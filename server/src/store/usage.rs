@@ -1,64 +1,70 @@
 //! What refers to what: the rows that a change must visit or refuse to orphan.
 
 use diesel::{
+    dsl::{exists, not},
     prelude::*,
-    sql_types::{BigInt, Bool, Nullable, Text},
+    sql_types::{BigInt, Nullable, Text},
 };
 use grantbook_shared::{Privilege, Result};
 
 use super::{
     Db, Id, OrgId,
-    rows::{DirectGrant, Member, Permission, Profile, Project, Role, RoleTemplate},
+    rows::{DirectGrant, Member, Permission, Profile, Project, Role, RoleTemplate, Row, distinct},
     schema::*,
-    sql::{self, Sql},
+    sql::Sql,
 };
 
-fn among(column: &str, query: String) -> diesel::expression::SqlLiteral<Bool> {
-    diesel::dsl::sql(&format!("{column} IN ({query})"))
-}
-
-fn sets_listing(permissions: &[Id]) -> diesel::expression::SqlLiteral<Bool> {
-    let ids = sql::numbers(permissions);
-    among(
-        "permission_set_id",
-        format!("SELECT permission_set_id FROM permission_set_items WHERE permission_id IN ({ids})"),
-    )
+/// The ids of the sets that list one of `permissions`.
+fn sets_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<Id>> {
+    use permission_set_items::{permission_id, permission_set_id, table};
+    let sets =
+        db.load_in_chunks(permissions, |ids| table.filter(permission_id.eq_any(ids)).select(permission_set_id))?;
+    Ok(distinct(sets))
 }
 
 pub fn roles_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<Role>> {
-    db.load(roles::table.filter(sets_listing(permissions)).order((roles::organization_id, roles::id)))
+    let sets = sets_listing(db, permissions)?;
+    db.load_in_chunks(&sets, |ids| roles::table.filter(roles::permission_set_id.eq_any(ids))).map(by_key)
 }
 
 pub fn templates_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<RoleTemplate>> {
-    db.load(role_templates::table.filter(sets_listing(permissions)).order(role_templates::id))
+    let sets = sets_listing(db, permissions)?;
+    db.load_in_chunks(&sets, |ids| role_templates::table.filter(role_templates::permission_set_id.eq_any(ids)))
+        .map(by_key)
 }
 
 pub fn profiles_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<Profile>> {
-    let listing =
-        format!("SELECT profile_id FROM profile_permissions WHERE permission_id IN ({})", sql::numbers(permissions));
-    db.load(profiles::table.filter(among("id", listing)).order(profiles::id))
+    use profile_permissions::{permission_id, profile_id, table};
+    let query =
+        |ids| profiles::table.filter(profiles::id.eq_any(table.filter(permission_id.eq_any(ids)).select(profile_id)));
+    db.load_in_chunks(permissions, query).map(by_key)
 }
 
 pub fn grants_of(db: &mut Db, permissions: &[Id]) -> Result<Vec<DirectGrant>> {
-    let order = (direct_grants::organization_id, direct_grants::id);
-    db.load(direct_grants::table.filter(among("permission_id", sql::numbers(permissions))).order(order))
+    db.load_in_chunks(permissions, |ids| direct_grants::table.filter(direct_grants::permission_id.eq_any(ids)))
+        .map(by_key)
+}
+
+/// The rows in the order of their keys, each once.
+fn by_key<R: Row>(mut rows: Vec<R>) -> Vec<R> {
+    rows.sort_by_key(Row::key);
+    rows.dedup_by_key(|row| row.key());
+    rows
 }
 
 /// Deletes the sets that list one of `permissions`, which no role or template may still use.
 pub fn delete_sets_listing(db: &mut Db, permissions: &[Id]) -> Result<()> {
-    let listing = format!(
-        "SELECT permission_set_id FROM permission_set_items WHERE permission_id IN ({})",
-        sql::numbers(permissions)
-    );
-    db.execute(diesel::delete(permission_sets::table.filter(among("id", listing)))).map(drop)
+    let sets = sets_listing(db, permissions)?;
+    db.execute_in_chunks(&sets, |ids| diesel::delete(permission_sets::table.filter(permission_sets::id.eq_any(ids))))
 }
 
 /// Deletes the resources and actions that no permission has.
 pub fn delete_unused_words(db: &mut Db) -> Result<()> {
-    db.script(
-        "DELETE FROM resources WHERE NOT EXISTS (SELECT 1 FROM permissions p WHERE p.resource_id = resources.id); \
-         DELETE FROM actions WHERE NOT EXISTS (SELECT 1 FROM permissions p WHERE p.action_id = actions.id)",
-    )
+    let has_resource = exists(permissions::table.filter(permissions::resource_id.eq(resources::id)));
+    db.execute(diesel::delete(resources::table.filter(not(has_resource))))?;
+    let has_action = exists(permissions::table.filter(permissions::action_id.eq(actions::id)));
+    db.execute(diesel::delete(actions::table.filter(not(has_action))))?;
+    Ok(())
 }
 
 pub fn permissions_on(db: &mut Db, resource: Id) -> Result<Vec<Permission>> {
@@ -71,9 +77,8 @@ pub fn permissions_to(db: &mut Db, action: Id) -> Result<Vec<Permission>> {
 
 /// Each module with its number of permissions, by name, and last the permissions that have none.
 pub fn modules(db: &mut Db) -> Result<Vec<(Option<String>, i64)>> {
-    let statement =
-        Sql::reusable("SELECT module, COUNT(*) FROM permissions GROUP BY module ORDER BY module NULLS LAST");
-    db.load(statement.with::<(Nullable<Text>, BigInt)>(&[]))
+    let text = "SELECT module, COUNT(*) FROM permissions GROUP BY module ORDER BY module NULLS LAST";
+    db.load(Sql::prepared(db.dialect(), text).query::<(Nullable<Text>, BigInt)>())
 }
 
 pub fn roles_under(db: &mut Db, profile: Id) -> Result<Vec<Role>> {
@@ -89,22 +94,21 @@ pub fn roles_from(db: &mut Db, template: Id) -> Result<Vec<Role>> {
 }
 
 pub fn projects_in(db: &mut Db, organizations: &[OrgId]) -> Result<Vec<Project>> {
-    db.load(projects::table.filter(among("organization_id", sql::numbers(organizations))))
+    db.load_in_chunks(organizations, |ids| projects::table.filter(projects::organization_id.eq_any(ids)))
 }
 
 pub fn memberships_of(db: &mut Db, users: &[Id]) -> Result<Vec<Member>> {
-    let order = (memberships::organization_id, memberships::user_id);
-    db.load(memberships::table.filter(among("user_id", sql::numbers(users))).order(order))
+    db.load_in_chunks(users, |ids| memberships::table.filter(memberships::user_id.eq_any(ids))).map(by_key)
 }
 
 /// Whether there is no organization, user, profile, template or application permission.
 pub fn is_empty(db: &mut Db) -> Result<bool> {
-    let statement = Sql::once(&format!(
-        "SELECT NOT EXISTS (SELECT 1 FROM organizations UNION ALL SELECT 1 FROM users UNION ALL SELECT 1 FROM profiles \
-         UNION ALL SELECT 1 FROM role_templates UNION ALL SELECT 1 FROM permissions WHERE id > {})",
-        Privilege::ALL.len()
-    ));
-    Ok(db.first(statement.with::<Bool>(&[]))?.unwrap_or(false))
+    let has_anything = exists(organizations::table.select(organizations::id))
+        .or(exists(users::table.select(users::id)))
+        .or(exists(profiles::table.select(profiles::id)))
+        .or(exists(role_templates::table.select(role_templates::id)))
+        .or(exists(permissions::table.filter(permissions::id.gt(Privilege::ALL.len() as Id))));
+    Ok(db.first(diesel::select(not(has_anything)))?.unwrap_or(false))
 }
 
 /// Lets PostgreSQL plan for the rows that an import brought, without waiting for its background analysis.

@@ -19,20 +19,20 @@ macro_rules! row {
 /// Implements [`Row`] and [`Stored`] for a table that is keyed by `id` alone, or by organization and `$id`.
 macro_rules! stored {
     ($name:ident in $table:ident, global, |$row:ident| $key:expr) => {
-        stored!(@ $name, $table, |$row| $key, |keys| $table::id.eq_any(keys.iter().map(|key| key.id)));
+        stored!(@ $name, $table, |$row| $key, |keys, _| $table::id.eq_any(keys.iter().map(|key| key.id)));
     };
     ($name:ident in $table:ident, global, shown as $public:ident) => {
-        stored!(@ $name, $table, |row| RowKey::global(row.id), |keys| $table::id.eq_any(keys.iter().map(|key| key.id)); $public);
+        stored!(@ $name, $table, |row| RowKey::global(row.id), |keys, _| $table::id.eq_any(keys.iter().map(|key| key.id)); $public);
     };
     ($name:ident in $table:ident, global) => {
         stored!($name in $table, global, |row| RowKey::global(row.id));
     };
     ($name:ident in $table:ident, by $id:ident $(, reborn at $born:ident)?) => {
-        stored!(@ $name, $table, |row| RowKey::new(row.organization_id, row.$id), |keys| {
-            diesel::dsl::sql::<diesel::sql_types::Bool>(&sql::among(["organization_id", stringify!($id)], keys))
+        stored!(@ $name, $table, |row| RowKey::new(row.organization_id, row.$id), |keys, dialect| {
+            sql::Among::new(dialect, stringify!($id), keys)
         } $(, $born)?);
     };
-    (@ $name:ident, $table:ident, |$row:ident| $key:expr, |$keys:ident| $among:expr $(, $born:ident)? $(; $public:ident)?) => {
+    (@ $name:ident, $table:ident, |$row:ident| $key:expr, |$keys:ident, $dialect:pat_param| $among:expr $(, $born:ident)? $(; $public:ident)?) => {
         impl Row for $name {
             const KIND: Kind = Kind::$name;
 
@@ -50,6 +50,7 @@ macro_rules! stored {
             })?
 
             fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
+                let $dialect = db.dialect();
                 let mut rows = Vec::with_capacity(keys.len());
                 for $keys in keys.chunks(sql::LIST_CHUNK) {
                     rows.extend(db.load::<Self, _>($table::table.filter($among))?);
@@ -60,7 +61,7 @@ macro_rules! stored {
 
         impl Stored for $name {
             fn insert(db: &mut Db, rows: &[Self]) -> Result<()> {
-                for chunk in rows.chunks(sql::INSERT_CHUNK) {
+                for chunk in rows.chunks(sql::WRITE_CHUNK) {
                     db.execute(diesel::insert_into($table::table).values(chunk))?;
                 }
                 Ok(())
@@ -71,6 +72,7 @@ macro_rules! stored {
             }
 
             fn delete(db: &mut Db, keys: &[RowKey]) -> Result<()> {
+                let $dialect = db.dialect();
                 for $keys in keys.chunks(sql::LIST_CHUNK) {
                     db.execute(diesel::delete($table::table.filter($among)))?;
                 }
@@ -84,6 +86,8 @@ macro_rules! stored {
 macro_rules! named {
     ($name:ident in $table:ident by $column:ident, $comparison:ident $(, within $organization:ident)?) => {
         impl Named for $name {
+            const HAS_NAME: &str = concat!("item.", stringify!($column), " = :name");
+
             fn comparable(name: &str) -> std::borrow::Cow<'_, str> {
                 super::$comparison(name)
             }
@@ -128,9 +132,10 @@ mod account;
 mod catalog;
 mod index;
 mod kind;
+mod listed;
 mod tenant;
 
-pub use self::{account::*, catalog::*, index::Index, kind::Kind, tenant::*};
+pub use self::{account::*, catalog::*, index::Index, kind::Kind, listed::*, tenant::*};
 
 /// A row that can be found by its key.
 pub trait Row: Clone + Send + Sync + 'static {
@@ -177,6 +182,9 @@ pub trait Edited: Stored + PartialEq {
 
 /// A row with a unique name. Global tables ignore `organization`.
 pub trait Named: Row {
+    /// A condition for lists: the row `item` has the name `:name`.
+    const HAS_NAME: &str;
+
     /// The form in which names of this kind are compared.
     fn comparable(name: &str) -> Cow<'_, str>;
 

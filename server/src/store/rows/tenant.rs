@@ -53,6 +53,8 @@ edited!(Member, |row| {
 });
 
 impl Named for Member {
+    const HAS_NAME: &str = "item.user_id = (SELECT id FROM users WHERE key = :name)";
+
     fn comparable(name: &str) -> std::borrow::Cow<'_, str> {
         exact(name)
     }

@@ -1,0 +1,80 @@
+//! The lists that the access rule decides.
+
+use crate::store::{
+    Id, OrgId, RowKey,
+    listing::{Listing, Parent},
+    questions,
+    rows::*,
+    rule::{Paths, Scope, Target},
+};
+
+/// The members who have a permission. A page of a large organization costs only the members that it passes.
+pub fn holders(
+    organization: OrgId,
+    is_large: bool,
+    permission: Id,
+    project: Option<Id>,
+    any_profile: bool,
+) -> Listing<Member> {
+    let scope = if project.is_some() { Scope::Project(":project") } else { Scope::Organization };
+    let paths = Paths { any_profile, ..Paths::new(":organization", Target::Permission(":permission"), scope) };
+    let members = Listing { order: Order::Number("item.user_id"), ..Listing::of_organization() }
+        .with("organization", organization)
+        .with("permission", permission)
+        .with("project", project);
+    if is_large {
+        // The plan that PostgreSQL keeps is made for the average tenant, so this one is planned each time.
+        return members.filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)));
+    }
+    Listing { stays_prepared: true, ..members }
+        .filter_by_dialect(move |dialect| format!("item.user_id IN (\n{})", paths.holders(dialect)))
+}
+
+/// The members who have any permission on a project.
+pub fn members_reaching_project() -> Listing<Member> {
+    let paths = Paths::new("parent.organization_id", Target::EachPermission, Scope::Project("parent.id"));
+    Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" })
+        .through("projects AS parent")
+        .filter("item.organization_id = parent.organization_id")
+        .filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)))
+}
+
+pub fn owners() -> Listing<Member> {
+    Listing::of_organization()
+        .filter_by_dialect(|dialect| for_user("item.user_id", &questions::owns(dialect, "item.organization_id")))
+}
+
+/// The projects of an organization on which a user has a permission.
+pub fn accessible_projects(user: Id, permission: Id) -> Listing<Project> {
+    let paths = Paths::new("item.organization_id", Target::Permission(":permission"), Scope::Project("item.id"));
+    Listing::of_organization()
+        .filter_by_dialect(move |dialect| for_user(":user", &paths.exist(dialect)))
+        .with("user", user)
+        .with("permission", permission)
+}
+
+/// The organizations in which a user has a permission: organization-wide, or else in any scope.
+pub fn accessible_organizations(user: Id, permission: Id, any_scope: bool) -> Listing<Organization> {
+    let scope = if any_scope { Scope::Anywhere } else { Scope::Organization };
+    let paths = Paths::new("item.id", Target::Permission(":permission"), scope);
+    Listing::all()
+        .through("memberships AS member")
+        .filter("member.user_id = :user AND item.id = member.organization_id")
+        .filter_by_dialect(move |dialect| for_user("member.user_id", &paths.exist(dialect)))
+        .with("user", user)
+        .with("permission", permission)
+}
+
+/// The permissions that a member has in one scope.
+pub fn effective_permissions(member: RowKey, project: Option<Id>) -> Listing<Permission> {
+    Listing::all()
+        .filter_by_dialect(|dialect| format!("item.id IN ({})", questions::permissions_of_user(dialect)))
+        .with("organization", member.organization)
+        .with("user", member.id)
+        .with("project", project)
+}
+
+/// Asks a condition on `account` about the user whose id is the SQL expression `id`.
+fn for_user(id: &str, condition: &str) -> String {
+    format!("(SELECT {condition} FROM users AS account WHERE account.id = {id})")
+}

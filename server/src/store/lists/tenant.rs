@@ -1,0 +1,86 @@
+//! The lists that hang from a member, a team, a project, a role or a user.
+
+use crate::store::{
+    listing::{Listing, Parent, Visibility},
+    questions,
+    rows::*,
+    rule::{Paths, Scope, Target},
+};
+
+const MEMBERSHIP: Parent = Parent::Tenant { organization: "parent.organization_id", id: "parent.user_id" };
+
+pub fn by_member<R: Listed>() -> Listing<R> {
+    Listing::by("item.user_id").shown(Visibility::AlsoTheUser)
+}
+
+pub fn by_team() -> Listing<TeamRoleAssignment> {
+    Listing::by("item.team_id")
+}
+
+pub fn by_project<R: Listed>() -> Listing<R> {
+    Listing::by("item.project_id")
+}
+
+pub fn by_role() -> Listing<RoleAssignment> {
+    Listing::by("item.role_id")
+}
+
+pub fn teams_of_member() -> Listing<Team> {
+    Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.user_id" })
+        .through("team_members AS link")
+        .filter("item.organization_id = link.organization_id AND item.id = link.team_id")
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn members_of_team() -> Listing<Member> {
+    Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.team_id" })
+        .through("team_members AS link")
+        .filter("item.organization_id = link.organization_id AND item.user_id = link.user_id")
+}
+
+pub fn team_roles_of_member() -> Listing<TeamRoleAssignment> {
+    Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.user_id" })
+        .through("team_members AS link")
+        .filter("item.organization_id = link.organization_id AND item.team_id = link.team_id")
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn roles_of_member() -> Listing<Role> {
+    let counting = Paths::new("parent.organization_id", Target::Source, Scope::Anywhere);
+    let held = Paths { any_profile: true, any_user: true, ..counting };
+    Listing::under(MEMBERSHIP)
+        .through("memberships AS parent")
+        .filter("item.organization_id = parent.organization_id")
+        .filter_by_dialect(move |dialect| {
+            let paths = held.of_users(dialect, "users AS account", "account.id = parent.user_id");
+            format!("item.id IN (SELECT role_id FROM ({paths}) AS path)")
+        })
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn profiles_of_member() -> Listing<Profile> {
+    let is_parent = "member.organization_id = parent.organization_id AND member.user_id = parent.user_id";
+    Listing::under(MEMBERSHIP)
+        .through("memberships AS parent")
+        .filter_by_dialect(|dialect| format!("item.id IN ({})", questions::held_profiles(dialect, is_parent)))
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn permissions_of_role() -> Listing<Permission> {
+    Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" })
+        .through("roles AS parent CROSS JOIN permission_set_items AS listed")
+        .filter("listed.permission_set_id = parent.permission_set_id AND item.id = listed.permission_id")
+}
+
+pub fn memberships_of_user() -> Listing<Member> {
+    let memberships = Listing::under(Parent::Global { id: "item.user_id" }).shown(Visibility::AlsoTheUser);
+    Listing { order: Order::Number("item.organization_id"), ..memberships }
+}
+
+pub fn profiles_of_user() -> Listing<Profile> {
+    let is_parent = "member.user_id = parent.id";
+    Listing::under(Parent::Global { id: "parent.id" })
+        .through("users AS parent")
+        .filter_by_dialect(|dialect| format!("item.id IN ({})", questions::held_profiles(dialect, is_parent)))
+        .shown(Visibility::OnlyTheUser)
+}

@@ -1,0 +1,169 @@
+//! The rule's conditions as queries. They differ in where they start, and so in the order of their tables.
+
+use super::{
+    Condition, Paths,
+    Table::{self, *},
+    Target, Way,
+};
+use crate::store::sql::Dialect;
+
+const NO_ID: &str = "CAST(NULL AS BIGINT)";
+
+impl Paths {
+    /// A condition: the row `account` of the enclosing query has such a path.
+    pub fn exist(self, dialect: Dialect) -> String {
+        let paths = union(|way| format!("SELECT 1\n{}", self.join(dialect, way, None, self.tables_from_user(way))));
+        format!("EXISTS (\n{})", indent(&paths))
+    }
+
+    /// A query for the paths of each `account` that the tables in `from` and the condition `filter` give.
+    pub fn of_users(self, dialect: Dialect, from: &str, filter: &str) -> String {
+        union(|way| {
+            let joined = self.join(dialect, way, Some(from), self.tables_from_user(way));
+            format!("SELECT {}\n{joined}\n  AND {filter}", self.columns(way))
+        })
+    }
+
+    /// The same query for all users, which starts from the permission and so suits one that few hold. A condition on
+    /// its rows reaches the tables.
+    pub fn of_everyone(self, dialect: Dialect) -> String {
+        union(|way| {
+            let tables: &[Table] = match way {
+                Way::OwnRole => &[Closure, Listed, Role, Source, Account],
+                Way::TeamRole => &[Closure, Listed, Role, Source, TeamMember, Account],
+                Way::DirectGrant => &[Closure, Source, Account],
+            };
+            let from: Vec<String> = tables.iter().map(|table| table.with_alias(way)).collect();
+            let joined = self.join(dialect, way, Some(&from.join("\nCROSS JOIN ")), &[]);
+            format!("SELECT {}\n{joined}", self.columns(way))
+        })
+    }
+
+    /// A query for the ids of those who have such a path to one permission. It reads all of the organization's
+    /// assignments, which in a small one is quicker than asking about each member.
+    pub fn holders(self, dialect: Dialect) -> String {
+        union(|way| {
+            let tables: &[Table] = match way {
+                Way::OwnRole => &[Source, Role, Closure, Listed, Account],
+                Way::TeamRole => &[Source, Role, Closure, Listed, TeamMember, Account],
+                Way::DirectGrant => &[Closure, Source, Account],
+            };
+            format!("SELECT account.id\n{}", self.join(dialect, way, None, tables))
+        })
+    }
+
+    /// The tables from a known user on. A known permission is looked for by index, so that the cost does not grow with
+    /// the size of a role or with the number of a user's grants.
+    fn tables_from_user(self, way: Way) -> &'static [Table] {
+        match (self.target, way) {
+            (Target::Permission(_), Way::OwnRole) => &[Source, Role, Closure, Listed],
+            (Target::Permission(_), Way::TeamRole) => &[TeamMember, Source, Role, Closure, Listed],
+            (Target::Permission(_), Way::DirectGrant) => &[Closure, Source],
+            (Target::EachPermission, Way::OwnRole) => &[Source, Role, Listed, Closure],
+            (Target::EachPermission, Way::TeamRole) => &[TeamMember, Source, Role, Listed, Closure],
+            (Target::EachPermission, Way::DirectGrant) => &[Source, Closure],
+            (Target::Source, Way::OwnRole) => &[Source, Role],
+            (Target::Source, Way::TeamRole) => &[TeamMember, Source, Role],
+            (Target::Source, Way::DirectGrant) => &[Source],
+        }
+    }
+
+    /// A `FROM` and a `WHERE` clause. After `start`, or else the first of `tables`, each table is looked into by the
+    /// conditions for which it is the last to arrive.
+    fn join(self, dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table]) -> String {
+        let name = |table: Table| {
+            // Unless it is told, SQLite at times reads all of a tenant's rows to find those of one user.
+            if dialect == Dialect::Sqlite && table == Source && !tables.contains(&Account) {
+                return format!("{} INDEXED BY {}", table.with_alias(way), way.index_from_user());
+            }
+            table.with_alias(way)
+        };
+        let (start, later) = match (start, tables) {
+            (None, [first, later @ ..]) => (name(*first), later),
+            _ => (start.unwrap_or_default().to_owned(), tables),
+        };
+        let conditions = self.conditions(way);
+        let last_table = |condition: &Condition| later.iter().copied().rfind(|table| condition.tables.contains(table));
+        let completed_by = |table: Option<Table>| {
+            let own = conditions.iter().filter(|condition| last_table(condition) == table);
+            let own: Vec<&str> = own.map(|condition| condition.sql.as_str()).collect();
+            if own.is_empty() { "TRUE".to_owned() } else { own.join("\n  AND ") }
+        };
+        let mut text = format!("FROM {start}\n");
+        for &table in later {
+            text += &dialect.look_up(&name(table), table.alias(), &completed_by(Some(table)));
+            text += "\n";
+        }
+        text + "WHERE " + &completed_by(None)
+    }
+
+    /// `listed_id` is the permission that the role or grant names, and `permission_id` the one that it leads to.
+    fn columns(self, way: Way) -> String {
+        let team = if way == Way::TeamRole { "source.team_id" } else { NO_ID };
+        let of_role = |column| if way == Way::DirectGrant { NO_ID } else { column };
+        let (listed, permission) = match (self.target, way) {
+            (Target::Source, Way::DirectGrant) => ("source.permission_id", NO_ID),
+            (Target::Source, _) => (NO_ID, NO_ID),
+            _ => ("closure.permission_id", "closure.implied_id"),
+        };
+        format!(
+            "source.organization_id AS organization_id, account.id AS user_id, source.id AS row_id,\n  \
+             source.project_id AS project_id, {team} AS team_id, {} AS role_id,\n  \
+             {} AS profile_id, {} AS permission_set_id,\n  \
+             {listed} AS listed_id, {permission} AS permission_id",
+            of_role("role.id"),
+            of_role("role.profile_id"),
+            of_role("role.permission_set_id"),
+        )
+    }
+}
+
+impl Table {
+    fn alias(self) -> &'static str {
+        match self {
+            Account => "account",
+            TeamMember => "team_member",
+            Source => "source",
+            Role => "role",
+            Listed => "listed",
+            Closure => "closure",
+        }
+    }
+
+    fn with_alias(self, way: Way) -> String {
+        let table = match (self, way) {
+            (Account, _) => "users",
+            (TeamMember, _) => "team_members",
+            (Source, Way::OwnRole) => "user_role_assignments",
+            (Source, Way::TeamRole) => "team_role_assignments",
+            (Source, Way::DirectGrant) => "direct_grants",
+            (Role, _) => "roles",
+            (Listed, _) => "permission_set_items",
+            (Closure, _) => "permission_closure",
+        };
+        format!("{table} AS {}", self.alias())
+    }
+}
+
+impl Way {
+    fn index_from_user(self) -> &'static str {
+        match self {
+            Self::OwnRole => "user_role_assignments_by_user",
+            Self::TeamRole => "team_role_assignments_by_team",
+            Self::DirectGrant => "direct_grants_by_user",
+        }
+    }
+}
+
+fn union(select: impl Fn(Way) -> String) -> String {
+    format!(
+        "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}\nUNION ALL\n-- A direct grant\n{}\n",
+        select(Way::OwnRole),
+        select(Way::TeamRole),
+        select(Way::DirectGrant)
+    )
+}
+
+fn indent(text: &str) -> String {
+    text.lines().map(|line| format!("  {line}\n")).collect()
+}

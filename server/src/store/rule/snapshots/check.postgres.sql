@@ -1,0 +1,58 @@
+SELECT COALESCE(string_agg(CASE WHEN (
+SELECT EXISTS (
+  -- A role of their own
+  SELECT 1
+  FROM user_role_assignments AS source
+  CROSS JOIN LATERAL (SELECT * FROM roles AS role WHERE role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id) OFFSET 0) role
+  CROSS JOIN LATERAL (SELECT * FROM permission_closure AS closure WHERE closure.implied_id = permission.id OFFSET 0) closure
+  CROSS JOIN LATERAL (SELECT * FROM permission_set_items AS listed WHERE listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id OFFSET 0) listed
+  WHERE source.user_id = account.id
+    AND account.active
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+  UNION ALL
+  -- A role of their team
+  SELECT 1
+  FROM team_members AS team_member
+  CROSS JOIN LATERAL (SELECT * FROM team_role_assignments AS source WHERE source.organization_id = team_member.organization_id
+    AND source.team_id = team_member.team_id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id) OFFSET 0) source
+  CROSS JOIN LATERAL (SELECT * FROM roles AS role WHERE role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id) OFFSET 0) role
+  CROSS JOIN LATERAL (SELECT * FROM permission_closure AS closure WHERE closure.implied_id = permission.id OFFSET 0) closure
+  CROSS JOIN LATERAL (SELECT * FROM permission_set_items AS listed WHERE listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id OFFSET 0) listed
+  WHERE team_member.user_id = account.id
+    AND account.active
+    AND team_member.organization_id = organization.id
+  UNION ALL
+  -- A direct grant
+  SELECT 1
+  FROM permission_closure AS closure
+  CROSS JOIN LATERAL (SELECT * FROM direct_grants AS source WHERE source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+    AND source.permission_id = closure.permission_id OFFSET 0) source
+  WHERE account.active
+    AND closure.implied_id = permission.id
+)
+FROM organizations AS organization
+CROSS JOIN users AS account
+CROSS JOIN permissions AS permission
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = asked.project
+WHERE organization.slug_folded = asked.organization
+  AND account.key = asked.who
+  AND permission.key = asked.permission
+  -- An unknown project is not the whole organization.
+  AND (asked.project IS NULL OR project.id IS NOT NULL)
+  -- A bound key asks only about its own organization.
+  AND (asked.bound IS NULL OR organization.id = asked.bound)
+) THEN 'y' ELSE 'n' END, '' ORDER BY asked.place), '')
+FROM ROWS FROM (json_to_recordset(CAST(:checks AS json))
+  AS (who text, organization text, permission text, project text, bound bigint, by_username boolean))
+WITH ORDINALITY AS asked (who, organization, permission, project, bound, by_username, place)

@@ -1,0 +1,53 @@
+SELECT EXISTS (
+  -- A role of their own
+  SELECT 1
+  FROM user_role_assignments AS source INDEXED BY user_role_assignments_by_user
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE source.user_id = account.id
+    AND account.active
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+  UNION ALL
+  -- A role of their team
+  SELECT 1
+  FROM team_members AS team_member
+  CROSS JOIN team_role_assignments AS source INDEXED BY team_role_assignments_by_team ON source.organization_id = team_member.organization_id
+    AND source.team_id = team_member.team_id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE team_member.user_id = account.id
+    AND account.active
+    AND team_member.organization_id = organization.id
+  UNION ALL
+  -- A direct grant
+  SELECT 1
+  FROM permission_closure AS closure
+  CROSS JOIN direct_grants AS source INDEXED BY direct_grants_by_user ON source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+    AND source.permission_id = closure.permission_id
+  WHERE account.active
+    AND closure.implied_id = permission.id
+)
+FROM organizations AS organization
+CROSS JOIN users AS account
+CROSS JOIN permissions AS permission
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = :project
+WHERE organization.slug_folded = :organization
+  AND account.key = :who
+  AND permission.key = :permission
+  -- An unknown project is not the whole organization.
+  AND (:project IS NULL OR project.id IS NOT NULL)
+  -- A bound key asks only about its own organization.
+  AND (:bound IS NULL OR organization.id = :bound)

@@ -1,0 +1,52 @@
+SELECT parent_organization, parent_id, CAST(sort AS TEXT) AS sort_text, organization_id, id
+FROM (
+SELECT item.organization_id AS parent_organization, item.organization_id AS parent_id,
+  item.user_id AS sort, item.organization_id AS organization_id, item.user_id AS id
+FROM memberships AS item
+WHERE item.organization_id = :parent
+  AND item.user_id IN (
+-- A role of their own
+SELECT account.id
+FROM user_role_assignments AS source
+CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+  AND role.id = source.role_id
+CROSS JOIN permission_closure AS closure ON closure.implied_id = :permission
+CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+  AND listed.permission_id = closure.permission_id
+CROSS JOIN users AS account ON source.user_id = account.id
+  AND account.active
+  AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+WHERE source.organization_id = :organization
+  AND COALESCE(source.project_id, 0) IN (0, :project)
+UNION ALL
+-- A role of their team
+SELECT account.id
+FROM team_role_assignments AS source
+CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+  AND role.id = source.role_id
+CROSS JOIN permission_closure AS closure ON closure.implied_id = :permission
+CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+  AND listed.permission_id = closure.permission_id
+CROSS JOIN team_members AS team_member ON source.organization_id = team_member.organization_id
+  AND source.team_id = team_member.team_id
+  AND team_member.organization_id = :organization
+CROSS JOIN users AS account ON team_member.user_id = account.id
+  AND account.active
+  AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+WHERE source.organization_id = :organization
+  AND COALESCE(source.project_id, 0) IN (0, :project)
+UNION ALL
+-- A direct grant
+SELECT account.id
+FROM permission_closure AS closure
+CROSS JOIN direct_grants AS source ON source.organization_id = :organization
+  AND COALESCE(source.project_id, 0) IN (0, :project)
+  AND source.permission_id = closure.permission_id
+CROSS JOIN users AS account ON source.user_id = account.id
+  AND account.active
+WHERE closure.implied_id = :permission
+)
+) AS list
+WHERE TRUE
+ORDER BY sort
+LIMIT :limit + 0

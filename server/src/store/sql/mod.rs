@@ -1,0 +1,65 @@
+//! Hand-written SQL, for what diesel's query builder cannot say.
+//!
+//! A statement is ordinary SQL with placeholders such as `:organization`. No value ever stands in its text. Where the
+//! two databases differ, the text is made by a function of the [`Dialect`].
+
+mod among;
+mod statement;
+mod values;
+
+pub use self::{
+    among::Among,
+    statement::{PerDialect, Sql},
+    values::{Bind, Values, storable},
+};
+
+/// How many values go into one list, and how many rows into one write. Both databases cap placeholders.
+pub const LIST_CHUNK: usize = 10_000;
+pub const WRITE_CHUNK: usize = 1_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+impl Dialect {
+    /// A condition: `text` has `part` in it.
+    pub fn contains(self, text: &str, part: &str) -> String {
+        match self {
+            Self::Sqlite => format!("instr({text}, {part}) > 0"),
+            Self::Postgres => format!("strpos({text}, {part}) > 0"),
+        }
+    }
+
+    /// Joins a table by looking into it once for each row so far. SQLite keeps the order of a `CROSS JOIN`. PostgreSQL
+    /// plans for the average tenant and role, and reads all of a large one, unless `OFFSET 0` keeps a subquery apart.
+    pub fn look_up(self, table: &str, alias: &str, conditions: &str) -> String {
+        match self {
+            Self::Sqlite => format!("CROSS JOIN {table} ON {conditions}"),
+            Self::Postgres => format!("CROSS JOIN LATERAL (SELECT * FROM {table} WHERE {conditions} OFFSET 0) {alias}"),
+        }
+    }
+
+    /// A query with the columns `organization_id` and `id`, and a row for each key that [`Bind::keys`] was given.
+    pub fn keys(self, placeholder: &str) -> String {
+        match self {
+            Self::Sqlite => format!(
+                "SELECT value ->> 'organization_id' AS organization_id, value ->> 'id' AS id \
+                 FROM json_each({placeholder}) AS given"
+            ),
+            Self::Postgres => format!(
+                "SELECT * FROM json_to_recordset(CAST({placeholder} AS json)) \
+                 AS given (organization_id bigint, id bigint)"
+            ),
+        }
+    }
+
+    /// A condition: `column` is one of the numbers of a [`Bind::List`].
+    pub fn is_one_of(self, column: &str, placeholder: &str) -> String {
+        match self {
+            Self::Sqlite => format!("{column} IN (SELECT value FROM json_each({placeholder}) AS given)"),
+            Self::Postgres => format!("{column} = ANY({placeholder})"),
+        }
+    }
+}
