@@ -6,10 +6,10 @@ use super::{Question, subject};
 use crate::{
     auth::{Caller, Credential},
     store::{
-        Db, OrgId,
+        Db,
         checks::{self, AuthorizedCheck},
         questions,
-        rows::{Named, Profile, User},
+        rows::{GlobalRow, Profile, User},
     },
 };
 
@@ -71,9 +71,7 @@ impl Question for ActingAs {
         if caller.bound().is_some() {
             return Err(Code::Forbidden.because("A user's profile spans tenants, so a bound key cannot ask about it."));
         }
-        let (Some(user), Some(profile)) =
-            (User::find(db, OrgId::INSTANCE, key)?, Profile::find(db, OrgId::INSTANCE, &self.profile)?)
-        else {
+        let (Some(user), Some(profile)) = (User::find(db, key)?, Profile::find(db, &self.profile)?) else {
             return Ok(false);
         };
         Ok(user.active

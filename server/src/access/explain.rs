@@ -10,9 +10,9 @@ use super::{
 use crate::{
     auth::Caller,
     store::{
-        Db, OrgId, RowKey,
+        Db, RowKey,
         questions::{self, PathScope},
-        rows::{Named, Permission, Row, User},
+        rows::{GlobalRow, Permission, Row, User},
     },
 };
 
@@ -43,7 +43,7 @@ impl Question for Explain {
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Explanation> {
         let denied = |denial| Ok(Explanation { denial: Some(denial), ..Explanation::default() });
         let subject = Subject::from(&self.0).resolve(db, caller)?;
-        let Some(permission) = Permission::find(db, OrgId::INSTANCE, &self.0.permission)? else {
+        let Some(permission) = Permission::find(db, &self.0.permission)? else {
             return denied(Denial::UnknownPermission);
         };
         let (member, project) = match subject {

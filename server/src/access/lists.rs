@@ -13,18 +13,12 @@ use super::{
 use crate::{
     auth::Caller,
     store::{
-        Db, Id, OrgId, RowKey,
-        listing::Listing,
-        lists,
+        Db, Id, OrgId, RowKey, lists,
         page::{self, Page, Window},
         questions::{self, PathScope},
-        rows::{Listed, Member, Named, Organization, Permission, Project, Row, User},
+        rows::{GlobalRow, Member, Organization, Permission, Project, Row, TenantRow, User},
     },
 };
-
-fn one_page<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: RowKey, window: &Window) -> Result<Page<R>> {
-    Ok(page::load(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
-}
 
 pub struct EffectivePermissions(pub Subject);
 
@@ -49,7 +43,7 @@ impl Question for PermissionSources {
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
         let Ok(found) = self.subject.resolve(db, caller)? else { return Ok(Default::default()) };
         let (member, project) = (found.member.key(), found.project.map(|project| project.id));
-        let page = one_page(db, &lists::effective_permissions(member, project), RowKey::default(), &self.window)?;
+        let page = page::load_one(db, &lists::effective_permissions(member, project), page::ROOT, &self.window)?;
         let shown = page.keys();
         let mut all = questions::paths(db, &[member], None, PathScope::At { project, any_profile: false })?;
         all.retain(|path| path.permission.is_some_and(|id| shown.contains(&RowKey::global(id))));
@@ -83,7 +77,7 @@ impl Question for Holders {
             return Err(may_not_ask_about_others());
         }
         let organization = OrgId(organization.id);
-        let permission = Permission::require(db, OrgId::INSTANCE, &self.permission).on("permission")?.id;
+        let permission = Permission::require(db, &self.permission).on("permission")?.id;
         let project = self.project.as_deref().map(|slug| Project::require(db, organization, slug));
         let project = project.transpose().on("project")?.map(|project| project.id);
 
@@ -95,7 +89,7 @@ impl Question for Holders {
         let page = pages.into_values().next().unwrap_or_default();
         let keys = page.keys();
         let members = Member::load(db, if self.with_members { &keys } else { &[] })?;
-        let accounts = User::by_id(db, OrgId::INSTANCE, keys.iter().map(|key| key.id))?;
+        let accounts = User::by_id(db, keys.iter().map(|key| key.id))?;
         let explained = if self.with_paths { &keys[..] } else { &[] };
         let scope = PathScope::At { project, any_profile: self.any_profile };
         let found = questions::paths(db, explained, Some(permission), scope)?;
@@ -114,12 +108,12 @@ impl Question for AccessibleProjects {
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Project>> {
         let (Ok(found), Some(permission)) =
-            (self.subject.resolve(db, caller)?, Permission::find(db, OrgId::INSTANCE, &self.permission)?)
+            (self.subject.resolve(db, caller)?, Permission::find(db, &self.permission)?)
         else {
             return Ok(Page::default());
         };
         let listing = lists::accessible_projects(found.member.user_id, permission.id);
-        one_page(db, &listing, found.organization.key(), &self.window)
+        page::load_one(db, &listing, found.organization.key(), &self.window)
     }
 }
 
@@ -135,13 +129,13 @@ impl Question for AccessibleOrganizations {
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Organization>> {
         let key = across_tenants(self.user.as_deref(), caller)?;
-        let (Some(user), Some(permission)) =
-            (User::find(db, OrgId::INSTANCE, key)?, Permission::find(db, OrgId::INSTANCE, &self.permission)?)
-        else {
+        let (Some(user), Some(permission)) = (User::find(db, key)?, Permission::find(db, &self.permission)?) else {
             return Ok(Page::default());
         };
-        let all = lists::accessible_organizations(user.id, permission.id, self.any_scope);
-        let listing = caller.bound().into_iter().fold(all, |all, bound| all.keyed(RowKey::of(bound)));
-        one_page(db, &listing, RowKey::default(), &self.window)
+        let mut listing = lists::accessible_organizations(user.id, permission.id, self.any_scope);
+        if let Some(bound) = caller.bound() {
+            listing = listing.keyed(RowKey::of(bound));
+        }
+        page::load_one(db, &listing, page::ROOT, &self.window)
     }
 }

@@ -7,7 +7,7 @@ use crate::{
     store::{
         Db, OrgId,
         questions::Who,
-        rows::{Member, Named, Organization, Project},
+        rows::{Member, Organization, Project, TenantRow},
     },
 };
 

@@ -16,8 +16,7 @@ use crate::{
         audit::{self, AuditEntry},
         node_id::NodeId,
         questions::{self, PathScope},
-        rows::{Kind, Organization, Project, Row, distinct},
-        tables::LoadAll,
+        rows::{Kind, Organization, Project, Row, TenantRow, distinct},
     },
 };
 

@@ -6,7 +6,7 @@ use super::Privileges;
 use crate::store::{
     Db, Id, OrgId,
     credentials::KeyHolder,
-    rows::{Kind, Named, Organization},
+    rows::{GlobalRow, Kind, Organization},
 };
 
 #[derive(Clone, Debug)]
@@ -86,7 +86,7 @@ impl Caller {
 
     /// The organization with this slug. One that is not the caller's looks like one that does not exist.
     pub fn organization(&self, db: &mut Db, slug: &str) -> Result<Option<(Organization, Privileges)>> {
-        let Some(organization) = Organization::find(db, OrgId::INSTANCE, slug)? else { return Ok(None) };
+        let Some(organization) = Organization::find(db, slug)? else { return Ok(None) };
         Ok(self.privileges(db, OrgId(organization.id))?.map(|privileges| (organization, privileges)))
     }
 

@@ -10,8 +10,8 @@ use super::{
     secret::{self, TOKEN_PREFIX},
 };
 use crate::store::{
-    self, Db, OrgId, Time, credentials,
-    rows::{Named, User},
+    self, Db, Time, credentials,
+    rows::{GlobalRow, User},
 };
 
 /// A claim to be someone. It is looked up anew for each piece of work, so a revoked one fails at once.
@@ -74,7 +74,7 @@ impl Credential {
             Self::Subject { expires_at, .. } if *expires_at <= store::now() => {
                 Err(refused("The identity token has expired."))
             }
-            Self::Subject { key, .. } => User::find(db, OrgId::INSTANCE, key)?
+            Self::Subject { key, .. } => User::find(db, key)?
                 .filter(|user| user.active)
                 .map(|user| Caller::User { id: user.id, key: user.key, instance_admin: user.instance_admin })
                 .ok_or_else(|| refused("No active user has the identity token's subject as their key.")),

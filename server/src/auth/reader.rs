@@ -17,7 +17,7 @@ use crate::store::{
     Db, Id, OrgId, RowKey, Store,
     audit::AuditEntry,
     listing::{Listing, Visibility},
-    page::{self, Page, TenantFilter, Window},
+    page::{self, Page, ROOT, TenantFilter, Window},
     rows::{Listed, *},
 };
 
@@ -150,7 +150,16 @@ impl<R: Readable> Reader<R> {
         self.access.caller.user().map(|(id, _)| id)
     }
 
-    /// Whether the caller may see a list that hangs from `parent`, or with the default key from nothing.
+    /// Whether the caller may see any rows of this kind.
+    pub fn covers_any(&self) -> bool {
+        self.covers(ROOT, Visibility::ByPrivilege)
+    }
+
+    pub fn require_any(&self) -> Result<()> {
+        self.require(ROOT, Visibility::ByPrivilege)
+    }
+
+    /// Whether the caller may see a list that hangs from `parent`.
     pub fn covers(&self, parent: RowKey, visibility: Visibility) -> bool {
         let Some(tenants) = &self.tenants else { return true };
         let own = visibility != Visibility::ByPrivilege && self.user() == Some(parent.id);
@@ -187,14 +196,20 @@ impl<R: Readable> Reader<R> {
         self.load(listing, parents, window).await
     }
 
+    /// A page of a list without a parent.
+    pub async fn page(&self, listing: Listing<R>, window: Window) -> Result<Page<R>> {
+        self.require_any()?;
+        Ok(self.load(listing, vec![ROOT], window).await?.into_values().next().unwrap_or_default())
+    }
+
     /// The first row of a list without a parent, if the caller may see it.
     pub async fn first(&self, listing: Listing<R>) -> Result<Option<R>> {
         // A user needs no privilege to find themselves, and `narrow` hides everyone else.
-        if R::KIND != Kind::User && !self.covers(RowKey::default(), Visibility::ByPrivilege) {
+        if R::KIND != Kind::User && !self.covers_any() {
             return Ok(None);
         }
         let window = Window { first: Some(1), ..Window::default() };
-        let page = self.load(listing, vec![RowKey::default()], window).await?.into_values().next();
+        let page = self.load(listing, vec![ROOT], window).await?.into_values().next();
         Ok(page.and_then(|page| page.rows.into_iter().next()).map(|(_, row)| row))
     }
 

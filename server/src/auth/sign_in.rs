@@ -12,10 +12,10 @@ use super::{
     secret::{self, Secret},
 };
 use crate::store::{
-    self, Db, OrgId, Store, Time,
+    self, Db, Store, Time,
     credentials::{self, Token},
     lock,
-    rows::{Named, Row, User},
+    rows::{GlobalRow, Row, User},
 };
 
 pub const SECOND: Time = 1_000_000;
@@ -37,7 +37,7 @@ impl Login {
 
     fn account(&self, db: &mut Db) -> Result<Option<User>> {
         match self {
-            Self::Key(key) => User::find(db, OrgId::INSTANCE, key),
+            Self::Key(key) => User::find(db, key),
             Self::Email(email) => Ok(User::with_emails(db, &[email])?.pop()),
         }
     }

@@ -10,7 +10,7 @@ use crate::{
         closure::PermissionSource,
         links::{self, By, Link, LinkKind},
         questions::{self, Owners},
-        rows::{Project, Role, Row},
+        rows::{Project, Role, Row, TenantRow},
     },
 };
 

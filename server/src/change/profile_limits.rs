@@ -4,8 +4,8 @@ use grantbook_shared::{Code, Patch, Result, name::quoted};
 
 use super::tx::Tx;
 use crate::store::{
-    Id, OrgId, RowKey,
-    rows::{Named, Profile, Row},
+    Id, RowKey,
+    rows::{GlobalRow, Profile, Row},
     sets::{self, Permissions},
 };
 
@@ -26,11 +26,7 @@ pub fn outside(tx: &mut Tx, set: Id, allowed: &Permissions) -> Result<Option<Str
 /// Applies a patch that names a profile to the column that refers to one.
 pub fn patch(tx: &mut Tx, target: &mut Option<Id>, patch: &Patch) -> Result<()> {
     if !patch.is_keep() {
-        *target = patch
-            .value()
-            .map(|key| Profile::require(tx.db, OrgId::INSTANCE, key))
-            .transpose()?
-            .map(|profile| profile.id);
+        *target = patch.value().map(|key| Profile::require(tx.db, key)).transpose()?.map(|profile| profile.id);
     }
     Ok(())
 }

@@ -14,8 +14,8 @@ use super::{
     tx::Tx,
 };
 use crate::store::{
-    Db, OrgId,
-    rows::{Edited, Index, Named, Stored},
+    Db,
+    rows::{Edited, Index, Named, Namespace, Stored},
 };
 
 /// A row as it is stored, if it is, and as it is to be.
@@ -47,12 +47,12 @@ impl<R: Clone + PartialEq> Draft<R> {
 /// An error carries the entry's index.
 pub fn drafts<R: Named + PartialEq, E>(
     tx: &mut Tx,
-    organization: OrgId,
+    namespace: R::Namespace,
     entries: &[E],
     (field, name_of): (&str, fn(&E) -> &str),
     mut edit: impl FnMut(&mut Tx, &E, Option<&R>) -> Result<R>,
 ) -> Result<Vec<Draft<R>>> {
-    let stored = Index::<R>::load(tx.db, organization, entries.iter().map(name_of))?;
+    let stored = Index::<R>::load(tx.db, namespace, entries.iter().map(name_of))?;
     let mut seen = HashSet::new();
     let draft = |(index, entry)| {
         let name = name_of(entry);
@@ -95,8 +95,8 @@ pub fn delete<R: Stored + Described>(tx: &mut Tx, tenant: Option<&Tenant>, row: 
 }
 
 /// `CONFLICT` if a row other than `except` has this name.
-pub fn require_free<R: Named>(db: &mut Db, organization: OrgId, name: &str, except: Option<&R>) -> Result<()> {
-    match R::find(db, organization, name)? {
+pub fn require_free<R: Named>(db: &mut Db, namespace: R::Namespace, name: &str, except: Option<&R>) -> Result<()> {
+    match R::find_in(db, namespace, name)? {
         Some(row) if except.is_none_or(|except| except.key() != row.key()) => {
             Err(Code::Conflict.because(format!("The {} {} already exists.", R::KIND.noun(), quoted(name))))
         }
@@ -106,7 +106,7 @@ pub fn require_free<R: Named>(db: &mut Db, organization: OrgId, name: &str, exce
 
 /// The valid and free name that `row` is to have.
 pub fn rename<R: Named>(db: &mut Db, row: &R, name: &str) -> Result<String> {
-    require_free(db, row.key().organization, name, Some(row))?;
+    require_free(db, Namespace::of(row.key()), name, Some(row))?;
     name::name(name).map(str::to_owned)
 }
 

@@ -15,7 +15,7 @@ use crate::{
         self, Db, Id, OrgId, RowKey, Time,
         lock::Lock,
         questions::{self, Owners},
-        rows::{Index, Kind, Named, Organization, Permission, Row},
+        rows::{Global, GlobalRow, Index, Kind, Organization, Permission, Row},
         sets::{self, Permissions},
     },
     support::progress::Progress,
@@ -74,7 +74,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     pub fn tenant(&mut self, slug: &Option<String>) -> Result<Rc<Tenant>> {
         let slug = self.caller.slug(slug.as_deref())?.to_owned();
         let missing = || Kind::Organization.missing(&slug).on("organization");
-        let organization = Organization::find(self.db, OrgId::INSTANCE, &slug)?.ok_or_else(missing)?;
+        let organization = Organization::find(self.db, &slug)?.ok_or_else(missing)?;
         self.open(&organization)?.ok_or_else(missing)
     }
 
@@ -154,7 +154,7 @@ impl<'t, 'c> Tx<'t, 'c> {
     /// Looks keys up in one go, for [`Self::permission_id`].
     pub fn learn_permissions<'a>(&mut self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
         let new = keys.into_iter().filter(|&key| !self.permission_ids.contains_key(key));
-        let found = Index::<Permission>::load(self.db, OrgId::INSTANCE, new)?;
+        let found = Index::<Permission>::load(self.db, Global, new)?;
         self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
         Ok(())
     }

@@ -2,13 +2,14 @@
 
 use std::io::Write;
 
+use chrono::{DateTime, SubsecRound};
 use grantbook_shared::{Result, limits::PAGE};
 
 use super::unwritten;
 use crate::{
     export::table::Table,
     store::{
-        Db, OrgId, RowKey,
+        Db, OrgId,
         lists::{self, AuditFilter},
         page::{self, Window},
     },
@@ -35,29 +36,21 @@ pub fn write(db: &mut Db, stream: Option<OrgId>, out: impl Write) -> Result<()> 
     let log = lists::audit_log(AuditFilter { stream, ..AuditFilter::default() });
     let mut window = Window { first: Some(PAGE), ..Window::default() };
     loop {
-        let page = page::load(db, &log, &[RowKey::default()], None, &window)?.into_values().next().unwrap_or_default();
-        for (position, it) in page.rows {
-            let time =
-                chrono::DateTime::from_timestamp_micros(it.created_at).unwrap_or_default().naive_utc().to_string();
-            let [before, after] =
-                [&it.state_before, &it.state_after].map(|state| match state.as_deref().unwrap_or_default() {
-                    long if long.len() > CELL_BYTES => "(Too long for a cell. The API has it whole.)",
-                    state => state,
-                });
-            let (time, organization) =
-                (time.split('.').next().unwrap_or_default(), it.organization_slug.as_deref().unwrap_or_default());
+        let page = page::load_one(db, &log, page::ROOT, &window)?;
+        for (position, entry) in page.rows {
+            let time = DateTime::from_timestamp_micros(entry.created_at).unwrap_or_default().naive_utc();
             let cells = [
-                time,
-                organization,
-                &it.sequence.to_string(),
-                &it.actor_kind,
-                &it.actor,
-                &it.action,
-                &it.subject_kind,
-                &it.subject,
-                &it.summary,
-                before,
-                after,
+                &time.trunc_subsecs(0).to_string(),
+                entry.organization_slug.as_deref().unwrap_or_default(),
+                &entry.sequence.to_string(),
+                &entry.actor_kind,
+                &entry.actor,
+                &entry.action,
+                &entry.subject_kind,
+                &entry.subject,
+                &entry.summary,
+                state_cell(entry.state_before.as_deref()),
+                state_cell(entry.state_after.as_deref()),
             ];
             table.row(&cells).map_err(unwritten)?;
             window.after = Some(position);
@@ -65,5 +58,12 @@ pub fn write(db: &mut Db, stream: Option<OrgId>, out: impl Write) -> Result<()> 
         if !page.has_more {
             return table.finish().map_err(unwritten);
         }
+    }
+}
+
+fn state_cell(state: Option<&str>) -> &str {
+    match state.unwrap_or_default() {
+        long if long.len() > CELL_BYTES => "(Too long for a cell. The API has it whole.)",
+        state => state,
     }
 }

@@ -15,7 +15,6 @@ use crate::{
         links::{self, LinkKind},
         rows::*,
         sets,
-        tables::LoadAll,
     },
     support::progress::Progress,
 };
@@ -52,11 +51,7 @@ pub fn policy(
     all_accounts: bool,
     progress: &Progress,
 ) -> Result<Document<impl Iterator<Item = Result<OrganizationEntry>>>> {
-    let (permissions, profiles, templates) = (
-        Permission::all(db, OrgId::INSTANCE)?,
-        Profile::all(db, OrgId::INSTANCE)?,
-        RoleTemplate::all(db, OrgId::INSTANCE)?,
-    );
+    let (permissions, profiles, templates) = (Permission::all(db)?, Profile::all(db)?, RoleTemplate::all(db)?);
     let catalog = Catalog {
         keys: permissions.iter().map(|it| (it.id, it.key.clone())).collect(),
         profiles: profiles.iter().map(|it| (it.id, it.key.clone())).collect(),
@@ -110,10 +105,10 @@ impl Catalog {
 }
 
 fn accounts(db: &mut Db, catalog: &Catalog, organizations: &[Organization], all: bool) -> Result<Vec<UserEntry>> {
-    let mut users = if all { User::all(db, OrgId::INSTANCE)? } else { Vec::new() };
+    let mut users = if all { User::all(db)? } else { Vec::new() };
     for organization in organizations.iter().filter(|_| !all) {
         let members = Member::all(db, OrgId(organization.id))?;
-        users.extend(User::by_id(db, OrgId::INSTANCE, members.iter().map(|member| member.user_id))?.into_values());
+        users.extend(User::by_id(db, members.iter().map(|member| member.user_id))?.into_values());
         users.sort_by(|one, other| one.key.cmp(&other.key));
     }
     let entry = |it: User| UserEntry {

@@ -20,7 +20,10 @@ pub use table::FORMULA_STARTS;
 use crate::{
     access::Question,
     auth::Caller,
-    store::{Db, OrgId, rows::Organization, tables::LoadAll},
+    store::{
+        Db, OrgId,
+        rows::{GlobalRow, Organization},
+    },
     support::progress::Progress,
 };
 
@@ -67,7 +70,7 @@ impl Question for Export {
             );
         }
         let one = self.organization(db, caller)?;
-        let organizations = one.clone().map_or_else(|| Organization::all(db, OrgId::INSTANCE), |one| Ok(vec![one]))?;
+        let organizations = one.clone().map_or_else(|| Organization::all(db), |one| Ok(vec![one]))?;
         let mut file = tempfile::tempfile().map_err(unwritten)?;
         let mut out = BufWriter::new(&mut file);
         match self.content() {

@@ -11,7 +11,6 @@ use crate::{
         Db, Id, OrgId,
         questions::{self, PathScope},
         rows::*,
-        tables::LoadAll,
     },
 };
 
@@ -20,8 +19,8 @@ const HEADER: [&str; 8] =
 /// How many members' paths are in memory at once.
 const MEMBERS: usize = 50;
 
-fn names<R: LoadAll>(db: &mut Db, organization: OrgId, name: fn(R) -> String) -> Result<HashMap<Id, String>> {
-    Ok(R::all(db, organization)?.into_iter().map(|row| (row.key().id, name(row))).collect())
+fn names<R: LoadAll>(db: &mut Db, namespace: R::Namespace, name: fn(R) -> String) -> Result<HashMap<Id, String>> {
+    Ok(R::all_in(db, namespace)?.into_iter().map(|row| (row.key().id, name(row))).collect())
 }
 
 fn name(names: &HashMap<Id, String>, id: Option<Id>) -> Option<&str> {
@@ -30,15 +29,9 @@ fn name(names: &HashMap<Id, String>, id: Option<Id>) -> Option<&str> {
 
 pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: impl Write) -> Result<()> {
     let mut table = Table::new(out, &HEADER).map_err(unwritten)?;
-    let (keys, profiles) =
-        (names::<Permission>(db, OrgId::INSTANCE, |it| it.key)?, names::<Profile>(db, OrgId::INSTANCE, |it| it.key)?);
-    let only = export
-        .options
-        .permission
-        .as_deref()
-        .map(|key| Permission::require(db, OrgId::INSTANCE, key))
-        .transpose()?
-        .map(|it| it.id);
+    let (keys, profiles) = (names::<Permission>(db, Global, |it| it.key)?, names::<Profile>(db, Global, |it| it.key)?);
+    let only =
+        export.options.permission.as_deref().map(|key| Permission::require(db, key)).transpose()?.map(|it| it.id);
     for (index, organization) in organizations.iter().enumerate() {
         export.progress.report(format_args!("Reading organization {} of {}", index + 1, organizations.len()));
         let id = OrgId(organization.id);

@@ -160,7 +160,7 @@ pub struct AuditFilter {
 pub async fn log(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Result<Connection<AuditEntry>> {
     let access = read_access(ctx).await?;
     let reader = access.reader::<audit::AuditEntry>();
-    reader.require(RowKey::default(), Visibility::ByPrivilege)?;
+    reader.require_any()?;
     let (mut stream, mut slug) = (access.caller.bound(), None);
     if let Some(name) = filter.organization {
         let organization = access.reader::<rows::Organization>().first(Listing::all().named(&name)).await?;

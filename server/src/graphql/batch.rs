@@ -112,7 +112,7 @@ impl<R: Row> Batched<R> {
     ) -> Result<Connection<E>> {
         let reader = read_access(ctx).await?.reader::<E::Row>();
         reader.require(self.key(), listing.visibility)?;
-        let window = paging.window(ctx, self.public_key())?;
+        let window = paging.window_under(ctx, self.public_key())?;
         let load = async {
             let mut pages = reader.pages(listing, &self.keys(), window).await?;
             let by_public_key =

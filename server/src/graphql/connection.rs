@@ -9,8 +9,8 @@ use grantbook_shared::{Code, Result, limits};
 use super::{batch::Entity, read_access};
 use crate::store::{
     OrgId, RowKey,
-    listing::{Listing, Visibility},
-    page::{Page, Position, Window},
+    listing::Listing,
+    page::{Page, Position, ROOT, Window},
 };
 
 /// The arguments that every list takes.
@@ -24,8 +24,13 @@ pub struct Paging {
 const SEARCH_WORDS: usize = 16;
 
 impl Paging {
-    /// What to load for the list that this field is and that hangs from `parent`: only what the query selects.
-    pub fn window(&self, ctx: &Context<'_>, parent: RowKey) -> Result<Window> {
+    /// What to load for the list that this field is: only what the query selects.
+    pub fn window(&self, ctx: &Context<'_>) -> Result<Window> {
+        self.window_under(ctx, ROOT)
+    }
+
+    /// The same for a list that hangs from `parent`, whose cursors suit no other.
+    pub fn window_under(&self, ctx: &Context<'_>, parent: RowKey) -> Result<Window> {
         let first = match self.first.map(usize::try_from) {
             None => limits::DEFAULT_PAGE,
             Some(Ok(first)) if first <= limits::PAGE => first,
@@ -152,7 +157,11 @@ impl<T> Connection<T> {
     }
 
     /// The connection for `page`, with one of `nodes` for each of its rows.
-    pub fn new<R>(
+    pub fn new<R>(ctx: &Context<'_>, paging: &Paging, page: &Page<R>, nodes: impl Iterator<Item = T>) -> Self {
+        Self::under(ctx, paging, ROOT, page, nodes)
+    }
+
+    fn under<R>(
         ctx: &Context<'_>,
         paging: &Paging,
         parent: RowKey,
@@ -161,12 +170,11 @@ impl<T> Connection<T> {
     ) -> Self {
         let cursors = page.rows.iter().map(|(position, _)| encode(ctx, parent, position));
         let edges: Arc<[Edge<T>]> = cursors.zip(nodes).map(|(cursor, node)| Edge { cursor, node }).collect();
-        let [start_cursor, end_cursor] = [edges.first(), edges.last()].map(|edge| edge.map(|edge| edge.cursor.clone()));
         let info = PageInfo {
             has_next_page: page.has_more,
             has_previous_page: paging.after.is_some(),
-            start_cursor,
-            end_cursor,
+            start_cursor: edges.first().map(|edge| edge.cursor.clone()),
+            end_cursor: edges.last().map(|edge| edge.cursor.clone()),
         };
         Self { edges, info, total: page.total }
     }
@@ -176,7 +184,7 @@ impl<T> Connection<T> {
     where
         I: Iterator<Item = T>,
     {
-        let window = paging.window(ctx, RowKey::default())?;
+        let window = paging.window(ctx)?;
         let start = window.after.and_then(|position| usize::try_from(position.key.id).ok()).unwrap_or(0).min(total);
         let end = total.min(start + window.first.unwrap_or(0));
         let position = |index: usize| Position { sort: String::new(), key: RowKey::global(index as i64 + 1) };
@@ -185,7 +193,7 @@ impl<T> Connection<T> {
             has_more: end < total,
             total: total as i64,
         };
-        Ok(Self::new(ctx, paging, RowKey::default(), &page, from(start)))
+        Ok(Self::new(ctx, paging, &page, from(start)))
     }
 }
 
@@ -194,19 +202,19 @@ impl<E: Entity> Connection<E> {
     pub fn all(ctx: &Context<'_>, paging: &Paging, pages: HashMap<RowKey, Page<E::Row>>) -> HashMap<RowKey, Self> {
         let rows = pages.values().flat_map(|page| page.rows.iter().map(|(_, row)| row.clone()));
         let mut nodes = E::all(rows.collect()).into_iter();
-        pages.iter().map(|(&parent, page)| (parent, Self::new(ctx, paging, parent, page, nodes.by_ref()))).collect()
+        pages.iter().map(|(&parent, page)| (parent, Self::under(ctx, paging, parent, page, nodes.by_ref()))).collect()
     }
 
     pub fn of(ctx: &Context<'_>, paging: &Paging, page: Page<E::Row>) -> Self {
         let nodes = E::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
-        Self::new(ctx, paging, RowKey::default(), &page, nodes.into_iter())
+        Self::new(ctx, paging, &page, nodes.into_iter())
     }
 
     /// A page of a list that hangs from nothing.
     pub async fn root(ctx: &Context<'_>, listing: Listing<E::Row>, paging: Paging) -> Result<Self> {
         let reader = read_access(ctx).await?.reader::<E::Row>();
-        reader.require(RowKey::default(), Visibility::ByPrivilege)?;
-        let pages = reader.pages(listing, &[RowKey::default()], paging.window(ctx, RowKey::default())?).await?;
-        Ok(Self::of(ctx, &paging, pages.into_values().next().unwrap_or_default()))
+        reader.require_any()?;
+        let page = reader.page(listing, paging.window(ctx)?).await?;
+        Ok(Self::of(ctx, &paging, page))
     }
 }

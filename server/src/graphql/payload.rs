@@ -22,7 +22,7 @@ use crate::{
     change::Step,
     store::{
         RowKey,
-        listing::{Listing, Visibility},
+        listing::Listing,
         rows::{self, Row},
     },
 };
@@ -87,7 +87,7 @@ macro_rules! change_step {
             async fn permissions(&self, ctx: &Context<'_>) -> Nullable<Vec<Permission>> {
                 nullable(async {
                     let access = read_access(ctx).await?;
-                    if !access.reader::<rows::Permission>().covers(RowKey::default(), Visibility::ByPrivilege) {
+                    if !access.reader::<rows::Permission>().covers_any() {
                         return Ok(None);
                     }
                     let mut rows: Vec<rows::Permission> = access.follow(self.keys::<rows::Permission>().collect()).await?;

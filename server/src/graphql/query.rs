@@ -20,12 +20,7 @@ use super::{
 };
 use crate::{
     access::summaries::{Modules, SharingStatistics},
-    store::{
-        RowKey,
-        listing::{Listing, Visibility},
-        lists,
-        rows::Named,
-    },
+    store::{listing::Listing, lists, rows::Named},
 };
 
 /// The access questions, and the way into everything that is stored.
@@ -49,7 +44,7 @@ impl Objects {
 /// The object with this name. It is null if there is none or it is another tenant's.
 async fn named<E: Entity<Row: Named>>(ctx: &Context<'_>, name: &str) -> Result<Option<E>> {
     let reader = read_access(ctx).await?.reader::<E::Row>();
-    reader.require(RowKey::default(), Visibility::ByPrivilege)?;
+    reader.require_any()?;
     Ok(E::one(reader.first(Listing::all().named(name)).await?))
 }
 

@@ -94,14 +94,14 @@ impl Questions {
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<Connection<HeldPermission>> {
         let (subject, paging) = (Subject { user, username, organization, project }, Paging { first, after, search });
-        let window = paging.window(ctx, RowKey::default())?;
+        let window = paging.window(ctx)?;
         let (page, explained) = session(ctx)?.ask(lists::PermissionSources { subject, window }).await?;
         let mut paths = AccessPath::grouped(explained, |path| path.permission.unwrap_or_default());
         let permissions = Permission::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
         let held = permissions
             .into_iter()
             .map(|permission| HeldPermission { paths: paths.remove(&permission.0.id).unwrap_or_default(), permission });
-        Ok(Connection::new(ctx, &paging, RowKey::default(), &page, held))
+        Ok(Connection::new(ctx, &paging, &page, held))
     }
 
     /// Each user for whom `canAccess` is true, once. An unknown permission, organization or project is `NOT_FOUND`.
@@ -120,7 +120,7 @@ impl Questions {
         let (paging, any_profile) = (Paging { first, after, search }, any_profile == Some(true));
         let [with_members, with_paths] =
             ["member", "paths"].map(|name| ctx.look_ahead().field("edges").field(name).exists());
-        let window = paging.window(ctx, RowKey::default())?;
+        let window = paging.window(ctx)?;
         let question =
             lists::Holders { permission, organization, project, any_profile, window, with_members, with_paths };
         let lists::HolderPage { page, members, accounts, explained } = session(ctx)?.ask(question).await?;
@@ -130,7 +130,7 @@ impl Questions {
             let (user, paths) = (users.remove(&RowKey::global(key.id))?, paths.remove(&key.id).unwrap_or_default());
             Some(Holder { user, member: members.remove(&key), paths })
         });
-        Ok(HolderConnection(Connection::new(ctx, &paging, RowKey::default(), &page, holders)))
+        Ok(HolderConnection(Connection::new(ctx, &paging, &page, holders)))
     }
 
     /// The projects on which `canAccess` is true, by slug.
@@ -147,8 +147,7 @@ impl Questions {
     ) -> Result<Connection<Project>> {
         let (subject, paging) =
             (Subject { user, username, organization, project: None }, Paging { first, after, search });
-        let question =
-            lists::AccessibleProjects { subject, permission, window: paging.window(ctx, RowKey::default())? };
+        let question = lists::AccessibleProjects { subject, permission, window: paging.window(ctx)? };
         Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
     }
 
@@ -165,12 +164,7 @@ impl Questions {
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<Connection<Organization>> {
         let (paging, any_scope) = (Paging { first, after, search }, any_project == Some(true));
-        let question = lists::AccessibleOrganizations {
-            user,
-            permission,
-            any_scope,
-            window: paging.window(ctx, RowKey::default())?,
-        };
+        let question = lists::AccessibleOrganizations { user, permission, any_scope, window: paging.window(ctx)? };
         Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
     }
 

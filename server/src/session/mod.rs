@@ -27,7 +27,7 @@ use crate::{
     change::{self, Command, Outcome, Request},
     import,
     session::{checker::Checker, subscriptions::SubscriptionPermit},
-    store::{Db, RowKey, Store, Time, credentials, listing::Visibility, rows::Member},
+    store::{Db, Store, Time, credentials, rows::Member},
     support::progress::Progress,
 };
 
@@ -121,10 +121,7 @@ impl Session {
             return Ok(limits::FILE_BYTES);
         }
         // Every import needs this pass somewhere, so others do not get to send a file at all.
-        access
-            .reader::<Member>()
-            .require(RowKey::default(), Visibility::ByPrivilege)
-            .map(|()| limits::TENANT_FILE_BYTES)
+        access.reader::<Member>().require_any().map(|()| limits::TENANT_FILE_BYTES)
     }
 
     pub async fn import(&self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {

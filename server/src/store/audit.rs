@@ -37,6 +37,7 @@ pub struct AuditEntry {
 
 impl Row for AuditEntry {
     const KIND: Kind = Kind::AuditEntry;
+    type Namespace = OrgId;
 
     fn key(&self) -> RowKey {
         RowKey::new(self.organization_id, self.sequence)

@@ -13,7 +13,6 @@ pub mod page;
 pub mod questions;
 pub mod rows;
 pub mod sets;
-pub mod tables;
 pub mod usage;
 
 mod backup;

@@ -12,6 +12,9 @@ use super::{
     sql::{Bind, Dialect, Sql, Values},
 };
 
+/// What the page of a list without a parent is filed under.
+pub const ROOT: RowKey = RowKey { organization: OrgId::INSTANCE, id: 0 };
+
 /// A place in a list.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Position {
@@ -54,6 +57,11 @@ impl<R> Default for Page<R> {
 pub struct TenantFilter {
     pub tenants: Vec<OrgId>,
     pub user: Option<Id>,
+}
+
+/// The page of one parent, or of [`ROOT`]. Call it within a snapshot.
+pub fn load_one<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: RowKey, window: &Window) -> Result<Page<R>> {
+    Ok(load(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
 }
 
 /// A page for each parent that has rows. Call it within a snapshot.

@@ -23,7 +23,7 @@ use crate::{
     store::{
         Db, Id, OrgId, RowKey, credentials,
         node_id::NodeId,
-        rows::{ApiKey, Edited, Kind, Member, Named, Row, Stored, User},
+        rows::{ApiKey, Edited, GlobalRow, Kind, Member, Row, Stored, TenantRow, User},
     },
 };
 
@@ -50,7 +50,7 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     };
     key.touch(tx.now);
     ApiKey::insert(tx.db, &[key])?;
-    let key = ApiKey::require(tx.db, OrgId::INSTANCE, &secret.hash())?;
+    let key = ApiKey::require(tx.db, &secret.hash())?;
     save::record_creation(tx, tenant.as_deref(), &key).map(|()| Touched::of(&key))
 }
 

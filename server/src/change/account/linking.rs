@@ -16,9 +16,8 @@ use crate::{
         tx::Tx,
     },
     store::{
-        OrgId,
         links::Link,
-        rows::{Member, Named, Row, User},
+        rows::{GlobalRow, Member, Row, User},
         usage,
     },
 };
@@ -26,7 +25,7 @@ use crate::{
 pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let member = members::require(tx.db, &tenant, &input.user, &input.username)?;
-    let account = User::require(tx.db, OrgId::INSTANCE, &input.account).on("account")?;
+    let account = User::require(tx.db, &input.account).on("account")?;
     if member.user_id == account.id {
         return Ok(Touched::of(&member));
     }
@@ -44,7 +43,7 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
     members::store(tx, &tenant, vec![Draft::new(successor)])?;
     links::add(tx, &tenant, &held.into_iter().map(|link| Link { holder: account.id, ..link }).collect::<Vec<_>>())?;
     if usage::memberships_of(tx.db, &[member.user_id])?.is_empty() {
-        let stand_in = User::require(tx.db, OrgId::INSTANCE, &member.user_key)?;
+        let stand_in = User::require(tx.db, &member.user_key)?;
         users::erase(tx, &stand_in)?;
     }
     Ok(touched)

@@ -16,15 +16,15 @@ use crate::{
     },
     change::{journal::Event, outcome::Touched, tx::Tx},
     store::{
-        OrgId, Time,
+        Time,
         credentials::{self, Token},
-        rows::{Edited, Kind, Named, Stored, User},
+        rows::{Edited, GlobalRow, Kind, User},
     },
 };
 
 /// Sets a password, and signs the user out everywhere.
 pub fn set_password(tx: &mut Tx, key: &str, hash: &str) -> Result<Touched> {
-    let mut user = User::require(tx.db, OrgId::INSTANCE, key).on("user")?;
+    let mut user = User::require(tx.db, key).on("user")?;
     let had_one = user.password_hash.replace(hash.to_owned()).is_some();
     user.touch(tx.now);
     user.update(tx.db)?;
@@ -46,7 +46,7 @@ pub fn issue_token(tx: &mut Tx, input: &UserTokenInput, secret: &Secret) -> Resu
             .because(format!("A token lasts 1 to {LONGEST_TOKEN_SECONDS} seconds."))
             .on("expiresInSeconds"));
     }
-    let user = User::require(tx.db, OrgId::INSTANCE, &input.user).on("user")?;
+    let user = User::require(tx.db, &input.user).on("user")?;
     if !user.active {
         return Err(Code::Invalid.because(format!("The user {} is inactive.", quoted(&user.key))).on("user"));
     }

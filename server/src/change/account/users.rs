@@ -22,8 +22,8 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Id, OrgId, credentials, questions,
-        rows::{Edited, Kind, Named, Profile, Row, Stored, User},
+        Id, credentials, questions,
+        rows::{Edited, Global, GlobalRow, Kind, Profile, Row, Stored, User},
         usage,
     },
 };
@@ -32,7 +32,7 @@ use crate::{
 const AUDITED_ONE_BY_ONE: usize = 1_000;
 
 pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
-    let mut drafts = save::drafts(tx, OrgId::INSTANCE, entries, ("key", |entry| &entry.key), |tx, entry, stored| {
+    let mut drafts = save::drafts(tx, Global, entries, ("key", |entry| &entry.key), |tx, entry, stored| {
         if stored.is_none() && !name::is_generated(&entry.key) {
             name::user_key(&entry.key).on("key")?;
         }
@@ -84,17 +84,17 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
 
 /// Edits an account that exists.
 fn edit(tx: &mut Tx, entry: UserEntry) -> Result<Touched> {
-    let user = User::require(tx.db, OrgId::INSTANCE, &entry.key).on("user")?;
+    let user = User::require(tx.db, &entry.key).on("user")?;
     put(tx, &[entry]).map(|()| Touched::of(&user))
 }
 
 pub fn create(tx: &mut Tx, input: &CreateUserInput) -> Result<Touched> {
     name::user_key(&input.key).on("key")?;
-    save::require_free::<User>(tx.db, OrgId::INSTANCE, &input.key, None).on("key")?;
+    save::require_free::<User>(tx.db, Global, &input.key, None).on("key")?;
     let CreateUserInput { key, email, name, instance_admin } = input.clone();
     let (email, name) = (Patch::or_keep(email), Patch::or_keep(name));
     put(tx, &[UserEntry { key, email, name, instance_admin, ..UserEntry::default() }])?;
-    Ok(Touched::of(&User::require(tx.db, OrgId::INSTANCE, &input.key)?))
+    Ok(Touched::of(&User::require(tx.db, &input.key)?))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateUserInput) -> Result<Touched> {
@@ -108,8 +108,8 @@ pub fn set_active(tx: &mut Tx, input: &UserActiveInput) -> Result<Touched> {
 
 pub fn switch_profile(tx: &mut Tx, input: &ProfileInput) -> Result<Touched> {
     let key = across_tenants(input.user.as_deref(), &tx.caller)?.to_owned();
-    let user = User::require(tx.db, OrgId::INSTANCE, &key).on("user")?;
-    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
+    let user = User::require(tx.db, &key).on("user")?;
+    let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     if user.active_profile_id != Some(profile.id) && !questions::has_profile(tx.db, user.id, profile.id)? {
         let message = format!("{} holds no role with the profile {}.", quoted(&key), quoted(&profile.key));
         return Err(Code::Invalid.because(message).on("profile"));
@@ -118,7 +118,7 @@ pub fn switch_profile(tx: &mut Tx, input: &ProfileInput) -> Result<Touched> {
 }
 
 pub fn delete(tx: &mut Tx, key: &str) -> Result<Touched> {
-    let user = User::require(tx.db, OrgId::INSTANCE, key).on("user")?;
+    let user = User::require(tx.db, key).on("user")?;
     erase(tx, &user).map(|()| Touched::default())
 }
 

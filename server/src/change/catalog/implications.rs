@@ -9,10 +9,10 @@ use super::graph::Graph;
 use crate::{
     change::{journal::Event, outcome::Touched, tx::Tx},
     store::{
-        Id, OrgId, RowKey,
+        Id, RowKey,
         closure::{self, Pair},
         questions,
-        rows::{Implication, Kind, Permission, Row, Stored, distinct},
+        rows::{GlobalRow, Implication, Kind, Permission, Row, Stored, distinct},
     },
 };
 
@@ -83,7 +83,7 @@ fn resolve(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<Vec<(Id, Id)>> {
 }
 
 fn refuse(tx: &mut Tx, cycle: &[Id]) -> Result<Error> {
-    let permissions = Permission::by_id(tx.db, OrgId::INSTANCE, cycle.iter().copied())?;
+    let permissions = Permission::by_id(tx.db, cycle.iter().copied())?;
     let mut keys: Vec<&str> = cycle.iter().filter_map(|id| permissions.get(id)).map(|row| row.key.as_str()).collect();
     if keys.len() > 12 {
         keys.splice(6..keys.len() - 5, ["…"]);
@@ -96,7 +96,7 @@ fn announce(tx: &mut Tx, rows: &[Implication], adding: bool) -> Result<()> {
         tx.watch(|db| questions::holders_anywhere(db, permission))?;
     }
     let ends = rows.iter().flat_map(|row| [row.permission_id, row.implied_id]);
-    let permissions = Permission::by_id(tx.db, OrgId::INSTANCE, ends)?;
+    let permissions = Permission::by_id(tx.db, ends)?;
     for row in rows {
         let [key, implied] =
             [row.permission_id, row.implied_id].map(|id| permissions.get(&id).map_or("", |row| &row.key));

@@ -18,17 +18,17 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Id, OrgId, RowKey,
+        Id, RowKey,
         closure::{self, Pair},
         links::{Link, LinkKind},
-        rows::{Action, Index, Kind, Named, Permission, Resource, Stored, distinct},
+        rows::{Action, Global, GlobalRow, Index, Kind, Named, Permission, Resource, Stored, distinct},
         sets, usage,
     },
 };
 
 /// Creates or edits permissions, and adds the implications that they list.
 pub fn put(tx: &mut Tx, entries: &[PermissionEntry]) -> Result<()> {
-    let mut drafts = save::drafts(tx, OrgId::INSTANCE, entries, ("key", |entry| &entry.key), |_, entry, stored| {
+    let mut drafts = save::drafts(tx, Global, entries, ("key", |entry| &entry.key), |_, entry, stored| {
         name::permission_key(&entry.key).on("key")?;
         let mut permission =
             stored.cloned().unwrap_or_else(|| Permission { key: entry.key.clone(), ..Default::default() });
@@ -67,27 +67,27 @@ pub fn put(tx: &mut Tx, entries: &[PermissionEntry]) -> Result<()> {
 }
 
 /// The resources or actions with these names, which are stored if they are new.
-fn words<'a, R: Named + Stored>(
+fn words<'a, R: Named<Namespace = Global> + Stored>(
     tx: &mut Tx,
     names: impl Iterator<Item = &'a str>,
     new: impl Fn(String) -> R,
 ) -> Result<Index<R>> {
     let names = distinct(names);
-    let stored = Index::<R>::load(tx.db, OrgId::INSTANCE, names.iter().copied())?;
+    let stored = Index::<R>::load(tx.db, Global, names.iter().copied())?;
     let missing: Vec<R> =
         names.iter().filter(|name| stored.find(name).is_none()).map(|&name| new(name.into())).collect();
     R::insert(tx.db, &missing)?;
-    Index::load(tx.db, OrgId::INSTANCE, names)
+    Index::load(tx.db, Global, names)
 }
 
 pub fn create(tx: &mut Tx, input: &CreatePermissionInput) -> Result<Touched> {
-    save::require_free::<Permission>(tx.db, OrgId::INSTANCE, &input.key, None).on("key")?;
+    save::require_free::<Permission>(tx.db, Global, &input.key, None).on("key")?;
     let CreatePermissionInput { key, description, module, implies } = input.clone();
     put(
         tx,
         &[PermissionEntry { key, description: Patch::or_keep(description), module: Patch::or_keep(module), implies }],
     )?;
-    Ok(Touched::of(&Permission::require(tx.db, OrgId::INSTANCE, &input.key)?))
+    Ok(Touched::of(&Permission::require(tx.db, &input.key)?))
 }
 
 pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touched> {
@@ -104,7 +104,7 @@ pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touche
     }
     let keys = distinct(input.resources.iter().flat_map(|r| input.actions.iter().map(move |a| format!("{r}.{a}"))));
     keys.iter().try_for_each(|key| name::permission_key(key).map(drop)).on("resources")?;
-    let stored = Index::<Permission>::load(tx.db, OrgId::INSTANCE, keys.iter().map(String::as_str))?;
+    let stored = Index::<Permission>::load(tx.db, Global, keys.iter().map(String::as_str))?;
     let entry = |key: &String| PermissionEntry {
         key: key.clone(),
         module: Patch::or_keep(input.module.clone()),
@@ -116,7 +116,7 @@ pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touche
 }
 
 pub fn update(tx: &mut Tx, input: &UpdatePermissionInput) -> Result<Touched> {
-    let permission = Permission::require(tx.db, OrgId::INSTANCE, &input.permission).on("permission")?;
+    let permission = Permission::require(tx.db, &input.permission).on("permission")?;
     require_editable(&permission)?;
     let UpdatePermissionInput { permission: key, description, module } = input.clone();
     put(tx, &[PermissionEntry { key, description, module, implies: None }]).map(|()| Touched::of(&permission))
@@ -132,18 +132,18 @@ fn require_editable(permission: &Permission) -> Result<()> {
 }
 
 pub fn delete(tx: &mut Tx, key: &str, force: Option<bool>) -> Result<Touched> {
-    let permission = Permission::require(tx.db, OrgId::INSTANCE, key).on("permission")?;
+    let permission = Permission::require(tx.db, key).on("permission")?;
     erase(tx, &format!("The permission {key}"), &[permission], force)
 }
 
 pub fn delete_resource(tx: &mut Tx, name: &str, force: Option<bool>) -> Result<Touched> {
-    let resource = Resource::require(tx.db, OrgId::INSTANCE, name).on("resource")?;
+    let resource = Resource::require(tx.db, name).on("resource")?;
     let permissions = usage::permissions_on(tx.db, resource.id)?;
     erase(tx, &format!("The resource {name}, with {},", counted(permissions.len(), "permission")), &permissions, force)
 }
 
 pub fn delete_action(tx: &mut Tx, name: &str, force: Option<bool>) -> Result<Touched> {
-    let action = Action::require(tx.db, OrgId::INSTANCE, name).on("action")?;
+    let action = Action::require(tx.db, name).on("action")?;
     let mut permissions = usage::permissions_to(tx.db, action.id)?;
     permissions.retain(|permission| !permission.is_built_in());
     erase(tx, &format!("The action {name}, with {},", counted(permissions.len(), "permission")), &permissions, force)

@@ -19,8 +19,8 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Id, OrgId,
-        rows::{Edited, Named, Profile, Row, Stored},
+        Id,
+        rows::{Edited, Global, GlobalRow, Profile, Stored},
         sets::{self, Permissions},
         usage,
     },
@@ -28,7 +28,7 @@ use crate::{
 
 /// Creates profiles, or adds to those that exist.
 pub fn put(tx: &mut Tx, entries: &[ProfileEntry]) -> Result<()> {
-    let drafts = save::drafts(tx, OrgId::INSTANCE, entries, ("key", |entry| &entry.key), |_, entry, stored| {
+    let drafts = save::drafts(tx, Global, entries, ("key", |entry| &entry.key), |_, entry, stored| {
         let key = name::name(&entry.key).on("key")?.to_owned();
         let mut profile = stored.cloned().unwrap_or_else(|| Profile { label: key.clone(), key, ..Profile::default() });
         relabel(&mut profile.label, entry.label.as_ref()).on("label").map(|()| profile)
@@ -55,7 +55,7 @@ pub fn store(tx: &mut Tx, draft: Draft<Profile>, allowed: Option<Permissions>) -
         profile.update(tx.db)?;
     } else {
         Profile::insert(tx.db, std::slice::from_ref(&profile))?;
-        profile = Profile::require(tx.db, OrgId::INSTANCE, &profile.key)?;
+        profile = Profile::require(tx.db, &profile.key)?;
     }
     if let Some(allowed) = allowed {
         if let Some((key, _)) = allowed.iter().find(|(_, id)| **id <= Privilege::ALL.len() as Id) {
@@ -87,14 +87,14 @@ fn require_roles_fit(tx: &mut Tx, profile: &Profile, allowed: &Permissions) -> R
 }
 
 pub fn create(tx: &mut Tx, input: &CreateProfileInput) -> Result<Touched> {
-    save::require_free::<Profile>(tx.db, OrgId::INSTANCE, &input.key, None).on("key")?;
+    save::require_free::<Profile>(tx.db, Global, &input.key, None).on("key")?;
     let CreateProfileInput { key, label, permissions } = input.clone();
     put(tx, &[ProfileEntry { key, label, permissions }])?;
-    Ok(Touched::of(&Profile::require(tx.db, OrgId::INSTANCE, &input.key)?))
+    Ok(Touched::of(&Profile::require(tx.db, &input.key)?))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     let mut draft = Draft::of(&profile);
     if let Some(key) = &input.key {
         draft.after.key = save::rename(tx.db, &profile, key).on("key")?;
@@ -105,7 +105,7 @@ pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {
 }
 
 pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     let allowed = sets::allowed_by(tx.db, profile.id)?;
     let amended = tx.amended(&allowed, input.add.as_deref(), input.remove.as_deref())?;
     store(tx, Draft::of(&profile), Some(amended))?;
@@ -113,7 +113,7 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) ->
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteProfileInput) -> Result<Touched> {
-    let profile = Profile::require(tx.db, OrgId::INSTANCE, &input.profile).on("profile")?;
+    let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     let (roles, templates) = (usage::roles_under(tx.db, profile.id)?, usage::templates_under(tx.db, profile.id)?);
     let uses = [(roles.len(), "role"), (templates.len(), "role template")];
     save::require_unused(&format!("The profile {}", quoted(&profile.key)), input.force, &uses)?;

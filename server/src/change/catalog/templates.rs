@@ -19,15 +19,14 @@ use crate::{
         tx::Tx,
     },
     store::{
-        OrgId,
-        rows::{Named, Role, RoleTemplate},
+        rows::{Global, GlobalRow, Role, RoleTemplate},
         usage,
     },
 };
 
 /// Creates templates, or adds to those that exist.
 pub fn put(tx: &mut Tx, entries: &[TemplateEntry]) -> Result<()> {
-    let drafts = save::drafts(tx, OrgId::INSTANCE, entries, ("name", |entry| &entry.name), |tx, entry, stored| {
+    let drafts = save::drafts(tx, Global, entries, ("name", |entry| &entry.name), |tx, entry, stored| {
         let name = name::name(&entry.name).on("name")?.to_owned();
         let mut template =
             stored.cloned().unwrap_or_else(|| RoleTemplate { label: name.clone(), name, ..Default::default() });
@@ -69,14 +68,14 @@ fn edit_each(tx: &mut Tx, roles: impl IntoIterator<Item = Role>, edit: impl Fn(&
 }
 
 pub fn create(tx: &mut Tx, input: &CreateRoleTemplateInput) -> Result<Touched> {
-    save::require_free::<RoleTemplate>(tx.db, OrgId::INSTANCE, &input.name, None).on("name")?;
+    save::require_free::<RoleTemplate>(tx.db, Global, &input.name, None).on("name")?;
     let CreateRoleTemplateInput { name, label, profile, permissions } = input.clone();
     put(tx, &[TemplateEntry { name, label, profile: Patch::or_keep(profile), permissions }])?;
-    Ok(Touched::of(&RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.name)?))
+    Ok(Touched::of(&RoleTemplate::require(tx.db, &input.name)?))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateRoleTemplateInput) -> Result<Touched> {
-    let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.template).on("template")?;
+    let template = RoleTemplate::require(tx.db, &input.template).on("template")?;
     let mut draft = Draft::of(&template);
     if let Some(name) = &input.name {
         draft.after.name = save::rename(tx.db, &template, name).on("name")?;
@@ -90,7 +89,7 @@ pub fn update(tx: &mut Tx, input: &UpdateRoleTemplateInput) -> Result<Touched> {
 }
 
 pub fn change_permissions(tx: &mut Tx, input: &ChangeRoleTemplatePermissionsInput) -> Result<Touched> {
-    let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.template).on("template")?;
+    let template = RoleTemplate::require(tx.db, &input.template).on("template")?;
     let listed = tx.items(template.permission_set_id)?;
     let amended = tx.amended(&listed, input.add.as_deref(), input.remove.as_deref())?;
     let mut draft = Draft::of(&template);
@@ -100,7 +99,7 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeRoleTemplatePermissionsInpu
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteRoleTemplateInput) -> Result<Touched> {
-    let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.template).on("template")?;
+    let template = RoleTemplate::require(tx.db, &input.template).on("template")?;
     erase(tx, &template, input.force).map(|()| Touched::default())
 }
 

@@ -11,7 +11,7 @@ use crate::{
     store::{
         Db, Id, OrgId, RowKey,
         links::{self, By, Link, LinkKind, StoredLink},
-        rows::{Kind, Member, Permission, Project, Role, Team, distinct},
+        rows::{Global, Kind, Member, Permission, Project, Role, Team, distinct},
     },
 };
 
@@ -125,13 +125,13 @@ impl Names {
         names.learn::<Team>(db, organization, links)?;
         names.learn::<Role>(db, organization, links)?;
         names.learn::<Project>(db, organization, links)?;
-        names.learn::<Permission>(db, OrgId::INSTANCE, links)?;
+        names.learn::<Permission>(db, Global, links)?;
         Ok(names)
     }
 
-    fn learn<R: Described>(&mut self, db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<()> {
+    fn learn<R: Described>(&mut self, db: &mut Db, namespace: R::Namespace, links: &[StoredLink]) -> Result<()> {
         let ids = links.iter().flat_map(|(link, _)| ends(link)).filter(|&(kind, _)| kind == R::KIND).map(|(_, id)| id);
-        for (id, row) in R::by_id(db, organization, ids)? {
+        for (id, row) in R::by_id_in(db, namespace, ids)? {
             self.0.insert((R::KIND, id), (row.subject().to_owned(), quoted(row.title())));
         }
         Ok(())

@@ -20,10 +20,10 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Db, OrgId, RowKey,
+        Db, RowKey,
         links::Link,
         questions::Who,
-        rows::{Edited, Index, Kind, Member, Named, Row, Stored, User},
+        rows::{Edited, Global, GlobalRow, Index, Kind, Member, Row, Stored, TenantRow, User},
     },
 };
 
@@ -42,7 +42,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
         return Ok(());
     }
     tenant.require(Privilege::ManageMembers)?;
-    let accounts = Index::<User>::load(tx.db, OrgId::INSTANCE, entries.iter().map(|entry| &*entry.user))?;
+    let accounts = Index::<User>::load(tx.db, Global, entries.iter().map(|entry| &*entry.user))?;
     let drafts = save::drafts(tx, tenant.id, entries, ("user", |entry| &entry.user), |tx, entry, stored| {
         let member = match stored {
             Some(member) => Member::clone(member),
@@ -148,12 +148,7 @@ pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
         }
         (None, None) => {
             let key = generate_accounts(tx, 1)?.concat();
-            Draft::new(edited(
-                joining(&tenant, &User::require(tx.db, OrgId::INSTANCE, &key)?),
-                &username,
-                &name,
-                &email,
-            )?)
+            Draft::new(edited(joining(&tenant, &User::require(tx.db, &key)?), &username, &name, &email)?)
         }
     };
     let touched = Touched::of(&draft.after);
@@ -196,7 +191,7 @@ pub fn remove(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
             erase(tx, &tenant, &member)?;
         }
         // A misspelt key must not pass for a removal. A tenant, though, may not learn which accounts exist.
-        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, OrgId::INSTANCE, key).on("user")?),
+        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, key).on("user")?),
         (None, _) => {}
     }
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))

@@ -26,10 +26,9 @@ use crate::{
         tx::Tx,
     },
     store::{
-        OrgId, RowKey, credentials,
+        RowKey, credentials,
         links::LinkKind,
-        rows::{Edited, Kind, Member, Named, Organization, Role, Row, Stored},
-        tables::LoadAll,
+        rows::{Edited, Global, GlobalRow, Kind, Member, Organization, Role, Row, Stored, TenantRow},
     },
 };
 
@@ -41,7 +40,7 @@ pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bo
     relabel(&mut organization.name, name).on("name")?;
     organization.touch(tx.now);
     Organization::insert(tx.db, &[organization])?;
-    let organization = Organization::require(tx.db, OrgId::INSTANCE, &slug)?;
+    let organization = Organization::require(tx.db, &slug)?;
     let tenant = tx.new_tenant(&organization, is_bulk_import);
 
     let mut owner = Role {
@@ -57,7 +56,7 @@ pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bo
 }
 
 pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
-    save::require_free::<Organization>(tx.db, OrgId::INSTANCE, &input.slug, None).on("slug")?;
+    save::require_free::<Organization>(tx.db, Global, &input.slug, None).on("slug")?;
     let (tenant, event) = insert(tx, &input.slug, input.name.as_ref(), false)?;
     tx.journal.record(Some(&tenant), event);
     if let Some(user) = &input.owner {
@@ -76,7 +75,7 @@ pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
 }
 
 pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
-    let organization = Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?;
+    let organization = Organization::require(tx.db, &tenant.slug)?;
     let mut draft = Draft::of(&organization);
     relabel(&mut draft.after.name, Some(name)).on("name")?;
     if draft.is_change() {
@@ -87,7 +86,7 @@ pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
 
 pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
     let tenant = tx.tenant(&Some(input.organization.clone()))?;
-    let organization = Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?;
+    let organization = Organization::require(tx.db, &tenant.slug)?;
     watch_everyone(tx, &tenant)?;
     for key in credentials::keys_in(tx.db, tenant.id)? {
         tx.ended_keys.push(EndedKey { key, organization: Some(tenant.slug.clone()) });

@@ -16,7 +16,7 @@ use crate::{
         tenant_handle::Tenant,
         tx::Tx,
     },
-    store::rows::{Named, Project, Row},
+    store::rows::{Project, Row, TenantRow},
 };
 
 pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[ProjectEntry]) -> Result<()> {

@@ -22,9 +22,9 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Db, Id, OrgId,
+        Db, Id,
         closure::PermissionSource,
-        rows::{Named, Role, RoleTemplate, Row},
+        rows::{GlobalRow, Role, RoleTemplate, Row, TenantRow},
     },
 };
 
@@ -36,7 +36,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -
     }
     tenant.require(Privilege::ManageRoles)?;
     let drafts = save::drafts(tx, tenant.id, entries, ("name", |entry| &entry.name), |tx, entry, stored| {
-        let template = entry.template.as_deref().map(|name| RoleTemplate::require(tx.db, OrgId::INSTANCE, name));
+        let template = entry.template.as_deref().map(|name| RoleTemplate::require(tx.db, name));
         let template = template.transpose().on("template")?;
         let mut role = match stored {
             Some(role) => Role::clone(role),
@@ -146,7 +146,7 @@ pub fn create(tx: &mut Tx, input: &CreateRoleInput) -> Result<Touched> {
 pub fn enable(tx: &mut Tx, input: &EnableRoleTemplateInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageRoles)?;
-    let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &input.template).on("template")?;
+    let template = RoleTemplate::require(tx.db, &input.template).on("template")?;
     let enabled = Role::find(tx.db, tenant.id, &template.name)?.filter(|role| role.template_id == Some(template.id));
     if let Some(role) = enabled {
         return Ok(Touched::of(&role));
@@ -184,7 +184,7 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeRolePermissionsInput) -> Re
 pub fn reset(tx: &mut Tx, input: &ResetRoleInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let role = require(tx, &tenant, &input.role)?;
-    let template = RoleTemplate::by_id(tx.db, OrgId::INSTANCE, role.template_id)?.into_values().next();
+    let template = RoleTemplate::by_id(tx.db, role.template_id)?.into_values().next();
     let template = template.ok_or_else(|| {
         Code::Invalid.because(format!("The role {} does not come from a template.", quoted(&role.name))).on("role")
     })?;
@@ -216,8 +216,7 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, role: &Role, force: Option<bool>) -> 
 
 /// What to add to the refusal of a role that does not exist, where a template has its name.
 pub fn template_hint(db: &mut Db, name: &str) -> Result<Option<&'static str>> {
-    Ok(RoleTemplate::find(db, OrgId::INSTANCE, name)?
-        .map(|_| " Enable the template of that name in the organization first."))
+    Ok(RoleTemplate::find(db, name)?.map(|_| " Enable the template of that name in the organization first."))
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, name: &str) -> Result<Role> {

@@ -17,7 +17,7 @@ use crate::{
         tenant_handle::Tenant,
         tx::Tx,
     },
-    store::rows::{Named, Row, Team},
+    store::rows::{Row, Team, TenantRow},
 };
 
 /// With `respell`, a team whose slug differs in case gets the entry's.

@@ -28,9 +28,8 @@ use crate::{
         tx::Tx,
     },
     store::{
-        OrgId,
         links::LinkKind,
-        rows::{Named, Organization},
+        rows::{GlobalRow, Organization},
     },
 };
 
@@ -100,7 +99,7 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
 }
 
 fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
-    if Organization::find(tx.db, OrgId::INSTANCE, &entry.slug)?.is_some() {
+    if Organization::find(tx.db, &entry.slug)?.is_some() {
         let tenant = tx.tenant(&Some(entry.slug.clone()))?;
         // A plan, and a suggestion for a misspelt name, show what is stored.
         tenant.require(Privilege::ViewAccess)?;

@@ -12,10 +12,9 @@ use super::entries::list;
 use crate::{
     change::{describe::Described, tenant_handle::Tenant, tx::Tx},
     store::{
-        OrgId, closure,
+        closure,
         rows::{Index, *},
         sets,
-        tables::LoadAll,
     },
 };
 
@@ -34,13 +33,13 @@ pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     }
     for entry in list(&policy.profiles) {
         let Some(listed) = &entry.permissions else { continue };
-        let profile = Profile::require(tx.db, OrgId::INSTANCE, &entry.key)?;
+        let profile = Profile::require(tx.db, &entry.key)?;
         let stored = sets::allowed_by(tx.db, profile.id)?;
         tx.notes.extend(unlisted(&format!("The profile {} still allows", quoted(&entry.key)), stored.keys(), listed));
     }
     for entry in list(&policy.role_templates) {
         let Some(listed) = &entry.permissions else { continue };
-        let template = RoleTemplate::require(tx.db, OrgId::INSTANCE, &entry.name)?;
+        let template = RoleTemplate::require(tx.db, &entry.name)?;
         let (name, stored) = (quoted(&entry.name), tx.items(template.permission_set_id)?);
         tx.notes.extend(unlisted(&format!("The role template {name} still gives"), stored.keys(), listed));
         if prune && entry.profile.is_keep() && template.profile_id.is_some() {
@@ -52,7 +51,7 @@ pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
 
 /// Accounts are never pruned either, and an export does not say what is usual for one.
 pub fn of_accounts(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
-    let users = pair::<User, _>(tx, OrgId::INSTANCE, entries, |entry| &entry.key)?;
+    let users = pair::<User, _>(tx, Global, entries, |entry| &entry.key)?;
     tx.notes.extend(kept(&users, "stays inactive", |entry, user| entry.active.is_none() && !user.active));
     tx.notes.extend(kept(&users, "stays an instance administrator", |entry, user| {
         entry.instance_admin.is_none() && user.instance_admin
@@ -101,7 +100,7 @@ pub fn of_organization(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, 
 
 /// Of the organization itself, and its members, teams and projects.
 fn left_out_fields(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<Vec<String>> {
-    let own = [(entry, Organization::require(tx.db, OrgId::INSTANCE, &tenant.slug)?)];
+    let own = [(entry, Organization::require(tx.db, &tenant.slug)?)];
     let members = pair::<Member, _>(tx, tenant.id, list(&entry.members), |entry| &entry.user)?;
     let teams = pair::<Team, _>(tx, tenant.id, list(&entry.teams), |entry| &entry.slug)?;
     let projects = pair::<Project, _>(tx, tenant.id, list(&entry.projects), |entry| &entry.slug)?;
@@ -119,11 +118,11 @@ fn left_out_fields(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> R
 /// Each entry with its stored row.
 fn pair<'a, R: Named, E>(
     tx: &mut Tx,
-    organization: OrgId,
+    namespace: R::Namespace,
     entries: &'a [E],
     name: fn(&E) -> &str,
 ) -> Result<Vec<(&'a E, R)>> {
-    let stored = Index::<R>::load(tx.db, organization, entries.iter().map(name))?;
+    let stored = Index::<R>::load(tx.db, namespace, entries.iter().map(name))?;
     Ok(entries.iter().filter_map(|entry| Some((entry, stored.find(name(entry))?.clone()))).collect())
 }
 

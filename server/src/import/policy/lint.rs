@@ -1,6 +1,6 @@
 //! Once a document has failed, finds all its bad names and references, so that they can be mended in one go.
 
-use std::{borrow::Cow, collections::HashSet, marker::PhantomData};
+use std::{borrow::Cow, collections::HashSet};
 
 use grantbook_shared::{
     Code, Error, Patch, Result,
@@ -16,17 +16,15 @@ use crate::{
     store::{
         Db, OrgId,
         rows::{Index, *},
-        tables::LoadAll,
     },
     support::suggest::suggesting,
 };
 
 /// The names of one kind that a document declares, and where stored ones are found.
-struct Known<'a, R> {
+struct Known<'a, R: Row> {
     declared: Vec<&'a str>,
     comparable: HashSet<Cow<'a, str>>,
-    stored_in: Option<OrgId>,
-    row: PhantomData<R>,
+    stored_in: Option<R::Namespace>,
 }
 
 struct Lint<'d, 'c> {
@@ -36,7 +34,7 @@ struct Lint<'d, 'c> {
     prefix: String,
 }
 
-struct Global<'a> {
+struct Catalog<'a> {
     permissions: Known<'a, Permission>,
     profiles: Known<'a, Profile>,
     templates: Known<'a, RoleTemplate>,
@@ -47,11 +45,11 @@ struct Global<'a> {
 type Valid = fn(&str) -> Result<&str>;
 
 pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Error>> {
-    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(OrgId::INSTANCE));
+    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(Global));
     let (permissions, profiles, templates, users) =
         (list(&policy.permissions), list(&policy.profiles), list(&policy.role_templates), list(&policy.users));
     let user_key: Valid = |key| if name::is_generated(key) { Ok(key) } else { name::user_key(key) };
-    let global = Global {
+    let global = Catalog {
         permissions: lint.declare(
             ("permissions", "key"),
             permissions,
@@ -95,7 +93,7 @@ fn project(given: &Patch) -> Option<&str> {
 }
 
 impl Lint<'_, '_> {
-    fn organization(&mut self, global: &Global, entry: &OrganizationEntry, stored: Option<OrgId>) -> Result<()> {
+    fn organization(&mut self, global: &Catalog, entry: &OrganizationEntry, stored: Option<OrgId>) -> Result<()> {
         let (roles, assignments, grants) = (list(&entry.roles), list(&entry.assignments), list(&entry.grants));
         let role_name: Valid = |name| if name::fold(name) == OWNER_ROLE { Ok(name) } else { name::name(name) };
         let projects =
@@ -145,15 +143,10 @@ impl Lint<'_, '_> {
         entries: &'a [E],
         name: fn(&E) -> &str,
         valid: Valid,
-        stored_in: Option<OrgId>,
+        stored_in: Option<R::Namespace>,
     ) -> Known<'a, R> {
         self.values(place, entries, |entry| Some(name(entry)), valid);
-        let mut known = Known {
-            declared: entries.iter().map(name).collect(),
-            comparable: HashSet::new(),
-            stored_in,
-            row: PhantomData,
-        };
+        let mut known = Known { declared: entries.iter().map(name).collect(), comparable: HashSet::new(), stored_in };
         for (index, name) in
             entries.iter().map(name).enumerate().filter(|(_, name)| !known.comparable.insert(R::comparable(name)))
         {
@@ -181,10 +174,10 @@ impl Lint<'_, '_> {
         let mut unknown: Vec<(usize, &str)> =
             used.filter(|(_, name)| !known.comparable.contains(&R::comparable(name))).collect();
         let mut stored = Vec::new();
-        if let Some(organization) = known.stored_in.filter(|_| self.problems.len() <= PROBLEMS) {
-            let found = Index::<R>::load(self.db, organization, unknown.iter().map(|&(_, name)| name))?;
+        if let Some(namespace) = known.stored_in.filter(|_| self.problems.len() <= PROBLEMS) {
+            let found = Index::<R>::load(self.db, namespace, unknown.iter().map(|&(_, name)| name))?;
             unknown.retain(|(_, name)| found.find(name).is_none());
-            stored = if unknown.is_empty() { stored } else { R::all(self.db, organization)? };
+            stored = if unknown.is_empty() { stored } else { R::all_in(self.db, namespace)? };
         }
         for (index, name) in unknown {
             let candidates = known.declared.iter().copied().chain(stored.iter().map(R::subject));

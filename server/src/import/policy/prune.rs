@@ -13,14 +13,14 @@ use crate::{
         tx::Tx,
     },
     store::{
+        OrgId,
         links::{self as stored, Link, LinkKind},
-        rows::{Index, Member, Role, Team, distinct},
-        tables::LoadAll,
+        rows::{Index, LoadAll, Member, Role, Team, TenantRow, distinct},
     },
 };
 
 /// Erases the stored rows that a list leaves out. A list that is not there leaves out nothing.
-fn erase_missing<R: LoadAll + Described, E>(
+fn erase_missing<R: LoadAll<Namespace = OrgId> + Described, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,

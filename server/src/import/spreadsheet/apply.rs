@@ -27,7 +27,7 @@ use crate::{
         tenant_handle::Tenant,
         tx::Tx,
     },
-    store::{OrgId, links::LinkKind, rows::*, tables::LoadAll},
+    store::{links::LinkKind, rows::*},
 };
 
 impl Import for Roster {
@@ -46,8 +46,8 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
         .then(|| tx.tenant(&roster.slug().map(str::to_owned)))
         .transpose()?;
     let organizations = match &named {
-        Some(tenant) => Vec::from_iter(Organization::find(tx.db, OrgId::INSTANCE, &tenant.slug)?),
-        None => Organization::all(tx.db, OrgId::INSTANCE)?,
+        Some(tenant) => Vec::from_iter(Organization::find(tx.db, &tenant.slug)?),
+        None => Organization::all(tx.db)?,
     };
     let organizations = Names::of(&organizations, |it| (&it.slug, &it.name));
     let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
@@ -72,8 +72,7 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
             Err(error) => problems.push(at_row(row.number, error)),
         }
     }
-    let (permissions, mut newcomers) =
-        (Names::of(&Permission::all(tx.db, OrgId::INSTANCE)?, |it| (&it.key, &it.key)), HashMap::new());
+    let (permissions, mut newcomers) = (Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key)), HashMap::new());
     for (slug, rows) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;

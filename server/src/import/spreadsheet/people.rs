@@ -11,11 +11,7 @@ use grantbook_shared::{
 use super::roster::{RosterRow, at_row};
 use crate::{
     change::{account::users, save::Draft, tenant::members, tenant_handle::Tenant, tx::Tx},
-    store::{
-        OrgId,
-        rows::{Index, *},
-        tables::LoadAll,
-    },
+    store::rows::{Index, *},
 };
 
 /// A member as stored or to be, and the first row that is about them.
@@ -99,7 +95,7 @@ fn create_accounts(
 ) -> Result<()> {
     let mut new: Vec<&mut Member> =
         people.iter_mut().filter(|(draft, _)| draft.before.is_none()).map(|(draft, _)| &mut draft.after).collect();
-    let stored = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
+    let stored = Index::<User>::load(tx.db, Global, new.iter().map(|member| &*member.user_key))?;
     let named = new.iter().filter(|member| !member.user_key.is_empty() && stored.find(&member.user_key).is_none());
     users::put(
         tx,
@@ -110,7 +106,7 @@ fn create_accounts(
         newcomers.extend(member.email.as_deref().map(|email| (fold(email), key.clone())));
         member.user_key = key;
     }
-    let accounts = Index::<User>::load(tx.db, OrgId::INSTANCE, new.iter().map(|member| &*member.user_key))?;
+    let accounts = Index::<User>::load(tx.db, Global, new.iter().map(|member| &*member.user_key))?;
     for member in new {
         (member.organization_id, member.user_id) = (tenant.id, accounts.get(&member.user_key)?.id);
     }

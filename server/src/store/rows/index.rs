@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use grantbook_shared::Result;
 
 use super::{Named, distinct};
-use crate::store::{Db, OrgId};
+use crate::store::Db;
 
 /// Rows by name.
 pub struct Index<R>(HashMap<String, R>);
 
 impl<R: Named> Index<R> {
-    pub fn load<'a>(db: &mut Db, organization: OrgId, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+    pub fn load<'a>(db: &mut Db, namespace: R::Namespace, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let names = distinct(names.into_iter().map(R::comparable));
-        let rows = R::named(db, organization, &names.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
+        let rows = R::named(db, namespace, &names.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
         Ok(Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect()))
     }
 
