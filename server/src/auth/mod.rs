@@ -8,9 +8,11 @@ pub mod sign_in;
 mod caller;
 mod credential;
 mod privileges;
+mod readable;
 mod reader;
 
 pub use caller::Caller;
 pub use credential::{Authenticator, Credential};
 pub use privileges::Privileges;
-pub use reader::{ReadAccess, Readable};
+pub use readable::Readable;
+pub use reader::ReadAccess;

@@ -12,72 +12,13 @@ use std::{
 
 use grantbook_shared::{Error, Privilege, Result};
 
-use super::{Caller, Privileges};
+use super::{Caller, Privileges, Readable};
 use crate::store::{
     Db, Id, OrgId, RowKey, Store,
-    audit::AuditEntry,
     listing::{Listing, Visibility},
     page::{self, Page, ROOT, TenantFilter, Window},
-    rows::{Listed, *},
+    rows::*,
 };
-
-/// A row type with the rule for who may see it.
-pub trait Readable: Listed {
-    /// What the caller must hold in the row's organization, or for a global row in any. `None`: being a member.
-    const NEEDS: Option<Privilege>;
-
-    /// Narrows a list of global rows to those that concern `tenants` or `user`.
-    fn narrow(listing: Listing<Self>, _tenants: &[OrgId], _user: Option<Id>) -> Listing<Self> {
-        listing
-    }
-
-    /// Adds what only instance callers may use.
-    fn widen(listing: Listing<Self>) -> Listing<Self> {
-        listing
-    }
-}
-
-macro_rules! needs {
-    ($privilege:ident: $($row:ident),*) => {
-        $(impl Readable for $row {
-            const NEEDS: Option<Privilege> = Some(Privilege::$privilege);
-        })*
-    };
-}
-
-needs!(ViewAccess: Resource, Action, Permission, Implication, Profile, RoleTemplate);
-needs!(ViewAccess: Project, Team, Role, DirectGrant);
-needs!(ViewAccess: RoleAssignment, UserRoleAssignment, TeamRoleAssignment);
-needs!(ManageOrganization: ApiKey);
-needs!(ViewAudit: AuditEntry);
-
-impl Readable for Organization {
-    const NEEDS: Option<Privilege> = None;
-}
-
-impl Readable for Member {
-    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
-
-    fn widen(listing: Listing<Self>) -> Listing<Self> {
-        listing.searching_accounts()
-    }
-}
-
-impl Readable for User {
-    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
-
-    fn narrow(listing: Listing<Self>, tenants: &[OrgId], user: Option<Id>) -> Listing<Self> {
-        listing.known_to(tenants, user)
-    }
-}
-
-impl Readable for PermissionSet {
-    const NEEDS: Option<Privilege> = Some(Privilege::ViewAccess);
-
-    fn narrow(listing: Listing<Self>, tenants: &[OrgId], _: Option<Id>) -> Listing<Self> {
-        listing.used_in(tenants)
-    }
-}
 
 /// A caller with their standing everywhere: what passes are made from.
 pub struct ReadAccess {

@@ -8,7 +8,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use async_graphql::{Context, OutputType};
+use async_graphql::{Context, ID, OutputType};
 use grantbook_shared::{Code, Result};
 use tokio::sync::OnceCell;
 
@@ -21,6 +21,7 @@ use crate::{
     store::{
         RowKey,
         listing::Listing,
+        node_id::NodeId,
         page::Window,
         rows::{Row, distinct},
     },
@@ -71,7 +72,7 @@ impl<R: Row> Batched<R> {
         (0..batch.rows.len()).map(move |index| Self { batch: batch.clone(), index })
     }
 
-    /// This row's share of what `load` gets for the whole family, once.
+    /// This row's share of what `load` gets for the whole batch, once.
     async fn share<T: Clone + Send + Sync + 'static>(
         &self,
         ctx: &Context<'_>,
@@ -88,19 +89,27 @@ impl<R: Row> Batched<R> {
         distinct(self.batch.rows.iter().map(Row::key))
     }
 
+    pub fn node_id(&self) -> ID {
+        NodeId::of::<R>(self).into()
+    }
+
     /// The object that this row refers to, if it does.
-    pub async fn follow<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<RowKey>) -> Result<Option<E>> {
+    pub async fn follow<E: Entity>(
+        &self,
+        ctx: &Context<'_>,
+        reference: impl Fn(&R) -> Option<RowKey>,
+    ) -> Result<Option<E>> {
         let load = async {
-            let references = distinct(self.batch.rows.iter().filter_map(reference));
+            let references = distinct(self.batch.rows.iter().filter_map(&reference));
             Ok(E::by_key(read_access(ctx).await?.follow(references).await?))
         };
         self.share(ctx, reference(self).unwrap_or_default(), load).await
     }
 
     /// The object that this row always refers to.
-    pub async fn parent<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> Option<RowKey>) -> Result<E> {
+    pub async fn parent<E: Entity>(&self, ctx: &Context<'_>, reference: fn(&R) -> RowKey) -> Result<E> {
         let gone = || Code::NotFound.because(format!("The {} was deleted during this request.", E::Row::KIND.noun()));
-        self.follow(ctx, reference).await?.ok_or_else(gone)
+        self.follow(ctx, |row| Some(reference(row))).await?.ok_or_else(gone)
     }
 
     /// A page of the list that hangs from this row.

@@ -6,16 +6,11 @@ use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 
 use super::{
     Nullable,
-    account::User,
     batch::Entity,
-    catalog::{Permission, Profile},
     connection::{Connection, PageInfo},
-    member::Member,
     nullable,
-    organization::Project,
+    objects::{Member, Permission, Profile, Project, Role, Team, User},
     read_access,
-    role::Role,
-    team::Team,
 };
 use crate::{
     access::{explain, paths::ExplainedPaths},
@@ -174,7 +169,7 @@ impl HolderEdge<'_> {
     async fn member(&self, ctx: &Context<'_>) -> Nullable<&Member> {
         let member = self.1.member.as_ref()?;
         let allowed = async {
-            read_access(ctx).await?.reader::<rows::Member>().require(Row::key(&*member.0), Visibility::ByPrivilege)
+            read_access(ctx).await?.reader::<rows::Member>().require(member.row.key(), Visibility::ByPrivilege)
         };
         nullable(async { allowed.await.map(|()| Some(member)) }).await
     }

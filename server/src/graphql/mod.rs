@@ -1,26 +1,17 @@
 //! The GraphQL schema. It only translates: what is allowed is decided behind the [`Session`].
 
-#[macro_use]
-mod entity;
-
-mod account;
-mod assignment;
-mod audit;
+mod audit_log;
 mod batch;
-mod catalog;
 mod connection;
 mod explanation;
 mod impact;
-mod member;
 mod mutation;
 mod node;
-mod organization;
+mod objects;
 mod payload;
 mod query;
 mod questions;
-mod role;
 mod subscription;
-mod team;
 
 use std::sync::Arc;
 

@@ -4,16 +4,12 @@ use async_graphql::{Context, ID, Interface};
 use grantbook_shared::Result;
 
 use super::{
-    account::{ApiKey, User},
-    assignment::{DirectGrant, TeamRoleAssignment, UserRoleAssignment},
-    audit::AuditEntry,
     batch::Entity,
-    catalog::{Action, Implication, Permission, Profile, Resource},
-    member::Member,
-    organization::{Organization, Project},
+    objects::{
+        Action, ApiKey, AuditEntry, DirectGrant, Implication, Member, Organization, Permission, PermissionSet, Profile,
+        Project, Resource, Role, RoleTemplate, Team, TeamRoleAssignment, User, UserRoleAssignment,
+    },
     read_access,
-    role::{PermissionSet, Role, RoleTemplate},
-    team::Team,
 };
 use crate::store::{
     listing::Listing,
@@ -21,45 +17,56 @@ use crate::store::{
     rows::{self, Kind},
 };
 
-macro_rules! nodes {
-    ($($kind:ident),*) => {
-        /// An object with an id.
-        #[derive(Interface)]
-        #[graphql(field(name = "id", ty = "ID", desc = "An opaque id for `node`. It is never reused."))]
-        pub enum Node { $($kind($kind),)* }
-
-        /// The object with this id, if there is one that the caller may see.
-        pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
-            read_access(ctx).await?;
-            match NodeId::parse(id) {
-                Some(id) if id.kind == Kind::PermissionSet => Ok(permission_set(ctx, id).await?.map(Node::PermissionSet)),
-                $(Some(id) if id.kind == Kind::$kind => Ok(load(ctx, id).await?.map(Node::$kind)),)*
-                _ => Ok(None),
-            }
-        }
-    };
+/// An object with an id.
+#[derive(Interface)]
+#[graphql(field(name = "id", ty = "ID", desc = "An opaque id for `node`. It is never reused."))]
+pub enum Node {
+    Organization(Organization),
+    Project(Project),
+    Team(Team),
+    User(User),
+    Member(Member),
+    Resource(Resource),
+    Action(Action),
+    Permission(Permission),
+    Implication(Implication),
+    Profile(Profile),
+    RoleTemplate(RoleTemplate),
+    Role(Role),
+    PermissionSet(PermissionSet),
+    UserRoleAssignment(UserRoleAssignment),
+    TeamRoleAssignment(TeamRoleAssignment),
+    DirectGrant(DirectGrant),
+    ApiKey(ApiKey),
+    AuditEntry(AuditEntry),
 }
 
-nodes!(
-    Organization,
-    Project,
-    Team,
-    User,
-    Member,
-    Resource,
-    Action,
-    Permission,
-    Implication,
-    Profile,
-    RoleTemplate,
-    Role,
-    PermissionSet,
-    UserRoleAssignment,
-    TeamRoleAssignment,
-    DirectGrant,
-    ApiKey,
-    AuditEntry
-);
+/// The object with this id, if there is one that the caller may see.
+pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
+    read_access(ctx).await?;
+    let Some(id) = NodeId::parse(id) else { return Ok(None) };
+    Ok(match id.kind {
+        Kind::Organization => load(ctx, id).await?.map(Node::Organization),
+        Kind::Project => load(ctx, id).await?.map(Node::Project),
+        Kind::Team => load(ctx, id).await?.map(Node::Team),
+        Kind::User => load(ctx, id).await?.map(Node::User),
+        Kind::Member => load(ctx, id).await?.map(Node::Member),
+        Kind::Resource => load(ctx, id).await?.map(Node::Resource),
+        Kind::Action => load(ctx, id).await?.map(Node::Action),
+        Kind::Permission => load(ctx, id).await?.map(Node::Permission),
+        Kind::Implication => load(ctx, id).await?.map(Node::Implication),
+        Kind::Profile => load(ctx, id).await?.map(Node::Profile),
+        Kind::RoleTemplate => load(ctx, id).await?.map(Node::RoleTemplate),
+        Kind::Role => load(ctx, id).await?.map(Node::Role),
+        Kind::PermissionSet => permission_set(ctx, id).await?.map(Node::PermissionSet),
+        Kind::UserRoleAssignment => load(ctx, id).await?.map(Node::UserRoleAssignment),
+        Kind::TeamRoleAssignment => load(ctx, id).await?.map(Node::TeamRoleAssignment),
+        Kind::DirectGrant => load(ctx, id).await?.map(Node::DirectGrant),
+        Kind::ApiKey => load(ctx, id).await?.map(Node::ApiKey),
+        Kind::AuditEntry => load(ctx, id).await?.map(Node::AuditEntry),
+        Kind::TeamMember | Kind::UserToken => None,
+    })
+}
 
 async fn load<E: Entity>(ctx: &Context<'_>, id: NodeId) -> Result<Option<E>> {
     let row = read_access(ctx).await?.reader::<E::Row>().first(Listing::all().keyed(id.key)).await?;

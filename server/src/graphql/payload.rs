@@ -6,17 +6,14 @@ use grantbook_shared::{Code, Result};
 
 use super::{
     Nullable,
-    account::{ApiKey, User},
-    assignment::{DirectGrant, TeamRoleAssignment, UserRoleAssignment},
     batch::Entity,
-    catalog::{Implication, Permission, Profile},
     impact::Impact,
-    member::Member,
     nullable,
-    organization::{Organization, Project},
+    objects::{
+        ApiKey, DirectGrant, Implication, Member, Organization, Permission, Profile, Project, Role, RoleTemplate, Team,
+        TeamRoleAssignment, User, UserRoleAssignment,
+    },
     read_access,
-    role::{Role, RoleTemplate},
-    team::Team,
 };
 use crate::{
     change::Step,
@@ -65,70 +62,98 @@ impl ChangeStep {
     }
 }
 
-macro_rules! change_step {
-    ($($(#[$doc:meta])* $field:ident: $entity:ident,)*) => {
-        /// The outcome of one of several changes. Its objects are null if they were deleted, after a dry run, and
-        /// where the caller may not see them.
-        #[Object]
-        impl ChangeStep {
-            /// Whether anything changed, or in a dry run would. A repeat succeeds with false.
-            async fn changed(&self) -> bool {
-                self.0.changed
-            }
+/// The outcome of one of several changes. Its objects are null if they were deleted, after a dry run, and
+/// where the caller may not see them.
+#[Object]
+impl ChangeStep {
+    /// Whether anything changed, or in a dry run would. A repeat succeeds with false.
+    async fn changed(&self) -> bool {
+        self.0.changed
+    }
 
-            $(
-                $(#[$doc])*
-                async fn $field(&self, ctx: &Context<'_>) -> Nullable<$entity> {
-                    nullable(self.touched(ctx)).await
-                }
-            )*
-
-            /// All permissions that it was about, by key.
-            async fn permissions(&self, ctx: &Context<'_>) -> Nullable<Vec<Permission>> {
-                nullable(async {
-                    let access = read_access(ctx).await?;
-                    if !access.reader::<rows::Permission>().covers_any() {
-                        return Ok(None);
-                    }
-                    let mut rows: Vec<rows::Permission> = access.follow(self.keys::<rows::Permission>().collect()).await?;
-                    rows.sort_by(|one, other| one.key.cmp(&other.key));
-                    Ok(Some(Permission::all(rows)))
-                })
-                .await
-            }
-        }
-    };
-}
-
-change_step! {
     /// The organization that it was made in.
-    organization: Organization,
+    async fn organization(&self, ctx: &Context<'_>) -> Nullable<Organization> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The project that it was about.
-    project: Project,
+    async fn project(&self, ctx: &Context<'_>) -> Nullable<Project> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The team that it was about.
-    team: Team,
+    async fn team(&self, ctx: &Context<'_>) -> Nullable<Team> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The member that it was about.
-    member: Member,
+    async fn member(&self, ctx: &Context<'_>) -> Nullable<Member> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The account that it was about.
-    user: User,
+    async fn user(&self, ctx: &Context<'_>) -> Nullable<User> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The role that it was about.
-    role: Role,
+    async fn role(&self, ctx: &Context<'_>) -> Nullable<Role> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The assignment that gives the role to the member.
-    user_role_assignment: UserRoleAssignment,
+    async fn user_role_assignment(&self, ctx: &Context<'_>) -> Nullable<UserRoleAssignment> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The assignment that gives the role to the team.
-    team_role_assignment: TeamRoleAssignment,
+    async fn team_role_assignment(&self, ctx: &Context<'_>) -> Nullable<TeamRoleAssignment> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The direct grant.
-    grant: DirectGrant,
+    async fn grant(&self, ctx: &Context<'_>) -> Nullable<DirectGrant> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The permission that it was about, or the first of them.
-    permission: Permission,
+    async fn permission(&self, ctx: &Context<'_>) -> Nullable<Permission> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The implication.
-    implication: Implication,
+    async fn implication(&self, ctx: &Context<'_>) -> Nullable<Implication> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The profile that it was about.
-    profile: Profile,
+    async fn profile(&self, ctx: &Context<'_>) -> Nullable<Profile> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The role template that it was about.
-    role_template: RoleTemplate,
+    async fn role_template(&self, ctx: &Context<'_>) -> Nullable<RoleTemplate> {
+        nullable(self.touched(ctx)).await
+    }
+
     /// The API key that it was about.
-    api_key: ApiKey,
+    async fn api_key(&self, ctx: &Context<'_>) -> Nullable<ApiKey> {
+        nullable(self.touched(ctx)).await
+    }
+
+    /// All permissions that it was about, by key.
+    async fn permissions(&self, ctx: &Context<'_>) -> Nullable<Vec<Permission>> {
+        nullable(async {
+            let access = read_access(ctx).await?;
+            if !access.reader::<rows::Permission>().covers_any() {
+                return Ok(None);
+            }
+            let mut rows: Vec<rows::Permission> = access.follow(self.keys::<rows::Permission>().collect()).await?;
+            rows.sort_by(|one, other| one.key.cmp(&other.key));
+            Ok(Some(Permission::all(rows)))
+        })
+        .await
+    }
 }
 
 /// A new API key.

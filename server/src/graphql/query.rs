@@ -1,22 +1,21 @@
 //! The root of queries.
 
-use async_graphql::{Context, ID, MergedObject};
+use async_graphql::{Context, ID, MergedObject, Object};
 use grantbook_shared::Result;
 
 use super::{
     Nullable,
-    account::{ApiKey, User, Viewer},
-    audit::{self, AuditEntry, AuditFilter},
+    audit_log::{self, AuditFilter},
     batch::Entity,
-    catalog::{Action, Implication, Module, Permission, Profile, Resource},
     connection::{Connection, Paging},
     node::{self, Node},
     nullable,
-    organization::Organization,
+    objects::{
+        Action, ApiKey, AuditEntry, Implication, Module, Organization, Permission, PermissionSet,
+        PermissionSetStatistics, Profile, Resource, RoleTemplate, User, Viewer,
+    },
     questions::Questions,
-    read_access,
-    role::{PermissionSet, PermissionSetStatistics, RoleTemplate},
-    session,
+    read_access, session,
 };
 use crate::{
     access::summaries::{Modules, SharingStatistics},
@@ -30,17 +29,6 @@ pub struct Query(Questions, Objects);
 #[derive(Default)]
 pub struct Objects;
 
-impl Objects {
-    async fn page<E: Entity>(
-        &self,
-        ctx: &Context<'_>,
-        listing: Listing<E::Row>,
-        paging: Paging,
-    ) -> Result<Connection<E>> {
-        Connection::root(ctx, listing, paging).await
-    }
-}
-
 /// The object with this name. It is null if there is none or it is another tenant's.
 async fn named<E: Entity<Row: Named>>(ctx: &Context<'_>, name: &str) -> Result<Option<E>> {
     let reader = read_access(ctx).await?.reader::<E::Row>();
@@ -48,28 +36,8 @@ async fn named<E: Entity<Row: Named>>(ctx: &Context<'_>, name: &str) -> Result<O
     Ok(E::one(reader.first(Listing::all().named(name)).await?))
 }
 
-object_with_lists! {
-    impl Objects, page {
-        /// The caller's organizations, by slug.
-        organizations: Organization = Listing::all();
-        /// The accounts, by key. A tenant sees those of its members.
-        users: User = Listing::all();
-        /// The resources of the catalog, by name.
-        resources: Resource = Listing::all();
-        /// The actions of the catalog, by name.
-        actions: Action = Listing::all();
-        /// The direct implications of the catalog, oldest first.
-        implications: Implication = Listing::all();
-        /// The profiles, by key.
-        profiles: Profile = Listing::all();
-        /// The role templates, by name.
-        role_templates: RoleTemplate = Listing::all();
-        /// The permission sets, by hash. A tenant sees those of its roles and of the templates.
-        permission_sets: PermissionSet = Listing::all();
-        /// The API keys that the caller manages.
-        api_keys: ApiKey = Listing::all();
-    }
-
+#[Object]
+impl Objects {
     /// The caller.
     async fn viewer(&self, ctx: &Context<'_>) -> Result<Viewer> {
         read_access(ctx).await.map(Viewer)
@@ -122,12 +90,20 @@ object_with_lists! {
     }
 
     /// One role template.
-    async fn role_template(&self, ctx: &Context<'_>, #[graphql(desc = "Its name.")] name: String) -> Nullable<RoleTemplate> {
+    async fn role_template(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its name.")] name: String,
+    ) -> Nullable<RoleTemplate> {
         nullable(named(ctx, &name)).await
     }
 
     /// One permission set.
-    async fn permission_set(&self, ctx: &Context<'_>, #[graphql(desc = "Its hash.")] hash: String) -> Nullable<PermissionSet> {
+    async fn permission_set(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Its hash.")] hash: String,
+    ) -> Nullable<PermissionSet> {
         nullable(named(ctx, &hash)).await
     }
 
@@ -146,14 +122,18 @@ object_with_lists! {
     /// The groups of permissions, by name.
     async fn modules(&self, ctx: &Context<'_>) -> Result<Vec<Module>> {
         let modules = session(ctx)?.ask(Modules).await?.into_iter();
-        Ok(modules.map(|(name, permission_count)| Module { name: name.unwrap_or_default(), permission_count }).collect())
+        Ok(modules
+            .map(|(name, permission_count)| Module { name: name.unwrap_or_default(), permission_count })
+            .collect())
     }
 
     /// What sharing permission sets saves.
     async fn permission_set_statistics(
         &self,
         ctx: &Context<'_>,
-        #[graphql(desc = "Count only this organization. Only an instance caller counts all.")] organization: Option<String>,
+        #[graphql(desc = "Count only this organization. Only an instance caller counts all.")] organization: Option<
+            String,
+        >,
     ) -> Result<PermissionSetStatistics> {
         session(ctx)?.ask(SharingStatistics { organization }).await.map(Into::into)
     }
@@ -165,8 +145,109 @@ object_with_lists! {
         #[graphql(desc = "Which entries to list.")] filter: Option<AuditFilter>,
         #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
-        #[graphql(desc = "Words that must all appear in the summary or the actor, in any case.")] search: Option<String>,
+        #[graphql(desc = "Words that must all appear in the summary or the actor, in any case.")] search: Option<
+            String,
+        >,
     ) -> Result<Connection<AuditEntry>> {
-        audit::log(ctx, filter.unwrap_or_default(), Paging { first, after, search }).await
+        audit_log::page(ctx, filter.unwrap_or_default(), Paging { first, after, search }).await
+    }
+
+    /// The caller's organizations, by slug.
+    async fn organizations(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Organization>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The accounts, by key. A tenant sees those of its members.
+    async fn users(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<User>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The resources of the catalog, by name.
+    async fn resources(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Resource>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The actions of the catalog, by name.
+    async fn actions(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Action>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The direct implications of the catalog, oldest first.
+    async fn implications(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Implication>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The profiles, by key.
+    async fn profiles(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Profile>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The role templates, by name.
+    async fn role_templates(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<RoleTemplate>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The permission sets, by hash. A tenant sees those of its roles and of the templates.
+    async fn permission_sets(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<PermissionSet>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
+    }
+
+    /// The API keys that the caller manages.
+    async fn api_keys(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<ApiKey>> {
+        Connection::root(ctx, Listing::all(), Paging { first, after, search }).await
     }
 }

@@ -4,13 +4,10 @@ use async_graphql::{Context, Object};
 use grantbook_shared::{Code, Result, input::AccessCheck, limits::CHECKS};
 
 use super::{
-    account::User,
     batch::Entity,
-    catalog::Permission,
     connection::{Connection, Paging},
     explanation::{AccessPath, Explanation, HeldPermission, Holder, HolderConnection},
-    member::Member,
-    organization::{Organization, Project},
+    objects::{Member, Organization, Permission, Project, User},
     session, without_index,
 };
 use crate::{
@@ -98,9 +95,10 @@ impl Questions {
         let (page, explained) = session(ctx)?.ask(lists::PermissionSources { subject, window }).await?;
         let mut paths = AccessPath::grouped(explained, |path| path.permission.unwrap_or_default());
         let permissions = Permission::all(page.rows.iter().map(|(_, row)| row.clone()).collect());
-        let held = permissions
-            .into_iter()
-            .map(|permission| HeldPermission { paths: paths.remove(&permission.0.id).unwrap_or_default(), permission });
+        let held = permissions.into_iter().map(|permission| HeldPermission {
+            paths: paths.remove(&permission.row.id).unwrap_or_default(),
+            permission,
+        });
         Ok(Connection::new(ctx, &paging, &page, held))
     }
 

@@ -6,7 +6,7 @@ use async_graphql::{Context, SimpleObject};
 use futures_util::{Stream, StreamExt, stream};
 use grantbook_shared::Result;
 
-use super::{audit::AuditEntry, batch::Entity, connection::Edge, session};
+use super::{batch::Entity, connection::Edge, objects::AuditEntry, session};
 use crate::{
     access::watch::{AccessSnapshot, Feed, OwnAccess},
     session::Session,
@@ -62,9 +62,7 @@ impl Subscription {
         let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
         poll(ctx, Feed { organization, after }, |session, feed| async move {
             let (entries, place) = session.ask(feed.clone()).await?;
-            let edges = AuditEntry::all(entries)
-                .into_iter()
-                .map(|node| Edge { cursor: NodeId::of(&*node.0).to_string(), node });
+            let edges = AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
             Ok((edges.collect(), Feed { after: Some(place), ..feed }))
         })
         .await

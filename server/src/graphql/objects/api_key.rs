@@ -1,0 +1,82 @@
+use async_graphql::{Context, ID, Object};
+use chrono::{DateTime, Utc};
+use grantbook_shared::input::ApiKeyLevel;
+
+use super::{Organization, User};
+use crate::{
+    graphql::{
+        Nullable,
+        batch::{Batched, Entity},
+        date, nullable,
+    },
+    store::{RowKey, rows},
+};
+
+#[derive(Clone)]
+pub struct ApiKey {
+    pub row: Batched<rows::ApiKey>,
+}
+
+impl Entity for ApiKey {
+    type Row = rows::ApiKey;
+
+    fn all(rows: Vec<Self::Row>) -> Vec<Self> {
+        Batched::all(rows).map(|row| Self { row }).collect()
+    }
+}
+
+/// A credential for a program. Its secret is shown once, when it is created.
+#[Object]
+impl ApiKey {
+    /// An opaque id for `node`. It is never reused.
+    pub async fn id(&self) -> ID {
+        self.row.node_id()
+    }
+
+    /// What it is for.
+    async fn name(&self) -> &str {
+        &self.row.name
+    }
+
+    /// What it may do.
+    async fn level(&self) -> ApiKeyLevel {
+        level(self.row.admin)
+    }
+
+    /// The last four characters of its secret.
+    async fn hint(&self) -> &str {
+        &self.row.hint
+    }
+
+    /// When it was created.
+    async fn created_at(&self) -> DateTime<Utc> {
+        date(self.row.created_at)
+    }
+
+    /// When it was last renamed or taken over.
+    async fn updated_at(&self) -> DateTime<Utc> {
+        date(self.row.updated_at)
+    }
+
+    /// The organization that it is bound to. Null means instance-wide.
+    async fn organization(&self, ctx: &Context<'_>) -> Nullable<Organization> {
+        nullable(self.row.follow(ctx, |key| key.organization_id.map(RowKey::of))).await
+    }
+
+    /// The owner that it descends from. It ends when they stop being one.
+    async fn owner(&self, ctx: &Context<'_>) -> Nullable<User> {
+        nullable(self.row.follow(ctx, |key| key.owner_id.map(RowKey::global))).await
+    }
+
+    /// The bound key that made it. It ends with that key.
+    async fn parent(&self, ctx: &Context<'_>) -> Nullable<ApiKey> {
+        nullable(self.row.follow(ctx, |key| {
+            key.organization_id.zip(key.parent_id).map(|(organization, id)| RowKey::new(organization, id))
+        }))
+        .await
+    }
+}
+
+pub(super) fn level(admin: bool) -> ApiKeyLevel {
+    if admin { ApiKeyLevel::Admin } else { ApiKeyLevel::Check }
+}

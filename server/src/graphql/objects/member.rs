@@ -1,0 +1,157 @@
+use async_graphql::{Context, ID, Object};
+use chrono::{DateTime, Utc};
+use grantbook_shared::{Privilege::ManageMembers, Result, name};
+
+use super::{DirectGrant, Organization, Profile, Role, Team, TeamRoleAssignment, User, UserRoleAssignment};
+use crate::{
+    graphql::{
+        batch::{Batched, Entity},
+        connection::{Connection, Paging},
+        date, read_access,
+    },
+    store::{RowKey, lists, rows},
+};
+
+#[derive(Clone)]
+pub struct Member {
+    pub row: Batched<rows::Member>,
+}
+
+impl Entity for Member {
+    type Row = rows::Member;
+
+    fn all(rows: Vec<Self::Row>) -> Vec<Self> {
+        Batched::all(rows).map(|row| Self { row }).collect()
+    }
+}
+
+/// A user in one organization, as that organization knows them.
+#[Object]
+impl Member {
+    /// An opaque id for `node`. It is never reused.
+    pub async fn id(&self) -> ID {
+        self.row.node_id()
+    }
+
+    /// The user's key.
+    async fn key(&self) -> &str {
+        &self.row.user_key
+    }
+
+    /// A username, unique in the organization.
+    async fn username(&self) -> Option<&str> {
+        self.row.username.as_deref()
+    }
+
+    /// The name that the organization knows them by.
+    async fn name(&self) -> Option<&str> {
+        self.row.name.as_deref()
+    }
+
+    /// The email address that the organization knows them by.
+    async fn email(&self) -> Option<&str> {
+        self.row.email.as_deref()
+    }
+
+    /// The first that they have of name, username, email address and key.
+    async fn display_name(&self) -> &str {
+        self.row.display_name()
+    }
+
+    /// False for a person whom the organization added itself, until `linkMember` gives them an account.
+    async fn linked(&self) -> bool {
+        !name::is_generated(&self.row.user_key)
+    }
+
+    /// When they joined.
+    async fn created_at(&self) -> DateTime<Utc> {
+        date(self.row.created_at)
+    }
+
+    /// When their username, name or email address last changed.
+    async fn updated_at(&self) -> DateTime<Utc> {
+        date(self.row.updated_at)
+    }
+
+    /// The organization.
+    async fn organization(&self, ctx: &Context<'_>) -> Result<Organization> {
+        self.row.parent(ctx, |member| RowKey::of(member.organization_id)).await
+    }
+
+    /// The account.
+    async fn user(&self, ctx: &Context<'_>) -> Result<User> {
+        self.row.parent(ctx, |member| RowKey::global(member.user_id)).await
+    }
+
+    /// Whether the caller manages members. The escalation guard may still refuse a change, as a dry run shows.
+    async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
+        let access = read_access(ctx).await?;
+        Ok(access.holds(self.row.organization_id, ManageMembers))
+    }
+
+    /// Their teams, by slug.
+    async fn teams(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Team>> {
+        self.row.list(ctx, lists::teams_of_member(), Paging { first, after, search }).await
+    }
+
+    /// The roles that they hold in any scope, themselves or through a team, by name.
+    async fn roles(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Role>> {
+        self.row.list(ctx, lists::roles_of_member(), Paging { first, after, search }).await
+    }
+
+    /// The roles that are assigned to them, oldest first.
+    async fn assignments(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<UserRoleAssignment>> {
+        self.row.list(ctx, lists::by_member(), Paging { first, after, search }).await
+    }
+
+    /// The roles that are assigned to their teams, oldest first.
+    async fn team_assignments(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<TeamRoleAssignment>> {
+        self.row.list(ctx, lists::team_roles_of_member(), Paging { first, after, search }).await
+    }
+
+    /// Their direct grants, oldest first.
+    async fn grants(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<DirectGrant>> {
+        self.row.list(ctx, lists::by_member(), Paging { first, after, search }).await
+    }
+
+    /// The profiles of the roles that they hold in this organization, by key.
+    async fn profiles(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Profile>> {
+        self.row.list(ctx, lists::profiles_of_member(), Paging { first, after, search }).await
+    }
+}

@@ -1,0 +1,88 @@
+use async_graphql::{Context, ID, Object};
+use chrono::{DateTime, Utc};
+use grantbook_shared::{Privilege::ManageTeams, Result};
+
+use super::{Member, Organization, TeamRoleAssignment};
+use crate::{
+    graphql::{
+        batch::{Batched, Entity},
+        connection::{Connection, Paging},
+        date, read_access,
+    },
+    store::{RowKey, lists, rows},
+};
+
+#[derive(Clone)]
+pub struct Team {
+    pub row: Batched<rows::Team>,
+}
+
+impl Entity for Team {
+    type Row = rows::Team;
+
+    fn all(rows: Vec<Self::Row>) -> Vec<Self> {
+        Batched::all(rows).map(|row| Self { row }).collect()
+    }
+}
+
+/// A group of members who get the roles that are assigned to it.
+#[Object]
+impl Team {
+    /// An opaque id for `node`. It is never reused.
+    pub async fn id(&self) -> ID {
+        self.row.node_id()
+    }
+
+    /// Its slug, unique in the organization.
+    async fn slug(&self) -> &str {
+        &self.row.slug
+    }
+
+    /// Its display name.
+    async fn name(&self) -> &str {
+        &self.row.name
+    }
+
+    /// When it was created.
+    async fn created_at(&self) -> DateTime<Utc> {
+        date(self.row.created_at)
+    }
+
+    /// When its slug or name last changed.
+    async fn updated_at(&self) -> DateTime<Utc> {
+        date(self.row.updated_at)
+    }
+
+    /// The organization that it belongs to.
+    async fn organization(&self, ctx: &Context<'_>) -> Result<Organization> {
+        self.row.parent(ctx, |team| RowKey::of(team.organization_id)).await
+    }
+
+    /// Whether the caller manages teams. The escalation guard may still refuse a change, as a dry run shows.
+    async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
+        let access = read_access(ctx).await?;
+        Ok(access.holds(self.row.organization_id, ManageTeams))
+    }
+
+    /// Its members, by display name.
+    async fn members(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<Member>> {
+        self.row.list(ctx, lists::members_of_team(), Paging { first, after, search }).await
+    }
+
+    /// The roles that are assigned to it, oldest first.
+    async fn assignments(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
+    ) -> Result<Connection<TeamRoleAssignment>> {
+        self.row.list(ctx, lists::by_team(), Paging { first, after, search }).await
+    }
+}
