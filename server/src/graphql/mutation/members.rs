@@ -1,0 +1,57 @@
+//! An organization's members.
+
+use async_graphql::{Context, Object};
+use grantbook_shared::{Result, input::*};
+
+use super::submit::submit_change;
+use crate::graphql::payload::Change;
+
+#[derive(Default)]
+pub struct Members;
+
+#[Object]
+impl Members {
+    /// Adds an account (by `user`) or a new person of the organization's own (by `username` or `email`).
+    async fn add_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: MemberInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::AddMember(input), dry_run).await
+    }
+
+    /// Changes what an organization holds about a member.
+    async fn update_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: UpdateMemberInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::UpdateMember(input), dry_run).await
+    }
+
+    /// Hands a membership that the organization made itself, with all its access, to an account.
+    async fn link_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: LinkMemberInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::LinkMember(input), dry_run).await
+    }
+
+    /// Removes a member, with their teams, assignments and grants in this organization only.
+    async fn remove_member(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: MemberInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::RemoveMember(input), dry_run).await
+    }
+}

@@ -1,0 +1,75 @@
+//! The mutations that take or give a secret. They have no dry run, and are no part of `applyChanges`.
+
+use async_graphql::{Context, Object};
+use grantbook_shared::{Result, input::*};
+
+use super::submit::submit_one;
+use crate::{
+    auth::secret::Secret,
+    change::Command,
+    graphql::{
+        date,
+        payload::{Change, NewApiKey, NewUserToken},
+        session,
+    },
+};
+
+#[derive(Default)]
+pub struct Secrets;
+
+#[Object]
+impl Secrets {
+    /// Creates an API key. An owner or a bound key creates them for its own organization only.
+    async fn create_api_key(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The key to create.")] input: ApiKeyInput,
+    ) -> Result<NewApiKey> {
+        let secret = Secret::api_key()?;
+        let change = submit_one(ctx, Command::CreateKey(input, secret.clone()), None).await?;
+        // The key exists now, so its secret is returned even if reading it back fails.
+        Ok(NewApiKey {
+            secret: secret.reveal().to_owned(),
+            api_key: change.step.touched(ctx).await.unwrap_or_default(),
+        })
+    }
+
+    /// Gives the application a token for a user whom it has signed in itself. For instance callers only.
+    async fn issue_user_token(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Whom it is for.")] input: UserTokenInput,
+    ) -> Result<NewUserToken> {
+        let token = Secret::user_token()?;
+        let change = submit_one(ctx, Command::IssueToken(input, token.clone()), None).await?;
+        Ok(NewUserToken {
+            token: token.reveal().to_owned(),
+            expires_at: date(change.step.0.touched.expires_at.unwrap_or_default()),
+        })
+    }
+
+    /// Sets a user's password and ends their tokens. For instance callers only.
+    async fn set_password(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user and the password.")] input: PasswordInput,
+    ) -> Result<Change> {
+        submit_one(ctx, session(ctx)?.password_command(input).await?, None).await
+    }
+
+    /// Trades a password for a token. It needs no `Authorization` header.
+    async fn sign_in(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user and the password.")] input: SignInInput,
+    ) -> Result<NewUserToken> {
+        let (token, expires_at) = session(ctx)?.sign_in(input).await?;
+        Ok(NewUserToken { token: token.reveal().to_owned(), expires_at: date(expires_at) })
+    }
+
+    /// Ends the token that this request carries. It is always true.
+    async fn sign_out(&self, ctx: &Context<'_>) -> Result<bool> {
+        session(ctx)?.sign_out().await?;
+        Ok(true)
+    }
+}
