@@ -7,6 +7,7 @@ pub mod mutations;
 pub mod objects;
 pub mod queries;
 pub mod subscriptions;
+mod variables;
 
 use cynic::{QueryBuilder, QueryFragment};
 use serde::{Serialize, de::DeserializeOwned};

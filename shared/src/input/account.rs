@@ -13,110 +13,144 @@ pub enum ApiKeyLevel {
     Admin,
 }
 
-inputs! {
-    /// A new account.
-    CreateUserInput {
-        /// The application's own id for the user. It is case-sensitive and never changes.
-        pub key: String,
-        /// A unique email address.
-        pub email: Option<String>,
-        /// A display name.
-        pub name: Option<String>,
-        /// Whether the user administers the whole instance.
-        pub instance_admin: Option<bool>,
-    }
+/// A new account.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct CreateUserInput {
+    /// The application's own id for the user. It is case-sensitive and never changes.
+    pub key: String,
+    /// A unique email address.
+    pub email: Option<String>,
+    /// A display name.
+    pub name: Option<String>,
+    /// Whether the user administers the whole instance.
+    pub instance_admin: Option<bool>,
+}
 
-    /// Changes to an account. What is left out stays, and null clears the email address or the name.
-    UpdateUserInput {
-        /// The user's key.
-        pub user: String,
-        /// A new email address.
-        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
-        pub email: Patch,
-        /// A new display name.
-        #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
-        pub name: Patch,
-        /// Whether the user administers the whole instance.
-        pub instance_admin: Option<bool>,
-    }
+/// Changes to an account. What is left out stays, and null clears the email address or the name.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct UpdateUserInput {
+    /// The user's key.
+    pub user: String,
+    /// A new email address.
+    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
+    pub email: Patch,
+    /// A new display name.
+    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
+    pub name: Patch,
+    /// Whether the user administers the whole instance.
+    pub instance_admin: Option<bool>,
+}
 
-    /// An account to delete.
-    DeleteUserInput {
-        /// The user's key.
-        pub user: String,
-    }
+/// An account to delete.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct DeleteUserInput {
+    /// The user's key.
+    pub user: String,
+}
 
-    /// A user to activate or deactivate.
-    UserActiveInput {
-        /// The user's key.
-        pub user: String,
-        /// An inactive user has no access and cannot sign in.
-        pub active: bool,
-    }
+/// A user to activate or deactivate.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct UserActiveInput {
+    /// The user's key.
+    pub user: String,
+    /// An inactive user has no access and cannot sign in.
+    pub active: bool,
+}
 
-    /// The profile that a user is to act as.
-    ProfileInput {
-        /// The user's key. A signed-in user may leave it out.
-        pub user: Option<String>,
-        /// The key of one of the user's profiles.
-        pub profile: String,
-    }
+/// The profile that a user is to act as.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct ProfileInput {
+    /// The user's key. A signed-in user may leave it out.
+    pub user: Option<String>,
+    /// The key of one of the user's profiles.
+    pub profile: String,
+}
 
-    /// A user's new password.
-    PasswordInput {
-        /// The user's key.
-        pub user: String,
-        /// 8 to 1,024 characters.
-        pub password: String,
-    }
+/// A user's new password.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct PasswordInput {
+    /// The user's key.
+    pub user: String,
+    /// 8 to 1,024 characters.
+    pub password: String,
+}
 
-    /// A password, and exactly one of `user` and `email`.
-    SignInInput {
-        /// The user's key.
-        pub user: Option<String>,
-        /// The account's email address.
-        pub email: Option<String>,
-        /// The password.
-        pub password: String,
-    }
+/// A password, and exactly one of `user` and `email`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct SignInInput {
+    /// The user's key.
+    pub user: Option<String>,
+    /// The account's email address.
+    pub email: Option<String>,
+    /// The password.
+    pub password: String,
+}
 
-    /// Whom a token is for.
-    UserTokenInput {
-        /// The user's key.
-        pub user: String,
-        /// How long it lasts: 12 hours by default, 30 days at most.
-        pub expires_in_seconds: Option<i32>,
-    }
+/// Whom a token is for.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct UserTokenInput {
+    /// The user's key.
+    pub user: String,
+    /// How long it lasts: 12 hours by default, 30 days at most.
+    pub expires_in_seconds: Option<i32>,
+}
 
-    /// A new API key.
-    ApiKeyInput {
-        /// What the key is for.
-        pub name: String,
-        /// What it may do.
-        pub level: ApiKeyLevel,
-        /// The slug of the organization that it is bound to. From an instance caller, none means instance-wide.
-        pub organization: Option<String>,
-    }
+/// A new API key.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct ApiKeyInput {
+    /// What the key is for.
+    pub name: String,
+    /// What it may do.
+    pub level: ApiKeyLevel,
+    /// The slug of the organization that it is bound to. From an instance caller, none means instance-wide.
+    pub organization: Option<String>,
+}
 
-    /// An API key's new name.
-    UpdateApiKeyInput {
-        /// The key's `id`.
-        pub key: String,
-        /// The new name.
-        pub name: String,
-    }
+/// An API key's new name.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct UpdateApiKeyInput {
+    /// The key's `id`.
+    pub key: String,
+    /// The new name.
+    pub name: String,
+}
 
-    /// A bound API key, and the owner on whom it is to depend.
-    TakeOverApiKeyInput {
-        /// The key's `id`.
-        pub key: String,
-        /// The key of an owner of its organization. Only an instance caller can name someone else.
-        pub user: Option<String>,
-    }
+/// A bound API key, and the owner on whom it is to depend.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct TakeOverApiKeyInput {
+    /// The key's `id`.
+    pub key: String,
+    /// The key of an owner of its organization. Only an instance caller can name someone else.
+    pub user: Option<String>,
+}
 
-    /// An API key to revoke.
-    RevokeApiKeyInput {
-        /// The key's `id`.
-        pub key: String,
-    }
+/// An API key to revoke.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+pub struct RevokeApiKeyInput {
+    /// The key's `id`.
+    pub key: String,
 }

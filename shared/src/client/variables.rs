@@ -1,0 +1,73 @@
+//! Lets typed operations take the API's inputs as variables.
+
+use super::schema;
+use crate::input::*;
+
+/// What cynic's own derive would give, without its check of the fields: the schema is made from them.
+macro_rules! variables {
+    ($($name:ident),* $(,)?) => {$(
+        impl cynic::InputObject for $name {
+            type SchemaType = schema::$name;
+        }
+
+        impl schema::variable::Variable for $name {
+            const TYPE: cynic::variables::VariableType = cynic::variables::VariableType::Named(stringify!($name));
+        }
+
+        cynic::impl_coercions!($name, schema::$name);
+    )*};
+}
+
+variables!(
+    AccessCheck,
+    ApiKeyInput,
+    ChangeInput,
+    ChangeProfilePermissionsInput,
+    ChangeRolePermissionsInput,
+    ChangeRoleTemplatePermissionsInput,
+    CreateOrganizationInput,
+    CreatePermissionInput,
+    CreatePermissionsInput,
+    CreateProfileInput,
+    CreateProjectInput,
+    CreateRoleInput,
+    CreateRoleTemplateInput,
+    CreateTeamInput,
+    CreateUserInput,
+    DeleteActionInput,
+    DeleteOrganizationInput,
+    DeletePermissionInput,
+    DeleteProfileInput,
+    DeleteProjectInput,
+    DeleteResourceInput,
+    DeleteRoleInput,
+    DeleteRoleTemplateInput,
+    DeleteTeamInput,
+    DeleteUserInput,
+    EnableRoleTemplateInput,
+    GrantInput,
+    ImplicationInput,
+    LinkMemberInput,
+    MemberInput,
+    PasswordInput,
+    ProfileInput,
+    ResetRoleInput,
+    RevokeApiKeyInput,
+    RoleAssignmentInput,
+    RolePermissionsInput,
+    SignInInput,
+    TakeOverApiKeyInput,
+    TeamMemberInput,
+    UpdateApiKeyInput,
+    UpdateMemberInput,
+    UpdateOrganizationInput,
+    UpdatePermissionInput,
+    UpdateProfileInput,
+    UpdateProjectInput,
+    UpdateRoleInput,
+    UpdateRoleTemplateInput,
+    UpdateTeamInput,
+    UpdateUserInput,
+    UserActiveInput,
+    UserTokenInput
+);
