@@ -1,0 +1,104 @@
+//! What the routes `/import` and `/export` take and give.
+
+mod words;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::words::*;
+use crate::{Code, Error};
+
+/// The query of `POST /import`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// Without it, the file is a policy document.
+    pub format: Option<Format>,
+    /// Make the plan, and change nothing.
+    pub dry_run: bool,
+    /// Also remove what is missing from the lists that a document gives for an organization.
+    pub prune: bool,
+    /// The organization that a spreadsheet is for.
+    pub organization: Option<String>,
+    /// Create the teams that a spreadsheet names and that do not exist.
+    pub create_teams: bool,
+    /// What columns mean, as lines of `HEADER=MEANING`.
+    pub columns: String,
+}
+
+/// The query of `GET /export`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// Without it, the policy.
+    pub content: Option<Content>,
+    /// For the policy, YAML unless this says JSON.
+    pub format: Option<Format>,
+    /// Without it, the credential's organization or else the instance.
+    pub organization: Option<String>,
+    /// Limits a review to the holders of this permission.
+    pub permission: Option<String>,
+    /// The project on which those hold it. Without it, the organization itself.
+    pub project: Option<String>,
+}
+
+/// What an import does or would do. With problems, nothing was changed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Plan {
+    /// What is wrong with the file.
+    pub problems: Vec<Problem>,
+    /// The header and the meaning of each column of a spreadsheet.
+    pub columns: Vec<(String, Meaning)>,
+    /// How the file was read and what was kept, where that is worth knowing.
+    pub notes: Vec<String>,
+    /// How many steps add, change and remove.
+    pub counts: [usize; 3],
+    /// The steps, removals first, up to [`PLAN_LINES`](crate::limits::PLAN_LINES).
+    pub steps: Vec<(Verb, String)>,
+    /// After a dry run, how many users gain access.
+    pub users_gaining: usize,
+    /// After a dry run, how many lose access.
+    pub users_losing: usize,
+    /// After a dry run, who loses and gains what, losses first, up to the same limit.
+    pub access: Vec<(Verb, String)>,
+    /// How many lines `access` would have without the limit.
+    pub access_count: usize,
+}
+
+impl Plan {
+    /// "3 to add, 0 to change, 1 to remove".
+    pub fn summary(&self) -> String {
+        let [add, change, remove] = self.counts;
+        format!("{add} to add, {change} to change, {remove} to remove")
+    }
+}
+
+/// One thing that is wrong with a file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Problem {
+    /// Its kind.
+    pub code: Code,
+    /// A path such as `organizations[2].roles[0]`, or a row such as `Row 7`.
+    pub place: Option<String>,
+    /// The cause.
+    pub message: String,
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        Self { code: error.code, place: error.field, message: error.message }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.place.iter().try_for_each(|place| write!(formatter, "{place}: "))?;
+        formatter.write_str(&self.message)
+    }
+}
