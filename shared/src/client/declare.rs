@@ -1,28 +1,16 @@
-//! Short ways to declare selections.
-
-/// Declares selections of fields, each on a type of the schema. The caller spells out the derive, since its code only
-/// compiles where it has the same macro hygiene as the fields' types.
-macro_rules! selections {
-    (@ $derive:tt ($($options:tt)*) $(#[$doc:meta])* $name:ident $on:tt { $($fields:tt)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Debug, PartialEq)]
-        #[derive $derive]
-        #[cynic(graphql_type = $on, schema_path = "schema.graphql", $($options)*)]
-        #[non_exhaustive]
-        pub struct $name { $($fields)* }
-    };
-    ($derive:tt $options:tt $($(#[$doc:meta])* $name:ident on $on:tt { $($fields:tt)* })*) => {$(
-        selections!(@ $derive $options $(#[$doc])* $name $on { $($fields)* });
-    )*};
-}
+//! Short ways to declare pages and queries, each of which would be several structs and an impl.
 
 /// Declares a selection of a page for each connection type, by its list of items.
 macro_rules! pages {
     ($($name:ident on $on:tt: $list:ident of $item:ident;)*) => {$(
-        selections! {
-            (cynic::QueryFragment) (variables = "Variables")
-            #[doc = concat!("A page of [`", stringify!($item), "`].")]
-            $name on $on { pub $list: Vec<$item>, pub total_count: i32, pub page_info: PageInfo }
+        #[doc = concat!("A page of [`", stringify!($item), "`].")]
+        #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+        #[cynic(graphql_type = $on, variables = "Variables", schema_path = "schema.graphql")]
+        #[non_exhaustive]
+        pub struct $name {
+            pub $list: Vec<$item>,
+            pub total_count: i32,
+            pub page_info: PageInfo,
         }
 
         impl Paged for $name {
@@ -59,9 +47,12 @@ macro_rules! queries {
         queries!(@ $(#[$doc])* $name $on $field(first: $first, after: $after, search: $search, $($arguments)*) -> $answer);
     };
     (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) -> $answer:ident) => {
-        selections! {
-            (cynic::QueryFragment) (variables = "Variables")
-            $(#[$doc])* $name on $on { #[arguments($($arguments)*)] $field: Option<$answer> }
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+        #[cynic(graphql_type = $on, variables = "Variables", schema_path = "schema.graphql")]
+        #[non_exhaustive]
+        pub struct $name {
+            #[arguments($($arguments)*)] $field: Option<$answer>,
         }
         pub type Answer = $answer;
 
@@ -72,9 +63,12 @@ macro_rules! queries {
         }
     };
     (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) $next:tt $($rest:tt)*) => {
-        selections! {
-            (cynic::QueryFragment) (variables = "Variables")
-            $(#[$doc])* $name on $on { #[arguments($($arguments)*)] $field: Option<inner::Step> }
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+        #[cynic(graphql_type = $on, variables = "Variables", schema_path = "schema.graphql")]
+        #[non_exhaustive]
+        pub struct $name {
+            #[arguments($($arguments)*)] $field: Option<inner::Step>,
         }
         pub type Answer = inner::Answer;
 

@@ -15,45 +15,142 @@ pub trait Mutation {
     fn request(self) -> impl Serialize;
 }
 
-macro_rules! mutations {
-    ($(
-        $(#[$doc:meta])* $name:ident $variables:tt { $($variable:tt)* }
-        -> $reply:ident { $field:ident($($arguments:tt)*): $result:ident }
-    )*) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Debug, cynic::QueryVariables)]
-        pub struct $name { $($variable)* }
-
-        selections! {
-            (cynic::QueryFragment) (variables = $variables)
-            #[doc = concat!("The reply to [`", stringify!($name), "`].")]
-            $reply on "Mutation" { #[arguments($($arguments)*)] pub $field: self::$result }
-        }
-
-        impl Mutation for $name {
-            type Reply = $reply;
-
-            fn request(self) -> impl Serialize {
-                $reply::build(self)
-            }
-        }
-    )*};
+/// Asks what changes would do.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct Preview {
+    pub changes: Vec<ChangeInput>,
 }
 
-mutations! {
-    /// Asks what changes would do.
-    Preview "Preview" { pub changes: Vec<ChangeInput> }
-    -> Previewed { apply_changes(changes: $changes, dryRun: true): Forecast }
-    /// Makes changes.
-    Apply "Apply" { pub changes: Vec<ChangeInput> } -> Applied { apply_changes(changes: $changes): Outcome }
-    /// Creates an API key.
-    CreateKey "CreateKey" { pub input: ApiKeyInput } -> KeyCreated { create_api_key(input: $input): NewKey }
-    /// Issues a token.
-    IssueToken "IssueToken" { pub input: UserTokenInput } -> TokenIssued { issue_user_token(input: $input): NewToken }
-    /// Sets a password.
-    SetPassword "SetPassword" { pub input: PasswordInput } -> PasswordSet { set_password(input: $input): Changed }
-    /// Signs in.
-    SignIn "SignIn" { pub input: SignInInput } -> SignedIn { sign_in(input: $input): NewToken }
+/// The reply to [`Preview`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "Preview", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Previewed {
+    #[arguments(changes: $changes, dryRun: true)]
+    pub apply_changes: Forecast,
+}
+
+impl Mutation for Preview {
+    type Reply = Previewed;
+
+    fn request(self) -> impl Serialize {
+        Previewed::build(self)
+    }
+}
+
+/// Makes changes.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct Apply {
+    pub changes: Vec<ChangeInput>,
+}
+
+/// The reply to [`Apply`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "Apply", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Applied {
+    #[arguments(changes: $changes)]
+    pub apply_changes: Outcome,
+}
+
+impl Mutation for Apply {
+    type Reply = Applied;
+
+    fn request(self) -> impl Serialize {
+        Applied::build(self)
+    }
+}
+
+/// Creates an API key.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct CreateKey {
+    pub input: ApiKeyInput,
+}
+
+/// The reply to [`CreateKey`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "CreateKey", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct KeyCreated {
+    #[arguments(input: $input)]
+    pub create_api_key: NewKey,
+}
+
+impl Mutation for CreateKey {
+    type Reply = KeyCreated;
+
+    fn request(self) -> impl Serialize {
+        KeyCreated::build(self)
+    }
+}
+
+/// Issues a token.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct IssueToken {
+    pub input: UserTokenInput,
+}
+
+/// The reply to [`IssueToken`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "IssueToken", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct TokenIssued {
+    #[arguments(input: $input)]
+    pub issue_user_token: NewToken,
+}
+
+impl Mutation for IssueToken {
+    type Reply = TokenIssued;
+
+    fn request(self) -> impl Serialize {
+        TokenIssued::build(self)
+    }
+}
+
+/// Sets a password.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct SetPassword {
+    pub input: PasswordInput,
+}
+
+/// The reply to [`SetPassword`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "SetPassword", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct PasswordSet {
+    #[arguments(input: $input)]
+    pub set_password: Changed,
+}
+
+impl Mutation for SetPassword {
+    type Reply = PasswordSet;
+
+    fn request(self) -> impl Serialize {
+        PasswordSet::build(self)
+    }
+}
+
+/// Signs in.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+pub struct SignIn {
+    pub input: SignInInput,
+}
+
+/// The reply to [`SignIn`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "SignIn", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct SignedIn {
+    #[arguments(input: $input)]
+    pub sign_in: NewToken,
+}
+
+impl Mutation for SignIn {
+    type Reply = SignedIn;
+
+    fn request(self) -> impl Serialize {
+        SignedIn::build(self)
+    }
 }
 
 /// Signs out.
@@ -76,45 +173,126 @@ pub enum ImpactEffect {
     Loss,
 }
 
-selections! {
-    (cynic::QueryFragment) ()
-    /// The reply to [`SignOut`].
-    SignedOut on "Mutation" { pub sign_out: bool }
-    /// Whether changes changed anything.
-    Outcome on "Changes" { pub changed: bool }
-    /// Whether one change did.
-    Changed on "Change" { pub changed: bool }
-    /// What changes would do.
-    Forecast on "Changes" { pub changed: bool, pub impact: Impact }
-    /// Who gains and loses access. Seeing the people needs `grantbook.access.view`.
-    Impact on "Impact" {
-        pub users_gaining: i32,
-        pub users_losing: i32,
-        #[arguments(first: 1000)] pub totals: Option<Totals>,
-        #[arguments(effect: LOSS, first: 1000)] #[cynic(rename = "totals", alias)] pub loss_totals: Option<Totals>,
-        #[arguments(first: 1000)] pub losses: Option<Losses>,
-        #[arguments(first: 1000)] pub ended_api_keys: Option<EndedKeys>,
-    }
-    /// The first API keys that would end.
-    EndedKeys on "EndedApiKeyConnection" { pub nodes: Vec<EndedKey>, pub total_count: i32 }
-    /// An API key that would end.
-    EndedKey on "EndedApiKey" { pub id: cynic::Id, pub name: String, pub hint: String }
-    /// The first totals.
-    Totals on "ImpactTotalConnection" { pub nodes: Vec<Total>, pub total_count: i32 }
-    /// How many gain or lose one permission in one scope.
-    Total on "ImpactTotal" {
-        pub effect: ImpactEffect,
-        pub permission: String,
-        pub organization: String,
-        pub project: Option<String>,
-        pub users: i32,
-    }
-    /// The first losses.
-    Losses on "AccessChangeConnection" { pub nodes: Vec<Loss> }
-    /// Who loses something.
-    Loss on "AccessChange" { pub user: String, pub display_name: String }
-    /// A new API key.
-    NewKey on "NewApiKey" { pub secret: String }
-    /// A new token.
-    NewToken on "NewUserToken" { pub token: String }
+/// The reply to [`SignOut`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct SignedOut {
+    pub sign_out: bool,
+}
+
+/// Whether changes changed anything.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Changes", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Outcome {
+    pub changed: bool,
+}
+
+/// Whether one change did.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Change", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Changed {
+    pub changed: bool,
+}
+
+/// What changes would do.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Changes", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Forecast {
+    pub changed: bool,
+    pub impact: Impact,
+}
+
+/// Who gains and loses access. Seeing the people needs `grantbook.access.view`.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Impact {
+    pub users_gaining: i32,
+    pub users_losing: i32,
+    #[arguments(first: 1000)]
+    pub totals: Option<Totals>,
+    #[arguments(effect: LOSS, first: 1000)]
+    #[cynic(rename = "totals", alias)]
+    pub loss_totals: Option<Totals>,
+    #[arguments(first: 1000)]
+    pub losses: Option<Losses>,
+    #[arguments(first: 1000)]
+    pub ended_api_keys: Option<EndedKeys>,
+}
+
+/// The first API keys that would end.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "EndedApiKeyConnection", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct EndedKeys {
+    pub nodes: Vec<EndedKey>,
+    pub total_count: i32,
+}
+
+/// An API key that would end.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "EndedApiKey", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct EndedKey {
+    pub id: cynic::Id,
+    pub name: String,
+    pub hint: String,
+}
+
+/// The first totals.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "ImpactTotalConnection", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Totals {
+    pub nodes: Vec<Total>,
+    pub total_count: i32,
+}
+
+/// How many gain or lose one permission in one scope.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "ImpactTotal", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Total {
+    pub effect: ImpactEffect,
+    pub permission: String,
+    pub organization: String,
+    pub project: Option<String>,
+    pub users: i32,
+}
+
+/// The first losses.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "AccessChangeConnection", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Losses {
+    pub nodes: Vec<Loss>,
+}
+
+/// Who loses something.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "AccessChange", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Loss {
+    pub user: String,
+    pub display_name: String,
+}
+
+/// A new API key.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "NewApiKey", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct NewKey {
+    pub secret: String,
+}
+
+/// A new token.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "NewUserToken", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct NewToken {
+    pub token: String,
 }

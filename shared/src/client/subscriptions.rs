@@ -5,16 +5,37 @@ use serde::Serialize;
 
 use super::{Variables, VariablesFields, schema};
 
-selections! {
-    (cynic::QueryFragment) (variables = "Variables")
-    /// An entry in the audit log of `organization`, or without one in the caller's own log.
-    Feed on "Subscription" { #[arguments(organization: $organization)] pub audit_feed: Entry }
-    /// An audit entry's place.
-    Entry on "AuditEntryEdge" { pub cursor: String }
-    /// A change to the caller's access.
-    OwnAccess on "Subscription" { pub access_changed: Changed }
-    /// Where it changed.
-    Changed on "AccessChanged" { pub organizations: Vec<String> }
+/// An entry in the audit log of `organization`, or without one in the caller's own log.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Subscription", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Feed {
+    #[arguments(organization: $organization)]
+    pub audit_feed: Entry,
+}
+
+/// An audit entry's place.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "AuditEntryEdge", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Entry {
+    pub cursor: String,
+}
+
+/// A change to the caller's access.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Subscription", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct OwnAccess {
+    pub access_changed: Changed,
+}
+
+/// Where it changed.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "AccessChanged", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Changed {
+    pub organizations: Vec<String>,
 }
 
 /// The requests for changes to an organization, to the instance, and to the caller's own access.

@@ -1,0 +1,51 @@
+//! The audit log.
+
+use chrono::{DateTime, Utc};
+
+use super::*;
+use crate::client::{VariablesFields, schema};
+
+/// What happened to the subject of an audit entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, cynic::Enum)]
+#[cynic(schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub enum AuditAction {
+    Created,
+    Updated,
+    Deleted,
+}
+
+/// Which audit entries to list.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, cynic::InputObject)]
+#[cynic(schema_path = "schema.graphql")]
+pub struct AuditFilter {
+    pub organization: Option<String>,
+    pub actor: Option<String>,
+    pub action: Option<AuditAction>,
+    pub subject: Option<String>,
+    pub since: Option<DateTime<Utc>>,
+}
+
+/// Who made a change.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "AuditActor", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Actor {
+    #[cynic(rename = "type")]
+    pub kind: CallerType,
+    pub name: String,
+}
+
+/// A change.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct AuditEntry {
+    pub created_at: DateTime<Utc>,
+    pub organization: Option<String>,
+    pub actor: Actor,
+    pub action: AuditAction,
+    pub summary: String,
+    pub before: Option<serde_json::Value>,
+    pub after: Option<serde_json::Value>,
+}
