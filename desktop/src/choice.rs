@@ -18,38 +18,138 @@ impl Choice {
     pub fn new(value: &str, label: &str) -> Self {
         Self { value: value.to_owned(), label: label.to_owned(), detail: String::new(), icon: None }
     }
+
+    /// A detail that only repeats the label is left out.
+    fn with_detail(self, detail: Option<&String>) -> Self {
+        Self { detail: detail.filter(|&detail| *detail != self.label).cloned().unwrap_or_default(), ..self }
+    }
 }
 
-macro_rules! choices {
-    ($($object:ident: |$it:ident| $value:expr, $label:expr, $detail:expr;)*) => {$(
-        impl From<&$object> for Choice {
-            fn from($it: &$object) -> Self {
-                let detail: Option<&String> = $detail;
-                let detail = detail.filter(|detail| detail.as_str() != $label).cloned().unwrap_or_default();
-                Self { detail, ..Self::new($value, $label) }
-            }
-        }
-
-        impl From<$object> for Choice {
-            fn from(object: $object) -> Self {
-                Self::from(&object)
-            }
-        }
-    )*};
+impl From<&Organization> for Choice {
+    fn from(organization: &Organization) -> Self {
+        Self::new(&organization.slug, &organization.name).with_detail(Some(&organization.slug))
+    }
 }
 
-choices! {
-    Organization: |it| &it.slug, &it.name, Some(&it.slug);
-    Account: |it| &it.key, it.name.as_ref().unwrap_or(&it.key), it.email.as_ref().or(Some(&it.key));
-    Person: |it| &it.key, it.title(), it.email.as_ref().or(it.username.as_ref());
-    Team: |it| &it.slug, &it.name, Some(&it.slug);
-    Project: |it| &it.slug, &it.name, Some(&it.slug);
-    Role: |it| &it.name, &it.label, Some(&it.name);
-    RoleRow: |it| &it.role.name, &it.role.label, Some(&it.role.name);
-    Permission: |it| &it.key, &it.key, it.description.as_ref();
-    Profile: |it| &it.key, &it.label, Some(&it.key);
-    ProfileRow: |it| &it.profile.key, &it.profile.label, Some(&it.profile.key);
-    TemplateRow: |it| &it.template.name, &it.template.label, Some(&it.template.name);
+impl From<Organization> for Choice {
+    fn from(organization: Organization) -> Self {
+        Self::from(&organization)
+    }
+}
+
+impl From<&Account> for Choice {
+    fn from(account: &Account) -> Self {
+        Self::new(&account.key, account.name.as_ref().unwrap_or(&account.key))
+            .with_detail(account.email.as_ref().or(Some(&account.key)))
+    }
+}
+
+impl From<Account> for Choice {
+    fn from(account: Account) -> Self {
+        Self::from(&account)
+    }
+}
+
+impl From<&Person> for Choice {
+    fn from(person: &Person) -> Self {
+        Self::new(&person.key, person.title()).with_detail(person.email.as_ref().or(person.username.as_ref()))
+    }
+}
+
+impl From<Person> for Choice {
+    fn from(person: Person) -> Self {
+        Self::from(&person)
+    }
+}
+
+impl From<&Team> for Choice {
+    fn from(team: &Team) -> Self {
+        Self::new(&team.slug, &team.name).with_detail(Some(&team.slug))
+    }
+}
+
+impl From<Team> for Choice {
+    fn from(team: Team) -> Self {
+        Self::from(&team)
+    }
+}
+
+impl From<&Project> for Choice {
+    fn from(project: &Project) -> Self {
+        Self::new(&project.slug, &project.name).with_detail(Some(&project.slug))
+    }
+}
+
+impl From<Project> for Choice {
+    fn from(project: Project) -> Self {
+        Self::from(&project)
+    }
+}
+
+impl From<&Role> for Choice {
+    fn from(role: &Role) -> Self {
+        Self::new(&role.name, &role.label).with_detail(Some(&role.name))
+    }
+}
+
+impl From<&RoleRow> for Choice {
+    fn from(row: &RoleRow) -> Self {
+        Self::new(&row.role.name, &row.role.label).with_detail(Some(&row.role.name))
+    }
+}
+
+impl From<RoleRow> for Choice {
+    fn from(row: RoleRow) -> Self {
+        Self::from(&row)
+    }
+}
+
+impl From<&Permission> for Choice {
+    fn from(permission: &Permission) -> Self {
+        Self::new(&permission.key, &permission.key).with_detail(permission.description.as_ref())
+    }
+}
+
+impl From<Permission> for Choice {
+    fn from(permission: Permission) -> Self {
+        Self::from(&permission)
+    }
+}
+
+impl From<&Profile> for Choice {
+    fn from(profile: &Profile) -> Self {
+        Self::new(&profile.key, &profile.label).with_detail(Some(&profile.key))
+    }
+}
+
+impl From<Profile> for Choice {
+    fn from(profile: Profile) -> Self {
+        Self::from(&profile)
+    }
+}
+
+impl From<&ProfileRow> for Choice {
+    fn from(row: &ProfileRow) -> Self {
+        Self::new(&row.profile.key, &row.profile.label).with_detail(Some(&row.profile.key))
+    }
+}
+
+impl From<ProfileRow> for Choice {
+    fn from(row: ProfileRow) -> Self {
+        Self::from(&row)
+    }
+}
+
+impl From<&TemplateRow> for Choice {
+    fn from(row: &TemplateRow) -> Self {
+        Self::new(&row.template.name, &row.template.label).with_detail(Some(&row.template.name))
+    }
+}
+
+impl From<TemplateRow> for Choice {
+    fn from(row: TemplateRow) -> Self {
+        Self::from(&row)
+    }
 }
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use grantbook_shared::{Result, name::quoted};
 use serde_json::{Value, json};
 
 use super::{journal::Event, tx::Tx};
-use crate::store::{Id, RowKey, rows::*};
+use crate::store::{Id, RowKey, node_id::NodeId, rows::*, sets};
 
 pub trait Described: Row {
     /// What it is looked up by.
@@ -19,67 +19,139 @@ pub trait Described: Row {
     fn state(&self, tx: &mut Tx) -> Result<Value>;
 }
 
-macro_rules! described {
-    ($($row:ident by $subject:ident $(as $title:ident)?: |$it:ident, $tx:tt| $state:tt;)*) => {$(
-        impl Described for $row {
-            fn subject(&self) -> &str {
-                &self.$subject
-            }
+impl Described for Organization {
+    fn subject(&self) -> &str {
+        &self.slug
+    }
 
-            $(fn title(&self) -> &str {
-                self.$title()
-            })?
-
-            fn state(&self, $tx: &mut Tx) -> Result<Value> {
-                let $it = self;
-                Ok(json!($state))
-            }
-        }
-    )*};
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({ "slug": self.slug, "name": self.name }))
+    }
 }
 
-described! {
-    Organization by slug: |it, _| { "slug": it.slug, "name": it.name };
-    Project by slug: |it, _| { "slug": it.slug, "name": it.name };
-    Team by slug: |it, _| { "slug": it.slug, "name": it.name };
-    Member by user_key as display_name: |it, _| {
-        "user": it.user_key, "username": it.username, "name": it.name, "email": it.email,
-    };
-    Permission by key: |it, _| { "key": it.key, "description": it.description, "module": it.module };
-    Profile by key: |it, tx| {
-        "key": it.key,
-        "label": it.label,
-        "permissions": crate::store::sets::allowed_by(tx.db, it.id)?.keys().collect::<Vec<_>>(),
-    };
-    RoleTemplate by name: |it, tx| {
-        "name": it.name,
-        "label": it.label,
-        "profile": name_of::<Profile>(tx, it.profile_id)?,
-        "permissions": tx.items(it.permission_set_id)?.keys().collect::<Vec<_>>(),
-    };
-    Role by name: |it, tx| {
-        "name": it.name,
-        "label": it.label,
-        "description": it.description,
-        "profile": name_of::<Profile>(tx, it.profile_id)?,
-        "template": name_of::<RoleTemplate>(tx, it.template_id)?,
-        "followsTemplate": it.follows_template,
-        "system": it.system,
-        "permissions": tx.items(it.permission_set_id)?.keys().collect::<Vec<_>>(),
-    };
-    User by key: |it, tx| {
-        "key": it.key,
-        "email": it.email,
-        "name": it.name,
-        "active": it.active,
-        "instanceAdmin": it.instance_admin,
-        "activeProfile": name_of::<Profile>(tx, it.active_profile_id)?,
-    };
-    ApiKey by name: |it, _| {
-        "id": crate::store::node_id::NodeId::of(it).to_string(),
-        "name": it.name,
-        "level": if it.admin { "ADMIN" } else { "CHECK" },
-    };
+impl Described for Project {
+    fn subject(&self) -> &str {
+        &self.slug
+    }
+
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({ "slug": self.slug, "name": self.name }))
+    }
+}
+
+impl Described for Team {
+    fn subject(&self) -> &str {
+        &self.slug
+    }
+
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({ "slug": self.slug, "name": self.name }))
+    }
+}
+
+impl Described for Member {
+    fn subject(&self) -> &str {
+        &self.user_key
+    }
+
+    fn title(&self) -> &str {
+        self.display_name()
+    }
+
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "user": self.user_key, "username": self.username, "name": self.name, "email": self.email,
+        }))
+    }
+}
+
+impl Described for Permission {
+    fn subject(&self) -> &str {
+        &self.key
+    }
+
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({ "key": self.key, "description": self.description, "module": self.module }))
+    }
+}
+
+impl Described for Profile {
+    fn subject(&self) -> &str {
+        &self.key
+    }
+
+    fn state(&self, tx: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "key": self.key,
+            "label": self.label,
+            "permissions": sets::allowed_by(tx.db, self.id)?.keys().collect::<Vec<_>>(),
+        }))
+    }
+}
+
+impl Described for RoleTemplate {
+    fn subject(&self) -> &str {
+        &self.name
+    }
+
+    fn state(&self, tx: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "name": self.name,
+            "label": self.label,
+            "profile": name_of::<Profile>(tx, self.profile_id)?,
+            "permissions": tx.items(self.permission_set_id)?.keys().collect::<Vec<_>>(),
+        }))
+    }
+}
+
+impl Described for Role {
+    fn subject(&self) -> &str {
+        &self.name
+    }
+
+    fn state(&self, tx: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "name": self.name,
+            "label": self.label,
+            "description": self.description,
+            "profile": name_of::<Profile>(tx, self.profile_id)?,
+            "template": name_of::<RoleTemplate>(tx, self.template_id)?,
+            "followsTemplate": self.follows_template,
+            "system": self.system,
+            "permissions": tx.items(self.permission_set_id)?.keys().collect::<Vec<_>>(),
+        }))
+    }
+}
+
+impl Described for User {
+    fn subject(&self) -> &str {
+        &self.key
+    }
+
+    fn state(&self, tx: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "key": self.key,
+            "email": self.email,
+            "name": self.name,
+            "active": self.active,
+            "instanceAdmin": self.instance_admin,
+            "activeProfile": name_of::<Profile>(tx, self.active_profile_id)?,
+        }))
+    }
+}
+
+impl Described for ApiKey {
+    fn subject(&self) -> &str {
+        &self.name
+    }
+
+    fn state(&self, _: &mut Tx) -> Result<Value> {
+        Ok(json!({
+            "id": NodeId::of(self).to_string(),
+            "name": self.name,
+            "level": if self.admin { "ADMIN" } else { "CHECK" },
+        }))
+    }
 }
 
 fn name_of<R: Described>(tx: &mut Tx, id: Option<Id>) -> Result<Option<String>> {
