@@ -121,8 +121,10 @@ impl Client {
                 .timeout(Duration::from_secs(60));
             builder.redirect(reqwest::redirect::Policy::none()).build().map_err(|failure| self.unreachable(&failure))
         });
-        let request =
-            self.secret.iter().fold(request(http.as_ref().map_err(Error::clone)?), RequestBuilder::bearer_auth);
+        let mut request = request(http.as_ref().map_err(Error::clone)?);
+        if let Some(secret) = &self.secret {
+            request = request.bearer_auth(secret);
+        }
         let outcome = request.send().map_err(|failure| self.unreachable(&failure)).and_then(read);
         let trouble =
             outcome.as_ref().err().filter(|error| [Code::Unavailable, Code::Unauthenticated].contains(&error.code));

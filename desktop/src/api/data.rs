@@ -73,19 +73,27 @@ pub struct Data {
     pub client: Client,
     ctx: Context,
     generation: Cell<u64>,
-    /// Those that were asked for in this frame, and those of the frame before.
-    slots: RefCell<[Slots; 2]>,
+    /// Those that were asked for in this frame.
+    slots: RefCell<Slots>,
+    /// Those of the frame before that nobody has asked for again yet.
+    earlier_slots: RefCell<Slots>,
     waiting: Cell<bool>,
 }
 
 impl Data {
     pub fn new(ctx: &Context, client: Client) -> Self {
-        Self { client, ctx: ctx.clone(), generation: Cell::new(0), slots: RefCell::default(), waiting: Cell::new(true) }
+        Self {
+            client,
+            ctx: ctx.clone(),
+            generation: Cell::new(0),
+            slots: RefCell::default(),
+            earlier_slots: RefCell::default(),
+            waiting: Cell::new(true),
+        }
     }
 
     pub fn begin_frame(&self) {
-        let [now, before] = &mut *self.slots.borrow_mut();
-        *before = std::mem::take(now);
+        self.earlier_slots.replace(self.slots.take());
         self.waiting.set(false);
     }
 
@@ -112,8 +120,9 @@ impl Data {
     }
 
     fn slot<Kind: 'static, S: Default + 'static>(&self, asker: &'static str, variables: &Variables) -> Rc<RefCell<S>> {
-        let ([now, before], key) =
-            (&mut *self.slots.borrow_mut(), (TypeId::of::<(Kind, S)>(), asker, variables.clone()));
+        let mut now = self.slots.borrow_mut();
+        let mut before = self.earlier_slots.borrow_mut();
+        let key = (TypeId::of::<(Kind, S)>(), asker, variables.clone());
         let slot = now
             .entry(key)
             .or_insert_with_key(|key| before.remove(key).unwrap_or_else(|| Rc::new(RefCell::new(S::default()))));

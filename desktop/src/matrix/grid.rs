@@ -152,7 +152,11 @@ impl Grid<'_> {
             text,
             theme::colors(self.ui).text,
         );
-        if hint.into_iter().fold(response, |response, hint| response.on_hover_text(hint)).clicked() {
+        let response = match hint {
+            Some(hint) => response.on_hover_text(hint),
+            None => response,
+        };
+        if response.clicked() {
             self.edit = Some((open.collect(), state != Tick::On));
         }
     }
@@ -182,12 +186,9 @@ impl Grid<'_> {
         }
         let response = response.on_hover_ui(|ui| {
             ui.label(eframe::egui::RichText::new(&permission.key).font(theme::medium(13.5)));
-            permission
-                .description
-                .as_deref()
-                .into_iter()
-                .chain(remarks.into_iter().flatten())
-                .for_each(|text| drop(ui.weak(text)));
+            for text in permission.description.as_deref().into_iter().chain(remarks.into_iter().flatten()) {
+                ui.weak(text);
+            }
         });
         if response.clicked() {
             self.edit = Some((vec![index], !listed[index]));

@@ -9,7 +9,11 @@ use catalog::{Catalog, Group};
 use eframe::egui::{Ui, Vec2};
 use grantbook_shared::{
     Result,
-    client::{Query, Variables, objects::Keys, queries::ProfilePermissions},
+    client::{
+        Query, Variables,
+        objects::{Keys, Permission},
+        queries::ProfilePermissions,
+    },
 };
 use lucide_icons::Icon;
 
@@ -44,15 +48,38 @@ pub struct Matrix<'a> {
     pub save: &'a dyn Fn(PermissionEdits) -> Form,
 }
 
-/// The permissions that are stored, and those that the profile allows.
-type Sets = [Option<Rc<Listed>>; 2];
+/// What a view's flags were computed from.
+struct Basis {
+    catalog: Rc<Catalog>,
+    /// The permissions that are stored.
+    stored: Option<Rc<Listed>>,
+    /// Those that the profile allows.
+    allowed: Option<Rc<Listed>>,
+    edits: usize,
+}
+
+impl Basis {
+    fn is(&self, other: &Self) -> bool {
+        let address = |set: &Option<Rc<Listed>>| set.as_ref().map(Rc::as_ptr);
+        Rc::ptr_eq(&self.catalog, &other.catalog)
+            && address(&self.stored) == address(&other.stored)
+            && address(&self.allowed) == address(&other.allowed)
+            && self.edits == other.edits
+    }
+}
+
+fn ready(remote: &Option<Remote<Listed>>) -> Option<Rc<Listed>> {
+    match remote {
+        Some(Remote::Ready(keys)) => Some(keys.clone()),
+        _ => None,
+    }
+}
 
 #[derive(Default)]
 struct View {
     flat: bool,
     only_listed: bool,
-    /// What `flags` and `groups` were computed from.
-    basis: Option<(Rc<Catalog>, Sets, usize)>,
+    basis: Option<Basis>,
     arranged_for: Option<(String, bool, bool)>,
     groups: Vec<Group>,
     stored: Vec<bool>,
@@ -65,15 +92,10 @@ impl Matrix<'_> {
     pub fn show(self, ui: &mut Ui, cx: &Cx) {
         let catalog = cx.data.compute::<Catalog, _>(Variables::default(), Catalog::load);
         let allowed = self.profile.as_ref().map(|profile| keys::<ProfilePermissions>(cx, &profile.value));
-        let mut sets = [None, None];
-        for (set, remote) in sets.iter_mut().zip([&self.stored, &allowed]) {
-            match remote {
-                Some(Remote::Ready(keys)) => *set = Some(keys.clone()),
-                Some(remote) => {
-                    widgets::awaiting(ui, cx, remote);
-                    return;
-                }
-                None => {}
+        for remote in self.stored.iter().chain(&allowed) {
+            if !matches!(remote, Remote::Ready(_)) {
+                widgets::awaiting(ui, cx, remote);
+                return;
             }
         }
         let Remote::Ready(catalog) = catalog else {
@@ -82,7 +104,9 @@ impl Matrix<'_> {
         };
         let view = cx.state::<View>("matrix");
         let view = &mut *view.borrow_mut();
-        view.follow(&catalog, sets, cx.draft.borrow().as_ref(), self.is_profile);
+        let edits = cx.draft.borrow().as_ref().map_or(0, Draft::len);
+        let basis = Basis { catalog: catalog.clone(), stored: ready(&self.stored), allowed: ready(&allowed), edits };
+        view.follow(basis, cx.draft.borrow().as_ref(), self.is_profile);
         let search = toolbar(ui, cx, view);
         let arrangement = Some((search, view.flat, view.only_listed));
         if let Some((search, flat, only_listed)) = arrangement.clone().filter(|_| view.arranged_for != arrangement) {
@@ -157,9 +181,9 @@ impl Matrix<'_> {
                     ui.add_space(GAP);
                 }
             }
-            self.gate
-                .into_iter()
-                .for_each(|reason| drop(widgets::line(ui, reason, theme::body(), theme::colors(ui).warning)));
+            for reason in self.gate {
+                widgets::line(ui, reason, theme::body(), theme::colors(ui).warning);
+            }
         });
     }
 }
@@ -177,20 +201,16 @@ fn toolbar(ui: &mut Ui, cx: &Cx, view: &mut View) -> String {
 
 impl View {
     /// Recomputes the flags if the catalog, what is stored, the profile or the draft is another than they were made for.
-    fn follow(&mut self, catalog: &Rc<Catalog>, sets: Sets, draft: Option<&Draft>, is_profile: bool) {
-        let (edits, address) = (draft.map_or(0, Draft::len), |set: &Option<Rc<Listed>>| set.as_ref().map(Rc::as_ptr));
-        let same = |(known, known_sets, known_edits): &(_, [_; 2], _)| {
-            Rc::ptr_eq(known, catalog)
-                && known_sets.each_ref().map(address) == sets.each_ref().map(address)
-                && *known_edits == edits
-        };
-        if self.basis.as_ref().is_some_and(same) {
+    fn follow(&mut self, basis: Basis, draft: Option<&Draft>, is_profile: bool) {
+        if self.basis.as_ref().is_some_and(|known| known.is(&basis)) {
             return;
         }
+        let catalog = &basis.catalog;
         let flags = |set: &Listed| catalog.permissions.iter().map(|it| set.contains(&it.key)).collect::<Vec<_>>();
-        let [stored, allowed] = sets.each_ref().map(|set| set.as_deref().map(flags));
+        let stored = basis.stored.as_deref().map(flags);
+        let allowed = basis.allowed.as_deref().map(flags);
         self.stored = stored.unwrap_or_else(|| vec![false; catalog.permissions.len()]);
-        let barred = |(index, it): (usize, &grantbook_shared::client::objects::Permission)| {
+        let barred = |(index, it): (usize, &Permission)| {
             (is_profile && it.built_in) || allowed.as_ref().is_some_and(|allowed| !allowed[index])
         };
         self.barred = catalog.permissions.iter().enumerate().map(barred).collect();
@@ -201,7 +221,8 @@ impl View {
             self.listed[index] = listed;
         }
         self.implied = catalog.implied(&self.listed);
-        (self.basis, self.arranged_for) = (Some((catalog.clone(), sets, edits)), None);
+        self.basis = Some(basis);
+        self.arranged_for = None;
     }
 
     fn apply(&mut self, catalog: &Catalog, (permissions, listed): grid::Edit, draft: &mut Option<Draft>) {
@@ -216,7 +237,9 @@ impl View {
             };
         }
         self.implied = catalog.implied(&self.listed);
-        self.basis.iter_mut().for_each(|basis| basis.2 = edits.len());
+        if let Some(basis) = &mut self.basis {
+            basis.edits = edits.len();
+        }
         *draft = Some(edits).filter(|edits| !edits.is_empty());
     }
 }

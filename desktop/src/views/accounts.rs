@@ -35,7 +35,9 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                     account.active_profile.as_ref().map(|profile| (format!("As {}", profile.label), Tone::Neutral)),
                     (account.has_password == Some(true)).then(|| ("Has a password".to_owned(), Tone::Neutral)),
                 ];
-                badges.into_iter().flatten().for_each(|(text, tone)| drop(widgets::chip(ui, &text, tone)));
+                for (text, tone) in badges.into_iter().flatten() {
+                    widgets::chip(ui, &text, tone);
+                }
             });
             row.menu(&choice.label, |ui| {
                 parts::opens(ui, cx, Button::item("Edit account", Icon::Pencil), None, || accounts::edit(account));

@@ -131,7 +131,9 @@ fn details(ui: &Ui, entry: &AuditEntry) -> bool {
         widgets::muted(ui, &format!("{}  ·  {}", by(entry), words::time(entry.created_at)));
         ScrollArea::vertical().max_height(360.0).auto_shrink([false, true]).show(ui, |ui| {
             Grid::new("states").spacing([20.0, 10.0]).min_col_width(110.0).max_col_width(220.0).show(ui, |ui| {
-                ["", "Before", "After"].into_iter().for_each(|heading| drop(ui.weak(heading)));
+                for heading in ["", "Before", "After"] {
+                    ui.weak(heading);
+                }
                 for field in fields.into_iter().flat_map(|fields| fields.keys()) {
                     ui.end_row();
                     ui.weak(
@@ -143,7 +145,9 @@ fn details(ui: &Ui, entry: &AuditEntry) -> bool {
                     let [before, after] = [&entry.before, &entry.after]
                         .map(|state| plainly(state.as_ref().map_or(&Value::Null, |state| &state[field])));
                     let color = if before == after { theme::colors(ui).muted } else { theme::colors(ui).text };
-                    [before, after].iter().for_each(|text| drop(widgets::paragraph(ui, text, color)));
+                    for text in [before, after].iter() {
+                        widgets::paragraph(ui, text, color);
+                    }
                 }
             });
         });

@@ -92,9 +92,11 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
                     })
                 });
             }
-            let caption = path.profile.iter().fold(words::scope(path.project.as_ref()).to_owned(), |scope, profile| {
-                format!("As {}  ·  {scope}", profile.label)
-            });
+            let scope = words::scope(path.project.as_ref());
+            let caption = match &path.profile {
+                Some(profile) => format!("As {}  ·  {scope}", profile.label),
+                None => scope.to_owned(),
+            };
             let (icon, name) =
                 path.role.as_ref().map_or((Icon::KeySquare, "Direct grant"), |role| (Icon::Shield, &role.label));
             let opens = path.role.as_ref().map(|role| Screen::Role(role.name.clone()));

@@ -51,7 +51,9 @@ fn badges(ui: &mut Ui, it: &RoleRow) {
         (Some(_), false) => widgets::chip(ui, "Customized", Tone::Warning),
         (None, _) => widgets::chip(ui, if it.system { "System" } else { "Custom" }, Tone::Neutral),
     };
-    it.profile.iter().for_each(|profile| drop(widgets::chip(ui, &format!("As {}", profile.label), Tone::Accent)));
+    for profile in it.profile.iter() {
+        widgets::chip(ui, &format!("As {}", profile.label), Tone::Accent);
+    }
 }
 
 fn may_edit(cx: &Cx, it: &RoleRow) -> Gate {

@@ -44,8 +44,9 @@ pub fn table(ui: &mut Ui, cx: &Cx, list: &Remote<List<TeamRow>>, when_empty: &st
         row.link(&format!("Open {}", it.team.name), || cx.go(Screen::Team(it.team.slug.clone())));
         row.cell(|ui| parts::named(ui, Icon::Users, &it.team.name, &it.team.slug));
         row.text(&words::number(it.members.total_count));
-        let role = |it: &TeamAssignment| {
-            it.project.iter().fold(it.role.label.clone(), |role, project| format!("{role} on {}", project.name))
+        let role = |it: &TeamAssignment| match &it.project {
+            Some(project) => format!("{} on {}", it.role.label, project.name),
+            None => it.role.label.clone(),
         };
         row.cell(|ui| {
             widgets::chips(ui, it.assignments.nodes.iter().map(role), it.assignments.total_count, Tone::Accent)

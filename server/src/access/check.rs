@@ -23,38 +23,50 @@ pub struct Batch {
 /// A refusal carries the index of its check.
 pub fn answer_all(db: &mut Db, batches: &[Batch]) -> Result<Vec<Result<Vec<bool>>>> {
     db.checking(|db| {
+        // Each credential is looked up once.
         let mut callers: Vec<(&Credential, Result<Caller>)> = Vec::new();
+        let mut places = Vec::with_capacity(batches.len());
         for Batch { credential, .. } in batches {
-            if callers.iter().all(|(known, _)| *known != credential) {
+            let known = callers.iter().position(|(known, _)| *known == credential);
+            places.push(known.unwrap_or(callers.len()));
+            if known.is_none() {
                 callers.push((credential, credential.identify(db)));
             }
         }
-        let (mut asked, mut sizes) = (Vec::new(), Vec::with_capacity(batches.len()));
-        for (batch, (_, caller)) in batches
-            .iter()
-            .filter_map(|batch| Some((batch, callers.iter().find(|(known, _)| **known == batch.credential)?)))
-        {
-            let checks = caller.as_ref().map_err(Clone::clone).and_then(|caller| authorize(db, caller, &batch.checks));
-            sizes.push(checks.map(|checks| (checks.len(), asked.extend(checks)).0));
+
+        // The checks of all requests that are not refused go to the database together.
+        let mut asked = Vec::new();
+        let mut sizes = Vec::with_capacity(batches.len());
+        for (batch, place) in batches.iter().zip(places) {
+            let (_, caller) = &callers[place];
+            match caller.as_ref().map_err(Clone::clone).and_then(|caller| authorize(db, caller, &batch.checks)) {
+                Ok(checks) => {
+                    sizes.push(Ok(checks.len()));
+                    asked.extend(checks);
+                }
+                Err(refusal) => sizes.push(Err(refusal)),
+            }
         }
         let mut answers = checks::answer(db, &asked)?.into_iter();
-        Ok(sizes.into_iter().map(|size| size.map(|size| answers.by_ref().take(size).collect())).collect())
+        Ok(sizes.into_iter().map(|size| Ok(answers.by_ref().take(size?).collect())).collect())
     })
 }
 
 fn authorize<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<AuthorizedCheck<'a>>> {
-    let check = |(index, it): (usize, &'a AccessCheck)| {
+    let mut authorized = Vec::with_capacity(checks.len());
+    for (index, check) in checks.iter().enumerate() {
+        let AccessCheck { user, username, organization, permission, project } = check;
         let (who, organization) =
-            subject::authorize(db, caller, [&it.user, &it.username, &it.organization]).at(index)?;
-        Ok(AuthorizedCheck {
+            subject::authorize(db, caller, user.as_deref(), username.as_deref(), organization.as_deref()).at(index)?;
+        authorized.push(AuthorizedCheck {
             who,
-            permission: &it.permission,
+            permission,
             organization,
-            project: it.project.as_deref(),
+            project: project.as_deref(),
             bound: caller.bound(),
-        })
-    };
-    checks.iter().enumerate().map(check).collect()
+        });
+    }
+    Ok(authorized)
 }
 
 /// Whether an active user has chosen a profile and still holds a role with it.

@@ -32,8 +32,15 @@ pub struct MemberImpact {
     pub except: Vec<(String, Bits)>,
 }
 
-/// An effect, an organization, a project and a permission.
-pub type Stake<'a> = (Effect, &'a str, Option<&'a str>, &'a str);
+/// How many users gain or lose one permission in one scope.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Total<'a> {
+    pub effect: Effect,
+    pub organization: &'a str,
+    pub project: Option<&'a str>,
+    pub permission: &'a str,
+    pub users: usize,
+}
 
 /// An API key that a change ends, with its organization's slug.
 pub struct EndedKey {
@@ -68,17 +75,19 @@ impl Impact {
     }
 
     /// How many users each permission is gained or lost by, for each effect, organization and project.
-    pub fn totals(&self) -> Vec<(Stake<'_>, usize)> {
+    pub fn totals(&self) -> Vec<Total<'_>> {
         let mut scopes: BTreeMap<_, HashMap<usize, usize>> = BTreeMap::new();
         for change in &self.changes {
             let users = scopes.entry((change.effect, &*change.organization, change.project.as_deref())).or_default();
             change.permissions.ones().for_each(|permission| *users.entry(permission).or_default() += 1);
         }
-        distinct(scopes.into_iter().flat_map(|((effect, organization, project), users)| {
-            users
-                .into_iter()
-                .map(move |(permission, users)| ((effect, organization, project, self.key(permission)), users))
-        }))
+        let mut totals = Vec::new();
+        for ((effect, organization, project), counts) in scopes {
+            for (permission, users) in counts {
+                totals.push(Total { effect, organization, project, permission: self.key(permission), users });
+            }
+        }
+        distinct(totals)
     }
 }
 

@@ -48,12 +48,14 @@ pub fn who(user: Option<&str>, username: Option<&str>) -> Result<Who> {
 pub fn authorize<'a>(
     db: &mut Db,
     caller: &'a Caller,
-    [user, username, organization]: [&'a Option<String>; 3],
+    user: Option<&str>,
+    username: Option<&str>,
+    organization: Option<&'a str>,
 ) -> Result<(Who, &'a str)> {
     let own_key = caller.user().map(|(_, key)| key);
-    let user = user.as_deref().or(own_key.filter(|_| username.is_none()));
-    let who = who(user, username.as_deref())?;
-    let slug = caller.slug(organization.as_deref())?;
+    let user = user.or(own_key.filter(|_| username.is_none()));
+    let who = who(user, username)?;
+    let slug = caller.slug(organization)?;
     if own_key.is_none() || user == own_key || caller.is_instance() {
         return Ok((who, slug));
     }
@@ -70,7 +72,8 @@ pub fn authorize<'a>(
 impl Subject {
     /// The rows that the subject names.
     pub fn resolve(&self, db: &mut Db, caller: &Caller) -> Result<Result<Resolved, Unknown>> {
-        let (who, slug) = authorize(db, caller, [&self.user, &self.username, &self.organization])?;
+        let (who, slug) =
+            authorize(db, caller, self.user.as_deref(), self.username.as_deref(), self.organization.as_deref())?;
         let Some((organization, _)) = caller.organization(db, slug)? else { return Ok(Err(Unknown::Organization)) };
         let id = OrgId(organization.id);
         let Some(member) = Member::who(db, id, &who)? else { return Ok(Err(Unknown::Member)) };

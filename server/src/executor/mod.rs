@@ -76,7 +76,11 @@ impl Executor {
             .clone()
             .try_acquire_owned()
             .map_err(|_| Code::Unavailable.because("The server is overloaded. Try again."))?;
-        let task = self.runtime.spawn(async move { (work.await, place).0 }.in_current_span());
+        let admitted = async move {
+            let _place = place;
+            work.await
+        };
+        let task = self.runtime.spawn(admitted.in_current_span());
         task.await.map_err(|_| Code::Internal.because("The server failed. Its log has the cause."))
     }
 
@@ -84,9 +88,8 @@ impl Executor {
     /// is left to [`Self::execute`] to say so, in GraphQL's manner.
     pub async fn shortcut(&self, request: &Request, session: &Session) -> Result<Option<String>> {
         let Some(document) = self.documents.get_quickly(&request.query) else { return Ok(None) };
-        let Some((shortcut, checks)) = document.shortcut.as_ref().and_then(|it| Some((it, it.checks(request)?))) else {
-            return Ok(None);
-        };
+        let Some(shortcut) = &document.shortcut else { return Ok(None) };
+        let Some(checks) = shortcut.checks(request) else { return Ok(None) };
         let sizes: Vec<usize> = checks.iter().map(Vec::len).collect();
         let answers = tokio::time::timeout(self.timeout, session.check(checks.into_iter().flatten().collect())).await;
         match answers.unwrap_or_else(|_| Err(Code::Unavailable.because("The database does not answer. Try again."))) {
@@ -122,7 +125,7 @@ impl Executor {
         let metered = async {
             tokio::select! {
                 biased;
-                response = execution => budget.is_within().then_some(response),
+                response = execution => if budget.is_within() { Some(response) } else { None },
                 () = budget.exceeded() => None,
             }
         };

@@ -115,14 +115,14 @@ impl Impact {
         #[graphql(desc = "The cursor to continue from, in a repeat of the same dry run.")] after: Option<String>,
     ) -> Nullable<Connection<ImpactTotal>> {
         let mut totals = self.impact.totals();
-        totals.retain(|((counted, ..), _)| effect.is_none_or(|effect| Effect::from(effect) == *counted));
+        totals.retain(|total| effect.is_none_or(|effect| Effect::from(effect) == total.effect));
         let page = Connection::computed(ctx, &Paging { first, after, search: None }, totals.len(), |start| {
-            totals[start..].iter().map(|&((effect, organization, project, permission), users)| ImpactTotal {
-                effect: effect.into(),
-                permission: permission.to_owned(),
-                organization: organization.to_owned(),
-                project: project.map(str::to_owned),
-                users,
+            totals[start..].iter().map(|total| ImpactTotal {
+                effect: total.effect.into(),
+                permission: total.permission.to_owned(),
+                organization: total.organization.to_owned(),
+                project: total.project.map(str::to_owned),
+                users: total.users,
             })
         });
         Some(page.map_err(Into::into))

@@ -41,7 +41,8 @@ impl Subscription {
                 .chain(now.access.keys())
                 .filter(|&slug| before.access.get(slug) != now.access.get(slug));
             let organizations = distinct(slugs.cloned());
-            Ok((Vec::from_iter((!organizations.is_empty()).then_some(AccessChanged { organizations })), Some(now)))
+            let events = if organizations.is_empty() { Vec::new() } else { vec![AccessChanged { organizations }] };
+            Ok((events, Some(now)))
         })
         .await
     }

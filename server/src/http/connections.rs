@@ -69,8 +69,14 @@ async fn accept(
             }
         };
         let Some(thread) = threads.iter().min_by_key(|thread| Arc::strong_count(thread)) else { return };
-        let (attending, held) = (attend(stream, router.clone(), timeout, told.clone()), (place, thread.clone()));
-        thread.spawn(async move { (attending.await, held).0 });
+        let attending = attend(stream, router.clone(), timeout, told.clone());
+        let counted = thread.clone();
+        thread.spawn(async move {
+            // The connection has its place, and counts toward its thread's load, until it ends.
+            let _place = place;
+            let _counted = counted;
+            attending.await
+        });
     }
 }
 

@@ -37,10 +37,11 @@ pub async fn import(
 ) -> Result<Response, Refusal> {
     let (session, options) = (app.session(&headers).await, options(query)?);
     let bytes = body::read(file, session.import_limit().await?, app.executor.timeout).await?;
-    let plan = app
-        .executor
-        .offload(async move { (TURNS.acquire().await, session.import(bytes, options, Progress::default()).await).1 })
-        .await??;
+    let importing = async move {
+        let _turn = TURNS.acquire().await;
+        session.import(bytes, options, Progress::default()).await
+    };
+    let plan = app.executor.offload(importing).await??;
     let status = if plan.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
     Ok((status, Json(serde_json::json!({ "data": plan }))).into_response())
 }
@@ -58,7 +59,11 @@ pub async fn export(
         _ => "application/yaml",
     };
     session.read_access().await?;
-    let file = app.executor.offload(async move { (TURNS.acquire().await, session.ask(export).await).1 }).await??;
+    let exporting = async move {
+        let _turn = TURNS.acquire().await;
+        session.ask(export).await
+    };
+    let file = app.executor.offload(exporting).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
     let chunks = stream::try_unfold(tokio::fs::File::from_std(file), |mut file| async {
         let mut chunk = Vec::with_capacity(1 << 16);

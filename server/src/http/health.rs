@@ -36,14 +36,15 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
             Some((_, outcome)) => outcome,
             None => {
                 let outcome = timeout(PATIENCE, app.store.write(questions::ping_writing)).await.unwrap_or_else(slow);
-                last.insert((Instant::now(), outcome)).1.clone()
+                *last = Some((Instant::now(), outcome.clone()));
+                outcome
             }
         };
     }
-    outcome.map_or_else(
-        |error| (StatusCode::SERVICE_UNAVAILABLE, format!("{error}\n")),
-        |()| (StatusCode::OK, "ok\n".into()),
-    )
+    match outcome {
+        Ok(()) => (StatusCode::OK, "ok\n".into()),
+        Err(error) => (StatusCode::SERVICE_UNAVAILABLE, format!("{error}\n")),
+    }
 }
 
 pub async fn metrics() -> impl IntoResponse {

@@ -88,13 +88,14 @@ fn router(store: Store, executor: Arc<Executor>, settings: Settings) -> Router {
     });
     let app =
         App { checker: Checker::new(store.clone()), store, executor, settings, last_write_probe: Default::default() };
-    let api = Router::new()
+    let mut api = Router::new()
         .route("/graphql", post(transport::post).get(transport::get))
         .route("/import", post(files::import))
         .route("/export", get(files::export));
-    cors.into_iter()
-        .fold(api, Router::layer)
-        .route("/", get(graphiql::page).post(async || Refusal::from(Code::NotFound.because("The API is at /graphql."))))
+    if let Some(cors) = cors {
+        api = api.layer(cors);
+    }
+    api.route("/", get(graphiql::page).post(async || Refusal::from(Code::NotFound.because("The API is at /graphql."))))
         .route("/graphiql/{name}", get(graphiql::file))
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(health::ready))

@@ -85,7 +85,11 @@ impl Checker {
         }
         match self.store.check_here(|db| check::answer_all(db, &batches)) {
             Some(outcomes) => deliver(replies, outcomes),
-            None => batches.into_iter().zip(replies).for_each(|job| drop(self.queue.try_send(job))),
+            None => {
+                for job in batches.into_iter().zip(replies) {
+                    self.queue.try_send(job).ok();
+                }
+            }
         }
     }
 }

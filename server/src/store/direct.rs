@@ -21,14 +21,14 @@ const BUSY: Time = 200_000;
 /// changes keep coming, connections that read page by page take over.
 pub struct Direct {
     url: String,
-    /// The mapped ones, and the others.
-    idle: [Mutex<Vec<SqliteConnection>>; 2],
+    idle_mapped: Mutex<Vec<SqliteConnection>>,
+    idle_unmapped: Mutex<Vec<SqliteConnection>>,
     last_write: AtomicI64,
 }
 
 impl Direct {
     pub fn new(url: String) -> Self {
-        Self { url, idle: Default::default(), last_write: 0.into() }
+        Self { url, idle_mapped: Mutex::default(), idle_unmapped: Mutex::default(), last_write: 0.into() }
     }
 
     pub fn note_write(&self) {
@@ -38,7 +38,7 @@ impl Direct {
     /// Gives nothing if the database cannot be read without waiting.
     pub fn run<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<T> {
         let is_busy = (0..BUSY).contains(&(now() - self.last_write.load(Ordering::Relaxed)));
-        let idle = &self.idle[usize::from(is_busy)];
+        let idle = if is_busy { &self.idle_unmapped } else { &self.idle_mapped };
         let taken = idle.lock().ok()?.pop();
         let mut connection = taken.or_else(|| {
             let mut connection = SqliteConnection::establish(&self.url).ok()?;

@@ -19,8 +19,8 @@ struct Metrics {
     responses: Family<Label<u16>, Counter>,
     seconds: Family<Label<&'static str>, Histogram, fn() -> Histogram>,
     errors: Family<Label<String>, Counter>,
-    /// The noes and the yeses.
-    checks: [Counter; 2],
+    checks_denied: Counter,
+    checks_allowed: Counter,
     statements: Counter,
     subscriptions: Gauge,
 }
@@ -29,7 +29,8 @@ static METRICS: LazyLock<Metrics> = LazyLock::new(|| Metrics {
     responses: Family::default(),
     seconds: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.0001, 4.0, 10))),
     errors: Family::default(),
-    checks: Default::default(),
+    checks_denied: Counter::default(),
+    checks_allowed: Counter::default(),
     statements: Counter::default(),
     subscriptions: Gauge::default(),
 });
@@ -45,8 +46,8 @@ pub fn error(code: &str) {
 
 pub fn checks(answers: &[bool]) {
     let allowed = answers.iter().filter(|&&yes| yes).count();
-    METRICS.checks[0].inc_by((answers.len() - allowed) as u64);
-    METRICS.checks[1].inc_by(allowed as u64);
+    METRICS.checks_denied.inc_by((answers.len() - allowed) as u64);
+    METRICS.checks_allowed.inc_by(allowed as u64);
 }
 
 pub fn statement() {
@@ -63,8 +64,8 @@ pub fn text() -> String {
     registry.register("responses", "HTTP responses, by status", METRICS.responses.clone());
     registry.register("request_duration_seconds", "Time to the response, by kind of request", METRICS.seconds.clone());
     registry.register("errors", "Responses with an error, by its code", METRICS.errors.clone());
-    registry.register("checks_denied", "Checks that were false", METRICS.checks[0].clone());
-    registry.register("checks_allowed", "Checks that were true", METRICS.checks[1].clone());
+    registry.register("checks_denied", "Checks that were false", METRICS.checks_denied.clone());
+    registry.register("checks_allowed", "Checks that were true", METRICS.checks_allowed.clone());
     registry.register(
         "sql_statements",
         "SQL statements, without those that begin and end transactions",

@@ -53,7 +53,10 @@ pub fn erase(tx: &mut Tx, rows: &[Implication]) -> Result<()> {
 pub fn create(tx: &mut Tx, input: &ImplicationInput) -> Result<Touched> {
     add(tx, &[(&input.permission, &input.implies)])?;
     let (touched, row) = find(tx, input)?;
-    Ok(row.into_iter().fold(touched, |touched, row| touched.and(Kind::Implication, row.key())))
+    match row {
+        Some(row) => Ok(touched.and(Kind::Implication, row.key())),
+        None => Ok(touched),
+    }
 }
 
 pub fn delete(tx: &mut Tx, input: &ImplicationInput) -> Result<Touched> {

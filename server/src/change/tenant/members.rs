@@ -188,7 +188,9 @@ pub fn remove(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
             erase(tx, &tenant, &member)?;
         }
         // A misspelt key must not pass for a removal. A tenant, though, may not learn which accounts exist.
-        (None, Some(key)) if tx.caller.is_instance() => drop(User::require(tx.db, key).on("user")?),
+        (None, Some(key)) if tx.caller.is_instance() => {
+            User::require(tx.db, key).on("user")?;
+        }
         (None, _) => {}
     }
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))

@@ -138,7 +138,8 @@ fn one(tx: &mut Tx, tenant: &Tenant, named: NamedLink, direction: Direction) -> 
         }
         Direction::Take => links::remove(tx, tenant, &resolved)?,
     }
-    Ok(resolved.iter().flat_map(links::ends).fold(touched, |touched, (kind, id)| {
-        touched.and(kind, if kind == Kind::Permission { RowKey::global(id) } else { tenant.key(id) })
-    }))
+    for (kind, id) in resolved.iter().flat_map(links::ends) {
+        touched = touched.and(kind, if kind == Kind::Permission { RowKey::global(id) } else { tenant.key(id) });
+    }
+    Ok(touched)
 }

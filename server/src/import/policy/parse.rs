@@ -35,7 +35,10 @@ fn json<T: DeserializeOwned>(text: &str) -> Result<T> {
         let tracked = serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(text));
         let path =
             tracked.err().map(|failure| failure.path().to_string()).filter(|path| path != "." && !path.contains('?'));
-        path.iter().fold(malformed(&failure), |error, path| error.on(path))
+        match path {
+            Some(path) => malformed(&failure).on(&path),
+            None => malformed(&failure),
+        }
     })
 }
 
