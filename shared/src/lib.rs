@@ -9,6 +9,7 @@ pub mod limits;
 pub mod name;
 pub mod policy;
 pub mod privilege;
+pub mod wording;
 
 #[cfg(feature = "server")]
 mod blank;

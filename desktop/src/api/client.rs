@@ -10,7 +10,7 @@ use grantbook_shared::{
     Code, Error, Result,
     client::{Page, Paged, Query, Variables, mutations::Mutation},
     error::Reply,
-    limits,
+    limits, wording,
 };
 use reqwest::{Url, blocking::RequestBuilder};
 use serde::{Serialize, de::DeserializeOwned};
@@ -107,7 +107,7 @@ impl Client {
     ) -> Result<T> {
         let status = response.status();
         let bytes = response.bytes().map_err(|failure| self.unreachable(&failure))?;
-        serde_json::from_slice(&bytes).map_or_else(|_| Err(self.stranger(status)), take)
+        serde_json::from_slice(&bytes).map_or_else(|_| Err(wording::not_grantbook(&self.address, status)), take)
     }
 
     pub(super) fn send<T>(
@@ -133,16 +133,11 @@ impl Client {
     }
 
     fn unreachable(&self, failure: &reqwest::Error) -> Error {
-        let cause = std::iter::successors(failure.source(), |cause| (*cause).source()).last().map(ToString::to_string);
-        let cause = cause.unwrap_or_else(|| failure.to_string());
+        let cause = wording::root_cause(failure);
         Code::Unavailable.because(format!(
             "Cannot reach {}: {}.",
             self.address,
             cause.split(" (os error").next().unwrap_or_default()
         ))
-    }
-
-    fn stranger(&self, status: reqwest::StatusCode) -> Error {
-        Code::Unavailable.because(format!("{} does not answer like a Grantbook server ({status}).", self.address))
     }
 }

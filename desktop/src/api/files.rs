@@ -7,6 +7,7 @@ use grantbook_shared::{
     error::Reply,
     files::{Content, ExportOptions, Format, ImportOptions, Plan},
     limits::FILE_BYTES,
+    wording,
 };
 use rfd::FileDialog;
 
@@ -23,13 +24,7 @@ pub fn choose() -> Option<PathBuf> {
 
 pub fn read(path: PathBuf) -> Result<(PathBuf, Vec<u8>)> {
     let unreadable = |failure: io::Error| Code::Invalid.because(format!("Cannot read {}: {failure}.", path.display()));
-    if path.metadata().map_err(unreadable)?.len() > FILE_BYTES {
-        return Err(Code::LimitExceeded.because(format!(
-            "{} is larger than {} GiB.",
-            path.display(),
-            FILE_BYTES >> 30
-        )));
-    }
+    wording::require_importable(&path, path.metadata().map_err(unreadable)?.len())?;
     let bytes = std::fs::read(&path).map_err(unreadable)?;
     Ok((path, bytes))
 }

@@ -1,9 +1,12 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use eframe::egui::{Grid, ScrollArea, Ui};
-use grantbook_shared::client::{
-    Variables,
-    objects::{AuditAction, AuditEntry, AuditFilter, CallerType},
-    queries::AuditLog,
+use grantbook_shared::{
+    client::{
+        Variables,
+        objects::{AuditAction, AuditEntry, AuditFilter, CallerType},
+        queries::AuditLog,
+    },
+    wording::field_as_words,
 };
 use lucide_icons::Icon;
 use serde_json::Value;
@@ -136,12 +139,7 @@ fn details(ui: &Ui, entry: &AuditEntry) -> bool {
                 }
                 for field in fields.into_iter().flat_map(|fields| fields.keys()) {
                     ui.end_row();
-                    ui.weak(
-                        field
-                            .chars()
-                            .flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase()))
-                            .collect::<String>(),
-                    );
+                    ui.weak(field_as_words(field));
                     let [before, after] = [&entry.before, &entry.after]
                         .map(|state| plainly(state.as_ref().map_or(&Value::Null, |state| &state[field])));
                     let color = if before == after { theme::colors(ui).muted } else { theme::colors(ui).text };

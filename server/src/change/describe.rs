@@ -1,7 +1,7 @@
 //! How rows appear in the audit log: by name, so that an entry stays readable after they are gone, and never with
 //! a secret or its hash.
 
-use grantbook_shared::{Result, name::quoted};
+use grantbook_shared::{Result, name::quoted, wording::field_as_words};
 use serde_json::{Value, json};
 
 use super::{journal::Event, tx::Tx};
@@ -191,9 +191,9 @@ fn differences(before: &Value, after: &Value) -> Vec<String> {
         (Value::Array(old), Value::Array(new)) => {
             [list("added", new, old), list("removed", old, new)].into_iter().flatten().collect()
         }
-        (_, Value::Null) => vec![format!("{} cleared", words(field))],
-        (_, Value::String(text)) => vec![format!("{} is now {}", words(field), quoted(text))],
-        (_, new) => vec![format!("{} is now {new}", words(field))],
+        (_, Value::Null) => vec![format!("{} cleared", field_as_words(field))],
+        (_, Value::String(text)) => vec![format!("{} is now {}", field_as_words(field), quoted(text))],
+        (_, new) => vec![format!("{} is now {new}", field_as_words(field))],
     });
     phrases.collect()
 }
@@ -207,9 +207,4 @@ fn list(verb: &str, these: &[Value], those: &[Value]) -> Option<String> {
         1..=3 => Some(format!("{verb} {}", keys.join(", "))),
         count => Some(format!("{verb} {} and {} more", keys[..3].join(", "), count - 3)),
     }
-}
-
-/// `activeProfile` as "active profile".
-fn words(field: &str) -> String {
-    field.chars().flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase())).collect()
 }

@@ -11,6 +11,7 @@ use grantbook_shared::{
     Code, Error, Result,
     error::Reply,
     files::{ExportOptions, ImportOptions, Plan},
+    wording,
 };
 use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
@@ -168,18 +169,12 @@ impl Remote {
     }
 
     async fn read<T: DeserializeOwned>(&self, response: reqwest::Response) -> Result<T> {
-        let stranger = Code::Unavailable.because(format!(
-            "{} does not answer like a Grantbook server ({}).",
-            self.address,
-            response.status()
-        ));
+        let stranger = wording::not_grantbook(&self.address, response.status());
         serde_json::from_slice(&response.bytes().await.map_err(unreachable)?).map_or(Err(stranger), Reply::whole)
     }
 }
 
 fn unreachable(failure: reqwest::Error) -> Error {
-    let cause = std::iter::successors(failure.source(), |cause| (*cause).source())
-        .last()
-        .map_or(failure.to_string(), ToString::to_string);
+    let cause = wording::root_cause(&failure);
     Code::Unavailable.because(format!("Cannot reach the server: {cause}."))
 }

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use grantbook_shared::{Code, Error, Result, files::Problem, limits::FILE_BYTES};
+use grantbook_shared::{Code, Error, Result, files::Problem, limits::FILE_BYTES, wording};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::support::progress::Progress;
@@ -33,13 +33,7 @@ pub fn progress(doing: &str) -> Progress {
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |failure: io::Error| Code::Invalid.because(format!("Cannot read {}: {failure}", path.display()));
     let mut file = open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > FILE_BYTES {
-        return Err(Code::LimitExceeded.because(format!(
-            "{} is larger than {} GiB.",
-            path.display(),
-            FILE_BYTES >> 30
-        )));
-    }
+    wording::require_importable(path, file.metadata().map_err(unreadable)?.len())?;
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map(|_| bytes).map_err(unreadable)
 }

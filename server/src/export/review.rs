@@ -1,6 +1,5 @@
 //! An access review: a row for each person, permission, scope and source.
 
-use crate::store::questions::Path;
 use std::{collections::HashMap, io::Write};
 
 use grantbook_shared::Result;
@@ -10,7 +9,7 @@ use crate::{
     export::table::Table,
     store::{
         Db, Id, OrgId,
-        questions::{self, PathScope},
+        questions::{self, Path, PathScope},
         rows::*,
     },
 };
