@@ -169,7 +169,8 @@ pub enum Source {
 
 impl Source {
     pub fn choices(&self, data: &Data, here: Variables, search: &str) -> Remote<List<Choice>> {
-        let (asker, anywhere) = ("picker", Variables::default());
+        let asker = "picker";
+        let anywhere = Variables::default();
         match self {
             Self::Organizations => data.list_of::<AllOrganizations, _>(asker, anywhere, search),
             Self::Accounts => data.list_of::<AllAccounts, _>(asker, anywhere, search),

@@ -52,7 +52,9 @@ impl Connect {
 
     /// The form for a server that was used before.
     pub fn to(address: &str, login: &str) -> Self {
-        let (address, method, login) = (address.to_owned(), usize::from(login.is_empty()), login.to_owned());
+        let address = address.to_owned();
+        let method = usize::from(login.is_empty());
+        let login = login.to_owned();
         Self { typed: Typed { address, method, login, secret: String::new() }, ..Self::default() }
     }
 
@@ -95,7 +97,8 @@ impl Connect {
     }
 
     pub fn form(&mut self, ui: &mut Ui, asks_address: bool) -> Option<Admission> {
-        let (typed, first_frame) = (&mut self.typed, !std::mem::replace(&mut self.shown, true));
+        let typed = &mut self.typed;
+        let first_frame = !std::mem::replace(&mut self.shown, true);
         let blamed =
             self.error.as_ref().map(|error| (error.field.as_deref().unwrap_or("secret"), error.message.as_str()));
         let mut entered = false;

@@ -74,7 +74,8 @@ impl Palette {
             sections.map(|it| (entry(it.title, it.icon, "Screen"), Command::Go(cx.to(it.screen.clone())))).collect();
         let allowed = actions(cx).into_iter().filter(|(label, _, gate, _)| matches(label) && gate.is_none());
         entries.extend(allowed.map(|(label, icon, _, command)| (entry(label, icon, "Action"), command(cx))));
-        let (mut settled, of_ours) = (true, entries.len());
+        let mut settled = true;
+        let of_ours = entries.len();
         type Opens = fn(String) -> Screen;
         let kinds: [(_, _, Option<Opens>); 5] = [
             (Source::People, "Person", Some(Screen::Person)),

@@ -84,7 +84,8 @@ impl Session {
     }
 
     pub fn show(&mut self, ui: &mut Ui) -> Option<Ending> {
-        let (ctx, now) = (ui.ctx().clone(), ui.input(|input| input.time));
+        let ctx = ui.ctx().clone();
+        let now = ui.input(|input| input.time);
         self.data.begin_frame();
         self.arrive();
         self.watch_connection(&ctx, now);

@@ -59,7 +59,8 @@ fn role_form(cx: &Cx, given: Given, form: Form, change: fn(RoleAssignmentInput) 
         form.fields([role]).fields(holder.into_iter().filter(|_| given.holder().is_none())).fields([given.scope()]);
     let organization = cx.slug();
     form.changes(move |values| {
-        let (role, project) = (values.text("role"), values.optional("project"));
+        let role = values.text("role");
+        let project = values.optional("project");
         let input = RoleAssignmentInput { organization: organization.clone(), role, project, ..Default::default() };
         let users =
             given.users(values).into_iter().map(|user| RoleAssignmentInput { user: Some(user), ..input.clone() });
@@ -90,7 +91,8 @@ pub fn grant(cx: &Cx, given: Given) -> Form {
     let form = form.fields([permission]).fields(given.people.is_empty().then(people_field)).fields([given.scope()]);
     let organization = cx.slug();
     form.changes(move |values| {
-        let (permission, project) = (values.text("permission"), values.optional("project"));
+        let permission = values.text("permission");
+        let project = values.optional("project");
         let input = GrantInput { organization: organization.clone(), permission, project, ..Default::default() };
         given
             .users(values)
@@ -129,8 +131,10 @@ impl<'a> Link<'a> {
     }
 
     pub fn revoke(&self, cx: &Cx) -> Form {
-        let (organization, project) = (cx.slug(), self.project.map(|project| project.slug.clone()));
-        let (holder, held) = (Some(self.holder.value.clone()), self.held.value.clone());
+        let organization = cx.slug();
+        let project = self.project.map(|project| project.slug.clone());
+        let holder = Some(self.holder.value.clone());
+        let held = self.held.value.clone();
         let (user, team) = if self.of_team { (None, holder) } else { (holder, None) };
         let change = if self.is_grant {
             ChangeInput::RevokePermission(GrantInput { organization, user, permission: held, project, username: None })

@@ -28,7 +28,9 @@ pub fn create() -> Form {
         .required()
         .help("Your application's own id for them. It cannot be changed later.");
     Form::new("New account", "Create", "Account created.").fields([key]).fields(details(None)).change(|values| {
-        let (key, email, name) = (values.text("key"), values.optional("email"), values.optional("name"));
+        let key = values.text("key");
+        let email = values.optional("email");
+        let name = values.optional("name");
         ChangeInput::CreateUser(CreateUserInput { key, email, name, instance_admin: Some(values.on("instanceAdmin")) })
     })
 }
@@ -37,7 +39,9 @@ pub fn edit(it: &Account) -> Form {
     let account = Choice::from(it);
     let form = Form::new(format!("Edit {}", account.label), "Save", "Account saved.").fields(details(Some(it)));
     form.change(move |values| {
-        let (user, email, name) = (account.value.clone(), values.patch("email"), values.patch("name"));
+        let user = account.value.clone();
+        let email = values.patch("email");
+        let name = values.patch("name");
         ChangeInput::UpdateUser(UpdateUserInput { user, email, name, instance_admin: values.toggled("instanceAdmin") })
     })
 }

@@ -29,8 +29,9 @@ pub fn create_permission() -> Form {
     Form::new("New permission", "Create", "Permission created.")
         .fields([key, Field::text("description", "Description"), module_field()])
         .change(|values| {
-            let (key, description, module) =
-                (values.text("key"), values.optional("description"), values.optional("module"));
+            let key = values.text("key");
+            let description = values.optional("description");
+            let module = values.optional("module");
             ChangeInput::CreatePermission(CreatePermissionInput { key, description, module, implies: None })
         })
 }
@@ -51,7 +52,8 @@ pub fn create_permissions() -> Form {
 }
 
 pub fn edit_permission(it: &Permission) -> Form {
-    let (key, description) = (it.key.clone(), Field::text("description", "Description").value(it.description.as_ref()));
+    let key = it.key.clone();
+    let description = Field::text("description", "Description").value(it.description.as_ref());
     Form::new(format!("Edit {key}"), "Save", "Permission saved.")
         .fields([description, module_field().value(it.module.as_ref())])
         .change(move |values| {
@@ -91,7 +93,8 @@ pub fn add_implication(permission: Option<Choice>) -> Form {
 }
 
 pub fn remove_implication(it: &Implication) -> Form {
-    let (permission, implies) = (it.permission.key.clone(), it.implies.key.clone());
+    let permission = it.permission.key.clone();
+    let implies = it.implies.key.clone();
     let title = format!("Stop {permission} from implying {implies}?");
     Form::removal(
         title,
@@ -154,19 +157,24 @@ pub fn create_template(cx: &Cx) -> Form {
     Form::new("New role template", "Create", "Template created.")
         .fields([roles::name_field(), Field::text("label", "Name"), Field::profile(None)])
         .change(|values| {
-            let (name, label, profile) = (values.text("name"), values.optional("label"), values.optional("profile"));
+            let name = values.text("name");
+            let label = values.optional("label");
+            let profile = values.optional("profile");
             ChangeInput::CreateRoleTemplate(CreateRoleTemplateInput { name, label, profile, permissions: None })
         })
         .then(opening(cx, Screen::Template, "name"))
 }
 
 pub fn edit_template(cx: &Cx, row: &TemplateRow) -> Form {
-    let (it, template) = (&row.template, row.template.name.clone());
+    let it = &row.template;
+    let template = row.template.name.clone();
     let label = Field::text("label", "Name").required().value(&it.label);
     Form::new(format!("Edit {}", it.label), "Save", "Template saved.")
         .fields([label, roles::name_field().value(&it.name), Field::profile(row.profile.as_ref().map(Choice::from))])
         .change(move |values| {
-            let (name, label, profile) = (values.edited("name"), values.edited("label"), values.patch("profile"));
+            let name = values.edited("name");
+            let label = values.edited("label");
+            let profile = values.patch("profile");
             ChangeInput::UpdateRoleTemplate(UpdateRoleTemplateInput {
                 template: template.clone(),
                 name,

@@ -19,7 +19,9 @@ pub fn create() -> Form {
             owner,
         ])
         .change(|values| {
-            let (slug, name, owner) = (values.text("slug"), values.optional("name"), values.optional("owner"));
+            let slug = values.text("slug");
+            let name = values.optional("name");
+            let owner = values.optional("owner");
             ChangeInput::CreateOrganization(CreateOrganizationInput { slug, name, owner })
         })
         .then(|values| Command::Go(Route { organization: values.optional("slug"), screen: Screen::Overview }))

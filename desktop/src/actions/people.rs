@@ -40,7 +40,8 @@ pub fn edit(cx: &Cx, person: &Person) -> Form {
     let form = Form::new(format!("Edit {}", person.title()), "Save", "Person saved.")
         .fields(fields)
         .fields(is_owner.then_some(username));
-    let (organization, user) = (cx.slug(), Some(person.key.clone()));
+    let organization = cx.slug();
+    let user = Some(person.key.clone());
     form.intro(if is_owner { "" } else { "Only an owner can change a username." }).change(move |values| {
         ChangeInput::UpdateMember(UpdateMemberInput {
             organization: organization.clone(),
@@ -54,7 +55,8 @@ pub fn edit(cx: &Cx, person: &Person) -> Form {
 }
 
 pub fn link(cx: &Cx, person: &Person) -> Form {
-    let (organization, user) = (cx.slug(), Some(person.key.clone()));
+    let organization = cx.slug();
+    let user = Some(person.key.clone());
     Form::new(format!("Link {} to an account", person.title()), "Link", "Account linked.")
         .intro("The account takes over this person's teams, roles and grants.")
         .fields([Field::pick("account", "Account", Source::Accounts)])
@@ -106,7 +108,8 @@ pub fn join_team(cx: &Cx, people: Vec<Choice>) -> Form {
 }
 
 pub fn staff_team(cx: &Cx, team: Choice) -> Form {
-    let (organization, people) = (cx.slug(), Field::new("user", "People", Control::PickMany(Source::People)));
+    let organization = cx.slug();
+    let people = Field::new("user", "People", Control::PickMany(Source::People));
     Form::new(format!("Add people to {}", team.label), "Add", "Added to the team.").fields([people]).changes(
         move |values| {
             values

@@ -54,7 +54,8 @@ pub fn edit(cx: &Cx, row: &RoleRow) -> Form {
     let form = Form::new(format!("Edit {}", row.role.label), "Save", "Role saved.")
         .fields(fields)
         .fields(system_field(cx, row.system));
-    let (organization, role) = (cx.slug(), row.role.name.clone());
+    let organization = cx.slug();
+    let role = row.role.name.clone();
     form.change(move |values| {
         ChangeInput::UpdateRole(UpdateRoleInput {
             organization: organization.clone(),

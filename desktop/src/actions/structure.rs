@@ -31,11 +31,14 @@ pub fn create_team(cx: &Cx) -> Form {
 }
 
 pub fn edit_team(cx: &Cx, team: &Team) -> Form {
-    let (organization, slug) = (cx.slug(), team.slug.clone());
+    let organization = cx.slug();
+    let slug = team.slug.clone();
     Form::new(format!("Edit {}", team.name), "Save", "Team saved.")
         .fields([Field::text("name", "Name").required().value(&team.name), slug_field("").value(&team.slug)])
         .change(move |values| {
-            let (team, slug, name) = (slug.clone(), values.edited("slug"), values.edited("name"));
+            let team = slug.clone();
+            let slug = values.edited("slug");
+            let name = values.edited("name");
             ChangeInput::UpdateTeam(UpdateTeamInput { organization: organization.clone(), team, slug, name })
         })
         .then(opening(cx, Screen::Team, "slug"))
@@ -57,14 +60,16 @@ pub fn create_project(cx: &Cx) -> Form {
             Field::text("name", "Name"),
         ])
         .change(move |values| {
-            let (slug, name) = (values.text("slug"), values.optional("name"));
+            let slug = values.text("slug");
+            let name = values.optional("name");
             ChangeInput::CreateProject(CreateProjectInput { organization: organization.clone(), slug, name })
         })
         .then(opening(cx, Screen::Project, "slug"))
 }
 
 pub fn rename_project(cx: &Cx, project: &Project) -> Form {
-    let (organization, slug) = (cx.slug(), project.slug.clone());
+    let organization = cx.slug();
+    let slug = project.slug.clone();
     Form::new(format!("Rename {}", project.name), "Rename", "Project renamed.")
         .fields([Field::text("name", "Name").required().value(&project.name)])
         .change(move |values| {

@@ -170,7 +170,8 @@ impl Data {
         let slot = &mut *slot.borrow_mut();
         let shown = |slot: &Slot<List<T>, _>| slot.value.clone().and_then(Result::ok);
         if let Some(outcome) = Task::finish(&mut slot.task) {
-            let (earlier, search) = (shown(slot), slot.asked.clone().unwrap_or_default().1);
+            let earlier = shown(slot);
+            let search = slot.asked.clone().unwrap_or_default().1;
             if let (Err(_), Some(list)) = (&outcome, &earlier) {
                 list.wanted.set(0);
             }
@@ -182,7 +183,8 @@ impl Data {
             });
             self.settle(&mut slot.value, list);
         }
-        let (asking, list) = (Some((self.generation.get(), search.trim().to_owned())), shown(slot));
+        let asking = Some((self.generation.get(), search.trim().to_owned()));
+        let list = shown(slot);
         variables.search = Some(search.trim().to_owned()).filter(|search| !search.is_empty());
         let mut wanted = None;
         if slot.asked != asking {

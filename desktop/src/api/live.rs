@@ -116,7 +116,8 @@ impl Listener {
             };
             let payload = &message["payload"];
             let errors = if message["type"] == "error" { payload } else { &payload["errors"] };
-            let (data, code) = (&payload["data"], &errors[0]["extensions"]["code"]);
+            let data = &payload["data"];
+            let code = &errors[0]["extensions"]["code"];
             if code == "UNAUTHENTICATED" || code == "UNAVAILABLE" {
                 return self.tell();
             } else if data["accessChanged"]["organizations"].get(0).is_some() {

@@ -185,7 +185,8 @@ pub struct Form {
 
 impl Form {
     pub fn new(title: impl Into<String>, verb: &'static str, done: &'static str) -> Self {
-        let (values, effect) = (Values::default(), Effect::Changes(Box::new(|_| Vec::new())));
+        let values = Values::default();
+        let effect = Effect::Changes(Box::new(|_| Vec::new()));
         Self {
             title: title.into(),
             intro: String::new(),

@@ -102,7 +102,8 @@ fn lines(ui: &mut Ui, cx: &Cx, impact: &Impact) {
     let count = impact.totals.as_ref().map_or(0, |totals| totals.total_count)
         + ended_keys(impact).map_or(0, |keys| keys.total_count);
     if count as usize > lines.len() {
-        let (shown, count) = (words::number(lines.len()), words::number(count));
+        let shown = words::number(lines.len());
+        let count = words::number(count);
         widgets::muted(ui, &format!("These are {shown} of {count}, losses first."));
     }
 }

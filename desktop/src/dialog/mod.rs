@@ -139,7 +139,9 @@ impl Dialog {
     }
 
     fn content(&mut self, ui: &mut Ui, cx: &Cx) -> (bool, bool) {
-        let (form, busy, fresh) = (&mut self.form, self.task.is_some(), self.age < 3);
+        let form = &mut self.form;
+        let busy = self.task.is_some();
+        let fresh = self.age < 3;
         let has_fields = !form.values.0.is_empty();
         if !form.intro.is_empty() && !matches!(self.stage, Stage::Revealing(..)) {
             widgets::paragraph(ui, &form.intro, theme::colors(ui).muted);

@@ -12,7 +12,8 @@ use crate::{
 
 /// Returns what `content` does, and whether Escape was pressed. A click beside it does not close it.
 pub fn modal<R>(ctx: &Context, id: &str, width: f32, title: &str, content: impl FnOnce(&mut Ui) -> R) -> (R, bool) {
-    let (id, had_popup) = (Id::unique(id), Popup::is_any_open(ctx));
+    let id = Id::unique(id);
+    let had_popup = Popup::is_any_open(ctx);
     let top = (ctx.content_rect().height() * 0.12).min(140.0);
     let modal = Modal::new(id).area(Modal::default_area(id).anchor(Align2::CENTER_TOP, [0.0, top]));
     let frame = Frame::popup(&ctx.global_style()).inner_margin(24).corner_radius(12);

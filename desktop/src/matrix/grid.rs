@@ -83,7 +83,8 @@ impl Grid<'_> {
     }
 
     fn heading(&mut self, group: &Group, top: f32) {
-        let (band, colors) = (self.band(top), theme::colors(self.ui));
+        let band = self.band(top);
+        let colors = theme::colors(self.ui);
         self.confine(band.left(), top);
         self.ui.painter().rect_filled(band, 0, colors.raised);
         let all = group.columns.iter().flat_map(|(_, all)| all).copied();
@@ -104,7 +105,8 @@ impl Grid<'_> {
     }
 
     fn row(&mut self, (resource, cells): &(String, Vec<(usize, usize)>), top: f32, below: f32) {
-        let (band, colors) = (self.band(top), theme::colors(self.ui));
+        let band = self.band(top);
+        let colors = theme::colors(self.ui);
         self.confine(band.left(), below);
         if self.ui.rect_contains_pointer(band) {
             self.ui.painter().rect_filled(band, 0, colors.text.gamma_multiply(0.03));
@@ -163,7 +165,8 @@ impl Grid<'_> {
 
     fn cell(&mut self, rect: Rect, index: usize) {
         let Marks { catalog, listed, stored, implied, barred, bar, gate } = *self.marks;
-        let (permission, colors) = (&catalog.permissions[index], theme::colors(self.ui));
+        let permission = &catalog.permissions[index];
+        let colors = theme::colors(self.ui);
         let state = match (listed[index], implied[index], barred[index]) {
             (true, ..) => Tick::On,
             (_, Some(_), _) => Tick::Implied,

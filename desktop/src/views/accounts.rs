@@ -21,7 +21,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         cx,
         &list,
         |row, it| {
-            let (account, choice) = (&it.account, Choice::from(&it.account));
+            let account = &it.account;
+            let choice = Choice::from(&it.account);
             row.cell(|ui| {
                 widgets::avatar(ui, &choice.label, 28.0);
                 widgets::two_lines(ui, &choice.label, &choice.detail);
@@ -55,7 +56,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 
 /// The lines of a menu that a person's page has too.
 pub fn account_items(ui: &mut Ui, cx: &Cx, account: &Account, choice: Choice) {
-    let (gate, own) = (cx.instance(), cx.viewer.user.as_ref().is_some_and(|user| user.key == account.key));
+    let gate = cx.instance();
+    let own = cx.viewer.user.as_ref().is_some_and(|user| user.key == account.key);
     parts::opens(ui, cx, Button::item("Switch profile", Icon::Repeat), gate.filter(|_| !own), || {
         accounts::switch_profile(choice.clone())
     });

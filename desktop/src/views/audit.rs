@@ -90,7 +90,8 @@ pub fn recent(ui: &mut Ui, cx: &Cx) {
 }
 
 fn table(ui: &mut Ui, cx: &Cx, filter: AuditFilter, search: &str) {
-    let (opened, names_organization) = (cx.state::<Option<AuditEntry>>("entry"), filter.organization.is_none());
+    let opened = cx.state::<Option<AuditEntry>>("entry");
+    let names_organization = filter.organization.is_none();
     let list = cx.data.list::<AuditLog>(Variables { filter: Some(filter), ..Variables::default() }, search);
     let table = Table::new("change", &[("", 1.0), ("When", 150.0)]).empty(
         Icon::ScrollText,

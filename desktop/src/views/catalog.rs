@@ -21,7 +21,8 @@ use crate::{
 };
 
 pub fn show(ui: &mut Ui, cx: &Cx) {
-    let (tab, gate) = (*cx.state::<usize>("tab").borrow(), cx.instance());
+    let tab = *cx.state::<usize>("tab").borrow();
+    let gate = cx.instance();
     parts::list_header(ui, cx, "What can be allowed at all. Every organization shares it.", |ui| match tab {
         0 => {
             parts::opens(ui, cx, parts::main_button("New permission"), gate, catalog::create_permission);
@@ -51,7 +52,8 @@ fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
         cx,
         &list,
         |row, it| {
-            let (permission, key) = (&it.permission, &it.permission.key);
+            let permission = &it.permission;
+            let key = &it.permission.key;
             row.cell(|ui| widgets::two_lines(ui, key, permission.description.as_deref().unwrap_or_default()));
             row.muted(if permission.built_in { "Built in" } else { permission.module.as_deref().unwrap_or_default() });
             row.cell(|ui| {
@@ -159,8 +161,8 @@ fn template_items(ui: &mut Ui, cx: &Cx, it: &TemplateRow) {
 }
 
 pub fn profile(ui: &mut Ui, cx: &Cx, key: &str) {
-    let (profile, stored) =
-        (cx.data.get::<OneProfile>(cx.about(key)), Some(matrix::keys::<ProfilePermissions>(cx, key)));
+    let profile = cx.data.get::<OneProfile>(cx.about(key));
+    let stored = Some(matrix::keys::<ProfilePermissions>(cx, key));
     let Some(it) = widgets::awaiting(ui, cx, &profile) else { return };
     let sentence = "Profile  ·  Its roles may list only what is selected here.";
     parts::item_header(ui, cx, &it.profile.label, sentence, |ui| parts::more(ui, |ui| profile_items(ui, cx, it)));
@@ -169,12 +171,12 @@ pub fn profile(ui: &mut Ui, cx: &Cx, key: &str) {
 }
 
 pub fn template(ui: &mut Ui, cx: &Cx, name: &str) {
-    let (template, stored) =
-        (cx.data.get::<OneTemplate>(cx.about(name)), Some(matrix::keys::<TemplatePermissions>(cx, name)));
+    let template = cx.data.get::<OneTemplate>(cx.about(name));
+    let stored = Some(matrix::keys::<TemplatePermissions>(cx, name));
     let Some(it) = widgets::awaiting(ui, cx, &template) else { return };
     let sentence = "Role template  ·  The roles that follow it change with it.";
     parts::item_header(ui, cx, &it.template.label, sentence, |ui| parts::more(ui, |ui| template_items(ui, cx, it)));
-    let (profile, save) =
-        (it.profile.as_ref().map(Choice::from), |edits| catalog::change_template_permissions(it, edits));
+    let profile = it.profile.as_ref().map(Choice::from);
+    let save = |edits| catalog::change_template_permissions(it, edits);
     Matrix { stored, profile, is_profile: false, gate: cx.instance(), save: &save }.show(ui, cx);
 }

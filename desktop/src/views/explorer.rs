@@ -101,7 +101,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 fn verdict(ui: &mut Ui, cx: &Cx, it: &Explanation, person: &Choice, permission: &Choice, project: &Option<Choice>) {
     let place =
         project.as_ref().map_or("across the organization".to_owned(), |project| format!("on {}", project.label));
-    let (who, what) = (&person.label, &permission.label);
+    let who = &person.label;
+    let what = &permission.label;
     let (icon, tone, answer, sentence) = match it.reason {
         None => (
             Icon::Check,

@@ -64,7 +64,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
             Rect::from_min_size(canvas.min + vec2(step * column as f32, LANE * lane), vec2(width, NODE_HEIGHT))
         };
         let middle = (paths.len().min(4) - 1) as f32 / 2.0;
-        let (start, end) = (place(0, middle), place(last, middle));
+        let start = place(0, middle);
+        let end = place(last, middle);
         node(
             ui,
             cx,
@@ -72,7 +73,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
             Node::plain(Icon::User, &person.label, "Person", Some(Screen::Person(person.value.clone()))),
         );
         for (lane, path) in paths.iter().enumerate() {
-            let (link, at) = (Link::of_path(person, path), |column| place(column, lane as f32));
+            let link = Link::of_path(person, path);
+            let at = |column| place(column, lane as f32);
             let mut stops = Vec::new();
             if let Some(team) = &path.team {
                 stops.push(at(1));
@@ -107,7 +109,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, paths: &[Path], counts: bool)
                 stops.push(at(column));
                 node(ui, cx, at(column), Node::plain(Icon::KeySquare, name, caption, None));
             }
-            let (first, exit) = (stops[0], pos2(end.left() - (step - width), at(0).center().y));
+            let first = stops[0];
+            let exit = pos2(end.left() - (step - width), at(0).center().y);
             let entry = pos2(at(1).left(), first.center().y);
             curve(ui, start.right_center(), entry, ink);
             let mut from = entry;

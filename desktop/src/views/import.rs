@@ -75,7 +75,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) -> bool {
         import.error.iter().for_each(|error| widgets::notice(ui, Tone::Danger, Icon::CircleAlert, &error.message));
         return false;
     };
-    let (name, mut cancelled) = (path.file_name().unwrap_or_default().to_string_lossy(), false);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut cancelled = false;
     let sentence = if import.options.format == Some(Format::Csv) {
         "People to add. Nothing is removed."
     } else {
@@ -111,7 +112,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) -> bool {
         },
     );
     ui.horizontal_top(|ui| {
-        let (room, column) = (ui.available_size(), Layout::top_down(Align::Min));
+        let room = ui.available_size();
+        let column = Layout::top_down(Align::Min);
         ui.allocate_ui_with_layout(vec2(300.0, room.y), column, |ui| {
             panel(ui, |ui| ui.add_enabled_ui(import.options.dry_run, |ui| import.settings(ui, cx)).inner)
         });

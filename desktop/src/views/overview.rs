@@ -54,7 +54,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     census(ui, cx);
     ui.add_space(GAP);
     ui.horizontal_top(|ui| {
-        let (room, column) = (ui.available_size(), eframe::egui::Layout::top_down(eframe::egui::Align::Min));
+        let room = ui.available_size();
+        let column = eframe::egui::Layout::top_down(eframe::egui::Align::Min);
         ui.spacing_mut().item_spacing.x = 0.0;
         let width = (room.x - 3.0 * 2.0 * GAP) / 4.0;
         ui.allocate_ui_with_layout(vec2(room.x - width - 2.0 * GAP, room.y), column, |ui| {
@@ -86,13 +87,14 @@ fn census(ui: &mut Ui, cx: &Cx) {
     let census = cx.data.get::<OrganizationCensus>(cx.here()).ready();
     let counts =
         census.map(|it| [it.members.total_count, it.teams.total_count, it.projects.total_count, it.roles.total_count]);
-    let (width, colors) = ((ui.available_width() - 3.0 * 2.0 * GAP) / 4.0, theme::colors(ui));
+    let width = (ui.available_width() - 3.0 * 2.0 * GAP) / 4.0;
+    let colors = theme::colors(ui);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0 * GAP;
         for (index, screen) in [Screen::People, Screen::Teams, Screen::Projects, Screen::Roles].into_iter().enumerate()
         {
-            let (section, count) =
-                (screen.section(), counts.map_or("–".to_owned(), |counts| words::number(counts[index])));
+            let section = screen.section();
+            let count = counts.map_or("–".to_owned(), |counts| words::number(counts[index]));
             let (rect, response) = ui.allocate_exact_size(vec2(width, 80.0), Sense::click());
             response.widget_info(|| {
                 WidgetInfo::labeled(eframe::egui::Role::Link, true, format!("{count} {}", section.title))

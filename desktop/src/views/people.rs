@@ -51,7 +51,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         let place =
             eframe::egui::Rect::from_min_size(corner + eframe::egui::vec2(15.0, 6.0), eframe::egui::Vec2::splat(24.0));
         let mut ui = ui.new_child(eframe::egui::UiBuilder::new().max_rect(place));
-        let (selected, asked) = (selection.borrow().len(), cx.state::<bool>("selecting all"));
+        let selected = selection.borrow().len();
+        let asked = cx.state::<bool>("selecting all");
         let too_many = list.total > limits::CHANGES && selected == 0;
         let all = ui
             .add_enabled_ui(!too_many, |ui| {
@@ -76,7 +77,8 @@ fn bulk_actions(ui: &mut Ui, cx: &Cx, selection: &Rc<RefCell<Selection>>) {
         return;
     }
     let with = |form: fn(&Cx, Vec<Choice>) -> Form| {
-        let (chosen, selection) = (selection.borrow().values().cloned().collect(), selection.clone());
+        let chosen = selection.borrow().values().cloned().collect();
+        let selection = selection.clone();
         form(cx, chosen).then(move |_| {
             selection.take();
             Command::Refresh

@@ -89,8 +89,9 @@ fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
         Some(if needs_key { format!("User key {}", person.key) } else { "No account yet".to_owned() }),
     ];
     let facts = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
-    let (just_them, assigns, manages) =
-        (|| vec![Choice::from(person)], parts::may_assign_somewhere(cx), cx.may(Privilege::ManageMembers));
+    let just_them = || vec![Choice::from(person)];
+    let assigns = parts::may_assign_somewhere(cx);
+    let manages = cx.may(Privilege::ManageMembers);
     widgets::header(
         ui,
         |ui| widgets::avatar(ui, person.title(), 44.0),
@@ -128,7 +129,8 @@ fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
 
 /// All that a person has in one scope, with where it comes from.
 pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
-    let (project, explores) = (cx.state::<Option<Choice>>("scope"), cx.may(Privilege::ViewAccess).is_none());
+    let project = cx.state::<Option<Choice>>("scope");
+    let explores = cx.may(Privilege::ViewAccess).is_none();
     let toolbar = ui.horizontal(|ui| {
         let search = widgets::search(ui, cx, "Search permissions");
         if explores {

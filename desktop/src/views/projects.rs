@@ -54,16 +54,14 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
     let project = cx.data.get::<OneProject>(about.clone());
     let Some(project) = widgets::awaiting(ui, cx, &project) else { return };
     parts::item_header(ui, cx, &project.name, &format!("Project  ·  {}", project.slug), |ui| {
-        let (given, gate) =
-            (|| Given { project: Some(Choice::from(project)), ..Given::default() }, cx.may_assign(Some(project)));
+        let given = || Given { project: Some(Choice::from(project)), ..Given::default() };
+        let gate = cx.may_assign(Some(project));
         parts::more(ui, |ui| items(ui, cx, project));
         parts::opens(ui, cx, parts::main_button("Assign role"), gate, || access::assign(cx, given()));
         parts::opens(ui, cx, Button::new("Grant a permission"), gate, || access::grant(cx, given()));
     });
-    let (tab, none) = (
-        widgets::tabs(ui, cx, &["Who can reach it", "Assignments", "Direct grants"]),
-        "Access to the whole organization counts here too.",
-    );
+    let tab = widgets::tabs(ui, cx, &["Who can reach it", "Assignments", "Direct grants"]);
+    let none = "Access to the whole organization counts here too.";
     let search = widgets::search(ui, cx, ["Search people", "Search assignments", "Search grants"][tab]);
     match tab {
         1 => parts::links(ui, cx, "assignment", &cx.data.list::<ProjectAssignments>(about, &search), none),

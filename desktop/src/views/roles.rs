@@ -72,7 +72,8 @@ fn items(ui: &mut Ui, cx: &Cx, it: &RoleRow) {
 }
 
 pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
-    let (role, stored) = (cx.data.get::<OneRole>(cx.about(name)), matrix::keys::<RolePermissions>(cx, name));
+    let role = cx.data.get::<OneRole>(cx.about(name));
+    let stored = matrix::keys::<RolePermissions>(cx, name);
     let Some(it) = widgets::awaiting(ui, cx, &role) else { return };
     let sentence = match (&it.description, &it.template) {
         (Some(description), _) => description.clone(),
@@ -91,8 +92,8 @@ pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
         let list = cx.data.list::<RoleAssignments>(cx.about(name), &widgets::search(ui, cx, "Search assignments"));
         return parts::links(ui, cx, "assignment", &list, "Nobody has this role yet.");
     }
-    let (profile, save) =
-        (it.profile.as_ref().map(Choice::from), |edits| roles::change_permissions(cx, &it.role, edits));
+    let profile = it.profile.as_ref().map(Choice::from);
+    let save = |edits| roles::change_permissions(cx, &it.role, edits);
     Matrix { stored: Some(stored), profile, is_profile: false, gate: may_edit(cx, it), save: &save }.show(ui, cx);
 }
 

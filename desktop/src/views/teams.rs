@@ -64,7 +64,8 @@ fn items(ui: &mut Ui, cx: &Cx, team: &Team) {
 pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
     let team = cx.data.get::<OneTeam>(cx.about(slug));
     let Some(team) = widgets::awaiting(ui, cx, &team) else { return };
-    let (choice, manages) = (Choice::from(team), cx.may(Privilege::ManageTeams));
+    let choice = Choice::from(team);
+    let manages = cx.may(Privilege::ManageTeams);
     parts::item_header(ui, cx, &team.name, &format!("Team  ·  {}", team.slug), |ui| {
         parts::more(ui, |ui| items(ui, cx, team));
         let given = Given { team: Some(choice.clone()), ..Given::default() };

@@ -133,7 +133,8 @@ impl<'a> Button<'a> {
         let name = self.name.as_deref().unwrap_or(self.label);
         response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), name));
 
-        let (hovered, none) = (response.hovered(), Color32::TRANSPARENT);
+        let hovered = response.hovered();
+        let none = Color32::TRANSPARENT;
         let (ink, solid) =
             if self.danger { (colors.danger, colors.danger_solid) } else { (colors.text, colors.accent_solid) };
         let wash = if self.danger { colors.danger_soft } else { colors.text.gamma_multiply(0.06) };
@@ -147,8 +148,8 @@ impl<'a> Button<'a> {
         };
         ui.painter().rect(rect, RADIUS, fill, Stroke::new(1.0, border), StrokeKind::Inside);
         focus_ring(ui, &response, if self.look == Look::Primary { colors.text } else { colors.accent });
-        let (start, middle) =
-            (if listed { rect.left() + padding } else { rect.center().x - content / 2.0 }, rect.center().y);
+        let start = if listed { rect.left() + padding } else { rect.center().x - content / 2.0 };
+        let middle = rect.center().y;
         if self.busy {
             Spinner::new().color(color).paint_at(ui, Rect::from_center_size(rect.center(), Vec2::splat(16.0)));
             return response;

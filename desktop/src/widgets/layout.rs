@@ -41,7 +41,8 @@ pub fn header(ui: &mut Ui, mark: impl FnOnce(&mut Ui), name: &str, sentence: &st
 
 /// Returns the index of the open tab, which the screen remembers.
 pub fn tabs(ui: &mut Ui, cx: &Cx, labels: &[&str]) -> usize {
-    let (open, colors) = (cx.state::<usize>("tab"), theme::colors(ui));
+    let open = cx.state::<usize>("tab");
+    let colors = theme::colors(ui);
     let bar = ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (index, label) in labels.iter().enumerate() {
@@ -75,7 +76,8 @@ pub fn tabs(ui: &mut Ui, cx: &Cx, labels: &[&str]) -> usize {
 
 /// A choice among a few, side by side. Returns whether it changed.
 pub fn segments(ui: &mut Ui, labels: &[&str], chosen: &mut usize) -> bool {
-    let (before, width) = (*chosen, (ui.available_width() - 4.0) / labels.len() as f32);
+    let before = *chosen;
+    let width = (ui.available_width() - 4.0) / labels.len() as f32;
     Frame::new().fill(theme::colors(ui).raised).corner_radius(RADIUS + 2).inner_margin(2).show(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.horizontal(|ui| {

@@ -110,7 +110,8 @@ impl<'a> Picker<'a> {
 
 /// A choice among a few fixed options. Returns whether one was chosen.
 pub fn select<T>(ui: &mut Ui, label: &str, width: f32, options: &[(&str, T)], chosen: &mut usize) -> bool {
-    let (shown, mut picked) = (options[*chosen].0, None);
+    let shown = options[*chosen].0;
+    let mut picked = None;
     menu(ui, Button::new(shown).name(format!("{label}: {shown}")).field(false).width(width), |ui| {
         for (index, (option, _)) in options.iter().enumerate() {
             Button::new(option).entry(index == *chosen).run(ui, || picked = Some(index));

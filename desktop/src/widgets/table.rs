@@ -59,7 +59,8 @@ impl<'a> Table<'a> {
     }
 
     fn rows<T>(self, ui: &mut Ui, list: &List<T>, mut draw: impl FnMut(&mut Row, &T)) {
-        let (colors, widths) = (theme::colors(ui), self.widths(ui.available_width()));
+        let colors = theme::colors(ui);
+        let widths = self.widths(ui.available_width());
         ui.spacing_mut().item_spacing.y = 0.0;
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), HEADING_HEIGHT));
         let corners = eframe::egui::CornerRadius { nw: RADIUS + 1, ne: RADIUS + 1, sw: 0, se: 0 };

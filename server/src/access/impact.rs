@@ -123,12 +123,13 @@ impl Tracker {
     pub fn finish(self, db: &mut Db, expander: &mut Expander) -> Result<Impact> {
         let mut holdings = expander.holdings(db, &distinct(self.members.keys().copied()))?;
         let projects_now = projects(db, &distinct(self.organizations.keys().copied()))?;
-        let (mut changes, none) = (Vec::new(), Projects::new());
+        let mut changes = Vec::new();
+        let none = Projects::new();
         for (key, (member, before)) in &self.members {
             let Some((organization, projects_then)) = self.organizations.get(&key.organization) else { continue };
             let after = holdings.remove(key).unwrap_or_default();
-            let (before, after) =
-                ((before, projects_then), (&after, projects_now.get(&key.organization).unwrap_or(&none)));
+            let before = (before, projects_then);
+            let after = (&after, projects_now.get(&key.organization).unwrap_or(&none));
             for (effect, from, to) in [(Effect::Gain, after, before), (Effect::Loss, before, after)] {
                 changes.extend(difference(from, to).map(|(project, permissions, except)| MemberImpact {
                     effect,
@@ -162,7 +163,8 @@ type Side<'a> = (&'a Holdings, &'a Projects);
 /// What is held on the side `from` and not on the side `to`: the project, permissions and exceptions of each shift.
 fn difference(from: Side, to: Side) -> impl Iterator<Item = (Option<String>, Bits, Vec<(String, Bits)>)> {
     let wide = minus(&from.0.at(None), &to.0.at(None));
-    let (mut on_projects, mut except) = (Vec::new(), Vec::new());
+    let mut on_projects = Vec::new();
+    let mut except = Vec::new();
     for (&id, slug) in from.1 {
         let exists_on_both = to.1.contains_key(&id);
         if exists_on_both && !from.0.0.contains_key(&Some(id)) && !to.0.0.contains_key(&Some(id)) {

@@ -42,7 +42,8 @@ impl Question for PermissionSources {
 
     fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
         let Ok(found) = self.subject.resolve(db, caller)? else { return Ok(Default::default()) };
-        let (member, project) = (found.member.key(), found.project.map(|project| project.id));
+        let member = found.member.key();
+        let project = found.project.map(|project| project.id);
         let page = page::load_one(db, &lists::effective_permissions(member, project), page::ROOT, &self.window)?;
         let shown = page.keys();
         let mut all = questions::paths(db, &[member], None, PathScope::At { project, any_profile: false })?;

@@ -171,10 +171,9 @@ impl Issuer {
 
     async fn get(&self, url: &str) -> Result<Value, String> {
         let failed = |failure: reqwest::Error| format!("{failure:?}");
-        let (mut response, mut bytes) = (
-            self.http.get(url).send().await.and_then(reqwest::Response::error_for_status).map_err(failed)?,
-            Vec::new(),
-        );
+        let mut response =
+            self.http.get(url).send().await.and_then(reqwest::Response::error_for_status).map_err(failed)?;
+        let mut bytes = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(failed)?.filter(|_| bytes.len() < DOCUMENT_BYTES) {
             bytes.extend_from_slice(&chunk);
         }

@@ -61,7 +61,8 @@ fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
         EnableRoleTemplate(input) => roles::enable(tx, input),
         UpdateRole(input) => roles::update(tx, input),
         SetRolePermissions(input) => {
-            let (organization, role) = (input.organization.clone(), input.role.clone());
+            let organization = input.organization.clone();
+            let role = input.role.clone();
             let permissions = Some(input.permissions.clone());
             roles::update(tx, &UpdateRoleInput { organization, role, permissions, ..UpdateRoleInput::default() })
         }

@@ -112,7 +112,8 @@ impl<'t, 'c> Tx<'t, 'c> {
 
     /// The handle of an organization that this transaction created, which nobody else can see yet.
     pub fn new_tenant(&mut self, organization: &Organization, is_bulk_import: bool) -> Rc<Tenant> {
-        let (id, slug) = (OrgId(organization.id), organization.slug.clone());
+        let id = OrgId(organization.id);
+        let slug = organization.slug.clone();
         self.enter(
             Tenant {
                 id,

@@ -130,7 +130,8 @@ impl Holders {
                  edges {{ node {{ key }} paths @include(if: $explain) {{ ...path }} }} pageInfo {{ hasNextPage endCursor }} }} }} {PATH}"
         );
         let mut variables = json!({ "permission": self.permission, "organization": organization, "project": project, "any": self.any_profile, "explain": explain });
-        let (backend, mut holders) = (target.open(false).await?, Vec::new());
+        let backend = target.open(false).await?;
+        let mut holders = Vec::new();
         loop {
             let mut page = backend.query(&document, variables.clone()).await?["permissionHolders"].take();
             for edge in page["edges"].as_array_mut().into_iter().flatten() {

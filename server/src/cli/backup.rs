@@ -20,9 +20,9 @@ impl Backup {
             return Err(Code::Invalid
                 .because("This copies SQLite databases. For PostgreSQL, use pg_dump --enable-row-security."));
         };
-        let (target, failed) = (&self.file, |cause: String| {
-            Code::Unavailable.because(format!("Cannot write {}: {cause}", self.file.display()))
-        });
+        let target = &self.file;
+        let failed =
+            |cause: String| Code::Unavailable.because(format!("Cannot write {}: {cause}", self.file.display()));
         // It gets its name only once it is whole, and is readable by its owner only.
         let copy = super::terminal::draft_of(target).map_err(|failure| failed(failure.to_string()))?;
         if target.exists() {

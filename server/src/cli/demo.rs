@@ -20,7 +20,8 @@ const QUESTION: &str = r#"{"query":"{ canAccess(user: \"ben\", permission: \"dep
 pub async fn load(store: &Store, url: &str) -> Result<()> {
     let (key_command, key) = recover::admin_key("demo admin key")?;
     let import = Command::Import(Box::new(PolicyImport { policy: policy::parse::document(POLICY)?, prune: false }));
-    let (mut commands, mut passwords) = (vec![Command::RequireEmpty, import, key_command], Vec::new());
+    let mut commands = vec![Command::RequireEmpty, import, key_command];
+    let mut passwords = Vec::new();
     for (user, role) in PEOPLE {
         let (command, password) = recover::random_password(user).await?;
         commands.push(command);

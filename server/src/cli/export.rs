@@ -37,7 +37,8 @@ pub struct Export {
 
 impl Export {
     pub async fn run(self) -> Result<()> {
-        let (backend, mut options) = (self.target.open(false).await?, ExportOptions::default());
+        let backend = self.target.open(false).await?;
+        let mut options = ExportOptions::default();
         let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
         (options.content, options.format, options.organization) =
             (Some(self.content), self.format.or(implied), self.organization);

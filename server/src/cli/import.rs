@@ -43,7 +43,8 @@ pub struct Import {
 
 impl Import {
     pub async fn run(self) -> Result<()> {
-        let (progress, mut options) = (terminal::progress("Reading"), ImportOptions::default());
+        let progress = terminal::progress("Reading");
+        let mut options = ImportOptions::default();
         (options.format, options.dry_run, options.prune) =
             (self.format.or(Format::of_file(&self.file)), self.dry_run, self.prune);
         (options.organization, options.columns, options.create_teams) =

@@ -81,7 +81,8 @@ impl Test {
 
 /// A check that names something unknown is false, so a slip in an expected no would pass for ever.
 async fn warn_of_slips(backend: &Backend, expectations: &[Expectation]) -> Result<()> {
-    let (mut export, mut options) = (Vec::new(), ExportOptions::default());
+    let mut export = Vec::new();
+    let mut options = ExportOptions::default();
     options.format = Some(Format::Json);
     backend.export(options, Default::default(), &mut export).await?.ok();
     let policy: Policy = serde_json::from_slice(&export).unwrap_or_default();

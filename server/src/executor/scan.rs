@@ -123,7 +123,8 @@ mod tests {
 
     #[test]
     fn brackets_count_only_outside_strings_and_comments() {
-        let (open, close) = ("[".repeat(100), "]".repeat(100));
+        let open = "[".repeat(100);
+        let close = "]".repeat(100);
         for text in [
             format!("\"{open}\""),
             format!("\"\\\"{open}\""),
@@ -152,7 +153,8 @@ mod tests {
         let deep = "[".repeat(NESTING) + &"]".repeat(NESTING) + ",";
         let sample = br#"[ "a\"[", "\\", [ 1, {"b\u0022": "]"} ], "", 2 ]"#;
         let parsed = fuzz::run(&[sample], &["\"", "\\", "\\\"", "\",\"", "]", "[", &deep, &deep], 1, |bytes| {
-            let (passes, value) = (json(bytes).is_ok(), serde_json::from_slice(bytes));
+            let passes = json(bytes).is_ok();
+            let value = serde_json::from_slice(bytes);
             value.inspect(|value| assert_eq!(passes, depth(value) <= NESTING)).is_ok()
         });
         assert!(parsed > 0.05);

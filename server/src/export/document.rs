@@ -51,7 +51,9 @@ pub fn policy(
     all_accounts: bool,
     progress: &Progress,
 ) -> Result<Document<impl Iterator<Item = Result<OrganizationEntry>>>> {
-    let (permissions, profiles, templates) = (Permission::all(db)?, Profile::all(db)?, RoleTemplate::all(db)?);
+    let permissions = Permission::all(db)?;
+    let profiles = Profile::all(db)?;
+    let templates = RoleTemplate::all(db)?;
     let catalog = Catalog {
         keys: permissions.iter().map(|it| (it.id, it.key.clone())).collect(),
         profiles: profiles.iter().map(|it| (it.id, it.key.clone())).collect(),
@@ -76,7 +78,8 @@ pub fn policy(
         };
         policy.profiles = Some(profiles.into_iter().map(profile).collect::<Result<_>>()?);
         let template = |it: RoleTemplate| {
-            let (permissions, profile) = (keys(sets::items(db, it.permission_set_id)?), catalog.profile(it.profile_id));
+            let permissions = keys(sets::items(db, it.permission_set_id)?);
+            let profile = catalog.profile(it.profile_id);
             Ok(TemplateEntry { permissions, profile, label: other(it.label, &it.name), name: it.name })
         };
         policy.role_templates = Some(templates.into_iter().map(template).collect::<Result<_>>()?);
@@ -125,16 +128,18 @@ fn accounts(db: &mut Db, catalog: &Catalog, organizations: &[Organization], all:
 /// Every list and field is there, empty or not, so that importing it with `--prune` restores exactly this.
 fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<OrganizationEntry> {
     let id = OrgId(it.id);
-    let (members, projects, teams, roles) =
-        (Member::all(db, id)?, Project::all(db, id)?, Team::all(db, id)?, Role::all(db, id)?);
+    let members = Member::all(db, id)?;
+    let projects = Project::all(db, id)?;
+    let teams = Team::all(db, id)?;
+    let roles = Role::all(db, id)?;
     let users: HashMap<Id, &String> = members.iter().map(|it| (it.user_id, &it.user_key)).collect();
     // Projects, teams and roles take their ids from one counter.
     let slugs = projects.iter().map(|it| (it.id, &it.slug)).chain(teams.iter().map(|it| (it.id, &it.slug)));
     let names: HashMap<Id, &String> = slugs.chain(roles.iter().map(|it| (it.id, &it.name))).collect();
     let (mut staff, mut assignments, mut grants) = (HashMap::<Id, Vec<String>>::new(), Vec::new(), Vec::new());
     for link in links::all(db, id)? {
-        let (name, user) =
-            (|id| names.get(&id).map(|&name| name.clone()), users.get(&link.holder).map(|&key| key.clone()));
+        let name = |id| names.get(&id).map(|&name| name.clone());
+        let user = users.get(&link.holder).map(|&key| key.clone());
         match link.kind {
             LinkKind::TeamMember => staff.entry(link.held).or_default().extend(user),
             LinkKind::UserRole => assignments.push((None, user, name(link.held), link.project.and_then(name))),

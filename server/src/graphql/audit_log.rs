@@ -41,7 +41,8 @@ pub async fn page(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Res
     let access = read_access(ctx).await?;
     let reader = access.reader::<audit::AuditEntry>();
     reader.require_any()?;
-    let (mut stream, mut slug) = (access.caller.bound(), None);
+    let mut stream = access.caller.bound();
+    let mut slug = None;
     if let Some(name) = filter.organization {
         let organization = access.reader::<rows::Organization>().first(Listing::all().named(&name)).await?;
         match organization.filter(|_| !(access.caller.is_instance() && filter.include_deleted == Some(true))) {

@@ -62,11 +62,14 @@ impl AccessPath {
     }
 
     fn all(found: ExplainedPaths) -> Vec<Self> {
-        let (teams, roles, projects) =
-            (Team::by_key(found.teams), Role::by_key(found.roles), Project::by_key(found.projects));
-        let (profiles, permissions) = (Profile::by_key(found.profiles), Permission::by_key(found.permissions));
+        let teams = Team::by_key(found.teams);
+        let roles = Role::by_key(found.roles);
+        let projects = Project::by_key(found.projects);
+        let profiles = Profile::by_key(found.profiles);
+        let permissions = Permission::by_key(found.permissions);
         let paths = found.paths.iter().map(|found_path| {
-            let (path, source) = (&found_path.path, found_path.source());
+            let path = &found_path.path;
+            let source = found_path.source();
             let local = |id: Option<Id>| id.map(|id| RowKey::new(path.organization, id));
             Self {
                 kind: match source.kind {

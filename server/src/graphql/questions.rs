@@ -90,7 +90,8 @@ impl Questions {
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<Connection<HeldPermission>> {
-        let (subject, paging) = (Subject { user, username, organization, project }, Paging { first, after, search });
+        let subject = Subject { user, username, organization, project };
+        let paging = Paging { first, after, search };
         let window = paging.window(ctx)?;
         let (page, explained) = session(ctx)?.ask(lists::PermissionSources { subject, window }).await?;
         let mut paths = AccessPath::grouped(explained, |path| path.permission.unwrap_or_default());
@@ -115,17 +116,20 @@ impl Questions {
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<HolderConnection> {
-        let (paging, any_profile) = (Paging { first, after, search }, any_profile == Some(true));
+        let paging = Paging { first, after, search };
+        let any_profile = any_profile == Some(true);
         let [with_members, with_paths] =
             ["member", "paths"].map(|name| ctx.look_ahead().field("edges").field(name).exists());
         let window = paging.window(ctx)?;
         let question =
             lists::Holders { permission, organization, project, any_profile, window, with_members, with_paths };
         let lists::HolderPage { page, members, accounts, explained } = session(ctx)?.ask(question).await?;
-        let (mut users, mut members) = (User::by_key(accounts.into_values().collect()), Member::by_key(members));
+        let mut users = User::by_key(accounts.into_values().collect());
+        let mut members = Member::by_key(members);
         let mut paths = AccessPath::grouped(explained, |path| path.user);
         let holders = page.keys().into_iter().filter_map(|key| {
-            let (user, paths) = (users.remove(&RowKey::global(key.id))?, paths.remove(&key.id).unwrap_or_default());
+            let user = users.remove(&RowKey::global(key.id))?;
+            let paths = paths.remove(&key.id).unwrap_or_default();
             Some(Holder { user, member: members.remove(&key), paths })
         });
         Ok(HolderConnection(Connection::new(ctx, &paging, &page, holders)))
@@ -143,8 +147,8 @@ impl Questions {
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<Connection<Project>> {
-        let (subject, paging) =
-            (Subject { user, username, organization, project: None }, Paging { first, after, search });
+        let subject = Subject { user, username, organization, project: None };
+        let paging = Paging { first, after, search };
         let question = lists::AccessibleProjects { subject, permission, window: paging.window(ctx)? };
         Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
     }
@@ -161,7 +165,8 @@ impl Questions {
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, in any case.")] search: Option<String>,
     ) -> Result<Connection<Organization>> {
-        let (paging, any_scope) = (Paging { first, after, search }, any_project == Some(true));
+        let paging = Paging { first, after, search };
+        let any_scope = any_project == Some(true);
         let question = lists::AccessibleOrganizations { user, permission, any_scope, window: paging.window(ctx)? };
         Ok(Connection::of(ctx, &paging, session(ctx)?.ask(question).await?))
     }

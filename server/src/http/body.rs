@@ -21,7 +21,9 @@ pub async fn read(body: Body, limit: u64, grace: Duration) -> Result<Vec<u8>> {
     if body.size_hint().lower() > limit {
         return Err(too_large());
     }
-    let (mut chunks, mut bytes, start) = (body.into_data_stream(), Vec::new(), Instant::now());
+    let mut chunks = body.into_data_stream();
+    let mut bytes = Vec::new();
+    let start = Instant::now();
     let mut place = None;
     loop {
         if bytes.len() > SMALL_BYTES && place.is_none() {

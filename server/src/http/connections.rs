@@ -36,7 +36,8 @@ pub fn serve(
     let threads = runtimes.iter().map(|runtime| Arc::new(runtime.handle().clone())).collect();
     let (timeout, (stopping, told)) = (executor.timeout, watch::channel(()));
     runtimes[0].block_on(async {
-        let (listener, router) = (TcpListener::from_std(listener)?, router(store, executor, settings));
+        let listener = TcpListener::from_std(listener)?;
+        let router = router(store, executor, settings);
         let accepting = tokio::spawn(accept(listener, router, threads, timeout, told));
         stop.await;
         tracing::info!("stopping once the running requests have finished");
@@ -57,7 +58,8 @@ async fn accept(
     timeout: Duration,
     told: watch::Receiver<()>,
 ) {
-    let (room, router) = (Arc::new(Semaphore::new(CONNECTIONS)), TowerToHyperService::new(router));
+    let room = Arc::new(Semaphore::new(CONNECTIONS));
+    let router = TowerToHyperService::new(router);
     while let Ok(place) = room.clone().acquire_owned().await {
         let stream = match listener.accept().await.and_then(|(stream, _)| stream.into_std()) {
             Ok(stream) => stream,

@@ -35,7 +35,8 @@ pub async fn import(
     query: Result<Query<ImportOptions>, QueryRejection>,
     file: Body,
 ) -> Result<Response, Refusal> {
-    let (session, options) = (app.session(&headers).await, options(query)?);
+    let session = app.session(&headers).await;
+    let options = options(query)?;
     let bytes = body::read(file, session.import_limit().await?, app.executor.timeout).await?;
     let importing = async move {
         let _turn = TURNS.acquire().await;
@@ -51,8 +52,8 @@ pub async fn export(
     headers: HeaderMap,
     query: Result<Query<ExportOptions>, QueryRejection>,
 ) -> Result<Response, Refusal> {
-    let (session, export) =
-        (app.session(&headers).await, Export { options: options(query)?, progress: Progress::default() });
+    let session = app.session(&headers).await;
+    let export = Export { options: options(query)?, progress: Progress::default() };
     let kind = match export.format() {
         Format::Csv => "text/csv; charset=utf-8",
         Format::Json => "application/json",

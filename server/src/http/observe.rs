@@ -50,14 +50,17 @@ pub fn handle(
     router: &TowerToHyperService<Router>,
     request: Request<Incoming>,
 ) -> impl Future<Output = Result<Response, Infallible>> + use<> {
-    let (id, start, method) = (request_id(request.headers().get(REQUEST_ID)), Instant::now(), request.method().clone());
+    let id = request_id(request.headers().get(REQUEST_ID));
+    let start = Instant::now();
+    let method = request.method().clone();
     let route = ["/graphql", "/import", "/export"].into_iter().find(|&route| route == request.uri().path());
     let span = tracing::info_span!("request", id = id.to_str().unwrap_or_default());
     let response = router.call(request);
     let observed = async move {
         let mut response = response.await?;
-        let (status, took, remark) =
-            (response.status().as_u16(), start.elapsed(), response.extensions_mut().remove::<Remark>());
+        let status = response.status().as_u16();
+        let took = start.elapsed();
+        let remark = response.extensions_mut().remove::<Remark>();
         let (kind, error) = match &remark {
             Some(Remark::Check) => ("check", None),
             Some(Remark::Error(code)) => (route.map_or("other", |route| &route[1..]), Some(code.as_str())),

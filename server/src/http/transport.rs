@@ -121,7 +121,8 @@ async fn respond(app: Arc<App>, headers: &HeaderMap, request: Request, may_mutat
             Code::Invalid.because("Accept application/json or application/graphql-response+json."),
         )
     };
-    let (kind, session) = (negotiate(headers).ok_or_else(unacceptable)?, app.session(headers).await);
+    let kind = negotiate(headers).ok_or_else(unacceptable)?;
+    let session = app.session(headers).await;
     let (mut response, remark) = match app.executor.shortcut(&request, &session).await? {
         Some(body) => (Response::new(body.into()), Some(Remark::Check)),
         None => {

@@ -39,7 +39,8 @@ fn no_policy_document_panics() {
 #[test]
 fn cells_come_back_as_they_were_written() {
     for mut random in fuzz::rounds(10) {
-        let (delimiter, end) = (random.choice(*b",;\t").unwrap(), random.choice(*b"\r\n").unwrap());
+        let delimiter = random.choice(*b",;\t").unwrap();
+        let end = random.choice(*b"\r\n").unwrap();
         let mut cell = || {
             format!(
                 "a{}z",

@@ -26,7 +26,8 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     let (text, note) = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => (text, None),
         None => {
-            let (valid, name) = (Encoding::utf8_valid_up_to(bytes), encoding.name());
+            let valid = Encoding::utf8_valid_up_to(bytes);
+            let name = encoding.name();
             // A file that has UTF-8 letters elsewhere is damaged or mixed, and not in another encoding.
             if encoding != UTF_8 || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
                 let place = if encoding == UTF_8 { format!("Line {}", line_at(valid)) } else { "The file".to_owned() };

@@ -96,7 +96,8 @@ impl Session {
         if let Some(access) = &*known {
             return Ok(access.clone());
         }
-        let (store, credential) = (self.store.clone(), self.credential.clone());
+        let store = self.store.clone();
+        let credential = self.credential.clone();
         let access = self
             .store
             .read(move |db| credential.identify(db).and_then(|caller| ReadAccess::new(store.clone(), db, caller)));

@@ -111,7 +111,10 @@ pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
 }
 
 pub fn insert(db: &mut Db, organization_id: OrgId, links: &[StoredLink], created_at: Time) -> Result<()> {
-    let (mut places, mut user_roles, mut team_roles, mut grants) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut places = Vec::new();
+    let mut user_roles = Vec::new();
+    let mut team_roles = Vec::new();
+    let mut grants = Vec::new();
     for &(Link { kind, holder, held, project: project_id }, id) in links {
         match kind {
             LinkKind::TeamMember => places.push(Place { organization_id, user_id: holder, team_id: held, created_at }),

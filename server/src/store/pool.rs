@@ -205,7 +205,8 @@ where
 {
     let pooled = Arc::new(pool.get().await.map_err(no_connection)?);
     // If the caller gives up, this keeps the connection out of the pool until its work has ended.
-    let (in_use, span) = (pooled.clone(), tracing::Span::current());
+    let in_use = pooled.clone();
+    let span = tracing::Span::current();
     let finished = pooled.connection.interact(move |connection| {
         let _entered = span.enter();
         let mut db = D::lend(connection, &in_use.session);

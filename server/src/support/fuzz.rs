@@ -20,7 +20,8 @@ pub fn run(samples: &[&[u8]], words: &[&str], weight: u64, target: impl Fn(&[u8]
     let accepts = |mut random: Rng| {
         let mut bytes = random.choice(samples).unwrap().to_vec();
         for _ in 0..1 << random.u8(..3) {
-            let (start, other) = (random.usize(..=bytes.len()), *random.choice(samples).unwrap());
+            let start = random.usize(..=bytes.len());
+            let other = *random.choice(samples).unwrap();
             let end = (start + random.usize(..12) * random.usize(..2)).min(bytes.len());
             let new = match random.u8(..8) {
                 0 => vec![random.u8(..)],

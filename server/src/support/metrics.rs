@@ -60,7 +60,8 @@ pub fn subscriptions(open: usize) {
 
 /// In the OpenMetrics text format.
 pub fn text() -> String {
-    let (mut registry, mut text) = (Registry::with_prefix("grantbook"), String::new());
+    let mut registry = Registry::with_prefix("grantbook");
+    let mut text = String::new();
     registry.register("responses", "HTTP responses, by status", METRICS.responses.clone());
     registry.register("request_duration_seconds", "Time to the response, by kind of request", METRICS.seconds.clone());
     registry.register("errors", "Responses with an error, by its code", METRICS.errors.clone());

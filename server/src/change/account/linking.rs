@@ -37,7 +37,9 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
         return Err(Code::Conflict.because(format!("{} is a member already.", quoted(&account.key))).on("account"));
     }
     let held = members::erase(tx, &tenant, &member)?;
-    let (username, name, email) = (member.username.clone(), member.name.clone(), member.email.clone());
+    let username = member.username.clone();
+    let name = member.name.clone();
+    let email = member.email.clone();
     let successor = Member { username, name, email, ..members::joining(&tenant, &account) };
     let touched = Touched::of(&successor);
     members::store(tx, &tenant, vec![Draft::new(successor)])?;

@@ -74,7 +74,8 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
     save::save(tx, None, others)?;
     let mut plain: Vec<User> = drafts.into_iter().map(|draft| draft.after).collect();
     plain.iter_mut().for_each(|user| user.touch(tx.now));
-    let (summary, after) = (format!("Created {} users by import", plain.len()), Some(json!({ "users": plain.len() })));
+    let summary = format!("Created {} users by import", plain.len());
+    let after = Some(json!({ "users": plain.len() }));
     tx.journal.record(
         None,
         Event { kind: Kind::User, subject: "import".to_owned(), summary, before: None, after, mentions: Vec::new() },
@@ -92,7 +93,8 @@ pub fn create(tx: &mut Tx, input: &CreateUserInput) -> Result<Touched> {
     name::user_key(&input.key).on("key")?;
     save::require_free::<User>(tx.db, Global, &input.key, None).on("key")?;
     let CreateUserInput { key, email, name, instance_admin } = input.clone();
-    let (email, name) = (Patch::or_keep(email), Patch::or_keep(name));
+    let email = Patch::or_keep(email);
+    let name = Patch::or_keep(name);
     put(tx, &[UserEntry { key, email, name, instance_admin, ..UserEntry::default() }])?;
     Ok(Touched::of(&User::require(tx.db, &input.key)?))
 }

@@ -153,8 +153,10 @@ fn erase(tx: &mut Tx, what: &str, permissions: &[Permission], force: Option<bool
     permissions.iter().try_for_each(require_editable)?;
     let ids = distinct(permissions.iter().map(|permission| permission.id));
     let doomed = |id: &Id| ids.binary_search(id).is_ok();
-    let (roles, templates) = (usage::roles_listing(tx.db, &ids)?, usage::templates_listing(tx.db, &ids)?);
-    let (profiles, grants) = (usage::profiles_listing(tx.db, &ids)?, usage::grants_of(tx.db, &ids)?);
+    let roles = usage::roles_listing(tx.db, &ids)?;
+    let templates = usage::templates_listing(tx.db, &ids)?;
+    let profiles = usage::profiles_listing(tx.db, &ids)?;
+    let grants = usage::grants_of(tx.db, &ids)?;
     let mut edges = closure::implications(tx.db)?;
     edges.retain(|edge| doomed(&edge.permission_id) || doomed(&edge.implied_id));
     let crossing = edges.iter().filter(|edge| doomed(&edge.permission_id) != doomed(&edge.implied_id)).count();
@@ -173,7 +175,8 @@ fn erase(tx: &mut Tx, what: &str, permissions: &[Permission], force: Option<bool
         tx.set(kept)
     };
     for role in roles {
-        let (tenant, mut draft) = (tx.tenant_by_id(role.organization_id)?, Draft::of(&role));
+        let tenant = tx.tenant_by_id(role.organization_id)?;
+        let mut draft = Draft::of(&role);
         draft.after.permission_set_id = without(tx, role.permission_set_id)?;
         roles::store(tx, &tenant, vec![draft])?;
     }

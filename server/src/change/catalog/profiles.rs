@@ -114,7 +114,8 @@ pub fn change_permissions(tx: &mut Tx, input: &ChangeProfilePermissionsInput) ->
 
 pub fn delete(tx: &mut Tx, input: &DeleteProfileInput) -> Result<Touched> {
     let profile = Profile::require(tx.db, &input.profile).on("profile")?;
-    let (roles, templates) = (usage::roles_under(tx.db, profile.id)?, usage::templates_under(tx.db, profile.id)?);
+    let roles = usage::roles_under(tx.db, profile.id)?;
+    let templates = usage::templates_under(tx.db, profile.id)?;
     let uses = [(roles.len(), "role"), (templates.len(), "role template")];
     save::require_unused(&format!("The profile {}", quoted(&profile.key)), input.force, &uses)?;
     // A role that only lost its profile would count for everyone who holds it.

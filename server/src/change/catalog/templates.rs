@@ -60,7 +60,8 @@ pub fn store(tx: &mut Tx, draft: Draft<RoleTemplate>) -> Result<()> {
 
 fn edit_each(tx: &mut Tx, roles: impl IntoIterator<Item = Role>, edit: impl Fn(&mut Role)) -> Result<()> {
     for role in roles {
-        let (tenant, mut draft) = (tx.tenant_by_id(role.organization_id)?, Draft::of(&role));
+        let tenant = tx.tenant_by_id(role.organization_id)?;
+        let mut draft = Draft::of(&role);
         edit(&mut draft.after);
         roles::store(tx, &tenant, vec![draft])?;
     }

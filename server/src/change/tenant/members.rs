@@ -133,7 +133,8 @@ pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
             // A repeat may fill in blanks. Changing what is there is `updateMember`'s job.
             require_same_person(input, &member)?;
             let blank = |stored: &Option<String>, given| if stored.is_none() { given } else { Patch::Keep };
-            let (username, email) = (blank(&member.username, username), blank(&member.email, email));
+            let username = blank(&member.username, username);
+            let email = blank(&member.email, email);
             Draft {
                 after: edited(member.clone(), &username, &blank(&member.name, name), &email)?,
                 before: Some(member),

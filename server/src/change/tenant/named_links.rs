@@ -104,14 +104,16 @@ pub fn role(tx: &mut Tx, input: &RoleAssignmentInput, direction: Direction) -> R
 }
 
 pub fn grant(tx: &mut Tx, input: &GrantInput, direction: Direction) -> Result<Touched> {
-    let (tenant, kind) = (tx.tenant(&input.organization)?, LinkKind::Grant);
+    let tenant = tx.tenant(&input.organization)?;
+    let kind = LinkKind::Grant;
     let holder = user_key(tx, &tenant, kind, &input.user, &input.username)?;
     let link = NamedLink { kind, holder: &holder, held: &input.permission, project: input.project.as_deref() };
     one(tx, &tenant, link, direction)
 }
 
 pub fn place(tx: &mut Tx, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
-    let (tenant, kind) = (tx.tenant(&input.organization)?, LinkKind::TeamMember);
+    let tenant = tx.tenant(&input.organization)?;
+    let kind = LinkKind::TeamMember;
     let holder = user_key(tx, &tenant, kind, &input.user, &input.username)?;
     one(tx, &tenant, NamedLink { kind, holder: &holder, held: &input.team, project: None }, direction)
 }

@@ -52,7 +52,8 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[RoleEntry], replace: bool) -
             }
         }
         if let Some(template) = template.filter(|template| role.template_id != Some(template.id)) {
-            let (role, template) = (quoted(&role.name), quoted(&template.name));
+            let role = quoted(&role.name);
+            let template = quoted(&template.name);
             let message = format!("The role {role} already exists, and does not come from the template {template}.");
             return Err(Code::Conflict.because(message).on("template"));
         }
@@ -138,7 +139,8 @@ pub fn create(tx: &mut Tx, input: &CreateRoleInput) -> Result<Touched> {
     tenant.require(Privilege::ManageRoles)?;
     save::require_free::<Role>(tx.db, tenant.id, &input.name, None).on("name")?;
     let CreateRoleInput { name, label, description, profile, system, permissions, .. } = input.clone();
-    let (description, profile) = (Patch::or_keep(description), Patch::or_keep(profile));
+    let description = Patch::or_keep(description);
+    let profile = Patch::or_keep(profile);
     put(tx, &tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }], false)?;
     Ok(Touched::of(&Role::require(tx.db, tenant.id, &input.name)?))
 }

@@ -144,7 +144,8 @@ impl Entity for RoleAssignment {
     type Row = rows::RoleAssignment;
 
     fn all(rows: Vec<Self::Row>) -> Vec<Self> {
-        let (mut of_users, mut of_teams) = (Vec::new(), Vec::new());
+        let mut of_users = Vec::new();
+        let mut of_teams = Vec::new();
         for row in rows.iter().cloned() {
             match row {
                 rows::RoleAssignment::User(row) => of_users.push(row),

@@ -54,14 +54,16 @@ pub fn check_folder(folder: &Path) -> Result<()> {
 }
 
 pub async fn page(State(app): State<Arc<App>>) -> impl IntoResponse {
-    let (mut tags, mut scripts, mut styles) = (String::new(), String::new(), String::new());
+    let mut tags = String::new();
+    let mut scripts = String::new();
+    let mut styles = String::new();
     for [package, version, file, hash] in ASSETS {
         let (url, remote) = match app.settings.graphiql_folder {
             Some(_) => (format!("graphiql/{}", base_name(file)), false),
             None => (format!("https://unpkg.com/{package}@{version}/{file}"), true),
         };
-        let (pinned, is_style) =
-            (format!("integrity=\"sha384-{hash}\" crossorigin=\"anonymous\""), file.ends_with(".css"));
+        let pinned = format!("integrity=\"sha384-{hash}\" crossorigin=\"anonymous\"");
+        let is_style = file.ends_with(".css");
         tags += &if is_style {
             format!("<link rel=\"stylesheet\" href=\"{url}\" {pinned} />")
         } else {

@@ -84,7 +84,8 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     if prune {
         leftovers::of_accounts(tx, list(&policy.users))?;
     }
-    let (organizations, mut seen) = (list(&policy.organizations), HashSet::new());
+    let organizations = list(&policy.organizations);
+    let mut seen = HashSet::new();
     for (index, entry) in organizations.iter().enumerate() {
         tx.progress.report(format_args!("Importing organization {} of {}", index + 1, organizations.len()));
         let applied = if seen.insert(fold(&entry.slug)) {

@@ -40,7 +40,8 @@ pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     for entry in list(&policy.role_templates) {
         let Some(listed) = &entry.permissions else { continue };
         let template = RoleTemplate::require(tx.db, &entry.name)?;
-        let (name, stored) = (quoted(&entry.name), tx.items(template.permission_set_id)?);
+        let name = quoted(&entry.name);
+        let stored = tx.items(template.permission_set_id)?;
         tx.notes.extend(unlisted(&format!("The role template {name} still gives"), stored.keys(), listed));
         if prune && entry.profile.is_keep() && template.profile_id.is_some() {
             tx.notes.push(format!("The role template {name} keeps its profile, which the file does not give."));

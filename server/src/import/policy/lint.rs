@@ -45,9 +45,12 @@ struct Catalog<'a> {
 type Valid = fn(&str) -> Result<&str>;
 
 pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Error>> {
-    let (mut lint, everywhere) = (Lint { db, problems: Vec::new(), prefix: String::new() }, Some(Global));
-    let (permissions, profiles, templates, users) =
-        (list(&policy.permissions), list(&policy.profiles), list(&policy.role_templates), list(&policy.users));
+    let mut lint = Lint { db, problems: Vec::new(), prefix: String::new() };
+    let everywhere = Some(Global);
+    let permissions = list(&policy.permissions);
+    let profiles = list(&policy.profiles);
+    let templates = list(&policy.role_templates);
+    let users = list(&policy.users);
     let user_key: Valid = |key| if name::is_generated(key) { Ok(key) } else { name::user_key(key) };
     let global = Catalog {
         permissions: lint.declare(
@@ -94,7 +97,9 @@ fn project(given: &Patch) -> Option<&str> {
 
 impl Lint<'_, '_> {
     fn organization(&mut self, global: &Catalog, entry: &OrganizationEntry, stored: Option<OrgId>) -> Result<()> {
-        let (roles, assignments, grants) = (list(&entry.roles), list(&entry.assignments), list(&entry.grants));
+        let roles = list(&entry.roles);
+        let assignments = list(&entry.assignments);
+        let grants = list(&entry.grants);
         let role_name: Valid = |name| if name::fold(name) == OWNER_ROLE { Ok(name) } else { name::name(name) };
         let projects =
             self.declare::<Project, _>(("projects", "slug"), list(&entry.projects), |it| &it.slug, name::name, stored);

@@ -6,7 +6,8 @@ use serde_json::Value;
 use crate::support::suggest::suggesting;
 
 pub fn problems(document: &Value) -> Vec<Error> {
-    let (schema, mut problems) = (policy::json_schema(), Vec::new());
+    let schema = policy::json_schema();
+    let mut problems = Vec::new();
     walk(schema.as_value(), schema.as_value(), document, "", &mut problems);
     problems
 }

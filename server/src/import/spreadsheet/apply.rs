@@ -72,7 +72,8 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
             Err(error) => problems.push(at_row(row.number, error)),
         }
     }
-    let (permissions, mut newcomers) = (Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key)), HashMap::new());
+    let permissions = Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key));
+    let mut newcomers = HashMap::new();
     for (slug, rows) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;
@@ -117,7 +118,8 @@ fn team_names(tx: &mut Tx, tenant: &Tenant) -> Result<Names> {
 }
 
 fn create_teams(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<()> {
-    let (known, mut new) = (team_names(tx, tenant)?, BTreeMap::new());
+    let known = team_names(tx, tenant)?;
+    let mut new = BTreeMap::new();
     for name in rows
         .iter()
         .flat_map(|row| known.split(&row.teams))
@@ -136,10 +138,11 @@ fn link<'a>(
     rows: impl Iterator<Item = (&'a RosterRow, &'a Option<String>)>,
     problems: &mut Vec<Error>,
 ) -> Result<()> {
-    let (teams, roles) =
-        (team_names(tx, tenant)?, Names::of(&Role::all(tx.db, tenant.id)?, |it| (&it.name, &it.label)));
+    let teams = team_names(tx, tenant)?;
+    let roles = Names::of(&Role::all(tx.db, tenant.id)?, |it| (&it.name, &it.label));
     let projects = Names::of(&Project::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name));
-    let (mut numbers, mut named) = (Vec::new(), Vec::new());
+    let mut numbers = Vec::new();
+    let mut named = Vec::new();
     for (row, key) in rows {
         let kinds =
             [(&teams, &row.teams), (&roles, &row.roles), (permissions, &row.permissions), (&projects, &row.projects)];

@@ -42,7 +42,8 @@ fn spellings(header: &str) -> impl Iterator<Item = String> {
         .split(['[', ']', '(', ')'])
         .map(plain)
         .map(|word| word.strip_suffix("required").unwrap_or(&word).to_owned());
-    let (before, inside) = (parts.next(), parts.next());
+    let before = parts.next();
+    let inside = parts.next();
     // Other words in brackets may change the meaning, as in "Roles (remove)".
     let is_remark = inside
         .as_deref()
@@ -110,7 +111,8 @@ impl Mapping {
             ranked.iter().map(|column| if outranked(column) { Ignore } else { column.0 }).collect();
         let mut problems = Vec::new();
         for (index, header) in headers.iter().enumerate() {
-            let (meaning, name) = (meanings[index], quoted(header));
+            let meaning = meanings[index];
+            let name = quoted(header);
             if let Some(earlier) =
                 meanings[..index].iter().position(|&other| other == meaning).filter(|_| takes_one(meaning))
             {

@@ -152,8 +152,8 @@ impl People {
 
     /// The index of a row's person, who is added if they are new. A row fills in blanks, and changes nothing else.
     fn meet(&mut self, is_instance: bool, row: &RosterRow) -> Result<usize> {
-        let (email, username) =
-            (row.email.as_deref().map(name::email).transpose()?, row.username.as_deref().map(name::name).transpose()?);
+        let email = row.email.as_deref().map(name::email).transpose()?;
+        let username = row.username.as_deref().map(name::name).transpose()?;
         let full_name = row.name.as_deref().map(name::label).transpose()?;
         let by_account = email.and_then(|email| self.accounts.get(&fold(email)));
         let holder =
@@ -164,7 +164,8 @@ impl People {
             && !member.user_key.is_empty()
             && !name::is_generated(&member.user_key)
         {
-            let (member, account) = (quoted(&member.user_key), quoted(account));
+            let member = quoted(&member.user_key);
+            let account = quoted(account);
             return Err(Code::Conflict.because(format!("Its email is that of the member {member} and of the account {account}. Give the key of the one you mean.")));
         }
         if let Some(key) = row.user.as_deref().filter(|key| {

@@ -83,7 +83,9 @@ struct NamedRow {
 
 impl<'a> Reader<'a> {
     fn new(header: &'a [String], meanings: &'a [Meaning], mapping: &Mapping) -> Self {
-        let (mut statuses, mut unknown, mut outranked) = (Vec::new(), Vec::new(), Vec::new());
+        let mut statuses = Vec::new();
+        let mut unknown = Vec::new();
+        let mut outranked = Vec::new();
         for (column, title) in header.iter().enumerate() {
             let given = mapping.given(title);
             let is_unknown = meanings[column] == Meaning::Ignore && given.is_none() && !headers::is_password(title);
@@ -227,7 +229,8 @@ fn counted_rows(rows: &[usize]) -> String {
 
 fn person(number: usize, cells: &[String], meanings: &[Meaning]) -> Result<RosterRow> {
     let mut row = RosterRow { number, ..RosterRow::default() };
-    let (mut first_name, mut last_name) = (None, None);
+    let mut first_name = None;
+    let mut last_name = None;
     for (cell, meaning) in cells.iter().zip(meanings).filter(|(cell, _)| !cell.is_empty()) {
         let cell = cell.clone();
         match meaning {

@@ -113,9 +113,15 @@ fn clean(cell: &str) -> &str {
 /// The text without spaces before an opening quotation mark, which would make it an ordinary character, and the first
 /// row in which a quoted cell is never closed or goes on after a line end and its closing mark.
 fn tidy(text: &str, delimiter: u8) -> (String, Option<usize>) {
-    let (mut tidied, delimiter) = (String::with_capacity(text.len()), char::from(delimiter));
-    let (mut row, mut cell_start, mut blank, mut quoted, mut closed, mut spans_lines, mut broken) =
-        (1, 0, true, false, false, false, None);
+    let mut tidied = String::with_capacity(text.len());
+    let delimiter = char::from(delimiter);
+    let mut row = 1;
+    let mut cell_start = 0;
+    let mut blank = true;
+    let mut quoted = false;
+    let mut closed = false;
+    let mut spans_lines = false;
+    let mut broken = None;
     for character in text.chars() {
         let ends_cell = !quoted && (character == delimiter || character == '\n');
         match character {

@@ -26,7 +26,8 @@ pub fn connect_once(url: &str) -> Result<PgConnection, String> {
 
 /// Whether two connections are ever served by one process, or one by two.
 fn shares_processes(url: &str) -> Result<bool, String> {
-    let (mut one, mut other) = (connect_once(url)?, connect_once(url)?);
+    let mut one = connect_once(url)?;
+    let mut other = connect_once(url)?;
     let process =
         |connection: &mut PgConnection| diesel::select(sql::<Integer>("pg_backend_pid()")).get_result(connection);
     let compare = |one: &mut PgConnection, other: &mut PgConnection| -> QueryResult<bool> {

@@ -29,7 +29,8 @@ fn the_snapshots_are_the_statements_that_run() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/store/rule/snapshots");
     for (dialect, database) in [(Dialect::Sqlite, "sqlite"), (Dialect::Postgres, "postgres")] {
         for (name, statement) in statements(dialect) {
-            let (path, text) = (folder.join(format!("{name}.{database}.sql")), statement.trim_end().to_owned() + "\n");
+            let path = folder.join(format!("{name}.{database}.sql"));
+            let text = statement.trim_end().to_owned() + "\n";
             if std::env::var_os("GRANTBOOK_WRITE_SNAPSHOTS").is_some() {
                 fs::write(&path, &text).unwrap();
             }
