@@ -14,12 +14,16 @@ use crate::{
     command::{Control, Field, Form},
 };
 
-fn details(it: Option<&Account>) -> [Field; 3] {
+fn details(account: Option<&Account>) -> [Field; 3] {
     [
-        Field::text("name", "Name").value(it.and_then(|it| it.name.as_ref())),
-        Field::text("email", "Email").value(it.and_then(|it| it.email.as_ref())),
-        Field::toggle("instanceAdmin", "Instance administrator", it.is_some_and(|it| it.instance_admin == Some(true)))
-            .help("May do everything, in every organization."),
+        Field::text("name", "Name").value(account.and_then(|account| account.name.as_ref())),
+        Field::text("email", "Email").value(account.and_then(|account| account.email.as_ref())),
+        Field::toggle(
+            "instanceAdmin",
+            "Instance administrator",
+            account.is_some_and(|account| account.instance_admin == Some(true)),
+        )
+        .help("May do everything, in every organization."),
     ]
 }
 
@@ -35,9 +39,9 @@ pub fn create() -> Form {
     })
 }
 
-pub fn edit(it: &Account) -> Form {
-    let account = Choice::from(it);
-    let form = Form::new(format!("Edit {}", account.label), "Save", "Account saved.").fields(details(Some(it)));
+pub fn edit(stored: &Account) -> Form {
+    let account = Choice::from(stored);
+    let form = Form::new(format!("Edit {}", account.label), "Save", "Account saved.").fields(details(Some(stored)));
     form.change(move |values| {
         let user = account.value.clone();
         let email = values.patch("email");

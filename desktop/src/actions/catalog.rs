@@ -51,11 +51,11 @@ pub fn create_permissions() -> Form {
     })
 }
 
-pub fn edit_permission(it: &Permission) -> Form {
-    let key = it.key.clone();
-    let description = Field::text("description", "Description").value(it.description.as_ref());
+pub fn edit_permission(permission: &Permission) -> Form {
+    let key = permission.key.clone();
+    let description = Field::text("description", "Description").value(permission.description.as_ref());
     Form::new(format!("Edit {key}"), "Save", "Permission saved.")
-        .fields([description, module_field().value(it.module.as_ref())])
+        .fields([description, module_field().value(permission.module.as_ref())])
         .change(move |values| {
             ChangeInput::UpdatePermission(UpdatePermissionInput {
                 permission: key.clone(),
@@ -92,9 +92,9 @@ pub fn add_implication(permission: Option<Choice>) -> Form {
     })
 }
 
-pub fn remove_implication(it: &Implication) -> Form {
-    let permission = it.permission.key.clone();
-    let implies = it.implies.key.clone();
+pub fn remove_implication(implication: &Implication) -> Form {
+    let permission = implication.permission.key.clone();
+    let implies = implication.implies.key.clone();
     let title = format!("Stop {permission} from implying {implies}?");
     Form::removal(
         title,
@@ -121,10 +121,10 @@ pub fn create_profile(cx: &Cx) -> Form {
         .then(opening(cx, Screen::Profile, "key"))
 }
 
-pub fn edit_profile(cx: &Cx, it: &Profile) -> Form {
-    let profile = it.key.clone();
-    Form::new(format!("Edit {}", it.label), "Save", "Profile saved.")
-        .fields([Field::text("label", "Name").required().value(&it.label), key_field().value(&it.key)])
+pub fn edit_profile(cx: &Cx, stored: &Profile) -> Form {
+    let profile = stored.key.clone();
+    Form::new(format!("Edit {}", stored.label), "Save", "Profile saved.")
+        .fields([Field::text("label", "Name").required().value(&stored.label), key_field().value(&stored.key)])
         .change(move |values| {
             ChangeInput::UpdateProfile(UpdateProfileInput {
                 profile: profile.clone(),
@@ -136,10 +136,13 @@ pub fn edit_profile(cx: &Cx, it: &Profile) -> Form {
         .then(opening(cx, Screen::Profile, "key"))
 }
 
-pub fn change_profile_permissions(it: &Profile, edits: PermissionEdits) -> Form {
-    let input =
-        ChangeProfilePermissionsInput { profile: it.key.clone(), add: Some(edits.add), remove: Some(edits.remove) };
-    roles::save_matrix(&it.label, ChangeInput::ChangeProfilePermissions(input))
+pub fn change_profile_permissions(profile: &Profile, edits: PermissionEdits) -> Form {
+    let input = ChangeProfilePermissionsInput {
+        profile: profile.key.clone(),
+        add: Some(edits.add),
+        remove: Some(edits.remove),
+    };
+    roles::save_matrix(&profile.label, ChangeInput::ChangeProfilePermissions(input))
 }
 
 pub fn delete_profile(cx: &Cx, row: &ProfileRow) -> Form {

@@ -32,24 +32,24 @@ pub fn create(cx: &Cx) -> Form {
     )
 }
 
-pub fn rename(it: &ApiKey) -> Form {
-    let key = it.id.inner().to_owned();
-    Form::new(format!("Rename {}", it.name), "Rename", "API key renamed.")
-        .fields([Field::text("name", "Name").required().value(&it.name)])
+pub fn rename(api_key: &ApiKey) -> Form {
+    let key = api_key.id.inner().to_owned();
+    Form::new(format!("Rename {}", api_key.name), "Rename", "API key renamed.")
+        .fields([Field::text("name", "Name").required().value(&api_key.name)])
         .change(move |values| {
             ChangeInput::UpdateApiKey(UpdateApiKeyInput { key: key.clone(), name: values.text("name") })
         })
 }
 
-pub fn take_over(cx: &Cx, it: &ApiKey) -> Form {
+pub fn take_over(cx: &Cx, api_key: &ApiKey) -> Form {
     let user = cx.viewer.user.as_ref().map(|account| account.key.clone());
-    let change = ChangeInput::TakeOverApiKey(TakeOverApiKeyInput { key: it.id.inner().to_owned(), user });
-    Form::removal(format!("Take over the key {}?", it.name), "Take over", "API key taken over.", [change])
+    let change = ChangeInput::TakeOverApiKey(TakeOverApiKeyInput { key: api_key.id.inner().to_owned(), user });
+    Form::removal(format!("Take over the key {}?", api_key.name), "Take over", "API key taken over.", [change])
         .intro("It and all keys made with it will work for as long as you are an owner. Whoever made them may still know their secrets.")
 }
 
-pub fn revoke(it: &ApiKey) -> Form {
-    let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key: it.id.inner().to_owned() });
-    Form::removal(format!("Revoke the key {}?", it.name), "Revoke", "API key revoked.", [change])
+pub fn revoke(api_key: &ApiKey) -> Form {
+    let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key: api_key.id.inner().to_owned() });
+    Form::removal(format!("Revoke the key {}?", api_key.name), "Revoke", "API key revoked.", [change])
         .intro("Every program that uses it, or a key made with it, is refused from its next request on.")
 }

@@ -1,7 +1,6 @@
 //! Requests to one server with one credential. They block, so they run in a [`Task`](super::Task).
 
 use std::{
-    error::Error as _,
     sync::{Arc, Mutex, OnceLock, PoisonError},
     time::Duration,
 };

@@ -6,7 +6,6 @@ use grantbook_shared::{
     Code, Result,
     error::Reply,
     files::{Content, ExportOptions, Format, ImportOptions, Plan},
-    limits::FILE_BYTES,
     wording,
 };
 use rfd::FileDialog;

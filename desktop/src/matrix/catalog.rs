@@ -52,8 +52,8 @@ impl Catalog {
                 implies[stronger].push(weaker);
             }
         }
-        let text = |it: &Permission| {
-            [Some(&it.key), it.description.as_ref(), it.module.as_ref()]
+        let text = |permission: &Permission| {
+            [Some(&permission.key), permission.description.as_ref(), permission.module.as_ref()]
                 .map(|text| text.map_or("", String::as_str))
                 .join(" ")
                 .to_lowercase()

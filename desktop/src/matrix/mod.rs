@@ -181,7 +181,7 @@ impl Matrix<'_> {
                     ui.add_space(GAP);
                 }
             }
-            for reason in self.gate {
+            if let Some(reason) = self.gate {
                 widgets::line(ui, reason, theme::body(), theme::colors(ui).warning);
             }
         });

@@ -20,15 +20,15 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         ui,
         cx,
         &list,
-        |row, it| {
-            let account = &it.account;
-            let choice = Choice::from(&it.account);
+        |row, account_row| {
+            let account = &account_row.account;
+            let choice = Choice::from(&account_row.account);
             row.cell(|ui| {
                 widgets::avatar(ui, &choice.label, 28.0);
                 widgets::two_lines(ui, &choice.label, &choice.detail);
             });
-            let organizations = it.memberships.nodes.iter().map(|membership| &membership.organization.name);
-            row.cell(|ui| widgets::chips(ui, organizations, it.memberships.total_count, Tone::Neutral));
+            let organizations = account_row.memberships.nodes.iter().map(|membership| &membership.organization.name);
+            row.cell(|ui| widgets::chips(ui, organizations, account_row.memberships.total_count, Tone::Neutral));
             row.cell(|ui| {
                 let badges = [
                     (!account.active).then(|| ("Inactive".to_owned(), Tone::Warning)),

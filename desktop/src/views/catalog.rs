@@ -51,16 +51,16 @@ fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
         ui,
         cx,
         &list,
-        |row, it| {
-            let permission = &it.permission;
-            let key = &it.permission.key;
+        |row, permission_row| {
+            let permission = &permission_row.permission;
+            let key = &permission_row.permission.key;
             row.cell(|ui| widgets::two_lines(ui, key, permission.description.as_deref().unwrap_or_default()));
             row.muted(if permission.built_in { "Built in" } else { permission.module.as_deref().unwrap_or_default() });
             row.cell(|ui| {
                 widgets::chips(
                     ui,
-                    it.implies.nodes.iter().map(|implied| &implied.key),
-                    it.implies.total_count,
+                    permission_row.implies.nodes.iter().map(|implied| &implied.key),
+                    permission_row.implies.total_count,
                     Tone::Neutral,
                 )
             });
@@ -100,16 +100,18 @@ fn implications(ui: &mut Ui, cx: &Cx, search: &str) {
         ui,
         cx,
         &list,
-        |row, it| {
-            row.cell(|ui| widgets::strong(ui, &it.permission.key));
+        |row, implication| {
+            row.cell(|ui| widgets::strong(ui, &implication.permission.key));
             row.cell(|ui| widgets::icon(ui, Icon::ArrowRight, crate::theme::colors(ui).muted));
-            row.text(&it.implies.key);
+            row.text(&implication.implies.key);
             let remove = Button::new("Remove")
-                .name(format!("Remove {} → {}", it.permission.key, it.implies.key))
+                .name(format!("Remove {} → {}", implication.permission.key, implication.implies.key))
                 .quiet()
                 .danger();
             row.end(|ui| {
-                parts::opens(ui, cx, remove, may_edit(cx, &it.permission.key), || catalog::remove_implication(it))
+                parts::opens(ui, cx, remove, may_edit(cx, &implication.permission.key), || {
+                    catalog::remove_implication(implication)
+                })
             });
         },
     );
@@ -118,12 +120,14 @@ fn implications(ui: &mut Ui, cx: &Cx, search: &str) {
 fn profiles(ui: &mut Ui, cx: &Cx, search: &str) {
     let table = Table::new("profile", &[("", 3.0), ("Permissions allowed", 1.0), ("Roles", 1.0), ("", 40.0)]);
     let table = table.empty(Icon::IdCard, "No profiles", "A profile is a kind of user, such as client or staff.");
-    table.show(ui, cx, &cx.data.list::<ProfileTable>(Variables::default(), search), |row, it| {
-        row.link(&format!("Open {}", it.profile.label), || cx.go(Screen::Profile(it.profile.key.clone())));
-        row.cell(|ui| parts::named(ui, Icon::IdCard, &it.profile.label, &it.profile.key));
-        row.text(&words::number(it.permissions.total_count));
-        row.text(&words::number(it.roles.total_count));
-        row.menu(&it.profile.label, |ui| profile_items(ui, cx, it));
+    table.show(ui, cx, &cx.data.list::<ProfileTable>(Variables::default(), search), |row, profile_row| {
+        row.link(&format!("Open {}", profile_row.profile.label), || {
+            cx.go(Screen::Profile(profile_row.profile.key.clone()))
+        });
+        row.cell(|ui| parts::named(ui, Icon::IdCard, &profile_row.profile.label, &profile_row.profile.key));
+        row.text(&words::number(profile_row.permissions.total_count));
+        row.text(&words::number(profile_row.roles.total_count));
+        row.menu(&profile_row.profile.label, |ui| profile_items(ui, cx, profile_row));
     });
 }
 
@@ -134,29 +138,35 @@ fn templates(ui: &mut Ui, cx: &Cx, search: &str) {
     );
     let table =
         table.empty(Icon::LayoutTemplate, "No templates", "A template is a role that every organization can enable.");
-    table.show(ui, cx, &cx.data.list::<TemplateTable>(Variables::default(), search), |row, it| {
-        row.link(&format!("Open {}", it.template.label), || cx.go(Screen::Template(it.template.name.clone())));
-        row.cell(|ui| parts::named(ui, Icon::LayoutTemplate, &it.template.label, &it.template.name));
-        row.cell(|ui| it.profile.as_ref().map(|profile| widgets::chip(ui, &profile.label, Tone::Accent)));
-        row.text(&words::number(it.permission_set.size));
-        row.text(&words::number(it.roles.total_count));
-        row.menu(&it.template.label, |ui| template_items(ui, cx, it));
+    table.show(ui, cx, &cx.data.list::<TemplateTable>(Variables::default(), search), |row, template_row| {
+        row.link(&format!("Open {}", template_row.template.label), || {
+            cx.go(Screen::Template(template_row.template.name.clone()))
+        });
+        row.cell(|ui| {
+            parts::named(ui, Icon::LayoutTemplate, &template_row.template.label, &template_row.template.name)
+        });
+        row.cell(|ui| template_row.profile.as_ref().map(|profile| widgets::chip(ui, &profile.label, Tone::Accent)));
+        row.text(&words::number(template_row.permission_set.size));
+        row.text(&words::number(template_row.roles.total_count));
+        row.menu(&template_row.template.label, |ui| template_items(ui, cx, template_row));
     });
 }
 
-fn profile_items(ui: &mut Ui, cx: &Cx, it: &ProfileRow) {
+fn profile_items(ui: &mut Ui, cx: &Cx, profile_row: &ProfileRow) {
     parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), cx.instance(), || {
-        catalog::edit_profile(cx, &it.profile)
+        catalog::edit_profile(cx, &profile_row.profile)
     });
     parts::opens(ui, cx, Button::item("Delete profile", Icon::Trash).danger(), cx.instance(), || {
-        catalog::delete_profile(cx, it)
+        catalog::delete_profile(cx, profile_row)
     });
 }
 
-fn template_items(ui: &mut Ui, cx: &Cx, it: &TemplateRow) {
-    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), cx.instance(), || catalog::edit_template(cx, it));
+fn template_items(ui: &mut Ui, cx: &Cx, template_row: &TemplateRow) {
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), cx.instance(), || {
+        catalog::edit_template(cx, template_row)
+    });
     parts::opens(ui, cx, Button::item("Delete template", Icon::Trash).danger(), cx.instance(), || {
-        catalog::delete_template(cx, it)
+        catalog::delete_template(cx, template_row)
     });
 }
 

@@ -98,24 +98,31 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     });
 }
 
-fn verdict(ui: &mut Ui, cx: &Cx, it: &Explanation, person: &Choice, permission: &Choice, project: &Option<Choice>) {
+fn verdict(
+    ui: &mut Ui,
+    cx: &Cx,
+    explanation: &Explanation,
+    person: &Choice,
+    permission: &Choice,
+    project: &Option<Choice>,
+) {
     let place =
         project.as_ref().map_or("across the organization".to_owned(), |project| format!("on {}", project.label));
     let who = &person.label;
     let what = &permission.label;
-    let (icon, tone, answer, sentence) = match it.reason {
+    let (icon, tone, answer, sentence) = match explanation.reason {
         None => (
             Icon::Check,
             Tone::Success,
             format!("Yes, {who} has {what} {place}"),
-            format!("{} there.", ways(it.paths.len())),
+            format!("{} there.", ways(explanation.paths.len())),
         ),
         Some(reason) => {
             (Icon::X, Tone::Danger, format!("No, {who} does not have {what} {place}"), denial(reason).to_owned())
         }
     };
     let remedy = |ui: &mut Ui| {
-        if matches!(it.reason, Some(DenialReason::NotGranted | DenialReason::OtherProject)) {
+        if matches!(explanation.reason, Some(DenialReason::NotGranted | DenialReason::OtherProject)) {
             let given = Given { project: project.clone(), ..Given::to([person.clone()]) };
             parts::opens(ui, cx, Button::new("Assign role"), parts::may_assign_somewhere(cx), || {
                 access::assign(cx, given)
@@ -132,7 +139,13 @@ fn verdict(ui: &mut Ui, cx: &Cx, it: &Explanation, person: &Choice, permission: 
         });
     });
     ui.add_space(2.0 * GAP);
-    graph::show(ui, cx, person, if it.reason.is_none() { &it.paths } else { &it.near_misses }, it.reason.is_none());
+    graph::show(
+        ui,
+        cx,
+        person,
+        if explanation.reason.is_none() { &explanation.paths } else { &explanation.near_misses },
+        explanation.reason.is_none(),
+    );
 }
 
 fn ways(count: usize) -> String {

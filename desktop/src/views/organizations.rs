@@ -19,25 +19,26 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let sentence = if cx.instance().is_none() { "Create the first one." } else { "You are not a member of any." };
     Table::new("organization", &[("", 3.0), ("You may", 2.0), ("", 40.0)])
         .empty(Icon::Building, "No organizations", sentence)
-        .show(ui, cx, &list, |row, it| {
-            row.link(&format!("Open {}", it.name), || {
-                cx.queue(Command::Go(Route { organization: Some(it.slug.clone()), screen: Screen::Overview }))
+        .show(ui, cx, &list, |row, organization| {
+            row.link(&format!("Open {}", organization.name), || {
+                cx.queue(Command::Go(Route { organization: Some(organization.slug.clone()), screen: Screen::Overview }))
             });
-            row.cell(|ui| parts::named(ui, Icon::Building, &it.name, &it.slug));
-            let standing = match (it.viewer_can_manage_organization, it.viewer_can_view_access) {
+            row.cell(|ui| parts::named(ui, Icon::Building, &organization.name, &organization.slug));
+            let (rank, tone) = match (organization.viewer_can_manage_organization, organization.viewer_can_view_access)
+            {
                 (true, _) => ("Manage everything", Tone::Accent),
                 (_, true) => ("See who has access", Tone::Neutral),
                 _ => ("See your own access", Tone::Neutral),
             };
-            row.cell(|ui| widgets::chip(ui, standing.0, standing.1));
-            row.menu(&it.name, |ui| {
-                let gate =
-                    (!it.viewer_can_manage_organization).then_some("Only an owner of the organization can do this.");
+            row.cell(|ui| widgets::chip(ui, rank, tone));
+            row.menu(&organization.name, |ui| {
+                let gate = (!organization.viewer_can_manage_organization)
+                    .then_some("Only an owner of the organization can do this.");
                 parts::opens(ui, cx, Button::item("Rename organization", Icon::Pencil), gate, || {
-                    organizations::rename(it)
+                    organizations::rename(organization)
                 });
                 parts::opens(ui, cx, Button::item("Delete organization", Icon::Trash).danger(), cx.instance(), || {
-                    organizations::delete(cx, it)
+                    organizations::delete(cx, organization)
                 });
             });
         });

@@ -61,13 +61,23 @@ pub fn person_link(row: &mut Row, cx: &Cx, person: &Person) {
 }
 
 /// The cells for a person, their teams and their roles.
-pub fn person_cells(row: &mut Row, it: &PersonRow) {
-    row.cell(|ui| person(ui, &it.person));
+pub fn person_cells(row: &mut Row, person_row: &PersonRow) {
+    row.cell(|ui| person(ui, &person_row.person));
     row.cell(|ui| {
-        widgets::chips(ui, it.teams.nodes.iter().map(|team| &team.name), it.teams.total_count, Tone::Neutral)
+        widgets::chips(
+            ui,
+            person_row.teams.nodes.iter().map(|team| &team.name),
+            person_row.teams.total_count,
+            Tone::Neutral,
+        )
     });
     row.cell(|ui| {
-        widgets::chips(ui, it.roles.nodes.iter().map(|role| &role.label), it.roles.total_count, Tone::Accent)
+        widgets::chips(
+            ui,
+            person_row.roles.nodes.iter().map(|role| &role.label),
+            person_row.roles.total_count,
+            Tone::Accent,
+        )
     });
 }
 

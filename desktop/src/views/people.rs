@@ -31,18 +31,18 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let list = cx.data.list::<PersonTable>(cx.here(), &search);
     let corner = ui.cursor().min;
     let table = Table::new("person", &[("", 34.0), ("", 3.0), ("Teams", 3.0), ("Roles", 3.0)]);
-    table.empty(Icon::User, "Nobody is here yet", "Add the first person.").show(ui, cx, &list, |row, it| {
-        parts::person_link(row, cx, &it.person);
+    table.empty(Icon::User, "Nobody is here yet", "Add the first person.").show(ui, cx, &list, |row, person_row| {
+        parts::person_link(row, cx, &person_row.person);
         row.cell(|ui| {
             let mut selection = selection.borrow_mut();
-            let state = Tick::of(selection.contains_key(&it.person.key).into(), 1);
-            if widgets::checkbox(ui, state, "", &format!("Select {}", it.person.title())).clicked()
-                && selection.remove(&it.person.key).is_none()
+            let state = Tick::of(selection.contains_key(&person_row.person.key).into(), 1);
+            if widgets::checkbox(ui, state, "", &format!("Select {}", person_row.person.title())).clicked()
+                && selection.remove(&person_row.person.key).is_none()
             {
-                selection.insert(it.person.key.clone(), Choice::from(&it.person));
+                selection.insert(person_row.person.key.clone(), Choice::from(&person_row.person));
             }
         });
-        parts::person_cells(row, it);
+        parts::person_cells(row, person_row);
     });
     if let Remote::Ready(list) = &list
         && list.total > 0

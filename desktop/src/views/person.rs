@@ -47,11 +47,11 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
             &cx.data.list::<PersonTeamAssignments>(about, ""),
             "None of their teams has a role.",
         ),
-        3 => teams::table(ui, cx, &cx.data.list::<PersonTeams>(about, ""), "They are in no team.", |row, it| {
-            let remove = Button::new("Remove").name(format!("Remove from {}", it.team.name)).quiet().danger();
+        3 => teams::table(ui, cx, &cx.data.list::<PersonTeams>(about, ""), "They are in no team.", |row, team_row| {
+            let remove = Button::new("Remove").name(format!("Remove from {}", team_row.team.name)).quiet().danger();
             row.end(|ui| {
                 parts::opens(ui, cx, remove, cx.may(Privilege::ManageTeams), || {
-                    people::leave_team(cx, &choice, &Choice::from(&it.team))
+                    people::leave_team(cx, &choice, &Choice::from(&team_row.team))
                 })
             });
         }),

@@ -31,12 +31,14 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
         ui,
         cx,
         &list,
-        |row, it| {
-            row.link(&format!("Open {}", it.project.name), || cx.go(Screen::Project(it.project.slug.clone())));
-            row.cell(|ui| parts::named(ui, Icon::Folder, &it.project.name, &it.project.slug));
-            row.text(&words::number(it.assignments.total_count));
-            row.text(&words::number(it.grants.total_count));
-            row.menu(&it.project.name, |ui| items(ui, cx, &it.project));
+        |row, project_row| {
+            row.link(&format!("Open {}", project_row.project.name), || {
+                cx.go(Screen::Project(project_row.project.slug.clone()))
+            });
+            row.cell(|ui| parts::named(ui, Icon::Folder, &project_row.project.name, &project_row.project.slug));
+            row.text(&words::number(project_row.assignments.total_count));
+            row.text(&words::number(project_row.grants.total_count));
+            row.menu(&project_row.project.name, |ui| items(ui, cx, &project_row.project));
         },
     );
 }
@@ -68,9 +70,9 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
         2 => parts::links(ui, cx, "direct grant", &cx.data.list::<ProjectGrants>(about, &search), none),
         _ => Table::new("person", &[("", 3.0), ("Teams", 3.0), ("Roles in the organization", 3.0)])
             .empty(Icon::Lock, "Nobody can reach it", "Assign a role on it, or in the whole organization.")
-            .show(ui, cx, &cx.data.list::<ProjectPeople>(about, &search), |row, it| {
-                parts::person_link(row, cx, &it.person);
-                parts::person_cells(row, it);
+            .show(ui, cx, &cx.data.list::<ProjectPeople>(about, &search), |row, person_row| {
+                parts::person_link(row, cx, &person_row.person);
+                parts::person_cells(row, person_row);
             }),
     }
 }

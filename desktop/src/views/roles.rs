@@ -32,43 +32,50 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
         ui,
         cx,
         &list,
-        |row, it| {
-            row.link(&format!("Open {}", it.role.label), || cx.go(Screen::Role(it.role.name.clone())));
+        |row, role_row| {
+            row.link(&format!("Open {}", role_row.role.label), || cx.go(Screen::Role(role_row.role.name.clone())));
             row.cell(|ui| {
-                parts::named(ui, Icon::Shield, &it.role.label, it.description.as_ref().unwrap_or(&it.role.name))
+                parts::named(
+                    ui,
+                    Icon::Shield,
+                    &role_row.role.label,
+                    role_row.description.as_ref().unwrap_or(&role_row.role.name),
+                )
             });
-            row.cell(|ui| badges(ui, it));
-            row.text(&words::number(it.permission_set.size));
-            row.text(&words::number(it.assignments.total_count));
-            row.menu(&it.role.label, |ui| items(ui, cx, it));
+            row.cell(|ui| badges(ui, role_row));
+            row.text(&words::number(role_row.permission_set.size));
+            row.text(&words::number(role_row.assignments.total_count));
+            row.menu(&role_row.role.label, |ui| items(ui, cx, role_row));
         },
     );
 }
 
-fn badges(ui: &mut Ui, it: &RoleRow) {
-    match (&it.template, it.follows_template) {
+fn badges(ui: &mut Ui, role_row: &RoleRow) {
+    match (&role_row.template, role_row.follows_template) {
         (Some(_), true) => widgets::chip(ui, "Follows template", Tone::Success),
         (Some(_), false) => widgets::chip(ui, "Customized", Tone::Warning),
-        (None, _) => widgets::chip(ui, if it.system { "System" } else { "Custom" }, Tone::Neutral),
+        (None, _) => widgets::chip(ui, if role_row.system { "System" } else { "Custom" }, Tone::Neutral),
     };
-    for profile in it.profile.iter() {
+    for profile in role_row.profile.iter() {
         widgets::chip(ui, &format!("As {}", profile.label), Tone::Accent);
     }
 }
 
-fn may_edit(cx: &Cx, it: &RoleRow) -> Gate {
-    cx.may(Privilege::ManageRoles).or((it.role.name == OWNER_ROLE).then_some("The owner role cannot be edited."))
+fn may_edit(cx: &Cx, role_row: &RoleRow) -> Gate {
+    cx.may(Privilege::ManageRoles).or((role_row.role.name == OWNER_ROLE).then_some("The owner role cannot be edited."))
 }
 
-fn items(ui: &mut Ui, cx: &Cx, it: &RoleRow) {
-    let gate = may_edit(cx, it);
-    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), gate, || roles::edit(cx, it));
-    if it.template.is_some() {
-        let gate = gate.or(it.follows_template.then_some("It follows its template already."));
-        parts::opens(ui, cx, Button::item("Reset to template", Icon::RotateCcw), gate, || roles::reset(cx, &it.role));
+fn items(ui: &mut Ui, cx: &Cx, role_row: &RoleRow) {
+    let gate = may_edit(cx, role_row);
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), gate, || roles::edit(cx, role_row));
+    if role_row.template.is_some() {
+        let gate = gate.or(role_row.follows_template.then_some("It follows its template already."));
+        parts::opens(ui, cx, Button::item("Reset to template", Icon::RotateCcw), gate, || {
+            roles::reset(cx, &role_row.role)
+        });
     }
-    let gate = cx.may(Privilege::ManageRoles).or(it.system.then_some("A system role cannot be deleted."));
-    parts::opens(ui, cx, Button::item("Delete role", Icon::Trash).danger(), gate, || roles::delete(cx, it));
+    let gate = cx.may(Privilege::ManageRoles).or(role_row.system.then_some("A system role cannot be deleted."));
+    parts::opens(ui, cx, Button::item("Delete role", Icon::Trash).danger(), gate, || roles::delete(cx, role_row));
 }
 
 pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {

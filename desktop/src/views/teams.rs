@@ -29,8 +29,8 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
         });
     });
     let list = cx.data.list::<TeamTable>(cx.here(), &widgets::search(ui, cx, "Search teams"));
-    table(ui, cx, &list, "Create one to give a group of people the same roles.", |row, it| {
-        row.menu(&it.team.name, |ui| items(ui, cx, &it.team))
+    table(ui, cx, &list, "Create one to give a group of people the same roles.", |row, team_row| {
+        row.menu(&team_row.team.name, |ui| items(ui, cx, &team_row.team))
     });
 }
 
@@ -40,18 +40,23 @@ pub fn table(ui: &mut Ui, cx: &Cx, list: &Remote<List<TeamRow>>, when_empty: &st
         "No teams",
         when_empty,
     );
-    table.show(ui, cx, list, |row, it| {
-        row.link(&format!("Open {}", it.team.name), || cx.go(Screen::Team(it.team.slug.clone())));
-        row.cell(|ui| parts::named(ui, Icon::Users, &it.team.name, &it.team.slug));
-        row.text(&words::number(it.members.total_count));
-        let role = |it: &TeamAssignment| match &it.project {
-            Some(project) => format!("{} on {}", it.role.label, project.name),
-            None => it.role.label.clone(),
+    table.show(ui, cx, list, |row, team_row| {
+        row.link(&format!("Open {}", team_row.team.name), || cx.go(Screen::Team(team_row.team.slug.clone())));
+        row.cell(|ui| parts::named(ui, Icon::Users, &team_row.team.name, &team_row.team.slug));
+        row.text(&words::number(team_row.members.total_count));
+        let role = |assignment: &TeamAssignment| match &assignment.project {
+            Some(project) => format!("{} on {}", assignment.role.label, project.name),
+            None => assignment.role.label.clone(),
         };
         row.cell(|ui| {
-            widgets::chips(ui, it.assignments.nodes.iter().map(role), it.assignments.total_count, Tone::Accent)
+            widgets::chips(
+                ui,
+                team_row.assignments.nodes.iter().map(role),
+                team_row.assignments.total_count,
+                Tone::Accent,
+            )
         });
-        end(row, it);
+        end(row, team_row);
     });
 }
 
@@ -84,12 +89,14 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
         ui,
         cx,
         &list,
-        |row, it| {
-            parts::person_link(row, cx, &it.person);
-            parts::person_cells(row, it);
-            let remove = Button::new("Remove").name(format!("Remove {}", it.person.title())).quiet().danger();
+        |row, person_row| {
+            parts::person_link(row, cx, &person_row.person);
+            parts::person_cells(row, person_row);
+            let remove = Button::new("Remove").name(format!("Remove {}", person_row.person.title())).quiet().danger();
             row.end(|ui| {
-                parts::opens(ui, cx, remove, manages, || people::leave_team(cx, &Choice::from(&it.person), &choice))
+                parts::opens(ui, cx, remove, manages, || {
+                    people::leave_team(cx, &Choice::from(&person_row.person), &choice)
+                })
             });
         },
     );

@@ -18,7 +18,7 @@ impl Privileges {
         Self { organization_wide: Privilege::ALL.map(|privilege| privilege as Id).into(), ..Self::default() }
     }
 
-    /// A user's standing in each organization that they are a member of, or only in one.
+    /// A user's privileges in each organization that they are a member of, or only in one.
     pub fn of_user(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<HashMap<OrgId, Self>> {
         let mut privileges_by_tenant: HashMap<OrgId, Self> = HashMap::new();
         for HeldPrivilege { organization, project, permission } in questions::privileges(db, user, only)? {

@@ -20,7 +20,7 @@ use crate::store::{
     rows::*,
 };
 
-/// A caller with their standing everywhere: what passes are made from.
+/// A caller with their privileges in each tenant, from which readers are made.
 pub struct ReadAccess {
     store: Store,
     /// The rows of all pages so far. They stay in memory before any of them counts toward the answer's cost.
@@ -122,7 +122,7 @@ impl<R: Readable> Reader<R> {
         }
     }
 
-    /// A page for each of the `parents` that the pass covers.
+    /// A page for each of the `parents` that the caller may see.
     pub async fn pages(
         &self,
         listing: Listing<R>,

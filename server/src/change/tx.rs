@@ -127,7 +127,7 @@ impl<'t, 'c> Tx<'t, 'c> {
         )
     }
 
-    /// Ends the filling of a new organization: later commands open it as any other.
+    /// Ends the bulk import of a new organization: later commands open it as any other.
     pub fn end_bulk_import(&mut self, tenant: &Tenant) {
         self.tenants.remove(&tenant.id);
     }

@@ -1,7 +1,6 @@
 //! Where a command works: on a database directly, or through a running server.
 
 use std::{
-    error::Error as _,
     io::{self, Write},
     time::Duration,
 };

@@ -90,14 +90,15 @@ async fn warn_of_slips(backend: &Backend, expectations: &[Expectation]) -> Resul
     let permissions: HashSet<_> =
         policy.permissions.iter().flatten().map(|it| &*it.key).chain(Privilege::ALL.map(Privilege::key)).collect();
     let mut scopes = HashSet::new();
-    for it in policy.organizations.iter().flatten() {
+    for entry in policy.organizations.iter().flatten() {
         scopes.extend(
-            it.projects
+            entry
+                .projects
                 .iter()
                 .flatten()
                 .map(|project| Some(fold(&project.slug)))
                 .chain([None])
-                .map(|project| (Some(fold(&it.slug)), project)),
+                .map(|project| (Some(fold(&entry.slug)), project)),
         );
     }
     for Expectation { row, check, .. } in expectations.iter().filter(|it| !it.allowed) {

@@ -54,7 +54,7 @@ impl Budget {
         Some(if let Ok(at_once) = turn.try_lock() { at_once } else { turn.lock().await })
     }
 
-    /// Past the limit it never returns, and the engine drops the request.
+    /// Past the limit it never returns, and the executor drops the request.
     async fn spend(&self, cost: usize) {
         let before = self.spent.fetch_add(cost, Ordering::Relaxed);
         if before + cost > COST {

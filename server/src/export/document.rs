@@ -55,39 +55,45 @@ pub fn policy(
     let profiles = Profile::all(db)?;
     let templates = RoleTemplate::all(db)?;
     let catalog = Catalog {
-        keys: permissions.iter().map(|it| (it.id, it.key.clone())).collect(),
-        profiles: profiles.iter().map(|it| (it.id, it.key.clone())).collect(),
-        templates: templates.iter().map(|it| (it.id, it.clone())).collect(),
+        keys: permissions.iter().map(|permission| (permission.id, permission.key.clone())).collect(),
+        profiles: profiles.iter().map(|profile| (profile.id, profile.key.clone())).collect(),
+        templates: templates.iter().map(|template| (template.id, template.clone())).collect(),
     };
     let mut policy = Policy { version: Some(VERSION), ..Policy::default() };
     if shared {
         let mut implied = closure::implied_keys(db)?;
-        let permission = |it: Permission| PermissionEntry {
-            implies: implied.remove(&it.id).map(distinct),
-            key: it.key,
-            description: Patch::or_keep(it.description),
-            module: Patch::or_keep(it.module),
+        let permission = |permission: Permission| PermissionEntry {
+            implies: implied.remove(&permission.id).map(distinct),
+            key: permission.key,
+            description: Patch::or_keep(permission.description),
+            module: Patch::or_keep(permission.module),
         };
-        policy.permissions = Some(permissions.into_iter().filter(|it| !it.is_built_in()).map(permission).collect());
-        let profile = |it: Profile| {
+        policy.permissions =
+            Some(permissions.into_iter().filter(|permission| !permission.is_built_in()).map(permission).collect());
+        let profile = |profile: Profile| {
             Ok(ProfileEntry {
-                permissions: keys(sets::allowed_by(db, it.id)?),
-                label: other(it.label, &it.key),
-                key: it.key,
+                permissions: keys(sets::allowed_by(db, profile.id)?),
+                label: other(profile.label, &profile.key),
+                key: profile.key,
             })
         };
         policy.profiles = Some(profiles.into_iter().map(profile).collect::<Result<_>>()?);
-        let template = |it: RoleTemplate| {
-            let permissions = keys(sets::items(db, it.permission_set_id)?);
-            let profile = catalog.profile(it.profile_id);
-            Ok(TemplateEntry { permissions, profile, label: other(it.label, &it.name), name: it.name })
+        let template = |template: RoleTemplate| {
+            let permissions = keys(sets::items(db, template.permission_set_id)?);
+            let profile = catalog.profile(template.profile_id);
+            Ok(TemplateEntry {
+                permissions,
+                profile,
+                label: other(template.label, &template.name),
+                name: template.name,
+            })
         };
         policy.role_templates = Some(templates.into_iter().map(template).collect::<Result<_>>()?);
         policy.users = Some(accounts(db, &catalog, organizations, all_accounts)?);
     }
-    let entries = organizations.iter().enumerate().map(move |(index, it)| {
+    let entries = organizations.iter().enumerate().map(move |(index, organization)| {
         progress.report(format_args!("Reading organization {} of {}", index + 1, organizations.len()));
-        organization(db, &catalog, it)
+        organization_entry(db, &catalog, organization)
     });
     Ok(Document { shared: policy, organizations: (organizations.len(), RefCell::new(entries)) })
 }
@@ -114,28 +120,31 @@ fn accounts(db: &mut Db, catalog: &Catalog, organizations: &[Organization], all:
         users.extend(User::by_id(db, members.iter().map(|member| member.user_id))?.into_values());
         users.sort_by(|one, other| one.key.cmp(&other.key));
     }
-    let entry = |it: User| UserEntry {
-        key: it.key,
-        email: Patch::or_keep(it.email),
-        name: Patch::or_keep(it.name),
-        active: (!it.active).then_some(false),
-        active_profile: catalog.profile(it.active_profile_id),
-        instance_admin: it.instance_admin.then_some(true),
+    let entry = |user: User| UserEntry {
+        key: user.key,
+        email: Patch::or_keep(user.email),
+        name: Patch::or_keep(user.name),
+        active: (!user.active).then_some(false),
+        active_profile: catalog.profile(user.active_profile_id),
+        instance_admin: user.instance_admin.then_some(true),
     };
     Ok(users.into_iter().map(entry).collect())
 }
 
 /// Every list and field is there, empty or not, so that importing it with `--prune` restores exactly this.
-fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<OrganizationEntry> {
-    let id = OrgId(it.id);
+fn organization_entry(db: &mut Db, catalog: &Catalog, organization: &Organization) -> Result<OrganizationEntry> {
+    let id = OrgId(organization.id);
     let members = Member::all(db, id)?;
     let projects = Project::all(db, id)?;
     let teams = Team::all(db, id)?;
     let roles = Role::all(db, id)?;
-    let users: HashMap<Id, &String> = members.iter().map(|it| (it.user_id, &it.user_key)).collect();
+    let users: HashMap<Id, &String> = members.iter().map(|member| (member.user_id, &member.user_key)).collect();
     // Projects, teams and roles take their ids from one counter.
-    let slugs = projects.iter().map(|it| (it.id, &it.slug)).chain(teams.iter().map(|it| (it.id, &it.slug)));
-    let names: HashMap<Id, &String> = slugs.chain(roles.iter().map(|it| (it.id, &it.name))).collect();
+    let slugs = projects
+        .iter()
+        .map(|project| (project.id, &project.slug))
+        .chain(teams.iter().map(|team| (team.id, &team.slug)));
+    let names: HashMap<Id, &String> = slugs.chain(roles.iter().map(|role| (role.id, &role.name))).collect();
     let (mut staff, mut assignments, mut grants) = (HashMap::<Id, Vec<String>>::new(), Vec::new(), Vec::new());
     for link in links::all(db, id)? {
         let name = |id| names.get(&id).map(|&name| name.clone());
@@ -160,28 +169,30 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
         permission: permission.unwrap_or_default(),
         project: Patch::or_keep(project),
     };
-    let member = |it: Member| MemberEntry {
-        user: it.user_key,
-        username: Patch::or_clear(it.username),
-        name: Patch::or_clear(it.name),
-        email: Patch::or_clear(it.email),
+    let member = |member: Member| MemberEntry {
+        user: member.user_key,
+        username: Patch::or_clear(member.username),
+        name: Patch::or_clear(member.name),
+        email: Patch::or_clear(member.email),
     };
-    let team = |it: Team| TeamEntry {
-        members: Some(distinct(staff.remove(&it.id).unwrap_or_default())),
-        name: Some(it.name),
-        slug: it.slug,
+    let team = |team: Team| TeamEntry {
+        members: Some(distinct(staff.remove(&team.id).unwrap_or_default())),
+        name: Some(team.name),
+        slug: team.slug,
     };
     Ok(OrganizationEntry {
-        slug: it.slug.clone(),
-        name: Some(it.name.clone()),
-        projects: Some(projects.into_iter().map(|it| ProjectEntry { name: Some(it.name), slug: it.slug }).collect()),
+        slug: organization.slug.clone(),
+        name: Some(organization.name.clone()),
+        projects: Some(
+            projects.into_iter().map(|project| ProjectEntry { name: Some(project.name), slug: project.slug }).collect(),
+        ),
         members: Some(members.into_iter().map(member).collect()),
         teams: Some(teams.into_iter().map(team).collect()),
         roles: Some(
             roles
                 .into_iter()
-                .filter(|it| it.name != OWNER_ROLE)
-                .map(|it| role(db, catalog, it))
+                .filter(|role| role.name != OWNER_ROLE)
+                .map(|role| role_entry(db, catalog, role))
                 .collect::<Result<_>>()?,
         ),
         assignments: Some(distinct(assignments).into_iter().map(assignment).collect()),
@@ -189,20 +200,20 @@ fn organization(db: &mut Db, catalog: &Catalog, it: &Organization) -> Result<Org
     })
 }
 
-fn role(db: &mut Db, catalog: &Catalog, it: Role) -> Result<RoleEntry> {
-    let template = it.template_id.and_then(|id| catalog.templates.get(&id));
-    let profile = match it.profile_id {
-        _ if it.follows_template => Patch::Keep,
+fn role_entry(db: &mut Db, catalog: &Catalog, role: Role) -> Result<RoleEntry> {
+    let template = role.template_id.and_then(|id| catalog.templates.get(&id));
+    let profile = match role.profile_id {
+        _ if role.follows_template => Patch::Keep,
         None => Patch::Clear,
         own => catalog.profile(own),
     };
     Ok(RoleEntry {
         template: template.map(|template| template.name.clone()),
-        label: Some(it.label),
-        name: it.name,
-        description: Patch::or_clear(it.description),
+        label: Some(role.label),
+        name: role.name,
+        description: Patch::or_clear(role.description),
         profile,
-        system: Some(it.system),
-        permissions: if it.follows_template { None } else { keys(sets::items(db, it.permission_set_id)?) },
+        system: Some(role.system),
+        permissions: if role.follows_template { None } else { keys(sets::items(db, role.permission_set_id)?) },
     })
 }

@@ -23,7 +23,7 @@ use crate::{auth::ReadAccess, session::Session, store::Time};
 
 pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, subscription::Subscription>;
 
-/// The limits are the engine's. An interface adds a level to its plans.
+/// The limits are the executor's. An interface adds a level to its plans.
 pub fn builder() -> SchemaBuilder<query::Query, mutation::Mutation, subscription::Subscription> {
     Schema::build(Default::default(), Default::default(), Default::default()).limit_recursive_depth(2 * NESTING)
 }

@@ -1,7 +1,7 @@
 //! Takes checks to the database by the quickest way, on connections that nothing else uses.
 //!
-//! The checks that are waiting at one moment go in one trip. None joins a trip that has begun, so each sees every
-//! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its trips
+//! The checks that are waiting at one moment go in one round. None joins a round that has begun, so each sees every
+//! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its rounds
 //! run on the threads where the checks arrive.
 
 use std::sync::{
@@ -14,14 +14,14 @@ use tokio::sync::{Mutex, mpsc, oneshot};
 
 use crate::{
     access::check::{self, Batch},
-    store::{CHECK_TRIPS, Store},
+    store::{CHECK_ROUNDS, Store},
     support::metrics,
 };
 
 /// A request with more checks than this is worked on by itself.
 const FEW: usize = 16;
-/// Requests in one trip, and requests that may wait for one.
-const TRIP: usize = 256;
+/// Requests in one round, and requests that may wait for one.
+const ROUND: usize = 256;
 const QUEUE: usize = 8_192;
 /// Each thread gathers by itself, since a reply to another would have to wake it. Beyond so many, they share.
 const GATHERINGS: usize = 32;
@@ -39,7 +39,7 @@ type Job = (Batch, Reply);
 #[derive(Clone)]
 pub struct Checker {
     store: Store,
-    /// The jobs that wait for a trip on each thread, and those that wait for a pooled connection.
+    /// The jobs that wait for a round on each thread, and those that wait for a pooled connection.
     gathered: Arc<[std::sync::Mutex<Vec<Job>>; GATHERINGS]>,
     queue: mpsc::Sender<Job>,
 }
@@ -49,7 +49,7 @@ impl Checker {
     pub fn new(store: Store) -> Self {
         let (queue, jobs) = mpsc::channel(QUEUE);
         let jobs = Arc::new(Mutex::new(jobs));
-        for _ in 0..CHECK_TRIPS {
+        for _ in 0..CHECK_ROUNDS {
             tokio::spawn(answer_queued(store.clone(), jobs.clone()));
         }
         Self { store, gathered: Arc::default(), queue }
@@ -103,7 +103,7 @@ fn deliver(replies: Vec<Reply>, outcomes: Vec<Result<Vec<bool>>>) {
 async fn answer_queued(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
     loop {
         let mut waiting = Vec::new();
-        if jobs.lock().await.recv_many(&mut waiting, TRIP).await == 0 {
+        if jobs.lock().await.recv_many(&mut waiting, ROUND).await == 0 {
             return;
         }
         let (batches, replies): (Vec<_>, Vec<_>) = waiting.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();

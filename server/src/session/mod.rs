@@ -1,5 +1,5 @@
 //! One request's way to the data. It keeps the store to itself, so all that a resolver can do is ask a question,
-//! read through a pass, or submit a change, and each of those checks the caller.
+//! read through a reader, or submit a change, and each of those checks the caller.
 
 pub mod checker;
 
@@ -35,7 +35,7 @@ pub struct Session {
     store: Store,
     checker: Checker,
     credential: Credential,
-    /// The caller's standing, read when a field first needs it and again after each change.
+    /// The caller's privileges, read when a field first needs it and again after each change.
     access: Mutex<Option<Arc<ReadAccess>>>,
     /// When the request began, and how long it may go on starting changes.
     time: Option<(Instant, Duration)>,
@@ -74,7 +74,7 @@ impl Session {
         self.checker.answer(Batch { credential: self.credential.clone(), checks }).await
     }
 
-    /// Identifies the caller and answers, in one trip to the database.
+    /// Identifies the caller and answers, in one round trip to the database.
     pub async fn ask<Q: Question>(&self, question: Q) -> Result<Q::Answer> {
         let credential = self.credential.clone();
         let answer = move |db: &mut Db| {
@@ -121,7 +121,7 @@ impl Session {
         if access.caller.is_instance() {
             return Ok(limits::FILE_BYTES);
         }
-        // Every import needs this pass somewhere, so others do not get to send a file at all.
+        // Every import needs this privilege somewhere, so others do not get to send a file at all.
         access.reader::<Member>().require_any().map(|()| limits::TENANT_FILE_BYTES)
     }
 

@@ -33,4 +33,4 @@ pub use backup::copy_sqlite;
 pub use db::Db;
 pub use ids::{Id, OrgId, RowKey, Time, now};
 pub use location::Location;
-pub use pool::{CHECK_TRIPS, CONNECTION_LIFETIME, Store};
+pub use pool::{CHECK_ROUNDS, CONNECTION_LIFETIME, Store};

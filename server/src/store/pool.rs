@@ -26,8 +26,8 @@ const CHECK_DEADLINE: Duration = Duration::from_secs(15);
 pub const CONNECTION_LIFETIME: u32 = 30;
 const READERS: usize = 8;
 const POSTGRES_WRITERS: usize = 8;
-/// Trips of waiting checks that are under way at once. Few make for full ones.
-pub const CHECK_TRIPS: usize = 2;
+/// Rounds of waiting checks that are under way at once. Few make for full ones.
+pub const CHECK_ROUNDS: usize = 2;
 const BULK_CHECKERS: usize = 4;
 /// How often a write that lost a race is tried.
 const WRITE_TRIES: usize = 4;
@@ -51,7 +51,7 @@ struct Pools {
     direct: Option<Direct>,
 }
 
-/// What a lane is for.
+/// What a pool is for.
 #[derive(Clone, Copy, PartialEq)]
 enum Use {
     Reading,
@@ -106,7 +106,7 @@ impl Store {
             readers: open_pool(READERS, Use::Reading).map_err(failed)?,
             writers: open_pool(POSTGRES_WRITERS, Use::Writing).map_err(failed)?,
             // One more is for the readiness probe.
-            checkers: open_pool(CHECK_TRIPS + 1, Use::Checking).map_err(failed)?,
+            checkers: open_pool(CHECK_ROUNDS + 1, Use::Checking).map_err(failed)?,
             bulk_checkers: open_pool(BULK_CHECKERS, Use::Checking).map_err(failed)?,
             direct: if let Location::Sqlite(path) = location { Some(Direct::new(sqlite_url(path))) } else { None },
         })))
@@ -121,7 +121,7 @@ impl Store {
         self.0.direct.as_ref()?.run(work)
     }
 
-    /// Like [`Self::read`], for a trip of waiting checks.
+    /// Like [`Self::read`], for a round of waiting checks.
     pub async fn check<T: Send + 'static>(
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
@@ -129,7 +129,7 @@ impl Store {
         let checkers = &self.0.checkers;
         let outcome = timeout(CHECK_DEADLINE, checkers.run(Arc::new(work), Fault::Disconnected, READ_TRIES)).await;
         outcome.unwrap_or_else(|_| {
-            checkers.replace_those_stuck(CHECK_TRIPS + 1);
+            checkers.replace_those_stuck(CHECK_ROUNDS + 1);
             Err(Fault::Disconnected.refusal())
         })
     }

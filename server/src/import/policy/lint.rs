@@ -56,25 +56,25 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
         permissions: lint.declare(
             ("permissions", "key"),
             permissions,
-            |it| &it.key,
+            |entry| &entry.key,
             |key| name::permission_key(key).map(|_| key),
             everywhere,
         ),
-        profiles: lint.declare(("profiles", "key"), profiles, |it| &it.key, name::name, everywhere),
-        templates: lint.declare(("roleTemplates", "name"), templates, |it| &it.name, name::name, everywhere),
-        users: Some(lint.declare(("users", "key"), users, |it| &it.key, user_key, everywhere))
+        profiles: lint.declare(("profiles", "key"), profiles, |entry| &entry.key, name::name, everywhere),
+        templates: lint.declare(("roleTemplates", "name"), templates, |entry| &entry.name, name::name, everywhere),
+        users: Some(lint.declare(("users", "key"), users, |entry| &entry.key, user_key, everywhere))
             .filter(|_| caller.is_instance()),
     };
-    lint.values(("users", "email"), users, |it| it.email.value(), name::email);
-    lint.refer(&global.permissions, ("permissions", "implies"), permissions, |it| all(&it.implies))?;
-    lint.refer(&global.permissions, ("profiles", "permissions"), profiles, |it| all(&it.permissions))?;
-    lint.refer(&global.permissions, ("roleTemplates", "permissions"), templates, |it| all(&it.permissions))?;
-    lint.refer(&global.profiles, ("roleTemplates", "profile"), templates, |it| it.profile.value())?;
-    lint.refer(&global.profiles, ("users", "activeProfile"), users, |it| it.active_profile.value())?;
+    lint.values(("users", "email"), users, |entry| entry.email.value(), name::email);
+    lint.refer(&global.permissions, ("permissions", "implies"), permissions, |entry| all(&entry.implies))?;
+    lint.refer(&global.permissions, ("profiles", "permissions"), profiles, |entry| all(&entry.permissions))?;
+    lint.refer(&global.permissions, ("roleTemplates", "permissions"), templates, |entry| all(&entry.permissions))?;
+    lint.refer(&global.profiles, ("roleTemplates", "profile"), templates, |entry| entry.profile.value())?;
+    lint.refer(&global.profiles, ("users", "activeProfile"), users, |entry| entry.active_profile.value())?;
     lint.declare::<Organization, _>(
         ("organizations", "slug"),
         list(&policy.organizations),
-        |it| &it.slug,
+        |entry| &entry.slug,
         name::name,
         None,
     );
@@ -101,31 +101,41 @@ impl Lint<'_, '_> {
         let assignments = list(&entry.assignments);
         let grants = list(&entry.grants);
         let role_name: Valid = |name| if name::fold(name) == OWNER_ROLE { Ok(name) } else { name::name(name) };
-        let projects =
-            self.declare::<Project, _>(("projects", "slug"), list(&entry.projects), |it| &it.slug, name::name, stored);
-        let members =
-            self.declare::<Member, _>(("members", "user"), list(&entry.members), |it| &it.user, |key| Ok(key), stored);
-        let teams = self.declare::<Team, _>(("teams", "slug"), list(&entry.teams), |it| &it.slug, name::name, stored);
-        let mut own_roles = self.declare::<Role, _>(("roles", "name"), roles, |it| &it.name, role_name, stored);
+        let projects = self.declare::<Project, _>(
+            ("projects", "slug"),
+            list(&entry.projects),
+            |entry| &entry.slug,
+            name::name,
+            stored,
+        );
+        let members = self.declare::<Member, _>(
+            ("members", "user"),
+            list(&entry.members),
+            |entry| &entry.user,
+            |key| Ok(key),
+            stored,
+        );
+        let teams =
+            self.declare::<Team, _>(("teams", "slug"), list(&entry.teams), |entry| &entry.slug, name::name, stored);
+        let mut own_roles = self.declare::<Role, _>(("roles", "name"), roles, |entry| &entry.name, role_name, stored);
         own_roles.declared.push(OWNER_ROLE);
         own_roles.comparable.insert(OWNER_ROLE.into());
-        self.values(("members", "email"), list(&entry.members), |it| it.email.value(), name::email);
-        self.values(("members", "username"), list(&entry.members), |it| it.username.value(), name::name);
-        global
-            .users
-            .iter()
-            .try_for_each(|users| self.refer(users, ("members", "user"), list(&entry.members), |it| [&*it.user]))?;
-        self.refer(&members, ("teams", "members"), list(&entry.teams), |it| all(&it.members))?;
-        self.refer(&global.templates, ("roles", "template"), roles, |it| it.template.as_deref())?;
-        self.refer(&global.profiles, ("roles", "profile"), roles, |it| it.profile.value())?;
-        self.refer(&global.permissions, ("roles", "permissions"), roles, |it| all(&it.permissions))?;
-        self.refer(&own_roles, ("assignments", "role"), assignments, |it| [&*it.role])?;
-        self.refer(&members, ("assignments", "user"), assignments, |it| it.user.as_deref())?;
-        self.refer(&teams, ("assignments", "team"), assignments, |it| it.team.as_deref())?;
-        self.refer(&projects, ("assignments", "project"), assignments, |it| project(&it.project))?;
-        self.refer(&members, ("grants", "user"), grants, |it| [&*it.user])?;
-        self.refer(&global.permissions, ("grants", "permission"), grants, |it| [&*it.permission])?;
-        self.refer(&projects, ("grants", "project"), grants, |it| project(&it.project))
+        self.values(("members", "email"), list(&entry.members), |entry| entry.email.value(), name::email);
+        self.values(("members", "username"), list(&entry.members), |entry| entry.username.value(), name::name);
+        global.users.iter().try_for_each(|users| {
+            self.refer(users, ("members", "user"), list(&entry.members), |entry| [&*entry.user])
+        })?;
+        self.refer(&members, ("teams", "members"), list(&entry.teams), |entry| all(&entry.members))?;
+        self.refer(&global.templates, ("roles", "template"), roles, |entry| entry.template.as_deref())?;
+        self.refer(&global.profiles, ("roles", "profile"), roles, |entry| entry.profile.value())?;
+        self.refer(&global.permissions, ("roles", "permissions"), roles, |entry| all(&entry.permissions))?;
+        self.refer(&own_roles, ("assignments", "role"), assignments, |entry| [&*entry.role])?;
+        self.refer(&members, ("assignments", "user"), assignments, |entry| entry.user.as_deref())?;
+        self.refer(&teams, ("assignments", "team"), assignments, |entry| entry.team.as_deref())?;
+        self.refer(&projects, ("assignments", "project"), assignments, |entry| project(&entry.project))?;
+        self.refer(&members, ("grants", "user"), grants, |entry| [&*entry.user])?;
+        self.refer(&global.permissions, ("grants", "permission"), grants, |entry| [&*entry.permission])?;
+        self.refer(&projects, ("grants", "project"), grants, |entry| project(&entry.project))
     }
 
     fn report(&mut self, (list, field): (&str, &str), index: usize, error: impl FnOnce() -> Error) {
