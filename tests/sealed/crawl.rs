@@ -10,7 +10,12 @@ pub struct Schema(BTreeMap<String, Value>);
 
 impl Schema {
     pub fn of(server: &Client) -> Self {
-        Self(crate::schema::types(server).into_iter().map(|it| (it["name"].as_str().unwrap().to_owned(), it)).collect())
+        Self(
+            crate::api::schema::types(server)
+                .into_iter()
+                .map(|it| (it["name"].as_str().unwrap().to_owned(), it))
+                .collect(),
+        )
     }
 
     pub fn objects(&self) -> impl Iterator<Item = &str> {

@@ -170,7 +170,7 @@ fn ask_at_once(servers: &[Server]) {
 fn answers_are_right_behind_a_pooler_in_transaction_mode() {
     let pooler = Pooler::before(Cluster::shared().port, "transaction", 3);
     let database = Database::new(Engine::Postgres).at_port(pooler.port);
-    database.import(include_str!("support/acme.yaml")).succeeds();
+    database.import(include_str!("../support/acme.yaml")).succeeds();
     let (server, log) = Server::logging(database.clone(), &[]);
     let servers = [server, Server::on(database.clone())];
     ask_at_once(&servers);

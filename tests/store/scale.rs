@@ -96,7 +96,7 @@ fn an_import_holds_up_no_check(engine: Engine) {
 fn servers_work_through_pgbouncer_in_session_mode() {
     let pooler = Pooler::before(Cluster::shared().port, "session", 50);
     let database = Database::new(Engine::Postgres).at_port(pooler.port);
-    database.import(include_str!("support/acme.yaml")).succeeds();
+    database.import(include_str!("../support/acme.yaml")).succeeds();
     let mut server = Server::on(database.clone());
     let (twin, key) = (server.twin(), server.key("ADMIN", Some("acme")));
     for _ in 0..2 {

@@ -91,7 +91,7 @@ fn an_import_with_one_bad_entry_changes_nothing_and_names_it(engine: Engine) {
 fn a_repeated_import_changes_nothing(engine: Engine) {
     let database = &acme(engine).database;
     let before = database.dump();
-    assert!(database.import(include_str!("support/acme.yaml")).succeeds().contains("Nothing to change"));
+    assert!(database.import(include_str!("../support/acme.yaml")).succeeds().contains("Nothing to change"));
     assert_eq!(database.dump(), before);
 }
 

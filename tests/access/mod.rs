@@ -1,0 +1,6 @@
+//! Who has what: checks, lists and explanations.
+
+mod checks;
+mod explain;
+pub mod lists;
+mod profiles;

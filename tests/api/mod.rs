@@ -1,0 +1,7 @@
+//! GraphQL and its transports.
+
+mod limits;
+pub mod schema;
+mod specification;
+mod subscriptions;
+mod transport;

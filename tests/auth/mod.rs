@@ -1,0 +1,5 @@
+//! Credentials of each kind.
+
+mod credentials;
+mod keys;
+mod oidc;

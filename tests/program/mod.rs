@@ -1,0 +1,5 @@
+//! The commands, running the server, and the docs.
+
+mod cli;
+mod docs;
+mod operating;
