@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use async_graphql::{Request, ServerError};
-use async_graphql_axum::GraphQLResponse;
 use axum::{
     body::Body,
     extract::{Query, State, WebSocketUpgrade, rejection::QueryRejection, ws::rejection::WebSocketUpgradeRejection},
@@ -141,7 +140,7 @@ fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (R
     let (status, errors) = match outcome {
         Ok(response) => {
             let remark = remark(&response.errors);
-            return (GraphQLResponse::from(response).into_response(), remark);
+            return (axum::Json(response).into_response(), remark);
         }
         Err(rejection @ Rejection::Mutation) => (StatusCode::METHOD_NOT_ALLOWED, rejection.errors()),
         // Clients of the older type take any other status for a fault of the network.
