@@ -5,7 +5,7 @@ use grantbook_shared::Privilege;
 use lucide_icons::Icon;
 
 use crate::{
-    actions::{access, organizations, people, structure},
+    actions::{access, organizations, people, projects, teams},
     choice::{Choice, Source},
     command::Command,
     context::{Cx, Gate},
@@ -31,8 +31,8 @@ fn actions(cx: &Cx) -> [Action; 12] {
         ("Grant a permission", Icon::Plus, cx.may(ManageAssignments), |cx| {
             Command::Open(access::grant(cx, access::Given::default()))
         }),
-        ("New team", Icon::Plus, cx.may(ManageTeams), |cx| Command::Open(structure::create_team(cx))),
-        ("New project", Icon::Plus, cx.may(ManageProjects), |cx| Command::Open(structure::create_project(cx))),
+        ("New team", Icon::Plus, cx.may(ManageTeams), |cx| Command::Open(teams::create_team(cx))),
+        ("New project", Icon::Plus, cx.may(ManageProjects), |cx| Command::Open(projects::create_project(cx))),
         ("New role", Icon::Plus, cx.may(ManageRoles), |cx| Command::Go(cx.to(Screen::NewRole))),
         ("New organization", Icon::Plus, cx.instance(), |_| Command::Open(organizations::create())),
         ("Switch theme", Icon::SunMoon, None, |_| Command::SwitchTheme),

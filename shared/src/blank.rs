@@ -11,7 +11,7 @@ use serde_saphyr::{Location, Spanned};
 use crate::Patch;
 
 /// The two are the same value to the parser, and differ only in the room that they take in the text.
-pub fn keeps<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Patch, D::Error> {
+pub fn keep_if_blank<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Patch, D::Error> {
     let Spanned { value: OptionalText(text), defined, .. } = Spanned::deserialize(deserializer)?;
     let is_blank = defined != Location::UNKNOWN && defined.span().is_empty();
     Ok(if is_blank { Patch::or_keep(text) } else { Patch::or_clear(text) })

@@ -1,6 +1,7 @@
 //! The policy document: a catalog, users and organizations, as YAML or JSON.
 //!
 //! Whatever an entry leaves out is left untouched, which is why its lists are optional rather than empty.
+//! A [`Patch`] is cleared only by a written `null`. In YAML, a field with nothing after it is left out.
 
 use serde::{Deserialize, Serialize};
 
@@ -62,11 +63,11 @@ pub struct PermissionEntry {
     /// `resource.action`.
     pub key: String,
     /// What it allows.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub description: Patch,
     /// The group that it is shown in.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub module: Patch,
     /// Keys of the permissions that come with it.
@@ -100,7 +101,7 @@ pub struct TemplateEntry {
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub label: Option<String>,
     /// The key of the profile under which its roles count.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub profile: Patch,
     /// Keys of its default permissions.
@@ -116,18 +117,18 @@ pub struct UserEntry {
     /// The application's own id for the user.
     pub key: String,
     /// A unique email address.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub email: Patch,
     /// A display name.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub name: Patch,
     /// An inactive user has no access.
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub active: Option<bool>,
     /// The key of the profile that the user acts as.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub active_profile: Patch,
     /// Whether the user administers the whole instance.
@@ -185,15 +186,15 @@ pub struct MemberEntry {
     /// The user's key.
     pub user: String,
     /// A username, unique in the organization.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub username: Patch,
     /// The name that the organization knows them by.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub name: Patch,
     /// The email address that the organization knows them by, unique there.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub email: Patch,
 }
@@ -227,11 +228,11 @@ pub struct RoleEntry {
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub label: Option<String>,
     /// What it is for.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub description: Patch,
     /// The key of the profile under which it counts.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keeps"))]
+    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub profile: Patch,
     /// A system role cannot be deleted.

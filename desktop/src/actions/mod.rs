@@ -6,9 +6,11 @@ pub mod catalog;
 pub mod keys;
 pub mod organizations;
 pub mod people;
+pub mod projects;
 pub mod roles;
-pub mod structure;
+pub mod teams;
 
+use crate::command::Field;
 use crate::{
     choice::Choice,
     command::{Command, Values},
@@ -35,4 +37,8 @@ fn opening(cx: &Cx, screen: fn(String) -> Screen, name: &'static str) -> impl Fn
 fn returning(cx: &Cx, screen: Screen) -> impl Fn(&Values) -> Command + use<> {
     let route = cx.to(screen);
     move |_| Command::Go(route.clone())
+}
+
+fn slug_field(help: &'static str) -> Field {
+    Field::text("slug", "Short name").required().help(help)
 }

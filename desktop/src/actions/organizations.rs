@@ -2,7 +2,7 @@
 
 use grantbook_shared::{client::objects::Organization, input::*};
 
-use super::structure::slug_field;
+use super::slug_field;
 use crate::{
     choice::Source,
     command::{Command, Control, Field, Form},

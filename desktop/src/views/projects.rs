@@ -9,7 +9,7 @@ use super::parts;
 use crate::{
     actions::{
         access::{self, Given},
-        structure,
+        projects,
     },
     choice::Choice,
     context::Cx,
@@ -21,7 +21,7 @@ use crate::{
 pub fn list(ui: &mut Ui, cx: &Cx) {
     parts::list_header(ui, cx, "Access can be limited to one project.", |ui| {
         parts::opens(ui, cx, parts::main_button("New project"), cx.may(Privilege::ManageProjects), || {
-            structure::create_project(cx)
+            projects::create_project(cx)
         });
     });
     let list = cx.data.list::<ProjectTable>(cx.here(), &widgets::search(ui, cx, "Search projects"));
@@ -45,9 +45,9 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
 
 fn items(ui: &mut Ui, cx: &Cx, project: &Project) {
     let gate = cx.may(Privilege::ManageProjects);
-    parts::opens(ui, cx, Button::item("Rename project", Icon::Pencil), gate, || structure::rename_project(cx, project));
+    parts::opens(ui, cx, Button::item("Rename project", Icon::Pencil), gate, || projects::rename_project(cx, project));
     parts::opens(ui, cx, Button::item("Delete project", Icon::Trash).danger(), gate, || {
-        structure::delete_project(cx, project)
+        projects::delete_project(cx, project)
     });
 }
 

@@ -12,7 +12,7 @@ use super::parts;
 use crate::{
     actions::{
         access::{self, Given},
-        people, structure,
+        people, teams,
     },
     api::{List, Remote},
     choice::Choice,
@@ -24,9 +24,7 @@ use crate::{
 
 pub fn list(ui: &mut Ui, cx: &Cx) {
     parts::list_header(ui, cx, "Everyone in a team has the team's roles.", |ui| {
-        parts::opens(ui, cx, parts::main_button("New team"), cx.may(Privilege::ManageTeams), || {
-            structure::create_team(cx)
-        });
+        parts::opens(ui, cx, parts::main_button("New team"), cx.may(Privilege::ManageTeams), || teams::create_team(cx));
     });
     let list = cx.data.list::<TeamTable>(cx.here(), &widgets::search(ui, cx, "Search teams"));
     table(ui, cx, &list, "Create one to give a group of people the same roles.", |row, team_row| {
@@ -62,8 +60,8 @@ pub fn table(ui: &mut Ui, cx: &Cx, list: &Remote<List<TeamRow>>, when_empty: &st
 
 fn items(ui: &mut Ui, cx: &Cx, team: &Team) {
     let gate = cx.may(Privilege::ManageTeams);
-    parts::opens(ui, cx, Button::item("Edit team", Icon::Pencil), gate, || structure::edit_team(cx, team));
-    parts::opens(ui, cx, Button::item("Delete team", Icon::Trash).danger(), gate, || structure::delete_team(cx, team));
+    parts::opens(ui, cx, Button::item("Edit team", Icon::Pencil), gate, || teams::edit_team(cx, team));
+    parts::opens(ui, cx, Button::item("Delete team", Icon::Trash).danger(), gate, || teams::delete_team(cx, team));
 }
 
 pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {

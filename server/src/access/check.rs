@@ -14,21 +14,21 @@ use crate::{
 };
 
 /// The checks of one request.
-pub struct Batch {
+pub struct CheckRequest {
     pub credential: Credential,
     pub checks: Vec<AccessCheck>,
 }
 
 /// Answers several requests at once. Each is refused or answered by itself, unless the database fails them all.
 /// A refusal carries the index of its check.
-pub fn answer_all(db: &mut Db, batches: &[Batch]) -> Result<Vec<Result<Vec<bool>>>> {
+pub fn answer_all(db: &mut Db, requests: &[CheckRequest]) -> Result<Vec<Result<Vec<bool>>>> {
     db.checking(|db| {
         // Each credential is looked up once.
         let mut callers: Vec<(&Credential, Result<Caller>)> = Vec::new();
-        let mut places = Vec::with_capacity(batches.len());
-        for Batch { credential, .. } in batches {
+        let mut caller_indexes = Vec::with_capacity(requests.len());
+        for CheckRequest { credential, .. } in requests {
             let known = callers.iter().position(|(known, _)| *known == credential);
-            places.push(known.unwrap_or(callers.len()));
+            caller_indexes.push(known.unwrap_or(callers.len()));
             if known.is_none() {
                 callers.push((credential, credential.identify(db)));
             }
@@ -36,23 +36,23 @@ pub fn answer_all(db: &mut Db, batches: &[Batch]) -> Result<Vec<Result<Vec<bool>
 
         // The checks of all requests that are not refused go to the database together.
         let mut asked = Vec::new();
-        let mut sizes = Vec::with_capacity(batches.len());
-        for (batch, place) in batches.iter().zip(places) {
-            let (_, caller) = &callers[place];
-            match caller.as_ref().map_err(Clone::clone).and_then(|caller| authorize(db, caller, &batch.checks)) {
+        let mut counts_or_refusals = Vec::with_capacity(requests.len());
+        for (request, caller_index) in requests.iter().zip(caller_indexes) {
+            let (_, caller) = &callers[caller_index];
+            match caller.as_ref().map_err(Clone::clone).and_then(|caller| authorize_all(db, caller, &request.checks)) {
                 Ok(checks) => {
-                    sizes.push(Ok(checks.len()));
+                    counts_or_refusals.push(Ok(checks.len()));
                     asked.extend(checks);
                 }
-                Err(refusal) => sizes.push(Err(refusal)),
+                Err(refusal) => counts_or_refusals.push(Err(refusal)),
             }
         }
         let mut answers = checks::answer(db, &asked)?.into_iter();
-        Ok(sizes.into_iter().map(|size| Ok(answers.by_ref().take(size?).collect())).collect())
+        Ok(counts_or_refusals.into_iter().map(|size| Ok(answers.by_ref().take(size?).collect())).collect())
     })
 }
 
-fn authorize<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<AuthorizedCheck<'a>>> {
+fn authorize_all<'a>(db: &mut Db, caller: &'a Caller, checks: &'a [AccessCheck]) -> Result<Vec<AuthorizedCheck<'a>>> {
     let mut authorized = Vec::with_capacity(checks.len());
     for (index, check) in checks.iter().enumerate() {
         let AccessCheck { user, username, organization, permission, project } = check;

@@ -54,7 +54,7 @@ impl Expander {
         Ok(())
     }
 
-    /// What these bundles confer, each in its scope.
+    /// What these sources confer, each in its scope.
     pub fn combine(&mut self, db: &mut Db, sources: &[(PermissionSource, Option<Id>)]) -> Result<Holdings> {
         self.learn(db, sources.iter().map(|&(source, _)| source))?;
         let mut holdings = Holdings::default();

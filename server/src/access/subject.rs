@@ -56,7 +56,8 @@ pub fn authorize<'a>(
     let user = user.or(own_key.filter(|_| username.is_none()));
     let who = who(user, username)?;
     let slug = caller.slug(organization)?;
-    if own_key.is_none() || user == own_key || caller.is_instance() {
+    let is_api_key = own_key.is_none();
+    if is_api_key || user == own_key || caller.is_instance() {
         return Ok((who, slug));
     }
     let allowed = match caller.organization(db, slug)? {

@@ -14,19 +14,19 @@ use crate::{
     },
 };
 
-/// Refuses unless the caller holds all that each bundle confers, in its scope.
-pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, stakes: &[(PermissionSource, Option<Id>)]) -> Result<()> {
+/// Refuses unless the caller holds all that each source confers, in its scope.
+pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, sources: &[(PermissionSource, Option<Id>)]) -> Result<()> {
     let Some(escalation_limit) = &tenant.escalation_limit else { return Ok(()) };
-    for (project, at_stake) in tx.expander.combine(tx.db, stakes)?.0 {
-        let lacking = minus(&at_stake, &escalation_limit.at(project));
+    for (project, conferred) in tx.expander.combine(tx.db, sources)?.0 {
+        let lacking = minus(&conferred, &escalation_limit.at(project));
         let Some(key) = lacking.ones().filter_map(|id| tx.expander.keys.get(&(id as Id))).min().cloned() else {
             continue;
         };
-        let place = match project.map(|id| Project::get(tx.db, tenant.key(id))).transpose()?.flatten() {
+        let scope = match project.map(|id| Project::get(tx.db, tenant.key(id))).transpose()?.flatten() {
             Some(project) => format!("on project {}", quoted(&project.slug)),
             None => "organization-wide".to_owned(),
         };
-        let message = format!("This could give or take away {key} {place}, which you do not hold there yourself.");
+        let message = format!("This could give or take away {key} {scope}, which you do not hold there yourself.");
         return Err(Code::Escalation.because(message));
     }
     Ok(())
@@ -37,21 +37,21 @@ pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoItera
     if tenant.escalation_limit.is_none() {
         return Ok(());
     }
-    let (places, mut links): (Vec<Link>, Vec<Link>) =
+    let (team_members, mut links): (Vec<Link>, Vec<Link>) =
         links.into_iter().partition(|link| link.kind == LinkKind::TeamMember);
-    let teams: Vec<Id> = places.iter().map(|place| place.held).collect();
+    let teams: Vec<Id> = team_members.iter().map(|link| link.held).collect();
     links.extend(
         links::find(tx.db, tenant.id, LinkKind::TeamRole, By::Holder, &teams)?.into_iter().map(|(link, _)| link),
     );
     let (grants, assignments): (Vec<Link>, Vec<Link>) =
         links.into_iter().partition(|link| link.kind == LinkKind::Grant);
     let roles = Role::by_id(tx.db, tenant.id, assignments.iter().map(|link| link.held))?;
-    let mut stakes: Vec<_> =
+    let mut sources: Vec<_> =
         grants.iter().map(|grant| (PermissionSource::Permission(grant.held), grant.project)).collect();
     for link in assignments {
-        stakes.extend(roles.get(&link.held).map(|role| (PermissionSource::Set(role.permission_set_id), link.project)));
+        sources.extend(roles.get(&link.held).map(|role| (PermissionSource::Set(role.permission_set_id), link.project)));
     }
-    no_escalation(tx, tenant, &stakes)
+    no_escalation(tx, tenant, &sources)
 }
 
 /// Refuses a request that takes an organization's last owner, or the last one who can sign in.

@@ -1,12 +1,12 @@
 //! The one write path. Every change, from GraphQL, a file or the command line, is a [`Request`] that [`submit`]
-//! carries out in one transaction: lock, authorize, apply, check the guards, append to the audit log.
+//! carries out in one transaction: authorize, lock, apply, check the guards, append to the audit log.
 //!
 //! Imports point one way: `locking`, `dispatch` → `authorize` → `command`, `account`, `catalog` → `tenant` → `guards`,
-//! `profile_limits`, `save` → `describe` → `tx` → `journal` → `outcome`, `tenant_handle`.
+//! `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
 
 pub mod account;
+pub mod audited;
 pub mod catalog;
-pub mod describe;
 pub mod save;
 pub mod tenant;
 pub mod tenant_handle;

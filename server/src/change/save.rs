@@ -9,7 +9,7 @@ use grantbook_shared::{
 };
 
 use super::{
-    describe::{self, Described},
+    audited::{self, Audited},
     tenant_handle::Tenant,
     tx::Tx,
 };
@@ -67,13 +67,13 @@ pub fn drafts<R: Named + PartialEq, E>(
 }
 
 /// Stores and audits the drafts that are changes. A tenant's rows go to its audit stream.
-pub fn save<R: Edited + Described>(tx: &mut Tx, tenant: Option<&Tenant>, drafts: Vec<Draft<R>>) -> Result<()> {
+pub fn save<R: Edited + Audited>(tx: &mut Tx, tenant: Option<&Tenant>, drafts: Vec<Draft<R>>) -> Result<()> {
     let mut new = Vec::new();
     for Draft { before, mut after } in drafts.into_iter().filter(Draft::is_change) {
         after.touch(tx.now);
         if tenant.is_none_or(|tenant| !tenant.is_bulk_import) {
             let states = (before.as_ref().map(|row| row.state(tx)).transpose()?, after.state(tx)?);
-            tx.journal.record(tenant, describe::event(&after, states.0, Some(states.1)));
+            tx.journal.record(tenant, audited::event(&after, states.0, Some(states.1)));
         }
         if before.is_some() { after.update(tx.db)? } else { new.push(after) }
     }
@@ -81,16 +81,16 @@ pub fn save<R: Edited + Described>(tx: &mut Tx, tenant: Option<&Tenant>, drafts:
 }
 
 /// Audits a row that had to be stored first, for the id that its entry shows.
-pub fn record_creation<R: Described>(tx: &mut Tx, tenant: Option<&Tenant>, row: &R) -> Result<()> {
+pub fn record_creation<R: Audited>(tx: &mut Tx, tenant: Option<&Tenant>, row: &R) -> Result<()> {
     let after = row.state(tx)?;
-    tx.journal.record(tenant, describe::event(row, None, Some(after)));
+    tx.journal.record(tenant, audited::event(row, None, Some(after)));
     Ok(())
 }
 
 /// Deletes and audits a row.
-pub fn delete<R: Stored + Described>(tx: &mut Tx, tenant: Option<&Tenant>, row: &R) -> Result<()> {
+pub fn delete<R: Stored + Audited>(tx: &mut Tx, tenant: Option<&Tenant>, row: &R) -> Result<()> {
     let before = row.state(tx)?;
-    tx.journal.record(tenant, describe::event(row, Some(before), None));
+    tx.journal.record(tenant, audited::event(row, Some(before), None));
     R::delete(tx.db, &[row.key()])
 }
 

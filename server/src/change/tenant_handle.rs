@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
-/// the request began.
+/// the request first touched it.
 pub struct Tenant {
     pub id: OrgId,
     pub slug: String,

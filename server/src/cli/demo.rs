@@ -3,7 +3,10 @@
 use grantbook_demo::POLICY;
 use grantbook_shared::{Code, Result};
 
-use super::{recover, say, serve::FIRST_KEY};
+use super::{
+    recover::{self, FIRST_KEY},
+    say,
+};
 use crate::{
     auth::Credential,
     change::{self, Command, Request},

@@ -13,6 +13,8 @@ use crate::{
     change::{self, Command},
 };
 
+pub const FIRST_KEY: &str = "first key";
+
 #[derive(Subcommand)]
 pub enum Recover {
     /// Create an instance-wide ADMIN key and print it. Other keys stay as they are.

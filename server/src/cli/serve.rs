@@ -9,7 +9,11 @@ use clap::Args;
 use grantbook_shared::{Code, Result};
 use tokio::net::TcpListener;
 
-use super::{Database, demo, recover, say};
+use super::{
+    Database, demo,
+    recover::{self, FIRST_KEY},
+    say,
+};
 use crate::{
     auth::{Authenticator, Credential, oidc::Issuer, secret},
     change::{self, Command, Request},
@@ -18,7 +22,6 @@ use crate::{
     store::{CONNECTION_LIFETIME, Store, credentials},
 };
 
-pub const FIRST_KEY: &str = "first key";
 const ADMIN_KEY: &str = "GRANTBOOK_ADMIN_KEY";
 
 #[derive(Args)]

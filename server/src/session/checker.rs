@@ -13,7 +13,7 @@ use grantbook_shared::{Code, Result};
 use tokio::sync::{Mutex, mpsc, oneshot};
 
 use crate::{
-    access::check::{self, Batch},
+    access::check::{self, CheckRequest},
     store::{CHECK_ROUNDS, Store},
     support::metrics,
 };
@@ -34,7 +34,7 @@ thread_local! {
 }
 
 type Reply = oneshot::Sender<Result<Vec<bool>>>;
-type Job = (Batch, Reply);
+type Job = (CheckRequest, Reply);
 
 #[derive(Clone)]
 pub struct Checker {
@@ -55,18 +55,19 @@ impl Checker {
         Self { store, gathered: Arc::default(), queue }
     }
 
-    pub async fn answer(&self, batch: Batch) -> Result<Vec<bool>> {
-        let answers = if batch.checks.len() > FEW {
-            let mut all = self.store.check_many(move |db| check::answer_all(db, std::slice::from_ref(&batch))).await?;
+    pub async fn answer(&self, request: CheckRequest) -> Result<Vec<bool>> {
+        let answers = if request.checks.len() > FEW {
+            let mut all =
+                self.store.check_many(move |db| check::answer_all(db, std::slice::from_ref(&request))).await?;
             all.pop().unwrap_or(Ok(Vec::new()))?
         } else {
             let (reply, answers) = oneshot::channel();
             if self.store.is_embedded() {
-                self.gather((batch, reply)).await;
+                self.gather((request, reply)).await;
             } else {
-                self.queue.try_send((batch, reply)).ok();
+                // A job for which the queue has no room is dropped, and with it the sender of its reply.
+                self.queue.try_send((request, reply)).ok();
             }
-            // A job for which the queue has no room is dropped.
             answers.await.map_err(|_| Code::Unavailable.because("The server is overloaded. Try again."))??
         };
         metrics::checks(&answers);
@@ -79,14 +80,14 @@ impl Checker {
         let gathered = || own.lock().unwrap_or_else(PoisonError::into_inner);
         gathered().push(job);
         tokio::task::yield_now().await;
-        let (batches, replies): (Vec<_>, Vec<_>) = std::mem::take(&mut *gathered()).into_iter().unzip();
-        if batches.is_empty() {
+        let (requests, replies): (Vec<_>, Vec<_>) = std::mem::take(&mut *gathered()).into_iter().unzip();
+        if requests.is_empty() {
             return;
         }
-        match self.store.check_here(|db| check::answer_all(db, &batches)) {
+        match self.store.check_here(|db| check::answer_all(db, &requests)) {
             Some(outcomes) => deliver(replies, outcomes),
             None => {
-                for job in batches.into_iter().zip(replies) {
+                for job in requests.into_iter().zip(replies) {
                     self.queue.try_send(job).ok();
                 }
             }
@@ -106,8 +107,8 @@ async fn answer_queued(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
         if jobs.lock().await.recv_many(&mut waiting, ROUND).await == 0 {
             return;
         }
-        let (batches, replies): (Vec<_>, Vec<_>) = waiting.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
-        let outcomes = store.check(move |db| check::answer_all(db, &batches)).await;
+        let (requests, replies): (Vec<_>, Vec<_>) = waiting.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
+        let outcomes = store.check(move |db| check::answer_all(db, &requests)).await;
         let outcomes = outcomes.unwrap_or_else(|error| vec![Err(error); replies.len()]);
         deliver(replies, outcomes);
     }

@@ -22,7 +22,7 @@ use grantbook_shared::{
 use tokio::sync::Mutex;
 
 use crate::{
-    access::{Question, check::Batch},
+    access::{Question, check::CheckRequest},
     auth::{Credential, ReadAccess, password, secret::Secret, sign_in},
     change::{self, Command, Outcome, Request},
     import,
@@ -71,7 +71,7 @@ impl Session {
                 Code::LimitExceeded.because(format!("A request has at most {} checks in all.", limits::REQUEST_CHECKS))
             );
         }
-        self.checker.answer(Batch { credential: self.credential.clone(), checks }).await
+        self.checker.answer(CheckRequest { credential: self.credential.clone(), checks }).await
     }
 
     /// Identifies the caller and answers, in one round trip to the database.

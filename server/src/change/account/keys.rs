@@ -14,7 +14,7 @@ use crate::{
     access::{check::across_tenants, impact::EndedKey},
     auth::{Caller, Privileges, secret::Secret},
     change::{
-        describe,
+        audited,
         outcome::Touched,
         save::{self, Draft, relabel},
         tenant_handle::Tenant,
@@ -107,7 +107,7 @@ pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
         after.update(tx.db)?;
         let former = before.owner_id.map(|id| User::get(tx.db, RowKey::global(id))).transpose()?.flatten();
         let states = (json!({ "owner": former.map(|user| user.key) }), json!({ "owner": member.user_key }));
-        let mut event = describe::event(&after, Some(states.0), Some(states.1));
+        let mut event = audited::event(&after, Some(states.0), Some(states.1));
         event.summary = format!("Made API key {} depend on {}", quoted(&after.name), quoted(member.display_name()));
         tx.journal.record(Some(&tenant), event);
     }

@@ -13,7 +13,7 @@ use super::keys;
 use crate::{
     access::check::across_tenants,
     change::{
-        describe,
+        audited,
         journal::Event,
         outcome::Touched,
         profile_limits,
@@ -63,7 +63,7 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
         for member in usage::memberships_of(tx.db, &[user.id])? {
             let tenant = tx.tenant_by_id(member.organization_id)?;
             let [before, after] = [!user.active, user.active].map(|active| Some(json!({ "active": active })));
-            tx.journal.record(Some(&tenant), describe::event(&member, before, after));
+            tx.journal.record(Some(&tenant), audited::event(&member, before, after));
         }
     }
     let is_plain = |draft: &Draft<User>| draft.before.is_none() && !draft.after.instance_admin;

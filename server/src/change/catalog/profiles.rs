@@ -11,7 +11,7 @@ use grantbook_shared::{
 use super::templates;
 use crate::{
     change::{
-        describe::{self, Described},
+        audited::{self, Audited},
         outcome::Touched,
         profile_limits::outside,
         save::{self, Draft, relabel},
@@ -67,7 +67,7 @@ pub fn store(tx: &mut Tx, draft: Draft<Profile>, allowed: Option<Permissions>) -
         sets::allow(tx.db, profile.id, &allowed)?;
     }
     let after = profile.state(tx)?;
-    tx.journal.record(None, describe::event(&profile, before, Some(after)));
+    tx.journal.record(None, audited::event(&profile, before, Some(after)));
     Ok(())
 }
 

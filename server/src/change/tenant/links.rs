@@ -7,7 +7,7 @@ use grantbook_shared::{Result, name::quoted};
 use serde_json::{Map, Value};
 
 use crate::{
-    change::{describe::Described, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
+    change::{audited::Audited, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
     store::{
         Db, Id, OrgId, RowKey,
         links::{self, By, Link, LinkKind, StoredLink},
@@ -15,12 +15,13 @@ use crate::{
     },
 };
 
-/// Adds those of `wanted` that are missing. Returns each with the id of its row.
+/// Adds those of `wanted` that are missing. The guard judges all of them. Returns each with the id of its row.
 pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
     guards::no_escalation_through(tx, tenant, wanted.iter().copied())?;
     let mut present = if tenant.is_bulk_import { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
     let missing =
         distinct(wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err()));
+    // A place in a team has no id.
     let mut number = |link: &Link| (*link, if link.kind == LinkKind::TeamMember { 0 } else { tx.next_id(tenant) });
     let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
     announce(tx, tenant, &new, true)?;
@@ -129,7 +130,7 @@ impl Names {
         Ok(names)
     }
 
-    fn learn<R: Described>(&mut self, db: &mut Db, namespace: R::Namespace, links: &[StoredLink]) -> Result<()> {
+    fn learn<R: Audited>(&mut self, db: &mut Db, namespace: R::Namespace, links: &[StoredLink]) -> Result<()> {
         let ids = links.iter().flat_map(|(link, _)| ends(link)).filter(|&(kind, _)| kind == R::KIND).map(|(_, id)| id);
         for (id, row) in R::by_id_in(db, namespace, ids)? {
             self.0.insert((R::KIND, id), (row.subject().to_owned(), quoted(row.title())));

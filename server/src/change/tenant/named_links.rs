@@ -111,7 +111,7 @@ pub fn grant(tx: &mut Tx, input: &GrantInput, direction: Direction) -> Result<To
     one(tx, &tenant, link, direction)
 }
 
-pub fn place(tx: &mut Tx, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
+pub fn team_member(tx: &mut Tx, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     let kind = LinkKind::TeamMember;
     let holder = user_key(tx, &tenant, kind, &input.user, &input.username)?;

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     access::impact::EndedKey,
     change::{
-        describe::{self, Described},
+        audited::{self, Audited},
         journal::Event,
         outcome::Touched,
         save::{self, Draft, relabel},
@@ -52,7 +52,7 @@ pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bo
     };
     owner.touch(tx.now);
     Role::insert(tx.db, &[owner])?;
-    Ok((tenant, describe::event(&organization, None, Some(organization.state(tx)?))))
+    Ok((tenant, audited::event(&organization, None, Some(organization.state(tx)?))))
 }
 
 pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {

@@ -119,9 +119,9 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         tx.caller.require_instance().on("system")?;
     }
     // Even a new name is at stake: others assign a role by it.
-    let stakes: Vec<_> =
+    let sources: Vec<_> =
         before.iter().chain([after]).map(|role| (PermissionSource::Set(role.permission_set_id), None)).collect();
-    guards::no_escalation(tx, tenant, &stakes)?;
+    guards::no_escalation(tx, tenant, &sources)?;
     if draft.alters(|role| (role.permission_set_id, role.profile_id)) {
         profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
         if let Some(before) = before {

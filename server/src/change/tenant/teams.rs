@@ -20,15 +20,24 @@ use crate::{
     store::rows::{Row, Team, TenantRow},
 };
 
-/// With `respell`, a team whose slug differs in case gets the entry's.
-pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry], respell: bool) -> Result<()> {
+/// What becomes of a stored slug that differs from the entry's only in case.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spelling {
+    Keep,
+    Replace,
+}
+
+/// Creates the teams that are missing, and edits the others.
+pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry], spelling: Spelling) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
     }
     tenant.require(Privilege::ManageTeams)?;
     let drafts = save::drafts(tx, tenant.id, entries, ("slug", |entry| &entry.slug), |tx, entry, stored| {
         let mut team = match stored {
-            Some(team) if respell => Team { slug: entry.slug.trim().to_owned(), ..Team::clone(team) },
+            Some(team) if spelling == Spelling::Replace => {
+                Team { slug: entry.slug.trim().to_owned(), ..Team::clone(team) }
+            }
             Some(team) => Team::clone(team),
             None => {
                 let slug = name::name(&entry.slug).on("slug")?.to_owned();
@@ -37,12 +46,13 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[TeamEntry], respell: bool) -
         };
         relabel(&mut team.name, entry.name.as_ref()).on("name").map(|()| team)
     })?;
-    store(tx, tenant, drafts)
+    guard_and_save(tx, tenant, drafts)
 }
 
-fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {
+fn guard_and_save(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {
     for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some() && draft.is_change()) {
         // Others add people to a team by its slug or name, so a new one could lead them into a stronger team.
+        // An edit of any other field is guarded too.
         let held = links::of(tx.db, draft.after.key(), links::OF_TEAM)?;
         guards::no_escalation_through(tx, tenant, held).at(index)?;
     }
@@ -53,7 +63,12 @@ pub fn create(tx: &mut Tx, input: &CreateTeamInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageTeams)?;
     save::require_free::<Team>(tx.db, tenant.id, &input.slug, None).on("slug")?;
-    put(tx, &tenant, &[TeamEntry { slug: input.slug.clone(), name: input.name.clone(), members: None }], false)?;
+    put(
+        tx,
+        &tenant,
+        &[TeamEntry { slug: input.slug.clone(), name: input.name.clone(), members: None }],
+        Spelling::Keep,
+    )?;
     Ok(Touched::of(&Team::require(tx.db, tenant.id, &input.slug)?))
 }
 
@@ -65,7 +80,7 @@ pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
     if let Some(slug) = &input.slug {
         draft.after.slug = save::rename(tx.db, &team, slug).on("slug")?;
     }
-    store(tx, &tenant, vec![draft]).map(|()| Touched::of(&team))
+    guard_and_save(tx, &tenant, vec![draft]).map(|()| Touched::of(&team))
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteTeamInput) -> Result<Touched> {

@@ -2,7 +2,6 @@
 
 mod access;
 mod accounts;
-mod batch;
 mod members;
 mod organizations;
 mod permissions;
@@ -11,6 +10,7 @@ mod roles;
 mod secrets;
 mod submit;
 mod templates;
+mod together;
 
 use async_graphql::MergedObject;
 
@@ -25,6 +25,6 @@ pub struct Mutation(
     profiles::Profiles,
     templates::Templates,
     accounts::Accounts,
-    batch::Batch,
+    together::Together,
     secrets::Secrets,
 );

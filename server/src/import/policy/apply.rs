@@ -133,7 +133,8 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool
     }
     projects::put(tx, tenant, list(&entry.projects)).map_err(within("projects"))?;
     members::put(tx, tenant, list(&entry.members)).map_err(within("members"))?;
-    teams::put(tx, tenant, list(&entry.teams), prune).map_err(within("teams"))?;
+    let spelling = if prune { teams::Spelling::Replace } else { teams::Spelling::Keep };
+    teams::put(tx, tenant, list(&entry.teams), spelling).map_err(within("teams"))?;
     roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
     let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
     let resolved =

@@ -10,7 +10,7 @@ use grantbook_shared::{
 
 use super::entries::list;
 use crate::{
-    change::{describe::Described, tenant_handle::Tenant, tx::Tx},
+    change::{audited::Audited, tenant_handle::Tenant, tx::Tx},
     store::{
         closure,
         rows::{Index, *},
@@ -128,7 +128,7 @@ fn pair<'a, R: Named, E>(
 }
 
 /// One sentence for all rows that keep a value in a field which their entry leaves out.
-fn kept<R: Described, E>(pairs: &[(&E, R)], what: &str, is_kept: impl Fn(&E, &R) -> bool) -> Option<String> {
+fn kept<R: Audited, E>(pairs: &[(&E, R)], what: &str, is_kept: impl Fn(&E, &R) -> bool) -> Option<String> {
     let mut keeping = pairs.iter().filter(|(entry, row)| is_kept(entry, row));
     let (_, first) = keeping.next()?;
     let others = match keeping.count() {

@@ -12,7 +12,7 @@ use grantbook_shared::{
 use super::entries::list;
 use crate::{
     auth::Caller,
-    change::{describe::Described, tenant::roles::template_hint},
+    change::{audited::Audited, tenant::roles::template_hint},
     store::{
         Db, OrgId,
         rows::{Index, *},
@@ -172,7 +172,7 @@ impl Lint<'_, '_> {
         known
     }
 
-    fn refer<'e, R: LoadAll + Described, E, I>(
+    fn refer<'e, R: LoadAll + Audited, E, I>(
         &mut self,
         known: &Known<R>,
         place: (&str, &str),

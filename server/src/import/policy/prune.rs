@@ -7,7 +7,7 @@ use grantbook_shared::{Error, Privilege, Result, name::quoted, policy::Organizat
 use super::entries::list;
 use crate::{
     change::{
-        describe::Described,
+        audited::Audited,
         tenant::{links, members, projects, roles, teams},
         tenant_handle::Tenant,
         tx::Tx,
@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// Erases the stored rows that a list leaves out. A list that is not there leaves out nothing.
-fn erase_missing<R: LoadAll<Namespace = OrgId> + Described, E>(
+fn erase_missing<R: LoadAll<Namespace = OrgId> + Audited, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,

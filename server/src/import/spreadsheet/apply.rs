@@ -127,7 +127,7 @@ fn create_teams(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<()>
     {
         new.entry(fold(name)).or_insert_with(|| TeamEntry { slug: name.to_owned(), ..TeamEntry::default() });
     }
-    teams::put(tx, tenant, &new.into_values().collect::<Vec<_>>(), false)
+    teams::put(tx, tenant, &new.into_values().collect::<Vec<_>>(), teams::Spelling::Keep)
 }
 
 /// Gives each row's person, if they were found, the row's teams, roles and permissions.

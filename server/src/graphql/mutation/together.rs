@@ -7,10 +7,10 @@ use super::submit::submit;
 use crate::{change::Command, graphql::payload::Changes};
 
 #[derive(Default)]
-pub struct Batch;
+pub struct Together;
 
 #[Object]
-impl Batch {
+impl Together {
     /// Applies up to 1,000 changes in order, all or none. An error's `extensions.index` is that of the change
     /// at fault. Unless an instance caller makes them, they must be in one organization.
     async fn apply_changes(

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{journal::Event, tx::Tx};
 use crate::store::{Id, RowKey, node_id::NodeId, rows::*, sets};
 
-pub trait Described: Row {
+pub trait Audited: Row {
     /// What it is looked up by.
     fn subject(&self) -> &str;
 
@@ -19,7 +19,7 @@ pub trait Described: Row {
     fn state(&self, tx: &mut Tx) -> Result<Value>;
 }
 
-impl Described for Organization {
+impl Audited for Organization {
     fn subject(&self) -> &str {
         &self.slug
     }
@@ -29,7 +29,7 @@ impl Described for Organization {
     }
 }
 
-impl Described for Project {
+impl Audited for Project {
     fn subject(&self) -> &str {
         &self.slug
     }
@@ -39,7 +39,7 @@ impl Described for Project {
     }
 }
 
-impl Described for Team {
+impl Audited for Team {
     fn subject(&self) -> &str {
         &self.slug
     }
@@ -49,7 +49,7 @@ impl Described for Team {
     }
 }
 
-impl Described for Member {
+impl Audited for Member {
     fn subject(&self) -> &str {
         &self.user_key
     }
@@ -65,7 +65,7 @@ impl Described for Member {
     }
 }
 
-impl Described for Permission {
+impl Audited for Permission {
     fn subject(&self) -> &str {
         &self.key
     }
@@ -75,7 +75,7 @@ impl Described for Permission {
     }
 }
 
-impl Described for Profile {
+impl Audited for Profile {
     fn subject(&self) -> &str {
         &self.key
     }
@@ -89,7 +89,7 @@ impl Described for Profile {
     }
 }
 
-impl Described for RoleTemplate {
+impl Audited for RoleTemplate {
     fn subject(&self) -> &str {
         &self.name
     }
@@ -104,7 +104,7 @@ impl Described for RoleTemplate {
     }
 }
 
-impl Described for Role {
+impl Audited for Role {
     fn subject(&self) -> &str {
         &self.name
     }
@@ -123,7 +123,7 @@ impl Described for Role {
     }
 }
 
-impl Described for User {
+impl Audited for User {
     fn subject(&self) -> &str {
         &self.key
     }
@@ -140,7 +140,7 @@ impl Described for User {
     }
 }
 
-impl Described for ApiKey {
+impl Audited for ApiKey {
     fn subject(&self) -> &str {
         &self.name
     }
@@ -154,13 +154,13 @@ impl Described for ApiKey {
     }
 }
 
-fn name_of<R: Described>(tx: &mut Tx, id: Option<Id>) -> Result<Option<String>> {
+fn name_of<R: Audited>(tx: &mut Tx, id: Option<Id>) -> Result<Option<String>> {
     let row = id.map(|id| R::get(tx.db, RowKey::global(id))).transpose()?.flatten();
     Ok(row.map(|row| row.subject().to_owned()))
 }
 
 /// The event of `row` going from one state to another.
-pub fn event<R: Described>(row: &R, before: Option<Value>, after: Option<Value>) -> Event {
+pub fn event<R: Audited>(row: &R, before: Option<Value>, after: Option<Value>) -> Event {
     let what = format!("{} {}", R::KIND.noun(), quoted(row.title()));
     let summary = match (R::KIND, &before, &after) {
         (_, Some(before), Some(after)) => format!("Changed {what}: {}", differences(before, after).join(", ")),
