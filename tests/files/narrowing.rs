@@ -120,6 +120,9 @@ fn a_status_that_is_not_known_to_be_good_gives_nothing(engine: Engine) {
         let printed = import(&database, &file("roles", header, cells), &[options, &["--dry-run"]].concat()).succeeds();
         assert!(printed.contains("left out: 1, on rows 3") && printed.contains("1 to add"), "{printed}");
         assert!(printed.contains(r#""cy" gains"#), "{printed}");
+        let plan = import(&database, &file("roles", header, cells), &[options, &["--dry-run", "--json"]].concat());
+        let plan: serde_json::Value = serde_json::from_str(&plan.succeeds()).unwrap();
+        assert_eq!(plan["statusColumns"], serde_json::json!([header]));
     }
     import(&database, "user,roles,status\ncy,reader,active\ncy,reader,terminated", &[]).fails(&["Row 2", "row 3"]);
 }

@@ -202,8 +202,12 @@ impl Import {
                 let is_mapped = *meaning != Meaning::Ignore || options.columns.lines().any(is_own);
                 let listed = MEANINGS.iter().rposition(|(_, known)| known == meaning);
                 let mut chosen = listed.filter(|_| is_mapped).unwrap_or(0);
+                let mut meanings = MEANINGS;
+                if !is_mapped && self.plan.iter().any(|plan| plan.status_columns.contains(header)) {
+                    meanings[0].0 = "Status";
+                }
                 let select = |ui: &mut Ui| {
-                    if widgets::select(ui, header, 150.0, &MEANINGS, &mut chosen) {
+                    if widgets::select(ui, header, 150.0, &meanings, &mut chosen) {
                         let others = options.columns.lines().filter(|line| !is_own(line));
                         options.columns = others.map(|line| format!("{line}\n")).collect();
                         if chosen > 0 {

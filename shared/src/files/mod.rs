@@ -54,6 +54,10 @@ pub struct Plan {
     pub problems: Vec<Problem>,
     /// The header and the meaning of each column of a spreadsheet.
     pub columns: Vec<(String, Meaning)>,
+    /// The headers of the columns that were taken for a status, and so leave rows out. Unless they were mapped,
+    /// `columns` lists them as ignored; to send that back as a mapping would import those rows.
+    #[serde(default)]
+    pub status_columns: Vec<String>,
     /// How the file was read and what was kept, where that is worth knowing.
     pub notes: Vec<String>,
     /// How many steps add, change and remove.

@@ -46,6 +46,9 @@ pub fn roster(text: &str, options: &ImportOptions, plan: &mut Plan) -> Result<Ro
             break;
         }
     }
+    let statuses =
+        reader.statuses.iter().filter(|(_, status, left_out)| *status != StatusColumn::Other || !left_out.is_empty());
+    plan.status_columns = statuses.map(|(column, ..)| sheet.header[*column].clone()).collect();
     plan.notes.extend(reader.notes());
     roster.problems.extend(contradictions(&roster));
     if roster.rows.iter().any(RosterRow::gives_access) {
@@ -179,7 +182,7 @@ impl<'a> Reader<'a> {
         for (column, _, left_out) in self.statuses.iter().filter(|(.., left_out)| !left_out.is_empty()) {
             notes.push(format!(
                 "People whom the column {} does not show as active were left out: {}. \
-                 To import them anyway, ignore that column by name.",
+                 To import them anyway, map that column to ignore.",
                 quoted(&self.header[*column]),
                 counted_rows(left_out)
             ));
