@@ -34,7 +34,7 @@ fn the_snapshots_are_the_statements_that_run() {
             if std::env::var_os("GRANTBOOK_WRITE_SNAPSHOTS").is_some() {
                 fs::write(&path, &text).unwrap();
             }
-            let kept = fs::read_to_string(&path).unwrap_or_default().replace("\r\n", "\n");
+            let kept = fs::read_to_string(&path).unwrap_or_default();
             assert!(kept == text, "{} is out of date. Run the test with GRANTBOOK_WRITE_SNAPSHOTS=1.", path.display());
         }
     }
