@@ -1,6 +1,6 @@
 /// Hands `$receiver!` the variant, the mutation's name and the input of each member of `ChangeInput`.
+/// Nothing here uses it. It stays because it was released.
 #[doc(hidden)]
-#[deprecated(note = "match on `ChangeInput`")]
 #[macro_export]
 macro_rules! each_change {
     ($receiver:ident) => {

@@ -1,7 +1,8 @@
 //! Hand-written SQL, for what diesel's query builder cannot say.
 //!
-//! A statement is ordinary SQL with placeholders such as `:organization`. No value ever stands in its text. Where the
-//! two databases differ, the text is made by a function of the [`Dialect`].
+//! A statement is ordinary SQL with placeholders such as `:organization`, so that no caller's value stands in its text.
+//! A colon before a word is always a placeholder: write a cast as `CAST(… AS …)`. Where the two databases differ, the
+//! text is made by a function of the [`Dialect`].
 
 mod among;
 mod statement;

@@ -95,6 +95,7 @@ impl Values {
     /// Returns the value's placeholder.
     pub fn add(&mut self, name: impl Into<Cow<'static, str>>, value: impl Into<Bind<'static>>) -> String {
         let name = name.into();
+        debug_assert!(self.0.iter().all(|(taken, _)| *taken != name), ":{name} has a value already");
         let placeholder = format!(":{name}");
         self.0.push((name, value.into()));
         placeholder
