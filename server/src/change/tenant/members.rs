@@ -48,7 +48,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
             Some(member) => Member::clone(member),
             // No claiming accounts. The refusal is the same whether or not the account exists.
             None if !tx.caller.is_instance() => {
-                let message = "This user is not a member, and only an instance caller can add an account. \
+                let message = "This user is not a member. Only an instance caller can add an account. \
                                Add a person by username or email instead, with addMember or a CSV file.";
                 return Err(Code::Forbidden.because(message).on("user"));
             }
