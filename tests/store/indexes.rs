@@ -97,16 +97,7 @@ fn sqlite_plans_them_without_a_scan() {
 fn postgres_reads_few_rows_for_them() {
     let database = world(Engine::Postgres);
     let key = Server::on(database.clone()).key("CHECK", None);
-    let rows_read = |fields: &[&str]| {
-        let server = Server::on(database.clone());
-        fields.repeat(ROUNDS).iter().for_each(|field| drop(key.at(&server).get(field)));
-        drop(server);
-        // A connection reports its counts as it ends.
-        eventually(|| database.count("pg_stat_activity WHERE datname = current_database()") == 1);
-        let sum = "SELECT ((SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
-                         + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes))::text AS text";
-        database.connect().texts(sum)[0].parse::<usize>().unwrap()
-    };
+    let rows_read = |fields: &[&str]| rows_read(&database, &key, fields);
     let (earlier, mut total) = (rows_read(&[]), rows_read(&[]));
     let start = total - earlier;
     for (field, most) in CHECKS.map(|check| (check, 30)).into_iter().chain(LISTS.map(|list| (list, 1_500))) {
@@ -114,4 +105,31 @@ fn postgres_reads_few_rows_for_them() {
         let each = (total - before - start) / ROUNDS;
         assert!((3..=most).contains(&each), "{each} rows for {field}");
     }
+}
+
+/// The parents of these lists are in several small tenants, so the rule is not to be asked about anyone else. A table of
+/// this size may still be read whole, once.
+#[test]
+fn postgres_reads_few_rows_for_lists_under_several_tenants() {
+    let database = world(Engine::Postgres);
+    let key = Server::on(database.clone()).key("ADMIN", None);
+    for nested in ["members { nodes { roles { totalCount } } }", "projects { nodes { members { totalCount } } }"] {
+        let [outer, whole] =
+            ["slug", nested].map(|fields| format!("organizations(first: 3, search: 'o49') {{ nodes {{ {fields} }} }}"));
+        let [start, without, with] = [&[][..], &[&*outer], &[&*whole]].map(|fields| rows_read(&database, &key, fields));
+        let each = ((with - without) - (without - start)) / ROUNDS;
+        assert!((3..=5_000).contains(&each), "{each} rows for {nested}");
+    }
+}
+
+/// How many rows PostgreSQL has read so far, once a server of its own has answered `fields` in each round.
+fn rows_read(database: &Arc<Database>, key: &Client, fields: &[&str]) -> usize {
+    let server = Server::on(database.clone());
+    fields.repeat(ROUNDS).iter().for_each(|field| drop(key.at(&server).get(field)));
+    drop(server);
+    // A connection reports its counts as it ends.
+    eventually(|| database.count("pg_stat_activity WHERE datname = current_database()") == 1);
+    let sum = "SELECT ((SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
+                         + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes))::text AS text";
+    database.connect().texts(sum)[0].parse::<usize>().unwrap()
 }

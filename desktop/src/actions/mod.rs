@@ -10,10 +10,9 @@ pub mod projects;
 pub mod roles;
 pub mod teams;
 
-use crate::command::Field;
 use crate::{
     choice::Choice,
-    command::{Command, Values},
+    command::{Command, Field, Values},
     context::Cx,
     route::{Route, Screen},
     words,

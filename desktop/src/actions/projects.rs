@@ -1,7 +1,4 @@
-use grantbook_shared::{
-    client::objects::{Project, Team},
-    input::*,
-};
+use grantbook_shared::{client::objects::Project, input::*};
 
 use super::{opening, returning, slug_field};
 use crate::{
