@@ -26,6 +26,18 @@ pub fn types(server: &Client) -> Vec<Value> {
 }
 
 #[test]
+fn each_change_is_a_mutation_with_the_same_description() {
+    let types = types(&acme(Engine::Sqlite));
+    let members =
+        |name: &str, list: &str| types.iter().find(|it| it["name"] == name).unwrap()[list].as_array().unwrap();
+    let mutations = members("Mutation", "fields");
+    for change in members("ChangeInput", "inputFields") {
+        let mutation = mutations.iter().find(|mutation| mutation["name"] == change["name"]);
+        assert_eq!(mutation.map(|mutation| &mutation["description"]), Some(&change["description"]), "{change}");
+    }
+}
+
+#[test]
 fn every_type_field_argument_and_value_has_a_description() {
     fn bare(it: &Value, path: &str) -> Vec<String> {
         let path = format!("{path}.{}", it["name"].as_str().unwrap());
