@@ -55,10 +55,18 @@ impl<'a> Db<'a> {
     /// Runs `work` until it ends or is halted. PostgreSQL must be told to drop the statement that it is at.
     pub(super) fn until<T>(&mut self, halt: &Arc<Halt>, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.halt = Some(halt.clone());
+        let halt = halt.clone();
+        self.interrupted_when(move || halt.is_stopped(), work)
+    }
+
+    /// Runs `work`, and has SQLite drop its statement once `must_stop` is true.
+    fn interrupted_when<T>(
+        &mut self,
+        must_stop: impl Fn() -> bool + Send + 'static,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         if let Connection::Sqlite(connection) = &mut self.connection {
-            let halt = halt.clone();
-            let decide =
-                move || if halt.is_stopped() { ProgressDecision::Interrupt } else { ProgressDecision::Continue };
+            let decide = move || if must_stop() { ProgressDecision::Interrupt } else { ProgressDecision::Continue };
             connection.on_progress(STEPS, decide);
         }
         let outcome = work(self);
@@ -79,18 +87,11 @@ impl<'a> Db<'a> {
 
     /// Runs `work` on SQLite, and gives nothing if that fails or takes longer than `time`.
     pub(super) fn try_for<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        let Connection::Sqlite(connection) = &mut self.connection else { return None };
         let end = Instant::now() + time;
-        let decide =
-            move || if end <= Instant::now() { ProgressDecision::Interrupt } else { ProgressDecision::Continue };
-        connection.on_progress(STEPS, decide);
         self.end_of_time = Some(end);
         self.tried = Some(0);
-        let outcome = work(self);
+        let outcome = self.interrupted_when(move || end <= Instant::now(), work);
         self.end_of_time = None;
-        if let Connection::Sqlite(connection) = &mut self.connection {
-            connection.remove_progress_handler();
-        }
         let statements = self.tried.take().unwrap_or_default();
         if self.fault.take().is_some() {
             return None;
