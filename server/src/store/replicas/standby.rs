@@ -39,8 +39,13 @@ enum State {
     Silent,
 }
 
-/// What the log last said of it, if anything: its trouble, or that it has none.
-type Logged = Option<Option<String>>;
+/// What the log last said of it.
+#[derive(PartialEq)]
+enum Logged {
+    Nothing,
+    InUse,
+    Trouble(String),
+}
 
 pub struct Standby {
     /// What the metrics call it. They need no credential, so it is not the host.
@@ -94,7 +99,7 @@ impl Standby {
 
     pub async fn keep_watching(&self, primary: &Store, positions: &Positions) {
         self.set(State::PassedOver);
-        let (mut logged, mut times_behind) = (None, 0);
+        let (mut logged, mut times_behind) = (Logged::Nothing, 0);
         loop {
             let replay = match positions.after_now(primary).await {
                 Ok(position) => self.look(position, &mut logged).await,
@@ -106,14 +111,16 @@ impl Standby {
             self.set(if is_complete { State::InUse } else { State::PassedOver });
             metrics::replica_lag(&self.name, replay.as_ref().ok().map(|replay| replay.lag));
             times_behind = if is_complete { 0 } else { times_behind + 1 };
-            let trouble = match &replay {
-                Ok(_) if is_complete => None,
-                Ok(_) => Some("it lacks changes that the primary has".to_owned()),
-                Err(error) => Some(Vec::from_iter(self.location.censor(&error.message).split_whitespace()).join(" ")),
+            let news = match &replay {
+                Ok(_) if is_complete => Logged::InUse,
+                Ok(_) => Logged::Trouble("it lacks changes that the primary has".to_owned()),
+                Err(error) => {
+                    Logged::Trouble(Vec::from_iter(self.location.censor(&error.message).split_whitespace()).join(" "))
+                }
             };
             let is_brief = replay.is_ok() && (1..LASTING).contains(&times_behind);
             if !is_brief {
-                self.log(trouble, &mut logged);
+                self.log(news, &mut logged);
             }
             sleep(if replay.is_ok() { INTERVAL } else { SILENCE }).await;
         }
@@ -125,8 +132,8 @@ impl Standby {
             return replay;
         }
         self.set(State::Silent);
-        if matches!(logged, None | Some(None)) {
-            self.log(Some("it does not answer".to_owned()), logged);
+        if !matches!(logged, Logged::Trouble(_)) {
+            self.log(Logged::Trouble("it does not answer".to_owned()), logged);
         }
         metrics::replica_lag(&self.name, None);
         looking.await
@@ -139,14 +146,16 @@ impl Standby {
         });
     }
 
-    fn log(&self, trouble: Option<String>, logged: &mut Logged) {
-        if logged.replace(trouble.clone()).as_ref() == Some(&trouble) {
+    fn log(&self, news: Logged, logged: &mut Logged) {
+        if news == *logged {
             return;
         }
-        match trouble.as_deref() {
-            None => tracing::info!(name = self.name, at = %self.location, "a standby is in use"),
-            Some(cause) => tracing::warn!(name = self.name, at = %self.location, cause, "a standby is passed over"),
+        if let Logged::Trouble(cause) = &news {
+            tracing::warn!(name = self.name, at = %self.location, cause, "a standby is passed over");
+        } else {
+            tracing::info!(name = self.name, at = %self.location, "a standby is in use");
         }
+        *logged = news;
     }
 }
 
