@@ -5,7 +5,11 @@ use grantbook_shared::{Result, name::fold};
 
 use super::{Edited, Global, Kind, Listed, LoadAll, Named, Order, Row, Stored, date, folded, ids, search};
 use crate::{
-    store::{Db, Id, OrgId, RowKey, Time, schema::organizations, sql::Among},
+    store::{
+        Db, Id, OrgId, RowKey, Time,
+        schema::organizations,
+        sql::{Among, PerDialect},
+    },
     support::collation::sort_key,
 };
 
@@ -30,8 +34,11 @@ pub struct Organization {
 
 impl Organization {
     pub fn save_last_id(db: &mut Db, organization: OrgId, last_id: Id) -> Result<()> {
-        let row = organizations::table.find(organization);
-        db.execute(diesel::update(row).set(organizations::last_id.eq(last_id))).map(drop)
+        // Diesel keeps no update prepared.
+        static SQL: PerDialect =
+            PerDialect::new(|_| "UPDATE organizations SET last_id = :last_id WHERE id = :id".to_owned());
+        let values = [("last_id", last_id.into()), ("id", organization.into())];
+        db.execute(SQL.of(db.dialect()).with::<()>(&values)).map(drop)
     }
 }
 
