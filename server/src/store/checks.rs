@@ -36,14 +36,14 @@ pub(super) enum Form {
     Action,
 }
 
-/// The statement that answers checks of a form.
-///
-/// SQLite runs it once for each check. PostgreSQL takes them all as JSON, and gives a letter for each:
-/// `y`, `n`, or `u` if it names something unknown.
-pub(super) fn statement(dialect: Dialect, form: Form) -> String {
-    if dialect == Dialect::Sqlite {
-        return one_check(dialect, ":", form);
-    }
+/// The statement that answers one check. SQLite runs it for each.
+pub(super) fn for_one(dialect: Dialect, form: Form) -> String {
+    one_check(dialect, ":", form)
+}
+
+/// PostgreSQL takes several checks of a form as JSON, and gives a letter for each: `y`, `n`, or `u` if it names
+/// something unknown.
+pub(super) fn for_many(form: Form) -> String {
     format!(
         "SELECT COALESCE(string_agg(CASE (
 {}
@@ -51,7 +51,7 @@ pub(super) fn statement(dialect: Dialect, form: Form) -> String {
 FROM ROWS FROM (json_to_recordset(CAST(:checks AS json))
   AS (who text, organization text, permission text, resource text, project text, bound bigint))
 WITH ORDINALITY AS asked (who, organization, permission, resource, project, bound, place)",
-        one_check(dialect, "asked.", form)
+        one_check(Dialect::Postgres, "asked.", form)
     )
 }
 
@@ -91,12 +91,22 @@ WHERE organization.slug_folded = {asked}organization
     )
 }
 
-static BY_KEY: PerDialect = PerDialect::new(|dialect| statement(dialect, Form::Keys));
-static BY_USERNAME: PerDialect = PerDialect::new(|dialect| statement(dialect, Form::Username));
-static BY_ACTION: PerDialect = PerDialect::new(|dialect| statement(dialect, Form::Action));
-
 impl Form {
-    fn statement(self) -> &'static PerDialect {
+    fn for_one(self) -> &'static PerDialect {
+        static BY_KEY: PerDialect = PerDialect::new(|dialect| for_one(dialect, Form::Keys));
+        static BY_USERNAME: PerDialect = PerDialect::new(|dialect| for_one(dialect, Form::Username));
+        static BY_ACTION: PerDialect = PerDialect::new(|dialect| for_one(dialect, Form::Action));
+        match self {
+            Self::Keys => &BY_KEY,
+            Self::Username => &BY_USERNAME,
+            Self::Action => &BY_ACTION,
+        }
+    }
+
+    fn for_many(self) -> &'static PerDialect {
+        static BY_KEY: PerDialect = PerDialect::new(|_| for_many(Form::Keys));
+        static BY_USERNAME: PerDialect = PerDialect::new(|_| for_many(Form::Username));
+        static BY_ACTION: PerDialect = PerDialect::new(|_| for_many(Form::Action));
         match self {
             Self::Keys => &BY_KEY,
             Self::Username => &BY_USERNAME,
@@ -148,7 +158,10 @@ impl<'a> Asked<'a> {
 /// The answers, in order. A check that names something unknown has none, which is a no.
 /// On PostgreSQL those of one form come from one statement; on SQLite, call it within a snapshot.
 pub fn answer(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<Option<bool>>> {
-    if db.is_postgres() { together(db, checks) } else { checks.iter().map(|check| alone(db, check)).collect() }
+    if db.is_postgres() && checks.len() > 1 {
+        return together(db, checks);
+    }
+    checks.iter().map(|check| alone(db, check)).collect()
 }
 
 /// Whether a check can be answered.
@@ -170,7 +183,7 @@ fn alone(db: &mut Db, check: &AuthorizedCheck) -> Result<Option<bool>> {
         ("project", Bind::Text(asked.project)),
         ("bound", Bind::Number(asked.bound)),
     ];
-    let statement = asked.form.statement().of(db.dialect()).with::<Bool>(&values);
+    let statement = asked.form.for_one().of(db.dialect()).with::<Bool>(&values);
     if asked.form == Form::Keys { db.first(statement.known_as::<ByKey>()) } else { db.first(statement) }
 }
 
@@ -185,7 +198,7 @@ fn together(db: &mut Db, checks: &[AuthorizedCheck]) -> Result<Vec<Option<bool>>
         }
         let json = serde_json::to_string(&alike).map_err(|_| Fault::Other.refusal())?;
         let letters: Option<String> =
-            db.first(form.statement().of(db.dialect()).with::<Text>(&[("checks", json.as_str().into())]))?;
+            db.first(form.for_many().of(db.dialect()).with::<Text>(&[("checks", json.as_str().into())]))?;
         let letters = letters.filter(|letters| letters.len() == alike.len()).ok_or_else(|| Fault::Other.refusal())?;
         for (place, letter) in places.into_iter().zip(letters.bytes()) {
             answers[place] = (letter != b'u').then_some(letter == b'y');

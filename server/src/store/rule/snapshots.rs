@@ -15,9 +15,13 @@ fn statements(dialect: Dialect) -> [(&'static str, String); 4] {
         let listing = lists::holders(OrgId(1), is_large, 1, Some(1), false);
         page::Statements::new(dialect, &listing, &[RowKey::of(OrgId(1))], None, &window).page(&window, 100)
     };
+    let check = match dialect {
+        Dialect::Sqlite => checks::for_one(dialect, checks::Form::Keys),
+        Dialect::Postgres => checks::for_many(checks::Form::Keys),
+    };
     let on_a_project = PathScope::At { project: Some(1), any_profile: false };
     [
-        ("check", checks::statement(dialect, checks::Form::Keys)),
+        ("check", check),
         ("holders-of-a-small-organization", holders(false)),
         ("holders-of-a-large-organization", holders(true)),
         ("paths", questions::paths_statement(dialect, true, on_a_project)),
