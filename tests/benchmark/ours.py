@@ -24,6 +24,8 @@ HOLDERS = """query ($permission: String!, $organization: String!, $first: Int!, 
   permissionHolders(permission: $permission, organization: $organization, first: $first, after: $after) {
     nodes { key } pageInfo { endCursor hasNextPage } } }"""
 WRITES_PER_SECOND = 50
+# With one, a slow change would put off those after it.
+WRITERS = 5
 
 
 class Grantbook:
@@ -32,7 +34,7 @@ class Grantbook:
         with admin.connect() as post:
             reply = post({"query": 'mutation { createApiKey(input: {name: "load", level: CHECK}) { secret } }'})
         self._checker = admin._replace(token=reply["data"]["createApiKey"]["secret"])
-        self._changes = itertools.count()
+        self._changes = [_changes(place) for place in range(WRITERS)]
 
     def verified(self, path: Path, checks: list[Check], oracle: Oracle, size: int = 1) -> Path:
         """Writes the requests for `checks`, with `size` in each, once their answers have proved right."""
@@ -81,16 +83,20 @@ class Grantbook:
         made: list[bool] = []
         stop = threading.Event()
 
-        def write() -> None:
+        def write(place: int) -> None:
             with self.admin.connect() as post:
-                while not stop.wait(start + len(made) / WRITES_PER_SECOND - time.perf_counter()):
-                    made.append(post(_change(next(self._changes)))["data"]["it"]["changed"])
+                for turn in itertools.count(place, WRITERS):
+                    if stop.wait(start + turn / WRITES_PER_SECOND - time.perf_counter()):
+                        return
+                    made.append(post(next(self._changes[place]))["data"]["it"]["changed"])
 
-        start, writer = time.perf_counter(), threading.Thread(target=write)
-        writer.start()
+        start, writers = time.perf_counter(), [threading.Thread(target=write, args=[n]) for n in range(WRITERS)]
+        for writer in writers:
+            writer.start()
         load = self.load(bodies, connections, seconds)
         stop.set()
-        writer.join()
+        for writer in writers:
+            writer.join()
         rate = sum(made) / (time.perf_counter() - start)
         is_warming_up = seconds < SECONDS
         require(is_warming_up or rate >= 0.9 * WRITES_PER_SECOND, f"only {rate:.0f} changes a second were made")
@@ -124,11 +130,12 @@ def _holders(permission: str, organization: str, first: int, after: str | None) 
     return {"query": HOLDERS, "variables": variables}
 
 
-def _change(number: int) -> Json:
-    """Assigns a role that no check asks about, and revokes it with the next number."""
-    pair, name = number // 2, ("assignRole", "revokeRole")[number % 2]
-    fields = f'organization: "o{pair % 1000}", user: "u{pair % 1000 * MEMBERS}", role: "grantbook.owner"'
-    return {"query": f"mutation {{ it: {name}(input: {{{fields}}}) {{ changed }} }}"}
+def _changes(place: int) -> Iterator[Json]:
+    """One writer's: it assigns a role that no check asks about, and revokes it again."""
+    for number in itertools.cycle(range(place, 1_000, WRITERS)):
+        fields = f'organization: "o{number}", user: "u{number * MEMBERS}", role: "grantbook.owner"'
+        for name in ("assignRole", "revokeRole"):
+            yield {"query": f"mutation {{ it: {name}(input: {{{fields}}}) {{ changed }} }}"}
 
 
 @contextmanager
