@@ -43,7 +43,7 @@ pub struct Serve {
     /// SCIM's links give it.
     #[arg(long, value_name = "URL", env = "GRANTBOOK_PUBLIC_URL")]
     public_url: Option<String>,
-    /// Load an example company if the database is empty, and print credentials for it.
+    /// Load example companies if the database is empty, and print credentials for them.
     #[arg(long, env = "GRANTBOOK_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
     demo: bool,
     /// For the desktop app's demo: use a temporary database, and stop when standard input closes.
