@@ -38,7 +38,7 @@ impl Window {
             calm += 1;
             if self.0.state().as_ref().unwrap().is_waiting() {
                 calm = 0;
-                std::thread::sleep(Duration::from_millis(5));
+                std::thread::sleep(Duration::from_millis(20));
             }
         }
         self.0.check_accessibility();

@@ -11,6 +11,10 @@ use diesel::{Connection, PgConnection};
 
 use super::{database::Raw, free_port, repository};
 
+/// The password "secret", hashed once. The usual 4,096 times would be most of the cost of a connection.
+const QUICK_SECRET: &str = "SCRAM-SHA-256$1:c2FsdA==$wN56iZgRmJc8bLR+mwOwuVJuCvu3CIrVguKdgdp7J6s=:\
+                          ywJYVz0nm/y3tcyI3qXB89hBjaX1PJEJLUzrN3+/5aM=";
+
 /// It ends when its script's standard input closes, and so at the latest with this process.
 pub struct Cluster {
     script: Child,
@@ -20,7 +24,14 @@ pub struct Cluster {
 
 impl Cluster {
     pub fn shared() -> &'static Self {
-        static SHARED: LazyLock<Cluster> = LazyLock::new(|| Cluster::start(&["fsync=off"]));
+        static SHARED: LazyLock<Cluster> = LazyLock::new(|| {
+            let cluster = Cluster::start(&["fsync=off", "autovacuum=off"]);
+            for role in ["grantbook", "postgres"] {
+                let statement = format!("ALTER ROLE {role} PASSWORD '{QUICK_SECRET}'");
+                cluster.as_superuser("postgres").execute(&statement).unwrap();
+            }
+            cluster
+        });
         &SHARED
     }
 
