@@ -14,7 +14,8 @@ if [[ -z ${GRANTBOOK_BINARY:-} ]]; then
 fi
 export CHROMIUM NGINX_BINARY GRANTBOOK_BINARY PATH=$PWD/tests/browser/node_modules/.bin:$PATH
 
-for project in examples/frontend tests/browser; do npm ci --silent --no-audit --prefix "$project"; done
+bash tests/support/node.sh
+npm ci --silent --no-audit --prefix examples/frontend
 npm run --silent --prefix examples/frontend build
 oxlint --deny-warnings examples/frontend tests/browser server/src
 tsc --noEmit --strict --allowJs --checkJs --target es2022 server/src/http/graphiql/page.js
