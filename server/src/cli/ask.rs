@@ -19,7 +19,7 @@ struct Place {
     /// A project. Without it, the question is about the organization itself.
     #[arg(long, value_name = "SLUG")]
     project: Option<String>,
-    /// Say how, or why not.
+    /// Give the reasons for the answer.
     #[arg(long)]
     explain: bool,
     /// Print JSON.

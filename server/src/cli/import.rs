@@ -36,8 +36,8 @@ pub struct Import {
     /// Print the plan as JSON.
     #[arg(long)]
     json: bool,
-    /// The organization that all rows are for.
-    #[arg(long, value_name = "SLUG", help_heading = "CSV")]
+    /// The organization that all rows of a table or of a Casbin policy are for.
+    #[arg(long, value_name = "SLUG")]
     organization: Option<String>,
     /// What a column holds: user, email, username, name, first-name, last-name, organization, teams, roles, project,
     /// permissions, active, blocked or ignore. It can be repeated.
