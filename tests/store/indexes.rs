@@ -10,7 +10,8 @@ const TENANTS: usize = 500;
 const ROUNDS: usize = 10;
 
 /// All members hold roles and grants in all three ways. The first tenant has 2,000 of them, with as many teams and
-/// roles, and a role of 2,000 permissions. The rest have one each, so that averages mislead a planner.
+/// roles, and a role of 2,000 permissions. The rest have one each, so that averages mislead a planner. But tenant 300
+/// has all those roles too, and the one member of tenant 200 holds 400 roles.
 fn world(engine: Engine) -> Arc<Database> {
     let keys: Vec<String> = (0..2_000).map(|number| format!("thing{number}.use")).collect();
     let tenant = |number: usize| {
@@ -18,8 +19,13 @@ fn world(engine: Engine) -> Arc<Database> {
             (0..if number == 0 { 2_000 } else { 1 }).map(|member| format!("u{member}-{number}")).collect();
         let each = |row: &dyn Fn(&String) -> Value| -> Vec<Value> { users.iter().map(row).collect() };
         let mut roles = vec![json!({ "name": "r", "permissions": if number == 0 { &keys[1..] } else { &keys[1..3] } })];
-        roles.extend(keys.iter().filter(|_| number == 0).map(|key| json!({ "name": key, "permissions": [key] })));
-        let assignments = each(&|user| json!({ "user": user, "role": "r", "project": "p" }));
+        let has_many_roles = number == 0 || number == 300;
+        roles.extend(keys.iter().filter(|_| has_many_roles).map(|key| json!({ "name": key, "permissions": [key] })));
+        let mut assignments = each(&|user| json!({ "user": user, "role": "r", "project": "p" }));
+        for name in keys[..400].iter().filter(|_| number == 200) {
+            roles.push(json!({ "name": name, "permissions": [keys[1]] }));
+            assignments.push(json!({ "user": users[0], "role": name }));
+        }
         json!({
             "slug": format!("o{number}"), "projects": [{ "slug": "p" }], "roles": roles,
             "members": each(&|user| json!({ "user": user, "username": user })),
@@ -44,12 +50,14 @@ fn world(engine: Engine) -> Arc<Database> {
 const CHECKS: [&str; 3] = [
     "canAccess(user: 'u7-0', permission: 'thing0.use', organization: 'o0', project: 'p')",
     "canAccess(username: 'u7-0', permission: 'thing0.use', organization: 'o0')",
-    "canAccessMany(checks: [{user: 'u7-0', permission: 'thing0.use', organization: 'o0'}])",
+    "canAccessMany(checks: [{user: 'u7-0', permission: 'thing0.use', organization: 'o0'},
+                            {user: 'u7-0', permission: 'thing0.use', organization: 'o1'}])",
 ];
-/// The first is about a small tenant, whose assignments are all read.
-const LISTS: [&str; 6] = [
+/// The first is about a small tenant, whose roles are all read.
+const LISTS: [&str; 7] = [
     "permissionHolders(permission: 'thing1.use', organization: 'o1') { totalCount edges { paths { kind } } }",
     "permissionHolders(permission: 'thing1.use', organization: 'o0', first: 20) { edges { paths { kind } } }",
+    "permissionHolders(permission: 'thing1.use', organization: 'o300') { nodes { key } }",
     "explainAccess(user: 'u7-0', permission: 'thing1.use', organization: 'o0') { allowed }",
     "effectivePermissions(user: 'u0-1', organization: 'o1')",
     "accessibleProjects(user: 'u7-0', permission: 'thing1.use', organization: 'o0') { nodes { slug } }",
@@ -75,9 +83,16 @@ fn sqlite_plans_them_without_a_scan() {
         // These are lists of values in the statement, and its own subqueries.
         let is_own =
             ["CONSTANT", "VALUES", "SCAN member", "SCAN path", "SCAN given"].iter().any(|words| step.contains(words));
-        assert!(is_own || !(step.starts_with("SCAN") || step.contains("AUTOMATIC")), "{step}");
+        let is_conferring_role = step == "SCAN role" && !checks.contains(step) && !lists.contains(step);
+        assert!(is_own || is_conferring_role || !(step.starts_with("SCAN") || step.contains("AUTOMATIC")), "{step}");
     }
-    // Nor do they walk through a large tenant's rows, or a check through a role's permissions.
+    // The small tenant's own roles are read once, and only the assignments of those that confer the permission.
+    let has_step = |start: &str, end: &str| small.iter().any(|step| step.starts_with(start) && step.ends_with(end));
+    assert!(has_step("SEARCH role USING", "(organization_id=?)"), "{small:#?}");
+    for index in ["user_role_assignments_by_role", "team_role_assignments_by_role"] {
+        assert!(has_step("SEARCH source USING", &format!("{index} (organization_id=? AND role_id=?)")), "{small:#?}");
+    }
+    // The others do not walk through a large tenant's rows, or a check through a role's permissions.
     assert!(checks.iter().all(|step| !step.starts_with("SEARCH listed ") || step.contains("permission_id=")));
     for (table, column) in [
         ("source", "user_id=|team_id="),
@@ -100,7 +115,10 @@ fn postgres_reads_few_rows_for_them() {
     let rows_read = |fields: &[&str]| rows_read(&database, &key, fields);
     let (earlier, mut total) = (rows_read(&[]), rows_read(&[]));
     let start = total - earlier;
-    for (field, most) in CHECKS.map(|check| (check, 30)).into_iter().chain(LISTS.map(|list| (list, 1_500))) {
+    let mut limits = Vec::from(CHECKS.map(|check| (check, 30)));
+    limits.extend(LISTS.map(|list| (list, 1_500)));
+    limits.push(("permissionHolders(permission: 'thing1.use', organization: 'o200') { nodes { key } }", 5_000));
+    for (field, most) in limits {
         let before = std::mem::replace(&mut total, rows_read(&[field]));
         let each = (total - before - start) / ROUNDS;
         assert!((3..=most).contains(&each), "{each} rows for {field}");

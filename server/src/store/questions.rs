@@ -261,14 +261,15 @@ pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
     })
 }
 
-/// Whether it has so many members that a page of them is much less than all.
+/// Whether it has so many members or roles that a page of holders takes much less than all of them.
 pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
-    // With diesel the two numbers would be placeholders, for which SQLite prepares the statement anew each time.
+    // With diesel the numbers would be placeholders, for which SQLite prepares the statement anew each time.
     static SQL: PerDialect = PerDialect::new(|_| {
-        "SELECT user_id FROM memberships WHERE organization_id = :organization LIMIT 1 OFFSET 500".to_owned()
+        let beyond =
+            |table| format!("(SELECT 1 FROM {table} WHERE organization_id = :organization LIMIT 1 OFFSET 500)");
+        format!("SELECT COALESCE({}, {}) IS NOT NULL", beyond("memberships"), beyond("roles"))
     });
-    let beyond: Option<Id> = db.first(SQL.of(db.dialect()).with::<BigInt>(&[("organization", organization.into())]))?;
-    Ok(beyond.is_some())
+    Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))? == Some(true))
 }
 
 /// The members of any organization who hold `permission` in any scope today.

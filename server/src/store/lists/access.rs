@@ -29,7 +29,7 @@ pub fn holders(
         return members.filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)));
     }
     Listing { stays_prepared: true, ..members }
-        .filter_by_dialect(move |dialect| format!("item.user_id IN (\n{})", paths.holders(dialect)))
+        .filter_by_dialect(move |dialect| dialect.is_in("item.user_id", &paths.holders(dialect)))
 }
 
 /// The members who have any permission on a project.

@@ -70,17 +70,35 @@ impl Paths {
         })
     }
 
-    /// A query for the ids of those who have such a path to one permission. It reads all of the organization's
-    /// assignments, which in a small one is quicker than asking about each member.
+    /// A query for the ids of those who have such a path to one permission. It looks into each of the organization's
+    /// roles once, which in a small one is quicker than asking about each member.
     pub fn holders(self, dialect: Dialect) -> String {
-        union(|way| {
+        let people = union(|way| {
             let tables: &[Table] = match way {
-                Way::OwnRole => &[Source, Role, Closure, Listed, Account],
-                Way::TeamRole => &[Source, Role, Closure, Listed, Descent, TeamMember, Account],
+                Way::OwnRole => &[Source, Account],
+                Way::TeamRole => &[Source, Descent, TeamMember, Account],
                 Way::DirectGrant => &[Closure, Source, Account],
             };
-            format!("SELECT account.id\n{}", self.join(dialect, way, None, tables))
-        })
+            let mut conditions = self.conditions(dialect, way);
+            let mut start = None;
+            if way != Way::DirectGrant {
+                conditions.retain(|condition| !condition.is_about_a_permission());
+                start = Some("conferring AS role");
+            }
+            format!("SELECT account.id\n{}", join(dialect, way, start, tables, &conditions))
+        });
+        format!("WITH conferring AS (\n{})\n{people}", indent(&self.conferring_roles(dialect)))
+    }
+
+    /// A query for the organization's roles that lead to the permission.
+    fn conferring_roles(self, dialect: Dialect) -> String {
+        let mut conditions = self.conditions(dialect, Way::OwnRole);
+        conditions.retain(Condition::is_about_a_permission);
+        if let Some(organization) = self.organization {
+            conditions.push(Condition { tables: &[Role], sql: format!("role.organization_id = {organization}") });
+        }
+        let roles = join(dialect, Way::OwnRole, None, &[Role, Closure, Listed], &conditions);
+        format!("SELECT DISTINCT role.organization_id, role.id, role.profile_id\n{roles}")
     }
 
     /// A query for the paths that end at each `source` for which `filter` is true, beside the tables in `from`.
@@ -175,6 +193,10 @@ fn join(dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table], condi
 impl Condition {
     fn is_about_a_role(&self) -> bool {
         self.tables.iter().any(|table| [Role, Listed, Closure].contains(table))
+    }
+
+    fn is_about_a_permission(&self) -> bool {
+        self.tables.iter().any(|table| [Listed, Closure].contains(table))
     }
 }
 

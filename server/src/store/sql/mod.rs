@@ -62,6 +62,15 @@ impl Dialect {
         }
     }
 
+    /// A condition: `column` is among the few values that `query` gives. Given an `IN`, PostgreSQL may go through all
+    /// of the query's rows for each row that it tests.
+    pub fn is_in(self, column: &str, query: &str) -> String {
+        match self {
+            Self::Sqlite => format!("{column} IN (\n{query})"),
+            Self::Postgres => format!("{column} = ANY(ARRAY(SELECT DISTINCT * FROM (\n{query}) AS found))"),
+        }
+    }
+
     /// A condition: `column` is one of the numbers of a [`Bind::List`].
     pub fn is_one_of(self, column: &str, placeholder: &str) -> String {
         match self {

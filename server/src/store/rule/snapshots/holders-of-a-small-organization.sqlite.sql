@@ -5,29 +5,34 @@ SELECT item.organization_id AS parent_organization, item.organization_id AS pare
 FROM memberships AS item
 WHERE item.organization_id = :parent
   AND item.user_id IN (
+WITH conferring AS (
+  SELECT DISTINCT role.organization_id, role.id, role.profile_id
+  FROM roles AS role
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = :permission
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE role.organization_id = :organization
+)
 -- A role of their own
 SELECT account.id
-FROM user_role_assignments AS source
-CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+FROM conferring AS role
+CROSS JOIN user_role_assignments AS source ON source.organization_id = :organization
+  AND COALESCE(source.project_id, 0) IN (0, :project)
+  AND role.organization_id = source.organization_id
   AND role.id = source.role_id
-CROSS JOIN permission_closure AS closure ON closure.implied_id = :permission
-CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
-  AND listed.permission_id = closure.permission_id
 CROSS JOIN users AS account ON source.user_id = account.id
   AND account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = source.organization_id AND paused.user_id = account.id AND paused.suspended) IS NULL
   AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
-WHERE source.organization_id = :organization
-  AND COALESCE(source.project_id, 0) IN (0, :project)
+WHERE TRUE
 UNION ALL
 -- A role of their team
 SELECT account.id
-FROM team_role_assignments AS source
-CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+FROM conferring AS role
+CROSS JOIN team_role_assignments AS source ON source.organization_id = :organization
+  AND COALESCE(source.project_id, 0) IN (0, :project)
+  AND role.organization_id = source.organization_id
   AND role.id = source.role_id
-CROSS JOIN permission_closure AS closure ON closure.implied_id = :permission
-CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
-  AND listed.permission_id = closure.permission_id
 CROSS JOIN team_closure AS descent ON source.organization_id = descent.organization_id
   AND source.team_id = descent.ancestor_id
 CROSS JOIN team_members AS team_member ON descent.organization_id = team_member.organization_id
@@ -37,8 +42,7 @@ CROSS JOIN users AS account ON team_member.user_id = account.id
   AND account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = source.organization_id AND paused.user_id = account.id AND paused.suspended) IS NULL
   AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
-WHERE source.organization_id = :organization
-  AND COALESCE(source.project_id, 0) IN (0, :project)
+WHERE TRUE
 UNION ALL
 -- A direct grant
 SELECT account.id
