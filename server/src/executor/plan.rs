@@ -234,15 +234,15 @@ impl<'a> Planner<'a> {
     /// Copies the variables into a value, but only for as long as the request's arguments stay within their limit.
     fn fill_in(&mut self, value: &apollo_compiler::ast::Value) -> Result<Option<ConstValue>, Rejection> {
         let mut copied = self.argument_bytes;
-        let end_bulk_import = coerce::literal(value, &mut |name| {
+        let filled = coerce::literal(value, &mut |name| {
             let variable = self.variables.get(name).filter(|_| copied <= ARGUMENT_BYTES)?;
             copied += size(variable);
             Some(variable.clone())
         });
-        self.argument_bytes = copied.max(self.argument_bytes + end_bulk_import.as_ref().map_or(0, size));
+        self.argument_bytes = copied.max(self.argument_bytes + filled.as_ref().map_or(0, size));
         let counted = "bytes of arguments, with each variable counted wherever it is used";
         within(self.argument_bytes, ARGUMENT_BYTES, counted)?;
-        Ok(end_bulk_import)
+        Ok(filled)
     }
 }
 

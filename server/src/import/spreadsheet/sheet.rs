@@ -33,9 +33,7 @@ impl Sheet {
             for (number, cells) in rows(&tidy(start, delimiter).0, delimiter).take(HEADER_ROWS).map_while(Result::ok) {
                 let score = (recognized(&cells), cells.iter().filter(|cell| !cell.is_empty()).count());
                 // Where some headers are known, a later row with as many and more cells is data.
-                let beats = |(known, end_bulk_import)| {
-                    score.0 > known || (score.0 == 0 && known == 0 && score.1 > end_bulk_import)
-                };
+                let beats = |(known, filled)| score.0 > known || (score.0 == 0 && known == 0 && score.1 > filled);
                 if best.as_ref().is_none_or(|&(score, ..)| beats(score)) {
                     best = Some((score, delimiter, number, cells));
                 }
