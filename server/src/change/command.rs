@@ -79,6 +79,14 @@ impl Request {
         if self.is_acceptance() { credential.identify_or_visitor(db) } else { credential.identify(db) }
     }
 
+    /// Whether it can do nothing but give access, and so leaves every owner one.
+    pub(super) fn only_gives(&self) -> bool {
+        use ChangeInput::{AddTeamMember, AssignRole, GrantPermission};
+        let gives =
+            |command| matches!(command, &Command::Change(GrantPermission(_) | AssignRole(_) | AddTeamMember(_)));
+        self.commands.iter().all(gives)
+    }
+
     /// Whether it takes access away for real, and does nothing else.
     pub fn takes_away(&self) -> bool {
         !self.dry_run && (1..=URGENT_CHANGES).contains(&self.commands.len()) && self.commands.iter().all(takes_away)

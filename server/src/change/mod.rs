@@ -120,7 +120,7 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     let tenants = tx.tenants();
     let may_see_people =
         request.is_about_caller() || tenants.iter().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
-    if tx.journal.len() > 0 {
+    if tx.journal.len() > 0 && !request.only_gives() {
         for tenant in &tenants {
             guards::no_lock_out(tx.db, tenant)?;
         }
