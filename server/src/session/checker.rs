@@ -9,14 +9,17 @@
 
 use std::{
     sync::{
-        Arc, PoisonError,
+        Arc, Mutex, PoisonError,
         atomic::{AtomicUsize, Ordering},
     },
     time::Duration,
 };
 
 use grantbook_shared::Result;
-use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::{
+    sync::{mpsc, oneshot},
+    task::JoinSet,
+};
 
 use crate::{
     access::check::{self, CheckRequest},
@@ -31,6 +34,9 @@ const PATIENCE: Duration = Duration::from_millis(250);
 /// Requests in one round, and requests that may wait for one.
 const ROUND: usize = 256;
 const QUEUE: usize = 8_192;
+/// So many requests start a round beside one that is under way. Fewer do so after a moment.
+const WORTH_A_ROUND: usize = 32;
+const MOMENT: Duration = Duration::from_millis(1);
 /// Each thread gathers by itself, since a reply to another would have to wake it. Beyond so many, they share.
 const GATHERINGS: usize = 32;
 
@@ -47,7 +53,7 @@ type Job = (Arc<CheckRequest>, Reply);
 pub struct Checker {
     store: Store,
     /// The jobs that wait for a round on each thread, and those that wait for a pooled connection.
-    gathered: [std::sync::Mutex<Vec<Job>>; GATHERINGS],
+    gathered: [Mutex<Vec<Job>>; GATHERINGS],
     queue: mpsc::Sender<Job>,
 }
 
@@ -55,10 +61,7 @@ impl Checker {
     /// Its tasks run on the current runtime, until it is dropped.
     pub fn new(store: Store) -> Self {
         let (queue, jobs) = mpsc::channel(QUEUE);
-        let jobs = Arc::new(Mutex::new(jobs));
-        for _ in 0..CHECK_ROUNDS {
-            tokio::spawn(answer_queued(store.clone(), jobs.clone()));
-        }
+        tokio::spawn(start_rounds(store.clone(), jobs));
         Self { store, gathered: Default::default(), queue }
     }
 
@@ -121,15 +124,27 @@ fn deliver(replies: Vec<Reply>, outcomes: Vec<Result<Vec<bool>>>) {
     }
 }
 
-async fn answer_queued(store: Store, jobs: Arc<Mutex<mpsc::Receiver<Job>>>) {
-    loop {
-        let mut waiting = Vec::new();
-        if jobs.lock().await.recv_many(&mut waiting, ROUND).await == 0 {
-            return;
+/// Starts the rounds. Much of a round's cost does not depend on its size, so a few jobs wait a moment for the round that
+/// is under way, and others join them meanwhile.
+async fn start_rounds(store: Store, mut jobs: mpsc::Receiver<Job>) {
+    let mut under_way = JoinSet::new();
+    let mut waiting = Vec::new();
+    while jobs.recv_many(&mut waiting, ROUND).await > 0 {
+        while under_way.try_join_next().is_some() {}
+        if under_way.len() == CHECK_ROUNDS {
+            under_way.join_next().await;
+        } else if waiting.len() < WORTH_A_ROUND {
+            tokio::time::timeout(MOMENT, under_way.join_next()).await.ok();
         }
-        let (requests, replies): (Vec<_>, Vec<_>) = waiting.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
-        let outcomes = store.anywhere(Lane::Round(requests.len()), move |db| check::answer_all(db, &requests)).await;
-        // Those of a round that has failed go alone, and so learn whether the cause was theirs.
-        deliver(replies, outcomes.unwrap_or_default());
+        let room = ROUND - waiting.len();
+        waiting.extend(std::iter::from_fn(|| jobs.try_recv().ok()).take(room));
+        under_way.spawn(answer_round(store.clone(), std::mem::take(&mut waiting)));
     }
+}
+
+async fn answer_round(store: Store, jobs: Vec<Job>) {
+    let (requests, replies): (Vec<_>, Vec<_>) = jobs.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
+    let outcomes = store.anywhere(Lane::Round(requests.len()), move |db| check::answer_all(db, &requests)).await;
+    // Those of a round that has failed go alone, and so learn whether the cause was theirs.
+    deliver(replies, outcomes.unwrap_or_default());
 }
