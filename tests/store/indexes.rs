@@ -92,6 +92,10 @@ fn sqlite_plans_them_without_a_scan() {
     for index in ["user_role_assignments_by_role", "team_role_assignments_by_role"] {
         assert!(has_step("SEARCH source USING", &format!("{index} (organization_id=? AND role_id=?)")), "{small:#?}");
     }
+    // A check does not walk through all the projects on which someone has a role or a grant.
+    let mut sources = plans(&|| drop(callers[0].get(CHECKS[0])));
+    sources.retain(|step| step.starts_with("SEARCH source "));
+    assert!(!sources.is_empty() && sources.iter().all(|step| step.contains("<expr>=?")), "{sources:#?}");
     // The others do not walk through a large tenant's rows, or a check through a role's permissions.
     assert!(checks.iter().all(|step| !step.starts_with("SEARCH listed ") || step.contains("permission_id=")));
     for (table, column) in [

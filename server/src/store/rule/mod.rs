@@ -64,6 +64,8 @@ pub enum Scope {
     Organization,
     /// On the project whose id is this SQL expression, or on the organization itself where that is NULL.
     Project(&'static str),
+    /// On that project by a row that names it. Together with `Organization`, this makes up `Project`.
+    OnlyProject(&'static str),
     Anywhere,
 }
 
@@ -129,6 +131,11 @@ impl Paths {
         match self.scope {
             Scope::Organization => require(&[Source], "COALESCE(source.project_id, 0) = 0"),
             Scope::Project(project) => require(&[Source], &format!("COALESCE(source.project_id, 0) IN (0, {project})")),
+            Scope::OnlyProject(project) => {
+                require(&[], &format!("{project} IS NOT NULL"));
+                // The plus drops a column's affinity, which would keep SQLite from using this part of the index.
+                require(&[Source], &format!("COALESCE(source.project_id, 0) = +{project}"));
+            }
             Scope::Anywhere => {}
         }
 

@@ -1,7 +1,7 @@
 //! The rule's conditions as queries. They differ in where they start, and so in the order of their tables.
 
 use super::{
-    Condition, Paths,
+    Condition, Paths, Scope,
     Table::{self, *},
     Target, Way, in_good_standing,
 };
@@ -15,11 +15,17 @@ impl Paths {
         // Whether they are in good standing is asked once, and only of those who have a path.
         let standing = self.organization.filter(|_| !self.any_user).map(|id| in_good_standing(dialect, id));
         let rows = Self { any_user: self.any_user || standing.is_some(), ..self };
-        let paths = match dialect {
-            Dialect::Sqlite => {
-                union(|way| format!("SELECT 1\n{}", rows.join(dialect, way, None, rows.tables_from_user(way))))
+        let within = |scope| {
+            let rows = Self { scope, ..rows };
+            union(|way| format!("SELECT 1\n{}", rows.join(dialect, way, None, rows.tables_from_user(way))))
+        };
+        let paths = match (dialect, self.scope) {
+            // For a list of two scopes, SQLite would build a table each time.
+            (Dialect::Sqlite, Scope::Project(project)) => {
+                format!("{}UNION ALL\n{}", within(Scope::Organization), within(Scope::OnlyProject(project)))
             }
-            Dialect::Postgres => rows.with_roles_together(dialect),
+            (Dialect::Sqlite, scope) => within(scope),
+            (Dialect::Postgres, _) => rows.with_roles_together(dialect),
         };
         format!("CASE WHEN EXISTS (\n{}) THEN {} ELSE FALSE END", indent(&paths), standing.as_deref().unwrap_or("TRUE"))
     }
