@@ -60,5 +60,6 @@ fn an_invitation_gives_what_its_maker_could_give_when_it_is_accepted(engine: Eng
             compare::checks(&server, &world, &[organization]);
         }
     }
-    assert!(given >= 3 && refused >= 3, "{given} invitations gave something, and {refused} were refused");
+    let is_enough = given >= 3 && refused >= 3;
+    assert!(is_enough || has_chosen_seed(), "{given} invitations gave something, and {refused} were refused");
 }

@@ -24,6 +24,11 @@ fn seeds(count: u64) -> Vec<u64> {
     std::env::var("GRANTBOOK_TEST_SEED").map_or((0..count).collect(), |seed| vec![seed.parse().unwrap()])
 }
 
+/// The usual seeds must together reach enough cases. One that is chosen need not.
+fn has_chosen_seed() -> bool {
+    std::env::var_os("GRANTBOOK_TEST_SEED").is_some()
+}
+
 /// Whether the server accepted a change. A failure of the server is no refusal.
 #[track_caller]
 fn accepted(reply: &Reply) -> bool {
@@ -165,7 +170,8 @@ fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
         }
         compare::checks(&server, &world, &ORGANIZATIONS);
     }
-    assert!(effective >= 10 && refused >= 10, "{effective} changes made a difference, and {refused} were refused");
+    let is_enough = effective >= 10 && refused >= 10;
+    assert!(is_enough || has_chosen_seed(), "{effective} changes made a difference, and {refused} were refused");
 }
 
 fn checks_agree_with_the_model_while_other_tenants_write(engine: Engine) {
