@@ -10,7 +10,8 @@ const SHIFTING: [(Name, usize); 4] =
 
 fn an_invitation_gives_what_its_maker_could_give_when_it_is_accepted(engine: Engine) {
     let (mut given, mut refused) = (0, 0);
-    for seed in seeds(2) {
+    let seeds = seeds(2);
+    for &seed in &seeds {
         let mut random = Rng::with_seed(seed);
         let (server, mut world) = random_world(engine, &mut random);
         let users = limited_admins(&server, &mut world);
@@ -61,5 +62,5 @@ fn an_invitation_gives_what_its_maker_could_give_when_it_is_accepted(engine: Eng
         }
     }
     let is_enough = given >= 3 && refused >= 3;
-    assert!(is_enough || has_chosen_seed(), "{given} invitations gave something, and {refused} were refused");
+    assert!(is_enough || seeds.len() == 1, "{given} invitations gave something, and {refused} were refused");
 }

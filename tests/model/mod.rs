@@ -19,14 +19,9 @@ crate::on_both!(
     checks_agree_with_the_model_while_other_tenants_write,
 );
 
-/// The seeds: these, or the one in `GRANTBOOK_TEST_SEED`.
+/// The seeds: these, or the one in `GRANTBOOK_TEST_SEED`. One alone need not reach as many cases as they do together.
 fn seeds(count: u64) -> Vec<u64> {
     std::env::var("GRANTBOOK_TEST_SEED").map_or((0..count).collect(), |seed| vec![seed.parse().unwrap()])
-}
-
-/// The usual seeds must together reach enough cases. One that is chosen need not.
-fn has_chosen_seed() -> bool {
-    std::env::var_os("GRANTBOOK_TEST_SEED").is_some()
 }
 
 /// Whether the server accepted a change. A failure of the server is no refusal.
@@ -144,7 +139,8 @@ fn require_within_reach(actor: Name, before: &World, after: &World) {
 
 fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
     let (mut effective, mut refused) = (0, 0);
-    for seed in seeds(4) {
+    let seeds = seeds(4);
+    for &seed in &seeds {
         let mut random = Rng::with_seed(seed);
         let (server, mut world) = random_world(engine, &mut random);
         let actors = limited_admins(&server, &mut world);
@@ -171,7 +167,7 @@ fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
         compare::checks(&server, &world, &ORGANIZATIONS);
     }
     let is_enough = effective >= 10 && refused >= 10;
-    assert!(is_enough || has_chosen_seed(), "{effective} changes made a difference, and {refused} were refused");
+    assert!(is_enough || seeds.len() == 1, "{effective} changes made a difference, and {refused} were refused");
 }
 
 fn checks_agree_with_the_model_while_other_tenants_write(engine: Engine) {
