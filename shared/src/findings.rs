@@ -27,6 +27,16 @@ pub enum FindingKind {
     SingleOwner,
     /// An API key was never used, or not for 30 days. Only those who manage keys get these.
     UnusedKey,
+    /// The directory has lost its key, so leavers keep their access.
+    DirectoryStopped,
+    /// The organization has a directory, which does not manage an active member.
+    UnmanagedMember,
+    /// A team with people in it stands below one of the directory's, and is not the directory's itself.
+    UnmanagedTeam,
+    /// Someone who is no owner chose a member's names or sign-in, and no owner has confirmed them.
+    UnconfirmedMember,
+    /// A default team, or a team above it, gives a built-in permission.
+    PrivilegedDefaultTeam,
 }
 
 impl FindingKind {
@@ -42,6 +52,11 @@ impl FindingKind {
         Self::DormantMember,
         Self::SingleOwner,
         Self::UnusedKey,
+        Self::DirectoryStopped,
+        Self::UnmanagedMember,
+        Self::UnmanagedTeam,
+        Self::UnconfirmedMember,
+        Self::PrivilegedDefaultTeam,
     ];
 
     /// What findings of this kind are called.
@@ -57,6 +72,11 @@ impl FindingKind {
             Self::DormantMember => "Dormant access",
             Self::SingleOwner => "Too few owners",
             Self::UnusedKey => "Unused keys",
+            Self::DirectoryStopped => "Offboarding stopped",
+            Self::UnmanagedMember => "Not in the directory",
+            Self::UnmanagedTeam => "Unmanaged subteams",
+            Self::UnconfirmedMember => "Unconfirmed people",
+            Self::PrivilegedDefaultTeam => "Admins by default",
         }
     }
 }

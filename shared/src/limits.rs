@@ -97,3 +97,7 @@ pub const SUBSCRIPTIONS: usize = 32;
 pub const SERVER_SUBSCRIPTIONS: usize = 2_000;
 /// How many of a hundred active members a spreadsheet that syncs may suspend, unless it is told otherwise.
 pub const SYNC_PERCENT: u8 = 20;
+/// API keys of one organization, beyond which only an instance caller can make more.
+pub const ORGANIZATION_KEYS: usize = 1_000;
+/// Unconfirmed members of one organization who sign in with a password.
+pub const UNCONFIRMED_INVITEES: usize = 1_000;

@@ -7,8 +7,10 @@ use crate::support::*;
 crate::on_both!(
     a_rotated_key_works_through_its_overlap_and_hands_on_the_keys_that_it_made,
     no_key_outlasts_its_end_date_or_that_of_its_maker,
+    no_secret_outlives_its_owner_by_a_rotation,
+    an_owner_cannot_pile_up_keys_against_their_removal,
     a_key_shows_when_it_was_last_used,
-    a_preview_names_the_keys_that_would_end_and_another_owner_can_take_one_over,
+    a_preview_names_the_keys_that_would_end_and_taking_one_over_does_not_save_it,
     a_key_ends_with_an_owner_who_is_also_an_instance_administrator,
     an_account_without_a_password_counts_as_an_owner_who_can_sign_in,
 );
@@ -19,7 +21,7 @@ fn works(key: &Client) -> bool {
     key.send("{ viewer { name } }").code() == "OK"
 }
 
-fn a_preview_names_the_keys_that_would_end_and_another_owner_can_take_one_over(engine: Engine) {
+fn a_preview_names_the_keys_that_would_end_and_taking_one_over_does_not_save_it(engine: Engine) {
     let server = acme(engine);
     server.change("assignRole(organization: 'acme', role: 'grantbook.owner', user: 'ada')");
     let (olga, ada) = (server.user("olga"), server.user("ada"));
@@ -50,9 +52,53 @@ fn a_preview_names_the_keys_that_would_end_and_another_owner_can_take_one_over(e
     server.user("max").attempt(&take_over("")).refused("FORBIDDEN");
     server.attempt(&take_over("user: 'max'")).refused("INVALID");
     assert!(ada.change(&take_over("")) && !ada.change(&take_over("")));
-    assert_eq!(ended(&ada, removal)["totalCount"], 0);
-    assert!(ada.change(removal) && works(&backend) && works(&child));
-    assert!(server.change("deleteUser(user: 'ada')") && !works(&backend) && !works(&child));
+    let later = backend.key("CHECK", None);
+    let owners = ada.get("apiKeys { nodes { owner { key } firstOwner { key } } }");
+    assert_eq!(owners["nodes"], json!(vec![json!({"owner": {"key": "ada"}, "firstOwner": {"key": "olga"}}); 3]));
+    assert_eq!(ended(&server, "deleteUser(user: 'ada')")["totalCount"], 3);
+    assert!(ada.change(removal) && !works(&backend) && !works(&child) && !works(&later));
+}
+
+fn no_secret_outlives_its_owner_by_a_rotation(engine: Engine) {
+    let server = acme(engine);
+    server.change("assignRole(organization: 'acme', role: 'grantbook.owner', user: 'ada')");
+    let (olga, ada) = (server.user("olga"), server.user("ada"));
+    let old = olga.key("ADMIN", Some("acme"));
+    let rotate = |caller: &Client, key: &str| {
+        let rotated = caller.mutate(&format!("rotateApiKey({key}, overlapSeconds: 3600)"), false, "secret").value();
+        server.with_secret(rotated["secret"].as_str().unwrap())
+    };
+    let id = newest(&server);
+    let child = old.key("ADMIN", None);
+    let (grandchild, secrets) =
+        (child.key("CHECK", None), ["ann", "bo"].map(|name| old.invite(&format!("username: '{name}'"))));
+    rotate(&ada, &id);
+    let new = rotate(&ada, &newest(&server));
+    server.user("gil").accept(&secrets[0], "").data();
+    assert!(works(&child) && ada.change("removeMember(organization: 'acme', user: 'olga')"));
+    assert_eq!([&old, &child, &grandchild, &new].map(works), [false, false, false, true]);
+    olga.accept(&secrets[1], "").refused("ESCALATION");
+}
+
+fn an_owner_cannot_pile_up_keys_against_their_removal(engine: Engine) {
+    let server = acme(engine);
+    server.change("assignRole(organization: 'acme', role: 'grantbook.owner', user: 'ada')");
+    let olga = server.user("olga");
+    let key = olga.key("ADMIN", Some("acme"));
+    // An earlier release had no limit.
+    let pile = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1500)
+        INSERT INTO api_keys (organization_id, name, admin, secret_hash, hint, owner_id, parent_id, search, created_at, updated_at)
+        SELECT organization_id, name, admin, 'hash ' || i, hint, owner_id, id, search, 1, 1 FROM api_keys, n";
+    server.database.connect().execute(pile).unwrap();
+    for caller in [&olga, &key] {
+        caller
+            .mutate("createApiKey(organization: 'acme', name: 'k', level: CHECK)", false, "secret")
+            .refused("LIMIT_EXCEEDED");
+    }
+    let before = server.metric("sql_statements_total");
+    assert!(server.user("ada").change("suspendMember(organization: 'acme', user: 'olga')"));
+    let statements = server.metric("sql_statements_total") - before;
+    assert!(server.database.count("api_keys") == 0 && (1..100).contains(&statements), "{statements}");
 }
 
 fn a_key_ends_with_an_owner_who_is_also_an_instance_administrator(engine: Engine) {
@@ -113,9 +159,9 @@ fn a_rotated_key_works_through_its_overlap_and_hands_on_the_keys_that_it_made(en
     ada.change("removeMember(organization: 'acme', user: 'olga')");
     let rotated = rotate(&server, &newest(&server), 0).value();
     let newer = server.with_secret(rotated["secret"].as_str().unwrap());
-    assert!(!works(&new) && works(&newer) && works(&child));
+    assert!(!works(&new) && works(&newer) && !works(&child));
     server.change("deleteUser(user: 'ada')");
-    assert!(!works(&newer) && !works(&child));
+    assert!(!works(&newer));
 }
 
 fn no_key_outlasts_its_end_date_or_that_of_its_maker(engine: Engine) {

@@ -33,7 +33,7 @@ fn what_is_not_understood_is_refused_and_changes_nothing(engine: Engine) {
         (&ann, json!({"op": "replace", "value": {"active": true, "Active": false}}), "invalidSyntax"),
         (&ann, json!({"op": "remove", "path": "groups"}), "mutability"),
         (&ann, json!({"op": "remove", "path": "userName"}), "mutability"),
-        (&ann, json!({"op": "add", "path": "emails", "value": [{"value": "no address"}]}), "invalidValue"),
+        (&ann, json!({"op": "add", "path": "emails", "value": ["no object"]}), "invalidValue"),
         (&ann, json!({"op": "replace", "value": {"activ": false}}), "invalidPath"),
         (&group, json!({"op": "remove", "path": "members", "value": [{"value": "ann"}]}), "invalidValue"),
         (
@@ -47,7 +47,6 @@ fn what_is_not_understood_is_refused_and_changes_nothing(engine: Engine) {
         (&group, json!({"op": "remove", "path": "members", "value": [{"display": "ann"}]}), "invalidValue"),
         (&group, json!({"op": "remove", "path": "members[display eq \"ann\"]"}), "invalidPath"),
         (&group, json!({"op": "remove", "path": "members[value ne \"x\"]"}), "invalidPath"),
-        (&group, json!({"op": "add", "path": "members", "value": members(&[&group])}), "invalidValue"),
     ] {
         directory.patch(path, json!([rename, operation])).refused(400, scim_type);
     }
@@ -102,12 +101,13 @@ fn an_id_survives_linking_and_merging(engine: Engine) {
         assert_eq!(directory.get(&group).is(200)["members"][0]["value"], id(&ann));
     }
     server.change("linkMember(organization: 'acme', username: 'twin', account: 'cy', merge: true)");
-    for (user, active) in [(&twin, false), (&ann, true)] {
+    // Only the id under which they were disabled restores them.
+    for (user, active, has_access) in [(&twin, false, false), (&ann, true, false), (&twin, true, true)] {
         assert_eq!(
             directory.patch(user, json!([{"op": "replace", "path": "active", "value": active}])).is(200)["id"],
             id(user)
         );
-        assert_eq!(server.can("cy", "crm.read", "acme"), active);
+        assert_eq!(server.can("cy", "crm.read", "acme"), has_access);
     }
     directory.delete(&ann).is(204);
     server.change("addMember(organization: 'acme', user: 'cy')");

@@ -235,9 +235,15 @@ impl Change {
             "addTeamMember" => _ = tenant.teams.get_mut(team)?.insert(user),
             "removeTeamMember" => _ = tenant.teams.get_mut(team)?.remove(user),
             "addMember" => tenant.add_member(user),
-            "removeMember" | "leaveOrganization" => _ = tenant.members.remove(user),
+            "removeMember" => _ = tenant.members.remove(user),
+            "leaveOrganization" => {
+                tenant.members.remove(user);
+                tenant.former.insert(user, tenant.suspended.contains(user));
+            }
+            "suspendMember" if !tenant.members.contains(user) => *tenant.former.get_mut(user)? = true,
             "suspendMember" => _ = tenant.suspended.insert(user),
-            "restoreMember" => _ = tenant.suspended.remove(user),
+            "restoreMember" if tenant.suspended.remove(user) => _ = tenant.former.remove(user),
+            "restoreMember" => {}
             "linkMember" => tenant.merge(user, self.account),
             "createTeam" | "updateTeam" => {
                 tenant.teams.entry(team).or_default();

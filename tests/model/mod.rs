@@ -4,6 +4,7 @@ mod authzen;
 mod changes;
 mod compare;
 mod invitations;
+mod people;
 mod tidying;
 mod world;
 
@@ -156,6 +157,10 @@ fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
             let reply = client.attempt(&change.text());
             refused += usize::from(reply.code() == "ESCALATION");
             if accepted(&reply) {
+                let mut change = change;
+                if change.mutation == "removeMember" && change.user == *actor {
+                    change.mutation = "leaveOrganization";
+                }
                 let after = change.apply(&world).unwrap();
                 if !leaves {
                     require_within_reach(actor, &world, &after);

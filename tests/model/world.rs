@@ -52,6 +52,8 @@ pub struct Role {
 pub struct Organization {
     pub members: Names,
     pub suspended: Names,
+    /// Those who left by themselves, and whether they are to come back suspended.
+    pub former: BTreeMap<Name, bool>,
     pub projects: Names,
     pub teams: BTreeMap<Name, Names>,
     pub parents: BTreeMap<Name, Name>,
@@ -93,17 +95,30 @@ impl Organization {
 
     pub fn add_member(&mut self, user: Name) {
         if self.members.insert(user) {
+            self.take_back(user);
             for team in &self.defaults {
                 self.teams.get_mut(team).unwrap().insert(user);
             }
         }
     }
 
+    fn take_back(&mut self, user: Name) {
+        if self.former.get(user) == Some(&true) {
+            self.suspended.insert(user);
+        } else if !self.suspended.contains(user) {
+            self.former.remove(user);
+        }
+    }
+
     pub fn merge(&mut self, user: Name, account: Name) {
+        let is_new = !self.members.contains(account);
         for names in self.teams.values_mut().chain([&mut self.members, &mut self.suspended]) {
             if names.remove(user) {
                 names.insert(account);
             }
+        }
+        if is_new {
+            self.take_back(account);
         }
         self.rows = self
             .rows

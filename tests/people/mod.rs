@@ -3,6 +3,7 @@
 mod history;
 mod invitations;
 mod journey;
+mod leavers;
 mod merging;
 mod names;
 mod suspension;

@@ -7,6 +7,7 @@ use super::*;
 crate::on_both!(
     teams_nest_ten_deep_and_never_in_a_circle,
     joining_or_moving_a_team_is_judged_by_all_above_it,
+    only_an_owner_decides_what_stands_open_to_every_new_member,
     every_new_member_joins_the_default_teams,
     an_export_restores_parents_defaults_and_suspensions,
 );
@@ -54,9 +55,37 @@ fn joining_or_moving_a_team_is_judged_by_all_above_it(engine: Engine) {
     ] {
         attempt(&max, change).refused("ESCALATION");
     }
-    make(
-        &max,
-        &["assignRole(role: 'reader', team: 'sales')", "createTeam(slug: 'north', parent: 'sales', isDefault: true)"],
+    make(&max, &["assignRole(role: 'reader', team: 'sales')", "createTeam(slug: 'north', parent: 'sales')"]);
+}
+
+fn only_an_owner_decides_what_stands_open_to_every_new_member(engine: Engine) {
+    let server = acme(engine);
+    let (olga, max) = (server.user("olga"), server.user("max"));
+    make(&olga, &["createTeam(slug: 'all', parent: 'board', isDefault: true)"]);
+    for change in [
+        "createTeam(slug: 'new', isDefault: true)",
+        "updateTeam(team: 'sales', isDefault: true)",
+        "updateTeam(team: 'all', parent: 'sales')",
+        "updateTeam(team: 'board', parent: 'sales')",
+    ] {
+        attempt(&max, change).refused("FORBIDDEN");
+    }
+    server.database.write("file", "organizations: [{slug: acme, teams: [{slug: sales, isDefault: true}]}]");
+    server.run_as(&max, &["import", "file"]).fails(&["Only an owner"]);
+
+    // Built-in permissions that he holds himself are no obstacle.
+    make(&olga, &["assignRole(role: 'manager', team: 'all')", "assignRole(role: 'treasurer', team: 'all')"]);
+    let secret = max.invite("organization: 'acme', username: 'early'");
+    make(&olga, &["assignRole(role: 'grantbook.owner', team: 'board')"]);
+    server.anonymous().accept(&secret, PASSWORD).refused("ESCALATION");
+    attempt(&max, "addTeamMember(team: 'all', user: 'max')").refused("ESCALATION");
+    let refusal = attempt(&max, "addMember(username: 'late')").refused("ESCALATION");
+    assert!(refusal.message().starts_with(r#"New members join "all""#), "{refusal:?}");
+    let findings =
+        olga.get("findings(organization: 'acme') { list(kind: PRIVILEGED_DEFAULT_TEAM) { nodes { summary } } }");
+    assert_eq!(
+        column(&findings["list"], "summary"),
+        ["all is a default team and gives grantbook.organization.manage, so each new member gets that."]
     );
 }
 

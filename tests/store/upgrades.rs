@@ -7,9 +7,13 @@ use std::sync::{
 
 use serde_json::{Value, json};
 
-use crate::support::*;
+use crate::{directories::client::Directory, support::*};
 
-crate::on_both!(each_stored_format_opens_whole, a_database_from_a_newer_release_is_refused_untouched);
+crate::on_both!(
+    each_stored_format_opens_whole,
+    an_upgrade_keeps_what_the_directory_has_decided,
+    a_database_from_a_newer_release_is_refused_untouched
+);
 
 /// Each folder has a dump for each engine, and what both must hold. None is ever edited.
 fn each_stored_format_opens_whole(engine: Engine) {
@@ -41,6 +45,19 @@ fn each_stored_format_opens_whole(engine: Engine) {
             let found: Value = Client::http().get(url).bearer_auth(key).send().unwrap().json().unwrap();
             assert_eq!(found["Resources"], json!([facts["directory"]["user"]]));
         }
+        if let Some(key) = facts["endedDirectoryKey"].as_str() {
+            let refusal = Client::http().get(format!("{}/scim/v2/Users", server.url)).bearer_auth(key).send().unwrap();
+            assert_eq!(refusal.status(), 401);
+            eventually(|| {
+                server.get("directory(organization: 'northwind') { lastRefusal }")["lastRefusal"].is_string()
+            });
+            let back = server.mutate(
+                "addMember(organization: 'northwind', username: 'leaver')",
+                false,
+                "member { suspended }",
+            );
+            assert_eq!(back.value()["member"]["suspended"], true);
+        }
         for (viewer, secret) in facts["secrets"].as_object().unwrap() {
             assert_eq!(server.with_secret(secret.as_str().unwrap()).get("viewer { name }")["name"], *viewer);
         }
@@ -54,6 +71,28 @@ fn each_stored_format_opens_whole(engine: Engine) {
                 && server.change("createUser(key: 'new')")
         );
     }
+}
+
+/// Format 0003 has no column for who suspended a member, and does not mark those whom the directory only put into a group.
+fn an_upgrade_keeps_what_the_directory_has_decided(engine: Engine) {
+    let read = |name: &str| std::fs::read_to_string(repository("tests/fixtures/0003").join(name)).unwrap();
+    let (database, name) = (Database::new(engine), format!("{engine:?}").to_lowercase());
+    database.connect().execute(&read(&format!("{name}.sql"))).unwrap();
+    let disabling = r#"
+        UPDATE memberships SET suspended = TRUE, directory_record = replace(directory_record, '"active":true', '"active":false')
+        WHERE external_id = '00u1';
+        UPDATE teams SET managed_by_directory = TRUE WHERE slug = 'support'"#;
+    database.connect().execute(disabling).unwrap();
+    let facts = &serde_json::from_str::<Value>(&read("facts.json")).unwrap()[&name]["directory"];
+    let server = Server::on(Arc::new(database));
+
+    let directory = Directory(server.with_secret(facts["key"].as_str().unwrap()));
+    let enable =
+        |path: &str| directory.patch(path, json!([{"op": "replace", "path": "active", "value": true}])).is(200);
+    assert_eq!(enable(&format!("Users/{}", facts["user"]["id"].as_str().unwrap()))["active"], true);
+    assert_eq!(enable(&directory.find("Users", "userName eq 'oskar'").concat())["active"], false);
+    let seen = server.get("organization(slug: 'northwind') { member(user: 'chloe') { managedByDirectory } }");
+    assert_eq!(seen["member"]["managedByDirectory"], true);
 }
 
 fn collect_ids(value: &Value, found: &mut Vec<String>) {

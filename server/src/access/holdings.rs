@@ -6,7 +6,7 @@ use std::{
 };
 
 use fixedbitset::FixedBitSet;
-use grantbook_shared::{Code, Result, limits::IMPACT_BYTES};
+use grantbook_shared::{Code, Privilege, Result, limits::IMPACT_BYTES};
 
 use crate::{
     auth::Caller,
@@ -153,10 +153,26 @@ impl Expander {
     pub fn holdings_of(&mut self, db: &mut Db, member: RowKey) -> Result<Arc<Holdings>> {
         Ok(self.holdings(db, &[member])?.remove(&member).unwrap_or_default())
     }
+
+    /// What one member's rows give under any profile, but for their places in the sorted `teams`.
+    pub fn holdings_outside(&mut self, db: &mut Db, member: RowKey, teams: &[Id]) -> Result<Holdings> {
+        let is_outside = |path: &&Path| path.own_team.is_none_or(|team| teams.binary_search(&team).is_err());
+        let mut sources = Vec::new();
+        questions::visit_sources(db, &[member], PathScope::Stored, |_, _, paths| {
+            sources.extend(paths.iter().filter(is_outside).filter_map(|path| Some((path.source()?, path.project))));
+            Ok(())
+        })?;
+        self.combine(db, &distinct(sources))
+    }
 }
 
 pub fn minus(from: &Bits, without: &Bits) -> Bits {
     let mut rest = from.clone();
     rest.difference_with(without);
     rest
+}
+
+/// The built-in permissions among these.
+pub fn built_in(permissions: &Bits) -> impl Iterator<Item = Privilege> {
+    Privilege::ALL.into_iter().filter(|&privilege| permissions.contains(privilege as usize))
 }

@@ -7,6 +7,7 @@ pub mod history;
 pub mod holdings;
 pub mod impact;
 pub mod lists;
+pub mod offboarding;
 pub mod paths;
 pub mod summaries;
 pub mod tracker;

@@ -30,11 +30,17 @@ impl Offer {
 
     /// Whoever made it, as they are now, unless they could no longer call.
     pub fn inviter(&self, db: &mut Db, now: Time) -> Result<Option<Caller>> {
-        if let Some(id) = self.invitation.inviter_id {
-            return Ok(User::get(db, RowKey::global(id))?.filter(|user| user.active).map(Caller::from));
+        let mut inviter = Caller::ConfiguredKey;
+        if let Some(id) = self.invitation.inviter_key_id {
+            let Some(key) = ApiKey::by_id(db, [id])?.remove(&id) else { return Ok(None) };
+            match credentials::key_holder(db, &key.secret_hash)? {
+                Some(key) if !key.has_expired(now) => inviter = Caller::Key(key),
+                _ => return Ok(None),
+            }
         }
-        let Some(id) = self.invitation.inviter_key_id else { return Ok(Some(Caller::ConfiguredKey)) };
-        let Some(key) = ApiKey::by_id(db, [id])?.remove(&id) else { return Ok(None) };
-        Ok(credentials::key_holder(db, &key.secret_hash)?.filter(|key| !key.has_expired(now)).map(Caller::Key))
+        match self.invitation.inviter_id {
+            Some(id) => Ok(User::get(db, RowKey::global(id))?.filter(|user| user.active).map(Caller::from)),
+            None => Ok(Some(inviter)),
+        }
     }
 }

@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// A use within this time of the stored one is not noted.
-const PRECISION: Time = 5 * 60 * SECOND;
+pub const PRECISION: Time = 5 * 60 * SECOND;
 
 /// The least time between two writes.
 const PAUSE: Duration = Duration::from_secs(5);

@@ -69,7 +69,13 @@ impl Audited for Member {
             "user": self.user_key, "username": self.username, "name": self.name, "email": self.email,
             "suspended": self.suspended,
         });
-        if self.directory_record.is_some() {
+        if self.unconfirmed {
+            state["unconfirmed"] = true.into();
+        }
+        if self.also_suspended_by_admin {
+            state["alsoSuspendedByAdmin"] = true.into();
+        }
+        if self.is_managed() {
             state["managedByDirectory"] = true.into();
             state["externalId"] = json!(self.external_id);
         }
@@ -183,6 +189,7 @@ pub fn event<R: Audited>(row: &R, before: Option<Value>, after: Option<Value>) -
         (_, Some(before), Some(after)) => match differences(before, after).join(", ").as_str() {
             "suspended is now true" => format!("Suspended {what}"),
             "suspended is now false" => format!("Restored {what}"),
+            "unconfirmed cleared" => format!("Confirmed {what}"),
             differences => format!("Changed {what}: {differences}"),
         },
         (Kind::Member, None, _) => format!("Added {what}"),
@@ -207,7 +214,8 @@ pub fn event<R: Audited>(row: &R, before: Option<Value>, after: Option<Value>) -
 }
 
 fn differences(before: &Value, after: &Value) -> Vec<String> {
-    let changed = after.as_object().into_iter().flatten().filter(|(field, new)| before[field] != **new);
+    let fields = distinct([before, after].into_iter().filter_map(Value::as_object).flat_map(|state| state.keys()));
+    let changed = fields.into_iter().map(|field| (field, &after[field])).filter(|(field, new)| before[field] != **new);
     let phrases = changed.flat_map(|(field, new)| match (&before[field], new) {
         (Value::Array(old), Value::Array(new)) => {
             [list("added", new, old), list("removed", old, new)].into_iter().flatten().collect()

@@ -12,6 +12,10 @@ pub fn reach<'a>(caller: &Caller, command: &'a Command) -> Reach<'a> {
         Command::CreateKey(input, _) => &input.organization,
         Command::RotateKey(input, _) => return Reach::Key(&input.key),
         Command::Invite(input, _) => &input.organization,
+        Command::ConfirmMembers(input) => &input.organization,
+        Command::SetDirectoryLinking(input) if caller.is_instance() => {
+            return Reach::Organization(Some(&input.organization));
+        }
         Command::AcceptWithPassword(input, _) => return Reach::Invitation(&input.secret),
         Command::Import(import) => return import.reach(caller),
         Command::Provision(_) => return Reach::Directory,

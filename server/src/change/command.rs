@@ -2,11 +2,13 @@
 
 use grantbook_shared::{
     Result,
-    input::{AcceptInvitationInput, ApiKeyInput, ChangeInput, MemberInput, RotateApiKeyInput, UserTokenInput},
+    input::{
+        AcceptInvitationInput, ApiKeyInput, ChangeInput, ConfirmMembersInput, DirectoryLinkingInput, MemberInput,
+        RotateApiKeyInput, UserTokenInput,
+    },
 };
-use serde_json::Value;
 
-use super::{tenant_handle::Tenant, tx::Tx};
+use super::{outcome::Provisioned, tenant_handle::Tenant, tx::Tx};
 use crate::{
     auth::{Caller, Credential, secret::Secret},
     store::Db,
@@ -17,6 +19,8 @@ pub enum Command {
     Change(ChangeInput),
     Import(Box<dyn Import>),
     Provision(Box<dyn Provision>),
+    ConfirmMembers(ConfirmMembersInput),
+    SetDirectoryLinking(DirectoryLinkingInput),
     CreateKey(ApiKeyInput, Secret),
     RotateKey(RotateApiKeyInput, Secret),
     Invite(MemberInput, Secret),
@@ -87,6 +91,18 @@ impl Request {
         self.commands.iter().all(gives)
     }
 
+    /// If it removes members and does nothing else, the request that suspends them instead.
+    pub(super) fn suspension_instead(&self) -> Option<Self> {
+        let suspension = |command: &Command| match command {
+            Command::Change(ChangeInput::RemoveMember(input)) => {
+                Some(Command::Change(ChangeInput::SuspendMember(input.clone())))
+            }
+            _ => None,
+        };
+        let commands = self.commands.iter().map(suspension).collect::<Option<_>>()?;
+        self.takes_away().then(|| Self { commands, ..Self::default() })
+    }
+
     /// Whether it takes access away for real, and does nothing else.
     pub fn takes_away(&self) -> bool {
         !self.dry_run && (1..=URGENT_CHANGES).contains(&self.commands.len()) && self.commands.iter().all(takes_away)
@@ -125,8 +141,7 @@ pub trait Import: Send + Sync {
 pub trait Provision: Send + Sync {
     fn takes_away(&self) -> bool;
 
-    /// Returns what the directory is to be answered, if anything.
-    fn apply(&self, tx: &mut Tx, tenant: &Tenant) -> Result<Option<Value>>;
+    fn apply(&self, tx: &mut Tx, tenant: &Tenant) -> Result<Provisioned>;
 }
 
 /// How far a command reaches, which decides who may give it and which lock it needs.

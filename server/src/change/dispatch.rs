@@ -19,12 +19,13 @@ use super::{
     tx::Tx,
 };
 use crate::{
-    change::tenant::{departures, merging, tidying},
+    change::tenant::{confirmation, departures, merging, tidying},
     store::{credentials, usage},
 };
 
 pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
     authorize(&tx.caller, command)?;
+    tx.is_importing = matches!(command, Command::Import(_));
     let require =
         |holds: bool, message: &str| holds.then(Touched::default).ok_or_else(|| Code::Conflict.because(message));
     match command {
@@ -32,8 +33,10 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
         Command::Import(import) => import.apply(tx).map(|()| Touched::default()),
         Command::Provision(provision) => {
             let tenant = tx.tenant(&None)?;
-            Ok(Touched { resource: provision.apply(tx, &tenant)?, ..Touched::default() })
+            Ok(Touched { provisioned: Some(provision.apply(tx, &tenant)?), ..Touched::default() })
         }
+        Command::ConfirmMembers(input) => confirmation::confirm(tx, input),
+        Command::SetDirectoryLinking(input) => organizations::set_directory_linking(tx, input),
         Command::CreateKey(input, secret) => keys::create(tx, input, secret),
         Command::RotateKey(input, secret) => key_expiry::rotate(tx, input, secret),
         Command::Invite(input, secret) => invitations::invite(tx, input, secret),

@@ -1,18 +1,18 @@
 //! No escalation and no lock-out.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use grantbook_shared::{Code, Error, Privilege, Result, name::quoted};
 
 use super::{tenant_handle::Tenant, tx::Tx};
 use crate::{
-    access::holdings::minus,
+    access::holdings::{built_in, minus},
     store::{
         Db, Id,
         closure::PermissionSource,
         links::{self, By, Link, LinkKind},
         questions::{self, Owners},
-        rows::{Member, Project, Role, Row, Team, TenantRow, distinct},
+        rows::{Project, Role, Row, Team, TenantRow, distinct},
         team_closure,
     },
 };
@@ -35,9 +35,9 @@ pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, sources: &[(PermissionSource,
     Ok(())
 }
 
-/// The same for all that links could confer, whether or not they count for anyone today.
+/// Refuses unless the caller holds all that these links could confer, whether or not they count for anyone today.
 pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoIterator<Item = Link>) -> Result<()> {
-    if tenant.escalation_limit.is_none() {
+    if !tenant.is_limited() {
         return Ok(());
     }
     let links = distinct(links.into_iter().map(|link| Link { holder: 0, ..link }));
@@ -45,17 +45,28 @@ pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoItera
     no_escalation(tx, tenant, &links.iter().flat_map(|link| sources.of(link)).collect::<Vec<_>>())
 }
 
-/// The same for links that are given and not taken.
+/// Like [`no_escalation_through`], for links that are given and not taken.
 pub fn no_escalation_by_giving(tx: &mut Tx, tenant: &Tenant, links: &[Link]) -> Result<()> {
-    let is_free = free_to_give(tx.db, tenant)?;
+    let is_free = free_to_give(tx, tenant)?;
     no_escalation_through(tx, tenant, links.iter().copied().filter(|link| !is_free(link)))
 }
 
-/// Tells the places in default teams, which whoever may add members may give: the organization chose so.
-pub fn free_to_give(db: &mut Db, tenant: &Tenant) -> Result<impl Fn(&Link) -> bool + use<>> {
-    let matters = tenant.escalation_limit.is_some() && tenant.privileges.has(Privilege::ManageMembers);
-    let teams = if matters { distinct(Team::defaults(db, tenant.id)?) } else { Vec::new() };
-    Ok(move |link: &Link| link.kind == LinkKind::TeamMember && teams.binary_search(&link.held).is_ok())
+/// Tells the places in default teams, which whoever may add members may give: an owner chose so. That choice does not
+/// cover built-in permissions, so a team that gives one which the caller lacks is judged as usual.
+pub fn free_to_give(tx: &mut Tx, tenant: &Tenant) -> Result<impl Fn(&Link) -> bool + use<>> {
+    let mut free = HashSet::new();
+    if let Some(limit) = tenant.escalation_limit.as_ref().filter(|_| tenant.privileges.has(Privilege::ManageMembers)) {
+        let place = |held| Link { kind: LinkKind::TeamMember, holder: 0, held, project: None };
+        let places = Vec::from_iter(Team::defaults(tx.db, tenant.id)?.into_iter().map(place));
+        let sources = Sources::load(tx, tenant, &places)?;
+        for place in places {
+            let conferred = tx.expander.combine(tx.db, &sources.of(&place))?;
+            if conferred.0.iter().all(|(&project, bits)| built_in(&minus(bits, &limit.at(project))).next().is_none()) {
+                free.insert(place.held);
+            }
+        }
+    }
+    Ok(move |link: &Link| link.kind == LinkKind::TeamMember && free.contains(&link.held))
 }
 
 /// The first `most` of these numbered links that are an escalation, each with its refusal.
@@ -65,7 +76,7 @@ pub fn escalating(
     links: impl Iterator<Item = (usize, Link)>,
     most: usize,
 ) -> Result<Vec<(usize, Error)>> {
-    if tenant.escalation_limit.is_none() {
+    if !tenant.is_limited() {
         return Ok(Vec::new());
     }
     // Who is to hold a link does not matter here.
@@ -130,16 +141,6 @@ impl Sources {
             }
         }
     }
-}
-
-/// Whoever gets the place of a member whom the directory manages also gets the teams that it puts them into later.
-pub fn require_owner_for_managed(tenant: &Tenant, member: &Member) -> Result<()> {
-    if member.directory_record.is_some() && !tenant.privileges.has(Privilege::ManageOrganization) {
-        let name = quoted(member.display_name());
-        return Err(Code::Forbidden
-            .because(format!("The directory manages {name}, so only an owner can invite or merge them.")));
-    }
-    Ok(())
 }
 
 /// Refuses a request that takes an organization's last owner, or the last one who can sign in.

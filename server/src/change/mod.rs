@@ -2,7 +2,7 @@
 //! carries out in one transaction: authorize, lock, apply, check the guards, append to the audit log.
 //!
 //! Imports point one way: `locking`, `dispatch` → `authorize`, `refusals` → `command`, `account`, `catalog` → `tenant` → `guards`,
-//! `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
+//! `directory_guards`, `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
 
 pub mod account;
 pub mod audited;
@@ -14,6 +14,7 @@ pub mod tx;
 
 mod authorize;
 mod command;
+mod directory_guards;
 mod dispatch;
 mod guards;
 mod journal;
@@ -25,19 +26,20 @@ mod refusals;
 use std::{
     net::{IpAddr, Ipv4Addr},
     sync::Arc,
+    time::Duration,
 };
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Code, Privilege, Result};
 
-use self::{account::keys, journal::Journal, outcome::Touched, tx::Tx};
+use self::{account::keys, journal::Journal, outcome::Touched, tenant::confirmation, tx::Tx};
 pub use self::{
     command::{Command, Import, Provision, Reach, Request},
-    outcome::{Outcome, Step},
+    outcome::{Outcome, Provisioned, Step},
     refusals::record as record_refusal,
 };
 use crate::{
     auth::Credential,
-    store::{Claim, Db, Id, Store, lock::Lock, rows::distinct, sets, usage},
+    store::{Claim, Db, Deadline, Id, Store, lock::Lock, rows::distinct, sets, usage},
     support::gate::{Priority, Share},
 };
 
@@ -45,14 +47,37 @@ use crate::{
 const IMPORT_CACHE: (usize, usize) = (16, 512);
 /// After so many entries, a tenant's import is worth new statistics.
 const MANY_ENTRIES: usize = 1_000;
+const FALLBACK_TIME: Duration = Duration::from_secs(5);
 
 /// Carries out a request. An error's `index` is that of the command at fault.
 pub async fn submit(store: &Store, credential: Credential, request: Request) -> Result<Outcome> {
     submit_from(store, credential, request, Ipv4Addr::LOCALHOST.into()).await
 }
 
-/// The same for a caller at `address`, which is noted if a guard refuses.
+/// Carries out a request of a caller at `address`, which is noted if a guard refuses.
 pub async fn submit_from(store: &Store, credential: Credential, request: Request, address: IpAddr) -> Result<Outcome> {
+    let suspension = request.suspension_instead();
+    let outcome = attempt(store, credential.clone(), request, address).await;
+    let (Err(error), Some(suspension)) = (&outcome, suspension) else { return outcome };
+    // A removal grows with all that the member has piled up, and can be too large to finish. A suspension does not.
+    if matches!(error.code, Code::Unavailable | Code::LimitExceeded)
+        && attempt(&with_fallback_time(store), credential, suspension, address).await.is_ok()
+    {
+        let mut error = error.clone();
+        error.message += " Those whom it was to remove are suspended instead, and have no access.";
+        return Err(error);
+    }
+    outcome
+}
+
+/// The store for what is still to be taken away after a request has failed, which may have used up its time.
+pub fn with_fallback_time(store: &Store) -> Store {
+    let mut store = store.clone();
+    store.terms.deadline = store.terms.deadline.map(|_| Deadline::after(FALLBACK_TIME));
+    store
+}
+
+async fn attempt(store: &Store, credential: Credential, request: Request, address: IpAddr) -> Result<Outcome> {
     let asked = Arc::new((credential, request));
     let copy = asked.clone();
     let claiming = move |db: &mut Db| locking::claim(db, &copy.0, &copy.1);
@@ -120,11 +145,15 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     let tenants = tx.tenants();
     let may_see_people =
         request.is_about_caller() || tenants.iter().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
+    if tx.journal.len() > 0 {
+        tenants.iter().try_for_each(|tenant| directory_guards::no_copy_for_oneself(&mut tx, tenant))?;
+    }
     if tx.journal.len() > 0 && !request.only_gives() {
         for tenant in &tenants {
             guards::no_lock_out(tx.db, tenant)?;
         }
         keys::end_those_of_former_owners(&mut tx)?;
+        confirmation::suspend_invitees_of_leavers(&mut tx)?;
     }
     let impact = tx.take_impact()?;
     let mut released = distinct(std::mem::take(&mut tx.released));

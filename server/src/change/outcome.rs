@@ -1,6 +1,6 @@
 //! What the write path gives back.
 
-use grantbook_shared::files::Verb;
+use grantbook_shared::{Error, files::Verb};
 
 use crate::{
     access::impact::Impact,
@@ -16,8 +16,18 @@ pub struct Touched {
     pub rows: Vec<(Kind, RowKey)>,
     /// When a token or an invitation that it made expires.
     pub expires_at: Option<Time>,
-    /// What a directory is answered.
-    pub resource: Option<serde_json::Value>,
+    pub provisioned: Option<Provisioned>,
+}
+
+/// What came of a directory's change.
+#[derive(Clone, Debug)]
+pub enum Provisioned {
+    /// All that it asked for is done. This is the resource to answer with, if there is one.
+    Complete(Option<serde_json::Value>),
+    /// All is done but for one part, and this says why.
+    Conflict(Error),
+    /// Its removals are done, and it asks for more.
+    RemovalsOnly,
 }
 
 impl Touched {

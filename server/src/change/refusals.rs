@@ -2,12 +2,12 @@
 
 use std::{net::IpAddr, time::Duration};
 
-use grantbook_shared::{Code, Error};
+use grantbook_shared::{Code, Error, Result};
 
 use super::{Command, Request};
 use crate::{
     store::{
-        Claim, OrgId, Store,
+        Claim, Db, OrgId, Store,
         security_events::{EventKind, SecurityEvent},
     },
     support::gate::{Priority, Share},
@@ -31,15 +31,16 @@ impl Attempt {
         let preview = if request.dry_run { "a preview of " } else { "" };
         let summary = format!("Refused {preview}{}: {}", command.map(name).unwrap_or_default(), refusal.message);
         let event = SecurityEvent::new(self.organization, EventKind::Refused, &self.actor, &summary, address);
-        record(store, share, event).await;
+        record(store, share, move |db| event.record(db)).await;
     }
 }
 
-pub async fn record(store: &Store, share: Share, event: SecurityEvent) {
+/// Runs `write`, which records a refusal, when nothing else waits.
+pub async fn record(store: &Store, share: Share, write: impl Fn(&mut Db) -> Result<()> + Send + Sync + 'static) {
     let store = store.clone();
     let writing = tokio::spawn(async move {
         let claim = Claim::brief(share, Priority::Idle);
-        store.write(claim, move |db| db.transaction(true, |db| event.record(db))).await
+        store.write(claim, move |db| db.transaction(true, &write)).await
     });
     tokio::time::timeout(PATIENCE, writing).await.ok();
 }
@@ -53,6 +54,7 @@ fn name(command: &Command) -> String {
             return variant[..1].to_lowercase() + &variant[1..];
         }
         Command::Import(_) => "an import",
+        Command::ConfirmMembers(_) => "confirmMembers",
         Command::CreateKey(..) => "createApiKey",
         Command::RotateKey(..) => "rotateApiKey",
         Command::Invite(..) => "inviteMember",

@@ -7,7 +7,7 @@ use grantbook_shared::{Code, Privilege, Result};
 use crate::{
     access::holdings::{Expander, Holdings},
     auth::{Caller, Privileges},
-    store::{Db, Id, OrgId, RowKey, questions, questions::Owners, rows::Organization},
+    store::{Db, Id, OrgId, RowKey, directory, questions, questions::Owners, rows::Organization},
 };
 
 /// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
@@ -19,10 +19,14 @@ pub struct Tenant {
     pub privileges: Privileges,
     /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
     pub escalation_limit: Option<Arc<Holdings>>,
+    /// For a user with such a limit who is in one of the directory's teams: their id, and what they hold by other paths.
+    pub held_outside_directory: Option<(Id, Holdings)>,
     /// The least that the caller must leave it.
     pub required_owners: Owners,
     /// An import is filling this new organization, and records that in one audit entry.
     pub is_bulk_import: bool,
+    /// Whether a SCIM User's `externalId` is taken for the key of their account.
+    pub links_by_external_id: bool,
 }
 
 impl Tenant {
@@ -37,6 +41,11 @@ impl Tenant {
         let mut tenant = Self::unlimited(organization, privileges);
         if let Some((user, _)) = caller.user().filter(|_| !tenant.privileges.has(Privilege::ManageOrganization)) {
             tenant.escalation_limit = Some(expander.holdings_of(db, tenant.key(user))?);
+            let managed_teams = directory::teams_of(db, tenant.key(user))?;
+            if !managed_teams.is_empty() {
+                let held = expander.holdings_outside(db, tenant.key(user), &managed_teams)?;
+                tenant.held_outside_directory = Some((user, held));
+            }
         }
         if !caller.is_instance() {
             tenant.required_owners = questions::owners(db, tenant.id)?;
@@ -51,9 +60,21 @@ impl Tenant {
             slug: organization.slug.clone(),
             privileges,
             escalation_limit: None,
+            held_outside_directory: None,
             required_owners: Owners::Nobody,
             is_bulk_import: false,
+            links_by_external_id: organization.links_by_external_id,
         }
+    }
+
+    /// Whether the caller is a user and no owner.
+    pub fn is_limited(&self) -> bool {
+        self.escalation_limit.is_some()
+    }
+
+    /// This handle without the caller's limit, for what follows from a change that the guards have passed.
+    pub fn without_limit(&self) -> Self {
+        Self { escalation_limit: None, ..self.clone() }
     }
 
     pub fn key(&self, id: Id) -> RowKey {

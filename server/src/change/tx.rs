@@ -42,6 +42,8 @@ pub struct Tx<'t, 'c> {
     pub progress: Progress,
     pub notes: Vec<String>,
     pub lock: Lock,
+    /// Whether the command at hand is a file.
+    pub is_importing: bool,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
     counters: HashMap<OrgId, IdCounter>,
@@ -79,6 +81,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             superseded: Vec::new(),
             notes: Vec::new(),
             lock,
+            is_importing: false,
             progress,
             tracker: with_impact.then(Tracker::default),
             tenants: HashMap::new(),

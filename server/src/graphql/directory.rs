@@ -11,6 +11,10 @@ use crate::scim::status::Status;
 pub struct Directory {
     /// Whether the organization has a SCIM key that works.
     connected: bool,
+    /// Null while it can take leavers' access away. Otherwise a text that says why it has stopped, and how to resume.
+    stopped: Option<String>,
+    /// Whether a User's `externalId` is taken for the key of their account. See `setDirectoryLinking`.
+    links_by_external_id: bool,
     /// When one of its SCIM keys was last used, to within five minutes.
     last_called_at: Option<DateTime<Utc>>,
     /// How many members it has made or changed.
@@ -27,6 +31,8 @@ impl From<Status> for Directory {
     fn from(status: Status) -> Self {
         Self {
             connected: status.connected,
+            stopped: status.stopped,
+            links_by_external_id: status.links_by_external_id,
             last_called_at: status.last_called_at.map(date),
             member_count: status.members,
             team_count: status.teams,

@@ -73,7 +73,7 @@ impl Findings {
         kinds.map(|same| FindingCount { kind: same[0].kind(), count: same.len() }).collect()
     }
 
-    /// The findings, by kind. Suggested roles come first, by the grants that they replace.
+    /// The findings, by kind. A directory that has stopped comes first, and then suggested roles, by the grants that they replace.
     async fn list(
         &self,
         ctx: &Context<'_>,

@@ -60,7 +60,7 @@ pub struct ImpactTotal {
 /// An API key that a change ends. It gives names, since the key may no longer exist.
 #[derive(SimpleObject)]
 pub struct EndedApiKey {
-    /// The key's `id`. After a dry run, `takeOverApiKey` takes it.
+    /// The key's `id`. After a dry run, `rotateApiKey` takes it.
     id: ID,
     /// What it is for.
     name: String,

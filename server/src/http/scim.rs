@@ -21,9 +21,8 @@ use super::{
     source::Peer,
 };
 use crate::{
-    change::Command,
     scim::{
-        self, ResourceType, discovery,
+        self, Problem, ResourceType, discovery,
         edit::{self, Edit},
         search::{Fetch, Search},
         view::View,
@@ -86,7 +85,13 @@ async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> R
         session.require_admitted()?;
         session.admit().await?;
     }
-    let access = session.identify().await?;
+    let access = match session.identify().await {
+        Err(error) if error.code == Code::Unauthenticated => {
+            session.note_ended_directory_key(&call.summary("Its key has ended.")).await;
+            return Err(error);
+        }
+        access => access?,
+    };
     let received = receive(app, &mut session, body).await;
     let _client = session.begin();
     let answering = async move {
@@ -105,8 +110,7 @@ async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> R
         let Refusal(status, error) = &refused;
         let is_miss = call.method == Method::GET && *status == StatusCode::NOT_FOUND;
         if !is_miss && error.retry_after.is_none() && error.code != Code::Unavailable {
-            let summary = format!("Refused {} /{}: {}", call.method, call.path, error.message);
-            session.note_directory_refusal(&access.caller, &summary).await;
+            session.note_directory_refusal(&access.caller, &call.summary(&error.message)).await;
         }
         refusal(refused)
     };
@@ -129,6 +133,11 @@ async fn receive(app: &App, session: &mut Session, body: Body) -> Result<Vec<u8>
 }
 
 impl Call {
+    /// What the organization's owners read of its refusal.
+    fn summary(&self, cause: &str) -> String {
+        format!("Refused {} /{}: {cause}", self.method, self.path)
+    }
+
     async fn answer(&self, session: &Session) -> Result<Response, Refusal> {
         let (endpoint, id) =
             self.path.split_once('/').map_or((&*self.path, None), |(endpoint, id)| (endpoint, Some(id)));
@@ -139,7 +148,7 @@ impl Call {
             ("GET", Some(kind), Some(id)) => {
                 session.take_turn().await?;
                 let resource = session.ask(Fetch { kind, id: id.to_owned(), view: self.view()? }).await?;
-                Ok(document(StatusCode::OK, &resource))
+                Ok(document(StatusCode::OK, resource.to_string()))
             }
             ("GET", Some(_), None) => self.search(session, kind, &self.query()?).await,
             ("POST", Some(_), Some(".search")) => self.search(session, kind, &self.json()?).await,
@@ -150,7 +159,7 @@ impl Call {
             ("PATCH", Some(kind), Some(_)) => self.edit(session, kind, id, edit::Method::Patch).await,
             ("DELETE", Some(kind), Some(_)) => self.edit(session, kind, id, edit::Method::Delete).await,
             ("GET", None, _) if discovery::ENDPOINTS.contains(&endpoint) => {
-                Ok(document(StatusCode::OK, &discovery::document(&self.base, endpoint, id).ok_or_else(not_found)?))
+                Ok(document(StatusCode::OK, discovery::document(&self.base, endpoint, id).ok_or_else(not_found)?))
             }
             _ if kind.is_some() || discovery::ENDPOINTS.contains(&endpoint) => {
                 Err(Refusal(StatusCode::METHOD_NOT_ALLOWED, not_allowed))
@@ -170,7 +179,7 @@ impl Call {
         parameters: &Value,
     ) -> Result<Response, Refusal> {
         session.take_turn().await?;
-        Ok(document(StatusCode::OK, &session.ask(Search::new(kind, self.base.clone(), parameters)?).await?))
+        Ok(document(StatusCode::OK, session.ask(Search::new(kind, self.base.clone(), parameters)?).await?))
     }
 
     async fn edit(
@@ -180,14 +189,15 @@ impl Call {
         id: Option<&str>,
         method: edit::Method,
     ) -> Result<Response, Refusal> {
-        let body = if method == edit::Method::Delete { Value::Null } else { self.json()? };
-        let view = self.view()?;
-        let edit = Edit::new(kind, id, method, body, view.clone())?;
-        let mut outcome = session.submit(Command::Provision(Box::new(edit)).into()).await?;
-        let Some(resource) = outcome.steps.pop().and_then(|step| step.touched.resource) else {
+        let mut problem = Problem::default();
+        let body =
+            if method == edit::Method::Delete { Value::Null } else { scim::body::parse(&self.body, &mut problem)? };
+        let view = problem.unless(self.view()).unwrap_or_else(|| View::whole(self.base.clone()));
+        let Some(resource) = session.provision(Edit::new(kind, id, method, body, view.clone(), problem)).await? else {
             return Ok(StatusCode::NO_CONTENT.into_response());
         };
-        let mut response = document(if id.is_none() { StatusCode::CREATED } else { StatusCode::OK }, &resource);
+        let status = if id.is_none() { StatusCode::CREATED } else { StatusCode::OK };
+        let mut response = document(status, resource.to_string());
         if let Ok(location) = view.location(kind, resource["id"].as_str().unwrap_or_default()).parse() {
             response.headers_mut().insert(LOCATION, location);
         }
@@ -211,16 +221,25 @@ impl Call {
     }
 
     fn json(&self) -> Result<Value> {
-        scim::body::parse(&self.body)
+        let mut problem = Problem::default();
+        let body = scim::body::parse(&self.body, &mut problem)?;
+        problem.require_none().map(|()| body)
     }
 }
 
-fn document(status: StatusCode, body: &Value) -> Response {
-    (status, [(CONTENT_TYPE, "application/scim+json")], body.to_string()).into_response()
+fn document(status: StatusCode, json: String) -> Response {
+    (status, [(CONTENT_TYPE, "application/scim+json")], json).into_response()
 }
 
 fn scim_type(error: &Error) -> &str {
-    let known = [scim::INVALID_FILTER, scim::INVALID_PATH, scim::INVALID_SYNTAX, scim::MUTABILITY, scim::NO_TARGET];
+    let known = [
+        scim::INVALID_FILTER,
+        scim::INVALID_PATH,
+        scim::INVALID_SYNTAX,
+        scim::MUTABILITY,
+        scim::NO_TARGET,
+        scim::TOO_MANY,
+    ];
     match error.code {
         Code::Conflict => "uniqueness",
         Code::LastOwner => scim::MUTABILITY,
@@ -236,7 +255,7 @@ fn refusal(Refusal(status, error): Refusal) -> Response {
     if [StatusCode::BAD_REQUEST, StatusCode::CONFLICT].contains(&status) {
         body["scimType"] = scim_type(&error).into();
     }
-    let mut response = document(status, &body);
+    let mut response = document(status, body.to_string());
     annotate(&mut response, &error);
     if status == StatusCode::UNAUTHORIZED {
         response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));

@@ -2,77 +2,115 @@
 
 use std::{collections::HashSet, fmt};
 
-use grantbook_shared::{Code, Result, name::quoted};
+use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde::{
-    Deserialize, Deserializer,
-    de::{Error, MapAccess, SeqAccess, Visitor},
+    Deserializer,
+    de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor},
 };
 use serde_json::Value;
 
-use super::INVALID_SYNTAX;
+use super::{INVALID_SYNTAX, Problem};
 
-pub fn parse(bytes: &[u8]) -> Result<Value> {
-    let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let problem = match serde_json::from_slice(text).and_then(|Unambiguous| serde_json::from_slice(text)) {
+/// The attributes that decide whose access is taken away, and the schemas' URNs by their last words. With
+/// one of them given twice, nothing can be done.
+const DECISIVE: [&str; 8] = ["active", "members", "operations", "op", "path", "value", "user", "group"];
+
+/// The body's object. Any other attribute that is given twice is noted as a `problem`.
+pub fn parse(bytes: &[u8], problem: &mut Problem) -> Result<Value> {
+    let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    let failure = match read(bytes, problem) {
         Ok(object @ Value::Object(_)) => return Ok(object),
-        Ok(_) => "The body must be a JSON object.".to_owned(),
-        Err(failure) => format!("The body cannot be read as JSON: {failure}."),
+        Ok(_) => return Err(unreadable("The body must be a JSON object.".to_owned())),
+        Err(failure) => unreadable(format!("The body cannot be read as JSON: {failure}.")),
     };
-    Err(Code::Invalid.because(problem).on(INVALID_SYNTAX))
+    // A name that was cut in the middle of a character must not hide a removal beside it.
+    problem.note(failure.clone());
+    read(without_broken_characters(bytes).as_bytes(), problem).ok().filter(Value::is_object).ok_or(failure)
 }
 
-/// A value in which no object has an attribute twice. Attributes' names ignore case.
-struct Unambiguous;
+fn read(text: &[u8], problem: &mut Problem) -> serde_json::Result<Value> {
+    DuplicateCheck(problem).deserialize(&mut serde_json::Deserializer::from_slice(text))?;
+    serde_json::from_slice(text)
+}
 
-impl<'de> Deserialize<'de> for Unambiguous {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Self)
+fn unreadable(message: String) -> Error {
+    Code::Invalid.because(message).on(INVALID_SYNTAX)
+}
+
+/// Replaces bytes that are no UTF-8, and each escaped surrogate.
+fn without_broken_characters(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(bytes);
+    let mut pieces = text.split("\\u");
+    let mut mended = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let unit = piece.get(..4).and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        let is_surrogate = unit.is_some_and(|unit| char::from_u32(unit).is_none());
+        mended.extend(if is_surrogate { ["\\ufffd", &piece[4..]] } else { ["\\u", piece] });
+    }
+    mended
+}
+
+/// Looks through a value for objects that have an attribute twice. Attributes' names ignore case.
+struct DuplicateCheck<'a>(&'a mut Problem);
+
+impl<'de> DeserializeSeed<'de> for DuplicateCheck<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
     }
 }
 
-impl<'de> Visitor<'de> for Unambiguous {
-    type Value = Self;
+impl<'de> Visitor<'de> for DuplicateCheck<'_> {
+    type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("a JSON value")
     }
 
-    fn visit_unit<E: Error>(self) -> Result<Self, E> {
-        Ok(self)
+    fn visit_unit<E: de::Error>(self) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_bool<E: Error>(self, _: bool) -> Result<Self, E> {
-        Ok(self)
+    fn visit_bool<E: de::Error>(self, _: bool) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_i64<E: Error>(self, _: i64) -> Result<Self, E> {
-        Ok(self)
+    fn visit_i64<E: de::Error>(self, _: i64) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_u64<E: Error>(self, _: u64) -> Result<Self, E> {
-        Ok(self)
+    fn visit_u64<E: de::Error>(self, _: u64) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_f64<E: Error>(self, _: f64) -> Result<Self, E> {
-        Ok(self)
+    fn visit_f64<E: de::Error>(self, _: f64) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_str<E: Error>(self, _: &str) -> Result<Self, E> {
-        Ok(self)
+    fn visit_str<E: de::Error>(self, _: &str) -> Result<(), E> {
+        Ok(())
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self, A::Error> {
-        while let Some(Self) = list.next_element()? {}
-        Ok(self)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        while list.next_element_seed(DuplicateCheck(self.0))?.is_some() {}
+        Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<(), A::Error> {
         let mut seen = HashSet::new();
-        while let Some((name, Self)) = object.next_entry::<String, _>()? {
-            if !seen.insert(name.to_ascii_lowercase()) {
-                return Err(A::Error::custom(format!("{} is given twice", quoted(&name))));
+        while let Some(name) = object.next_key::<String>()? {
+            object.next_value_seed(DuplicateCheck(self.0))?;
+            if seen.insert(name.to_ascii_lowercase()) {
+                continue;
             }
+            let twice = format!("{} is given twice", quoted(&name));
+            let last_word = name.rsplit(':').next().unwrap_or_default();
+            if DECISIVE.iter().any(|decisive| decisive.eq_ignore_ascii_case(last_word)) {
+                return Err(de::Error::custom(twice));
+            }
+            self.0.note(unreadable(format!("In the body, {twice}.")));
         }
-        Ok(self)
+        Ok(())
     }
 }

@@ -8,16 +8,16 @@ const CORE: &str = "urn:ietf:params:scim:schemas:core:2.0";
 
 pub const ENDPOINTS: [&str; 3] = ["ServiceProviderConfig", "ResourceTypes", "Schemas"];
 
-/// The document at one of the [`ENDPOINTS`], or the one with this `id` in it.
-pub fn document(base: &str, endpoint: &str, id: Option<&str>) -> Option<Value> {
+/// The JSON of the document at one of the [`ENDPOINTS`], or the one with this `id` in it.
+pub fn document(base: &str, endpoint: &str, id: Option<&str>) -> Option<String> {
     let all = match endpoint {
         "ResourceTypes" => ResourceType::ALL.map(|kind| resource_type(base, kind)),
         "Schemas" => ResourceType::ALL.map(|kind| schema(base, kind)),
-        _ => return id.is_none().then(|| configuration(base)),
+        _ => return id.is_none().then(|| configuration(base).to_string()),
     };
     match id {
-        Some(id) => all.into_iter().find(|document| document["id"] == id),
-        None => Some(view::list(all.len(), 1, all.into())),
+        Some(id) => all.into_iter().find(|document| document["id"] == id).map(|document| document.to_string()),
+        None => Some(view::list(all.len(), 1, &all.map(|document| document.to_string()))),
     }
 }
 

@@ -9,10 +9,11 @@ use grantbook_shared::{
 use serde_json::{Value, json};
 
 use super::{
-    INVALID_VALUE, ResourceType, attribute,
+    INVALID_VALUE, ResourceType,
     filter::Term,
+    group_members::{PLACES_IN_TEAM, PLACES_OF_MEMBER},
     invalid,
-    operations::{Operation, Verb, items},
+    operations::Operation,
     view::View,
 };
 use crate::{
@@ -24,13 +25,9 @@ use crate::{
     },
     store::{
         Db, Id, OrgId, directory,
-        links::{By, Link, LinkKind},
         rows::{Member, Row, Team, TenantRow},
     },
 };
-
-const PLACES_IN_TEAM: links::Ends = &[(LinkKind::TeamMember, By::Held)];
-const PLACES_OF_MEMBER: links::Ends = &[(LinkKind::TeamMember, By::Holder)];
 
 /// Its members are read only if the view has them.
 pub fn show(db: &mut Db, team: &Team, view: &View) -> Result<Value> {
@@ -78,7 +75,29 @@ fn meeting(db: &mut Db, organization: OrgId, term: &Term) -> Result<Vec<Team>> {
     }
 }
 
-/// Applies the operations to a team, or to a new one. With `is_whole`, what they do not set is cleared.
+/// Whether the operations give a Group a name.
+pub fn has_name(operations: &[Operation]) -> bool {
+    operations.iter().any(|operation| operation.path.attribute == "displayname")
+}
+
+/// The team as the operations on its attributes leave it. With `is_whole`, what they do not set is cleared.
+pub fn edited(team: &Team, operations: &[Operation], is_whole: bool) -> Result<Team> {
+    let mut team =
+        if is_whole { Team { name: String::new(), external_id: None, ..team.clone() } } else { team.clone() };
+    for operation in operations {
+        match operation.path.attribute.as_str() {
+            "displayname" => name::label(&operation.required_text("displayName")?)?.clone_into(&mut team.name),
+            "externalid" => team.external_id = operation.external_id()?,
+            _ => return Err(operation.bad_path()),
+        }
+    }
+    if team.name.is_empty() {
+        return Err(invalid(INVALID_VALUE, "The displayName is required."));
+    }
+    Ok(team)
+}
+
+/// Applies the operations to a team's attributes, or to those of a new one.
 pub fn save(
     tx: &mut Tx,
     tenant: &Tenant,
@@ -86,24 +105,13 @@ pub fn save(
     operations: &[Operation],
     is_whole: bool,
 ) -> Result<Team> {
-    let mut team = match &stored {
-        Some(team) if is_whole => Team { name: String::new(), external_id: None, ..team.clone() },
-        Some(team) => team.clone(),
-        None => {
-            Team { organization_id: tenant.id, id: tx.next_id(tenant), managed_by_directory: true, ..Team::default() }
-        }
-    };
-    let mut about_members = Vec::new();
-    for operation in operations {
-        match operation.path.attribute.as_str() {
-            "displayname" => operation.required_text("displayName")?.trim().clone_into(&mut team.name),
-            "externalid" => team.external_id = operation.text()?,
-            _ => about_members.push(operation),
-        }
-    }
-    if team.name.is_empty() {
-        return Err(invalid(INVALID_VALUE, "The displayName is required."));
-    }
+    let start = stored.clone().unwrap_or_else(|| Team {
+        organization_id: tenant.id,
+        id: tx.next_id(tenant),
+        managed_by_directory: true,
+        ..Team::default()
+    });
+    let mut team = edited(&start, operations, is_whole)?;
     if stored.as_ref().is_none_or(|stored| stored.name != team.name) {
         require_free_name(tx.db, &team)?;
     }
@@ -115,10 +123,6 @@ pub fn save(
         teams::store(tx, tenant, vec![draft])?;
         team = Team::require(tx.db, tenant.id, &team.slug)?;
     }
-    if is_whole && about_members.is_empty() {
-        keep_only(tx, tenant, &team, &[])?;
-    }
-    about_members.into_iter().try_for_each(|operation| staff(tx, tenant, &team, operation))?;
     Ok(team)
 }
 
@@ -143,64 +147,4 @@ fn free_slug(db: &mut Db, team: &Team) -> Result<String> {
     let is_taken = Team::find(db, team.organization_id, &team.name)?.is_some();
     let slug = if is_taken { format!("{} {}", team.name, team.id) } else { team.name.clone() };
     name::name(&slug).map(str::to_owned)
-}
-
-fn staff(tx: &mut Tx, tenant: &Tenant, team: &Team, operation: &Operation) -> Result<()> {
-    let Some(ids) = named_members(operation)? else { return keep_only(tx, tenant, team, &[]) };
-    let members = directory::members(tx.db, tenant.id, &ids)?;
-    let places: Vec<Link> = members.values().map(|member| links::place(member.user_id, team.id)).collect();
-    for &id in ids.iter().filter(|&id| !members.contains_key(id)) {
-        // A User who is gone must not keep the others from being removed.
-        let may_be_gone = operation.verb != Verb::Add && directory::could_be_of(tenant.id, id);
-        if !may_be_gone || directory::team(tx.db, tenant.id, id)?.is_some() {
-            return Err(invalid(INVALID_VALUE, format!("A Group holds Users, and none has the id {}.", quoted(id))));
-        }
-    }
-    if operation.verb == Verb::Remove {
-        return links::remove(tx, tenant, &places);
-    }
-    if operation.verb == Verb::Replace {
-        keep_only(tx, tenant, team, &places)?;
-    }
-    links::add(tx, tenant, &places).map(drop)
-}
-
-/// The ids that an operation names. Only a removal with neither a filter nor a value names none, and means all.
-fn named_members(operation: &Operation) -> Result<Option<Vec<&str>>> {
-    if operation.path.part.is_some() {
-        return Err(operation.bad_path());
-    }
-    let listed = operation.value.as_ref().map(listed_ids).transpose()?;
-    match (operation.verb, &operation.path.conditions[..]) {
-        (Verb::Remove, []) if operation.value == Some(Value::Null) => Err(invalid(
-            INVALID_VALUE,
-            "A removal of members with the value null could mean all or none. Leave it out, or list them.",
-        )),
-        (_, []) => Ok(listed),
-        (Verb::Remove, [(part, Value::String(id))]) if part == "value" => {
-            if listed.iter().flatten().any(|other| other != id) {
-                return Err(invalid(
-                    INVALID_VALUE,
-                    "The removal names one member in its path and another in its value.",
-                ));
-            }
-            Ok(Some(vec![id]))
-        }
-        _ => Err(operation.bad_path()),
-    }
-}
-
-fn listed_ids(value: &Value) -> Result<Vec<&str>> {
-    if items(value).iter().any(|item| attribute(item, "operation").is_some()) {
-        return Err(invalid(INVALID_VALUE, "A member's \"operation\" is from SCIM 1.1. Use the op remove."));
-    }
-    let ids = items(value).iter().map(|item| attribute(item, "value")?.as_str()).collect::<Option<_>>();
-    ids.ok_or_else(|| invalid(INVALID_VALUE, "Each of the members must be an object whose value is a User's id."))
-}
-
-fn keep_only(tx: &mut Tx, tenant: &Tenant, team: &Team, kept: &[Link]) -> Result<()> {
-    let kept: HashSet<&Link> = kept.iter().collect();
-    let mut places = links::of(tx.db, team.key(), PLACES_IN_TEAM)?;
-    places.retain(|place| !kept.contains(place));
-    links::remove(tx, tenant, &places)
 }

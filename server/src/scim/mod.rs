@@ -11,12 +11,14 @@ pub mod status;
 pub mod view;
 
 mod filter;
+mod group_members;
 mod groups;
 mod operations;
 mod record;
+mod user_edits;
 mod users;
 
-use grantbook_shared::{Code, Error, name::quoted};
+use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde_json::Value;
 
 pub const INVALID_FILTER: &str = "invalidFilter";
@@ -25,6 +27,7 @@ pub const INVALID_SYNTAX: &str = "invalidSyntax";
 pub const INVALID_VALUE: &str = "invalidValue";
 pub const MUTABILITY: &str = "mutability";
 pub const NO_TARGET: &str = "noTarget";
+pub const TOO_MANY: &str = "tooMany";
 
 /// The most resources in one answer.
 const LARGEST_PAGE: usize = 1_000;
@@ -61,6 +64,29 @@ impl ResourceType {
 
     fn missing(self, id: &str) -> Error {
         Code::NotFound.because(format!("There is no {} with the id {}.", self.name(), quoted(id)))
+    }
+}
+
+/// The first thing that is wrong with a request. Reading goes on after it, since the rest may take access away.
+#[derive(Clone, Default)]
+pub struct Problem(Option<Error>);
+
+impl Problem {
+    pub fn note(&mut self, error: Error) {
+        self.0.get_or_insert(error);
+    }
+
+    /// The value, or nothing once its error is noted.
+    pub fn unless<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.note(error)).ok()
+    }
+
+    pub fn is_none(&self) -> bool {
+        self.0.is_none()
+    }
+
+    pub fn require_none(&self) -> Result<()> {
+        self.0.clone().map_or(Ok(()), Err)
     }
 }
 

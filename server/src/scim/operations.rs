@@ -2,16 +2,18 @@
 
 use grantbook_shared::{
     Error, Result,
+    limits::NAME_LENGTH,
     name::{self, quoted},
 };
 use serde_json::Value;
 
 use super::{
-    INVALID_PATH, INVALID_SYNTAX, INVALID_VALUE, MUTABILITY, NO_TARGET, ResourceType, attribute, filter::Path, invalid,
+    INVALID_PATH, INVALID_SYNTAX, INVALID_VALUE, MUTABILITY, NO_TARGET, Problem, ResourceType, attribute, filter::Path,
+    invalid,
 };
 
-/// The most operations in one request.
-const OPERATIONS: usize = 10_000;
+/// A longer text is cut to so many characters. It is too long to be a member's name or address either way.
+const TEXT_LENGTH: usize = 2 * NAME_LENGTH;
 /// The standard's attributes of a User that are not kept. Providers send them beside those that matter.
 const NOT_KEPT: &str = "nickname profileurl title usertype preferredlanguage locale timezone password phonenumbers ims \
     photos addresses entitlements roles x509certificates employeenumber costcenter organization division department manager";
@@ -35,16 +37,23 @@ impl Operation {
         self.value.as_ref().filter(|_| self.verb != Verb::Remove).unwrap_or(&Value::Null)
     }
 
-    /// The same for an attribute that is one text.
+    /// What it sets an attribute to that is one text.
     pub fn text(&self) -> Result<Option<String>> {
         self.require_plain()?;
         text(&self.path.attribute, self.new_value())
     }
 
-    /// The same for one that a resource must have.
+    /// What it sets a text to that a resource must have.
     pub fn required_text(&self, name: &str) -> Result<String> {
         let scim_type = if self.verb == Verb::Remove { MUTABILITY } else { INVALID_VALUE };
         self.text()?.ok_or_else(|| invalid(scim_type, format!("The {name} is required.")))
+    }
+
+    /// What it sets an `externalId` to. That is looked up as it was sent, so it must be fit to be stored.
+    pub fn external_id(&self) -> Result<Option<String>> {
+        let id = self.text()?;
+        id.iter().try_for_each(|id| name::label(id).and(name::description(id)).map(drop))?;
+        Ok(id)
     }
 
     pub fn require_plain(&self) -> Result<()> {
@@ -61,7 +70,7 @@ pub fn text(attribute: &str, value: &Value) -> Result<Option<String>> {
     match value {
         Value::Null => Ok(None),
         Value::String(text) if text.trim().is_empty() => Ok(None),
-        Value::String(text) => name::label(text).and(name::description(text)).map(|_| Some(text.clone())),
+        Value::String(text) => Ok(Some(text.chars().take(TEXT_LENGTH).collect())),
         _ => Err(invalid(INVALID_VALUE, format!("The value of {attribute} must be a string."))),
     }
 }
@@ -96,40 +105,40 @@ fn is_kept(kind: ResourceType, attribute: &str) -> bool {
 }
 
 /// An operation for each attribute of an object that is kept.
-pub fn of_object(kind: ResourceType, verb: Verb, object: Value) -> Result<Vec<Operation>> {
+pub fn of_object(kind: ResourceType, verb: Verb, object: Value, problem: &mut Problem) -> Vec<Operation> {
     let Value::Object(attributes) = object else {
-        return Err(invalid(INVALID_SYNTAX, "The attributes must be in a JSON object."));
+        problem.note(invalid(INVALID_SYNTAX, "The attributes must be in a JSON object."));
+        return Vec::new();
     };
     let mut operations = Vec::new();
     for (key, value) in attributes {
         match Path::parse(&key) {
-            _ if key.eq_ignore_ascii_case(kind.schema()) => operations.extend(of_object(kind, verb, value)?),
+            _ if key.eq_ignore_ascii_case(kind.schema()) => operations.extend(of_object(kind, verb, value, problem)),
             Ok(path) if is_kept(kind, &path.attribute) => operations.push(Operation { verb, path, value: Some(value) }),
-            Err(error) if key.contains('[') => return Err(error),
+            Err(error) if key.contains('[') => problem.note(error),
             _ => {}
         }
     }
-    require_few(operations)
+    operations
 }
 
-/// Those of a PATCH, in their order.
-pub fn of_patch(kind: ResourceType, mut body: Value) -> Result<Vec<Operation>> {
+/// Those of a PATCH that can be read, in their order.
+pub fn of_patch(kind: ResourceType, mut body: Value, problem: &mut Problem) -> Vec<Operation> {
     let listed = match take(&mut body, "Operations") {
         Some(Value::Array(listed)) if !listed.is_empty() => listed,
-        _ => return Err(invalid(INVALID_SYNTAX, "A PATCH needs a list of Operations.")),
+        _ => {
+            problem.note(invalid(INVALID_SYNTAX, "A PATCH needs a list of Operations."));
+            Vec::new()
+        }
     };
     let mut operations = Vec::new();
     for entry in listed {
-        operations.extend(of_entry(kind, entry)?);
+        match of_entry(kind, entry, problem) {
+            Ok(read) => operations.extend(read),
+            Err(error) => problem.note(error),
+        }
     }
-    require_few(operations)
-}
-
-fn require_few(operations: Vec<Operation>) -> Result<Vec<Operation>> {
-    if operations.len() > OPERATIONS {
-        return Err(invalid(INVALID_VALUE, format!("A request has at most {OPERATIONS} operations.")));
-    }
-    Ok(operations)
+    operations
 }
 
 fn take(object: &mut Value, name: &str) -> Option<Value> {
@@ -143,10 +152,10 @@ fn is_passed_over(kind: ResourceType, attribute: &str) -> bool {
 }
 
 /// An operation without a path. One that names nothing known would be answered with success, and do nothing.
-fn of_value(kind: ResourceType, verb: Verb, value: Value) -> Result<Vec<Operation>> {
+fn of_value(kind: ResourceType, verb: Verb, value: Value, problem: &mut Problem) -> Result<Vec<Operation>> {
     let keys = value.as_object().into_iter().flat_map(|object| object.keys());
     let names_others = keys.filter_map(|key| Path::parse(key).ok()).any(|path| is_passed_over(kind, &path.attribute));
-    let operations = of_object(kind, verb, value)?;
+    let operations = of_object(kind, verb, value, problem);
     if operations.is_empty() && !names_others {
         return Err(invalid(
             INVALID_PATH,
@@ -156,7 +165,7 @@ fn of_value(kind: ResourceType, verb: Verb, value: Value) -> Result<Vec<Operatio
     Ok(operations)
 }
 
-fn of_entry(kind: ResourceType, mut entry: Value) -> Result<Vec<Operation>> {
+fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut Problem) -> Result<Vec<Operation>> {
     let value = take(&mut entry, "value");
     let entry = &entry;
     let word = attribute(entry, "op").and_then(Value::as_str).unwrap_or_default();
@@ -171,13 +180,15 @@ fn of_entry(kind: ResourceType, mut entry: Value) -> Result<Vec<Operation>> {
             ));
         }
     };
-    // A misspelt "value" would turn the removal of one member into that of all.
     let is_known = |key: &str| ["op", "path", "value", "name"].iter().any(|known| key.eq_ignore_ascii_case(known));
     if let Some(key) = entry.as_object().and_then(|entry| entry.keys().find(|key| !is_known(key))) {
-        return Err(invalid(
-            INVALID_SYNTAX,
-            format!("An operation has an op, a path and a value, and no {}.", quoted(key)),
-        ));
+        let message = format!("An operation has an op, a path and a value, and no {}.", quoted(key));
+        let has_filter = attribute(entry, "path").and_then(Value::as_str).is_some_and(|path| path.contains('['));
+        // A misspelt "value" would turn the removal of one member into that of all.
+        if value.is_none() && !has_filter {
+            return Err(invalid(INVALID_SYNTAX, message));
+        }
+        problem.note(invalid(INVALID_SYNTAX, message));
     }
     if value.is_none() && verb != Verb::Remove {
         return Err(invalid(INVALID_VALUE, format!("The op {word} needs a value.")));
@@ -187,7 +198,7 @@ fn of_entry(kind: ResourceType, mut entry: Value) -> Result<Vec<Operation>> {
         None | Some(Value::Null | Value::String(_)) if verb == Verb::Remove => {
             return Err(invalid(NO_TARGET, "A removal needs a path."));
         }
-        None | Some(Value::Null | Value::String(_)) => return of_value(kind, verb, value.unwrap_or_default()),
+        None | Some(Value::Null | Value::String(_)) => return of_value(kind, verb, value.unwrap_or_default(), problem),
         Some(_) => return Err(invalid(INVALID_PATH, "A path must be a string.")),
     };
     let path = Path::parse(text)?;
@@ -197,4 +208,10 @@ fn of_entry(kind: ResourceType, mut entry: Value) -> Result<Vec<Operation>> {
         "id" | "meta" | "groups" => Err(invalid(MUTABILITY, format!("{} cannot be changed.", quoted(text)))),
         _ => Err(invalid(INVALID_PATH, format!("A {} has no attribute {}.", kind.name(), quoted(text)))),
     }
+}
+
+/// What the operations last say of `active`, passing over those that cannot be read.
+pub fn activity(operations: &[Operation]) -> Option<bool> {
+    let about_it = operations.iter().rev().filter(|it| it.path.attribute == "active" && it.path.is_plain());
+    about_it.filter_map(|operation| boolean("active", operation.new_value()).ok()?).next()
 }

@@ -106,7 +106,7 @@ impl Record {
     pub fn apply(&mut self, operation: &Operation) -> Result<()> {
         match operation.path.attribute.as_str() {
             "username" => self.user_name = operation.required_text("userName")?,
-            "externalid" => self.external_id = operation.text()?,
+            "externalid" => self.external_id = operation.external_id()?,
             "displayname" => self.display_name = operation.text()?,
             "name" => self.edit_name(operation)?,
             "emails" => self.edit_emails(operation)?,

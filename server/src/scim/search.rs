@@ -4,7 +4,7 @@ use grantbook_shared::{Code, Result};
 use serde_json::Value;
 
 use super::{
-    INVALID_FILTER, INVALID_VALUE, LARGEST_PAGE, ResourceType, attribute,
+    INVALID_FILTER, INVALID_VALUE, LARGEST_PAGE, ResourceType, TOO_MANY, attribute,
     filter::{self, Term},
     groups, invalid, users,
     view::{self, View},
@@ -16,8 +16,8 @@ use crate::{
 };
 
 const DEFAULT_PAGE: usize = 100;
-/// A page of Groups ends early once it has so many members.
-const MEMBERS_IN_PAGE: usize = 50_000;
+/// A page of Groups with more members is refused. It cannot end early: Okta goes on after the count that it asked for.
+const MEMBERS_IN_PAGE: usize = 250_000;
 
 fn organization(caller: &Caller) -> Result<OrgId> {
     caller.bound().filter(|_| caller.is_directory()).ok_or_else(|| Code::Forbidden.because("This needs a SCIM key."))
@@ -94,9 +94,10 @@ fn page<T>(all: Vec<T>, skip: usize, count: usize) -> (usize, Vec<T>) {
 }
 
 impl Question for Search {
-    type Answer = Value;
+    /// JSON, which takes a fraction of the memory of its values.
+    type Answer = String;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Value> {
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<String> {
         let organization = organization(caller)?;
         let (user_count, members) = match &self.terms[..] {
             _ if !self.covers(ResourceType::User) => (0, Vec::new()),
@@ -110,17 +111,21 @@ impl Question for Search {
             terms => page(groups::matching(db, organization, terms)?, skip, count),
         };
 
-        let mut resources: Vec<Value> =
-            members.iter().map(|member| users::show(member, &directory::member_id(member), &self.view)).collect();
+        let user = |member| users::show(member, &directory::member_id(member), &self.view).to_string();
+        let mut resources: Vec<String> = members.iter().map(user).collect();
         let mut listed_members = 0;
         for team in teams {
             let group = groups::show(db, &team, &self.view)?;
             listed_members += group["members"].as_array().map_or(0, Vec::len);
-            resources.push(group);
-            if listed_members >= MEMBERS_IN_PAGE {
-                break;
+            if listed_members > MEMBERS_IN_PAGE && !resources.is_empty() {
+                let advice = "Ask for a smaller count, or with excludedAttributes=members.";
+                return Err(invalid(
+                    TOO_MANY,
+                    format!("A page has at most {MEMBERS_IN_PAGE} members of Groups. {advice}"),
+                ));
             }
+            resources.push(group.to_string());
         }
-        Ok(view::list(user_count + group_count, self.skip + 1, resources))
+        Ok(view::list(user_count + group_count, self.skip + 1, &resources))
     }
 }

@@ -3,7 +3,7 @@
 use grantbook_shared::{Privilege, Result};
 
 use crate::{
-    access::Question,
+    access::{Question, offboarding},
     auth::Caller,
     store::{
         self, Db, OrgId, Time, credentials, directory,
@@ -18,6 +18,9 @@ pub struct DirectoryStatus {
 pub struct Status {
     /// Whether there is a SCIM key that works.
     pub connected: bool,
+    /// Why leavers keep their access, if they do, and how to mend that.
+    pub stopped: Option<String>,
+    pub links_by_external_id: bool,
     pub last_called_at: Option<Time>,
     pub members: usize,
     pub teams: usize,
@@ -32,11 +35,13 @@ impl Question for DirectoryStatus {
         if !privileges.has(Privilege::ManageOrganization) {
             return Err(caller.may_not_see(Privilege::ManageOrganization));
         }
+        let links_by_external_id = organization.links_by_external_id;
         let organization = OrgId(organization.id);
-        let mut keys = credentials::keys_in(db, organization)?;
-        keys.retain(|key| key.scim);
+        let keys = credentials::scim_keys_in(db, organization)?;
         Ok(Status {
-            connected: keys.iter().any(|key| key.expires_at.is_none_or(|end| end > store::now())),
+            connected: keys.iter().any(|key| !key.has_expired(store::now())),
+            stopped: offboarding::why_stopped(db, organization)?,
+            links_by_external_id,
             last_called_at: keys.iter().filter_map(|key| key.last_used_at).max(),
             members: directory::count_managed_members(db, organization)?,
             teams: directory::page_of_teams(db, organization, 0, 0)?.0,

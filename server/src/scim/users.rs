@@ -1,47 +1,90 @@
 //! Members as Users. The member is the truth: what an admin has edited since is shown in place of what was sent.
 
-use grantbook_shared::{
-    Code, Result,
-    name::{self, fold, quoted},
-};
+use std::collections::BTreeMap;
+
+use grantbook_shared::{Result, name::fold};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{
-    INVALID_FILTER, INVALID_VALUE, ResourceType,
+    INVALID_FILTER, ResourceType,
     filter::Term,
     invalid,
-    operations::Operation,
     record::{Email, Record},
     view::View,
 };
-use crate::{
-    change::{save::Draft, tenant::members, tenant_handle::Tenant, tx::Tx},
-    store::{
-        Db, OrgId, directory,
-        rows::{Edited, Member, Row, TenantRow},
-    },
+use crate::store::{
+    Db, OrgId, directory,
+    rows::{Member, Row, TenantRow},
 };
 
-fn user_name(member: &Member) -> &str {
+/// The enterprise extension's `manager`, as Entra may name it in a filter.
+const MANAGER: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:user:manager";
+
+pub fn user_name(member: &Member) -> &str {
     member.username.as_ref().or(member.email.as_ref()).unwrap_or(&member.user_key)
 }
 
-fn record(member: &Member) -> Record {
-    let stored: Option<Record> = member.directory_record.as_deref().and_then(|json| serde_json::from_str(json).ok());
-    let has_active = stored.as_ref().is_none_or(|stored| stored.active.is_some());
-    let mut record = stored.unwrap_or_default();
-    record.active = has_active.then_some(!member.suspended);
-    if record.user_name.trim() != user_name(member) {
-        user_name(member).clone_into(&mut record.user_name);
+/// A member's `directory_record`.
+#[derive(Serialize, Deserialize)]
+struct StoredRecord {
+    #[serde(flatten)]
+    record: Record,
+    /// What the member had when the record was stored, if they could not get all that it says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    member: Option<MemberNames>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct MemberNames {
+    username: String,
+    name: Option<String>,
+    email: Option<String>,
+}
+
+impl MemberNames {
+    fn of(member: &Member) -> Self {
+        Self { username: user_name(member).to_owned(), name: member.name.clone(), email: member.email.clone() }
     }
-    if record.whole_name() != member.name {
-        (record.display_name, record.name) = (member.name.clone(), Default::default());
+
+    fn given_by(record: &Record) -> Self {
+        let email = record.address().map(str::to_owned);
+        Self { username: record.user_name.trim().to_owned(), name: record.whole_name(), email }
     }
-    if record.address() != member.email.as_deref() {
+}
+
+/// What the directory last sent, with the member's own names where an admin has changed those since.
+pub fn record(member: &Member) -> Record {
+    let stored = member.directory_record.as_deref().and_then(|json| serde_json::from_str(json).ok());
+    let StoredRecord { mut record, member: then } =
+        stored.unwrap_or(StoredRecord { record: Record { active: Some(true), ..Record::default() }, member: None });
+    let (then, now) = (then.unwrap_or_else(|| MemberNames::given_by(&record)), MemberNames::of(member));
+    record.active = (record.active.is_some() || member.suspended).then_some(!member.suspended);
+    if then.username != now.username {
+        record.user_name = now.username;
+    }
+    if then.name != now.name {
+        record.name = now.name.as_deref().map(name_parts).unwrap_or_default();
+        record.display_name = now.name;
+    }
+    if then.email != now.email {
         let at_work = |value| Email { value, kind: Some("work".to_owned()), primary: Some(true) };
-        record.emails = Vec::from_iter(member.email.clone().map(at_work));
+        record.emails = Vec::from_iter(now.email.map(at_work));
     }
     record
+}
+
+/// Makes `record` the member's. Call it once they have their names.
+pub fn set_record(member: &mut Member, record: Record) {
+    let names = Some(MemberNames::of(member)).filter(|names| *names != MemberNames::given_by(&record));
+    member.directory_record = Some(json!(StoredRecord { record, member: names }).to_string());
+}
+
+/// A member has one whole name, and Okta wants its parts. The last word is taken for the family name.
+fn name_parts(name: &str) -> BTreeMap<String, String> {
+    let (given, family) = name.rsplit_once(' ').map_or((name, None), |(given, family)| (given, Some(family)));
+    let parts = [("formatted", Some(name)), ("givenName", Some(given.trim())), ("familyName", family)];
+    parts.into_iter().filter_map(|(part, text)| Some((part.to_owned(), text?.to_owned()))).collect()
 }
 
 /// `id` is the one that they were asked for by. After a merge they have several.
@@ -49,7 +92,7 @@ pub fn show(member: &Member, id: &str, view: &View) -> Value {
     view.resource(ResourceType::User, id, [member.created_at, member.updated_at], json!(record(member)))
 }
 
-fn with_user_name(db: &mut Db, organization: OrgId, name: &str) -> Result<Vec<Member>> {
+pub fn with_user_name(db: &mut Db, organization: OrgId, name: &str) -> Result<Vec<Member>> {
     let mut found = Member::with_usernames(db, organization, &[name])?;
     if found.is_empty() {
         found = Member::with_emails(db, organization, &[name])?;
@@ -101,79 +144,10 @@ fn meeting(db: &mut Db, organization: OrgId, term: &Term) -> Result<Vec<Member>>
             holders.retain(|member| record(member).emails.iter().any(is_meant));
             holders
         }
+        // No User has a manager here. Entra asks whether one has before it sets it.
+        name if name == "manager" || name.strip_suffix(".value").unwrap_or(name) == MANAGER => Vec::new(),
         _ => return Err(term.unsupported()),
     };
     found.sort_by_key(Row::key);
     Ok(found)
-}
-
-/// Applies the operations to a member, or to a new one. With `is_whole`, what they do not set is cleared.
-pub fn save(
-    tx: &mut Tx,
-    tenant: &Tenant,
-    stored: Option<Member>,
-    operations: &[Operation],
-    is_whole: bool,
-) -> Result<Member> {
-    let before = stored.as_ref().map(record).unwrap_or_default();
-    let mut after = if is_whole { Record::default() } else { before.clone() };
-    operations.iter().try_for_each(|operation| after.apply(operation))?;
-    if after.user_name.is_empty() {
-        return Err(invalid(INVALID_VALUE, "The userName is required."));
-    }
-    let mut member = match &stored {
-        Some(member) => member.clone(),
-        None => members::newcomer(tx, tenant)?,
-    };
-    if is_whole {
-        after.active.get_or_insert(!member.suspended);
-    }
-    adopt(tx.db, &mut member, &before, &after)?;
-    member.directory_record = Some(json!(after).to_string());
-
-    // The audit log has no place for a change in attributes that are only handed back.
-    let is_only_record = stored.as_ref().is_some_and(|stored| {
-        stored.directory_record.is_some()
-            && Member { directory_record: member.directory_record.clone(), ..stored.clone() } == member
-    });
-    if stored.as_ref() == Some(&member) {
-        return Ok(member);
-    }
-    member.touch(tx.now);
-    if is_only_record {
-        member.update(tx.db)?;
-    } else {
-        members::store(tx, tenant, vec![Draft { before: stored, after: member.clone() }])?;
-    }
-    Ok(member)
-}
-
-/// Takes over what has changed. What has not is not checked again, so nothing old stands in the way of a suspension.
-fn adopt(db: &mut Db, member: &mut Member, before: &Record, after: &Record) -> Result<()> {
-    let is_readdressed = after.address() != before.address();
-    // The userName of a member without a username would change with their address.
-    if after.user_name != before.user_name || (is_readdressed && member.username.is_none()) {
-        let name = name::name(&after.user_name)?;
-        if with_user_name(db, member.organization_id, name)?.iter().any(|other| other.user_id != member.user_id) {
-            return Err(Code::Conflict.because(format!("Another User has the userName {}.", quoted(name))));
-        }
-        // To disable a second member of that name would leave the real one their access.
-        if let Some(other) = Member::with_emails(db, member.organization_id, &[name])?
-            .iter()
-            .find(|other| other.user_id != member.user_id)
-        {
-            let message = format!("{} is the email of the User {}.", quoted(name), quoted(user_name(other)));
-            return Err(Code::Conflict.because(message));
-        }
-        member.username = Some(name.to_owned());
-    }
-    if is_readdressed {
-        member.email = after.address().map(name::email).transpose()?.map(str::to_owned);
-    }
-    if after.whole_name() != before.whole_name() {
-        member.name = after.whole_name().as_deref().map(name::label).transpose()?.map(str::to_owned);
-    }
-    member.external_id.clone_from(&after.external_id);
-    member.suspended = after.active.map_or(member.suspended, |active| !active);
-    Ok(())
 }

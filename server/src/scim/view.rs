@@ -24,6 +24,11 @@ impl View {
         Ok(Self { base, only: paths(parameters, "attributes")?, without: paths(parameters, "excludedAttributes")? })
     }
 
+    /// A view of all attributes.
+    pub fn whole(base: String) -> Self {
+        Self { base, only: Vec::new(), without: Vec::new() }
+    }
+
     /// Whether the client has named attributes that it wants.
     pub fn is_asked_for(&self) -> bool {
         !self.only.is_empty()
@@ -80,12 +85,12 @@ fn paths(parameters: &Value, name: &str) -> Result<Vec<Path>> {
     names().map(Path::parse).collect()
 }
 
-/// A list's answer. `start` counts from 1.
-pub(super) fn list(total: usize, start: usize, resources: Vec<Value>) -> Value {
-    let mut list = json!({
-        "schemas": ["urn:ietf:params:scim:api:messages:2.0:ListResponse"],
-        "totalResults": total, "startIndex": start, "itemsPerPage": resources.len(),
-    });
-    list["Resources"] = resources.into();
-    list
+/// The JSON of a list's answer, from that of its resources. `start` counts from 1.
+pub(super) fn list(total: usize, start: usize, resources: &[String]) -> String {
+    let head = format!(
+        r#"{{"schemas":["urn:ietf:params:scim:api:messages:2.0:ListResponse"],"totalResults":{total},"startIndex":{start},"itemsPerPage":{},"Resources":["#,
+        resources.len()
+    );
+    let separated = resources.iter().flat_map(|resource| [",", resource]).skip(1);
+    Vec::from_iter([&*head].into_iter().chain(separated).chain(["]}"])).concat()
 }

@@ -4,6 +4,7 @@
 mod admission;
 mod capacity;
 mod checker;
+mod directory;
 mod excess;
 mod files;
 mod home;
@@ -27,12 +28,9 @@ use self::{admission::Admission, checker::Checker, subscriptions::SubscriptionPe
 pub use self::{admission::Client, capacity::Capacity, files::Download};
 use crate::{
     access::{Question, check::CheckRequest},
-    auth::{Caller, Credential, ReadAccess},
+    auth::{Credential, ReadAccess},
     change::{self, Outcome, Request},
-    store::{
-        Db, Lane, Store, Terms, Time,
-        security_events::{EventKind, SecurityEvent},
-    },
+    store::{Db, Lane, Store, Terms, Time},
     support::gate::Turn,
 };
 
@@ -168,13 +166,6 @@ impl Session {
     pub async fn credential_expiry(&self) -> Result<Option<Time>> {
         let credential = self.credential.clone();
         self.store.look_up(move |db| credential.expiry(db)).await
-    }
-
-    /// Keeps a directory's refused request for the organization's owners to see.
-    pub async fn note_directory_refusal(&self, caller: &Caller, summary: &str) {
-        let Some(organization) = caller.bound() else { return };
-        let event = SecurityEvent::new(organization, EventKind::DirectoryRefused, caller.name(), summary, self.address);
-        change::record_refusal(&self.store, self.share().clone(), event).await;
     }
 
     pub fn submit(&self, mut request: Request) -> BoxFuture<'_, Result<Outcome>> {

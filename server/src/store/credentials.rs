@@ -1,6 +1,6 @@
 //! API keys and user tokens. Secrets arrive here already hashed.
 
-use diesel::{prelude::*, sql_types::BigInt};
+use diesel::prelude::*;
 use grantbook_shared::Result;
 
 use super::{
@@ -8,6 +8,7 @@ use super::{
     rows::ApiKey,
     schema::{api_keys, milestones, organizations, user_tokens, users},
     sql::{Bind, Dialect, PerDialect, Sql},
+    usage,
 };
 
 /// What a request needs to know about its API key.
@@ -107,28 +108,31 @@ pub fn keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
     db.load(api_keys::table.filter(api_keys::organization_id.eq(organization)).order(api_keys::id))
 }
 
-/// The keys that descend from an owner who no longer is one: in some organizations, or in all.
-pub fn keys_of_former_owners(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec<(Id, OrgId)>> {
-    fn of_all(dialect: Dialect) -> String {
+pub fn scim_keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
+    db.load(api_keys::table.filter(api_keys::organization_id.eq(organization).and(api_keys::scim)))
+}
+
+pub fn count_keys_in(db: &mut Db, organization: OrgId) -> Result<usize> {
+    let count: Option<i64> = db.first(api_keys::table.filter(api_keys::organization_id.eq(organization)).count())?;
+    Ok(count.unwrap_or(0) as usize)
+}
+
+/// The users who are no longer owners and on whom a key still depends: in some organizations, or in all.
+pub fn former_owners(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec<(Id, OrgId)>> {
+    fn query(dialect: Dialect, keys: &str) -> String {
+        let [owners, first_owners] = ["owner_id", "first_owner_id"].map(|column| {
+            format!("SELECT {column} AS user_id, organization_id FROM api_keys WHERE {column} IS NOT NULL AND {keys}")
+        });
         format!(
-            "SELECT api_key.id, api_key.organization_id
-             FROM api_keys AS api_key JOIN users AS account ON account.id = api_key.owner_id
-             WHERE api_key.owner_id IS NOT NULL AND NOT {}",
-            questions::owns(dialect, "api_key.organization_id")
+            "SELECT key_owner.user_id, key_owner.organization_id
+             FROM ({owners} UNION {first_owners}) AS key_owner JOIN users AS account ON account.id = key_owner.user_id
+             WHERE NOT {}",
+            questions::owns(dialect, "key_owner.organization_id")
         )
     }
-    static OF_ALL: PerDialect = PerDialect::new(of_all);
-    static OF_ONE: PerDialect =
-        PerDialect::new(|dialect| of_all(dialect) + " AND api_key.organization_id = :organization");
-    let Some(organizations) = organizations else {
-        return db.load(OF_ALL.of(db.dialect()).query::<(BigInt, BigInt)>());
-    };
-    let mut keys = Vec::new();
-    for &id in organizations {
-        let values = [("organization", id.into())];
-        keys.extend(db.load::<(Id, OrgId), _>(OF_ONE.of(db.dialect()).with::<(BigInt, BigInt)>(&values))?);
-    }
-    Ok(keys)
+    static EVERYWHERE: PerDialect = PerDialect::new(|dialect| query(dialect, "TRUE"));
+    static IN_ONE: PerDialect = PerDialect::new(|dialect| query(dialect, "organization_id = :organization"));
+    usage::ids_in(db, organizations, &EVERYWHERE, &IN_ONE)
 }
 
 pub fn has_reached(db: &mut Db, milestone: &str) -> Result<bool> {

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use diesel::{dsl::count_star, prelude::*};
+use diesel::{dsl::count_star, prelude::*, sql_types::BigInt};
 use grantbook_shared::{Result, name::fold};
 
 use super::{
     Db, Id, OrgId, RowKey, Time,
-    rows::{Member, Row, Team},
+    rows::{Member, Row, Team, TenantRow},
     schema::{former_ids, memberships, teams},
-    sql::storable,
+    sql::{Among, PerDialect, storable},
+    team_closure,
 };
 use crate::support::collation::sort_key;
 
@@ -22,7 +23,7 @@ fn row_id(id: &str) -> Option<Id> {
     Id::from_str_radix(id.split('-').nth(1)?, 16).ok()
 }
 
-/// Whether an id has the form of this organization's.
+/// Whether an id has the form of those of this organization's Users and Groups.
 pub fn could_be_of(organization: OrgId, given: &str) -> bool {
     let created_at = given.rsplit('-').next().and_then(|time| Time::from_str_radix(time, 16).ok());
     row_id(given).zip(created_at).is_some_and(|(row, time)| id(RowKey::new(organization, row), time) == given)
@@ -119,4 +120,33 @@ pub fn count_managed_members(db: &mut Db, organization: OrgId) -> Result<usize> 
     let own = memberships::table.filter(memberships::organization_id.eq(organization));
     let count: Option<i64> = db.first(own.filter(memberships::directory_record.is_not_null()).select(count_star()))?;
     Ok(count.unwrap_or(0) as usize)
+}
+
+/// Marks members as the directory's. Until it sends their attributes, their records say nothing of their own.
+pub fn mark_managed(db: &mut Db, members: &[RowKey]) -> Result<()> {
+    let dialect = db.dialect();
+    db.execute_in_chunks(members, |keys| {
+        let members = memberships::table.filter(Among::new(dialect, "user_id", keys));
+        diesel::update(members).set(memberships::directory_record.eq(r#"{"active":true}"#))
+    })
+}
+
+/// Each of `teams` that is the directory's or stands below one of its teams, with such a team of the directory's.
+pub fn managed_ancestors(db: &mut Db, organization: OrgId, teams: &[Id]) -> Result<HashMap<Id, Team>> {
+    let above = team_closure::above(db, organization, teams)?;
+    let ancestors = Team::by_id(db, organization, above.iter().map(|descent| descent.ancestor_id))?;
+    let managed = |id: Id| ancestors.get(&id).filter(|team| team.managed_by_directory).cloned();
+    Ok(above.iter().filter_map(|descent| Some((descent.team_id, managed(descent.ancestor_id)?))).collect())
+}
+
+/// The sorted ids of the directory's teams that a member is in.
+pub fn teams_of(db: &mut Db, member: RowKey) -> Result<Vec<Id>> {
+    static SQL: PerDialect = PerDialect::new(|_| {
+        "SELECT team_id FROM team_members AS place WHERE organization_id = :organization AND user_id = :user
+           AND (SELECT managed_by_directory FROM teams WHERE organization_id = :organization AND id = place.team_id)
+         ORDER BY team_id"
+            .to_owned()
+    });
+    let values = [("organization", member.organization.into()), ("user", member.id.into())];
+    db.load(SQL.of(db.dialect()).with::<BigInt>(&values))
 }

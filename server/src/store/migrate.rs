@@ -19,7 +19,7 @@ use grantbook_migrations::{POSTGRES, SQLITE};
 use super::{Location, connector, lock, postgres, renew, schema::milestones};
 
 /// Ours, in a schema that may hold other programs' too.
-pub(super) const TABLES: [&str; 29] = [
+pub(super) const TABLES: [&str; 31] = [
     "resources",
     "actions",
     "permissions",
@@ -43,7 +43,9 @@ pub(super) const TABLES: [&str; 29] = [
     "direct_grants",
     "invitations",
     "former_ids",
+    "former_members",
     "api_keys",
+    "ended_scim_keys",
     "user_tokens",
     "sign_in_attempts",
     "milestones",

@@ -261,6 +261,17 @@ pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
     })
 }
 
+/// One of the organization's owners: one who can sign in, if there is any.
+pub fn an_owner(db: &mut Db, organization: OrgId) -> Result<Option<Id>> {
+    let text = format!(
+        "SELECT user_id FROM ({}) AS path WHERE organization_id = :organization
+         ORDER BY (SELECT {} FROM users WHERE id = path.user_id) DESC, user_id LIMIT 1",
+        ownerships(db.dialect()),
+        User::is_claimed_sql()
+    );
+    db.first(Sql::once(db.dialect(), &text).with::<BigInt>(&[("organization", organization.into())]))
+}
+
 /// Whether it has so many members or roles that a page of holders takes much less than all of them.
 pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
     // With diesel the numbers would be placeholders, for which SQLite prepares the statement anew each time.

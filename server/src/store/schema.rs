@@ -128,6 +128,7 @@ diesel::table! {
         created_at -> BigInt,
         updated_at -> BigInt,
         sort_key -> Text,
+        links_by_external_id -> Bool,
     }
 }
 
@@ -149,6 +150,21 @@ diesel::table! {
         directory_id -> Nullable<Text>,
         directory_record -> Nullable<Text>,
         external_id -> Nullable<Text>,
+        disabled_scim_id -> Nullable<Text>,
+        also_suspended_by_admin -> Bool,
+        unconfirmed -> Bool,
+        inviter_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    former_members (organization_id, user_key) {
+        organization_id -> BigInt,
+        user_key -> Text,
+        username -> Nullable<Text>,
+        email -> Nullable<Text>,
+        suspended -> Bool,
+        managed_by_directory -> Bool,
     }
 }
 
@@ -292,6 +308,17 @@ diesel::table! {
         expires_at -> Nullable<BigInt>,
         last_used_at -> Nullable<BigInt>,
         scim -> Bool,
+        first_owner_id -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    ended_scim_keys (secret_hash) {
+        secret_hash -> Text,
+        organization_id -> BigInt,
+        name -> Text,
+        ended_at -> BigInt,
+        refused -> Bool,
     }
 }
 

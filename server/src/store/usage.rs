@@ -11,7 +11,7 @@ use super::{
     Db, Id, OrgId, lock,
     rows::{DirectGrant, Member, Permission, Profile, Project, Role, RoleTemplate, Row, distinct},
     schema::*,
-    sql::Sql,
+    sql::{PerDialect, Sql},
 };
 
 /// The ids of the sets that list one of `permissions`.
@@ -50,6 +50,24 @@ fn by_key<R: Row>(mut rows: Vec<R>) -> Vec<R> {
     rows.sort_by_key(Row::key);
     rows.dedup_by_key(|row| row.key());
     rows
+}
+
+/// Runs a query for ids and their organizations: `in_one` for each of `organizations`, or else `everywhere`.
+pub(super) fn ids_in(
+    db: &mut Db,
+    organizations: Option<&[OrgId]>,
+    everywhere: &PerDialect,
+    in_one: &PerDialect,
+) -> Result<Vec<(Id, OrgId)>> {
+    let Some(organizations) = organizations else {
+        return db.load(everywhere.of(db.dialect()).query::<(BigInt, BigInt)>());
+    };
+    let mut ids = Vec::new();
+    for &id in organizations {
+        let values = [("organization", id.into())];
+        ids.extend(db.load::<(Id, OrgId), _>(in_one.of(db.dialect()).with::<(BigInt, BigInt)>(&values))?);
+    }
+    Ok(ids)
 }
 
 /// Deletes the sets that list one of `permissions`, which no role or template may still use.

@@ -1,11 +1,12 @@
-//! The mutations. All changes go through `applyChanges`; the others carry a secret.
+//! The mutations. Changes go through `applyChanges`, but for confirmations; the others carry a secret.
 
 use cynic::MutationBuilder;
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::schema;
 use crate::input::{
-    ApiKeyInput, ChangeInput, MemberInput, PasswordInput, RotateApiKeyInput, SignInInput, UserTokenInput,
+    ApiKeyInput, ChangeInput, ConfirmMembersInput, MemberInput, PasswordInput, RotateApiKeyInput, SignInInput,
+    UserTokenInput,
 };
 
 /// A mutation, by the variables that it takes.
@@ -83,6 +84,37 @@ impl Mutation for CreateKey {
 
     fn request(self) -> impl Serialize {
         KeyCreated::build(self)
+    }
+}
+
+/// Confirms members.
+#[derive(Clone, Debug, cynic::QueryVariables)]
+#[non_exhaustive]
+pub struct ConfirmMembers {
+    pub input: ConfirmMembersInput,
+}
+
+impl ConfirmMembers {
+    /// The mutation with this input.
+    pub fn new(input: ConfirmMembersInput) -> Self {
+        Self { input }
+    }
+}
+
+/// The reply to [`ConfirmMembers`].
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Mutation", variables = "ConfirmMembers", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct MembersConfirmed {
+    #[arguments(input: $input)]
+    pub confirm_members: Changed,
+}
+
+impl Mutation for ConfirmMembers {
+    type Reply = MembersConfirmed;
+
+    fn request(self) -> impl Serialize {
+        MembersConfirmed::build(self)
     }
 }
 

@@ -27,6 +27,7 @@ variables!(
     ChangeProfilePermissionsInput,
     ChangeRolePermissionsInput,
     ChangeRoleTemplatePermissionsInput,
+    ConfirmMembersInput,
     CreateOrganizationInput,
     CreatePermissionInput,
     CreatePermissionsInput,

@@ -101,7 +101,8 @@ pub enum ChangeInput {
     SwitchProfile(ProfileInput),
     /// Renames an API key.
     UpdateApiKey(UpdateApiKeyInput),
-    /// Makes an API key, and those that it made, last for as long as the caller is an owner, and not whoever made it.
+    /// Makes an API key, and those that it made, end when the caller stops being an owner. They still end with their first
+    /// owner, who knows their secrets; to keep a program running after that, rotate its key.
     TakeOverApiKey(TakeOverApiKeyInput),
     /// Ends an API key, and the keys that a bound key made.
     RevokeApiKey(RevokeApiKeyInput),

@@ -93,3 +93,22 @@ pub struct MemberFilter {
     /// Whether they can sign in: they are linked to an account, or have a password.
     pub accepted: Option<bool>,
 }
+
+/// Members of whom an owner says that they are who their names say.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+#[non_exhaustive]
+pub struct ConfirmMembersInput {
+    /// The organization's slug. A credential bound to one may leave it out.
+    pub organization: Option<String>,
+    /// The members' user keys: 1,000 at most.
+    pub users: Vec<String>,
+}
+
+impl ConfirmMembersInput {
+    /// The members with the keys `users`.
+    pub fn new(organization: Option<String>, users: Vec<String>) -> Self {
+        Self { organization, users }
+    }
+}

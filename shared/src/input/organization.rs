@@ -119,3 +119,22 @@ pub struct DeleteTeamInput {
     /// Its slug.
     pub team: String,
 }
+
+/// How an organization's directory finds its people's accounts.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+#[non_exhaustive]
+pub struct DirectoryLinkingInput {
+    /// The organization's slug.
+    pub organization: String,
+    /// Whether a User's `externalId` is taken for the key of their account.
+    pub by_external_id: bool,
+}
+
+impl DirectoryLinkingInput {
+    /// Turns linking by `externalId` on or off.
+    pub fn new(organization: String, by_external_id: bool) -> Self {
+        Self { organization, by_external_id }
+    }
+}

@@ -23,9 +23,13 @@ use crate::{
 /// A key that was not used for so long is named.
 const IDLE: Time = 30 * 24 * 60 * 60 * SECOND;
 /// How many members are in memory at once.
-const MEMBERS: usize = 2_000;
+pub(super) const MEMBERS: usize = 2_000;
 
-fn all_links(db: &mut Db, organization: OrgId, kind: LinkKind) -> Result<impl Iterator<Item = Link> + use<>> {
+pub(super) fn all_links(
+    db: &mut Db,
+    organization: OrgId,
+    kind: LinkKind,
+) -> Result<impl Iterator<Item = Link> + use<>> {
     Ok(links::find(db, organization, kind, By::Organization, &[organization.0])?.into_iter().map(|(link, _)| link))
 }
 
@@ -93,8 +97,6 @@ pub fn single_owner(db: &mut Db, organization: OrgId) -> Result<Option<Finding>>
 pub fn keys(db: &mut Db, organization: OrgId) -> Result<Vec<Finding>> {
     let now = store::now();
     let mut keys = credentials::keys_in(db, organization)?;
-    keys.retain(|key| {
-        key.expires_at.is_none_or(|end| end > now) && key.last_used_at.is_none_or(|last| now - last > IDLE)
-    });
+    keys.retain(|key| !key.has_expired(now) && key.last_used_at.is_none_or(|last| now - last > IDLE));
     Ok(keys.into_iter().map(|key| Finding::UnusedKey(key.into())).collect())
 }

@@ -2,6 +2,7 @@
 
 pub mod fingerprint;
 pub mod leftovers;
+pub mod risks;
 pub mod suggestions;
 pub mod survey;
 pub mod wording;
@@ -41,6 +42,24 @@ pub enum Finding {
     /// The owner, unless there is none at all.
     SingleOwner(Option<Id>),
     UnusedKey(Box<ApiKey>),
+    /// Why, and how to resume.
+    DirectoryStopped(String),
+    UnmanagedMember(Id),
+    UnmanagedTeam {
+        team: Id,
+        /// The directory's team above it.
+        above: Id,
+    },
+    UnconfirmedMember {
+        user: Id,
+        /// The inviter with whom they would lose their access.
+        inviter: Option<Id>,
+    },
+    PrivilegedDefaultTeam {
+        team: Id,
+        /// A built-in permission that it gives: ownership, if that is among them.
+        privilege: Privilege,
+    },
 }
 
 impl Finding {
@@ -56,6 +75,11 @@ impl Finding {
             Self::DormantMember { .. } => FindingKind::DormantMember,
             Self::SingleOwner(_) => FindingKind::SingleOwner,
             Self::UnusedKey(_) => FindingKind::UnusedKey,
+            Self::DirectoryStopped(_) => FindingKind::DirectoryStopped,
+            Self::UnmanagedMember(_) => FindingKind::UnmanagedMember,
+            Self::UnmanagedTeam { .. } => FindingKind::UnmanagedTeam,
+            Self::UnconfirmedMember { .. } => FindingKind::UnconfirmedMember,
+            Self::PrivilegedDefaultTeam { .. } => FindingKind::PrivilegedDefaultTeam,
         }
     }
 
@@ -70,6 +94,11 @@ impl Finding {
             Self::NoAccess(user) | Self::DormantMember { user, .. } => format!("member-{user}"),
             Self::SingleOwner(_) => "owner".to_owned(),
             Self::UnusedKey(key) => format!("key-{}", key.id),
+            Self::DirectoryStopped(_) => "directory".to_owned(),
+            Self::UnmanagedMember(user) => format!("unmanaged-member-{user}"),
+            Self::UnmanagedTeam { team, .. } => format!("unmanaged-team-{team}"),
+            Self::UnconfirmedMember { user, .. } => format!("unconfirmed-{user}"),
+            Self::PrivilegedDefaultTeam { team, .. } => format!("default-team-{team}"),
         }
     }
 
@@ -93,7 +122,7 @@ pub struct Totals {
 }
 
 pub struct Findings {
-    /// By kind.
+    /// By kind, but a directory that has stopped comes first.
     pub all: Vec<Finding>,
     pub totals: Totals,
     pub names: Names,
@@ -128,7 +157,8 @@ impl Question for Examine {
         if privileges.has(Privilege::ManageOrganization) {
             all.extend(leftovers::keys(db, organization)?);
         }
-        all.sort_by_key(Finding::kind);
+        all.extend(risks::find(db, &expander, &survey, &teams)?);
+        all.sort_by_key(|finding| (!matches!(finding, Finding::DirectoryStopped(_)), finding.kind()));
         let names = Names::load(db, organization, &all, survey.roles, teams, expander.keys)?;
         Ok(Findings { all, totals, names })
     }

@@ -45,6 +45,8 @@ fn people_in(finding: &Finding) -> Vec<Id> {
             if link.kind == LinkKind::TeamRole { Vec::new() } else { vec![link.holder] }
         }
         Finding::NoAccess(user) | Finding::DormantMember { user, .. } | Finding::SingleOwner(Some(user)) => vec![*user],
+        Finding::UnmanagedMember(user) => vec![*user],
+        Finding::UnconfirmedMember { user, inviter } => [*user].into_iter().chain(*inviter).collect(),
         _ => Vec::new(),
     }
 }
@@ -74,7 +76,7 @@ impl Names {
         let (mut members, mut managed) = (HashMap::new(), HashSet::new());
         for users in distinct(findings.iter().flat_map(people_in)).chunks(2_000) {
             for (user, member) in Member::by_id(db, organization, users.iter().copied())? {
-                managed.extend(member.directory_record.is_some().then_some(user));
+                managed.extend(member.is_managed().then_some(user));
                 members.insert(user, (member.user_key.clone(), member.display_name().to_owned()));
             }
         }
@@ -114,6 +116,29 @@ impl Names {
                 Wording { title: "No owner".to_owned(), summary, ..Wording::default() }
             }
             Finding::UnusedKey(key) => unused_key(key),
+            Finding::DirectoryStopped(why) => {
+                Wording { title: "Directory".to_owned(), summary: why.clone(), ..Wording::default() }
+            }
+            Finding::UnmanagedMember(user) => self.about_member(*user, |name| {
+                format!("The directory does not manage {name}, so it will not suspend them when they leave.")
+            }),
+            Finding::UnmanagedTeam { team, above } => self.about_team(*team, |name| {
+                format!(
+                    "{name} has the access of {}, and the directory cannot take anyone out of it.",
+                    self.team(*above)
+                )
+            }),
+            Finding::UnconfirmedMember { user, inviter } => {
+                self.about_member(*user, |name| match inviter.and_then(|inviter| self.members.get(&inviter)) {
+                    Some((_, inviter)) => format!(
+                        "No owner has confirmed {name}, whom {inviter} invited. They are suspended if {inviter} goes."
+                    ),
+                    None => format!("No owner has confirmed who {name} is, so the directory puts them into no team."),
+                })
+            }
+            Finding::PrivilegedDefaultTeam { team, privilege } => self.about_team(*team, |name| {
+                format!("{name} is a default team and gives {}, so each new member gets that.", privilege.key())
+            }),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Accepting an invitation. The inviter's rights, as they are now, stand behind it.
 
 use grantbook_shared::{
-    Code, Error, Privilege, Result, error::Blame, input::AcceptInvitationInput, name::quoted, policy::UserEntry,
+    Code, Error, Result, error::Blame, input::AcceptInvitationInput, name::quoted, policy::UserEntry,
 };
 
 use super::{secrets, users};
@@ -9,10 +9,10 @@ use crate::{
     access::check::across_tenants,
     auth::{Caller, invitation::Offer},
     change::{
-        guards,
+        directory_guards, guards,
         outcome::Touched,
         tenant::{
-            invitations, links, members,
+            confirmation, invitations, links, members,
             merging::{self, Names},
         },
         tenant_handle::Tenant,
@@ -20,7 +20,7 @@ use crate::{
     },
     store::{
         lock,
-        rows::{GlobalRow, Member, Row, User},
+        rows::{Edited, GlobalRow, Invitation, Member, Row, User},
         usage,
     },
 };
@@ -35,7 +35,7 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
         None => None,
     };
     let inviter = inviter.ok_or_else(outdated)?;
-    if !passes(invitations::judge(tx, &inviter, member).and(guards::require_owner_for_managed(&inviter, member)))? {
+    if !passes(invitations::judge(tx, &inviter, member))? {
         return Err(outdated());
     }
     let tenant = tx.invited_to(organization)?;
@@ -47,8 +47,14 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
         tx.caller = Caller::from(account.clone());
     }
     invitations::end(tx, &tenant, "Accepted the invitation of", member, invitation)?;
-    let member =
-        if account.id == member.user_id { member.clone() } else { join(tx, &tenant, &inviter, &offer, &account)? };
+    let non_owner = invitation.inviter_id.filter(|_| inviter.is_limited());
+    let mut member = confirmation::accepted(tx.db, member, &account, non_owner)?;
+    if account.id == member.user_id {
+        member.update(tx.db)?;
+    } else {
+        member = join(tx, &tenant, &inviter, invitation, &member, &account)?;
+        directory_guards::no_copy_for_oneself(tx, &inviter)?;
+    }
     if let Some(hash) = password_hash {
         secrets::set_password(tx, &account.key, hash)?;
     }
@@ -99,12 +105,18 @@ fn own_account(tx: &mut Tx, member: &Member) -> Result<User> {
 }
 
 /// An account that is a member already may hold more than the inviter, who must then decide nothing about it.
-fn join(tx: &mut Tx, tenant: &Tenant, inviter: &Tenant, offer: &Offer, account: &User) -> Result<Member> {
-    let Offer { invitation, member, .. } = offer;
+fn join(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    inviter: &Tenant,
+    invitation: &Invitation,
+    member: &Member,
+    account: &User,
+) -> Result<Member> {
     let own = Member::get(tx.db, tenant.key(account.id))?;
     let held = links::of(tx.db, tenant.key(account.id), links::OF_MEMBER)?;
     if member.suspended
-        && own.is_some_and(|own| !own.suspended)
+        && own.as_ref().is_some_and(|own| !own.suspended)
         && !passes(guards::no_escalation_through(tx, inviter, held.iter().copied()))?
     {
         let message = "This invitation is for a suspended member. Accepting it would suspend an account that holds \
@@ -112,9 +124,10 @@ fn join(tx: &mut Tx, tenant: &Tenant, inviter: &Tenant, offer: &Offer, account: 
         return Err(Code::Escalation.because(message).on("secret"));
     }
     // Applications ask by username, so the inviter's choice of one would stand for all that the account holds.
-    // And only an owner chooses their own.
-    let may_name = passes(guards::no_escalation_by_giving(tx, inviter, &held))?
-        && (invitation.inviter_id != Some(account.id) || inviter.privileges.has(Privilege::ManageOrganization));
+    // And only an owner chooses their own, or those of a member whom the directory manages.
+    let is_reserved = invitation.inviter_id == Some(account.id) || own.is_some_and(|own| own.is_managed());
+    let may_name =
+        passes(guards::no_escalation_by_giving(tx, inviter, &held))? && !(is_reserved && inviter.is_limited());
     let names = if may_name { Names::FillBlanks } else { Names::Drop };
     merging::hand_over(tx, tenant, member, account, names)
 }

@@ -29,7 +29,7 @@ pub fn set(tx: &mut Tx, input: &ApiKeyExpiryInput) -> Result<Touched> {
     if input.expires_at.is_some() == (input.never == Some(true)) {
         return Err(Code::Invalid.because("Give exactly one of expiresAt and never.").on("expiresAt"));
     }
-    if key.expires_at.is_some_and(|end| end <= tx.now) {
+    if key.has_expired(tx.now) {
         return Err(Code::Invalid.because("This key has expired, and stays so. Rotate it for a new one.").on("key"));
     }
     let end = keys::end_date(tx, input.expires_at)?;
@@ -78,7 +78,7 @@ pub fn rotate(tx: &mut Tx, input: &RotateApiKeyInput, secret: &Secret) -> Result
         ..ApiKey::default()
     };
     let new = keys::insert(tx, tenant.as_deref(), new, secret)?;
-    Invitation::pass_on(tx.db, old.id, new.id)?;
+    Invitation::pass_on(tx.db, old.id, new.id, old.first_owner_id.or(old.owner_id))?;
     let mut drafts = Vec::new();
     if let Some(tenant) = &tenant {
         for child in credentials::keys_in(tx.db, tenant.id)?.into_iter().filter(|key| key.parent_id == Some(old.id)) {

@@ -1,12 +1,16 @@
 //! API keys.
 
-use std::{collections::HashMap, rc::Rc};
+use std::{
+    collections::{BTreeMap, HashMap, HashSet},
+    rc::Rc,
+};
 
 use chrono::{DateTime, Utc};
 use grantbook_shared::{
     Code, Privilege, Result,
     error::Blame,
     input::{ApiKeyInput, ApiKeyLevel, TakeOverApiKeyInput, UpdateApiKeyInput},
+    limits::ORGANIZATION_KEYS,
     name::{self, quoted},
 };
 use serde_json::json;
@@ -24,7 +28,7 @@ use crate::{
     store::{
         Db, Id, OrgId, RowKey, Time, credentials,
         node_id::NodeId,
-        rows::{ApiKey, Edited, GlobalRow, Kind, Member, Row, Stored, TenantRow, User},
+        rows::{ApiKey, Edited, EndedScimKey, GlobalRow, Kind, Member, Row, Stored, TenantRow, User},
     },
 };
 
@@ -39,11 +43,13 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     if scim && tx.caller.bound().is_some() {
         return Err(Code::Forbidden.because("Only a signed-in owner or an instance caller can make a SCIM key."));
     }
-    let (owner_id, parent_id) = match (&tx.caller, &tenant) {
+    let (owner_id, parent) = match (&tx.caller, &tenant) {
         // An instance administrator may be an owner too.
         (Caller::User { id, .. }, Some(tenant)) if is_owner(tx.db, *id, tenant.id)? => (Some(*id), None),
         (Caller::User { instance_admin: false, .. }, _) => return Err(Tenant::lacks(Privilege::ManageOrganization)),
-        (Caller::Key(key), _) if key.organization.is_some() => (key.owner, Some(key.id)),
+        (Caller::Key(key), Some(tenant)) if key.organization.is_some() => {
+            (key.owner, ApiKey::get(tx.db, tenant.key(key.id))?)
+        }
         _ => (None, None),
     };
     let key = ApiKey {
@@ -52,7 +58,8 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
         admin: input.level == ApiKeyLevel::Admin,
         scim,
         owner_id,
-        parent_id,
+        first_owner_id: parent.as_ref().and_then(|parent| parent.first_owner_id),
+        parent_id: parent.map(|parent| parent.id),
         expires_at: sooner(end_date(tx, input.expires_at)?, own_end(tx)),
         ..ApiKey::default()
     };
@@ -60,6 +67,14 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
 }
 
 pub(super) fn insert(tx: &mut Tx, tenant: Option<&Tenant>, key: ApiKey, secret: &Secret) -> Result<ApiKey> {
+    // An owner's keys end in the change that removes them, so enough keys could make that change too long to finish.
+    if let Some(tenant) = tenant.filter(|_| !tx.caller.is_instance())
+        && credentials::count_keys_in(tx.db, tenant.id)? >= ORGANIZATION_KEYS
+    {
+        let message =
+            format!("An organization has at most {ORGANIZATION_KEYS} API keys, expired ones too. Revoke some.");
+        return Err(Code::LimitExceeded.because(message));
+    }
     let mut key = ApiKey { secret_hash: secret.hash(), hint: secret.hint().to_owned(), ..key };
     key.touch(tx.now);
     ApiKey::insert(tx.db, &[key])?;
@@ -87,7 +102,7 @@ pub(super) fn sooner(one: Option<Time>, other: Option<Time>) -> Option<Time> {
     one.into_iter().chain(other).min()
 }
 
-pub(super) fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
+pub fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
     let privileges_by_tenant = Privileges::of_user(db, user, Some(organization))?;
     Ok(privileges_by_tenant.get(&organization).is_some_and(|privileges| privileges.has(Privilege::ManageOrganization)))
 }
@@ -117,7 +132,7 @@ pub fn update(tx: &mut Tx, input: &UpdateApiKeyInput) -> Result<Touched> {
     save::save(tx, tenant.as_deref(), vec![draft]).map(|()| Touched::of(&key))
 }
 
-/// It is taken and never handed over: whoever made a key knows its secret, so they must not decide that it outlasts them.
+/// Makes an owner answer for a key. It does not save the key from ending with its first owner, who knows its secret.
 pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
     let (key, Some(tenant)) = open(tx, &input.key)? else {
         return Err(Code::Invalid.because("An instance-wide key has no owner.").on("key"));
@@ -133,11 +148,12 @@ pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
     depend_on(tx, &tenant, key.id, &member).map(|()| Touched::of(&key))
 }
 
-/// Makes a key, and all that descend from it, end with this owner's ownership.
+/// Makes a key, and all that descend from it, end with this owner's ownership, as well as with their first owner's.
 pub(super) fn depend_on(tx: &mut Tx, tenant: &Tenant, key: Id, member: &Member) -> Result<()> {
     for before in with_descendants(tx.db, tenant.id, key)? {
         let parent_id = before.parent_id.filter(|_| before.id != key);
-        let mut after = ApiKey { owner_id: Some(member.user_id), parent_id, ..before.clone() };
+        let first_owner_id = before.first_owner_id.or(before.owner_id).filter(|&first| first != member.user_id);
+        let mut after = ApiKey { owner_id: Some(member.user_id), first_owner_id, parent_id, ..before.clone() };
         if after == before {
             continue;
         }
@@ -153,51 +169,63 @@ pub(super) fn depend_on(tx: &mut Tx, tenant: &Tenant, key: Id, member: &Member) 
 }
 
 pub fn revoke(tx: &mut Tx, id: &str) -> Result<Touched> {
-    match open(tx, id)? {
-        (key, Some(tenant)) => end(tx, &tenant, key.id)?,
-        (key, None) => delete(tx, None, key)?,
-    }
-    Ok(Touched::default())
+    let (key, tenant) = open(tx, id)?;
+    let family = match &tenant {
+        Some(tenant) => with_descendants(tx.db, tenant.id, key.id)?,
+        None => vec![key],
+    };
+    delete(tx, tenant.as_deref(), family).map(|()| Touched::default())
 }
 
 /// Ends the keys of those who are no longer owners, in all organizations that are locked.
 pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
-    for (key, organization) in credentials::keys_of_former_owners(tx.db, tx.lock.organizations())? {
+    let mut by_organization: BTreeMap<OrgId, HashSet<Id>> = BTreeMap::new();
+    for (user, organization) in credentials::former_owners(tx.db, tx.lock.organizations())? {
+        by_organization.entry(organization).or_default().insert(user);
+    }
+    for (organization, users) in by_organization {
         let tenant = tx.tenant_by_id(organization)?;
-        end(tx, &tenant, key)?;
+        let is_theirs = |key: &ApiKey| key.owner_id.iter().chain(&key.first_owner_id).any(|user| users.contains(user));
+        let keys = families(tx.db, organization, is_theirs)?;
+        delete(tx, Some(&tenant), keys)?;
     }
     Ok(())
 }
 
-/// Deletes a key and all that descend from it.
-fn end(tx: &mut Tx, tenant: &Tenant, id: Id) -> Result<()> {
-    for key in with_descendants(tx.db, tenant.id, id)?.into_iter().rev() {
-        delete(tx, Some(tenant), key)?;
+/// Deletes keys that are listed each after its parent.
+fn delete(tx: &mut Tx, tenant: Option<&Tenant>, mut keys: Vec<ApiKey>) -> Result<()> {
+    keys.reverse();
+    save::delete_all(tx, tenant, &keys)?;
+    for key in keys {
+        if let Some(ended) = EndedScimKey::of(&key, tx.now) {
+            ended.insert(tx.db)?;
+        }
+        tx.ended_keys.push(EndedKey { key, organization: tenant.map(|tenant| tenant.slug.clone()) });
     }
-    Ok(())
-}
-
-fn delete(tx: &mut Tx, tenant: Option<&Tenant>, key: ApiKey) -> Result<()> {
-    save::delete(tx, tenant, &key)?;
-    tx.ended_keys.push(EndedKey { key, organization: tenant.map(|tenant| tenant.slug.clone()) });
     Ok(())
 }
 
 /// A key, if it still exists, and all that descend from it, each after its parent.
 pub(super) fn with_descendants(db: &mut Db, organization: OrgId, id: Id) -> Result<Vec<ApiKey>> {
-    let mut family = Vec::new();
-    let mut children: HashMap<Id, Vec<ApiKey>> = HashMap::new();
+    families(db, organization, |key| key.id == id)
+}
+
+/// The keys that are wanted and all that descend from them, each after its parent.
+fn families(db: &mut Db, organization: OrgId, is_wanted: impl Fn(&ApiKey) -> bool) -> Result<Vec<ApiKey>> {
+    let mut children: HashMap<Option<Id>, Vec<ApiKey>> = HashMap::new();
     for key in credentials::keys_in(db, organization)? {
-        match key.parent_id {
-            _ if key.id == id => family.push(key),
-            Some(parent) => children.entry(parent).or_default().push(key),
-            None => {}
-        }
+        children.entry(key.parent_id).or_default().push(key);
     }
+    let mut all = children.remove(&None).unwrap_or_default();
     let mut next = 0;
-    while let Some(parent) = family.get(next).map(|key| key.id) {
-        family.extend(children.remove(&parent).unwrap_or_default());
+    while let Some(parent) = all.get(next).map(|key| key.id) {
+        all.extend(children.remove(&Some(parent)).unwrap_or_default());
         next += 1;
     }
-    Ok(family)
+    let mut kept = HashSet::new();
+    all.retain(|key| {
+        let is_kept = is_wanted(key) || key.parent_id.is_some_and(|parent| kept.contains(&parent));
+        is_kept && kept.insert(key.id)
+    });
+    Ok(all)
 }

@@ -7,7 +7,7 @@ use grantbook_shared::{
     name,
 };
 
-use super::{links, members};
+use super::{former_members, links, members};
 use crate::{
     change::{
         guards,
@@ -25,9 +25,14 @@ use crate::{
 pub fn set_suspended(tx: &mut Tx, input: &MemberInput, suspended: bool) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageMembers)?;
+    if suspended && members::find_same(tx.db, &tenant, input)?.is_none() && former_members::suspend(tx, &tenant, input)?
+    {
+        return Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)));
+    }
     let member = members::require_same(tx.db, &tenant, input)?;
     let mut draft = Draft::of(&member);
     draft.after.suspended = suspended;
+    draft.after.also_suspended_by_admin = suspended && member.disabled_scim_id.is_some();
     members::store(tx, &tenant, vec![draft])?;
     Ok(Touched::of(&member))
 }
@@ -54,7 +59,7 @@ pub fn leave(tx: &mut Tx, input: &LeaveInput) -> Result<Touched> {
     let tenant = tx.tenant(&Some(input.organization.clone()))?;
     if let Some(member) = Member::get(tx.db, tenant.key(user))? {
         // They may give up what does not count for them today, too.
-        erase(tx, &Tenant { escalation_limit: None, ..Tenant::clone(&tenant) }, &member)?;
+        erase(tx, &tenant.without_limit(), &member)?;
     }
     Ok(Touched::default())
 }
@@ -67,7 +72,7 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
     })
 }
 
-/// The same for any number. A guard's refusal carries the index of a member at fault.
+/// Removes any number of members. A guard's refusal carries the index of a member at fault.
 pub fn erase_all(tx: &mut Tx, tenant: &Tenant, members: &[Member]) -> Result<()> {
     let ids: Vec<Id> = members.iter().map(|member| member.user_id).collect();
     let held = links::of_all(tx.db, tenant.id, &ids, links::OF_MEMBER)?;
@@ -75,6 +80,7 @@ pub fn erase_all(tx: &mut Tx, tenant: &Tenant, members: &[Member]) -> Result<()>
         return Err(refusal.at(ids.iter().position(|&id| id == held[index].holder).unwrap_or_default()));
     }
     links::remove(tx, tenant, &held)?;
+    former_members::remember(tx, tenant, members)?;
     tx.departed.extend(members.iter().filter(|member| member.is_generated()).map(|member| member.user_id));
     save::delete_all(tx, Some(tenant), members)
 }

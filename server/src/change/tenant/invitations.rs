@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::{links, members};
 use crate::{
     auth::{Caller, secret::Secret, sign_in::SECOND},
-    change::{audited, guards, journal::Event, outcome::Touched, tenant_handle::Tenant, tx::Tx},
+    change::{audited, directory_guards, guards, journal::Event, outcome::Touched, tenant_handle::Tenant, tx::Tx},
     store::{
         Db, RowKey,
         rows::{Invitation, Kind, Member, Row, Stored, User},
@@ -18,7 +18,6 @@ pub fn invite(tx: &mut Tx, input: &MemberInput, secret: &Secret) -> Result<Touch
     let tenant = tx.tenant(&input.organization)?;
     let member = members::find_or_add(tx, &tenant, input)?;
     require_unclaimed(tx.db, &member)?;
-    guards::require_owner_for_managed(&tenant, &member)?;
     judge(tx, &tenant, &member)?;
     let former = Invitation::of(tx.db, member.key())?;
     Invitation::delete(tx.db, &Vec::from_iter(former.iter().map(Row::key)))?;
@@ -43,7 +42,8 @@ pub fn revoke(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageMembers)?;
     let member = members::require_same(tx.db, &tenant, input)?;
-    judge(tx, &tenant, &member)?;
+    let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
+    guards::no_escalation_by_giving(tx, &tenant, &held)?;
     if let Some(invitation) = Invitation::of(tx.db, member.key())? {
         end(tx, &tenant, "Revoked the invitation of", &member, &invitation)?;
     }
@@ -59,7 +59,9 @@ pub fn end(tx: &mut Tx, tenant: &Tenant, start: &str, member: &Member, invitatio
 /// Refuses unless the caller whose rights these are could assign all that the member holds.
 pub fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
     tenant.require(Privilege::ManageMembers)?;
+    directory_guards::require_owner_for_member(tenant, member, "invite them")?;
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
+    links::require_owner_for_chosen_places(tx.db, tenant, &held)?;
     guards::no_escalation_by_giving(tx, tenant, &held)
 }
 

@@ -3,11 +3,11 @@
 
 use std::collections::HashMap;
 
-use grantbook_shared::{Error, Result, name::quoted};
+use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde_json::{Map, Value};
 
 use crate::{
-    change::{audited::Audited, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
+    change::{audited::Audited, directory_guards, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
     store::{
         Db, Id, OrgId, RowKey,
         links::{self, By, Link, LinkKind, StoredLink},
@@ -16,8 +16,36 @@ use crate::{
     },
 };
 
-/// Adds those of `wanted` that are missing. The guard judges all of them. Returns each with the id of its row.
+/// Adds those of `wanted` that are missing. The guards judge all of them. Returns each with the id of its row.
 pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
+    directory_guards::require_owner_for_places(tx.db, tenant, wanted)?;
+    insert(tx, tenant, wanted)
+}
+
+/// Puts new members into a default team. An owner chose that, so the team may be the directory's.
+pub fn join_default_team(tx: &mut Tx, tenant: &Tenant, users: &[Id], team: &Team) -> Result<()> {
+    let places = Vec::from_iter(users.iter().map(|&user| place(user, team.id)));
+    insert(tx, tenant, &places).map(drop).map_err(|mut error| {
+        if error.code == Code::Escalation {
+            let team = quoted(&team.name);
+            error.message = format!("New members join {team}, which gives built-in permissions. {}", error.message);
+        }
+        error
+    })
+}
+
+/// Refuses a non-owner who would pass on a member's place in or below one of the directory's teams. A place in a default
+/// team comes with any membership.
+pub fn require_owner_for_chosen_places(db: &mut Db, tenant: &Tenant, held: &[Link]) -> Result<()> {
+    if !tenant.is_limited() {
+        return Ok(());
+    }
+    let defaults = Team::defaults(db, tenant.id)?;
+    let chosen = Vec::from_iter(held.iter().copied().filter(|link| !defaults.contains(&link.held)));
+    directory_guards::require_owner_for_places(db, tenant, &chosen)
+}
+
+fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
     guards::no_escalation_by_giving(tx, tenant, wanted)?;
     let mut present = if tenant.is_bulk_import { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
     let missing =
@@ -31,7 +59,7 @@ pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLi
     Ok(present)
 }
 
-/// The same, without judging those that are there already. A file repeats much that its importer could not give.
+/// Like [`add`], without judging those that are there already. A file repeats much that its importer could not give.
 pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> {
     let judged: Vec<Link> = to_be_judged(tx.db, tenant, wanted)?.into_iter().map(|(_, link)| link).collect();
     add(tx, tenant, &judged).map(drop)
@@ -40,13 +68,16 @@ pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> 
 /// Why [`add_missing`] would refuse some of `wanted`, by their indexes, for at most `most` of them.
 pub fn refusals(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], most: usize) -> Result<Vec<(usize, Error)>> {
     let judged = to_be_judged(tx.db, tenant, wanted)?;
-    let is_free = guards::free_to_give(tx.db, tenant)?;
-    guards::escalating(tx, tenant, judged.into_iter().filter(|(_, link)| !is_free(link)), most)
+    let mut refusals = Vec::from_iter(directory_guards::refused_places(tx.db, tenant, &judged)?.take(most));
+    let is_free = guards::free_to_give(tx, tenant)?;
+    refusals.extend(guards::escalating(tx, tenant, judged.into_iter().filter(|(_, link)| !is_free(link)), most)?);
+    refusals.truncate(most);
+    Ok(refusals)
 }
 
 /// `wanted` with their indexes, but for those that are there already where the caller has a limit.
 fn to_be_judged(db: &mut Db, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(usize, Link)>> {
-    let present = if tenant.escalation_limit.is_some() { stored(db, tenant.id, wanted)? } else { Vec::new() };
+    let present = if tenant.is_limited() { stored(db, tenant.id, wanted)? } else { Vec::new() };
     let is_missing = |link: &Link| present.binary_search_by_key(link, |&(link, _)| link).is_err();
     Ok(wanted.iter().copied().enumerate().filter(|(_, link)| is_missing(link)).collect())
 }

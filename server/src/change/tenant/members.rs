@@ -10,12 +10,11 @@ use grantbook_shared::{
     policy::MemberEntry,
 };
 
-use super::links;
+use super::{confirmation, former_members, invitations, links, member_guards};
 use crate::{
     access,
     auth::secret,
     change::{
-        guards,
         outcome::Touched,
         save::{self, Draft, patch},
         tenant_handle::Tenant,
@@ -24,7 +23,7 @@ use crate::{
     store::{
         Db, Id,
         questions::Who,
-        rows::{Edited, Global, GlobalRow, Index, Kind, Member, Row, Stored, Team, TenantRow, User},
+        rows::{Edited, Global, GlobalRow, Index, Invitation, Kind, Member, Row, Stored, Team, TenantRow, User},
     },
 };
 
@@ -42,7 +41,7 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry]) -> Result<()> 
     put_beside(tx, tenant, entries, &[])
 }
 
-/// The same, where the caller says who is in the teams `staffed`. New members join only the other default teams.
+/// Like [`put`], where the caller says who is in the teams `staffed`. New members join only the other default teams.
 pub fn put_beside(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry], staffed: &[Id]) -> Result<()> {
     if entries.is_empty() {
         return Ok(());
@@ -82,30 +81,14 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result
     store_beside(tx, tenant, drafts, &[])
 }
 
-fn store_beside(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>, staffed: &[Id]) -> Result<()> {
-    let may_rename = tenant.privileges.has(Privilege::ManageOrganization) || tx.caller.is_directory();
-    for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.before.is_some()) {
-        // Applications ask by username and link by email, so either decides who gets the member's access.
-        if draft.alters(|member| member.username.clone()) && !may_rename {
-            return Err(Code::Forbidden.because("Only an owner can change a username.").on("username").at(index));
-        }
-        if draft.alters(|member| member.email.clone()) && tenant.escalation_limit.is_some() {
-            if tx.caller.user().is_some_and(|(user, _)| user == draft.after.user_id) {
-                return Err(Code::Forbidden
-                    .because("Only an owner can change their own email address.")
-                    .on("email")
-                    .at(index));
-            }
-            let held = links::of(tx.db, draft.after.key(), links::OF_MEMBER)?;
-            guards::no_escalation_by_giving(tx, tenant, &held).at(index)?;
-        }
-        if draft.alters(|member| member.suspended) {
-            guard_suspension(tx, tenant, &draft.after).at(index)?;
-        }
+fn store_beside(tx: &mut Tx, tenant: &Tenant, mut drafts: Vec<Draft<Member>>, staffed: &[Id]) -> Result<()> {
+    member_guards::judge(tx, tenant, &drafts)?;
+    confirmation::track(tx, tenant, &mut drafts)?;
+    former_members::track(tx, tenant, &mut drafts)?;
+    for Draft { after: member, .. } in drafts.iter_mut().filter(|draft| !draft.after.suspended) {
+        (member.disabled_scim_id, member.also_suspended_by_admin) = (None, false);
     }
-    if tenant.escalation_limit.is_some() {
-        guard_logins(tx.db, tenant, &drafts)?;
-    }
+    end_misaddressed_invitations(tx, tenant, &drafts)?;
     let shifting = drafts.iter().filter(|draft| draft.before.is_some() && draft.alters(|member| member.suspended));
     tx.watch(|_| Ok(shifting.map(|draft| draft.after.key()).collect()))?;
     let with_usernames = |all: &[&str]| Member::with_usernames(tx.db, tenant.id, all);
@@ -120,41 +103,30 @@ fn store_beside(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>, staffe
     save::save(tx, Some(tenant), drafts)?;
     let defaults = if new.is_empty() { Vec::new() } else { Team::defaults(tx.db, tenant.id)? };
     for team in defaults.into_iter().filter(|team| !staffed.contains(team)) {
-        links::add(tx, tenant, &new.iter().map(|&user| links::place(user, team)).collect::<Vec<_>>())?;
+        if let Some(team) = Team::get(tx.db, tenant.key(team))? {
+            links::join_default_team(tx, tenant, &new, &team)?;
+        }
     }
     Ok(())
 }
 
-/// A sign-in looks for a username first, so one that is another member's email would keep that member out.
-fn guard_logins(db: &mut Db, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
-    let given = || {
-        let renamed = drafts.iter().enumerate().filter(|(_, draft)| draft.alters(|member| member.username.clone()));
-        renamed.filter_map(|(index, draft)| Some((index, draft.after.user_id, draft.after.username.as_deref()?)))
+/// An invitation's secret went to whoever had the member's email or username, so it ends when either is replaced.
+fn end_misaddressed_invitations(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
+    let is_replaced = |old: &Option<String>, new: &Option<String>| {
+        old.is_some() && old.as_deref().map(fold) != new.as_deref().map(fold)
     };
-    let addresses: Vec<&str> = given().map(|(.., username)| username).filter(|name| name.contains('@')).collect();
-    let owners: HashMap<_, _> = (Member::with_emails(db, tenant.id, &addresses)?.into_iter())
-        .filter_map(|member| Some((member.email_folded?, member.user_id)))
-        .collect();
-    match given().find(|(_, user, username)| owners.get(&fold(username)).is_some_and(|owner| owner != user)) {
-        Some((index, ..)) => {
-            let message = "This is another member's email. Only an owner can make it a username.";
-            Err(Code::Conflict.because(message).on("username").at(index))
+    let mut readdressed = HashMap::new();
+    for Draft { before, after } in drafts {
+        let Some(before) = before else { continue };
+        if is_replaced(&before.email, &after.email) || is_replaced(&before.username, &after.username) {
+            readdressed.insert(before.key(), before);
         }
-        None => Ok(()),
     }
-}
-
-/// Suspending is judged like removing them, and restoring like assigning all that they hold.
-fn guard_suspension(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
-    if tenant.escalation_limit.is_none() {
-        return Ok(());
+    for invitation in Invitation::of_members(tx.db, &Vec::from_iter(readdressed.keys().copied()))? {
+        let member = readdressed[&invitation.member()];
+        invitations::end(tx, tenant, "A new email or username ended the invitation of", member, &invitation)?;
     }
-    let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
-    if member.suspended {
-        guards::no_escalation_through(tx, tenant, held)
-    } else {
-        guards::no_escalation_by_giving(tx, tenant, &held)
-    }
+    Ok(())
 }
 
 /// The member that an input means, by the first of its names.
@@ -190,7 +162,7 @@ pub fn find_same(db: &mut Db, tenant: &Tenant, input: &MemberInput) -> Result<Op
     Ok(member)
 }
 
-/// The same, or `NOT_FOUND`.
+/// Like [`find_same`], or `NOT_FOUND`.
 pub fn require_same(db: &mut Db, tenant: &Tenant, input: &MemberInput) -> Result<Member> {
     find_same(db, tenant, input)?.ok_or_else(|| match (&input.user, &input.username) {
         (Some(key), _) => Kind::Member.missing(key).on("user"),

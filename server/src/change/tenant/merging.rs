@@ -1,13 +1,20 @@
 //! Handing a membership to another account. If that is a member too, the two become one.
 
-use grantbook_shared::{Code, Privilege, Result, error::Blame, input::LinkMemberInput, name::quoted};
+use grantbook_shared::{
+    Code, Privilege, Result,
+    error::Blame,
+    input::LinkMemberInput,
+    name::{self, quoted},
+};
 
-use super::{links, members};
+use super::{confirmation, former_members, links, members};
 use crate::{
+    auth::Caller,
     change::{
         audited::{self, Audited},
-        guards,
+        directory_guards, guards,
         outcome::Touched,
+        save::Draft,
         tenant_handle::Tenant,
         tx::Tx,
     },
@@ -43,22 +50,41 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
         let message = format!("{} is a member already. Pass merge to unite the two.", quoted(&account.key));
         return Err(Code::Conflict.because(message).on("account"));
     }
-    // Each side's names come to stand for what the other holds, and a suspension passes either way.
-    let held = links::of_all(tx.db, tenant.id, &[member.user_id, account.id], links::OF_MEMBER)?;
-    guards::no_escalation_through(tx, &tenant, held)?;
-    guards::require_owner_for_managed(&tenant, &member)?;
-    if let Some(other) = &other {
-        guards::require_owner_for_managed(&tenant, other)?;
-    }
-    let is_own = tx.caller.user().is_some_and(|(user, _)| user == account.id);
-    if is_own
-        && !tenant.privileges.has(Privilege::ManageOrganization)
-        && other.is_some_and(|own| would_rename(&own, &member))
-    {
-        let message = "This would give you the member's username or email, and only an owner can change their own.";
-        return Err(Code::Forbidden.because(message).on("account"));
-    }
+    judge(tx, &tenant, &member, other.as_ref())?;
+    // What a non-owner merges gives its names on their word alone.
+    let member = Member { unconfirmed: member.unconfirmed || tenant.is_limited(), ..member };
     hand_over(tx, &tenant, &member, &account, Names::FillBlanks).map(|successor| Touched::of(&successor))
+}
+
+/// Guards the merging of `member` into `kept`. Only an instance caller hands a membership to an account without one.
+fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member, kept: Option<&Member>) -> Result<()> {
+    let Some(kept) = kept.filter(|_| !tx.caller.is_instance()) else { return Ok(()) };
+    let refuse = |message: &str| Err(Code::Forbidden.because(message).on("account"));
+    // Each side's names come to stand for what the other holds, and a suspension passes either way.
+    let held = links::of_all(tx.db, tenant.id, &[member.user_id, kept.user_id], links::OF_MEMBER)?;
+    guards::no_escalation_through(tx, tenant, held.iter().copied())?;
+    // A later removal by the key or the username that they had would find nobody.
+    let caller = tx.caller.user().map(|(user, _)| user);
+    let key_owner = if let Caller::Key(key) = &tx.caller { key.owner } else { None };
+    if caller.or(key_owner) == Some(member.user_id) {
+        return refuse("You cannot merge yourself into another member. Someone else must.");
+    }
+    if !tenant.is_limited() {
+        return Ok(());
+    }
+    for either in [member, kept] {
+        directory_guards::require_owner_for_member(tenant, either, "merge them")?;
+    }
+    links::require_owner_for_chosen_places(tx.db, tenant, &held)?;
+    if (kept.unconfirmed || confirmation::is_caller_unconfirmed(tx, tenant)?)
+        && User::require(tx.db, &member.user_key)?.is_claimed()
+    {
+        return refuse("To merge a member who can sign in, an owner must first confirm you and the member who stays.");
+    }
+    if caller == Some(kept.user_id) && would_rename(kept, member) {
+        return refuse("This would give you the member's username or email, and only an owner can change their own.");
+    }
+    Ok(())
 }
 
 fn would_rename(kept: &Member, other: &Member) -> bool {
@@ -85,9 +111,15 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
             user_id: account.id,
             user_key: account.key.clone(),
             directory_id: Some(directory::member_id(member)),
+            inviter_id: member.inviter_id.filter(|_| name::is_generated(&account.key)),
             ..member.clone()
         },
     };
+    if other.is_none() {
+        let mut joining = [Draft::new(successor)];
+        former_members::track(tx, tenant, &mut joining)?;
+        [Draft { after: successor, .. }] = joining;
+    }
     successor.touch(tx.now);
     if other.is_none() {
         Member::insert(tx.db, std::slice::from_ref(&successor))?;
@@ -97,6 +129,9 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     store::links::hand_over(tx.db, tenant.id, member.user_id, account.id)?;
     directory::pass_on_ids(tx.db, member, account.id)?;
     Member::delete(tx.db, &[member.key()])?;
+    if !tenant.is_limited() {
+        Member::pass_on_invitees(tx.db, member.key(), account.id)?;
+    }
     tx.superseded.extend(member.is_generated().then_some(member.user_id));
 
     let mut event = audited::event(&successor, Some(member.state(tx)?), Some(successor.state(tx)?));
@@ -110,8 +145,15 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
 }
 
 fn united(mut kept: Member, other: Member, names: Names) -> Member {
+    let by_admin = kept.is_suspended_by_admin() || other.is_suspended_by_admin();
     kept.suspended |= other.suspended;
-    if kept.directory_record.is_none() && other.directory_record.is_some() {
+    kept.disabled_scim_id = kept.disabled_scim_id.or(other.disabled_scim_id.clone());
+    kept.also_suspended_by_admin = by_admin && kept.disabled_scim_id.is_some();
+    kept.unconfirmed |= other.unconfirmed && names == Names::FillBlanks && would_rename(&kept, &other);
+    if kept.inviter_id == Some(other.user_id) {
+        kept.inviter_id = other.inviter_id;
+    }
+    if !kept.is_managed() && other.is_managed() {
         kept.directory_id = Some(directory::member_id(&other));
         (kept.directory_record, kept.external_id) = (other.directory_record, other.external_id);
     }

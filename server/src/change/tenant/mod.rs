@@ -1,5 +1,6 @@
 //! Changes within one organization. Each needs a [`Tenant`](super::tenant_handle::Tenant).
 
+pub mod confirmation;
 pub mod departures;
 pub mod invitations;
 pub mod links;
@@ -10,6 +11,8 @@ pub mod organizations;
 pub mod projects;
 pub mod roles;
 pub mod teams;
-
-mod team_tree;
 pub mod tidying;
+
+mod former_members;
+mod member_guards;
+mod team_tree;

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use grantbook_shared::{
     Privilege, Result,
     error::Blame,
-    input::{CreateOrganizationInput, DeleteOrganizationInput, UpdateOrganizationInput},
+    input::{CreateOrganizationInput, DeleteOrganizationInput, DirectoryLinkingInput, UpdateOrganizationInput},
     name::{self, OWNER_ROLE},
     policy::MemberEntry,
 };
+use serde_json::json;
 
 use super::{
     links, members,
@@ -83,6 +84,19 @@ pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
         tenant.require(Privilege::ManageOrganization)?;
     }
     save::save(tx, Some(tenant), vec![draft]).map(|()| Touched::of(&organization))
+}
+
+pub fn set_directory_linking(tx: &mut Tx, input: &DirectoryLinkingInput) -> Result<Touched> {
+    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let mut organization = Organization::require(tx.db, &tenant.slug)?;
+    if organization.links_by_external_id != input.by_external_id {
+        organization.links_by_external_id = input.by_external_id;
+        organization.update(tx.db)?;
+        let [before, after] =
+            [!input.by_external_id, input.by_external_id].map(|is_on| Some(json!({ "linksByExternalId": is_on })));
+        tx.record(Some(&tenant), audited::event(&organization, before, after))?;
+    }
+    Ok(Touched::of(&organization))
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {

@@ -1,9 +1,9 @@
 //! Teams. Who is in them is a matter of links.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{
-    Patch, Privilege, Result,
+    Code, Patch, Privilege, Result,
     error::Blame,
     input::{CreateTeamInput, DeleteTeamInput, UpdateTeamInput},
     name,
@@ -13,7 +13,7 @@ use grantbook_shared::{
 use super::{links, team_tree::Lineages};
 use crate::{
     change::{
-        guards,
+        directory_guards, guards,
         outcome::Touched,
         save::{self, Draft, relabel},
         tenant_handle::Tenant,
@@ -23,6 +23,7 @@ use crate::{
         Db, Id,
         links::Link,
         rows::{Index, Row, Team, TenantRow},
+        team_closure,
     },
 };
 
@@ -87,8 +88,33 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<(
         None => Ok(()),
     };
     judge(tx)?;
+    directory_guards::require_owner_for_teams(tx.db, tenant, &drafts)?;
+    require_owner_for_defaults(tx.db, tenant, &drafts)?;
     save_in_place(tx, tenant, drafts)?;
     judge(tx)
+}
+
+/// Whoever may add members may give a place in a default team, and so all that it and the teams above it will ever hold.
+/// Only an owner decides which teams those are.
+fn require_owner_for_defaults(db: &mut Db, tenant: &Tenant, drafts: &[Draft<Team>]) -> Result<()> {
+    if !tenant.is_limited() {
+        return Ok(());
+    }
+    if let Some(index) = drafts.iter().position(|draft| draft.after.is_default && draft.alters(|team| team.is_default))
+    {
+        return Err(Code::Forbidden.because("Only an owner can make a team a default team.").on("isDefault").at(index));
+    }
+    let defaults = Team::defaults(db, tenant.id)?;
+    let above = team_closure::above(db, tenant.id, &defaults)?;
+    let open_to_all: HashSet<Id> = above.iter().map(|descent| descent.ancestor_id).collect();
+    let gains_parent = |draft: &Draft<Team>| draft.after.parent_id.is_some() && draft.alters(|team| team.parent_id);
+    match drafts.iter().position(|draft| gains_parent(draft) && open_to_all.contains(&draft.after.id)) {
+        Some(index) => {
+            let message = "Only an owner can move a default team, or a team above one, into another team.";
+            Err(Code::Forbidden.because(message).on("parent").at(index))
+        }
+        None => Ok(()),
+    }
 }
 
 fn save_in_place(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {

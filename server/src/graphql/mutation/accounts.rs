@@ -77,7 +77,8 @@ impl Accounts {
         submit_change(ctx, ChangeInput::UpdateApiKey(input), dry_run).await
     }
 
-    /// Makes an API key, and those that it made, last for as long as the caller is an owner, and not whoever made it.
+    /// Makes an API key, and those that it made, end when the caller stops being an owner. They still end with their first
+    /// owner, who knows their secrets; to keep a program running after that, rotate its key.
     async fn take_over_api_key(
         &self,
         ctx: &Context<'_>,

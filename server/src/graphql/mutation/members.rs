@@ -3,8 +3,8 @@
 use async_graphql::{Context, Object};
 use grantbook_shared::{Result, input::*};
 
-use super::submit::submit_change;
-use crate::graphql::payload::Change;
+use super::submit::{submit_change, submit_one};
+use crate::{change::Command, graphql::payload::Change};
 
 #[derive(Default)]
 pub struct Members;
@@ -31,6 +31,29 @@ impl Members {
         dry_run: Option<bool>,
     ) -> Result<Change> {
         submit_change(ctx, ChangeInput::UpdateMember(input), dry_run).await
+    }
+
+    /// Says that these members are who their names say. See `Member.confirmed`. This needs an owner.
+    async fn confirm_members(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: ConfirmMembersInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_one(ctx, Command::ConfirmMembers(input), dry_run).await
+    }
+
+    /// Lets an organization's directory give a User's membership to the account whose key is their `externalId`. It can
+    /// then bring any account into the organization, so this is for instance callers only.
+    async fn set_directory_linking(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: DirectoryLinkingInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_one(ctx, Command::SetDirectoryLinking(input), dry_run).await
     }
 
     /// Hands a membership, with all its access, to an account. A tenant can only merge two of its members.

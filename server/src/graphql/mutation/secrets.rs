@@ -33,7 +33,8 @@ impl Secrets {
     }
 
     /// Replaces an API key with a new one of the same name and level, which takes over the keys that it made. The old
-    /// one ends after the overlap. A signed-in owner becomes the new key's `owner`.
+    /// one ends after the overlap. A signed-in owner becomes the new key's `owner`. What the old key made still ends with
+    /// the old key's owner.
     async fn rotate_api_key(
         &self,
         ctx: &Context<'_>,

@@ -78,6 +78,11 @@ impl ApiKey {
         nullable(self.row.follow(ctx, |key| key.owner_id.map(RowKey::global))).await
     }
 
+    /// Its first owner, if it was taken over or its parent was rotated. They know its secret, so it ends with them too.
+    async fn first_owner(&self, ctx: &Context<'_>) -> Nullable<User> {
+        nullable(self.row.follow(ctx, |key| key.first_owner_id.map(RowKey::global))).await
+    }
+
     /// The bound key that made it. It ends with that key.
     async fn parent(&self, ctx: &Context<'_>) -> Nullable<ApiKey> {
         nullable(self.row.follow(ctx, |key| {

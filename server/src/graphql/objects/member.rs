@@ -83,9 +83,15 @@ impl Member {
         self.row.suspended
     }
 
-    /// Whether the organization's directory made or has changed them. It may undo edits of their names and suspension.
+    /// Whether the organization's directory made or has changed them. Only it and owners can then change their names.
     async fn managed_by_directory(&self) -> bool {
-        self.row.directory_record.is_some()
+        self.row.is_managed()
+    }
+
+    /// False if someone who is no owner chose their names or their sign-in, until `confirmMembers`. The directory puts
+    /// such a member into no team, and one who signs in with a password is suspended when their inviter loses access.
+    async fn confirmed(&self) -> bool {
+        !self.row.unconfirmed
     }
 
     /// When they joined.

@@ -29,9 +29,15 @@ pub struct ApiKey {
     pub last_used_at: Option<Time>,
     /// Whether it is a directory's. Such a key is bound, and no admin.
     pub scim: bool,
+    /// Its first owner, if it has another now. They know its secret, so it ends with either.
+    pub first_owner_id: Option<Id>,
 }
 
 impl ApiKey {
+    pub fn has_expired(&self, now: Time) -> bool {
+        self.expires_at.is_some_and(|end| end <= now)
+    }
+
     pub fn level(&self) -> ApiKeyLevel {
         match (self.admin, self.scim) {
             (true, _) => ApiKeyLevel::Admin,

@@ -12,7 +12,8 @@ pub struct Invitation {
     pub id: Id,
     pub user_id: Id,
     pub secret_hash: String,
-    /// The user or the stored key that made it. With neither, it was the configured key or the command line.
+    /// The user or the stored key that made it. With neither, it was the configured key or the command line. It has
+    /// both once its key was rotated, and then needs both.
     pub inviter_id: Option<Id>,
     pub inviter_key_id: Option<Id>,
     pub invited_by: String,
@@ -30,9 +31,16 @@ impl Invitation {
         db.first(own.filter(invitations::user_id.eq(member.id)))
     }
 
-    /// Makes those of one API key another's.
-    pub fn pass_on(db: &mut Db, key: Id, successor: Id) -> Result<()> {
+    pub fn of_members(db: &mut Db, members: &[RowKey]) -> Result<Vec<Self>> {
+        let dialect = db.dialect();
+        db.load_in_chunks(members, |keys| invitations::table.filter(Among::new(dialect, "user_id", keys)))
+    }
+
+    /// Makes those of one API key another's. They go on depending on `owner`, who may have seen their secrets.
+    pub fn pass_on(db: &mut Db, key: Id, successor: Id, owner: Option<Id>) -> Result<()> {
         let made = invitations::table.filter(invitations::inviter_key_id.eq(key));
+        let by_key_alone = made.filter(invitations::inviter_id.is_null());
+        db.execute(diesel::update(by_key_alone).set(invitations::inviter_id.eq(owner)))?;
         db.execute(diesel::update(made).set(invitations::inviter_key_id.eq(successor))).map(drop)
     }
 

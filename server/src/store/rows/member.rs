@@ -9,7 +9,8 @@ use crate::{
         Db, Id, OrgId, RowKey, Time,
         questions::Who,
         schema::{memberships, users},
-        sql::Among,
+        sql::{Among, PerDialect},
+        usage::ids_in,
     },
     support::collation::sort_key,
 };
@@ -38,6 +39,14 @@ pub struct Member {
     /// What the directory last sent, as JSON. Only a member whom it manages has one.
     pub directory_record: Option<String>,
     pub external_id: Option<String>,
+    /// The SCIM id under which the directory disabled them.
+    pub disabled_scim_id: Option<String>,
+    /// Whether a member whom the directory disabled stays suspended once it enables them.
+    pub also_suspended_by_admin: bool,
+    /// Whether someone who is no owner chose their names or their sign-in, and no owner has confirmed them since.
+    pub unconfirmed: bool,
+    /// Who invited an unconfirmed member that signs in with a password. The two may be one person.
+    pub inviter_id: Option<Id>,
 }
 
 impl Member {
@@ -48,6 +57,16 @@ impl Member {
     /// Whether the organization added them itself, so that the server made their account.
     pub fn is_generated(&self) -> bool {
         grantbook_shared::name::is_generated(&self.user_key)
+    }
+
+    /// Whether the directory made them or has written to them.
+    pub fn is_managed(&self) -> bool {
+        self.directory_record.is_some()
+    }
+
+    /// Whether they have a suspension that the directory cannot lift.
+    pub fn is_suspended_by_admin(&self) -> bool {
+        self.suspended && (self.disabled_scim_id.is_none() || self.also_suspended_by_admin)
     }
 
     pub fn who(db: &mut Db, organization: OrgId, who: &Who) -> Result<Option<Self>> {
@@ -61,6 +80,34 @@ impl Member {
     pub fn keys(db: &mut Db, organization: OrgId) -> Result<Vec<(Id, String)>> {
         let own = memberships::table.filter(memberships::organization_id.eq(organization));
         db.load(own.order(memberships::user_key).select((memberships::user_id, memberships::user_key)))
+    }
+
+    /// The members who have an `inviter_id`.
+    pub fn with_inviters(db: &mut Db, organization: OrgId) -> Result<Vec<Self>> {
+        let own = memberships::table.filter(memberships::organization_id.eq(organization));
+        db.load(own.filter(memberships::inviter_id.is_not_null()))
+    }
+
+    /// Makes those whom one member invited count as invited by another.
+    pub fn pass_on_invitees(db: &mut Db, inviter: RowKey, successor: Id) -> Result<()> {
+        let own = memberships::table.filter(memberships::organization_id.eq(inviter.organization));
+        let invitees = own.filter(memberships::inviter_id.eq(inviter.id));
+        db.execute(diesel::update(invitees).set(memberships::inviter_id.eq(successor))).map(drop)
+    }
+
+    /// The inviters who are suspended, inactive or gone while someone whom they invited is not: in some organizations,
+    /// or in all.
+    pub fn departed_inviters(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec<(Id, OrgId)>> {
+        const OF_ALL: &str = "SELECT DISTINCT invitee.inviter_id, invitee.organization_id FROM memberships AS invitee
+            WHERE invitee.inviter_id IS NOT NULL AND NOT invitee.suspended AND NOT EXISTS (
+                SELECT 1 FROM memberships AS inviter JOIN users AS account ON account.id = inviter.user_id
+                WHERE inviter.organization_id = invitee.organization_id AND inviter.user_id = invitee.inviter_id
+                  AND account.active AND NOT inviter.suspended
+            )";
+        static EVERYWHERE: PerDialect = PerDialect::new(|_| OF_ALL.to_owned());
+        static IN_ONE: PerDialect =
+            PerDialect::new(|_| format!("{OF_ALL} AND invitee.organization_id = :organization"));
+        ids_in(db, organizations, &EVERYWHERE, &IN_ONE)
     }
 
     /// For a list, even of one, PostgreSQL reads all of an organization that its statistics take for small.

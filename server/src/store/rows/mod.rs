@@ -11,6 +11,8 @@ mod action;
 mod api_key;
 mod assignment;
 mod direct_grant;
+mod ended_scim_key;
+mod former_member;
 mod implication;
 mod index;
 mod invitation;
@@ -30,9 +32,9 @@ mod traits;
 mod user;
 
 pub use self::{
-    action::*, api_key::*, assignment::*, direct_grant::*, implication::*, index::*, invitation::*, kind::*, lookup::*,
-    member::*, organization::*, permission::*, permission_set::*, profile::*, project::*, resource::*, role::*,
-    role_template::*, team::*, traits::*, user::*,
+    action::*, api_key::*, assignment::*, direct_grant::*, ended_scim_key::*, former_member::*, implication::*,
+    index::*, invitation::*, kind::*, lookup::*, member::*, organization::*, permission::*, permission_set::*,
+    profile::*, project::*, resource::*, role::*, role_template::*, team::*, traits::*, user::*,
 };
 
 fn ids(keys: &[RowKey]) -> impl Iterator<Item = Id> {

@@ -30,6 +30,8 @@ pub struct Organization {
     pub created_at: Time,
     pub updated_at: Time,
     pub sort_key: String,
+    /// Whether a SCIM User's `externalId` is taken for the key of their account.
+    pub links_by_external_id: bool,
 }
 
 impl Organization {

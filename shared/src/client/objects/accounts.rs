@@ -78,6 +78,7 @@ pub struct ApiKey {
     pub last_used_at: Option<DateTime<Utc>>,
     pub organization: Option<Organization>,
     pub owner: Option<Account>,
+    pub first_owner: Option<Account>,
 }
 
 /// How an organization's directory is doing.
@@ -86,6 +87,7 @@ pub struct ApiKey {
 #[non_exhaustive]
 pub struct Directory {
     pub connected: bool,
+    pub stopped: Option<String>,
     pub last_called_at: Option<DateTime<Utc>>,
     pub member_count: i32,
     pub team_count: i32,

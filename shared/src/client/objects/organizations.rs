@@ -47,6 +47,7 @@ pub struct Person {
     pub email: Option<String>,
     pub linked: bool,
     pub accepted: bool,
+    pub confirmed: bool,
     pub suspended: bool,
     pub managed_by_directory: bool,
     pub invitation: Option<Invitation>,

@@ -1,0 +1,65 @@
+-- The SCIM id under which the directory disabled a suspended member. Where it is NULL, an admin suspended them.
+ALTER TABLE memberships ADD COLUMN disabled_scim_id TEXT COLLATE "C";
+ALTER TABLE memberships ADD COLUMN also_suspended_by_admin BOOLEAN NOT NULL DEFAULT FALSE;
+UPDATE memberships
+SET disabled_scim_id = COALESCE(directory_id, to_hex(organization_id) || '-' || to_hex(user_id) || '-' || to_hex(created_at))
+WHERE suspended AND directory_record LIKE '%"active":false%';
+
+-- The directory manages whoever is in one of its teams.
+UPDATE memberships SET directory_record = '{"active":true}'
+WHERE directory_record IS NULL AND (organization_id, user_id) IN (
+    SELECT place.organization_id, place.user_id
+    FROM teams AS team JOIN team_members AS place ON place.organization_id = team.organization_id AND place.team_id = team.id
+    WHERE team.managed_by_directory
+);
+
+-- `unconfirmed` marks a member whose names or sign-in were chosen by someone who is no owner. `inviter_id` is that
+-- person, where the member signs in with a password. It has no foreign key, since it must outlast their account.
+ALTER TABLE memberships ADD COLUMN unconfirmed BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE memberships ADD COLUMN inviter_id BIGINT;
+CREATE INDEX memberships_by_inviter ON memberships (organization_id, inviter_id) WHERE inviter_id IS NOT NULL;
+
+-- The people who went without an owner or the directory having removed them. Usernames and emails are folded.
+CREATE TABLE former_members (
+    organization_id BIGINT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    user_key TEXT COLLATE "C" NOT NULL,
+    username TEXT COLLATE "C",
+    email TEXT COLLATE "C",
+    suspended BOOLEAN NOT NULL,
+    managed_by_directory BOOLEAN NOT NULL,
+    PRIMARY KEY (organization_id, user_key)
+);
+CREATE INDEX former_members_by_username ON former_members (organization_id, username) WHERE username IS NOT NULL;
+CREATE INDEX former_members_by_email ON former_members (organization_id, email) WHERE email IS NOT NULL;
+
+-- The first owner of a key that has another now. They know its secret, so it ends with either.
+ALTER TABLE api_keys ADD COLUMN first_owner_id BIGINT REFERENCES users (id) ON DELETE CASCADE;
+CREATE INDEX api_keys_by_first_owner ON api_keys (first_owner_id) WHERE first_owner_id IS NOT NULL;
+CREATE INDEX api_keys_by_parent ON api_keys (organization_id, parent_id) WHERE parent_id IS NOT NULL;
+
+-- The SCIM keys that no longer work, so that a provider which still calls with one is noticed.
+CREATE TABLE ended_scim_keys (
+    secret_hash TEXT COLLATE "C" PRIMARY KEY,
+    organization_id BIGINT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    name TEXT COLLATE "C" NOT NULL,
+    ended_at BIGINT NOT NULL,
+    refused BOOLEAN NOT NULL
+);
+CREATE INDEX ended_scim_keys_by_age ON ended_scim_keys (organization_id, refused, ended_at);
+
+ALTER TABLE organizations ADD COLUMN links_by_external_id BOOLEAN NOT NULL DEFAULT FALSE;
+
+-- The same row-level security as on the other tenant tables.
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY['former_members', 'ended_scim_keys'] LOOP
+        EXECUTE format('ALTER TABLE %I ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY', name);
+        EXECUTE format(
+            $policy$CREATE POLICY one_tenant ON %I USING (
+                CASE WHEN organization_id <> CAST(NULLIF(current_setting('grantbook.organization', TRUE), '') AS BIGINT)
+                    THEN NULL ELSE TRUE END IS NOT NULL
+            )$policy$, name);
+    END LOOP;
+END $$;

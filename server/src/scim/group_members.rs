@@ -1,0 +1,173 @@
+//! Who is in a Group: what a request says about that, and the places that follow from it.
+
+use std::collections::{BTreeMap, HashSet};
+
+use grantbook_shared::{Code, Error, Result, name::quoted};
+use serde_json::Value;
+
+use super::{
+    INVALID_VALUE, Problem, attribute, invalid,
+    operations::{Operation, Verb, items},
+};
+use crate::{
+    change::{
+        save::Draft,
+        tenant::{confirmation, links, members},
+        tenant_handle::Tenant,
+        tx::Tx,
+    },
+    store::{
+        Db, Id, directory,
+        links::{By, LinkKind},
+        rows::{GlobalRow, Member, Row, Team, User},
+    },
+};
+
+pub const PLACES_IN_TEAM: links::Ends = &[(LinkKind::TeamMember, By::Held)];
+pub const PLACES_OF_MEMBER: links::Ends = &[(LinkKind::TeamMember, By::Holder)];
+
+/// One operation on a Group's members, with the ids that it names.
+pub struct MemberEdit {
+    verb: Verb,
+    ids: Vec<String>,
+}
+
+impl MemberEdit {
+    pub fn remove_all() -> Self {
+        Self { verb: Verb::Replace, ids: Vec::new() }
+    }
+
+    /// As much of the operation as can be read, if it is clear whom that is about.
+    pub fn read(operation: &Operation, problem: &mut Problem) -> Option<Self> {
+        let verb = operation.verb;
+        let listed = match &operation.value {
+            Some(value) => Some(listed_ids(value, problem)?),
+            None => None,
+        };
+        let edit = match (verb, &operation.path.conditions[..], listed) {
+            _ if operation.path.part.is_some() => Err(operation.bad_path()),
+            (Verb::Remove, [], _) if operation.value == Some(Value::Null) => Err(invalid(
+                INVALID_VALUE,
+                "A removal of members with the value null could mean all or none. Leave it out, or list them.",
+            )),
+            (_, [], None) => Ok(Self::remove_all()),
+            (_, [], Some(ids)) => Ok(Self { verb, ids }),
+            (Verb::Remove, [(part, Value::String(id))], listed) if part == "value" => {
+                if listed.iter().flatten().all(|other| other == id) {
+                    Ok(Self { verb, ids: vec![id.clone()] })
+                } else {
+                    Err(invalid(INVALID_VALUE, "The removal names one member in its path and another in its value."))
+                }
+            }
+            _ => Err(operation.bad_path()),
+        };
+        problem.unless(edit)
+    }
+
+    pub fn removes(&self) -> bool {
+        self.verb == Verb::Replace || (self.verb == Verb::Remove && !self.ids.is_empty())
+    }
+
+    pub fn adds(&self) -> bool {
+        self.verb != Verb::Remove && !self.ids.is_empty()
+    }
+}
+
+/// The ids of a list's members, but for Groups: a team holds people only. A list of which no item can be read gives
+/// nothing, so that it does not pass for an empty one.
+fn listed_ids(value: &Value, problem: &mut Problem) -> Option<Vec<String>> {
+    let mut ids = Vec::new();
+    let mut is_readable = items(value).is_empty();
+    for item in items(value) {
+        let Some(id) = problem.unless(id_of(item)) else { continue };
+        is_readable = true;
+        let kind = attribute(item, "type").and_then(Value::as_str);
+        if !kind.is_some_and(|kind| kind.eq_ignore_ascii_case("group")) {
+            ids.push(id.to_owned());
+        }
+    }
+    is_readable.then_some(ids)
+}
+
+fn id_of(item: &Value) -> Result<&str> {
+    if attribute(item, "operation").is_some() {
+        return Err(invalid(INVALID_VALUE, "A member's \"operation\" is from SCIM 1.1. Use the op remove."));
+    }
+    let id = attribute(item, "value").and_then(Value::as_str);
+    id.ok_or_else(|| invalid(INVALID_VALUE, "Each of the members must be an object whose value is a User's id."))
+}
+
+/// What some edits, in their order, come to for one team.
+pub struct Staffing {
+    pub leaving: Vec<Id>,
+    pub joining: Vec<Member>,
+    /// An id that was never one of this organization's. Users who are gone, and Groups, are passed over.
+    pub problem: Problem,
+}
+
+impl Staffing {
+    pub fn plan(db: &mut Db, team: &Team, edits: &[MemberEdit]) -> Result<Self> {
+        let organization = team.organization_id;
+        let ids = Vec::from_iter(edits.iter().flat_map(|edit| &edit.ids).map(String::as_str));
+        let members = directory::members(db, organization, &ids)?;
+        let mut problem = Problem::default();
+        if let Some(id) = ids.iter().find(|&id| !members.contains_key(id) && !directory::could_be_of(organization, id))
+        {
+            problem.note(invalid(INVALID_VALUE, format!("A Group holds Users, and none has the id {}.", quoted(id))));
+        }
+        // Each member who is named, and whether they are to be in the team.
+        let mut named: BTreeMap<Id, (&Member, bool)> = BTreeMap::new();
+        for MemberEdit { verb, ids } in edits {
+            if *verb == Verb::Replace {
+                named.clear();
+            }
+            for member in ids.iter().filter_map(|id| members.get(id.as_str())) {
+                named.insert(member.user_id, (member, *verb != Verb::Remove));
+            }
+        }
+        let is_whole_list = edits.iter().any(|edit| edit.verb == Verb::Replace);
+        let places = if is_whole_list {
+            links::of(db, team.key(), PLACES_IN_TEAM)?
+        } else {
+            links::of_all(db, organization, &Vec::from_iter(named.keys().copied()), PLACES_OF_MEMBER)?
+        };
+        let present: HashSet<Id> =
+            places.iter().filter(|place| place.held == team.id).map(|place| place.holder).collect();
+        let leaving =
+            present.iter().copied().filter(|user| !named.get(user).is_some_and(|&(_, stays)| stays)).collect();
+        let joining = named.into_values().filter(|(member, is_in)| *is_in && !present.contains(&member.user_id));
+        Ok(Self { leaving, joining: joining.map(|(member, _)| member.clone()).collect(), problem })
+    }
+}
+
+pub fn remove(tx: &mut Tx, tenant: &Tenant, team: &Team, users: &[Id]) -> Result<()> {
+    links::remove(tx, tenant, &Vec::from_iter(users.iter().map(|&user| links::place(user, team.id))))
+}
+
+/// Puts members into the team, and so under the directory's care. An unconfirmed member who can sign in may be someone
+/// other than the directory means, so they get no place. It returns the conflict about those, if there are any.
+pub fn add(tx: &mut Tx, tenant: &Tenant, team: &Team, mut joining: Vec<Member>) -> Result<Option<Error>> {
+    let unconfirmed = joining.iter().filter(|member| member.unconfirmed).map(|member| member.user_id);
+    let accounts = User::by_id(tx.db, unconfirmed)?;
+    let is_claimed = |member: &mut Member| accounts.get(&member.user_id).is_some_and(User::is_claimed);
+    let held_back = Vec::from_iter(joining.extract_if(.., is_claimed));
+
+    let mut drafts = Vec::from_iter(joining.iter().filter(|member| member.unconfirmed).map(Draft::of));
+    drafts.iter_mut().for_each(|draft| confirmation::confirm_unclaimed(&mut draft.after));
+    members::store(tx, tenant, drafts)?;
+    directory::mark_managed(
+        tx.db,
+        &Vec::from_iter(joining.iter().filter(|member| !member.is_managed()).map(Row::key)),
+    )?;
+    links::add(tx, tenant, &Vec::from_iter(joining.iter().map(|member| links::place(member.user_id, team.id))))?;
+
+    Ok(held_back.first().map(|first| {
+        let others = if held_back.len() > 1 { format!(" and {} more", held_back.len() - 1) } else { String::new() };
+        Code::Conflict.because(format!(
+            "An owner must confirm {}{others} before the directory can put them into {}: someone who is no owner chose \
+             their names or their sign-in. The rest of the request was applied.",
+            quoted(first.display_name()),
+            quoted(&team.name)
+        ))
+    }))
+}

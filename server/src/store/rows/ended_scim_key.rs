@@ -1,0 +1,56 @@
+use diesel::prelude::*;
+use grantbook_shared::Result;
+
+use super::{ApiKey, GlobalRow};
+use crate::store::{self, Db, OrgId, Time, schema::ended_scim_keys};
+
+/// A SCIM key that no longer works. It is remembered so that a provider which still calls with it is noticed.
+#[derive(Clone, Debug, Queryable, Insertable)]
+#[diesel(table_name = ended_scim_keys)]
+pub struct EndedScimKey {
+    pub secret_hash: String,
+    pub organization_id: OrgId,
+    pub name: String,
+    pub ended_at: Time,
+    /// Whether a call with it has been refused since.
+    pub refused: bool,
+}
+
+impl EndedScimKey {
+    /// What is kept of a key that ends `now`, or has expired by then. Nothing is kept of a key of another level.
+    pub fn of(key: &ApiKey, now: Time) -> Option<Self> {
+        Some(Self {
+            secret_hash: key.secret_hash.clone(),
+            organization_id: key.organization_id.filter(|_| key.scim)?,
+            name: key.name.clone(),
+            ended_at: key.expires_at.map_or(now, |end| end.min(now)),
+            refused: false,
+        })
+    }
+
+    /// The SCIM key with this secret, if it was revoked or has expired.
+    pub fn with_secret(db: &mut Db, hash: &str) -> Result<Option<Self>> {
+        let now = store::now();
+        match ApiKey::find(db, hash)? {
+            Some(key) => Ok(Self::of(&key, now).filter(|_| key.has_expired(now))),
+            None => db.first(ended_scim_keys::table.find(hash)),
+        }
+    }
+
+    /// The one that ended last, among those with which a call was refused or among the others.
+    pub fn latest(db: &mut Db, organization: OrgId, refused: bool) -> Result<Option<Self>> {
+        let own = ended_scim_keys::table.filter(ended_scim_keys::organization_id.eq(organization));
+        db.first(own.filter(ended_scim_keys::refused.eq(refused)).order(ended_scim_keys::ended_at.desc()).limit(1))
+    }
+
+    /// Stores it, unless it is stored.
+    pub fn insert(&self, db: &mut Db) -> Result<()> {
+        db.execute(diesel::insert_into(ended_scim_keys::table).values(self).on_conflict_do_nothing()).map(drop)
+    }
+
+    pub fn mark_refused(&self, db: &mut Db) -> Result<()> {
+        self.insert(db)?;
+        let stored = ended_scim_keys::table.find(&self.secret_hash);
+        db.execute(diesel::update(stored).set(ended_scim_keys::refused.eq(true))).map(drop)
+    }
+}

@@ -1,0 +1,170 @@
+//! A request that takes access away does so, whatever else it carries.
+
+use std::sync::Arc;
+
+use super::*;
+
+crate::on_both!(
+    a_user_is_disabled_whatever_else_the_request_carries,
+    a_member_leaves_a_group_whatever_else_the_request_carries,
+    the_last_owner_keeps_nobody_else_in_a_group,
+    a_repeated_active_undoes_no_suspension_but_the_directorys_own,
+    a_user_whom_the_directory_never_wrote_is_only_suspended,
+);
+
+fn a_user_is_disabled_whatever_else_the_request_carries(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    let group = readers(&server, &directory);
+    let ann = user_in(&directory, &group, "ann");
+    directory.create("Users", json!({"userName": "bo", "externalId": "bo", "emails": [{"value": "bo@x.test"}]}));
+    let many = Vec::from_iter((0..30).map(|number| json!({"value": format!("{number}@x.test")})));
+    let sent_back =
+        |attribute: &str, value: Value| (setting(attribute, value.clone()), 200, Some((attribute.to_owned(), value)));
+    for (beside, status, kept) in [
+        sent_back("userName", json!("ada")),
+        sent_back("userName", json!("grantbook.x")),
+        sent_back("displayName", json!("Ann\u{0}\nEk")),
+        sent_back("emails", json!([{"value": "no address"}])),
+        sent_back("emails", json!([{"value": "bo@x.test"}])),
+        (setting("displayName", "x".repeat(9_000)), 200, None),
+        (setting("userName", "bo"), 409, None),
+        (setting("externalId", "bo"), 409, None),
+        (setting("emails", many), 400, None),
+        (setting("displayName", 7), 400, None),
+        (setting("active", "perhaps"), 400, None),
+        (setting("unknown", "x"), 400, None),
+        (json!({"op": "remove", "path": "userName"}), 400, None),
+        (json!({"op": "move"}), 400, None),
+    ] {
+        for operations in [json!([setting("active", false), beside]), json!([beside, setting("active", "False")])] {
+            let answer = directory.patch(&ann, operations).is(status);
+            assert!(!reads(&server, "ann"), "{beside}");
+            assert!(status == 200 || answer["detail"].as_str().unwrap().contains("applied all the same"), "{answer}");
+            kept.iter().for_each(|(attribute, value)| assert_eq!(directory.get(&ann).is(200)[attribute], *value));
+            assert_eq!(member(&server, "ann", "email name"), json!({"email": null, "name": null}));
+            directory.send("PUT", &ann, &json!({"userName": "ann", "externalId": "ann", "active": true})).is(200);
+            assert!(reads(&server, "ann"));
+        }
+    }
+    for (path, body) in [
+        (ann.clone(), r#"{"active": false}"#),
+        (ann.clone(), r#"{"userName": "ann", "active": false, "title": "a", "Title": "b"}"#),
+        (ann.clone(), r#"{"userName": "ann", "active": false, "displayName": "Ann \ud83d"}"#),
+        (format!("{ann}?attributes=["), r#"{"userName": "ann", "active": false}"#),
+    ] {
+        directory.send_text("PUT", &path, Some(body.to_owned())).is(400);
+        assert!(!reads(&server, "ann"), "{body}");
+        directory.patch(&ann, json!([setting("active", true)])).is(200);
+    }
+}
+
+fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    let (group, child) = (readers(&server, &directory), directory.create("Groups", json!({"displayName": "Child"})));
+    let [ann, bo, gone] = ["ann", "bo", "gone"].map(|name| user_in(&directory, &group, name));
+    directory.delete(&gone).is(204);
+    let removal = json!({"op": "remove", "path": format!("members[value eq \"{}\"]", id(&ann))});
+    let has_left = || {
+        assert!(!reads(&server, "ann") && reads(&server, "bo"));
+        directory.patch(&group, json!([adding(&[&ann])])).is(204);
+    };
+    for (beside, status) in [
+        (adding(&[&gone]), 204),
+        (adding(&[&child]), 204),
+        (json!({"op": "add", "path": "members", "value": [{"value": "elsewhere", "type": "Group"}]}), 204),
+        (adding(&["Users/never"]), 400),
+        (setting("displayName", "sales"), 409),
+        (setting("displayName", ""), 400),
+        (json!({"op": "add", "path": "owners", "value": []}), 400),
+    ] {
+        directory.patch(&group, json!([beside, removal])).is(status);
+        has_left();
+    }
+    for (whole, status) in [
+        (json!({"displayName": "Readers", "members": members(&[&bo, &gone, &child])}), 200),
+        (json!({"displayName": "Sales", "members": members(&[&bo])}), 409),
+        (json!({"displayName": "Readers", "members": members(&[&bo, "Users/never"])}), 400),
+        (json!({"members": members(&[&bo])}), 400),
+    ] {
+        directory.send("PUT", &group, &whole).is(status);
+        has_left();
+    }
+    // Neither says who is to stay.
+    for unclear in [json!({}), json!({"displayName": "Readers", "members": ["ann"]})] {
+        directory.send("PUT", &group, &unclear).is(400);
+        assert!(reads(&server, "ann") && reads(&server, "bo"));
+    }
+}
+
+fn the_last_owner_keeps_nobody_else_in_a_group(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    let (group, olga) = (readers(&server, &directory), user_named(&directory, "olga"));
+    directory.patch(&group, json!([adding(&[&olga])])).is(204);
+    server.change("assignRole(organization: 'acme', role: 'grantbook.owner', team: 'Readers')");
+    server.change("revokeRole(organization: 'acme', role: 'grantbook.owner', user: 'olga')");
+    for (name, method) in [("ann", "PUT"), ("bo", "DELETE")] {
+        user_in(&directory, &group, name);
+        directory.send(method, &group, &json!({"displayName": "Readers", "members": []})).refused(400, "mutability");
+        assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["olga"]);
+    }
+    // A successor in the same request counts.
+    let successor = json!([setting("members", members(&[&user_named(&directory, "ada")]))]);
+    directory.patch(&group, successor).is(204);
+    assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["ada"]);
+}
+
+fn a_repeated_active_undoes_no_suspension_but_the_directorys_own(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    let ann = user_in(&directory, &readers(&server, &directory), "ann");
+    let put = |active: bool| directory.send("PUT", &ann, &json!({"userName": "ann", "active": active})).is(200);
+    let change = |name: &str| server.user("olga").change(&format!("{name}(organization: 'acme', username: 'ann')"));
+    for before in [true, false] {
+        put(before);
+        assert!(change("suspendMember") && !change("suspendMember"));
+        for active in [true, false, true] {
+            assert!(put(active)["active"] == false && !reads(&server, "ann"));
+        }
+        assert!(change("restoreMember") && reads(&server, "ann"));
+    }
+    put(false);
+    assert!(put(true)["active"] == true && reads(&server, "ann"));
+}
+
+fn a_user_whom_the_directory_never_wrote_is_only_suspended(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    server.change("assignRole(organization: 'acme', role: 'reader', user: 'ada')");
+    let ada = user_named(&directory, "ada");
+    for _ in 0..2 {
+        directory.delete(&ada).is(204);
+        assert!(!reads(&server, "ada"));
+    }
+    let restoring = "restoreMember(organization: 'acme', user: 'ada')";
+    server.user("max").attempt(restoring).refused("FORBIDDEN");
+    assert!(server.user("olga").change(restoring) && reads(&server, "ada"));
+}
+
+#[test]
+fn a_whole_group_loses_its_leavers_beyond_the_rate_limit() {
+    let server = acme(Engine::Sqlite);
+    let directory = Directory::of(&server);
+    let group = readers(&server, &directory);
+    let [_, bo, _] = ["ann", "bo", "cat"].map(|name| user_in(&directory, &group, name));
+    let (cat, newcomer) = (user_named(&directory, "cat"), directory.create("Users", json!({"userName": "new"})));
+    let limited = Server::flagged(Arc::clone(&server.database), &["--tenant-rate-limit", "1"]);
+    let directory = Directory(directory.0.at(&limited));
+    let put = |paths: &[&str]| {
+        eventually(|| directory.get("Users?count=0").status == 429);
+        let whole = json!({"displayName": "Readers", "externalId": "g-1", "members": members(paths)});
+        directory.send("PUT", &group, &whole).status
+    };
+    assert!(put(&[&bo, &cat]) == 200 && !reads(&server, "ann"));
+    // The addition may have to wait for a retry.
+    let status = put(&[&bo, &newcomer]);
+    assert!(!reads(&server, "cat") && status == if reads(&server, "new") { 200 } else { 429 });
+    assert!(put(&[]) == 200 && !reads(&server, "bo"));
+}

@@ -1,0 +1,164 @@
+//! What the directory has matched or made is changed only by it or an owner.
+
+use super::*;
+
+crate::on_both!(
+    a_non_owner_only_takes_away_from_what_the_directory_manages,
+    nobody_keeps_for_themselves_what_a_group_gives_them,
+    a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it,
+    going_and_coming_back_undoes_no_disabling,
+    findings_list_whom_the_directory_cannot_take_out,
+);
+
+const PASSWORD: &str = "password: 'correct horse'";
+
+fn attempt(caller: &Client, change: &str) -> Reply {
+    caller.attempt(&change.replacen('(', "(organization: 'acme', ", 1))
+}
+
+fn a_non_owner_only_takes_away_from_what_the_directory_manages(engine: Engine) {
+    let server = acme(engine);
+    let (directory, olga, max) = (Directory::of(&server), server.user("olga"), server.user("max"));
+    let group = readers(&server, &directory);
+    let [ann, _] = ["ann", "bo"].map(|name| user_in(&directory, &group, name));
+    directory.patch(&ann, json!([setting("active", false)])).is(200);
+    directory.patch(&group, json!([adding(&[&user_named(&directory, "ada")])])).is(204);
+    for change in [
+        "createTeam(slug: 'below', parent: 'Readers')",
+        "addMember(username: 'guest')",
+        "addTeamMember(team: 'below', username: 'guest')",
+    ] {
+        attempt(&olga, change).data();
+    }
+    let changes = [
+        "updateMember(username: 'bo', name: 'Other')",
+        "updateMember(username: 'ada', email: 'max@x.test')",
+        "addMember(username: 'bo', email: 'bo@x.test')",
+        "restoreMember(username: 'ann')",
+        "addTeamMember(team: 'Readers', user: 'cy')",
+        "addTeamMember(team: 'below', user: 'cy')",
+        "linkMember(username: 'guest', account: 'dee', merge: true)",
+        "createTeam(slug: 'lunch', parent: 'below')",
+        "updateTeam(team: 'sales', parent: 'Readers')",
+        "updateTeam(team: 'below', parent: 'board')",
+        "updateTeam(team: 'Readers', name: 'Lesers')",
+    ];
+    changes.iter().for_each(|change| drop(attempt(&max, change).refused("FORBIDDEN")));
+    max.mutate("inviteMember(organization: 'acme', username: 'guest')", false, "secret").refused("FORBIDDEN");
+    for (name, file) in [
+        ("people.csv", "username,teams\nnew,Readers\n"),
+        ("policy.yaml", "organizations: [{slug: acme, teams: [{slug: below, members: [max]}]}]"),
+    ] {
+        server.database.write(name, file);
+        server
+            .run_as(&max, &["import", name, "--organization", "acme"][..if name == "people.csv" { 4 } else { 2 }])
+            .fails(&["The directory manages"]);
+    }
+    changes.iter().for_each(|change| drop(attempt(&olga, change).data()));
+    for removal in [
+        "removeTeamMember(team: 'Readers', username: 'ada')",
+        "suspendMember(username: 'bo')",
+        "restoreMember(username: 'bo')",
+        "removeMember(username: 'bo')",
+        "deleteTeam(team: 'Readers')",
+    ] {
+        assert_eq!(attempt(&max, removal).value()["changed"], true, "{removal}");
+    }
+}
+
+fn nobody_keeps_for_themselves_what_a_group_gives_them(engine: Engine) {
+    let server = acme(engine);
+    let (directory, max) = (Directory::of(&server), server.user("max"));
+    let group = directory
+        .create("Groups", json!({"displayName": "Finance", "members": members(&[&user_named(&directory, "max")])}));
+    attempt(&server, "assignRole(role: 'treasurer', team: 'Finance')").data();
+    // He may hand it out to others.
+    attempt(&max, "assignRole(role: 'treasurer', team: 'board')").data();
+    let secret = max.invite("organization: 'acme', username: 'spare'");
+    attempt(&max, "assignRole(role: 'treasurer', username: 'spare')").data();
+    for copy in [
+        "assignRole(role: 'treasurer', user: 'max', project: 'red')",
+        "grantPermission(permission: 'billing.manage', user: 'max')",
+        "addTeamMember(team: 'board', user: 'max')",
+        "changeRolePermissions(role: 'manager', add: ['billing.manage'])",
+    ] {
+        assert!(attempt(&max, copy).refused("ESCALATION").message().contains("only through the directory's teams"));
+    }
+    max.accept(&secret, "").refused("ESCALATION");
+    attempt(&max, "assignRole(role: 'editor', user: 'max')").data();
+    directory.send("PUT", &group, &json!({"displayName": "Finance"})).is(200);
+    assert!(!server.can("max", "billing.manage", "acme/red"));
+}
+
+fn a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it(engine: Engine) {
+    let server = acme(engine);
+    let (olga, max) = (server.user("olga"), server.user("max"));
+    // All this happens before there is a directory.
+    server.anonymous().accept(&max.invite("organization: 'acme', username: 'cto'"), PASSWORD).data();
+    server.user("outsider").accept(&max.invite("organization: 'acme', username: 'cfo'"), "").data();
+    server.user("cy").accept(&max.invite("organization: 'acme', username: 'coo'"), "").data();
+    attempt(&max, "updateMember(user: 'dee', email: 'ceo@x.test')").data();
+    attempt(&max, "addMember(username: 'kim', email: 'max@x.test')").data();
+
+    let directory = Directory::of(&server);
+    let group = readers(&server, &directory);
+    let taken = ["cto", "cfo", "coo", "ceo@x.test"];
+    let paths = Vec::from_iter(taken.iter().chain(&["kim"]).map(|name| user_named(&directory, name)));
+    let push = || directory.patch(&group, json!([adding(&Vec::from_iter(paths.iter().map(String::as_str)))]));
+    assert!(push().is(409)["detail"].as_str().unwrap().contains("An owner must confirm"));
+    // Nobody can sign in as Kim, and no invitation will go to the address that Max chose.
+    assert_eq!(member(&server, "kim", "email confirmed"), json!({"email": null, "confirmed": true}));
+    assert!(reads(&server, "kim") && server.holders("crm.read", "acme").len() == 2);
+    assert_eq!(findings(&server, "UNCONFIRMED_MEMBER").len(), taken.len());
+
+    let confirming =
+        format!("confirmMembers(users: [{}, 'outsider', 'cy', 'dee'])", member(&server, "cto", "key")["key"]);
+    attempt(&max, &confirming).refused("FORBIDDEN");
+    attempt(&olga, "confirmMembers(users: ['typo'])").refused("NOT_FOUND");
+    attempt(&olga, &confirming).data();
+    push().is(204);
+    assert!(reads(&server, "cto") && findings(&server, "UNCONFIRMED_MEMBER").is_empty());
+}
+
+fn going_and_coming_back_undoes_no_disabling(engine: Engine) {
+    let server = acme(engine);
+    let (directory, max) = (Directory::of(&server), server.user("max"));
+    let group = readers(&server, &directory);
+    let [ann, ada] = [user_in(&directory, &group, "ann"), user_named(&directory, "ada")];
+    directory.patch(&group, json!([adding(&[&ada])])).is(204);
+    attempt(&server, "updateTeam(team: 'sales', isDefault: true)").data();
+    attempt(&server, "assignRole(role: 'reader', team: 'sales')").data();
+
+    directory.patch(&ann, json!([setting("active", false)])).is(200);
+    attempt(&max, "removeMember(username: 'ann')").data();
+    server.user("ada").change("leaveOrganization(organization: 'acme')");
+    directory.patch(&ada, json!([setting("active", false)])).is(404);
+    attempt(&max, "addMember(username: 'ann')").data();
+    server.user("ada").accept(&max.invite("organization: 'acme', username: 'other'"), "").data();
+    for name in ["ann", "other"] {
+        attempt(&max, &format!("restoreMember(username: '{name}')")).refused("FORBIDDEN");
+        assert!(!reads(&server, name));
+    }
+    attempt(&server.user("olga"), "restoreMember(username: 'other')").data();
+    attempt(&max, "removeMember(username: 'ann')").data();
+    directory.create("Users", json!({"userName": "ann"}));
+    assert!(reads(&server, "ann") && reads(&server, "other") && server.database.count("former_members") == 0);
+}
+
+fn findings_list_whom_the_directory_cannot_take_out(engine: Engine) {
+    let server = acme(engine);
+    assert!(findings(&server, "UNMANAGED_MEMBER").is_empty());
+    let directory = Directory::of(&server);
+    let group = readers(&server, &directory);
+    let everyone = ["olga", "max", "ada", "ben"].map(|name| user_named(&directory, name));
+    directory.patch(&group, json!([adding(&everyone.each_ref().map(String::as_str))])).is(204);
+    attempt(&server, "suspendMember(user: 'dee')").data();
+    attempt(&server, "updateTeam(team: 'sales', parent: 'Readers')").data();
+    assert_eq!(
+        [findings(&server, "UNMANAGED_MEMBER"), findings(&server, "UNMANAGED_TEAM")].concat(),
+        [
+            "The directory does not manage cy, so it will not suspend them when they leave.",
+            "sales has the access of Readers, and the directory cannot take anyone out of it."
+        ]
+    );
+}

@@ -1,0 +1,135 @@
+//! Nothing that a person does beforehand blocks or undoes their removal.
+
+use serde_json::json;
+
+use super::*;
+
+crate::on_both!(
+    leaving_undoes_no_suspension,
+    a_second_account_loses_its_access_with_whoever_invited_it,
+    nobody_hides_by_merging_into_a_second_account,
+    an_invitation_ends_when_its_address_changes,
+);
+
+const LEAVE: &str = "leaveOrganization(organization: 'acme')";
+
+/// Invites a name and accepts with a password. Returns that account, signed in, and its key.
+fn second_account(inviter: &Client, name: &str) -> (Client, String) {
+    inviter.anonymous().accept(&inviter.invite(&format!("organization: 'acme', username: '{name}'")), PASSWORD).data();
+    let account = inviter.signed_in(&format!("organization: 'acme', username: '{name}', {PASSWORD}"));
+    let key = account.get("viewer { name }")["name"].as_str().unwrap().to_owned();
+    (account, key)
+}
+
+fn leaving_undoes_no_suspension(engine: Engine) {
+    let server = acme(engine);
+    let olga = server.user("olga");
+    make(&olga, &["suspendMember(user: 'ada')"]);
+    for user in ["ada", "ben", "cy", "dee"] {
+        server.user(user).change(LEAVE);
+    }
+    assert!(
+        olga.change(&at_acme("suspendMember(user: 'ben')")) && !olga.change(&at_acme("suspendMember(user: 'ben')"))
+    );
+    attempt(&olga, "suspendMember(user: 'gil')").refused("NOT_FOUND");
+
+    // Ada comes back by her username alone. Only Dee is both unsuspended and added on purpose.
+    server.database.write("people.csv", "user,roles\ncy,reader\n");
+    let plan = server.database.run(&["import", "people.csv", "--organization", "acme"]).succeeds();
+    assert!(plan.contains("added as suspended"), "{plan}");
+    make(&server, &["addMember(username: 'Ada')", "addMember(user: 'ben')", "addMember(user: 'dee')"]);
+    make(
+        &server,
+        &[
+            "assignRole(role: 'reader', username: 'ada')",
+            "assignRole(role: 'reader', user: 'ben')",
+            "assignRole(role: 'reader', user: 'dee')",
+        ],
+    );
+    assert_eq!(server.holders("crm.read", "acme"), ["dee", "max"]);
+    make(&olga, &["restoreMember(user: 'ben')", "removeMember(user: 'ben')"]);
+    make(&server, &["addMember(user: 'ben')", "assignRole(role: 'reader', user: 'ben')"]);
+    assert!(server.can("ben", "crm.read", "acme"));
+}
+
+fn a_second_account_loses_its_access_with_whoever_invited_it(engine: Engine) {
+    for (caller, removal) in [
+        (Some("olga"), at_acme("suspendMember(user: 'max')")),
+        (Some("olga"), at_acme("removeMember(user: 'max')")),
+        (Some("max"), LEAVE.to_owned()),
+        (None, "setUserActive(user: 'max', active: false)".to_owned()),
+        (None, "deleteUser(user: 'max')".to_owned()),
+    ] {
+        let server = acme(engine);
+        let (olga, max) = (server.user("olga"), server.user("max"));
+        let ((spare, _), (_, colleague)) = (second_account(&max, "spare"), second_account(&max, "colleague"));
+        server.user("outsider").accept(&max.invite("organization: 'acme', username: 'known'"), "").data();
+        make(&max, &["assignRole(role: 'manager', username: 'spare')"]);
+        second_account(&spare, "third");
+        let names = ["spare", "third", "colleague", "known"];
+        names.iter().for_each(|name| make(&max, &[&format!("assignRole(role: 'reader', username: '{name}')")]));
+        make(&olga, &["assignRole(role: 'manager', user: 'cy')"]);
+        olga.change(&at_acme(&format!("confirmMembers(users: ['{colleague}'])")));
+
+        let caller = caller.map_or(Client::clone(&server), |key| server.user(key));
+        let impact = |dry_run| caller.mutate(&removal, dry_run, "impact { usersLosing }").value();
+        assert_eq!([impact(true), impact(false)], [(); 2].map(|()| json!({"impact": {"usersLosing": 3}})), "{removal}");
+        assert_eq!(names.map(|name| has(&server, name, "crm.read")), [false, false, true, true], "{removal}");
+        attempt(&server.user("cy"), "restoreMember(username: 'spare')").refused("FORBIDDEN");
+        make(&olga, &["restoreMember(username: 'spare')"]);
+        assert!(has(&server, "spare", "crm.read"));
+    }
+}
+
+fn nobody_hides_by_merging_into_a_second_account(engine: Engine) {
+    let server = acme(engine);
+    let (olga, max) = (server.user("olga"), server.user("max"));
+    let (spare, key) = second_account(&max, "spare");
+    make(&max, &["assignRole(role: 'manager', username: 'spare')"]);
+    let merge = |user: &str, account: &str| format!("linkMember(user: '{user}', account: '{account}', merge: true)");
+    for (caller, change) in [
+        (&max, merge("max", &key)),
+        (&spare, merge("max", &key)),
+        (&spare, merge("max", "cy")),
+        (&olga, merge("olga", &key)),
+    ] {
+        attempt(caller, &change).refused("FORBIDDEN");
+    }
+    // The second account's removal of the first is as good as leaving.
+    make(&spare, &["removeMember(user: 'max')"]);
+    make(&olga, &["suspendMember(user: 'max')"]);
+    make(&server, &["addMember(user: 'max')", "assignRole(role: 'reader', user: 'max')"]);
+    assert!(server.holders("crm.read", "acme").is_empty());
+}
+
+fn an_invitation_ends_when_its_address_changes(engine: Engine) {
+    let server = acme(engine);
+    let olga = server.user("olga");
+    for (number, (edit, code)) in [
+        ("email: 'right@x.test'", "NOT_FOUND"),
+        ("email: null", "NOT_FOUND"),
+        ("newUsername: 'right'", "NOT_FOUND"),
+        ("email: 'KIM3@x.test', name: 'Kim'", "OK"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let secret =
+            olga.invite(&format!("organization: 'acme', username: 'kim{number}', email: 'kim{number}@x.test'"));
+        make(&olga, &[&format!("updateMember(username: 'kim{number}', {edit})")]);
+        server.anonymous().accept(&secret, PASSWORD).refused(code);
+    }
+}
+
+/// The trigger stands in for a member with so many rows that their removal runs out of time.
+#[test]
+fn a_removal_that_cannot_finish_suspends_instead() {
+    let database = acme_in(Database::new(Engine::Postgres));
+    let endless =
+        "CREATE FUNCTION endless() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(600); RETURN OLD; END';
+                   CREATE TRIGGER endless BEFORE DELETE ON memberships FOR EACH ROW EXECUTE FUNCTION endless()";
+    database.connect().execute(endless).unwrap();
+    let server = Server::flagged(database, &["--timeout", "2"]);
+    let refusal = attempt(&server.user("olga"), "removeMember(user: 'max')").refused("LIMIT_EXCEEDED");
+    assert!(refusal.message().contains("suspended instead") && !server.can("max", "crm.read", "acme"), "{refusal:?}");
+}
