@@ -153,7 +153,7 @@ fn a_save_sends_only_what_was_changed() {
 }
 
 #[test]
-fn a_preview_shows_the_keys_that_would_end_and_one_can_be_taken_over() {
+fn a_preview_shows_the_keys_that_would_end_and_taking_one_over_does_not_save_it() {
     let server = demo();
     server.change("assignRole(organization: 'northwind', role: 'grantbook.owner', user: 'ben')");
     let key = server.user("ben").key("CHECK", Some("northwind"));
@@ -161,13 +161,10 @@ fn a_preview_shows_the_keys_that_would_end_and_one_can_be_taken_over() {
     app.jump("Ben Lindqvist")
         .clicks("More actions > Remove from organization")
         .sees("1 API key will stop working: CHECK key");
-    app.clicks("Cancel > API keys > Actions for CHECK key > Take over key > Take over").sees("API key taken over.");
-    app.jump("Ben Lindqvist")
-        .clicks("More actions > Remove from organization")
-        .sees("loses")
-        .lacks("stop working")
-        .click("Remove");
-    assert!(!key.can("ben", "projects.view", "northwind"));
+    app.clicks("Cancel > API keys > Actions for CHECK key > Take over key").sees("Ben Lindqvist knows its secret");
+    app.click("Take over").sees("API key taken over.").sees("Ends with Ada Okafor or Ben Lindqvist");
+    app.jump("Ben Lindqvist").clicks("More actions > Remove from organization").sees("stop working").click("Remove");
+    key.send("{ viewer { name } }").refused("UNAUTHENTICATED");
 }
 
 #[test]

@@ -28,3 +28,22 @@ fn an_owner_connects_a_directory_and_is_warned_of_what_it_would_undo() {
     app.clicks("More actions > Edit team > Hand it to the directory > Save").sees("Managed by the directory");
     app.click("Add people").sees("The directory manages Finance");
 }
+
+#[test]
+fn an_owner_sees_that_offboarding_has_stopped_and_whom_to_confirm() {
+    let server = demo();
+    let within = |change: &str| change.replacen('(', "(organization: 'northwind', ", 1);
+    server.change(&within("assignRole(role: 'grantbook.owner', user: 'ben')"));
+    server.change(&within("grantPermission(permission: 'grantbook.members.manage', user: 'priya')"));
+    let secret = server.user("priya").invite("organization: 'northwind', username: 'noor'");
+    server.anonymous().accept(&secret, "password: 'correct horse'").data();
+    server.user("ben").key("SCIM", Some("northwind"));
+    server.change(&within("updateTeam(team: 'finance', managedByDirectory: true)"));
+    server.change(&within("suspendMember(user: 'ben')"));
+
+    let mut app = Window::open(&server.user("ada"));
+    app.sees("Offboarding has stopped").click("Directory").sees("Stopped").sees("make a new SCIM key");
+    app.click("Findings").sees("Offboarding has stopped");
+    app.jump("noor").sees("Unconfirmed").clicks("More actions > Confirm who they are > Confirm");
+    app.sees("Confirmed.").lacks("Unconfirmed");
+}

@@ -18,8 +18,11 @@ pub fn address(cx: &Cx) -> String {
 pub fn connect(cx: &Cx) -> Form {
     let organization = cx.slug();
     let name = Field::text("name", "Name").required().help("What the audit log calls it, such as Entra or Okta.");
+    let warning =
+        cx.instance().map(|_| "The key ends if you stop being an owner. Before then, have another owner rotate it.");
     Form::new("Connect a directory", "Make a key", "Directory key created.")
         .intro("With its key, the directory can add, rename, suspend and remove anyone here, and fill its own teams.")
+        .warn(move |_| warning.map(str::to_owned))
         .advice("Give the provider this key as its token, with the address on this screen.")
         .fields([name])
         .call(

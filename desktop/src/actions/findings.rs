@@ -9,7 +9,7 @@ use grantbook_shared::{
 
 use super::{
     access::{self, Given},
-    roles,
+    directory, people, roles,
 };
 use crate::{
     choice::Choice,
@@ -34,6 +34,10 @@ pub fn offer(cx: &Cx, finding: &Finding) -> Option<(&'static str, Gate)> {
         FindingKind::NoAccess | FindingKind::DormantMember => ("Remove", cx.may(Privilege::ManageMembers)),
         FindingKind::SingleOwner => ("Add an owner", cx.may(Privilege::ManageOrganization)),
         FindingKind::UnusedKey => ("Revoke", cx.may(Privilege::ManageOrganization)),
+        FindingKind::DirectoryStopped => {
+            ("Reconnect", cx.may(Privilege::ManageOrganization).or(cx.person_or_instance()))
+        }
+        FindingKind::UnconfirmedMember => ("Confirm", cx.may(Privilege::ManageOrganization)),
         _ => return None,
     })
 }
@@ -43,6 +47,10 @@ pub fn fix(cx: &Cx, finding: &Finding) -> Form {
     let tidy = TidyInput { organization: cx.slug(), findings: Some(vec![finding.id.clone()]), ..TidyInput::default() };
     let form = match finding.kind {
         FindingKind::SuggestedRole => return adopt(finding, tidy),
+        FindingKind::DirectoryStopped => return directory::connect(cx),
+        FindingKind::UnconfirmedMember => {
+            return people::confirm(cx, &[Choice::new(finding.user.as_deref().unwrap_or_default(), title)]);
+        }
         FindingKind::SingleOwner => {
             let held = Some(Choice::new(grantbook_shared::name::OWNER_ROLE, "Owner"));
             return access::assign(cx, Given { held, ..Given::default() });

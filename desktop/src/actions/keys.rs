@@ -71,7 +71,7 @@ pub fn rotate(api_key: &ApiKey) -> Form {
         Field::segments("overlapSeconds", "The old key ends", &["Now", "In an hour", "In a day", "In a week"], 2);
     Form::new(format!("Rotate the key {}", api_key.name), "Rotate", "API key rotated.")
         .intro(
-            "You get a new key with the same name and rights. It takes over the keys that were made with the old one.",
+            "You get a new key with the same name and rights. Keys that were made with the old one go on working, and still end with its owner.",
         )
         .fields([
             overlap,
@@ -99,8 +99,13 @@ pub fn rename(api_key: &ApiKey) -> Form {
 pub fn take_over(cx: &Cx, api_key: &ApiKey) -> Form {
     let user = cx.viewer.user.as_ref().map(|account| account.key.clone());
     let change = ChangeInput::TakeOverApiKey(TakeOverApiKeyInput { key: api_key.id.inner().to_owned(), user });
+    let warning = api_key.first_owner.as_ref().or(api_key.owner.as_ref()).map(|owner| {
+        let name = owner.name.as_ref().unwrap_or(&owner.key);
+        format!("{name} knows its secret, so it still ends with them too. For a key that outlasts them, rotate it.")
+    });
     Form::removal(format!("Take over the key {}?", api_key.name), "Take over", "API key taken over.", [change])
-        .intro("It and all keys made with it will work for as long as you are an owner. Whoever made them may still know their secrets.")
+        .intro("It and all keys made with it will end when you stop being an owner.")
+        .warn(move |_| warning.clone())
 }
 
 pub fn revoke(api_key: &ApiKey) -> Form {

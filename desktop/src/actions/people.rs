@@ -1,8 +1,13 @@
 //! Members, and their places in teams.
 
 use grantbook_shared::{
-    client::objects::{Organization, Person},
-    input::{ChangeInput, LeaveInput, LinkMemberInput, MemberInput, TeamMemberInput, UpdateMemberInput},
+    client::{
+        mutations::ConfirmMembers,
+        objects::{Organization, Person},
+    },
+    input::{
+        ChangeInput, ConfirmMembersInput, LeaveInput, LinkMemberInput, MemberInput, TeamMemberInput, UpdateMemberInput,
+    },
 };
 
 use super::{
@@ -91,7 +96,6 @@ pub fn suspend(cx: &Cx, people: &[Choice]) -> Form {
         "Suspended.",
         each(cx, people, ChangeInput::SuspendMember),
     )
-    .warn(may_undo(people))
     .intro("They keep their teams, roles and grants, and have no access here until they are restored.")
 }
 
@@ -104,6 +108,17 @@ pub fn restore(cx: &Cx, people: &[Choice]) -> Form {
     )
     .warn(may_undo(people))
     .intro("Their teams, roles and grants count again.")
+}
+
+pub fn confirm(cx: &Cx, people: &[Choice]) -> Form {
+    let input = ConfirmMembersInput::new(cx.slug(), people.iter().map(|person| person.value.clone()).collect());
+    Form::new(format!("Confirm {}?", who(people)), "Confirm", "Confirmed.")
+        .intro(
+            "Whoever may add people can invite any name and accept the invitation themselves. Confirm only those whom you \
+             know to be who their name says. The directory can then put them into its teams, and they keep their access \
+             when their inviter goes.",
+        )
+        .call(move |_| ConfirmMembers::new(input.clone()), |client, mutation| client.mutate(mutation).map(|_| None))
 }
 
 pub fn leave(organization: &Organization) -> Form {

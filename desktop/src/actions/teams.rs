@@ -13,16 +13,19 @@ fn parent_field(parent: Option<Choice>) -> Field {
     field.help("Its people also get the roles of that team, and of the teams above that.").chosen(parent)
 }
 
-fn default_field(is_default: bool) -> Field {
-    Field::toggle("isDefault", "Put every new person into it", is_default)
-        .help("Whoever may add people can then give its roles. Those who are here already are not added.")
+/// Only an owner can turn it on.
+fn default_field(cx: &Cx, is_default: bool) -> Option<Field> {
+    let field = Field::toggle("isDefault", "Put every new person into it", is_default)
+        .help("Whoever may add people can then give its roles. Those who are here already are not added.");
+    (is_default || cx.may(Privilege::ManageOrganization).is_none()).then_some(field)
 }
 
 pub fn create_team(cx: &Cx, parent: Option<Choice>) -> Form {
     let organization = cx.slug();
     Form::new("New team", "Create", "Team created.")
         .fields([slug_field("How files and programs refer to it, such as design."), Field::text("name", "Name")])
-        .fields([parent_field(parent), default_field(false)])
+        .fields([parent_field(parent)])
+        .fields(default_field(cx, false))
         .change(move |values| {
             ChangeInput::CreateTeam(CreateTeamInput {
                 organization: organization.clone(),
@@ -44,7 +47,8 @@ pub fn edit_team(cx: &Cx, team: &Team) -> Form {
     let warning = directory::warning(&[team.into()]);
     Form::new(format!("Edit {}", team.name), "Save", "Team saved.")
         .fields([Field::text("name", "Name").required().value(&team.name), slug_field("").value(&team.slug)])
-        .fields([parent_field(parent), default_field(team.is_default)])
+        .fields([parent_field(parent)])
+        .fields(default_field(cx, team.is_default))
         .fields(cx.may(Privilege::ManageOrganization).is_none().then_some(handed_over))
         .warn(move |values| values.edited("name").and(warning.clone()))
         .change(move |values| {

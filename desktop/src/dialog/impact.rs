@@ -58,7 +58,7 @@ pub fn show(ui: &mut Ui, cx: &Cx, impact: &Impact) {
             words::some_of(&names, keys.total_count as usize)
         );
         if impact.users_losing > 0 {
-            text += " To keep a key, another owner first takes it over under API keys.";
+            text += " To keep its program running, another owner first rotates it under API keys.";
         }
         widgets::notice(ui, Tone::Danger, Icon::KeyRound, &text);
     }

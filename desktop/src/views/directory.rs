@@ -1,7 +1,10 @@
 //! Connecting an identity provider over SCIM, and how it is doing.
 
 use eframe::egui::Ui;
-use grantbook_shared::client::{objects::Directory, queries::DirectoryStatus};
+use grantbook_shared::{
+    Privilege,
+    client::{objects::Directory, queries::DirectoryStatus},
+};
 use lucide_icons::Icon;
 
 use super::parts;
@@ -21,8 +24,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         parts::opens(ui, cx, parts::main_button("Connect a directory"), gate, || directory::connect(cx));
     });
     let Some(status) = widgets::awaiting(ui, cx, &status) else { return };
-    if !status.connected && status.member_count + status.team_count > 0 {
-        let sentence = "The directory has no key that works, so those who leave keep their access. Connect it again.";
+    if let Some(sentence) = &status.stopped {
         widgets::notice(ui, Tone::Danger, Icon::TriangleAlert, sentence);
     }
     widgets::card(ui).inner_margin(14).show(ui, |ui| facts(ui, cx, status));
@@ -41,6 +43,16 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     widgets::paragraph(ui, advice, theme::colors(ui).muted);
 }
 
+/// For the overview: tells an owner that the directory has stopped.
+pub fn alert(ui: &mut Ui, cx: &Cx) {
+    if cx.may(Privilege::ManageOrganization).is_none()
+        && let Some(status) = cx.data.get::<DirectoryStatus>(cx.here()).ready()
+        && let Some(sentence) = &status.stopped
+    {
+        widgets::notice(ui, Tone::Danger, Icon::TriangleAlert, sentence);
+    }
+}
+
 fn facts(ui: &mut Ui, cx: &Cx, status: &Directory) {
     let address = directory::address(cx);
     let copy = |ui: &mut Ui| {
@@ -52,19 +64,19 @@ fn facts(ui: &mut Ui, cx: &Cx, status: &Directory) {
 
     let called = match status.last_called_at {
         Some(time) => format!("It last called about {}.", words::time(time)),
+        None if status.connected && status.stopped.is_some() => "It has not called with its new key.".to_owned(),
         None if status.connected => "It has not called yet.".to_owned(),
         None => "Connecting makes the key that the provider needs.".to_owned(),
     };
     let [people, teams] = [(status.member_count, "person"), (status.team_count, "team")]
         .map(|(count, noun)| words::count(count as usize, noun));
+    let state = match status.stopped {
+        Some(_) => "Stopped",
+        None if status.connected => "Connected",
+        None => "Not connected",
+    };
     let rows = [
-        (
-            Icon::KeyRound,
-            if status.connected { "Connected" } else { "Not connected" },
-            called,
-            "Show keys",
-            Screen::Keys,
-        ),
+        (Icon::KeyRound, state, called, "Show keys", Screen::Keys),
         (Icon::Users, "It manages", format!("{people} and {teams}"), "Show teams", Screen::Teams),
     ];
     for (icon, name, detail, label, screen) in rows {

@@ -41,6 +41,10 @@ fn icon(kind: FindingKind) -> Icon {
         FindingKind::NoAccess => Icon::UserX,
         FindingKind::DormantMember => Icon::Pause,
         FindingKind::SingleOwner => Icon::Crown,
+        FindingKind::DirectoryStopped => Icon::TriangleAlert,
+        FindingKind::UnmanagedMember | FindingKind::UnmanagedTeam => Icon::Unlink,
+        FindingKind::UnconfirmedMember => Icon::UserCheck,
+        FindingKind::PrivilegedDefaultTeam => Icon::ShieldAlert,
         _ => Icon::KeyRound,
     }
 }
@@ -126,6 +130,9 @@ fn kinds(ui: &mut Ui, cx: &Cx, totals: &FindingTotals, current: Option<Option<Fi
 
 fn subject(finding: &Finding) -> Option<Screen> {
     let key = finding.api_key.as_ref().map(|_| Screen::Keys);
+    if finding.kind == FindingKind::DirectoryStopped {
+        return Some(Screen::Directory);
+    }
     let (user, team, role) = (finding.user.clone(), finding.team.clone(), finding.role.clone());
     user.map(Screen::Person).or(team.map(Screen::Team)).or(role.map(Screen::Role)).or(key)
 }
@@ -137,7 +144,12 @@ fn cells(row: &mut Row, cx: &Cx, finding: &Finding, passed_over: &mut PassedOver
     let is_passed_over = passed_over.contains_key(&finding.id);
     row.cell(|ui| {
         let colors = theme::colors(ui);
-        widgets::emblem(ui, icon(finding.kind), 28.0, if is_passed_over { Tone::Neutral } else { Tone::Accent });
+        let tone = match finding.kind {
+            _ if is_passed_over => Tone::Neutral,
+            FindingKind::DirectoryStopped => Tone::Danger,
+            _ => Tone::Accent,
+        };
+        widgets::emblem(ui, icon(finding.kind), 28.0, tone);
         widgets::wrapped(ui, &finding.summary, if is_passed_over { colors.muted } else { colors.text });
     });
     row.end(|ui| {

@@ -37,8 +37,10 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         &list,
         |row, key| {
             let mut detail = format!("…{}  ·  {}", key.hint, words::day(key.created_at));
-            if let Some(owner) = &key.owner {
-                detail += &format!("  ·  Owner {}", owner.name.as_ref().unwrap_or(&owner.key));
+            let owners =
+                key.owner.iter().chain(&key.first_owner).map(|owner| owner.name.as_deref().unwrap_or(&owner.key));
+            if key.owner.is_some() {
+                detail += &format!("  ·  Ends with {}", Vec::from_iter(owners).join(" or "));
             }
             row.cell(|ui| parts::named(ui, Icon::KeyRound, &key.name, &detail));
             let (level, tone) = level(key);

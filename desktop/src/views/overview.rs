@@ -8,7 +8,7 @@ use grantbook_shared::{
 };
 use lucide_icons::Icon;
 
-use super::{audit, findings, parts, person};
+use super::{audit, directory, findings, parts, person};
 use crate::{
     actions::{accounts, joining, organizations, people},
     choice::Choice,
@@ -67,6 +67,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         widgets::heading(ui, "Your access");
         return person::permissions(ui, cx, &Choice::new(&cx.viewer.name, &cx.viewer.name));
     }
+    directory::alert(ui, cx);
     census(ui, cx);
     ui.add_space(GAP);
     ui.horizontal_top(|ui| {

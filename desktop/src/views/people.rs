@@ -150,6 +150,13 @@ fn bulk_actions(ui: &mut Ui, cx: &Cx, selection: &Rc<RefCell<Selection>>) {
         parts::opens(ui, cx, Button::item("Deactivate", Icon::UserX).danger(), cx.instance(), || {
             with(|_, all| accounts::set_active(&all, false))
         });
+        parts::opens(
+            ui,
+            cx,
+            Button::item("Confirm who they are", Icon::UserCheck),
+            cx.may(Privilege::ManageOrganization),
+            || with(|cx, all| people::confirm(cx, &all)),
+        );
         let manages = cx.may(Privilege::ManageMembers);
         parts::opens(ui, cx, Button::item("Restore", Icon::Play), manages, || {
             with(|cx, all| people::restore(cx, &all))

@@ -109,6 +109,7 @@ fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
         person.username.as_ref().map(|username| format!("Username {username}")),
         Some(account),
         person.managed_by_directory.then(|| "Managed by the directory".to_owned()),
+        (person.accepted && !person.confirmed).then(|| "Unconfirmed".to_owned()),
     ];
     let facts = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
     let just_them = || vec![Choice::from(person)];
@@ -133,13 +134,20 @@ fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
 fn items(ui: &mut Ui, cx: &Cx, person: &Person) {
     let just_them = [Choice::from(person)];
     let manages = cx.may(Privilege::ManageMembers);
-    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), manages, || people::edit(cx, person));
+    let owns = cx.may(Privilege::ManageOrganization);
+    let edits = manages.or(owns.filter(|_| person.managed_by_directory));
+    parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), edits, || people::edit(cx, person));
+    if !person.confirmed {
+        parts::opens(ui, cx, Button::item("Confirm who they are", Icon::UserCheck), owns, || {
+            people::confirm(cx, &just_them)
+        });
+    }
     parts::opens(ui, cx, Button::item("Grant a permission", Icon::KeySquare), parts::may_assign_somewhere(cx), || {
         access::grant(cx, Given::to(just_them.clone()))
     });
     Button::item("Compare with another", Icon::Columns2).run(ui, || compare::people(cx, Choice::from(person)));
     invitations::items(ui, cx, person);
-    parts::opens(ui, cx, Button::item("Merge into another person", Icon::Merge), manages, || people::merge(cx, person));
+    parts::opens(ui, cx, Button::item("Merge into another person", Icon::Merge), edits, || people::merge(cx, person));
     if person.linked {
         let item = Button::item("Move to another account", Icon::Link);
         parts::opens(ui, cx, item, cx.instance(), || people::move_to_account(cx, person));
