@@ -63,8 +63,9 @@ fn members(db: &mut Db, survey: &Survey, has_directory: bool) -> Result<Vec<Find
 fn unmanaged_teams(db: &mut Db, organization: OrgId, teams: &HashMap<Id, Team>) -> Result<Vec<Finding>> {
     let is_unmanaged =
         |id: &Id| teams.get(id).is_some_and(|team| team.parent_id.is_some() && !team.managed_by_directory);
-    let staffed =
-        distinct(all_links(db, organization, LinkKind::TeamMember)?.map(|place| place.held).filter(is_unmanaged));
+    let defaults = teams.values().filter(|team| team.is_default).map(|team| team.id);
+    let staffed = all_links(db, organization, LinkKind::TeamMember)?.map(|place| place.held).chain(defaults);
+    let staffed = distinct(staffed.filter(is_unmanaged));
     let managed = directory::managed_ancestors(db, organization, &staffed)?;
     Ok(staffed
         .iter()
