@@ -1,6 +1,7 @@
 //! An issuer's signing keys, from its discovery document.
 
 use std::{
+    collections::BTreeSet,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -30,6 +31,8 @@ pub struct KeySet {
     url: String,
     /// What the issuer may call itself.
     spellings: Vec<String>,
+    /// Entra publishes an application's own signing key only to those who ask with its id.
+    application_ids: BTreeSet<String>,
     http: reqwest::Client,
     /// With when they were fetched.
     keys: RwLock<Option<(Instant, Keys)>>,
@@ -37,7 +40,7 @@ pub struct KeySet {
 }
 
 impl KeySet {
-    pub fn new(url: &str, spellings: Vec<String>) -> Result<Self> {
+    pub fn new(url: &str, spellings: Vec<String>, application_ids: BTreeSet<String>) -> Result<Self> {
         let http = reqwest::Client::builder()
             // Firewalls such as AWS WAF block a request without one.
             .user_agent(concat!("grantbook/", env!("CARGO_PKG_VERSION")))
@@ -45,12 +48,19 @@ impl KeySet {
             .redirect(reqwest::redirect::Policy::none())
             .build();
         let http = http.map_err(|failure| Code::Internal.because(failure.to_string()))?;
-        Ok(Self { url: url.to_owned(), spellings, http, keys: RwLock::default(), last_try: Arc::default() })
+        Ok(Self {
+            url: url.to_owned(),
+            spellings,
+            application_ids,
+            http,
+            keys: RwLock::default(),
+            last_try: Arc::default(),
+        })
     }
 
     /// Fails if the issuer goes by another name, since no token could then be accepted. One that is away may come back.
     pub async fn probe(&self) -> Result<()> {
-        match self.discover().await {
+        match self.discover("").await {
             Ok(discovery) => self.require_same_name(&discovery).map_err(|cause| Code::Invalid.because(cause)),
             Err(cause) => {
                 tracing::warn!(issuer = self.url, cause, "cannot fetch the issuer's discovery document");
@@ -69,8 +79,8 @@ impl KeySet {
         }
     }
 
-    async fn discover(&self) -> Result<Value, String> {
-        self.get(&format!("{}/.well-known/openid-configuration", self.url.trim_end_matches('/'))).await
+    async fn discover(&self, query: &str) -> Result<Value, String> {
+        self.get(&format!("{}/.well-known/openid-configuration{query}", self.url.trim_end_matches('/'))).await
     }
 
     pub async fn key(self: &Arc<Self>, id: Option<&str>) -> Result<DecodingKey> {
@@ -114,11 +124,35 @@ impl KeySet {
     }
 
     async fn fetch(&self) -> Result<Keys, String> {
-        let discovery = self.discover().await?;
+        let common = self.key_set_url("").await?;
+        let mut keys = self.keys_at(&common).await?;
+        for id in &self.application_ids {
+            // Other providers ignore the parameter, or refuse it.
+            let own = match self.key_set_url(&format!("?appid={id}")).await {
+                Ok(url) if url == common => continue,
+                Ok(url) => self.keys_at(&url).await,
+                Err(cause) => Err(cause),
+            };
+            match own {
+                Ok(mut own) => {
+                    own.retain(|(id, _)| keys.iter().all(|(known, _)| known != id));
+                    keys.extend(own);
+                }
+                Err(cause) => tracing::info!(application = id, cause, "cannot fetch an application's own keys"),
+            }
+        }
+        Ok(keys)
+    }
+
+    /// The `jwks_uri` of the discovery document that is asked for with `query`.
+    async fn key_set_url(&self, query: &str) -> Result<String, String> {
+        let discovery = self.discover(query).await?;
         self.require_same_name(&discovery)?;
-        let set = self
-            .get(discovery["jwks_uri"].as_str().filter(|url| is_secure(url)).ok_or("it names no https jwks_uri")?)
-            .await?;
+        Ok(discovery["jwks_uri"].as_str().filter(|url| is_secure(url)).ok_or("it names no https jwks_uri")?.to_owned())
+    }
+
+    async fn keys_at(&self, url: &str) -> Result<Keys, String> {
+        let set = self.get(url).await?;
         // A key of a kind that we do not know does not spoil the others.
         let keys = set["keys"]
             .as_array()

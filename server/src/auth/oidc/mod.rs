@@ -2,7 +2,7 @@
 
 mod keys;
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use grantbook_shared::{Code, Error, Result, name::RESERVED_PREFIX, provider::is_secure};
 use jsonwebtoken::{Algorithm, Validation, errors::ErrorKind};
@@ -24,6 +24,9 @@ const ALGORITHMS: [Algorithm; 9] = [
     Algorithm::EdDSA,
 ];
 const LEEWAY_SECONDS: u64 = 30;
+/// The values of Clerk's claim `sts` for a session that is not signed in. A pending one has yet to finish a required step,
+/// such as setting up a second factor.
+const SIGNED_OUT: [&str; 7] = ["pending", "abandoned", "ended", "expired", "removed", "replaced", "revoked"];
 
 /// Which tokens are accepted, and whom they name.
 pub struct Trust {
@@ -35,6 +38,17 @@ pub struct Trust {
     pub subject_claim: String,
     /// The desktop app's, whose tokens are accepted too.
     pub client_id: Option<String>,
+}
+
+impl Trust {
+    /// The audiences and the client that have the form of an Entra application's id.
+    fn application_ids(&self) -> BTreeSet<String> {
+        let is_guid = |id: &&str| {
+            id.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && id.chars().all(|it| it == '-' || it.is_ascii_hexdigit())
+        };
+        let ids = self.audiences.iter().chain(&self.client_id).map(|id| id.strip_prefix("api://").unwrap_or(id));
+        ids.filter(is_guid).map(str::to_owned).collect()
+    }
 }
 
 pub struct Issuer {
@@ -71,7 +85,7 @@ impl Issuer {
         }
         let mut spellings = trust.aliases.clone();
         spellings.push(trust.issuer.clone());
-        let keys = KeySet::new(&trust.issuer, spellings.clone())?;
+        let keys = KeySet::new(&trust.issuer, spellings.clone(), trust.application_ids())?;
         keys.probe().await?;
         Ok(Self { trust, spellings, keys: Arc::new(keys) })
     }
@@ -105,6 +119,9 @@ impl Issuer {
         }
         if !claims["cnf"].is_null() {
             return Err(refused("is bound to a key or a certificate, and only bearer tokens are accepted"));
+        }
+        if let Some(status) = claims["sts"].as_str().filter(|status| SIGNED_OUT.contains(status)) {
+            return Err(refused(&format!("is of a session that is {status}, and signs nobody in")));
         }
         self.require_audience(&claims)?;
         let expiry = claims["exp"].as_f64().ok_or_else(|| self.incomplete())?;
