@@ -95,3 +95,19 @@ fn the_metadata_has_the_configured_address_and_not_the_host_header() {
     assert!(plain.fetch(path).1.contains(&format!("\"{}/authzen/a%20b\"", plain.url)));
     database.run(&["serve", "--listen", "127.0.0.1:0", "--public-url", "access.example.com"]).fails(&["--public-url"]);
 }
+
+#[test]
+fn the_metadata_is_at_the_well_known_address_of_a_public_url_with_a_path() {
+    let database = std::sync::Arc::new(Database::new(Engine::Sqlite));
+    let server = Server::flagged(database, &["--public-url", "https://example.com/tools/access/"]);
+    let fetch = |path: &str| server.fetch(&format!("/.well-known/authzen-configuration{path}"));
+    for path in ["/tools/access/authzen/acme", "/authzen/acme"] {
+        let (status, body) = fetch(path);
+        assert_eq!(status, 200, "{path}");
+        let metadata: Value = serde_json::from_str(&body).unwrap();
+        assert_eq!(metadata["policy_decision_point"], "https://example.com/tools/access/authzen/acme");
+    }
+    for path in ["/other/authzen/acme", "/tools/access/authzen/", "/tools/access/authzen/acme/more"] {
+        assert_eq!(fetch(path).0, 404, "{path}");
+    }
+}

@@ -28,10 +28,20 @@ use crate::{
     session::Session,
 };
 
-/// It answers for any slug, and so tells nobody which organizations there are.
-pub async fn metadata(State(app): State<Arc<App>>, uri: Uri) -> Json<Value> {
-    let path = uri.path().trim_start_matches("/.well-known/authzen-configuration");
-    Json(authzen::metadata(&format!("{}{path}", app.settings.public_url.as_ref().unwrap_or(&app.settings.local_url))))
+/// The metadata of a decision point. It answers for any slug, and so tells nobody which organizations there are.
+///
+/// AuthZEN puts the well-known segment between the host and the decision point's whole path, which includes the path of
+/// the public URL. A proxy may have taken that part out.
+pub async fn metadata(State(app): State<Arc<App>>, uri: Uri) -> Result<Json<Value>, StatusCode> {
+    let base = app.settings.public_url.as_ref().unwrap_or(&app.settings.local_url);
+    let base_path = base.splitn(4, '/').nth(3).map(|path| format!("/{path}")).unwrap_or_default();
+    let path = uri.path().strip_prefix("/.well-known/authzen-configuration").unwrap_or_default();
+    let organization = [path.strip_prefix(&base_path), Some(path)]
+        .into_iter()
+        .filter_map(|path| path?.strip_prefix("/authzen/"))
+        .find(|slug| !slug.is_empty() && !slug.contains('/'))
+        .ok_or(StatusCode::NOT_FOUND)?;
+    Ok(Json(authzen::metadata(&format!("{base}/authzen/{organization}"))))
 }
 
 pub async fn handle(

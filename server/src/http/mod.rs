@@ -131,7 +131,7 @@ fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: S
     let mut api = Router::new()
         .route("/graphql", post(transport::post).get(transport::get))
         .route("/authzen/{organization}/access/v1/{*endpoint}", post(authzen::handle))
-        .route("/.well-known/authzen-configuration/authzen/{organization}", get(authzen::metadata))
+        .route("/.well-known/authzen-configuration/{*decision_point}", get(authzen::metadata))
         .route("/import", post(files::import))
         .route("/export", get(files::export));
     if let Some(cors) = cors {
