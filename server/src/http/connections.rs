@@ -24,6 +24,10 @@ use crate::{executor::Executor, session::Capacity, store::Store};
 
 /// Further ones wait in the system's backlog.
 const CONNECTIONS: usize = 10_000;
+/// The limit of open files that the server asks for. It is enough for the connections, the WebSockets and the database.
+const OPEN_FILES: u64 = 32_768;
+/// So many of them, or half of a lower limit, are kept for the database and for temporary files.
+const RESERVED_FILES: u64 = 256;
 /// Beyond so many that are not accepted yet, the system makes a client wait a second and try again.
 const BACKLOG: i32 = 4_096;
 /// The request line and the headers.
@@ -56,7 +60,7 @@ pub fn serve(
     runtimes[0].block_on(async {
         let listener = TcpListener::from_std(listener)?;
         let router = router(store, capacity, executor, settings);
-        let accepting = tokio::spawn(accept(listener, router, threads, timeouts, told));
+        let accepting = tokio::spawn(accept(listener, router, threads, timeouts, make_room_for_connections(), told));
         stop.await;
         tracing::info!("stopping once the running requests have finished");
         accepting.abort();
@@ -68,15 +72,29 @@ pub fn serve(
     Ok(())
 }
 
+/// Raises the limit of open files, which is often 256 or 1,024 at first. Returns how many connections fit within it.
+fn make_room_for_connections() -> usize {
+    let limit = rlimit::increase_nofile_limit(OPEN_FILES).unwrap_or_else(|failure| {
+        tracing::warn!(%failure, "cannot raise the limit of open files");
+        OPEN_FILES
+    });
+    let room = usize::try_from(limit - RESERVED_FILES.min(limit / 2)).unwrap_or(CONNECTIONS);
+    if room < CONNECTIONS {
+        tracing::info!(limit, connections = room, "the hard limit of open files allows fewer connections than usual");
+    }
+    room.min(CONNECTIONS)
+}
+
 /// Gives each connection to the thread that has the fewest.
 async fn accept(
     listener: TcpListener,
     router: Router,
     threads: Vec<Arc<Handle>>,
     timeouts: Timeouts,
+    max_connections: usize,
     told: watch::Receiver<()>,
 ) {
-    let room = Arc::new(Semaphore::new(CONNECTIONS));
+    let room = Arc::new(Semaphore::new(max_connections));
     let router = TowerToHyperService::new(router);
     while let Ok(place) = room.clone().acquire_owned().await {
         let stream = match listener.accept().await.and_then(|(stream, _)| stream.into_std()) {
