@@ -37,7 +37,10 @@ fn run(options: Options) -> Result<(), String> {
     let demo = options.demo.then(Demo::start).transpose()?;
     let (server, key) = match &demo {
         Some(demo) => (Some(demo.url.clone()), Some(demo.key.clone())),
-        None => (options.server, std::env::var("GRANTBOOK_KEY").ok()),
+        None => {
+            let is_set = |value: &String| !value.trim().is_empty();
+            (options.server.filter(is_set), std::env::var("GRANTBOOK_KEY").ok().filter(is_set))
+        }
     };
     let viewport = ViewportBuilder::default().with_inner_size([1280.0, 800.0]).with_min_inner_size([960.0, 600.0]);
     let window =

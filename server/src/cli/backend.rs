@@ -43,6 +43,9 @@ impl Target {
     /// With `create`, a SQLite file that does not exist is made.
     pub async fn open(&self, create: bool) -> Result<Backend> {
         let (server, key) = match (&self.server, &self.key) {
+            (_, Some(key)) if key.trim().is_empty() => {
+                return Err(Code::Invalid.because("--key or GRANTBOOK_KEY is empty. Give it a key, or unset it."));
+            }
             (Some(server), Some(key)) => (server, key),
             // Going on would give all rights to someone who means to act within a key's.
             (None, Some(_)) => {

@@ -10,6 +10,7 @@ use grantbook_shared::{
 };
 
 use super::{backend::Target, terminal};
+use crate::store;
 
 #[derive(Args)]
 pub struct Export {
@@ -65,8 +66,9 @@ impl Export {
         backend
             .export(options, progress, &mut file)
             .await?
+            .and_then(|()| file.as_file().sync_all())
             .and_then(|()| Ok(file.persist(path)?))
-            .map(drop)
+            .and_then(|_| store::sync_folder_of(path))
             .map_err(unwritten)
     }
 }

@@ -4,10 +4,12 @@ mod ask;
 mod backend;
 mod backup;
 mod demo;
+mod environment;
 mod export;
 mod import;
 mod oidc;
 mod recover;
+mod restore;
 mod serve;
 mod terminal;
 mod test;
@@ -15,7 +17,7 @@ mod tidy;
 
 use std::{io::IsTerminal, process::ExitCode};
 
-use clap::{Args, Parser, Subcommand, builder::BoolishValueParser};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, builder::BoolishValueParser};
 use grantbook_shared::{Code, Result};
 use terminal::say;
 use tracing_subscriber::{
@@ -73,6 +75,8 @@ enum Command {
     Tidy(tidy::Tidy),
     /// Copy a SQLite database, also while a server uses it.
     Backup(backup::Backup),
+    /// Put a backup in the place of a SQLite database, once its servers are stopped.
+    Restore(restore::Restore),
     /// Get back in after losing an admin key or a password.
     #[command(subcommand)]
     Recover(recover::Recover),
@@ -100,6 +104,11 @@ struct Database {
 impl Database {
     /// It is parsed here and not by clap, whose errors would repeat a password.
     fn location(&self) -> Result<Location> {
+        if self.database.trim().is_empty() {
+            return Err(Code::Invalid.because(
+                "--database or GRANTBOOK_DATABASE is empty. Give it sqlite:PATH or postgres://USER:PASSWORD@HOST/NAME.",
+            ));
+        }
         self.database.parse().map_err(|problem: String| Code::Invalid.because(problem))
     }
 
@@ -124,7 +133,8 @@ impl Database {
 
 /// Runs the `grantbook` command with the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = environment::without_empty_variables(Cli::command()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|failure| failure.exit());
     // Libraries log what they send and receive, secrets included, so only their warnings get through.
     let filter = Targets::new().with_target("grantbook", cli.log).with_default(cli.log.min(LevelFilter::WARN));
     let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
@@ -166,6 +176,7 @@ async fn run(command: Command) -> Result<bool> {
         Command::Holders(holders) => holders.run().await?,
         Command::Tidy(tidy) => tidy.run().await?,
         Command::Backup(backup) => backup.run()?,
+        Command::Restore(restore) => restore.run()?,
         Command::Recover(recover) => recover.run().await?,
         Command::Schema { policy: true } => say(format!("{:#}", grantbook_shared::policy::json_schema().as_value())),
         Command::Schema { policy: false } => say(crate::graphql::sdl().trim_end()),

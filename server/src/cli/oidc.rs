@@ -6,7 +6,10 @@ use grantbook_shared::{
     provider::{Provider, is_loopback},
 };
 
+use super::environment::entries;
 use crate::auth::oidc::{Issuer, Trust};
+
+const AUDIENCE: &str = "GRANTBOOK_OIDC_AUDIENCE";
 
 #[derive(Args)]
 #[command(next_help_heading = "Identity provider")]
@@ -18,8 +21,9 @@ pub struct Oidc {
     #[arg(long, value_name = "ISSUER", env = "GRANTBOOK_OIDC_ISSUER_ALIAS", value_delimiter = ',')]
     #[arg(requires = "oidc_issuer")]
     oidc_issuer_alias: Vec<String>,
-    /// The audience that those tokens must have. An issuer needs it. Repeat it to accept any of several.
-    #[arg(long, value_name = "AUDIENCE", env = "GRANTBOOK_OIDC_AUDIENCE", requires = "oidc_issuer")]
+    /// The audience that those tokens must have. An issuer needs it. Repeat it to accept any of several, or separate them with commas in the
+    /// variable.
+    #[arg(long, value_name = "AUDIENCE", env = AUDIENCE, requires = "oidc_issuer")]
     oidc_audience: Vec<String>,
     /// The claim that holds the audience.
     #[arg(long, value_name = "CLAIM", env = "GRANTBOOK_OIDC_AUDIENCE_CLAIM", default_value = "aud")]
@@ -49,13 +53,24 @@ impl Oidc {
         let Some(issuer) = self.oidc_issuer.clone() else { return Ok(None) };
         let trust = Trust {
             issuer,
-            aliases: self.oidc_issuer_alias.clone(),
-            audiences: self.oidc_audience.clone(),
+            aliases: entries(&self.oidc_issuer_alias),
+            audiences: self.audiences(),
             audience_claim: self.oidc_audience_claim.clone(),
             subject_claim: self.oidc_subject_claim.clone(),
             client_id: self.oidc_client_id.clone(),
         };
         Issuer::start(trust).await.map(Some)
+    }
+
+    /// The audiences that are accepted. Only the variable is split at commas, since an audience can have one in it.
+    fn audiences(&self) -> Vec<String> {
+        let mut audiences = self.oidc_audience.clone();
+        if let Ok(list) = std::env::var(AUDIENCE)
+            && audiences == [list.as_str()]
+        {
+            audiences.extend(entries(&Vec::from_iter(list.split(',').map(str::to_owned))));
+        }
+        audiences
     }
 
     pub fn provider(&self) -> Result<Option<Provider>> {

@@ -12,6 +12,7 @@ use tokio::net::TcpListener;
 
 use super::{
     Database, demo,
+    environment::entries,
     oidc::Oidc,
     recover::{self, FIRST_KEY},
     say,
@@ -97,8 +98,11 @@ impl Serve {
             provider,
             public_url: self.public_url.as_deref().map(http::Settings::public_url).transpose()?,
             local_url: url.clone(),
-            origins: self.cors_origin.iter().map(|origin| http::Settings::origin(origin)).collect::<Result<_>>()?,
-            proxies: http::Proxies::parse(&self.trusted_proxy)?,
+            origins: entries(&self.cors_origin)
+                .iter()
+                .map(|origin| http::Settings::origin(origin))
+                .collect::<Result<_>>()?,
+            proxies: http::Proxies::parse(&entries(&self.trusted_proxy))?,
             graphiql_folder: self.graphiql_folder,
             idle_timeout: Duration::from_secs(self.idle_timeout.unwrap_or(self.timeout.max(IDLE_SECONDS)).into()),
         };
@@ -112,7 +116,7 @@ impl Serve {
         };
         let lifetime = Duration::from_secs(self.connection_lifetime.into());
         let replicas = Replicas::parse(&location, &self.replica, lifetime)?;
-        let store = Store::open_with(&location, lifetime).await?.with_replicas(replicas);
+        let store = Store::open_for_serving(&location, lifetime).await?.with_replicas(replicas);
         // A database that takes no changes still answers checks.
         if let Err(error) = change::tidy(&store).await {
             tracing::warn!(cause = error.message, "cannot remove the permission sets that nothing uses");

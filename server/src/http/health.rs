@@ -15,7 +15,7 @@ use tokio::{
 
 use super::App;
 use crate::{
-    store::{Claim, checks, questions},
+    store::{self, Claim, checks},
     support::gate::{Priority, Share},
 };
 
@@ -25,12 +25,15 @@ const PAUSE: Duration = Duration::from_millis(500);
 
 pub type LastProbe = Mutex<Option<(Instant, Result<()>)>>;
 
-/// Whether checks are answered, and with `?writes` whether changes can be stored as well.
+/// Whether checks are answered from an undamaged database, and with `?writes` whether changes can be stored as well.
 pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (StatusCode, String) {
     let slow = |_| Err(Code::Unavailable.because("The database does not answer in time."));
     // It runs on without the probe, so that the store learns of a connection that is stuck.
     let store = app.store.clone();
-    let checking = tokio::spawn(async move { store.check(checks::ping).await });
+    let checking = tokio::spawn(async move {
+        store.require_undamaged().await?;
+        store.check(checks::ping).await
+    });
     let checked = async { checking.await.unwrap_or_else(|_| Err(Code::Internal.because("The server failed."))) };
     let mut outcome = timeout(PATIENCE, checked).await.unwrap_or_else(slow);
     if outcome.is_ok() && query.is_some_and(|query| query.starts_with("writes")) {
@@ -40,7 +43,7 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
             None => {
                 let outcome = timeout(
                     PATIENCE,
-                    app.store.write(Claim::brief(Share::Instance, Priority::Idle), questions::ping_writing),
+                    app.store.write(Claim::brief(Share::Instance, Priority::Idle), store::probe_writing),
                 )
                 .await
                 .unwrap_or_else(slow);
@@ -48,6 +51,7 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
                 outcome
             }
         };
+        outcome = outcome.and_then(|()| app.store.require_not_full());
     }
     match outcome {
         Ok(()) => (StatusCode::OK, "ok\n".into()),

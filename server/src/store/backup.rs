@@ -1,17 +1,37 @@
+//! Copies a SQLite database.
+
 use std::path::Path;
 
-use diesel::{Connection, RunQueryDsl, SqliteConnection, connection::SimpleConnection, sql_types::Text};
+use diesel::{RunQueryDsl, sql_types::Text};
+use tempfile::NamedTempFile;
 
-use super::connector::sqlite_url;
+use super::{
+    connector::sqlite_url,
+    sqlite::{self, JOURNAL, WAL},
+};
 
-/// Copies one moment of a database that may be in use into an empty file. It migrates neither, so that a newer
-/// release can take the backup that precedes its own upgrade.
-pub fn copy_sqlite(source: &Path, target: &Path) -> Result<(), String> {
-    let mut connection = SqliteConnection::establish(&sqlite_url(source)).map_err(|failure| failure.to_string())?;
-    let copy = diesel::sql_query("VACUUM INTO ?").bind::<Text, _>(sqlite_url(target));
-    connection
-        .batch_execute("PRAGMA busy_timeout = 30000")
-        .and_then(|()| copy.execute(&mut connection))
-        .map(drop)
-        .map_err(|failure| failure.to_string())
+/// Copies one moment of a database that may be in use to a new file. It migrates neither, so that a newer release can
+/// take the backup that precedes its own upgrade.
+pub fn back_up(source: &Path, target: &Path) -> Result<(), String> {
+    if let Some(log) = [WAL, JOURNAL].map(|suffix| sqlite::with_suffix(target, suffix)).iter().find(|log| log.exists())
+    {
+        return Err(format!(
+            "{} is left over from another database, and would damage the copy. Name another file, or put a backup in \
+             that database's place with `grantbook restore`.",
+            log.display()
+        ));
+    }
+    sqlite::require_own_logs(source)?;
+    let draft = draft(&sqlite_url(source), target)?;
+    draft.persist_noclobber(target).map_err(|failure| failure.to_string())?;
+    sqlite::sync_folder_of(target).map_err(|failure| failure.to_string())
+}
+
+/// A whole and synced copy of the database at `url`, in the folder of `target`. Only its owner can read it.
+pub(super) fn draft(url: &str, target: &Path) -> Result<NamedTempFile, String> {
+    let draft = NamedTempFile::new_in(sqlite::folder_of(target)).map_err(|failure| failure.to_string())?;
+    let copy = diesel::sql_query("VACUUM INTO ?").bind::<Text, _>(sqlite_url(draft.path()));
+    copy.execute(&mut sqlite::connect(url)?).map_err(|failure| failure.to_string())?;
+    draft.as_file().sync_all().map_err(|failure| failure.to_string())?;
+    Ok(draft)
 }

@@ -20,12 +20,14 @@ use super::{
     OrgId,
     failure::Fault,
     halt::Halt,
-    postgres::{Session, Verified, ticket},
+    postgres::{Session, Verified, synchronous, ticket},
     sql::{Dialect, LIST_CHUNK, PerDialect, WRITE_CHUNK},
+    sqlite::stamp,
 };
 use crate::support::metrics;
 
-const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+/// Begins a snapshot on PostgreSQL. Some proxies send a transaction to a standby if its `BEGIN` says `READ ONLY`.
+const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION READ ONLY";
 
 /// After so many of its instructions, SQLite looks whether it is to stop.
 const STEPS: NonZeroU32 = NonZeroU32::MIN.saturating_add(2_000);
@@ -40,7 +42,10 @@ pub struct Db<'a> {
     pub(super) connection: Connection<'a>,
     /// The first failure that this connection met.
     pub(super) fault: Option<Fault>,
+    /// Whether it has committed something that a synchronous standby is to have.
+    pub(super) needs_confirmation: bool,
     in_transaction: bool,
+    has_written: bool,
     halt: Option<Arc<Halt>>,
     end_of_time: Option<Instant>,
     /// The statements of a try. They count only if it succeeds, so that the count does not depend on the clock.
@@ -49,7 +54,16 @@ pub struct Db<'a> {
 
 impl<'a> Db<'a> {
     pub(super) fn new(connection: Connection<'a>) -> Self {
-        Self { connection, fault: None, in_transaction: false, halt: None, end_of_time: None, tried: None }
+        Self {
+            connection,
+            fault: None,
+            needs_confirmation: false,
+            in_transaction: false,
+            has_written: false,
+            halt: None,
+            end_of_time: None,
+            tried: None,
+        }
     }
 
     /// Runs `work` until it ends or is halted. PostgreSQL must be told to drop the statement that it is at.
@@ -133,7 +147,7 @@ impl<'a> Db<'a> {
 
     /// Whether a statement needs a transaction that it is not in, to get its settings and be sure of its server.
     fn lacks_transaction(&self) -> bool {
-        !self.in_transaction && matches!(self.connection, Connection::Postgres(_, Session { mark: None, .. }))
+        !self.in_transaction && matches!(self.connection, Connection::Postgres(_, Session { is_pooled: true, .. }))
     }
 
     pub(super) fn load<'q, R, Q>(&mut self, query: Q) -> Result<Vec<R>>
@@ -154,10 +168,10 @@ impl<'a> Db<'a> {
         let rows = match &mut self.connection {
             Connection::Sqlite(connection) => query.internal_load(*connection).and_then(Iterator::collect),
             Connection::Postgres(connection, session) => {
-                // A transaction has verified its process when it began.
-                let mark = session.mark.as_ref().filter(|_| !self.in_transaction);
                 let query = query.as_query();
-                Verified::<Q::SqlType>::new(&query, mark).internal_load(*connection).and_then(Iterator::collect)
+                Verified::<Q::SqlType>::new(&query, &session.mark)
+                    .internal_load(*connection)
+                    .and_then(Iterator::collect)
             }
         };
         self.checked(rows)
@@ -181,6 +195,7 @@ impl<'a> Db<'a> {
         // An interrupted write ends SQLite's transaction, so that the next one would be committed by itself.
         self.require_wanted()?;
         metrics::statements(1);
+        self.has_written = true;
         self.send(query)
     }
 
@@ -222,6 +237,10 @@ impl<'a> Db<'a> {
     pub(super) fn script(&mut self, sql: &str) -> Result<()> {
         let done = match &mut self.connection {
             Connection::Sqlite(connection) => connection.batch_execute(sql),
+            // A lock or a setting must reach the transaction's own process. A proxy does not split one message.
+            Connection::Postgres(connection, session) if self.in_transaction => {
+                connection.batch_execute(&format!("{}; {sql}", session.mark.proof()))
+            }
             Connection::Postgres(connection, _) => connection.batch_execute(sql),
         };
         self.checked(done)
@@ -284,7 +303,7 @@ impl<'a> Db<'a> {
     /// whatever is read after taking one is current.
     pub fn transaction<T>(&mut self, keep: bool, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.begin(if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" })?;
-        let outcome = work(self);
+        let outcome = work(self).and_then(|value| if keep { self.prepare_commit().map(|()| value) } else { Ok(value) });
         let may_commit = keep && outcome.is_ok() && self.fault.is_none();
         let committing = self.halt.clone().filter(|halt| may_commit && halt.begin_commit());
         let outcome = self.require_wanted().and(outcome);
@@ -295,6 +314,25 @@ impl<'a> Db<'a> {
             halt.commit_failed();
         }
         outcome
+    }
+
+    /// Stamps a transaction on SQLite. On PostgreSQL it finds out whether the commit will wait for a standby.
+    fn prepare_commit(&mut self) -> Result<()> {
+        // After a failure or an interruption, SQLite may have ended the transaction.
+        if let Some(fault) = self.fault {
+            return Err(fault.refusal());
+        }
+        self.require_wanted()?;
+        match &mut self.connection {
+            Connection::Sqlite(connection) if self.has_written => {
+                let stamped = stamp::write(connection);
+                self.checked(stamped)
+            }
+            Connection::Sqlite(_) => Ok(()),
+            Connection::Postgres(..) => {
+                synchronous::is_required(self).map(|is_required| self.needs_confirmation |= is_required)
+            }
+        }
     }
 
     /// The error with which a transaction has itself begun again, since what it locked by has changed.

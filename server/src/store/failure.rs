@@ -16,8 +16,12 @@ pub enum Fault {
     ForeignProcess,
     /// The statement was cancelled, and its transaction rolled back.
     Cancelled,
-    /// The database is locked, full or short of something else.
+    /// The database is locked, read-only or short of something other than space.
     Overloaded,
+    /// The disk has no room, or fails to write.
+    Full,
+    /// The database's files are corrupt.
+    Damaged,
     /// A constraint refused a write that the server let through.
     Constraint,
     Other,
@@ -48,7 +52,9 @@ impl Fault {
             "57014" if message.contains("user request") => Self::Cancelled,
             "55P03" | "57014" | "25006" => Self::Overloaded,
             // A limit on the size of files has no state of its own.
-            "XX000" if message.contains("could not extend file") => Self::Overloaded,
+            "XX000" if message.contains("could not extend file") => Self::Full,
+            "53100" => Self::Full,
+            "XX001" | "XX002" => Self::Damaged,
             _ if state.starts_with("08") || state.starts_with("57P") => Self::Disconnected,
             _ if state.starts_with("53") || state.starts_with("58") => Self::Overloaded,
             _ => Self::Other,
@@ -58,7 +64,11 @@ impl Fault {
     /// SQLite's errors, and those of libpq itself, reach diesel as text only.
     fn of_message(message: &str) -> Self {
         let mentions = |words: &[&str]| words.iter().any(|word| message.contains(word));
-        if mentions(&["is locked", "is full", "disk I/O", "readonly", "unable to open"]) {
+        if tells_of_damage(message) {
+            Self::Damaged
+        } else if mentions(&["is full", "disk I/O"]) {
+            Self::Full
+        } else if mentions(&["is locked", "readonly", "unable to open"]) {
             Self::Overloaded
         } else if mentions(&["connection", "server", "SSL"]) {
             Self::Disconnected
@@ -69,12 +79,20 @@ impl Fault {
 
     pub fn refusal(self) -> Error {
         match self {
-            Self::Race | Self::Overloaded | Self::ForeignProcess | Self::Cancelled => {
+            Self::Race | Self::Overloaded | Self::Full | Self::ForeignProcess | Self::Cancelled => {
                 Code::Unavailable.because("The database is busy, full or read-only. Try again.")
             }
             Self::Disconnected => Code::Unavailable.because("The database cannot be reached. Try again."),
+            Self::Damaged => Code::Unavailable.because("The database is damaged. Its operator must restore a backup."),
             Self::Constraint => Code::Conflict.because("The change conflicts with what is stored."),
             Self::Other => Code::Internal.because("The server failed. Its log has the cause."),
         }
     }
+}
+
+/// Whether an error message of SQLite says that the file is corrupt.
+pub fn tells_of_damage(message: &str) -> bool {
+    ["disk image is malformed", "malformed database schema", "file is not a database", "unsupported file format"]
+        .iter()
+        .any(|words| message.contains(words))
 }

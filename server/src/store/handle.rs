@@ -1,6 +1,10 @@
 //! The way to the database: opening it, and running what is short.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    path::Path,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use diesel::connection::{InstrumentationEvent, set_default_instrumentation};
 use grantbook_shared::{Code, Result};
@@ -9,7 +13,9 @@ use tracing::Instrument;
 
 use super::{
     Location, Terms,
+    connector::sqlite_url,
     db::Db,
+    direct::Direct,
     failure::Fault,
     migrate,
     pool::ConnectionPool,
@@ -17,6 +23,7 @@ use super::{
     postgres::{self, Destination},
     renew,
     replicas::Replicas,
+    sqlite::{self, Header, stamp},
 };
 use crate::support::gate::Share;
 
@@ -39,14 +46,26 @@ pub struct Store {
     pub terms: Terms,
 }
 
+/// Who opens the database.
+#[derive(Clone, Copy, PartialEq)]
+enum Opener {
+    Server,
+    Command,
+}
+
 impl Store {
     /// Connects, creating a SQLite file if there is none, and brings the tables up to date.
     pub async fn open(location: &Location) -> Result<Self> {
-        Self::open_with(location, Duration::from_secs(CONNECTION_LIFETIME.into())).await
+        Self::open_with(location, Duration::from_secs(CONNECTION_LIFETIME.into()), Opener::Command).await
     }
 
-    /// The same, with connections to PostgreSQL that are replaced after `lifetime`.
-    pub async fn open_with(location: &Location, lifetime: Duration) -> Result<Self> {
+    /// Opens the database for a server, which refuses a damaged SQLite file. Connections to PostgreSQL are replaced after
+    /// `lifetime`.
+    pub async fn open_for_serving(location: &Location, lifetime: Duration) -> Result<Self> {
+        Self::open_with(location, lifetime, Opener::Server).await
+    }
+
+    async fn open_with(location: &Location, lifetime: Duration, opener: Opener) -> Result<Self> {
         let failed = |cause: String| {
             let cause = location.censor(cause.trim());
             Code::Unavailable.because(format!("Cannot open the database {location}: {cause}"))
@@ -55,15 +74,15 @@ impl Store {
             set_default_instrumentation(|| Some(Box::new(log_statement))).ok();
         }
         let place = location.clone();
-        let prepared = tokio::task::spawn_blocking(move || {
-            let must_renew = migrate::run(&place)?;
-            let pools = match place {
-                Location::Sqlite(path) => Pools::of_sqlite(&path)?,
-                Location::Postgres(url) => {
-                    Pools::of_postgres(Destination::primary(&url)?, &postgres::urls_by_host(&url), lifetime)?
-                }
-            };
-            Ok((must_renew, pools))
+        let prepared = tokio::task::spawn_blocking(move || match &place {
+            Location::Sqlite(path) => open_sqlite(path, opener),
+            Location::Postgres(url) => {
+                let must_renew = migrate::run(&place)?;
+                Ok((
+                    must_renew,
+                    Pools::of_postgres(Destination::primary(url)?, &postgres::urls_by_host(url), lifetime)?,
+                ))
+            }
         });
         let (must_renew, pools) = prepared.await.map_err(|panic| panic.to_string()).flatten().map_err(failed)?;
         let store = Self::of(pools);
@@ -81,9 +100,14 @@ impl Store {
         self.pools.direct.is_some()
     }
 
+    /// The connections for the calling thread, if the database is SQLite and is not known to be damaged.
+    fn direct(&self) -> Option<&Direct> {
+        self.pools.direct.as_ref().filter(|_| self.pools.health.require_sound_file().is_ok())
+    }
+
     /// Runs `work` on this thread if the database is SQLite and can be read without waiting, and the work is short.
     pub fn check_here<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<T> {
-        self.pools.direct.as_ref()?.run(|db| {
+        self.direct()?.run(|db| {
             db.limit_time(INLINE_TIME);
             work(db)
         })
@@ -92,7 +116,7 @@ impl Store {
     /// Runs `work` on this thread, from one snapshot, if the database is SQLite: handing it to another takes longer than
     /// most reads. It gives nothing for work that turns out long, which is then to be done in its turn.
     pub fn read_here<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<Result<T>> {
-        self.pools.direct.as_ref()?.run(|db| db.checking(|db| Ok(db.try_for(SHORT_READ_TIME, work))))?
+        self.direct()?.run(|db| db.checking(|db| Ok(db.try_for(SHORT_READ_TIME, work))))?
     }
 
     /// Runs a round of waiting checks.
@@ -126,6 +150,25 @@ impl Store {
     ) -> Result<T> {
         briefly(&self.pools.look_ups, LOOK_UPS, work).await
     }
+}
+
+/// Returns whether the search and sort forms are still to be renewed, and the pools.
+fn open_sqlite(path: &Path, opener: Opener) -> Result<(bool, Pools), String> {
+    sqlite::require_own_logs(path)?;
+    let header = Header::read(path).map_err(|failure| failure.to_string())?;
+    let start = Instant::now();
+    if opener == Opener::Server {
+        sqlite::require_sound(path)?;
+    }
+    let check_time = start.elapsed();
+    let must_renew = migrate::run(&Location::Sqlite(path.to_owned()))?;
+    // A backup has the stamp of its source, with other pages.
+    if opener == Opener::Server || header.is_none_or(|header| !header.is_wal || header.stamp == 0) {
+        stamp::renew(&sqlite_url(path));
+    }
+    let pools = Pools::of_sqlite(path)?;
+    pools.health.note_check(check_time);
+    Ok((must_renew, pools))
 }
 
 fn limited<T>(time: Duration, work: impl Fn(&mut Db) -> Result<T>) -> impl Fn(&mut Db) -> Result<T> {

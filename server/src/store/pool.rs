@@ -12,6 +12,7 @@ use super::{
     db::Db,
     failure::Fault,
     halt::Halt,
+    health::Health,
     postgres::Destination,
 };
 
@@ -19,8 +20,8 @@ use super::{
 const PATIENCE: Duration = Duration::from_secs(20);
 
 pub enum ConnectionPool {
-    Sqlite(Pool<Connector<Sqlite>>),
-    Postgres(Pool<Connector<Postgres>>, Arc<Destination>),
+    Sqlite(Pool<Connector<Sqlite>>, Arc<Health>),
+    Postgres(Pool<Connector<Postgres>>, Arc<Destination>, Arc<Health>),
 }
 
 pub type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
@@ -28,7 +29,7 @@ pub type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
 impl ConnectionPool {
     /// The connection to a server that is gone stays taken. This makes room for `wanted` others beside those.
     pub fn replace_those_stuck(&self, wanted: usize) {
-        if let Self::Postgres(pool, _) = self {
+        if let Self::Postgres(pool, ..) = self {
             let status = pool.status();
             pool.resize(status.size.saturating_sub(status.available) + wanted);
         }
@@ -46,14 +47,20 @@ impl ConnectionPool {
         Box::pin(async move {
             loop {
                 let (outcome, fault) = match self {
-                    Self::Sqlite(pool) => attempt(pool.get().await.map_err(no_connection)?, work.clone(), halt).await?,
-                    Self::Postgres(pool, destination) => {
+                    Self::Sqlite(pool, health) => {
+                        health.require_sound_file()?;
+                        attempt(pool.get().await.map_err(no_connection)?, work.clone(), halt).await?
+                    }
+                    Self::Postgres(pool, destination, _) => {
                         let refusal = if destination.is_standby() { no_standby } else { no_connection };
                         attempt(pool.get().await.map_err(refusal)?, work.clone(), halt).await?
                     }
                 };
-                if let (Self::Postgres(_, destination), Some(Fault::ForeignProcess)) = (self, fault) {
-                    destination.note_pooler();
+                match (self, fault) {
+                    (Self::Postgres(_, destination, _), Some(Fault::ForeignProcess)) => destination.note_pooler(),
+                    (Self::Postgres(_, _, health), Some(Fault::Damaged)) => health.note_damage_report(),
+                    (Self::Sqlite(_, health), Some(Fault::Damaged)) => health.note_damaged_file(),
+                    _ => {}
                 }
                 tries -= 1;
                 // Work that is cancelled is not awaited, so this one met a cancellation that was late for its predecessor.

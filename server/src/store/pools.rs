@@ -5,11 +5,12 @@ use std::{path::Path, sync::Arc, time::Duration};
 use super::{
     connector::{Connector, Postgres, Sqlite, sqlite_url},
     direct::Direct,
+    health::Health,
     pool::{ConnectionPool, pool},
     postgres::Destination,
     write_ahead_log::WriteAheadLog,
 };
-use crate::support::gate::Gate;
+use crate::support::{coalesced::Coalesced, gate::Gate};
 
 pub const READERS: usize = 8;
 pub const POSTGRES_WRITERS: usize = 8;
@@ -38,6 +39,11 @@ pub struct Pools {
     pub look_ups: ConnectionPool,
     /// One connection, for the question that precedes a standby's answer.
     pub positions: ConnectionPool,
+    /// One connection, for the commit that shows that the synchronous standbys have the earlier ones.
+    pub confirmers: ConnectionPool,
+    /// Whether they have, for all changes that wait together.
+    pub confirmations: Coalesced<bool>,
+    pub health: Arc<Health>,
     pub direct: Option<Direct>,
     pub log: Option<WriteAheadLog>,
 }
@@ -73,7 +79,7 @@ impl Pools {
     pub fn of_sqlite(path: &Path) -> Result<Self, String> {
         let url = sqlite_url(path);
         let log = WriteAheadLog::open(&url);
-        let pools = Self::new(1, |size, purpose| {
+        let pools = Self::new(1, |size, purpose, health| {
             let settings = match purpose {
                 // A large sort then spills to a file.
                 Use::Reading => "PRAGMA temp_store = FILE",
@@ -81,7 +87,7 @@ impl Pools {
                 _ => "",
             };
             pool(Connector::new(Sqlite { settings }, std::slice::from_ref(&url), false), size)
-                .map(ConnectionPool::Sqlite)
+                .map(|connections| ConnectionPool::Sqlite(connections, health.clone()))
         })?;
         Ok(Self { direct: Some(Direct::new(url)), log, ..pools })
     }
@@ -89,14 +95,19 @@ impl Pools {
     /// `urls` has one for each host that the server may be on.
     pub fn of_postgres(destination: Destination, urls: &[String], lifetime: Duration) -> Result<Self, String> {
         let destination = Arc::new(destination);
-        Self::new(POSTGRES_WRITERS, |size, purpose| {
+        Self::new(POSTGRES_WRITERS, |size, purpose, health| {
             let driver = Postgres { destination: destination.clone(), settings: purpose.postgres_settings(), lifetime };
             let connections = pool(Connector::new(driver, urls, purpose == Use::Writing), size)?;
-            Ok(ConnectionPool::Postgres(connections, destination.clone()))
+            Ok(ConnectionPool::Postgres(connections, destination.clone(), health.clone()))
         })
     }
 
-    fn new(writers: usize, open: impl Fn(usize, Use) -> Result<ConnectionPool, String>) -> Result<Self, String> {
+    fn new(
+        writers: usize,
+        open: impl Fn(usize, Use, &Arc<Health>) -> Result<ConnectionPool, String>,
+    ) -> Result<Self, String> {
+        let health = Arc::default();
+        let open = |size, purpose| open(size, purpose, &health);
         Ok(Self {
             readers: open(READERS, Use::Reading)?,
             reading: Gate::new("reader", READERS, READERS),
@@ -109,6 +120,9 @@ impl Pools {
             bulk_checking: Gate::new("checker", BULK_CHECKERS, BULK_CHECKERS),
             look_ups: open(LOOK_UPS, Use::LookingUp)?,
             positions: open(1, Use::Checking(ROUND_TIME))?,
+            confirmers: open(1, Use::LookingUp)?,
+            confirmations: Coalesced::default(),
+            health,
             direct: None,
             log: None,
         })

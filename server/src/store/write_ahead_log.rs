@@ -10,9 +10,10 @@ use std::{
     },
 };
 
-use diesel::{Connection, RunQueryDsl, SqliteConnection, connection::SimpleConnection, dsl::sql, sql_types::Text};
+use diesel::{RunQueryDsl, SqliteConnection, connection::SimpleConnection, dsl::sql, sql_types::Text};
 use grantbook_shared::{Code, Result};
 
+use super::sqlite;
 use crate::support::coalesced::Coalesced;
 
 pub struct WriteAheadLog {
@@ -29,12 +30,15 @@ pub struct WriteAheadLog {
 impl WriteAheadLog {
     /// Gives nothing for a database without a log that can be written. Each commit must then sync by itself.
     pub fn open(url: &str) -> Option<Self> {
-        let mut keeper = SqliteConnection::establish(url).ok()?;
-        keeper.batch_execute("PRAGMA busy_timeout = 10000; SELECT 1 FROM milestones LIMIT 1").ok()?;
+        let mut keeper = sqlite::connect(url).ok()?;
+        keeper.batch_execute("SELECT 1 FROM milestones LIMIT 1").ok()?;
         let path =
             "(SELECT file FROM pragma_database_list, pragma_journal_mode WHERE name = 'main' AND journal_mode = 'wal')";
         let path: String = diesel::select(sql::<Text>(path)).get_result(&mut keeper).ok()?;
-        let file = OpenOptions::new().write(true).open(path + "-wal").ok()?;
+        let file = OpenOptions::new().read(true).write(true).open(path + sqlite::WAL).ok()?;
+        // By this lock, a restore knows that the database is in use. On Windows it would keep SQLite from writing.
+        #[cfg(unix)]
+        file.try_lock_shared().ok();
         Some(Self {
             file: Arc::new(file.into()),
             syncs: Coalesced::default(),

@@ -1,6 +1,12 @@
 //! Runs a change in its turn, until its deadline, and for no longer than others can wait.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
 use grantbook_shared::{Code, Error, Result};
 use tokio::time::{sleep, timeout};
@@ -46,15 +52,32 @@ impl Claim {
 
 impl Store {
     /// Runs `work` on a writer's connection, again if its transaction lost a race or gave way. When it has succeeded,
-    /// all that it wrote or read is on disk.
+    /// all that it wrote or read is on disk, also on that of the synchronous standbys.
     pub async fn write<T: Send + 'static>(
         &self,
         claim: Claim,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        let work: Work<T> = Arc::new(work);
-        let Some(log) = self.pools.log.as_ref().filter(|_| !claim.is_preview) else {
-            return self.commit(claim, work).await;
+        if claim.is_preview {
+            return self.commit(claim, Arc::new(work)).await;
+        }
+        let (health, is_background) = (self.pools.health.clone(), claim.priority == Priority::Idle);
+        let needs_confirmation = Arc::new(AtomicBool::new(false));
+        let noted = needs_confirmation.clone();
+        let work: Work<T> = Arc::new(move |db| {
+            let outcome = work(db);
+            noted.store(db.needs_confirmation, Ordering::SeqCst);
+            if !is_background && (outcome.is_ok() || db.fault == Some(Fault::Full)) {
+                health.note_full(outcome.is_err());
+            }
+            outcome
+        });
+        let Some(log) = &self.pools.log else {
+            let value = self.commit(claim, work).await?;
+            if needs_confirmation.load(Ordering::SeqCst) {
+                self.confirm_commits().await?;
+            }
+            return Ok(value);
         };
         log.require_sound()?;
         let outcome = self.commit(claim, work).await;

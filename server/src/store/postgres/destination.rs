@@ -10,7 +10,7 @@ use diesel::{
 };
 
 use super::{
-    mark::{FOREIGN_PROCESS, Mark, STANDBY, assertion},
+    mark::{Mark, Verified},
     url::{url, urls_by_host},
 };
 
@@ -35,8 +35,8 @@ pub fn connect_once(url: &str) -> Result<PgConnection, String> {
 fn shares_processes(url: &str) -> Result<bool, String> {
     let mut one = connect_once(url)?;
     let mut other = connect_once(url)?;
-    let process =
-        |connection: &mut PgConnection| diesel::select(sql::<Integer>("pg_backend_pid()")).get_result(connection);
+    let query = diesel::select(sql::<Integer>("pg_backend_pid()"));
+    let process = |connection: &mut PgConnection| Verified::unmarked(&query).get_result(connection);
     let compare = |one: &mut PgConnection, other: &mut PgConnection| -> QueryResult<bool> {
         let (first, second): (i32, i32) = (process(one)?, process(other)?);
         Ok(first == second || process(other)? != second || process(one)? != first)
@@ -75,8 +75,10 @@ struct Server {
 pub struct Session {
     /// Follows each `BEGIN`.
     pub preamble: String,
-    /// The mark on its own process. Behind a pooler it has none, and must do all its work in transactions.
-    pub mark: Option<Mark>,
+    /// The mark on its own process.
+    pub mark: Mark,
+    /// Whether a process is its own only during a transaction, so that it must do all its work in transactions.
+    pub is_pooled: bool,
     /// The cluster's id, the database and the schema, which a primary shares with its standbys.
     pub origin: Option<String>,
     generation: u64,
@@ -125,22 +127,21 @@ impl Destination {
         let settings = SETTINGS.into_iter().chain(own_settings.iter().map(String::as_str));
         let settings = settings.filter(|setting| has_memoize || !setting.starts_with("enable_memoize"));
         // A standby proves itself before each piece of work.
-        let is_primary =
-            if self.is_standby() { "TRUE".to_owned() } else { assertion("NOT pg_is_in_recovery()", STANDBY) };
-        let proof =
-            |is_local: bool| format!("SELECT {is_primary}, set_config('synchronous_commit', {DURABLY}, {is_local})");
+        let mark = Mark::new(!self.is_standby())?;
+        let set = if is_pooled { "SET LOCAL" } else { "SET" };
+        let settings: String = settings.map(|setting| format!("{set} {setting}; ")).collect();
+        let set_up = format!(
+            "{settings}{set} grantbook.connection = '{}'; {}, set_config('synchronous_commit', {DURABLY}, {is_pooled})",
+            mark.text,
+            mark.proof()
+        );
         if is_pooled {
-            let local: String = settings.map(|setting| format!("SET LOCAL {setting}; ")).collect();
-            return Ok(Session { preamble: local + &proof(true), mark: None, origin, generation });
+            return Ok(Session { preamble: set_up, mark, is_pooled, origin, generation });
         }
-        let mark = Mark::new()?;
-        let lasting: String = settings.map(|setting| format!("SET {setting}; ")).collect();
         // These are one transaction, so the process that is marked is the one that is no standby.
-        let set_up = format!("{lasting}SET grantbook.connection = '{}'; {}", mark.text, proof(false));
         connection.batch_execute(&set_up).map_err(|failure| failure.to_string())?;
         connection.set_prepared_statement_cache_size(CacheSize::Unbounded);
-        let preamble = format!("SELECT {}", assertion(&mark.is_set(), FOREIGN_PROCESS));
-        Ok(Session { preamble, mark: Some(mark), origin, generation })
+        Ok(Session { preamble: mark.proof(), mark, is_pooled, origin, generation })
     }
 
     fn require_right_kind(&self, server: &Server) -> Result<(), String> {
@@ -206,11 +207,12 @@ impl Server {
             sql::<Text>("concat(current_database(), '.', current_schema())"),
         );
         let (is_standby, started_at, version, place) =
-            diesel::select(state).get_result(connection).map_err(|failure| failure.to_string())?;
+            Verified::unmarked(&diesel::select(state)).get_result(connection).map_err(|failure| failure.to_string())?;
         let cluster = sql::<BigInt>("(SELECT system_identifier FROM pg_control_system())");
-        let cluster = diesel::select(cluster).get_result(connection).ok();
+        let cluster = Verified::unmarked(&diesel::select(cluster)).get_result(connection).ok();
         let file = diesel::select(sql::<Text>("pg_walfile_name(pg_current_wal_lsn())"));
-        let file: Option<String> = if is_standby { None } else { file.get_result(connection).ok() };
+        let file: Option<String> =
+            if is_standby { None } else { Verified::unmarked(&file).get_result(connection).ok() };
         Ok(Self { started_at, version, is_standby, place, cluster, timeline: file.as_deref().and_then(timeline_of) })
     }
 }

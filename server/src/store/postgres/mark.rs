@@ -1,67 +1,102 @@
-//! The mark by which a connection knows its own server process.
+//! The mark by which a connection knows its own server process, and the wrapper that keeps a query on that process.
 
-use std::marker::PhantomData;
+use std::{
+    marker::PhantomData,
+    sync::atomic::{AtomicI64, Ordering},
+};
 
 use diesel::{
     QueryResult,
     pg::Pg,
     query_builder::{AstPass, Query, QueryFragment, QueryId},
-    sql_types::Binary,
+    sql_types::{BigInt, Binary},
 };
 
 /// The errors that our own assertions raise have these words in them.
 pub const FOREIGN_PROCESS: &str = "grantbook: this server process belongs to another connection";
 pub const STANDBY: &str = "grantbook: this server is a standby";
 
-/// An expression that is true if `condition` is, and otherwise fails with `message`.
-pub fn assertion(condition: &str, message: &str) -> String {
-    format!("CAST(CASE WHEN {condition} THEN 'true' ELSE '{message}' END AS boolean)")
-}
+/// A locking clause for a subquery without tables. It locks nothing, but Pgpool-II sends a statement that has one to the
+/// primary and never caches it, whatever its lists of functions say.
+const ROUTE_TO_PRIMARY: &str = " FOR KEY SHARE";
 
-/// A random value that only one connection knows.
+/// A random value that only one connection knows. It is kept in a setting of that connection's server process.
 pub struct Mark {
     /// Its first byte is zero and it has 17, so that no statement takes it for a text or a number.
     bytes: [u8; 17],
     pub text: String,
+    /// An expression that is true on the marked process and fails on any other, in two parts. Further conditions, each
+    /// followed by `AND`, can go between them.
+    assertion: [String; 2],
+    /// The number of the next query.
+    serial: AtomicI64,
 }
 
 impl Mark {
-    pub fn new() -> Result<Self, String> {
+    /// With `needs_primary`, the process must also be a primary's. A proxy can copy the setting to a standby.
+    pub fn new(needs_primary: bool) -> Result<Self, String> {
         let mut bytes = [0; 17];
         getrandom::fill(&mut bytes[1..]).map_err(|failure| failure.to_string())?;
-        Ok(Self { bytes, text: hex::encode(bytes) })
+        let text = hex::encode(bytes);
+        let on_standby =
+            if needs_primary { format!("WHEN pg_is_in_recovery() THEN '{STANDBY}' ") } else { String::new() };
+        let is_marked = format!("current_setting('grantbook.connection', true) = '{text}'");
+        let assertion = [
+            format!("CAST(CASE {on_standby}WHEN "),
+            format!("{is_marked} THEN 'true' ELSE '{FOREIGN_PROCESS}' END AS boolean)"),
+        ];
+        Ok(Self { bytes, text, assertion, serial: 0.into() })
     }
 
-    pub fn is_set(&self) -> String {
-        format!("current_setting('grantbook.connection', true) = '{}'", self.text)
+    /// A statement that fails on any process but the marked one.
+    pub fn proof(&self) -> String {
+        format!("SELECT {}", self.assertion.concat())
     }
 }
 
-/// A query that, given a mark, fails on any process but the marked one.
+/// A query that asks proxies for the primary and, given a mark, fails on any process but the marked one.
+///
+/// The assertion is a subquery, which PostgreSQL evaluates once and first, so it also guards an answer without rows.
 ///
 /// Prepared statements are named by a counter, so another connection's can have the same name. The mark is therefore
-/// both in the text and among the values: no other statement accepts those values.
+/// both in the text and among the values: no other statement accepts those values. They also include a serial number, so
+/// that no query cache has seen them before.
 pub struct Verified<'a, Columns> {
     query: &'a dyn QueryFragment<Pg>,
-    mark: Option<&'a Mark>,
+    mark: Option<(&'a Mark, i64)>,
     columns: PhantomData<Columns>,
 }
 
 impl<'a, Columns> Verified<'a, Columns> {
-    pub fn new(query: &'a dyn QueryFragment<Pg>, mark: Option<&'a Mark>) -> Self {
-        Self { query, mark, columns: PhantomData }
+    pub fn new(query: &'a dyn QueryFragment<Pg>, mark: &'a Mark) -> Self {
+        Self { query, mark: Some((mark, mark.serial.fetch_add(1, Ordering::Relaxed))), columns: PhantomData }
+    }
+
+    /// A query that only asks for the primary, on a connection that has no mark yet.
+    pub fn unmarked(query: &'a (impl Query<SqlType = Columns> + QueryFragment<Pg>)) -> Self {
+        Self { query, mark: None, columns: PhantomData }
     }
 }
 
 impl<Columns> QueryFragment<Pg> for Verified<'_, Columns> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        let Some(mark) = self.mark else { return self.query.walk_ast(out) };
-        out.push_sql("SELECT answer.* FROM (");
+        out.push_sql("WITH answer AS (");
         self.query.walk_ast(out.reborrow())?;
-        out.push_sql(") answer, (SELECT ");
-        out.push_bind_param::<Binary, _>(&mark.bytes[..])?;
-        let is_own = format!("sent.mark = decode('{}', 'hex') AND {}", mark.text, mark.is_set());
-        out.push_sql(&format!(" AS mark) sent WHERE {}", assertion(&is_own, FOREIGN_PROCESS)));
+        out.push_sql(") SELECT * FROM answer WHERE (SELECT ");
+        if let Some((mark, serial)) = &self.mark {
+            out.push_sql(&mark.assertion[0]);
+            out.push_bind_param::<Binary, _>(&mark.bytes[..])?;
+            out.push_sql(" = decode('");
+            out.push_sql(&mark.text);
+            out.push_sql("', 'hex') AND ");
+            out.push_bind_param::<BigInt, _>(serial)?;
+            out.push_sql(" >= 0 AND ");
+            out.push_sql(&mark.assertion[1]);
+        } else {
+            out.push_sql("TRUE");
+        }
+        out.push_sql(ROUTE_TO_PRIMARY);
+        out.push_sql(")");
         Ok(())
     }
 }

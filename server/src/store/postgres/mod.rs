@@ -5,8 +5,10 @@
 //! prepared, and each transaction brings its settings along.
 //!
 //! Which of the two holds is tried at the start. That can be wrong or stop being true, so a connection also marks its
-//! process, and each transaction and each statement outside one fails unless it finds that mark.
+//! process: for good, or behind a pooler for each transaction. Each transaction and each query fails unless it finds that
+//! mark, on a server that is no standby. That also holds against a proxy that sends single statements elsewhere.
 
+pub mod synchronous;
 pub mod ticket;
 
 mod destination;

@@ -31,7 +31,11 @@ pub fn take(halt: &Halt) -> String {
 
 /// Cancels the statement that the transaction is at, if any.
 pub fn cancel(db: &mut Db, ticket: i64) -> Result<bool> {
-    any(db, &format!("SELECT pg_cancel_backend(holder.pid) FROM pg_locks AS holder WHERE {HAS_TICKET}"), ticket)
+    db.snapshot(|db| {
+        // A process belongs to the role that logged in. A role that the login has switched to may not signal it.
+        db.script("SET LOCAL ROLE NONE")?;
+        any(db, &format!("SELECT pg_cancel_backend(holder.pid) FROM pg_locks AS holder WHERE {HAS_TICKET}"), ticket)
+    })
 }
 
 /// Whether a pressing change, on any server, waits for a lock that the transaction holds or is first in line for.

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use diesel::sql_types::{BigInt, Nullable, Text};
 use grantbook_shared::{Code, Result};
-use tokio::sync::Mutex;
 
 use crate::{
     store::{
@@ -26,32 +25,21 @@ pub struct Position {
     pub timeline: u32,
     /// How many bytes of log are on disk. A change is acknowledged only once its own are.
     pub flushed: i64,
-    /// The newest audit entry. After a promotion, two servers can be at the same byte of different histories, and a
-    /// standby does not always tell which of them it follows.
+    /// The newest audit entry. Two servers that are both promoted can take the same timeline, and be at the same
+    /// byte of different histories.
     pub newest: Option<Entry>,
-    /// Whether that entry is known to have been made on this timeline.
-    pub is_newest_of_timeline: bool,
     pub sign_outs: i64,
 }
 
 #[derive(Default)]
 pub struct Positions {
     questions: Coalesced<Result<Arc<Position>>>,
-    /// The primary's timeline, and the entry that was the newest when that was first seen.
-    timeline_start: Mutex<Option<(u32, Option<Entry>)>>,
 }
 
 impl Positions {
     /// A position that the primary reports after this call. Callers that wait together share one question.
     pub async fn after_now(&self, primary: &Store) -> Result<Arc<Position>> {
-        let asking = async {
-            let position = briefly(&primary.pools.positions, 1, read).await?;
-            let mut start = self.timeline_start.lock().await;
-            start.take_if(|(timeline, _)| *timeline != position.timeline);
-            let (_, first) = start.get_or_insert((position.timeline, position.newest));
-            Ok(Arc::new(Position { is_newest_of_timeline: position.newest > *first, ..position }))
-        };
-        self.questions.run(asking).await
+        self.questions.run(async { briefly(&primary.pools.positions, 1, read).await.map(Arc::new) }).await
     }
 }
 
@@ -75,7 +63,6 @@ fn read(db: &mut Db) -> Result<Position> {
         timeline: timeline_of(&file).ok_or_else(untold)?,
         flushed,
         newest: time.zip(stream).zip(number).map(|((time, stream), number)| (time, OrgId(stream), number)),
-        is_newest_of_timeline: false,
         sign_outs,
     })
 }
