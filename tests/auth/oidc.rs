@@ -15,6 +15,8 @@ use crate::support::*;
 
 crate::on_both!(a_token_of_the_issuer_signs_its_subject_in, a_new_subject_gets_an_account_by_accepting_an_invitation);
 
+const APPLICATION: &str = "00001111-aaaa-2222-bbbb-3333cccc4444";
+
 struct Signer(Header, EncodingKey);
 
 impl Signer {
@@ -48,13 +50,19 @@ struct Issuer {
     url: String,
     /// Without them it fails.
     keys: Arc<Mutex<Option<Value>>>,
+    /// Those that it publishes, as Entra does, only when it is asked for [`APPLICATION`].
+    application_keys: Arc<Mutex<Vec<Value>>>,
 }
 
 impl Issuer {
     fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let issuer = Self { url: format!("http://{}", listener.local_addr().unwrap()), keys: Arc::default() };
-        let (url, keys) = (issuer.url.clone(), issuer.keys.clone());
+        let issuer = Self {
+            url: format!("http://{}", listener.local_addr().unwrap()),
+            keys: Arc::default(),
+            application_keys: Arc::default(),
+        };
+        let (url, keys, application_keys) = (issuer.url.clone(), issuer.keys.clone(), issuer.application_keys.clone());
         std::thread::spawn(move || {
             for mut stream in listener.incoming().map(Result::unwrap) {
                 let lines = BufReader::new(&stream).lines().map(Result::unwrap);
@@ -64,6 +72,12 @@ impl Issuer {
                     // As AWS WAF does.
                     _ if !head.iter().any(|line| line.to_lowercase().starts_with("user-agent: ")) => (403, Value::Null),
                     Some(keys) if head[0].starts_with("GET /keys ") => (200, json!({ "keys": keys })),
+                    Some(_) if head[0].starts_with("GET /keys?") => {
+                        (200, json!({ "keys": *application_keys.lock().unwrap() }))
+                    }
+                    Some(_) if head[0].contains(&format!("?appid={APPLICATION} ")) => {
+                        (200, json!({ "issuer": url, "jwks_uri": format!("{url}/keys?appid={APPLICATION}") }))
+                    }
                     Some(_) => (200, json!({ "issuer": url, "jwks_uri": format!("{url}/keys") })),
                 };
                 write!(stream, "HTTP/1.0 {status} -\r\n\r\n{body}").unwrap();
@@ -270,9 +284,54 @@ fn a_token_that_is_no_sign_in_of_ours_is_refused() {
         (json!({"aud": ["other", "desk"], "azp": "other"}), "UNAUTHENTICATED"),
         (json!({"events": {"http://schemas.openid.net/event/backchannel-logout": {}}}), "UNAUTHENTICATED"),
         (json!({"cnf": {"jkt": "a-thumbprint"}}), "UNAUTHENTICATED"),
+        (json!({"sts": "active"}), "OK"),
+        (json!({"sts": "pending"}), "UNAUTHENTICATED"),
     ] {
         let mut claims = issuer.claims("ada");
         claims.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
         assert_eq!(ask(&server, &signer.sign(&claims)).code(), code, "{more}");
     }
+}
+
+#[test]
+fn the_variables_take_several_audiences_and_both_of_cognitos_issuers() {
+    let (issuer, signer) = (Issuer::start(), Signer::new("e", Algorithm::ES256));
+    issuer.publish(&[&signer]);
+    let updated = "https://issuer-cognito-idp.us-east-1.amazonaws.com/us-east-1_EXAMPLE";
+    let aliases = format!("accounts.example, {updated}");
+    let variables = [
+        ("GRANTBOOK_OIDC_ISSUER", issuer.url.as_str()),
+        ("GRANTBOOK_OIDC_ISSUER_ALIAS", &aliases),
+        ("GRANTBOOK_OIDC_AUDIENCE", "app, api://app"),
+        ("no_proxy", "*"),
+    ];
+    let code = |server: &Server, name: &str, value: &str| {
+        let mut claims = issuer.claims("ada");
+        claims["aud"] = json!("app");
+        claims[name] = json!(value);
+        ask(server, &signer.sign(&claims)).code().to_owned()
+    };
+    let server = Server::start(acme_in(Database::new(Engine::Sqlite)), |command| command.envs(variables));
+    assert_eq!(["app", "api://app", "other"].map(|it| code(&server, "aud", it)), ["OK", "OK", "UNAUTHENTICATED"]);
+    let another_pool = updated.replace("EXAMPLE", "OTHER");
+    assert_eq!([updated, &another_pool].map(|it| code(&server, "iss", it)), ["OK", "UNAUTHENTICATED"]);
+
+    let flagged = issuer.trusted_with(Engine::Sqlite, &["--oidc-audience", "cn=app,o=acme"]);
+    assert_eq!(["cn=app,o=acme", "cn=app"].map(|it| code(&flagged, "aud", it)), ["OK", "UNAUTHENTICATED"]);
+}
+
+#[test]
+fn an_entra_application_can_have_a_signing_key_of_its_own() {
+    let (issuer, [common, own]) = (Issuer::start(), ["common", "own"].map(|id| Signer::new(id, Algorithm::ES256)));
+    issuer.publish(&[&common]);
+    issuer.application_keys.lock().unwrap().push(own.public());
+    let codes = |application: &str| {
+        let (server, mut claims) =
+            (issuer.trusted_with(Engine::Sqlite, &["--oidc-audience", application]), issuer.claims("ada"));
+        claims["aud"] = json!(application);
+        [&common, &own].map(|signer| ask(&server, &signer.sign(&claims)).code().to_owned())
+    };
+    assert_eq!(codes(APPLICATION), ["OK", "OK"]);
+    assert_eq!(codes(&format!("api://{APPLICATION}")), ["OK", "OK"]);
+    assert_eq!(codes(&APPLICATION.replace('4', "5")), ["OK", "UNAUTHENTICATED"]);
 }

@@ -3,3 +3,4 @@
 mod cli;
 mod docs;
 mod operating;
+mod settings;

@@ -25,6 +25,19 @@ fn a_standby_answers_until_it_lacks_a_change_and_again_once_it_has_it() {
 }
 
 #[test]
+fn a_standby_that_cannot_prove_whom_it_follows_is_not_used() {
+    let (primary, database) = primary();
+    sql(&primary, "REVOKE pg_read_all_stats FROM grantbook");
+    let standby = primary.standby();
+    let (server, log) = Server::logging(database.clone(), &["--replica", &database.at_port(standby.port).url]);
+    eventually(|| is_in_use(&server, 1) || std::fs::read_to_string(&log).unwrap().contains("Grant pg_read_all_stats"));
+    assert!((0..WAYS).all(|way| reads(&server, "max", way)));
+    assert_eq!([answered(&server, "primary"), answered(&server, "replica_1")], [WAYS, 0]);
+    sql(&primary, "GRANT pg_read_all_stats TO grantbook");
+    eventually(|| is_in_use(&server, 1));
+}
+
+#[test]
 fn a_standby_does_not_answer_without_its_primary() {
     let (mut primary, database) = primary();
     let standby = primary.standby();

@@ -1,7 +1,5 @@
 //! After a promotion there are two histories, and being far along in the wrong one proves nothing.
 
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-
 use super::*;
 
 #[test]
@@ -17,46 +15,21 @@ fn a_standby_that_follows_a_promoted_one_away_from_the_primary_does_not_answer()
     eventually(|| !is_in_use(&server, 1) && !is_in_use(&server, 2));
 }
 
+/// Both successors take the same timeline, so that tells nothing.
 #[test]
-fn such_a_standby_does_not_accept_a_token_that_was_signed_out() {
-    let (primary, database) = primary();
-    let mut promoted = primary.standby();
-    let follower = promoted.standby();
-    let server = server_with(&database, &[&follower]);
-    let max = server.user("max");
-    catch_up(&follower, &primary);
-    promoted.order("promote");
-    // So little that the follower's control file stays on the old timeline.
-    sql(&promoted, "SET synchronous_commit = on; SELECT pg_logical_emit_message(true, 'filler', repeat('x', 500000))");
-    catch_up(&follower, &promoted);
-    eventually(|| is_in_use(&server, 1));
+fn a_standby_of_another_successor_does_not_accept_a_token_that_was_signed_out() {
+    let (former, database) = primary();
+    let max = Server::on(database.clone()).user("max");
+    let [mut primary, mut other] = [(); 2].map(|()| former.standby());
+    let follower = other.standby();
+    primary.order("promote");
+    other.order("promote");
+    run_ahead(&other, &follower);
+    let server = server_with(&database.at_port(primary.port), &[&follower]);
+    let max = max.at(&server);
     max.send("mutation { signOut }").data();
     assert!(position(&follower) > position(&primary));
     max.send("{ canAccess(permission: 'crm.read', organization: 'acme') }").refused("UNAUTHENTICATED");
-}
-
-#[test]
-fn a_change_waits_for_a_synchronous_standby() {
-    let (primary, database) = primary();
-    let server = Server::on(database);
-    let require_standby = |name: &str| {
-        sql(&primary, &format!("ALTER SYSTEM SET synchronous_standby_names = '{name}'"));
-        sql(&primary, "SELECT pg_reload_conf()");
-    };
-    let waiting = "SELECT state AS text FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND query = 'COMMIT'";
-    require_standby("absent");
-    let is_over = AtomicBool::new(false);
-    std::thread::scope(|scope| {
-        // The setting takes a moment to reach every process.
-        scope.spawn(|| {
-            for change in [REVOKE, &REVOKE.replace("revoke", "assign")].into_iter().cycle().take(200) {
-                assert!(is_over.load(SeqCst) || server.change(change));
-            }
-        });
-        eventually(|| !primary.as_superuser("postgres").texts(waiting).is_empty());
-        is_over.store(true, SeqCst);
-        require_standby("");
-    });
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod choosing;
 mod histories;
 mod rounds;
+mod synchronous;
 
 use std::sync::Arc;
 

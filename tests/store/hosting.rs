@@ -237,6 +237,25 @@ fn roles_with_default_privileges_get_nothing_and_a_backup_role_reads_all() {
 }
 
 #[test]
+fn a_login_that_sets_its_role_can_cancel_its_queries() {
+    let cluster = Cluster::start(&["fsync=off"]);
+    let database = acme_in(Database::within(&cluster));
+    let login = "CREATE ROLE rotated LOGIN PASSWORD 'secret' IN ROLE grantbook; ALTER ROLE rotated SET ROLE grantbook";
+    cluster.as_superuser("postgres").execute(login).unwrap();
+    let (server, log) = Server::logging(database.with_url(database.url.replace("//grantbook:", "//rotated:")), &[]);
+    let mut holder = database.connect();
+    holder.execute("BEGIN; LOCK audit_entries").unwrap();
+    let (body, mut stream) = (r#"{"query": "{ auditLog { nodes { summary } } }"}"#, server.dial().unwrap());
+    let head = format!("POST /graphql HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {ADMIN_KEY}");
+    write!(stream, "{head}\r\nContent-Type: application/json\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    eventually(|| database.count(WAITING) == 1);
+    drop(stream);
+    eventually(|| database.count(WAITING) == 0);
+    // Otherwise the wait has only timed out.
+    assert_eq!(std::fs::read_to_string(log).unwrap(), "", "no cancellation was refused");
+}
+
+#[test]
 fn hosts_can_have_their_ports_in_a_parameter_and_no_part_of_a_password_is_printed() {
     let database = Database::new(Engine::Postgres);
     let (start, rest) = database.url.split_once("127.0.0.1:").unwrap();

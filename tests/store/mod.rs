@@ -1,9 +1,14 @@
 //! The databases: constraints, plans, failures, hosting and upgrades.
 
 mod constraints;
+mod damage;
 mod faults;
+mod full;
 mod hosting;
 mod indexes;
+mod logs;
+mod proxies;
+mod restoring;
 mod scale;
 mod starting;
 mod upgrades;

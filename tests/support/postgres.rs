@@ -67,6 +67,10 @@ impl Cluster {
         format!("postgres://{role}:secret@127.0.0.1:{}/{database}?sslmode=disable", self.port)
     }
 
+    pub fn data_folder(&self) -> PathBuf {
+        self.folder.join("data")
+    }
+
     pub fn certificate(&self) -> PathBuf {
         self.folder.join("data/server.crt")
     }

@@ -4,7 +4,7 @@
 # "thaw" and "full", after which it can write no file until it is stopped. With a port in STANDBY_OF, it is a standby of
 # that one.
 # The roles are postgres and grantbook (no superuser), each with the password "secret" and a database of its name.
-# TLS is on.
+# grantbook has pg_read_all_stats. TLS is on.
 set -euo pipefail
 port=$1
 shift
@@ -50,6 +50,7 @@ else
   chmod 600 data/server.key
   "${as_owner[@]}" "$bin/postgres" --single -D data -c log_checkpoints=off postgres >/dev/null \
     <<<"CREATE ROLE grantbook LOGIN PASSWORD 'secret'
+GRANT pg_read_all_stats TO grantbook
 CREATE DATABASE grantbook OWNER grantbook"
 fi
 printf '%s\n' "port=$port" "listen_addresses='127.0.0.1'" "unix_socket_directories=''" ssl=on max_connections=400 \

@@ -16,7 +16,9 @@ pub const ADMIN_KEY: &str = "an-admin-key-that-only-the-tests-use";
 
 /// The binary, untouched by the settings of whoever runs the tests.
 pub fn grantbook() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_grantbook"));
+    // Another build can stand in, to see whether a test fails on it.
+    let binary = std::env::var_os("GRANTBOOK_TEST_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_grantbook").into());
+    let mut command = Command::new(binary);
     for (name, _) in std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GRANTBOOK_")) {
         command.env_remove(name);
     }
