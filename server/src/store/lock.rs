@@ -39,8 +39,9 @@ impl Lock {
     }
 }
 
+/// Pgpool-II sends a script of several statements to the primary, where the lock must be taken.
 pub(super) fn migrations() -> String {
-    format!("SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
+    format!("SELECT 1; SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
 }
 
 /// Marks the transaction as one to which long changes give way. The lock keeps nobody out.

@@ -16,7 +16,12 @@ use diesel::{
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
 use grantbook_migrations::{POSTGRES, SQLITE};
 
-use super::{Location, connector, lock, postgres, renew, schema::milestones};
+use super::{
+    Location, connector, lock,
+    postgres::{self, Verified},
+    renew,
+    schema::milestones,
+};
 
 /// Ours, in a schema that may hold other programs' too.
 pub(super) const TABLES: [&str; 31] = [
@@ -73,7 +78,9 @@ fn sqlite(path: &Path) -> Outcome<bool> {
     create_private(path)?;
     let mut connection = SqliteConnection::establish(&connector::sqlite_url(path))?;
     // With foreign keys on, a migration that rebuilds a table would cascade deletes.
-    connection.batch_execute("PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA foreign_keys = OFF;")?;
+    connection.batch_execute(
+        "PRAGMA busy_timeout = 30000; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA foreign_keys = OFF;",
+    )?;
     let has_ledger = sql::<Bool>(&format!("EXISTS (SELECT 1 FROM sqlite_schema WHERE name = '{LEDGER}')"));
     let has_ledger = diesel::select(has_ledger).get_result(&mut connection)?;
     let applied = if has_ledger { versions().load(&mut connection)? } else { Vec::new() };
@@ -119,18 +126,19 @@ fn postgres(url: &str) -> Outcome<bool> {
     postgres::connect_once(&postgres::url(url))?.transaction(|connection| {
         connection.batch_execute(&lock::migrations())?;
         let has_ledger = sql::<Bool>(&format!("to_regclass('{LEDGER}') IS NOT NULL"));
-        let has_ledger = diesel::select(has_ledger).get_result(connection)?;
-        let applied = if has_ledger { versions().load(connection)? } else { Vec::new() };
+        let has_ledger = Verified::unmarked(&diesel::select(has_ledger)).get_result(connection)?;
+        let applied = if has_ledger { Verified::unmarked(&versions()).load(connection)? } else { Vec::new() };
         if is_behind::<Pg>(&applied, POSTGRES)? {
             connection.run_pending_migrations(POSTGRES).map_err(explain)?;
         }
         let is_read_only = sql::<Bool>("current_setting('transaction_read_only') = 'on'");
-        if diesel::select(is_read_only).get_result(connection)? {
+        if Verified::unmarked(&diesel::select(is_read_only)).get_result(connection)? {
             tracing::warn!("the database is read-only, so checks are answered and changes are refused");
         } else {
             revoke_grants(connection, applied.iter().all(is_ours))?;
         }
-        Ok(milestones::table.find(renew::milestone()).count().get_result::<i64>(connection)? == 0)
+        let renewals = milestones::table.find(renew::milestone()).count();
+        Ok(Verified::unmarked(&renewals).get_result::<i64>(connection)? == 0)
     })
 }
 
