@@ -1,6 +1,6 @@
 //! What a valid name is, and when two names are the same.
 
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 use crate::{Code, Result, limits};
 
@@ -46,12 +46,33 @@ pub fn user_key(text: &str) -> Result<&str> {
     unreserved(well_formed(text)?)
 }
 
-/// An email address, trimmed.
+/// A new email address, trimmed. It is one bare address, without a name, a link's scheme or a list's separators.
 pub fn email(text: &str) -> Result<&str> {
+    let text = stored_email(text)?;
+    let is_letter = |character: char| {
+        character.is_alphanumeric() || is_combining_mark(character) || "\u{200c}\u{200d}".contains(character)
+    };
+    let is_made_of =
+        |part: &str, signs: &str| !part.is_empty() && part.chars().all(|it| is_letter(it) || signs.contains(it));
+    match text.split_once('@') {
+        Some((local, domain))
+            if is_made_of(local, ".!#$%&'*+-/=?^_`{|}~") && domain.split('.').all(|label| is_made_of(label, "-_")) =>
+        {
+            Ok(text)
+        }
+        _ => Err(invalid(text, "is not an email address. Write one address, with nothing around it")),
+    }
+}
+
+/// An email address as it may be stored, trimmed. Earlier versions took any text with an `@` inside it and no space.
+pub fn stored_email(text: &str) -> Result<&str> {
     let text = visible(label(text)?)?;
     match text.rsplit_once('@') {
         Some((local, domain)) if !local.is_empty() && !domain.is_empty() && !text.contains(char::is_whitespace) => {
             Ok(text)
+        }
+        Some((local, domain)) if !local.is_empty() && !domain.is_empty() => {
+            Err(invalid(text, "is not an email address. Write one address, with nothing around it"))
         }
         _ => Err(invalid(text, "is not an email address")),
     }

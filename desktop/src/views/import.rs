@@ -229,20 +229,21 @@ impl Import {
             widgets::paragraph(ui, &format!("This is {layout}."), theme::colors(ui).muted);
         }
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for (header, meaning) in
-                self.plan.iter().flat_map(|plan| &plan.columns).filter(|(header, _)| !header.is_empty())
-            {
-                let name = header.replace('\n', " ");
+            let Some(plan) = &self.plan else { return };
+            for (name, (header, meaning)) in plan.column_names().into_iter().zip(&plan.columns) {
+                // Twins are told apart by their position.
+                let is_twin = !header.is_empty() && name != header.replace('\n', " ");
+                let label = if is_twin { format!("{name}: {header}") } else { name.clone() };
                 let is_own = |line: &str| line.rsplit_once('=').is_some_and(|(mapped, _)| mapped == name);
                 let is_mapped = *meaning != Meaning::Ignore || options.columns.lines().any(is_own);
                 let listed = MEANINGS.iter().rposition(|(_, known)| known == meaning);
                 let mut chosen = listed.filter(|_| is_mapped).unwrap_or(0);
                 let mut meanings = MEANINGS;
-                if !is_mapped && self.plan.iter().any(|plan| plan.status_columns.contains(header)) {
+                if !is_mapped && plan.status_columns.contains(header) {
                     meanings[0].0 = "Status";
                 }
                 let select = |ui: &mut Ui| {
-                    if widgets::select(ui, header, 150.0, &meanings, &mut chosen) {
+                    if widgets::select(ui, &label, 150.0, &meanings, &mut chosen) {
                         let others = options.columns.lines().filter(|line| !is_own(line));
                         options.columns = others.map(|line| format!("{line}\n")).collect();
                         if chosen > 0 {
@@ -250,7 +251,7 @@ impl Import {
                         }
                     }
                 };
-                widgets::sides(ui, select, |ui| widgets::text(ui, header));
+                widgets::sides(ui, select, |ui| widgets::text(ui, &label));
             }
         });
     }

@@ -40,7 +40,7 @@ pub struct Import {
     #[arg(long, value_name = "SLUG")]
     organization: Option<String>,
     /// What a column holds: user, email, username, name, first-name, last-name, organization, teams, roles, project,
-    /// permissions, active, blocked or ignore. It can be repeated.
+    /// permissions, active, blocked or ignore. "Column 4" stands for the header of the fourth. It can be repeated.
     #[arg(long, value_name = "HEADER=MEANING", help_heading = "CSV")]
     column: Vec<String>,
     /// Create the teams that do not exist. Without it, they are errors.
@@ -98,7 +98,12 @@ fn print(plan: &Plan, dry_run: bool) {
     if let Some(layout) = &plan.layout {
         say(format!("Layout: {layout}"));
     }
-    let named = plan.columns.iter().filter(|(header, _)| !header.is_empty());
+    let named = plan.column_names().into_iter().zip(&plan.columns);
+    let named = named.filter(|(_, (header, meaning))| !header.is_empty() || *meaning != Meaning::Ignore);
+    let named = named.map(|(name, (header, meaning))| {
+        let is_twin = !header.is_empty() && name != header.replace('\n', " ");
+        (if is_twin { format!("{header} ({name})") } else { name }, *meaning)
+    });
     let (ignored, read): (Vec<_>, Vec<_>) = named.partition(|(_, meaning)| *meaning == Meaning::Ignore);
     if !read.is_empty() {
         say(format!(

@@ -7,6 +7,7 @@ mod allowance;
 mod casbin;
 #[cfg(test)]
 mod fuzz;
+mod keycloak;
 mod text;
 mod workbook;
 
@@ -21,7 +22,7 @@ use grantbook_shared::{
 };
 pub use text::decode;
 
-use self::{casbin::CasbinImport, policy::apply::PolicyImport};
+use self::{casbin::CasbinImport, policy::apply::PolicyImport, workbook::Marks};
 use crate::{
     access::impact::{Effect, Impact, MemberImpact, Shift},
     change::{Command, Outcome, Request},
@@ -39,18 +40,23 @@ pub fn request(
     if options.max_suspended.is_some_and(|percent| !options.sync || percent > 100) {
         return Err(Code::Invalid.because("The share that may be suspended must be 0 to 100, and needs a sync."));
     }
-    let text = text_of(bytes, options, allowance, plan)?;
+    let (text, marks) = text_of(bytes, options, allowance, plan)?;
     let command = if let Some(model) = &options.casbin_model {
         Command::Import(Box::new(CasbinImport::read(&text, model, options, allowance)?))
     } else if casbin::resembles(&text) {
         return Err(
             Code::Invalid.because("This looks like a Casbin policy. Import it with --casbin-model and its model.")
         );
+    } else if keycloak::is_realm_file(&text) {
+        return Err(Code::Invalid.because(
+            "This is a Keycloak realm file, which cannot be imported. \
+             Write its roles in a policy document, and list its people in a spreadsheet.",
+        ));
     } else if options.format == Some(Format::Csv) || workbook::is_one(bytes) {
         if options.prune {
             return Err(Code::Invalid.because("Only a policy document can prune. A spreadsheet adds."));
         }
-        Command::Import(Box::new(spreadsheet::read::roster(&text, options, allowance, plan)?))
+        Command::Import(Box::new(spreadsheet::read::roster(&text, &marks, options, allowance, plan)?))
     } else {
         if options.organization.is_some() || options.create_teams || !options.columns.is_empty() {
             return Err(
@@ -83,23 +89,24 @@ fn text_of<'a>(
     options: &ImportOptions,
     allowance: Allowance,
     plan: &mut Plan,
-) -> Result<Cow<'a, str>> {
+) -> Result<(Cow<'a, str>, Marks)> {
     if workbook::is_one(bytes) {
         let workbook = workbook::read(bytes, allowance, &|text| spreadsheet::read::has_people(text, options))?;
-        if let Some(note) = workbook.note.as_ref().filter(|_| options.sync) {
+        if let Some(note) = workbook.others.as_ref().filter(|_| options.sync) {
             return Err(
                 Code::Invalid.because(format!("{note} A sync would suspend those on the others. Keep only one."))
             );
         }
-        plan.notes.extend(workbook.note.map(|note| note + " They were not read."));
-        return Ok(workbook.text.into());
+        plan.notes.extend(workbook.others.map(|note| note + " They were not read."));
+        plan.notes.extend(workbook.sheet.notes);
+        return Ok((workbook.sheet.text.into(), workbook.sheet.marks));
     }
     let (text, note) = match &options.encoding {
         Some(label) => text::decode_as(bytes, label)?,
         None => text::decode(bytes)?,
     };
     plan.notes.extend(note);
-    Ok(text)
+    Ok((text, Marks::default()))
 }
 
 /// Completes the plan. A failure that is not the file's or the caller's stays an error.
@@ -110,6 +117,7 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
                 let name = quoted(&ended.key.name);
                 plan.notes.push(format!("This ends the API key {name}, unless another owner takes it over first."));
             }
+            spreadsheet::ticks::show_meanings(&mut plan, &notes);
             plan.notes.extend(notes);
             if plan.notes.len() > PROBLEMS {
                 let more = plan.notes.drain(PROBLEMS..).count();

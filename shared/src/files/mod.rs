@@ -2,12 +2,12 @@
 
 mod words;
 
-use std::fmt;
+use std::{collections::HashMap, fmt};
 
 use serde::{Deserialize, Serialize};
 
 pub use self::words::*;
-use crate::{Code, Error};
+use crate::{Code, Error, name::fold};
 
 /// The query of `POST /import`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub struct ImportOptions {
     pub organization: Option<String>,
     /// Create the teams that a spreadsheet names and that do not exist.
     pub create_teams: bool,
-    /// What columns mean, as lines of `HEADER=MEANING`.
+    /// What columns mean, as lines of `HEADER=MEANING`. `Column 4` stands for the header of the fourth column.
     pub columns: String,
     /// The encoding of a text that is not Unicode, by a label such as `windows-1251`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -96,6 +96,27 @@ impl Plan {
         let [add, change, remove] = self.counts;
         format!("{add} to add, {change} to change, {remove} to remove")
     }
+
+    /// What to map each of the `columns` by. See [`column_names`].
+    pub fn column_names(&self) -> Vec<String> {
+        column_names(self.columns.iter().map(|(header, _)| header.as_str()))
+    }
+}
+
+/// The name that maps the column at `index` by its position, such as `Column 1` for the first.
+pub fn column_at(index: usize) -> String {
+    format!("Column {}", index + 1)
+}
+
+/// What to map each column by: its header on one line, or its position if it has no header or shares it with another.
+pub fn column_names<'a>(headers: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let headers: Vec<String> = headers.map(|header| header.replace('\n', " ")).collect();
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    headers.iter().for_each(|header| *counts.entry(fold(header)).or_default() += 1);
+    let name = |(index, header): (usize, String)| {
+        if header.is_empty() || counts.get(&fold(&header)) > Some(&1) { column_at(index) } else { header }
+    };
+    headers.into_iter().enumerate().map(name).collect()
 }
 
 /// One thing that is wrong with a file.

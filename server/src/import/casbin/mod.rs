@@ -4,6 +4,7 @@ mod domain;
 mod model;
 mod names;
 mod rows;
+mod table;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -18,6 +19,7 @@ use self::{
     domain::Domain,
     model::Model,
     rows::{Link, Problems, Rows, Rule},
+    table::Table,
 };
 use super::{
     allowance::{Allowance, require_at_most},
@@ -33,14 +35,18 @@ pub struct CasbinImport {
     rows: Rows,
     /// The one that a policy without domains is for.
     organization: Option<String>,
+    /// Whether the model has roles, and whether it lets a rule hold in every domain.
+    has_roles: bool,
+    has_wildcard: bool,
     prune: bool,
     allowance: Allowance,
 }
 
 /// Whether a file that was not said to be one starts like a Casbin policy.
 pub fn resembles(text: &str) -> bool {
-    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
-    first.is_some_and(|line| line.starts_with("p,") || line.starts_with("g,"))
+    rows::lines(text).next().map(|(_, line)| line.trim_start()).is_some_and(|line| {
+        line.starts_with("p,") || line.starts_with("g,") || Table::of(line).is_some_and(|table| table.has_header)
+    })
 }
 
 impl CasbinImport {
@@ -67,12 +73,30 @@ impl CasbinImport {
         require_at_most(text.lines().count(), allowance.rows, "rows")?;
         let mut problems = Problems::default();
         let rows = Rows::read(text, &model, &mut problems);
-        names::inspect(&rows, &roles(&rows), model.has_domains() && model.domain.is_none(), &mut problems);
+        let (has_roles, has_wildcard) = (model.link_columns > 0, model.wildcard.is_some());
+        names::inspect(
+            &rows,
+            &roles(&rows, has_roles && has_wildcard),
+            model.has_domains() && model.domain.is_none(),
+            &mut problems,
+        );
         problems.into_result()?;
         if rows.rules.is_empty() && rows.links.is_empty() {
             return Err(Code::Invalid.because("The policy has no rows."));
         }
-        Ok(Self { rows, organization: options.organization.clone(), prune: options.prune, allowance })
+        let names_a_domain =
+            rows.rules.iter().any(|rule| rule.domain.is_some()) || rows.links.iter().any(|link| link.domain.is_some());
+        if model.has_domains() && !names_a_domain {
+            return Err(Code::Invalid.because("The policy names no domain, so there is no organization for its rules."));
+        }
+        Ok(Self {
+            rows,
+            organization: options.organization.clone(),
+            has_roles,
+            has_wildcard,
+            prune: options.prune,
+            allowance,
+        })
     }
 
     /// `is_user` says which roles are users too.
@@ -86,6 +110,13 @@ impl CasbinImport {
         }
         let (common_rules, common_links) = by_domain.remove(&None).unwrap_or_default();
         by_domain.extend(self.organization.as_deref().map(|slug| (Some(slug), Default::default())));
+
+        if self.has_wildcard && !common_rules.is_empty() {
+            notes.push(
+                "The rules for every domain are given in each organization that the policy names, and in no other."
+                    .to_owned(),
+            );
+        }
 
         let (mut organizations, mut users, mut size) = (Vec::new(), BTreeSet::new(), 0);
         for (slug, (rules, links)) in &by_domain {
@@ -150,9 +181,13 @@ fn empty_organization(slug: &str) -> OrganizationEntry {
     }
 }
 
-/// Casbin has one kind of name. Those that somebody is linked to are roles.
-fn roles(rows: &Rows) -> HashSet<&str> {
-    rows.links.iter().map(|link| link.role.as_str()).collect()
+/// Casbin has one kind of name. Those that somebody is linked to are roles. `with_wildcards` adds those that have a rule
+/// for every domain and no link, which as users would be members everywhere.
+fn roles(rows: &Rows, with_wildcards: bool) -> HashSet<&str> {
+    let members: HashSet<&str> = rows.links.iter().map(|link| link.member.as_str()).collect();
+    let everywhere = rows.rules.iter().filter(|rule| with_wildcards && rule.domain.is_none());
+    let unlinked = everywhere.map(|rule| rule.subject.as_str()).filter(|name| !members.contains(name));
+    rows.links.iter().map(|link| link.role.as_str()).chain(unlinked).collect()
 }
 
 impl Import for CasbinImport {
@@ -166,11 +201,17 @@ impl Import for CasbinImport {
 
     fn apply(&self, tx: &mut Tx) -> Result<()> {
         const NAMED: usize = 20;
-        let roles = roles(&self.rows);
+        let roles = roles(&self.rows, self.has_roles && self.has_wildcard);
         let accounts = Index::<User>::load(tx.db, Global, roles.iter().copied())?;
         let is_user = |name: &str| accounts.find(name).is_some();
         let (users_too, only_roles): (BTreeSet<&str>, BTreeSet<&str>) = roles.iter().partition(|name| is_user(name));
+        let subjects = self.rows.rules.iter().map(|rule| rule.subject.as_str());
+        let unheld: BTreeSet<&str> = subjects.filter(|name| self.has_roles && !roles.contains(name)).collect();
         for (names, sentence) in [
+            (
+                unheld,
+                "These names have rules and nobody holds them, so they become users. If one is a role, give it a holder first",
+            ),
             (only_roles, "These names are roles and not users. If one is a user too, create its account first"),
             (users_too, "These roles are also the keys of accounts, which get what Casbin gives to that name"),
         ] {

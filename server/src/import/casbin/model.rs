@@ -17,12 +17,23 @@ pub struct Model {
     pub subject: usize,
     /// Without it, a rule holds in every domain.
     pub domain: Option<usize>,
+    /// Which domains of a rule stand for others too.
+    pub wildcard: Option<Wildcard>,
     /// Without it, the action is the whole key.
     pub object: Option<usize>,
     pub action: usize,
     pub effect: Option<usize>,
     /// The columns of a `g` row: none, two, or three with a domain.
     pub link_columns: usize,
+}
+
+/// How a matcher lets a rule hold in every domain.
+#[derive(Clone, PartialEq)]
+pub enum Wildcard {
+    /// `p.dom == r.dom || p.dom == "*"`, with this text in place of the `*`.
+    Literal(String),
+    /// `keyMatch(r.dom, p.dom)`, where a `*` stands for any rest of a name.
+    KeyMatch,
 }
 
 /// What stands after an `=`, without any space.
@@ -111,6 +122,37 @@ struct Matcher {
     linked: Option<Pair>,
     /// The field that is its third.
     link_domain: Option<usize>,
+    /// The one of `equal` that a wildcard satisfies too.
+    wildcard: Option<(Pair, Wildcard)>,
+}
+
+/// The field and the column that a term compares, and the wildcard that it takes in place of an equal value.
+fn with_wildcard(term: &str) -> Option<(&str, &str, Wildcard)> {
+    if let Some(arguments) = term.strip_prefix("keyMatch(").and_then(|rest| rest.strip_suffix(')')) {
+        return arguments.split_once(',').map(|(field, column)| (field, column, Wildcard::KeyMatch));
+    }
+    // The two sides of a comparison, the rule's first.
+    let sides = |text| match terms(text)[..] {
+        [only] => {
+            only.split_once("==").map(|(one, other)| if one.starts_with("p.") { (one, other) } else { (other, one) })
+        }
+        _ => None,
+    };
+    let (left, right) = term.split_once("||")?;
+    let ((column, one), (same_column, other)) = (sides(left)?, sides(right)?);
+    let (field, literal) = if one.starts_with("r.") { (one, other) } else { (other, one) };
+    let text = ['"', '\''].into_iter().find_map(|mark| literal.strip_prefix(mark)?.strip_suffix(mark))?;
+    (column == same_column && (text == "*" || is_name(text)))
+        .then(|| (field, column, Wildcard::Literal(text.to_owned())))
+}
+
+/// Whether `||` joins parts of `text` outside any brackets. It binds more weakly than `&&`.
+fn has_alternatives(text: &str) -> bool {
+    let mut depth = 0;
+    text.chars().any(|character| {
+        depth += i32::from(character == '(') - i32::from(character == ')');
+        depth == 0 && character == '|'
+    })
 }
 
 /// The parts of `text` that `&&` joins, outside any brackets and without those around them.
@@ -121,7 +163,7 @@ fn terms(text: &str) -> Vec<&str> {
             '(' => depth += 1,
             ')' if depth == 1 => (depth, first_closed) = (0, first_closed.or(Some(at))),
             ')' => depth -= 1,
-            '&' if depth == 0 && text[at..].starts_with("&&") => {
+            '&' if depth == 0 && text[at..].starts_with("&&") && !has_alternatives(text) => {
                 return [terms(&text[..at]), terms(&text[at + 2..])].concat();
             }
             _ => {}
@@ -139,9 +181,6 @@ impl Matcher {
         if definition.text.matches(['(', '&']).count() > 64 {
             return Err(definition.refusal("This matcher is too long to be one of roles."));
         }
-        if definition.text.contains("||") {
-            return Err(definition.refusal("Roles cannot express ||. Give a superuser a role that has everything."));
-        }
         let field = |text: &str| fields.iter().position(|&name| Some(name) == text.strip_prefix("r."));
         let column =
             |text: &str| columns.iter().position(|&name| Some(name) == text.strip_prefix("p.") && name != "eft");
@@ -149,6 +188,18 @@ impl Matcher {
         let mut matcher = Self::default();
         let mut link_domain = None;
         for term in terms(&definition.text) {
+            let is_domain = |pair: &Pair| DOMAIN_NAMES.contains(&fields[pair.field].to_ascii_lowercase().as_str());
+            let wildcard = with_wildcard(term).and_then(|(left, right, wildcard)| Some((pair(left, right)?, wildcard)));
+            if let Some((pair, wildcard)) = wildcard.filter(|(pair, _)| is_domain(pair) && matcher.wildcard.is_none()) {
+                matcher.wildcard = Some((pair, wildcard));
+                continue;
+            }
+            if term.contains("||") {
+                return Err(definition.refusal(
+                    "Roles cannot express ||, except in (p.dom == r.dom || p.dom == \"*\"). \
+                     Give a superuser a role that has everything.",
+                ));
+            }
             let arguments = term.strip_prefix("g(").and_then(|rest| rest.strip_suffix(')'));
             let arguments = Vec::from_iter(arguments.into_iter().flat_map(|all| all.split(',')));
             let equal = term.split_once("==").and_then(|(left, right)| pair(left, right).or(pair(right, left)));
@@ -175,6 +226,8 @@ impl Matcher {
         }
         matcher.equal.sort();
         matcher.equal.dedup();
+        // It comes last, so that it neither gives `g` its domain nor passes for a repeat of a plain comparison.
+        matcher.equal.extend(matcher.wildcard.as_ref().map(|&(pair, _)| pair));
         let all = Vec::from_iter(matcher.equal.iter().chain(&matcher.linked));
         let overlap = |one: &Pair, other: &Pair| one.field == other.field || one.column == other.column;
         let is_subject_the_domain = matcher.linked.is_some_and(|subject| Some(subject.field) == matcher.link_domain);
@@ -229,6 +282,9 @@ impl Model {
             Some(domain) => matcher.take(|field| field == domain),
             None => matcher.take(|field| is_called(field, &DOMAIN_NAMES)),
         };
+        if matcher.wildcard.as_ref().is_some_and(|&(pair, _)| Some(pair) != domain) {
+            return Err(definition.refusal("Roles cannot express a wildcard for anything but the domain."));
+        }
         let (object, action) = match matcher.equal[..] {
             [action] => (None, action),
             [action, object] if is_called(action.field, &ACTION_NAMES) || is_called(object.field, &OBJECT_NAMES) => {
@@ -245,11 +301,25 @@ impl Model {
             columns: columns.len(),
             subject: subject.column,
             domain: domain.map(|pair| pair.column),
+            wildcard: matcher.wildcard.map(|(_, wildcard)| wildcard),
             object: object.map(|pair| pair.column),
             action: action.column,
             effect: columns.iter().position(|&name| name == "eft"),
             link_columns,
         })
+    }
+
+    /// A rule's domain, or `None` if it holds in every one.
+    pub fn domain_of(&self, value: &str) -> Result<Option<String>> {
+        match &self.wildcard {
+            Some(Wildcard::Literal(wildcard)) if value == wildcard => Ok(None),
+            Some(Wildcard::KeyMatch) if value == "*" => Ok(None),
+            Some(Wildcard::KeyMatch) if value.contains('*') => Err(Code::Invalid.because(format!(
+                "Roles cannot express the pattern {}. Write a row for each domain, or * for all.",
+                quoted(value)
+            ))),
+            _ => Ok(Some(value.to_owned())),
+        }
     }
 
     pub fn has_domains(&self) -> bool {

@@ -2,12 +2,13 @@
 
 use grantbook_shared::{Code, Error, Result, limits::PROBLEMS, name::quoted};
 
-use super::model::Model;
+use super::{model::Model, table::Table};
 
 /// A `p` row.
 pub struct Rule {
     pub line: usize,
     pub subject: String,
+    /// Without it, the rule holds in every domain.
     pub domain: Option<String>,
     pub object: Option<String>,
     pub action: String,
@@ -58,10 +59,11 @@ impl Problems {
 impl Rows {
     pub fn read(text: &str, model: &Model, problems: &mut Problems) -> Self {
         let mut rows = Self::default();
-        for (index, line) in text.lines().map(str::trim).enumerate() {
-            if !line.is_empty() && !line.starts_with('#') {
-                problems.note(index + 1, cells(line).and_then(|cells| rows.add(index + 1, &cells, model)));
-            }
+        let mut lines = lines(text).peekable();
+        let table = lines.peek().and_then(|&(_, line)| Table::of(line));
+        for (number, line) in lines.skip(table.as_ref().map_or(0, |table| table.has_header.into())) {
+            let cells = table.as_ref().map_or_else(|| cells(line, ','), |table| table.row(line));
+            problems.note(number, cells.and_then(|cells| rows.add(number, &cells, model)));
         }
         rows
     }
@@ -71,8 +73,6 @@ impl Rows {
         let columns = match kind {
             "p" => model.columns,
             "g" if model.link_columns > 0 => model.link_columns,
-            // The header of a dump of Casbin's table.
-            "ptype" | "p_type" if self.rules.is_empty() && self.links.is_empty() => return Ok(()),
             _ if kind.contains([';', '\t']) => return Err(Code::Invalid.because("Casbin separates values by commas.")),
             _ => return Err(Code::Invalid.because(format!("The model has no rows of the type {}.", quoted(kind)))),
         };
@@ -90,26 +90,33 @@ impl Rows {
                 Code::Invalid.because(format!("Roles cannot express the effect {}. They only allow.", quoted(&effect)))
             );
         }
-        let (domain, object) = (model.domain.map(value), model.object.map(value));
+        let domain = model.domain.map(|column| model.domain_of(values[column])).transpose()?.flatten();
+        let object = model.object.map(value);
         self.rules.push(Rule { line, subject: value(model.subject), domain, object, action: value(model.action) });
         Ok(())
     }
 }
 
+/// The lines that are neither empty nor comments, with their numbers.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
+}
+
 /// The values of a line, without the empty ones at its end. What Casbin's ports read differently is refused.
-fn cells(line: &str) -> Result<Vec<&str>> {
+pub fn cells(line: &str, delimiter: char) -> Result<Vec<&str>> {
     const MOST: usize = 32;
     let mut cells = Vec::new();
-    let mut rest = line;
+    let is_space = |character: char| character.is_whitespace() && character != delimiter;
+    let mut rest = line.trim_matches(is_space);
     while !rest.is_empty() && cells.len() < MOST {
         let (cell, after) = match rest.strip_prefix('"') {
             Some(quoted) => {
                 quoted.split_once('"').ok_or_else(|| Code::Invalid.because("A quotation mark is not closed."))?
             }
-            None => rest.split_at(rest.find(',').unwrap_or(rest.len())),
+            None => rest.split_at(rest.find(delimiter).unwrap_or(rest.len())),
         };
-        let after = after.trim_start();
-        if cell.contains('"') || !(after.is_empty() || after.starts_with(',')) {
+        let after = after.trim_start_matches(is_space);
+        if cell.contains('"') || !(after.is_empty() || after.starts_with(delimiter)) {
             return Err(
                 Code::Invalid.because("A value has a quotation mark inside it, which Casbin's ports read differently.")
             );
@@ -124,7 +131,7 @@ fn cells(line: &str) -> Result<Vec<&str>> {
             ));
         }
         cells.push(cell);
-        rest = after.strip_prefix(',').unwrap_or(after).trim_start();
+        rest = after.strip_prefix(delimiter).unwrap_or(after).trim_start_matches(is_space);
     }
     if !rest.is_empty() {
         return Err(Code::Invalid.because(format!("A row has at most {MOST} values.")));

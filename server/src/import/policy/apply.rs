@@ -9,6 +9,7 @@ use grantbook_shared::{
 };
 
 use super::{
+    emails,
     entries::{list, within},
     leftovers, lint, prune,
 };
@@ -16,11 +17,10 @@ use crate::{
     auth::Caller,
     change::{
         Import, Reach,
-        account::users,
         catalog::{permissions, profiles, templates},
         save::counted,
         tenant::{
-            links, members,
+            links,
             named_links::{self, NamedLink},
             organizations, projects, roles, teams,
         },
@@ -29,7 +29,7 @@ use crate::{
     },
     store::{
         links::LinkKind,
-        rows::{GlobalRow, Index, Organization, Team, distinct},
+        rows::{Global, GlobalRow, Index, Organization, Team, distinct},
     },
 };
 
@@ -76,7 +76,8 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
     leftovers::of_catalog(tx, policy, prune)?;
     tx.progress.report("Importing the accounts");
-    users::put(tx, list(&policy.users)).map_err(within("users"))?;
+    let is_restored = has_only_new_organizations(tx, policy)?;
+    emails::put_users(tx, list(&policy.users), is_restored).map_err(within("users"))?;
     if prune {
         leftovers::of_accounts(tx, list(&policy.users))?;
     }
@@ -93,6 +94,16 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     }
     tx.progress.report("Finishing");
     Ok(())
+}
+
+/// Whether a document has organizations and none of them is stored, as when an export is put into another database.
+fn has_only_new_organizations(tx: &mut Tx, policy: &Policy) -> Result<bool> {
+    let entries = list(&policy.organizations);
+    if entries.is_empty() || list(&policy.users).is_empty() {
+        return Ok(false);
+    }
+    let stored = Index::<Organization>::load(tx.db, Global, entries.iter().map(|entry| entry.slug.as_str()))?;
+    Ok(stored.into_rows().next().is_none())
 }
 
 fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
@@ -133,7 +144,7 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool
     // Where a default team's members are listed, nobody else joins it, or an export would not restore what it holds.
     let staffed = list(&entry.teams).iter().filter(|team| team.members.is_some()).map(|team| team.slug.as_str());
     let staffed = distinct(Index::<Team>::load(tx.db, tenant.id, staffed)?.into_rows().map(|team| team.id));
-    members::put_beside(tx, tenant, list(&entry.members), &staffed).map_err(within("members"))?;
+    emails::put_members(tx, tenant, list(&entry.members), &staffed).map_err(within("members"))?;
     roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
     let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
     let resolved =

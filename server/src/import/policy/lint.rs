@@ -65,7 +65,7 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
         users: Some(lint.declare(("users", "key"), users, |entry| &entry.key, user_key, everywhere))
             .filter(|_| caller.is_instance()),
     };
-    lint.values(("users", "email"), users, |entry| entry.email.value(), name::email);
+    lint.values(("users", "email"), users, |entry| entry.email.value(), name::stored_email);
     lint.refer(&global.permissions, ("permissions", "implies"), permissions, |entry| all(&entry.implies))?;
     lint.refer(&global.permissions, ("profiles", "permissions"), profiles, |entry| all(&entry.permissions))?;
     lint.refer(&global.permissions, ("roleTemplates", "permissions"), templates, |entry| all(&entry.permissions))?;
@@ -120,7 +120,7 @@ impl Lint<'_, '_> {
         let mut own_roles = self.declare::<Role, _>(("roles", "name"), roles, |entry| &entry.name, role_name, stored);
         own_roles.declared.push(OWNER_ROLE);
         own_roles.comparable.insert(OWNER_ROLE.into());
-        self.values(("members", "email"), list(&entry.members), |entry| entry.email.value(), name::email);
+        self.values(("members", "email"), list(&entry.members), |entry| entry.email.value(), name::stored_email);
         self.values(("members", "username"), list(&entry.members), |entry| entry.username.value(), name::name);
         global.users.iter().try_for_each(|users| {
             self.refer(users, ("members", "user"), list(&entry.members), |entry| [&*entry.user])

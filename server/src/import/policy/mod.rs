@@ -3,6 +3,7 @@
 pub mod apply;
 pub mod parse;
 
+mod emails;
 pub(super) mod entries;
 mod leftovers;
 mod lint;

@@ -1,34 +1,25 @@
 //! Applying a roster. Every row is looked at before anything is refused, and an error's field is its row.
 
-use std::collections::{BTreeMap, HashMap};
-
-use grantbook_shared::{
-    Code, Error, Privilege, Result,
-    limits::PROBLEMS,
-    name::{fold, quoted},
-    policy::TeamEntry,
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, HashMap, HashSet},
 };
 
+use grantbook_shared::{Code, Error, Privilege, Result, files::Meaning, name::quoted};
+
 use super::{
-    names::Names,
-    people,
-    roster::{Roster, RosterRow, at_row, may_name_projects},
-    sync,
+    linking::{create_teams, link, role_names, team_names},
+    names::{Names, SEPARATORS},
+    omitted,
+    people::People,
+    roster::{Omission, Roster, RosterRow, UnknownColumn, at_row, counted_rows, may_name_projects},
+    sync, ticks,
     vocabulary::plain,
 };
 use crate::{
     auth::Caller,
-    change::{
-        Import, Reach,
-        tenant::{
-            links,
-            named_links::{self, NamedLink},
-            teams,
-        },
-        tenant_handle::Tenant,
-        tx::Tx,
-    },
-    store::{links::LinkKind, rows::*},
+    change::{Import, Reach, tenant_handle::Tenant, tx::Tx},
+    store::rows::*,
 };
 
 impl Import for Roster {
@@ -57,7 +48,7 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     if roster.sync.is_some() && roster.rows.is_empty() && problems.is_empty() {
         return Err(Code::Invalid.because("The file shows nobody as active, so a sync would suspend everyone."));
     }
-    let mut groups: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
+    let mut groups: BTreeMap<&str, Group> = BTreeMap::new();
     let is_named_for_all = roster.organization.is_some() || tx.caller.bound().is_some();
     let slug_of = |row: &RosterRow| match (&row.organization, &named) {
         (Some(name), Some(tenant)) => organizations.find(name).map_err(|_| {
@@ -75,162 +66,125 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     };
     for row in &roster.rows {
         match slug_of(row) {
-            Ok(slug) => groups.entry(slug).or_default().push(row),
+            Ok(slug) => groups.entry(slug).or_default().rows.push(row),
             Err(error) => problems.push(at_row(row.number, error)),
         }
     }
-    let permissions = Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key));
-    let mut newcomers = HashMap::new();
-    for (slug, rows) in groups {
-        let tenant = tx.tenant(&Some(slug.to_owned()))?;
-        tenant.require(Privilege::ViewAccess)?;
-        problems.extend(overlooked_projects(tx, &tenant, roster)?);
-        let before = if roster.sync.is_some() { Member::all(tx.db, tenant.id)? } else { Vec::new() };
-        let keys = people::admit(tx, &tenant, roster, &rows, &mut newcomers, &mut problems)?;
-        if roster.create_teams {
-            create_teams(tx, &tenant, &rows)?;
-        }
-        link(tx, &tenant, &permissions, rows.into_iter().zip(&keys), &mut problems)?;
-        if let Some(percent) = roster.sync.filter(|_| problems.is_empty()) {
-            sync::suspend_the_rest(tx, &tenant, before, &keys.iter().flatten().map(String::as_str).collect(), percent)?;
+    for omitted in &roster.left_out {
+        if let Ok(slug) = slug_of(&omitted.0) {
+            groups.entry(slug).or_default().left_out.push(omitted);
         }
     }
-    let mut left_out: BTreeMap<&str, Vec<&RosterRow>> = BTreeMap::new();
-    for row in roster.left_out.iter().filter(|_| roster.sync.is_none()) {
-        if let Ok(slug) = slug_of(row) {
-            left_out.entry(slug).or_default().push(row);
-        }
-    }
-    for (slug, rows) in left_out {
+    let mut run = Run {
+        roster,
+        permissions: Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key)),
+        newcomers: HashMap::new(),
+        spare_links: roster.spare_links,
+        only_a_project: Vec::new(),
+        problems,
+    };
+    for (slug, group) in groups {
         let tenant = tx.tenant(&Some(slug.to_owned()))?;
         tenant.require(Privilege::ViewAccess)?;
-        people::note_those_who_stay(tx, &tenant, &rows)?;
+        run.organization(tx, &tenant, &group)?;
+    }
+    let Run { mut problems, mut only_a_project, .. } = run;
+    if !only_a_project.is_empty() {
+        only_a_project.sort_unstable();
+        tx.notes
+            .push(format!("A project without a role or permission gives nothing: {}.", counted_rows(&only_a_project)));
     }
     problems.sort_by_key(|problem| problem.index);
-    problems.dedup();
+    let mut reported = HashSet::new();
+    problems.retain(|problem| reported.insert((problem.index, problem.message.clone())));
     Error::all(problems).map_or(Ok(()), Err)
 }
 
-/// Ignoring a column of projects, whatever its header, would make its roles count everywhere.
-fn overlooked_projects(tx: &mut Tx, tenant: &Tenant, roster: &Roster) -> Result<Vec<Error>> {
+/// One organization's rows.
+#[derive(Default)]
+struct Group<'a> {
+    rows: Vec<&'a RosterRow>,
+    left_out: Vec<&'a (RosterRow, Omission)>,
+}
+
+/// What an import carries from one organization to the next.
+struct Run<'a> {
+    roster: &'a Roster,
+    permissions: Names,
+    /// The keys that it has generated, by folded email.
+    newcomers: HashMap<String, String>,
+    spare_links: usize,
+    only_a_project: Vec<usize>,
+    problems: Vec<Error>,
+}
+
+impl Run<'_> {
+    fn organization(&mut self, tx: &mut Tx, tenant: &Tenant, group: &Group) -> Result<()> {
+        let (roster, is_sync) = (self.roster, self.roster.sync.is_some());
+        let (roles, teams) = (role_names(tx, tenant)?, team_names(tx, tenant)?);
+        let ticks = ticks::read(roster, &roles, [(&teams, Meaning::Teams), (&self.permissions, Meaning::Permissions)]);
+        let rows: Vec<_> =
+            group.rows.iter().map(|row| self.with_ticked_roles(row, &ticks.roles)).collect::<Result<_>>()?;
+        let rows: Vec<&RosterRow> = rows.iter().map(AsRef::as_ref).collect();
+        self.problems.extend(ticks.problems);
+        let notes = Vec::from_iter(ticks.notes.into_iter().filter(|note| !tx.notes.contains(note)));
+        tx.notes.extend(notes);
+        let idle = rows.iter().filter(|row| !row.projects.is_empty() && !row.gives_access());
+        self.only_a_project.extend(idle.map(|row| row.number));
+
+        let before = if is_sync { Member::all(tx.db, tenant.id)? } else { Vec::new() };
+        let all_rows = rows.iter().copied().chain(group.left_out.iter().map(|(row, _)| row));
+        let mut people = People::load(tx, tenant, all_rows, &self.newcomers)?;
+        let matches = people.match_rows(tx, roster, &rows, &mut self.problems);
+        let listed: HashSet<usize> = matches.iter().flatten().copied().collect();
+        // To be listed is access in itself for those whom a sync would suspend, and for those who join a default team.
+        let has_default_team = !Team::defaults(tx.db, tenant.id)?.is_empty();
+        let counts = |person| is_sync || (has_default_team && people.is_new(person));
+        self.problems.extend(omitted::contradictions(&people, &rows, &matches, &group.left_out, counts));
+        tx.notes.extend(omitted::those_who_stay(&people, &group.left_out, &listed, is_sync, &tenant.slug));
+        if is_sync || rows.iter().any(|row| row.gives_access()) || listed.iter().copied().any(counts) {
+            let unknown = roster.unknown.iter().filter(|column| !ticks.judged.contains(&column.index));
+            self.problems.extend(objections(tx, tenant, unknown)?);
+        }
+
+        let keys = people.admit(tx, tenant, &matches, &mut self.newcomers)?;
+        if roster.create_teams {
+            create_teams(tx, tenant, &teams, &rows)?;
+        }
+        link(tx, tenant, &self.permissions, rows.into_iter().zip(&keys), &mut self.problems)?;
+        if let Some(percent) = roster.sync.filter(|_| self.problems.is_empty()) {
+            sync::suspend_the_rest(tx, tenant, before, &keys.iter().flatten().map(String::as_str).collect(), percent)?;
+        }
+        Ok(())
+    }
+
+    /// A row with the roles that head those of the `columns` in which it has a tick.
+    fn with_ticked_roles<'r>(&mut self, row: &'r RosterRow, columns: &[&UnknownColumn]) -> Result<Cow<'r, RosterRow>> {
+        let mut with_roles = Cow::Borrowed(row);
+        let scopes = row.projects.iter().flat_map(|cell| cell.split(SEPARATORS)).count().max(1);
+        for column in columns.iter().filter(|column| row.ticks.binary_search(&column.index).is_ok()) {
+            let message = "The file's ticks stand for more assignments than one import takes. Split it.";
+            self.spare_links =
+                self.spare_links.checked_sub(scopes).ok_or_else(|| Code::LimitExceeded.because(message))?;
+            with_roles.to_mut().single_roles.push(column.header.clone());
+        }
+        Ok(with_roles)
+    }
+}
+
+/// Why unknown columns cannot be ignored. Without one of projects, whatever its header, its roles would count everywhere.
+fn objections<'a>(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    unknown: impl Iterator<Item = &'a UnknownColumn>,
+) -> Result<Vec<Error>> {
     let projects: Vec<String> = Project::all(tx.db, tenant.id)?
         .iter()
         .flat_map(|project| [plain(&project.slug), plain(&project.name)])
         .collect();
-    let naming = roster
-        .unknown
-        .iter()
-        .filter(|column| projects.iter().any(|name| !name.is_empty() && column.names.contains(name)));
-    Ok(naming.map(|column| may_name_projects(&column.header)).collect())
-}
-
-fn team_names(tx: &mut Tx, tenant: &Tenant) -> Result<Names> {
-    Ok(Names::of(&Team::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name)))
-}
-
-fn teams_of<'a>(row: &'a RosterRow, known: &Names) -> Vec<&'a str> {
-    known.split(&row.teams).into_iter().chain(row.groups.iter().map(String::as_str)).collect()
-}
-
-fn create_teams(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<()> {
-    let known = team_names(tx, tenant)?;
-    let mut new = BTreeMap::new();
-    for name in rows
-        .iter()
-        .flat_map(|row| teams_of(row, &known))
-        .filter(|name| !known.knows(name) && grantbook_shared::name::name(name).is_ok())
-    {
-        new.entry(fold(name)).or_insert_with(|| TeamEntry { slug: name.to_owned(), ..TeamEntry::default() });
-    }
-    teams::put(tx, tenant, &new.into_values().collect::<Vec<_>>(), teams::Spelling::Keep)
-}
-
-/// Gives each row's person, if they were found, the row's teams, roles and permissions.
-fn link<'a>(
-    tx: &mut Tx,
-    tenant: &Tenant,
-    permissions: &Names,
-    rows: impl Iterator<Item = (&'a RosterRow, &'a Option<String>)>,
-    problems: &mut Vec<Error>,
-) -> Result<()> {
-    let teams = team_names(tx, tenant)?;
-    let roles = Names::of(&Role::all(tx.db, tenant.id)?, |it| (&it.name, &it.label));
-    let projects = Names::of(&Project::all(tx.db, tenant.id)?, |it| (&it.slug, &it.name));
-    let mut numbers = Vec::new();
-    let mut named = Vec::new();
-    for (row, key) in rows {
-        let kinds = [
-            (&teams, teams_of(row, &teams)),
-            (&roles, roles.split(&row.roles)),
-            (permissions, permissions.split(&row.permissions)),
-            (&projects, projects.split(&row.projects)),
-        ];
-        let [teams, roles, permissions, projects] = kinds.map(|(names, given)| {
-            let found = given.into_iter().map(|name| names.find(name));
-            found
-                .filter_map(|found| found.map_err(|error| report(problems, row.number, error)).ok())
-                .collect::<Vec<_>>()
-        });
-        if projects.is_empty()
-            && !row.projects.is_empty()
-            && problems.last().is_none_or(|problem| problem.index != Some(row.number))
-        {
-            problems.push(at_row(
-                row.number,
-                Code::Invalid
-                    .because("The project cell names no project. Leave it empty to mean the whole organization."),
-            ));
-        }
-        if !row.projects.is_empty() && row.has_teams() && row.roles.is_empty() && row.permissions.is_empty() {
-            let message = "It has a project and only teams. A project limits the row's roles and permissions, and never a team's.";
-            problems.push(at_row(row.number, Code::Invalid.because(message)));
-        }
-        let Some(holder) = key.as_deref() else { continue };
-        let scopes: Vec<Option<&str>> =
-            if row.projects.is_empty() { vec![None] } else { projects.into_iter().map(Some).collect() };
-        named.extend(teams.into_iter().map(|held| NamedLink {
-            kind: LinkKind::TeamMember,
-            holder,
-            held,
-            project: None,
-        }));
-        for (kind, held) in roles
-            .into_iter()
-            .map(|role| (LinkKind::UserRole, role))
-            .chain(permissions.into_iter().map(|key| (LinkKind::Grant, key)))
-        {
-            named.extend(scopes.iter().map(|&project| NamedLink { kind, holder, held, project }));
-        }
-        numbers.resize(named.len(), row.number);
-    }
-    add(tx, tenant, &named, &numbers, problems)
-}
-
-/// Adds the links, which come from the rows with these `numbers`, unless the file has a problem.
-fn add(tx: &mut Tx, tenant: &Tenant, named: &[NamedLink], numbers: &[usize], problems: &mut Vec<Error>) -> Result<()> {
-    let mut resolved = Vec::with_capacity(named.len());
-    let mut rows = Vec::with_capacity(named.len());
-    named_links::resolve_each(tx, tenant, named, |index, link| {
-        match link {
-            Ok(link) => {
-                resolved.push(link);
-                rows.push(numbers[index]);
-            }
-            Err(error) if error.code == Code::Forbidden => report(problems, numbers[index], error),
-            Err(error) => return Err(error),
-        }
-        Ok(())
-    })?;
-    for (index, error) in links::refusals(tx, tenant, &resolved, PROBLEMS + 1)? {
-        report(problems, rows[index], error);
-    }
-    if problems.is_empty() { links::add_missing(tx, tenant, &resolved) } else { Ok(()) }
-}
-
-/// Keeps a row's problem, unless it is the last one again or there are many more than a plan shows.
-fn report(problems: &mut Vec<Error>, row: usize, error: Error) {
-    let error = at_row(row, error);
-    if problems.len() < 10 * PROBLEMS && problems.last() != Some(&error) {
-        problems.push(error);
-    }
+    let objection = |column: &UnknownColumn| {
+        let names_projects = projects.iter().any(|name| !name.is_empty() && column.names.contains(name));
+        column.objection.clone().or_else(|| names_projects.then(|| may_name_projects(&column.name)))
+    };
+    Ok(unknown.filter_map(objection).collect())
 }

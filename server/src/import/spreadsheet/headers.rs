@@ -1,169 +1,220 @@
-//! What the headers of a spreadsheet of people mean.
+//! How each column of a spreadsheet of people is read.
 
 use grantbook_shared::{
     Code, Error, Result,
-    files::Meaning::{self, *},
+    files::{
+        Meaning::{self, *},
+        column_at, column_names,
+    },
     name::{fold, quoted},
 };
 
 use super::{
     layouts::{Layout, Reading},
     roster::may_name_projects,
+    spellings::{is_password, plain, usual, usual_meaning},
+    status::StatusColumn,
 };
 use crate::support::suggest::nearest;
 
-/// The usual spellings, without case, spaces and punctuation. Where two columns have a meaning that takes only one,
-/// the spellings after the bar give way to those before it.
-const SPELLINGS: [(Meaning, &str); 11] = [
-    (User, "user userkey key userid externalid"),
-    (Email, "email emailaddress mail memberemail useremail primaryemail workemail | userprincipalname upn"),
-    (Username, "username | login loginname samaccountname"),
-    (Name, "name fullname displayname | employeename employee anzeigename nomcomplet nombrecompleto naam 氏名 姓名"),
-    (FirstName, "firstname givenname | forename vorname prénom prenom nombre nome voornaam imię имя"),
-    (
-        LastName,
-        "lastname surname familyname | nachname nom apellido apellidos cognome sobrenome achternaam nazwisko фамилия",
-    ),
-    (
-        Organization,
-        "organization organisation org tenant organizationslug orgslug orgexternalid | organizationname organisationname orgname",
-    ),
-    (Teams, "team teams group groups groupemail groupname teamname teamslug teamslugs memberof"),
-    (Roles, "role roles roleslug roleslugs rolename rolenames"),
-    (Project, "project projects projectslug scope | projectname repository repo"),
-    (Permissions, "permission permissions directpermission directpermissions grant grants"),
-];
-
-fn plain(text: &str) -> String {
-    fold(text).chars().filter(|character| character.is_alphanumeric()).collect()
+/// Who has given a column its meaning. Where two columns have a meaning that takes only one, the earlier kind wins.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Source {
+    User,
+    /// A vendor's layout, or a usual spelling.
+    Header,
+    /// A spelling that gives way.
+    WeakHeader,
+    Nobody,
 }
 
-/// A header's possible spellings, the most telling first: `User name [userPrincipalName] Required` gives the word in
-/// brackets and then what is before them.
-fn spellings(header: &str) -> impl Iterator<Item = String> {
-    let mut parts = header
-        .split(['[', ']', '(', ')'])
-        .map(plain)
-        .map(|word| word.strip_suffix("required").unwrap_or(&word).to_owned());
-    let before = parts.next();
-    let inside = parts.next();
-    // Other words in brackets may change the meaning, as in "Roles (remove)".
-    let is_remark = inside
-        .as_deref()
-        .is_none_or(|word| ["", "s", "optional", "readonly", "commaseparated", "yesno"].contains(&word));
-    let is_field_name = header.contains('[')
-        && !["team", "role", "group", "project", "permission"].iter().any(|word| plain(header).contains(word));
-    [inside.filter(|_| is_field_name), before.filter(|_| is_remark)].into_iter().flatten()
+pub struct Column {
+    pub header: String,
+    /// What to map it by: its header, or its position if that does not tell it from the others.
+    pub name: String,
+    pub meaning: Meaning,
+    /// Whether the user has mapped it.
+    pub is_mapped: bool,
+    pub reading: Option<Reading>,
+    pub status: Option<StatusColumn>,
+    /// The meaning of a column of projects or organizations that gave way to another with that meaning.
+    pub outranked: Option<Meaning>,
+    /// Whether nothing says what it holds, so that its cells must show that it can be ignored.
+    pub is_unknown: bool,
 }
 
-pub fn usual_meaning(header: &str) -> Option<Meaning> {
-    usual(header).map(|(meaning, _)| meaning)
-}
+impl Column {
+    /// Whether its cells have any effect on the import.
+    pub fn is_read(&self) -> bool {
+        self.meaning != Ignore
+            || self.status.is_some()
+            || self.outranked.is_some()
+            || self.reading == Some(Reading::SpareEmail)
+    }
 
-/// A header's meaning, and whether it gives way.
-fn usual(header: &str) -> Option<(Meaning, bool)> {
-    spellings(header).find_map(|word| {
-        SPELLINGS.iter().find_map(|(meaning, all)| {
-            Some((*meaning, all.split('|').position(|words| words.split_whitespace().any(|known| known == word))? > 0))
-        })
-    })
-}
+    /// Whether an empty cell can mean more access than a filled one.
+    pub fn narrows(&self) -> bool {
+        [Project, Organization].contains(&self.meaning) || self.status.is_some() || self.outranked.is_some()
+    }
 
-pub fn is_password(header: &str) -> bool {
-    ["password", "passwort", "passwd", "passphrase"].iter().any(|word| plain(header).contains(word))
-        || plain(header) == "pwd"
+    pub fn gives_access(&self) -> bool {
+        [Teams, Roles, Permissions].contains(&self.meaning)
+    }
+
+    pub fn names_a_person(&self) -> bool {
+        [User, Email, Username].contains(&self.meaning)
+    }
+
+    pub fn has_part_of_a_name(&self) -> bool {
+        [Name, FirstName, LastName].contains(&self.meaning)
+    }
 }
 
 /// The meanings that the user gave, as lines of `HEADER=MEANING`, and below them those of a vendor's layout.
 pub struct Mapping {
-    lines: Vec<(String, Meaning)>,
+    lines: Vec<Line>,
     pub layout: Option<&'static Layout>,
+}
+
+struct Line {
+    column: String,
+    folded: String,
+    meaning: Meaning,
+}
+
+impl Line {
+    /// The index that a name such as `Column 4` stands for.
+    fn position(&self) -> Option<usize> {
+        self.folded.strip_prefix("column ")?.trim().parse::<usize>().ok()?.checked_sub(1)
+    }
+}
+
+fn comparable(header: &str) -> String {
+    fold(&header.replace('\n', " "))
+}
+
+fn takes_one(meaning: Meaning) -> bool {
+    ![Teams, Roles, Permissions, Active, Blocked, Ignore].contains(&meaning)
+}
+
+pub fn header_problem(message: String) -> Error {
+    Code::Invalid.because(message).on("Header")
 }
 
 impl Mapping {
     pub fn parse(lines: &str) -> Result<Self> {
-        let pair = |line: &str| match line.rsplit_once('=') {
-            Some((header, meaning)) => Ok((header.trim().to_owned(), meaning.trim().to_lowercase().parse()?)),
+        let line = |line: &str| match line.rsplit_once('=') {
+            Some((column, meaning)) => Ok(Line {
+                column: column.trim().to_owned(),
+                folded: fold(column),
+                meaning: meaning.trim().to_lowercase().parse()?,
+            }),
             None => Err(Code::Invalid.because(format!("Write the column {} as HEADER=MEANING.", quoted(line)))),
         };
-        let lines = lines.lines().filter(|line| !line.trim().is_empty()).map(pair).collect::<Result<_>>()?;
+        let lines = lines.lines().filter(|line| !line.trim().is_empty()).map(line).collect::<Result<_>>()?;
         Ok(Self { lines, layout: None })
     }
 
-    /// How the layout reads a column, unless the user has said otherwise.
-    pub fn reading(&self, header: &str) -> Option<Reading> {
-        let reading = self.layout?.reading(header)?;
-        // Whoever maps a column to ignore means that.
-        self.by_user(header).is_none_or(|meaning| meaning == reading.meaning() && meaning != Ignore).then_some(reading)
-    }
-
-    pub fn given(&self, header: &str) -> Option<Meaning> {
-        self.by_user(header).or_else(|| self.reading(header).map(Reading::meaning))
-    }
-
-    fn by_user(&self, header: &str) -> Option<Meaning> {
-        self.lines
-            .iter()
-            .rfind(|(given, _)| fold(given) == fold(&header.replace('\n', " ")))
-            .map(|&(_, meaning)| meaning)
+    /// How many columns there must be for each position that is mapped.
+    pub fn width(&self) -> usize {
+        self.lines.iter().filter_map(Line::position).max().map_or(0, |last| last + 1)
     }
 
     pub fn recognizes(&self, header: &str) -> bool {
-        self.given(header).is_some() || usual(header).is_some()
+        let folded = comparable(header);
+        self.lines.iter().any(|line| line.folded == folded) || usual(header).is_some()
     }
 
-    /// The meaning of each column, and what is wrong with them.
-    pub fn meanings(&self, headers: &[String]) -> (Vec<Meaning>, Vec<Error>) {
-        // The user's word beats a layout's and a usual spelling, which beats one that gives way.
-        let ranked = |header: &String| {
-            self.by_user(header)
-                .map(|meaning| (meaning, 0))
-                .or(self.given(header).map(|meaning| (meaning, 1)))
-                .or(usual(header).map(|(meaning, weak)| (meaning, 1 + u8::from(weak))))
-        };
-        let ranked: Vec<_> = headers
-            .iter()
-            .map(|header| ranked(header).filter(|_| !is_password(header)).unwrap_or((Ignore, 3)))
-            .collect();
-        let takes_one = |meaning| ![Teams, Roles, Permissions, Active, Blocked, Ignore].contains(&meaning);
-        let outranked = |&(meaning, rank): &(Meaning, u8)| {
-            takes_one(meaning) && ranked.iter().any(|&(other, better)| other == meaning && better < rank)
-        };
-        let meanings: Vec<Meaning> =
-            ranked.iter().map(|column| if outranked(column) { Ignore } else { column.0 }).collect();
-        let mut problems = Vec::new();
-        for (index, header) in headers.iter().enumerate() {
-            let meaning = meanings[index];
-            let name = quoted(header);
-            if let Some(earlier) =
-                meanings[..index].iter().position(|&other| other == meaning).filter(|_| takes_one(meaning))
-            {
-                problems.push(format!(
-                    "The columns {} and {name} both hold the {meaning}. Map one of them to ignore.",
-                    quoted(&headers[earlier])
-                ));
-            } else if is_password(header) && self.given(header).is_some_and(|meaning| meaning != Ignore) {
-                problems.push(format!("The column {name} holds passwords, which are never read."));
-            } else if ranked[index].1 == 3
-                && !meanings.contains(&Project)
-                && (plain(header).contains("proj") || nearest(&plain(header), ["project", "projects"]).is_some())
-            {
-                problems.push(may_name_projects(header).message);
+    /// The meaning that the user gave each column. One by position beats one by header, unless a header is spelt like it.
+    fn by_user(&self, headers: &[String], problems: &mut Vec<Error>) -> Vec<Option<Meaning>> {
+        let folded: Vec<String> = headers.iter().map(|header| comparable(header)).collect();
+        let mut meanings = vec![None; headers.len()];
+        let (by_header, by_position): (Vec<_>, Vec<_>) =
+            self.lines.iter().partition(|line| folded.contains(&line.folded));
+        for line in by_header {
+            let named = meanings.iter_mut().zip(&folded).filter(|(_, header)| **header == line.folded);
+            named.for_each(|(meaning, _)| *meaning = Some(line.meaning));
+        }
+        for line in by_position {
+            match line.position().and_then(|index| meanings.get_mut(index)) {
+                Some(meaning) => *meaning = Some(line.meaning),
+                None => problems.push(header_problem(format!("There is no column {}.", quoted(&line.column)))),
             }
         }
-        let unused = self
-            .lines
-            .iter()
-            .filter(|(given, _)| !headers.iter().any(|header| fold(&header.replace('\n', " ")) == fold(given)));
-        problems.extend(unused.map(|(given, _)| format!("There is no column {}.", quoted(given))));
-        if !names_a_person(&meanings) {
-            problems.push("No column says who a row is about. Map one to email, username or user.".to_owned());
-        }
-        (meanings, problems.into_iter().map(|problem| Code::Invalid.because(problem).on("Header")).collect())
+        meanings
     }
-}
 
-/// Whether one of the columns says who a row is about.
-pub fn names_a_person(meanings: &[Meaning]) -> bool {
-    meanings.iter().any(|meaning| [User, Email, Username].contains(meaning))
+    /// How each column is read, and what is wrong with them.
+    pub fn columns(&self, headers: &[String]) -> (Vec<Column>, Vec<Error>) {
+        let mut problems = Vec::new();
+        let by_user = self.by_user(headers, &mut problems);
+        let names = column_names(headers.iter().map(String::as_str));
+        let (mut columns, sources): (Vec<Column>, Vec<Source>) = (headers.iter().zip(names).zip(by_user))
+            .map(|((header, name), given)| self.column(header, name, given))
+            .unzip();
+        let ranked: Vec<(Meaning, Source)> = columns.iter().map(|column| column.meaning).zip(sources).collect();
+        for (column, &(meaning, source)) in columns.iter_mut().zip(&ranked) {
+            if takes_one(meaning) && ranked.iter().any(|&(other, better)| other == meaning && better < source) {
+                column.meaning = Ignore;
+                column.outranked = Some(meaning).filter(|meaning| [Project, Organization].contains(meaning));
+                // A path still says which organization a row is for.
+                column.reading = column.reading.filter(|&reading| reading == Reading::Path);
+            }
+        }
+        let has_project = columns.iter().any(|column| column.meaning == Project);
+        for (index, column) in columns.iter().enumerate() {
+            let (meaning, name, word) = (column.meaning, quoted(&column.header), plain(&column.header));
+            let twin = columns[..index].iter().find(|earlier| earlier.meaning == meaning && takes_one(meaning));
+            if let Some(earlier) = twin {
+                problems.push(header_problem(format!(
+                    "The columns {} and {name} both hold the {meaning}. Map one of them to ignore, as with \"{}=ignore\".",
+                    quoted(&earlier.header),
+                    column_at(index)
+                )));
+            } else if is_password(&column.header) && meaning != Ignore {
+                problems.push(header_problem(format!("The column {name} holds passwords, which are never read.")));
+            } else if ranked[index].1 == Source::Nobody
+                && !has_project
+                && (word.contains("proj") || nearest(&word, ["project", "projects"]).is_some())
+            {
+                problems.push(may_name_projects(&column.name));
+            }
+        }
+        if !columns.iter().any(Column::names_a_person) {
+            let message = "No column says who a row is about. Map one to email, username or user.";
+            problems.push(header_problem(message.to_owned()));
+        }
+        (columns, problems)
+    }
+
+    /// One column, as if no other had its meaning.
+    fn column(&self, header: &str, name: String, by_user: Option<Meaning>) -> (Column, Source) {
+        let reading = self.layout.and_then(|layout| layout.reading(header));
+        // Whoever maps a column to ignore means that.
+        let reading =
+            reading.filter(|reading| by_user.is_none_or(|given| given == reading.meaning() && given != Ignore));
+        let given = by_user.or(reading.map(Reading::meaning));
+        let (meaning, source) = match (given, usual(header).filter(|_| !is_password(header))) {
+            (Some(meaning), _) => (meaning, if by_user.is_some() { Source::User } else { Source::Header }),
+            (None, Some((meaning, is_weak))) => (meaning, if is_weak { Source::WeakHeader } else { Source::Header }),
+            (None, None) => (Ignore, Source::Nobody),
+        };
+        let has_no_meaning = given.is_none() && usual_meaning(header).is_none() && !is_password(header);
+        let status = match reading {
+            Some(Reading::Status(words)) => Some(StatusColumn::OneOf(words)),
+            Some(Reading::AccountControl) => Some(StatusColumn::AccountControl),
+            _ => StatusColumn::of(header, given).filter(|_| has_no_meaning || given.is_some()),
+        };
+        let column = Column {
+            header: header.to_owned(),
+            name,
+            meaning,
+            is_mapped: by_user.is_some(),
+            reading,
+            status,
+            outranked: None,
+            is_unknown: has_no_meaning && status.is_none_or(|status| status == StatusColumn::Other),
+        };
+        (column, source)
+    }
 }

@@ -2,16 +2,25 @@
 
 pub mod checks;
 pub mod read;
+pub mod ticks;
 
+mod appearance;
 mod apply;
+mod dates;
 mod distinguished;
 mod headers;
 mod layouts;
+mod linking;
+mod matrix;
 mod names;
+mod omitted;
 mod people;
+mod person;
+mod reader;
 mod roster;
 mod sheet;
 mod size;
+mod spellings;
 mod status;
 mod sync;
 mod table;

@@ -1,6 +1,6 @@
 //! Who a spreadsheet's rows are about: by key, else by email or username, among those whom the caller may see.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use grantbook_shared::{
     Code, Error, Privilege, Result,
@@ -17,74 +17,18 @@ use crate::{
 /// A member as stored or to be, and the first row that is about them.
 type Person = (Draft<Member>, Option<usize>);
 
+/// An organization's members and those who are to join it. Each is known by an index.
 #[derive(Default)]
-struct People {
+pub struct People {
     all: Vec<Person>,
     /// Indexes into `all`, by field and comparable value.
     known: HashMap<(&'static str, String), usize>,
     /// The keys of accounts by folded email, for an instance caller.
     accounts: HashMap<String, String>,
+    /// The first row that names each person: its number, whether it has their key, and the words of the name.
+    named: HashMap<usize, (usize, bool, Vec<String>)>,
     /// What rows say that is not applied.
     notes: Vec<String>,
-}
-
-/// Makes each row's person a member. Returns their keys, with `None` for a row that has a problem.
-/// `newcomers` has the keys that this import generated, by folded email, so that one person is one account.
-pub fn admit(
-    tx: &mut Tx,
-    tenant: &Tenant,
-    roster: &Roster,
-    rows: &[&RosterRow],
-    newcomers: &mut HashMap<String, String>,
-    problems: &mut Vec<Error>,
-) -> Result<Vec<Option<String>>> {
-    let mut people = People::load(tx, tenant, rows)?;
-    if tx.caller.is_instance() {
-        for email in rows.iter().filter_map(|row| row.email.as_deref().map(fold)) {
-            if let Some(key) = newcomers.get(&email) {
-                people.accounts.entry(email).or_insert_with(|| key.clone());
-            }
-        }
-    }
-    let found = rows.iter().map(|row| {
-        people.meet(tx.caller.is_instance(), roster, row).map_err(|error| problems.push(at_row(row.number, error))).ok()
-    });
-    let found: Vec<Option<usize>> = found.collect();
-    tx.notes.append(&mut people.notes);
-    create_accounts(tx, tenant, &mut people.all, newcomers)?;
-    let keys = found.into_iter().map(|index| Some(people.all[index?].0.after.user_key.clone())).collect();
-    let (drafts, numbers): (Vec<_>, Vec<_>) = people.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
-    if !drafts.is_empty() {
-        tenant.require(Privilege::ManageMembers)?;
-        members::store(tx, tenant, drafts).map_err(|error| match error.index.and_then(|index| numbers[index]) {
-            Some(number) => at_row(number, error),
-            None => error,
-        })?;
-    }
-    Ok(keys)
-}
-
-/// Says which of the rows that were left out are about a member, whom only a sync suspends.
-pub fn note_those_who_stay(tx: &mut Tx, tenant: &Tenant, left_out: &[&RosterRow]) -> Result<()> {
-    let people = People::load(tx, tenant, left_out)?;
-    let mut noted = HashSet::new();
-    for row in left_out {
-        let account = row.email.as_deref().and_then(|email| people.accounts.get(&fold(email)));
-        let key = row.user.as_ref().or(account);
-        for identity in identities(key.map(String::as_str), row.email.as_deref(), row.username.as_deref()) {
-            if let Some(&index) = people.known.get(&identity)
-                && noted.insert(index)
-            {
-                tx.notes.push(format!(
-                    "Row {}: {} is still a member of {}, and keeps all their access. A spreadsheet takes nothing away.",
-                    row.number,
-                    quoted(people.all[index].0.after.display_name()),
-                    quoted(&tenant.slug)
-                ));
-            }
-        }
-    }
-    Ok(())
 }
 
 /// Gives each new member an account: the one with their key, or a new one.
@@ -129,19 +73,123 @@ fn identities(
 
 impl People {
     /// The members, and for an instance caller the accounts that have the rows' emails.
-    fn load(tx: &mut Tx, tenant: &Tenant, rows: &[&RosterRow]) -> Result<Self> {
+    /// `newcomers` has the keys that this import generated, by folded email, so that one person is one account.
+    pub fn load<'a>(
+        tx: &mut Tx,
+        tenant: &Tenant,
+        rows: impl Iterator<Item = &'a RosterRow>,
+        newcomers: &HashMap<String, String>,
+    ) -> Result<Self> {
         let mut people = Self::default();
         for member in Member::all(tx.db, tenant.id)? {
             people.all.push((Draft::of(&member), None));
             people.learn(people.all.len() - 1);
         }
         if tx.caller.is_instance() {
-            let emails: Vec<&str> = rows.iter().filter_map(|row| row.email.as_deref()).collect();
+            let emails: Vec<&str> =
+                rows.flat_map(|row| row.email.iter().chain(&row.pasted_email)).map(String::as_str).collect();
+            people.accounts.extend(emails.iter().map(|email| fold(email)).filter_map(|email| {
+                let key = newcomers.get(&email)?.clone();
+                Some((email, key))
+            }));
             for user in User::with_emails(tx.db, &emails)? {
                 people.accounts.extend(user.email_folded.map(|email| (email, user.key)));
             }
         }
         Ok(people)
+    }
+
+    /// Each row's person, with `None` for a row that has a problem.
+    pub fn match_rows(
+        &mut self,
+        tx: &mut Tx,
+        roster: &Roster,
+        rows: &[&RosterRow],
+        problems: &mut Vec<Error>,
+    ) -> Vec<Option<usize>> {
+        let is_instance = tx.caller.is_instance();
+        let meet = |row: &&RosterRow| {
+            self.meet(is_instance, roster, row).map_err(|error| problems.push(at_row(row.number, error))).ok()
+        };
+        let matches = rows.iter().map(meet).collect();
+        tx.notes.append(&mut self.notes);
+        let is_unused = |key: &String| !self.known.contains_key(&("key", key.clone()));
+        if roster.keys_are_subjects
+            && rows.iter().filter_map(|row| row.user.as_ref()).any(is_unused)
+            && problems.is_empty()
+        {
+            tx.notes
+                .push("The user keys only matched members. An organization adds people without their keys.".to_owned());
+        }
+        matches
+    }
+
+    pub fn member(&self, index: usize) -> &Member {
+        &self.all[index].0.after
+    }
+
+    pub fn is_new(&self, index: usize) -> bool {
+        self.all[index].0.before.is_none()
+    }
+
+    /// Everyone whom a row that is left out may be about. It gives nothing, so any of its names is enough, in whichever
+    /// column it stands and however it was pasted.
+    pub fn all_meant_by(&self, row: &RosterRow) -> Vec<usize> {
+        let cells = [&row.email, &row.pasted_email, &row.username, &row.user].into_iter().flatten();
+        let parts =
+            cells.flat_map(|cell| cell.split([' ', '\n', ',', ';', ':', '<', '>', '(', ')', '"']).chain([&**cell]));
+        let mut names = Vec::from_iter(identities(row.user.as_deref(), None, row.username.as_deref()));
+        for address in parts.filter(|part| part.contains('@')).map(fold) {
+            names.extend(self.accounts.get(&address).map(|key| ("key", key.clone())));
+            names.extend([("email", address.clone()), ("username", address)]);
+        }
+        distinct(names.iter().filter_map(|name| self.known.get(name).copied()))
+    }
+
+    /// Makes each of the `matches` a member. Returns their keys.
+    pub fn admit(
+        mut self,
+        tx: &mut Tx,
+        tenant: &Tenant,
+        matches: &[Option<usize>],
+        newcomers: &mut HashMap<String, String>,
+    ) -> Result<Vec<Option<String>>> {
+        create_accounts(tx, tenant, &mut self.all, newcomers)?;
+        let keys = matches.iter().map(|&index| Some(self.member(index?).user_key.clone())).collect();
+        let (drafts, numbers): (Vec<_>, Vec<_>) = self.all.into_iter().filter(|(draft, _)| draft.is_change()).unzip();
+        if !drafts.is_empty() {
+            tenant.require(Privilege::ManageMembers)?;
+            members::store(tx, tenant, drafts).map_err(|error| match error.index.and_then(|index| numbers[index]) {
+                Some(number) => at_row(number, error),
+                None => error,
+            })?;
+        }
+        Ok(keys)
+    }
+
+    /// A row's address. One that is stored finds its holder as it is written, even if it is not valid for anyone new.
+    fn email_of<'a>(&self, row: &'a RosterRow) -> Result<Option<&'a str>> {
+        let written = row.pasted_email.as_deref().or(row.email.as_deref());
+        match written.filter(|&written| self.known.contains_key(&("email", fold(written)))) {
+            Some(stored) => Ok(Some(stored)),
+            None => row.email.as_deref().map(name::email).transpose(),
+        }
+    }
+
+    /// Refuses a row that calls a person otherwise than an earlier one, unless both have their key.
+    fn require_one_name(&mut self, index: usize, row: &RosterRow) -> Result<()> {
+        let name = row.name_words();
+        if name.is_empty() {
+            return Ok(());
+        }
+        let (first, has_key, first_name) =
+            self.named.entry(index).or_insert_with(|| (row.number, row.user.is_some(), name.clone()));
+        if *first_name == name || (*has_key && row.user.is_some()) {
+            return Ok(());
+        }
+        Err(Code::Conflict.because(format!(
+            "It is about the same member as row {first}, and has another name. Correct the row that means someone else."
+        )))
     }
 
     fn learn(&mut self, index: usize) {
@@ -156,7 +204,7 @@ impl People {
     fn meet(&mut self, is_instance: bool, roster: &Roster, row: &RosterRow) -> Result<usize> {
         let is_known = |key: &&String| self.known.contains_key(&("key", (*key).clone()));
         let user = row.user.as_ref().filter(|key| is_instance || !roster.keys_are_subjects || is_known(key));
-        let email = row.email.as_deref().map(name::email).transpose()?;
+        let email = self.email_of(row)?;
         let username = row.username.as_deref().map(name::name).transpose()?;
         let as_username =
             email.filter(|email| row.email_is_login && self.known.contains_key(&("username", fold(email))));
@@ -226,6 +274,7 @@ impl People {
             }
         }
         let replaces = replaces(index);
+        self.require_one_name(index, row)?;
         if index == self.all.len() {
             self.all.push((Draft::new(Member::default()), None));
         }

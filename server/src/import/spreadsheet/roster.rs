@@ -4,6 +4,12 @@ use std::{collections::HashSet, hash::BuildHasher};
 
 use grantbook_shared::{Code, Error, name::quoted};
 
+use super::{ticks::Ticks, vocabulary::words};
+use crate::store::rows::distinct;
+
+/// How many rows a note names.
+const NAMED_ROWS: usize = 50;
+
 #[derive(Default)]
 pub struct Roster {
     /// The organization that all rows are for.
@@ -14,16 +20,36 @@ pub struct Roster {
     /// Whether the keys are a vendor's, which may or may not be the application's too.
     pub keys_are_subjects: bool,
     pub rows: Vec<RosterRow>,
-    /// The rows whose status is not known to be good. They give nothing.
-    pub left_out: Vec<RosterRow>,
+    /// The rows that give nothing.
+    pub left_out: Vec<(RosterRow, Omission)>,
     pub unknown: Vec<UnknownColumn>,
+    /// Whether a column has the names of roles in its cells.
+    pub lists_roles: bool,
+    /// How many assignments the ticks in unknown columns may stand for.
+    pub spare_links: usize,
     /// What was found wrong while the file was read. The rows at fault are left out.
     pub problems: Vec<Error>,
 }
 
-/// A column that has no meaning, with the plain names that stand in it beside organization-wide access.
+/// Why a row is left out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Omission {
+    /// Its status is not known to be good.
+    Inactive,
+    Hidden,
+    Struck,
+}
+
+/// A column that has no meaning.
 pub struct UnknownColumn {
+    pub index: usize,
     pub header: String,
+    /// What to map it by.
+    pub name: String,
+    /// Why it cannot be ignored by an import that gives access.
+    pub objection: Option<Error>,
+    pub ticks: Ticks,
+    /// The plain names that stand in it beside organization-wide access.
     pub names: Fingerprints,
 }
 
@@ -55,46 +81,77 @@ impl Fingerprints {
 }
 
 /// A cell of a list may hold several names.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct RosterRow {
     pub number: usize,
     pub user: Option<String>,
     pub email: Option<String>,
+    /// The cell that `email` was taken out of, if it has more than the address.
+    pub pasted_email: Option<String>,
     /// Whether a member who has its email as their username is meant too.
     pub email_is_login: bool,
     pub username: Option<String>,
     pub name: Option<String>,
     pub organization: Option<String>,
     pub teams: Vec<String>,
-    /// More teams, with one name in each entry.
-    pub groups: Vec<String>,
     pub roles: Vec<String>,
     pub projects: Vec<String>,
     pub permissions: Vec<String>,
+    /// More teams, roles and permissions, with one name in each entry.
+    pub single_teams: Vec<String>,
+    pub single_roles: Vec<String>,
+    pub single_permissions: Vec<String>,
+    /// The unknown columns in which it has a tick.
+    pub ticks: Vec<usize>,
 }
 
 impl RosterRow {
     pub fn has_teams(&self) -> bool {
-        !self.teams.is_empty() || !self.groups.is_empty()
+        !self.teams.is_empty() || !self.single_teams.is_empty()
+    }
+
+    /// Whether it gives something that a project can limit.
+    pub fn has_roles_or_permissions(&self) -> bool {
+        [&self.roles, &self.single_roles, &self.permissions, &self.single_permissions]
+            .iter()
+            .any(|list| !list.is_empty())
     }
 
     pub fn gives_access(&self) -> bool {
-        self.has_teams() || !self.roles.is_empty() || !self.permissions.is_empty()
+        self.has_teams() || self.has_roles_or_permissions()
+    }
+
+    /// Whether it gives access, or would if a column that it ticks is a role.
+    pub fn may_give_access(&self) -> bool {
+        self.gives_access() || !self.ticks.is_empty()
+    }
+
+    /// The words of its name, sorted, since "Smith, Dee" is Dee Smith.
+    pub fn name_words(&self) -> Vec<String> {
+        distinct(self.name.iter().flat_map(|name| words(name)))
     }
 }
 
 impl Roster {
     /// The organization that a tenant's import locks.
     pub fn slug(&self) -> Option<&str> {
-        self.organization
-            .as_deref()
-            .or_else(|| self.rows.iter().chain(&self.left_out).find_map(|row| row.organization.as_deref()))
+        self.organization.as_deref().or_else(|| {
+            self.rows.iter().chain(self.left_out.iter().map(|(row, _)| row)).find_map(|row| row.organization.as_deref())
+        })
     }
 }
 
 /// Files an error under a row, by which errors are also sorted.
 pub fn at_row(number: usize, error: Error) -> Error {
     error.on(&format!("Row {number}")).at(number)
+}
+
+/// "2, on rows 4, 7".
+pub fn counted_rows(rows: &[usize]) -> String {
+    let named: Vec<String> = rows.iter().take(NAMED_ROWS).map(usize::to_string).collect();
+    let more = if rows.len() > NAMED_ROWS { " and others" } else { "" };
+    let noun = if rows.len() == 1 { "row" } else { "rows" };
+    format!("{}, on {noun} {}{more}", rows.len(), named.join(", "))
 }
 
 pub fn may_name_projects(header: &str) -> Error {

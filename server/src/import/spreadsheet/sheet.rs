@@ -2,6 +2,7 @@
 
 use grantbook_shared::{
     Code, Error, Result,
+    files::column_at,
     limits::{COLUMNS, ROW_BYTES},
     name::is_invisible,
 };
@@ -18,6 +19,10 @@ pub struct Sheet {
     delimiter: u8,
     pub header_row: usize,
     pub header: Vec<String>,
+    /// How many cells the header's row has. The columns after those have no header.
+    pub titles: usize,
+    /// Whether the headers are the file's, and not numbers.
+    pub has_own_headers: bool,
 }
 
 /// A row's number, as a spreadsheet shows it, and its trimmed cells without the empty ones at its end.
@@ -43,7 +48,9 @@ impl Sheet {
             best.ok_or_else(|| Code::Invalid.because("The file has no header and no rows."))?;
         match tidy(&text, delimiter) {
             (_, Some(problem)) => Err(problem),
-            (text, None) => Ok(Self { text, delimiter, header_row, header }),
+            (text, None) => {
+                Ok(Self { text, delimiter, header_row, titles: header.len(), header, has_own_headers: true })
+            }
         }
     }
 
@@ -53,9 +60,20 @@ impl Sheet {
         numbers.take_while(|&number| number < self.header_row).count()
     }
 
+    /// The cells of each row that is not empty, whether above the header or below it.
+    pub fn all_rows(&self) -> impl Iterator<Item = Vec<String>> {
+        rows(&self.text, self.delimiter).map_while(Result::ok).map(|(_, cells)| cells)
+    }
+
+    /// Adds columns without a header, so that there are at least `width`.
+    pub fn widen(&mut self, width: usize) {
+        self.header.resize(self.header.len().max(width), String::new());
+    }
+
     /// Calls the columns "Column 1" and so on. With `is_data`, the file has no header, and all its rows are read.
     pub fn number_columns(&mut self, is_data: bool) {
-        self.header = (1..=self.header.len()).map(|number| format!("Column {number}")).collect();
+        self.header = (0..self.header.len()).map(column_at).collect();
+        self.has_own_headers = false;
         if is_data {
             self.header_row = 0;
         }
@@ -64,7 +82,8 @@ impl Sheet {
     /// The rows below the header that are not empty and not the header again. Short ones are filled up.
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
         let below = rows(&self.text, self.delimiter).filter(|row| {
-            !row.as_ref().is_ok_and(|(number, cells)| *number <= self.header_row || *cells == self.header)
+            !row.as_ref()
+                .is_ok_and(|(number, cells)| *number <= self.header_row || *cells == self.header[..self.titles])
         });
         below.map(|row| {
             let (number, mut cells) = row?;

@@ -10,7 +10,7 @@ const STATUS_HEADERS: &str = "status userstatus accountstatus memberstatus membe
     employmentstatus statusreadonly statut";
 const BLOCKED_HEADERS: &str = "blocked isblocked blockcredential blocksignin signinblocked suspended issuspended \
     disabled isdisabled accountdisabled deactivated inactive deprovisioned terminated archived locked lockedout \
-    accountlocked deleted gesperrt";
+    accountlocked deleted isdeleted banned isbanned gesperrt";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum StatusColumn {

@@ -2,16 +2,23 @@
 
 use grantbook_shared::{Result, files::Plan, name};
 
-use super::{headers, headers::Mapping, layouts::Layout, sheet::Sheet};
+use super::{headers::Mapping, layouts::Layout, sheet::Sheet, spellings};
 
 /// How many rows are looked at for addresses.
 const SAMPLED_ROWS: usize = 50;
 
+/// The table, with at least `width` columns.
+///
 /// Where the first row may not be a header, it may be about someone and hold their password. Its cells are then shown
 /// nowhere, and the columns go by their numbers.
-pub fn find(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
+pub fn find(text: &str, width: usize, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
     let mut sheet = Sheet::read(text, |cells| known_headers(cells, mapping))?;
     let row = sheet.header_row;
+    sheet.widen(width);
+    // A column that has no header is there to be mapped, if a row reaches it.
+    if mapping.width() > sheet.header.len() {
+        sheet.widen(sheet.all_rows().map(|cells| cells.len()).max().unwrap_or(0).min(mapping.width()));
+    }
     if has_address(&sheet.header) {
         sheet.number_columns(true);
         plan.notes.push("The file has no header, so its columns go by their numbers.".to_owned());
@@ -28,15 +35,20 @@ pub fn find(text: &str, mapping: &Mapping, plan: &mut Plan) -> Result<Sheet> {
     Ok(sheet)
 }
 
+/// Whether a cell has an address, however it was pasted.
+fn is_address(cell: &str) -> bool {
+    name::stored_email(cell).is_ok() || (cell.contains('@') && cell.trim_end_matches([';', ',']).ends_with('>'))
+}
+
 fn has_address(cells: &[String]) -> bool {
-    cells.iter().any(|cell| name::email(cell).is_ok())
+    cells.iter().any(|cell| is_address(cell))
 }
 
 fn known_headers(cells: &[String], mapping: &Mapping) -> usize {
     if has_address(cells) {
         return 0;
     }
-    let layout = Layout::of(cells, headers::usual_meaning);
+    let layout = Layout::of(cells, spellings::usual_meaning);
     cells.iter().filter(|cell| layout.is_some() || mapping.recognizes(cell)).count()
 }
 
@@ -44,7 +56,7 @@ fn known_headers(cells: &[String], mapping: &Mapping) -> usize {
 /// since "User" can be a value, and the first person can lack an address.
 fn is_surely_a_header(sheet: &Sheet, mapping: &Mapping) -> bool {
     let is_above_an_address = |(_, cells): (usize, Vec<String>)| {
-        sheet.header.iter().zip(&cells).any(|(title, cell)| !title.is_empty() && name::email(cell).is_ok())
+        sheet.header.iter().zip(&cells).any(|(title, cell)| !title.is_empty() && is_address(cell))
     };
     let is_plain = |title: &String| {
         let is_word =

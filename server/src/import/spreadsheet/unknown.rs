@@ -3,19 +3,23 @@
 //!
 //! No message quotes a cell, which could be a secret.
 
-use chrono::{Datelike, NaiveDate, Utc};
-use grantbook_shared::{Code, Error, name::quoted};
+use chrono::Utc;
+use grantbook_shared::{Error, name::quoted};
 
 use super::{
+    dates::latest_date,
+    headers::{Column, header_problem},
     roster::{Fingerprints, UnknownColumn, may_name_projects},
+    ticks::Ticks,
     vocabulary::{IN_GOOD_STANDING, NO, WITHOUT_ACCESS, YES, is_among, plain, words},
 };
+use crate::import::workbook::Mark;
 
 /// Whole headers whose values are never about access, though a town may be called Mobile and Norway NO.
 const HARMLESS: &str = "city town ort stadt ville ciudad country countrycode countryorregion land pays pais \
     usagelocation stateorprovince province language preferredlanguage locale sprache timezone street streetaddress \
     postalcode zip zipcode ziporpostalcode phone phonenumber mobilephone officephone fax middlename initials \
-    middleinitial nickname gender maritalstatus stateprovince emailverified";
+    middleinitial telephone telefon telefono primaryphonenumber nickname gender maritalstatus stateprovince emailverified";
 
 /// Whole headers of job titles. A mobile developer says nothing about the project Mobile.
 const TITLES: &str = "title jobtitle position jobposition employeetitle";
@@ -41,11 +45,14 @@ const HISTORY: &str = "created creation added granted joined join hire hired sta
     sign activity active seen access used modified updated changed change sync synced birth birthday dob invited \
     registered erstellt eintritt eintrittsdatum geburtsdatum timestamp ingreso alta embauche entree admissao assunzione 入社日 入职日期";
 
-const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec mai okt dez ene abr ago dic fev avr jui aou";
-
 /// What has been seen of one unknown column.
 pub struct Evidence {
     header: String,
+    name: String,
+    pub ticks: Ticks,
+    /// The first row with a formula that was not computed, or a cell that is merged across rows.
+    first_unread: Option<(usize, Mark)>,
+    has_ids: bool,
     is_harmless: bool,
     is_title: bool,
     has_numbers: bool,
@@ -64,9 +71,14 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn new(header: &str) -> Self {
+    pub fn new(column: &Column) -> Self {
+        let header = &column.header;
         Self {
-            header: header.to_owned(),
+            header: header.clone(),
+            name: column.name.clone(),
+            ticks: Ticks::default(),
+            first_unread: None,
+            has_ids: words(header).last().is_some_and(|word| is_among(word, "id uuid guid")),
             is_harmless: is_among(&plain(header), HARMLESS),
             is_title: is_among(&plain(header), TITLES),
             has_numbers: words(header).iter().any(|word| is_among(word, NUMBERS)),
@@ -109,7 +121,7 @@ impl Evidence {
         if says_status(&whole) || has_bad_word || is_negated {
             self.first_status.get_or_insert(row);
         }
-        match latest_date(&cell.replace(['年', '月', '日'], " ")) {
+        match latest_date(cell).filter(|_| !self.has_ids) {
             Some(date) => {
                 self.first_date.get_or_insert(row);
                 self.has_future_date |= date > Utc::now().date_naive();
@@ -119,19 +131,46 @@ impl Evidence {
         }
     }
 
-    /// Why the column cannot be ignored, as far as the file alone tells. Otherwise, the names in it that are to be
-    /// compared with the organization's projects.
-    pub fn judge(mut self) -> Result<UnknownColumn, Error> {
+    /// Takes note of a cell that is not what it seems.
+    pub fn see_mark(&mut self, row: usize, mark: Mark) {
+        self.ticks.is_obscured |= mark != Mark::Formatted;
+        if matches!(mark, Mark::Uncomputed | Mark::MergedRows) && !self.is_harmless {
+            self.first_unread.get_or_insert((row, mark));
+        }
+    }
+
+    /// All that the file alone tells about the column at `index`.
+    pub fn judge(mut self, index: usize) -> UnknownColumn {
+        let objection = self.objection();
+        if !self.beside_wide_access.is_empty() {
+            self.add_names(&self.header.clone());
+        }
+        UnknownColumn { index, header: self.header, name: self.name, objection, ticks: self.ticks, names: self.names }
+    }
+
+    /// Why the column cannot be ignored.
+    fn objection(&self) -> Option<Error> {
         let header_words = words(&self.header);
         let header_has = |list: &str| header_words.iter().any(|word| is_among(word, list));
         let says_leaving = LEAVING.iter().any(|part| plain(&self.header).contains(part)) || header_has(WITHOUT_ACCESS);
         let says_end = header_has("until end ends expires expiry expiration bis") || says_leaving;
         let is_history = header_has(HISTORY) && !says_end && !self.has_future_date;
         let refuse = |problem: &str, advice: &str| {
-            let message =
-                format!("The column {} {problem}. Map it to {advice}, or else to ignore.", quoted(&self.header));
-            Err(Code::Invalid.because(message).on("Header"))
+            Some(header_problem(format!(
+                "The column {} {problem}. Map it to {advice}, or else to ignore.",
+                quoted(&self.name)
+            )))
         };
+        if let Some((row, mark)) = self.first_unread {
+            let (what, fix) = match mark {
+                Mark::Uncomputed => ("a formula that has not been computed", "Have a spreadsheet program compute it"),
+                _ => ("a cell that is merged across rows", "Unmerge it"),
+            };
+            let name = quoted(&self.name);
+            return Some(header_problem(format!(
+                "The column {name} has {what}, on row {row}. {fix}, or map the column to ignore."
+            )));
+        }
         let as_status = "active or blocked if it says who is to have access";
         if let Some(row) = self.first_status {
             return refuse(&format!("has a status on row {row}"), as_status);
@@ -148,14 +187,7 @@ impl Evidence {
         if (header_has(CONDITIONS) || says_leaving) && !self.seen.is_empty() && !is_only_history {
             return refuse("may say whether, or until when, a row counts", as_status);
         }
-        if self.beside_wide_access.is_empty() {
-            return Ok(UnknownColumn { header: self.header, names: Fingerprints::default() });
-        }
-        if header_has(PLACES) {
-            return Err(may_name_projects(&self.header));
-        }
-        self.add_names(&self.header.clone());
-        Ok(UnknownColumn { header: self.header, names: self.names })
+        (!self.beside_wide_access.is_empty() && header_has(PLACES)).then(|| may_name_projects(&self.name))
     }
 
     fn add_names(&mut self, cell: &str) {
@@ -186,46 +218,4 @@ fn phrases_in(cell: &str) -> Vec<String> {
         phrases.extend(words.windows(length).map(<[String]>::concat));
     }
     phrases
-}
-
-/// The latest day that a cell may mean, if it has a date in it. Nothing tells whether 03/04 is in March or April.
-fn latest_date(cell: &str) -> Option<NaiveDate> {
-    let words = &words(cell)[..];
-    let number = |word: &str| {
-        let digits = word.split(|character: char| !character.is_ascii_digit()).next()?;
-        digits.parse::<u32>().ok().filter(|_| matches!(digits.len(), 1 | 2 | 4))
-    };
-    let month = |word: &str| {
-        let place = MONTHS.split(' ').position(|month| word.starts_with(month))?;
-        // For a month in another language, the end of the year stands in.
-        Some(place.min(11) as u32 + 1)
-    };
-    let day = |year: u32, month: u32, day: u32| {
-        let year = if year < 100 { year + 2000 } else { year };
-        NaiveDate::from_ymd_opt(year as i32, month, day).filter(|date| date.year() >= 1900)
-    };
-    let mut readings = Vec::new();
-    // What follows a date is its time, so the first one counts.
-    for three in words.windows(3) {
-        let [first, second, third] = [0, 1, 2].map(|place| number(&three[place]).or_else(|| month(&three[place])));
-        if let (Some(first), Some(second), Some(third)) = (first, second, third) {
-            match first {
-                100.. => readings.push(day(first, second, third)),
-                _ => readings.extend([day(third, second, first), day(third, first, second)]),
-            }
-        }
-        if readings.iter().any(Option::is_some) {
-            break;
-        }
-    }
-    match words {
-        [compact] if compact.len() == 8 => {
-            readings.push(
-                NaiveDate::parse_from_str(compact, "%Y%m%d").ok().filter(|date| (1990..2100).contains(&date.year())),
-            );
-        }
-        [name, year] if year.len() == 4 => readings.push(month(name).and_then(|month| day(number(year)?, month, 28))),
-        _ => {}
-    }
-    readings.into_iter().flatten().max()
 }

@@ -1,12 +1,19 @@
-//! Reads one sheet of a workbook into the CSV text that saving it would give, in bounded memory.
+//! Reads one sheet of a workbook into the CSV text that saving it would give, in bounded memory, and marks the cells
+//! whose text may not be what their author saw.
 //!
 //! It does without calamine, which multiplies repeated cells and shared styles out: a file of 2 KB can take gigabytes.
 
 mod choice;
 mod grid;
+mod marks;
+mod number_format;
 mod ods;
+mod ods_cells;
+mod ods_styles;
 mod xlsx;
 mod xlsx_cells;
+mod xlsx_strings;
+mod xlsx_styles;
 mod xml;
 
 use std::{
@@ -17,7 +24,8 @@ use std::{
 use grantbook_shared::{Code, Error, Result, name::quoted};
 use zip::ZipArchive;
 
-use self::choice::Choice;
+pub use self::marks::{Mark, Marks};
+use self::{choice::Choice, grid::Sheet};
 use super::Allowance;
 
 /// The most files in a workbook's archive.
@@ -26,9 +34,9 @@ const PARTS: usize = 2_000;
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 pub struct Workbook {
-    pub text: String,
-    /// Says which sheet was read, if it has others.
-    pub note: Option<String>,
+    pub sheet: Sheet,
+    /// Says which sheet was read, if it has others that are visible.
+    pub others: Option<String>,
 }
 
 pub fn is_one(bytes: &[u8]) -> bool {
@@ -41,16 +49,17 @@ pub fn read(bytes: &[u8], allowance: Allowance, has_people: &dyn Fn(&str) -> boo
     require_small(&mut archive, allowance.unpacked)?;
     let mut choice = Choice::new(has_people);
     if archive.index_for_name("content.xml").is_some() {
-        ods::offer_sheets(archive.by_name("content.xml").map_err(damaged)?, allowance.bytes, &mut choice)?;
+        ods::offer_sheets(&mut archive, allowance.bytes, &mut choice)?;
     } else {
         xlsx::offer_sheets(&mut archive, allowance.bytes, &mut choice)?;
     }
-    let sheet =
+    let (name, mut sheet) =
         choice.chosen.ok_or_else(|| Code::Invalid.because("The workbook has no visible sheet with anything in it."))?;
-    let note = choice
+    let others = choice
         .other
-        .map(|other| format!("The workbook has more sheets than {}, such as {}.", quoted(&sheet.name), quoted(&other)));
-    Ok(Workbook { text: sheet.text, note })
+        .map(|other| format!("The workbook has more sheets than {}, such as {}.", quoted(&name), quoted(&other)));
+    sheet.notes.extend(choice.hidden.map(|name| format!("Hidden sheets, such as {}, were not read.", quoted(&name))));
+    Ok(Workbook { sheet, others })
 }
 
 /// It unpacks every part to count it, since the sizes that an archive states can be false.
@@ -80,9 +89,4 @@ fn damaged(failure: impl Display) -> Error {
     let cause = quoted(&failure.to_string());
     Code::Invalid
         .because(format!("This archive cannot be read as an .xlsx or .ods workbook: {cause}. Save the sheet as CSV."))
-}
-
-/// A spreadsheet keeps 15 digits. A longer number is written as it shows them, so that it passes for nobody's key.
-fn number(number: f64) -> String {
-    if number.abs() < 1e15 { number.to_string() } else { format!("{number:E}").replace('E', "E+") }
 }

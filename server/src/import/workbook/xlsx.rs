@@ -1,9 +1,6 @@
 //! Excel's workbooks: which parts of the archive are sheets, and what their cells refer to.
 
-use std::{
-    collections::{HashMap, HashSet},
-    io::Read,
-};
+use std::{collections::HashMap, io::Read};
 
 use grantbook_shared::Result;
 
@@ -11,8 +8,10 @@ use super::{
     Archive, PARTS,
     choice::{Choice, SHEETS},
     damaged,
-    xlsx_cells::{Lookups, Strings},
-    xml::{Xml, attribute},
+    xlsx_cells::Lookups,
+    xlsx_strings::Strings,
+    xlsx_styles::Styles,
+    xml::{Xml, attribute, is_on},
 };
 
 /// Each related part by its id, with the last word of its type and its path.
@@ -21,14 +20,18 @@ type Relationships = HashMap<String, (String, String)>;
 pub fn offer_sheets(archive: &mut Archive, limit: u64, choice: &mut Choice) -> Result<()> {
     let root = relationships(archive, "")?;
     let path = part_of_type(&root, "officeDocument").ok_or_else(|| damaged("it has no workbook"))?;
+    if path.ends_with(".bin") {
+        return Err(damaged("it is a binary workbook, .xlsb"));
+    }
     let related = relationships(archive, path)?;
-    let mut lookups = Lookups::default();
-    let sheets = visible_sheets(&mut open(archive, path)?, &mut lookups)?;
+    // Only Excel writes the order in which it computed the formulas.
+    let mut lookups = Lookups { was_computed: part_of_type(&related, "calcChain").is_some(), ..Lookups::default() };
+    let sheets = visible_sheets(&mut open(archive, path)?, &mut lookups, choice)?;
     if let Some(path) = part_of_type(&related, "sharedStrings") {
         lookups.strings = Strings::read(&mut open(archive, path)?)?;
     }
     if let Some(path) = part_of_type(&related, "styles") {
-        lookups.date_styles = date_styles(&mut open(archive, path)?)?;
+        lookups.styles = Styles::read(&mut open(archive, path)?)?;
     }
     for (name, id) in sheets {
         let (_, path) = related.get(&id).ok_or_else(|| damaged("a sheet is missing"))?;
@@ -67,59 +70,31 @@ fn part_of_type<'a>(all: &'a Relationships, wanted: &str) -> Option<&'a str> {
     all.values().filter(|(kind, path)| kind == wanted && path.len() < 256).map(|(_, path)| path.as_str()).min()
 }
 
-/// The names and relationships of the first ones.
-fn visible_sheets(xml: &mut Xml<impl Read>, lookups: &mut Lookups) -> Result<Vec<(String, String)>> {
+/// The names and relationships of the first visible sheets. The workbook's settings go into `lookups`.
+fn visible_sheets(
+    xml: &mut Xml<impl Read>,
+    lookups: &mut Lookups,
+    choice: &mut Choice,
+) -> Result<Vec<(String, String)>> {
     let mut sheets = Vec::new();
-    while let Some(element) = xml.element()?.filter(|_| sheets.len() <= SHEETS) {
+    while let Some(element) = xml.element()? {
         match element.local_name().as_ref() {
-            "workbookPr" => {
-                lookups.counts_from_1904 |= matches!(attribute(&element, "date1904")?.as_deref(), Some("1" | "true"))
+            // LibreOffice's name for itself.
+            "fileVersion" => lookups.was_computed |= attribute(&element, "appName")?.is_some_and(|name| name == "Calc"),
+            "workbookPr" => lookups.counts_from_1904 |= is_on(&element, "date1904")? == Some(true),
+            "calcPr" => {
+                lookups.needs_computing = is_on(&element, "fullCalcOnLoad")? == Some(true);
+                // Computing is left to the user, who has saved without it.
+                lookups.was_computed &= is_on(&element, "calcOnSave")? != Some(false);
             }
-            "sheet" if attribute(&element, "state")?.is_none_or(|state| state == "visible") => {
+            "sheet" if attribute(&element, "state")?.is_some_and(|state| state != "visible") => {
+                choice.hidden = choice.hidden.take().or(attribute(&element, "name")?);
+            }
+            "sheet" if sheets.len() <= SHEETS => {
                 sheets.extend(attribute(&element, "name")?.zip(attribute(&element, "id")?));
             }
             _ => {}
         }
     }
     Ok(sheets)
-}
-
-/// Whether each style shows a number as a date.
-fn date_styles(xml: &mut Xml<impl Read>) -> Result<Vec<bool>> {
-    // The standard's own date formats, with those of East Asia.
-    let mut formats: HashSet<u32> = (14..=17).chain([22]).chain(27..=36).chain(50..=58).collect();
-    let mut styles = Vec::new();
-    let format = |element: &_| {
-        Ok::<_, grantbook_shared::Error>(attribute(element, "numFmtId")?.and_then(|id| id.parse::<u32>().ok()))
-    };
-    while let Some(element) = xml.element()? {
-        match element.local_name().as_ref() {
-            "numFmt" if shows_a_date(&attribute(&element, "formatCode")?.unwrap_or_default()) => {
-                formats.extend(format(&element)?)
-            }
-            "cellXfs" => {
-                while let Some(style) = xml.child()? {
-                    styles.push(format(&style)?.is_some_and(|id| formats.contains(&id)));
-                    xml.skip()?;
-                }
-            }
-            _ => {}
-        }
-    }
-    Ok(styles)
-}
-
-/// Whether a format has a day or a year, outside its quotations, brackets and escapes.
-fn shows_a_date(code: &str) -> bool {
-    let mut characters = code.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            'd' | 'D' | 'y' | 'Y' => return true,
-            '"' => characters.find(|&end| end == '"'),
-            '[' => characters.find(|&end| end == ']'),
-            '\\' | '_' | '*' => characters.next(),
-            _ => None,
-        };
-    }
-    false
 }

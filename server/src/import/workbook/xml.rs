@@ -1,6 +1,9 @@
 //! Reads XML an event at a time. Names go without their prefixes.
 
-use std::io::{BufReader, Read};
+use std::{
+    io::{BufReader, Read},
+    str::FromStr,
+};
 
 use grantbook_shared::Result;
 use quick_xml::{
@@ -71,6 +74,21 @@ impl<R: Read> Xml<R> {
         Ok(text)
     }
 
+    /// Visits each element inside the one that has just begun, to its end.
+    pub fn descendants(&mut self, mut visit: impl FnMut(&BytesStart) -> Result<()>) -> Result<()> {
+        let mut depth = 1;
+        while depth > 0 {
+            match self.child()? {
+                Some(element) => {
+                    depth += 1;
+                    visit(&element)?;
+                }
+                None => depth -= 1,
+            }
+        }
+        Ok(())
+    }
+
     pub fn skip(&mut self) -> Result<()> {
         self.text().map(drop)
     }
@@ -94,6 +112,16 @@ pub fn attribute(element: &BytesStart, name: &str) -> Result<Option<String>> {
         }
     }
     Ok(None)
+}
+
+/// An attribute's value, if it is there and is a `T`.
+pub fn parsed<T: FromStr>(element: &BytesStart, name: &str) -> Result<Option<T>> {
+    Ok(attribute(element, name)?.and_then(|value| value.trim().parse().ok()))
+}
+
+/// An attribute that is true or false.
+pub fn is_on(element: &BytesStart, name: &str) -> Result<Option<bool>> {
+    Ok(attribute(element, name)?.map(|value| value == "1" || value.eq_ignore_ascii_case("true")))
 }
 
 /// An attribute that is a whole number above 0.
