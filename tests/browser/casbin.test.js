@@ -9,23 +9,28 @@ import { StringAdapter, newEnforcer, newModelFromString } from "casbin";
 import { post, start, temporaryFolder } from "./support.js";
 
 const SEED = Number(process.env.GRANTBOOK_TEST_SEED ?? 1);
-const POLICIES = Number(process.env.GRANTBOOK_TEST_POLICIES ?? 21);
+const POLICIES = Number(process.env.GRANTBOOK_TEST_POLICIES ?? 27);
 
 const USERS = ["alice", "Alice", "bob@example.com", "auth0|7", "Lee, Sam", "李", "*"];
 const ROLES = ["admin", "Editor", "role:ops", "a, b", ...Array.from({ length: 9 }, (_, number) => `level ${number}`)];
 const OBJECTS = ["data", "Data", "/api/posts/:id", "api.files", "*"];
 const ACTIONS = ["read", "GET", "v1.write", "*"];
 
-// Each has its request, its rule, its links and its matcher.
+const SAME = "r.obj == p.obj && r.act == p.act";
+
+// Each has its request, its rule, its links, its matcher, and perhaps the domain of a rule that holds in all.
 const MODELS = [
   ["sub, obj, act", "sub, obj, act", "_, _", "g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act"],
   ["sub, dom, obj, act", "sub, dom, obj, act", "_, _, _", "g(r.sub, p.sub, r.dom) && r.dom == p.dom && r.obj == p.obj && r.act == p.act"],
   ["dom, sub, act, obj", "act, obj, eft, sub, dom", "_, _, _", "(p.act == r.act && r.dom == p.dom) \\\n && g(r.sub, p.sub, p.dom) && r.obj==p.obj # equal"],
   ["sub, dom, obj, act", "sub, dom, obj, act", "_, _", "g(r.sub, p.sub) && r.dom == p.dom && r.obj == p.obj && r.act == p.act"],
   ["sub, dom, obj, act", "sub, obj, act", "_, _, _", "g(r.sub, p.sub, r.dom) && r.obj == p.obj && r.act == p.act"],
+  ["sub, dom, obj, act", "sub, dom, obj, act", "_, _, _", `g(r.sub, p.sub, r.dom) && (p.dom == r.dom || p.dom == "*") && ${SAME}`, "*"],
+  ["sub, dom, obj, act", "sub, dom, obj, act", "_, _, _", `g(r.sub, p.sub, r.dom) && keyMatch(r.dom, p.dom) && ${SAME}`, "*"],
   ["sub, obj, act", "sub, obj, act", "", "r.sub == p.sub && r.obj == p.obj && r.act == p.act"],
   ["sub, act", "sub, act", "_, _", "g(r.sub, p.sub) && r.act == p.act"],
-].map(([request, rule, links, matcher]) => ({
+].map(([request, rule, links, matcher, everywhere]) => ({
+  everywhere,
   request: request.split(", "),
   rule: rule.split(", "),
   links: links ? links.split(", ").length : 0,
@@ -60,6 +65,11 @@ function randomPolicy({ below, pick }, model, domains) {
   const mayNameUsers = model.rule.includes("dom") || !model.request.includes("dom");
   const subjects = [...(model.links ? ROLES : []), ...(mayNameUsers ? USERS : [])];
   for (let count = 4 + below(16); count > 0; count--) rule(pick(subjects));
+  if (model.everywhere) {
+    // A rule for every domain reaches only those that the policy names.
+    domains.forEach((domain) => link(USERS[1], pick(ROLES), domain));
+    [USERS[1], pick(ROLES), pick(ROLES), pick(ROLES)].forEach((subject) => rule(subject, model.everywhere));
+  }
 
   const cell = (value) => (value.includes(",") || below(6) === 0 ? `"${value}"` : value);
   const line = (type) => (values) => [below(1000), [type, ...values.map(cell)].join(pick([",", ", ", ",  "]))];
@@ -80,7 +90,7 @@ test("after an import, every decision is Casbin's", async (t) => {
   for (let round = 0; round < POLICIES; round++) {
     const model = MODELS[round % MODELS.length];
     const hasDomains = model.request.includes("dom");
-    const domains = hasDomains ? [`one-${round}`, `Two, ${round}`, `*${round}`] : [`only-${round}`];
+    const domains = hasDomains ? [`one-${round}`, `Two, ${round}`, `${model.everywhere ? "" : "*"}${round}`] : [`only-${round}`];
     const policy = randomPolicy(random, model, domains);
     writeFileSync(join(home, "model.conf"), model.text);
     writeFileSync(join(home, "policy.csv"), policy);

@@ -36,10 +36,10 @@ fn drop_file<'a>(app: &'a mut Window, server: &Server, name: &str, content: &str
 fn a_spreadsheet_is_mapped_mended_previewed_and_imported() {
     let server = demo();
     let mut app = Window::open(&server.user("ada"));
-    drop_file(&mut app, &server, "hires.csv", "Courriel;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;veiwer\n");
-    app.sees("No column says who a row is about").clicks("Courriel: > Email").clicks("Poste: > Roles");
+    drop_file(&mut app, &server, "hires.csv", "Contact;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;veiwer\n");
+    app.sees("No column says who a row is about").clicks("Contact: > Email").clicks("Poste: > Roles");
     assert_eq!(app.sees("Row 3").sees(r#"Did you mean "viewer"?"#).reason("Import"), "Mend the problems first.");
-    server.database.write("hires.csv", "Courriel;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;viewer\n");
+    server.database.write("hires.csv", "Contact;Poste\nnoor@example.com;Bookkeeper\nomar@example.com;viewer\n");
     app.click("Read the file again").sees("6 to add").sees(r#"Added member "omar@example.com""#);
     assert_eq!(server.holders("billing.manage", "northwind").len(), 2);
     app.click("Import").sees("Imported: 6 added").sees("Drop a file");
@@ -82,4 +82,15 @@ fn without_a_file_dialog_paths_can_be_typed() {
     assert!(std::fs::read_to_string(path("acme.yaml")).unwrap().contains("slug: acme"));
     window.click("Export: Policy").fill("Save as", &path("acme.yaml")).sees("will be replaced").click("Cancel");
     window.fill("Path of a file", &path("acme.yaml")).press(Modifiers::NONE, Key::Enter).sees("A policy document.");
+}
+
+#[test]
+fn columns_with_one_header_or_none_are_mapped_by_their_position() {
+    let server = acme(Engine::Sqlite);
+    let mut app = Window::open(&server.user("olga"));
+    drop_file(&mut app, &server, "twins.csv", "user,role,,user\ncy,reader,red,dee\n");
+    app.sees("both hold the user").clicks("Column 4: user: > Ignore").clicks("Column 3: > Project");
+    app.sees("1 to add").click("Import").sees("Imported: 1 added");
+    assert!(server.can("cy", "crm.read", "acme/red") && !server.can("cy", "crm.read", "acme"));
+    assert!(!server.can("dee", "crm.read", "acme/red"));
 }

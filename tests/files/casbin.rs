@@ -1,5 +1,6 @@
 //! Casbin's files: the plan, and what is refused. `browser/casbin.test.js` compares the decisions with Casbin's.
 
+use super::gains;
 use crate::support::*;
 
 crate::on_both!(a_policy_has_the_usual_plan_and_a_repeat_changes_nothing);
@@ -104,4 +105,65 @@ fn a_name_that_is_stored_in_another_case_is_refused_and_so_are_groups_of_documen
         [policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\nm = r.user == p.user && g(r.doc, p.doc) && r.act == p.act";
     database.write("model.conf", model);
     database.run(&IMPORT).fails(&["groups of objects"]);
+}
+
+#[test]
+fn a_dump_of_casbins_table_is_read() {
+    let database = Database::new(Engine::Sqlite);
+    database.write("model.conf", MODEL);
+    let import = |dump: &str| {
+        database.write("policy.csv", dump);
+        database.run(&[&IMPORT[..], &["--dry-run"]].concat())
+    };
+    let rows = "1,p,reader,shop,posts,read,allow,\n2,g,ann,reader,shop,,,\n";
+    let dump = format!("id,ptype,v0,v1,v2,v3,v4,v5\n{rows}");
+    for dump in [
+        &dump,
+        rows,
+        &dump.replace('\n', "\r"),
+        &format!("casbin_rule\n,,,\n{}", dump.replace("ptype,", " ptype ,")),
+        &dump.replace(',', ";"),
+        &dump.replace(",,,", ",NULL,NULL,\\N").replace(',', "\t"),
+        "\"v4\",\"v3\",\"v2\",\"v1\",\"v0\",\"p_type\",\"deleted_at\"\nallow,read,posts,shop,reader,p,\n,,shop,reader,ann,g,",
+    ] {
+        assert_eq!(gains(&import(dump).succeeds()), ["ann posts.read"], "{dump}");
+    }
+    import("id,ptype,v0,v1,v2,deleted_at\n1,g,ann,reader,shop,2024-01-01").fails(&["Line 2", "\"deleted_at\""]);
+    import("id,ptype,v0,v1,v2\n1,g,ann,reader,NULL").fails(&["Line 2", "none may be empty"]);
+    database.run(&["import", "policy.csv"]).fails(&["--casbin-model"]);
+}
+
+#[test]
+fn a_rule_for_every_domain_holds_in_each_that_the_policy_names() {
+    let policy =
+        "p, reader, *, posts, read, allow\np, auditor, *, logs, read, allow\np, reader, mall, posts, pin, allow
+                  g, ann, reader, shop\ng, bo, reader, mall\n";
+    let server = acme(Engine::Sqlite);
+    let import = |term: &str, policy: &str| {
+        server.database.write("model.conf", MODEL.replace("r.dom == p.dom", term));
+        server.database.write("policy.csv", policy);
+        server.database.run(&IMPORT)
+    };
+    for term in ["(r.dom == p.dom || p.dom == \"*\")", "('*' == p.dom || (p.dom == r.dom))", "keyMatch(r.dom, p.dom)"] {
+        assert!(import(term, policy).succeeds().contains("each organization that the policy names"));
+        let holders = [("posts.read", "shop"), ("posts.read", "mall"), ("posts.pin", "shop"), ("logs.read", "shop")];
+        assert_eq!(holders.map(|(key, domain)| server.holders(key, domain).concat()), ["ann", "bo", "", ""]);
+        assert_eq!(server.database.count("organizations"), 2 + 2);
+    }
+    import("keyMatch(r.dom, p.dom)", "p, reader, sh*, posts, read, allow").fails(&["Line 1", "pattern"]);
+    import("keyMatch(r.dom, p.dom)", "p, reader, *, posts, read, allow").fails(&["names no domain"]);
+    for term in
+        ["r.dom == p.dom || p.dom == \"*\"", "(r.dom == p.dom || r.dom == \"*\")", "(r.dom == p.dom || p.sub == \"*\")"]
+    {
+        import(term, policy).fails(&["Roles cannot express ||"]);
+    }
+}
+
+#[test]
+fn the_plan_names_what_may_be_a_role_without_holders() {
+    let database = Database::new(Engine::Sqlite);
+    database.write("model.conf", MODEL);
+    database.write("policy.csv", format!("{POLICY}p, chief, shop, posts, delete, allow"));
+    let plan = database.run(&IMPORT).succeeds();
+    assert!(plan.contains("they become users. If one is a role, give it a holder first: \"chief\"."), "{plan}");
 }

@@ -1,5 +1,6 @@
 //! A spreadsheet never gives more than its author meant, and its import says what it did not apply.
 
+use super::import;
 use crate::support::*;
 
 crate::on_both!(
@@ -7,11 +8,6 @@ crate::on_both!(
     the_output_says_what_was_not_applied_and_who_keeps_access,
     no_cell_of_a_first_row_that_may_be_data_is_printed,
 );
-
-fn import(database: &Database, content: &str, options: &[&str]) -> Output {
-    database.write("people.csv", content);
-    database.run(&[&["import", "people.csv", "--organization", "acme"], options].concat())
-}
 
 /// Two rows that give `what`, with one more column.
 fn file(what: &str, header: &str, cells: [&str; 2]) -> String {

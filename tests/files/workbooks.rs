@@ -2,7 +2,10 @@
 
 use std::io::Write;
 
-use super::vendors::{FILES, newcomers};
+use super::{
+    gains,
+    vendors::{FILES, newcomers},
+};
 use crate::support::*;
 
 #[test]
@@ -26,7 +29,9 @@ fn a_workbook_gives_what_its_csv_file_gives() {
             let output = database.run(&["import", &format!("{number}.{kind}"), "--organization", "acme"]);
             match outcome {
                 Ok(people) => {
-                    assert!(output.succeeds().contains(r#"more sheets than "People", such as "Notes""#));
+                    let printed = output.succeeds();
+                    assert!(printed.contains(r#"more sheets than "People", such as "Notes""#));
+                    assert_eq!(printed.contains(r#"Hidden sheets, such as "Sheet", were not read"#), kind == "xlsx");
                     assert_eq!(newcomers(database), people, "{kind}: {content}");
                 }
                 Err(words) => drop(output.fails(&[words])),
@@ -50,6 +55,12 @@ fn a_small_workbook_cannot_stand_for_a_huge_one() {
         (" ".repeat(49 << 20), "more than 48 MiB"),
         (table(4_000_000_000, 900), "more than 16 MiB"),
         (table(1, 4_000_000_000), "at most 1000 cells"),
+        (
+            table(4_000_000_000, 900)
+                .replace("<text:p>x</text:p>", "<text:p/>")
+                .replace("table:number-col", r#"table:formula="f" table:number-col"#),
+            "more than 16 MiB",
+        ),
         (table(0, 900), "cannot be read"),
         ("<table:table><table:table-row>".to_owned(), "cannot be read"),
     ] {
@@ -82,6 +93,49 @@ fn an_xlsx_files_styles_are_not_multiplied_out() {
     database.write("people.xlsx", zipped(&parts));
     server.run_as(&server.user("olga"), &["import", "people.xlsx", "--organization", "acme"]).succeeds();
     assert_eq!(newcomers(&database), ["una|-|-"]);
+}
+
+/// Excel and LibreOffice leave signs of having computed a workbook, so that an empty result is the formula's own.
+#[test]
+fn an_empty_result_is_read_where_a_spreadsheet_program_computed_it() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    let import = |parts: &[(&str, String)]| {
+        database.write("people.xlsx", zipped(parts));
+        database.run(&["import", "people.xlsx", "--organization", "acme", "--dry-run"])
+    };
+    let rows = [["user", "roles", "project"], ["cy", "reader", ""]];
+    let related = |kind: &str| format!(r#"<Relationship Id="{kind}" Type="x/{kind}" Target="{kind}.xml"/>"#);
+    let xlsx = |result: &str, chain: &str, settings: &str| {
+        let cell = |text: &str| match text {
+            "" => format!(r#"<c t="str"><f t="shared" si="0"/>{result}</c>"#),
+            _ => format!("<c t=\"str\"><v>{text}</v></c>"),
+        };
+        import(&[
+            ("_rels/.rels", related("officeDocument")),
+            ("_rels/officeDocument.xml.rels", ["worksheet", chain].map(related).concat()),
+            ("officeDocument.xml", format!(r#"<sheet name="S" r:id="worksheet"/>{settings}"#)),
+            ("worksheet.xml", rows.map(|row| format!("<row>{}</row>", row.map(cell).concat())).concat()),
+        ])
+    };
+    let ods = |generator: &str| {
+        let cell = |text: &str| {
+            let formula = if text.is_empty() { r#"table:formula="of:=T(0)""# } else { "" };
+            format!("<table:table-cell {formula}><text:p>{text}</text:p></table:table-cell>")
+        };
+        let rows = rows.map(|row| format!("<table:table-row>{}</table:table-row>", row.map(cell).concat())).concat();
+        let meta = format!("<meta:generator>{generator}</meta:generator>");
+        import(&[("meta.xml", meta), ("content.xml", format!("<table:table>{rows}</table:table>"))])
+    };
+    for output in
+        [xlsx("<v/>", "calcChain", ""), xlsx("<v/>", "", r#"<fileVersion appName="Calc"/>"#), ods("LibreOffice/25")]
+    {
+        assert_eq!(gains(&output.succeeds()), ["cy crm.read"]);
+    }
+    let stale = r#"<calcPr fullCalcOnLoad="true"/>"#;
+    for output in [xlsx("", "calcChain", ""), xlsx("<v/>", "calcChain", stale), xlsx("<v/>", "", ""), ods("A library")]
+    {
+        output.fails(&["has not been computed"]);
+    }
 }
 
 fn zipped(parts: &[(&str, String)]) -> Vec<u8> {

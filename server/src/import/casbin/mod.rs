@@ -44,9 +44,8 @@ pub struct CasbinImport {
 
 /// Whether a file that was not said to be one starts like a Casbin policy.
 pub fn resembles(text: &str) -> bool {
-    rows::lines(text).next().map(|(_, line)| line.trim_start()).is_some_and(|line| {
-        line.starts_with("p,") || line.starts_with("g,") || Table::of(line).is_some_and(|table| table.has_header)
-    })
+    let first = rows::lines(text).next().map_or("", |(_, line)| line.trim_start());
+    first.starts_with("p,") || first.starts_with("g,") || Table::find(text).is_some_and(|table| table.has_v0)
 }
 
 impl CasbinImport {
@@ -70,7 +69,7 @@ impl CasbinImport {
             }
             _ => {}
         }
-        require_at_most(text.lines().count(), allowance.rows, "rows")?;
+        require_at_most(rows::lines(text).count(), allowance.rows, "rows")?;
         let mut problems = Problems::default();
         let rows = Rows::read(text, &model, &mut problems);
         let (has_roles, has_wildcard) = (model.link_columns > 0, model.wildcard.is_some());

@@ -4,6 +4,8 @@ use grantbook_shared::{Code, Error, Result, limits::PROBLEMS, name::quoted};
 
 use super::{model::Model, table::Table};
 
+pub const MOST_COLUMNS: usize = 32;
+
 /// A `p` row.
 pub struct Rule {
     pub line: usize,
@@ -59,9 +61,10 @@ impl Problems {
 impl Rows {
     pub fn read(text: &str, model: &Model, problems: &mut Problems) -> Self {
         let mut rows = Self::default();
-        let mut lines = lines(text).peekable();
-        let table = lines.peek().and_then(|&(_, line)| Table::of(line));
-        for (number, line) in lines.skip(table.as_ref().map_or(0, |table| table.has_header.into())) {
+        let table = Table::find(text);
+        for (number, line) in
+            lines(text).filter(|&(number, _)| table.as_ref().is_none_or(|table| number > table.header_line))
+        {
             let cells = table.as_ref().map_or_else(|| cells(line, ','), |table| table.row(line));
             problems.note(number, cells.and_then(|cells| rows.add(number, &cells, model)));
         }
@@ -97,18 +100,20 @@ impl Rows {
     }
 }
 
-/// The lines that are neither empty nor comments, with their numbers.
+/// The lines that have a value and are neither comments nor the fences of a pasted block, with their numbers.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.trim_start().starts_with('#'))
+    let end = if text.contains('\n') { '\n' } else { '\r' };
+    let is_empty = |line: &str| line.chars().all(|sign| sign.is_whitespace() || [',', ';'].contains(&sign));
+    let is_remark = |line: &str| line.starts_with('#') || line.starts_with("```");
+    (1..).zip(text.split(end)).filter(move |(_, line)| !is_empty(line) && !is_remark(line.trim_start()))
 }
 
 /// The values of a line, without the empty ones at its end. What Casbin's ports read differently is refused.
 pub fn cells(line: &str, delimiter: char) -> Result<Vec<&str>> {
-    const MOST: usize = 32;
     let mut cells = Vec::new();
     let is_space = |character: char| character.is_whitespace() && character != delimiter;
     let mut rest = line.trim_matches(is_space);
-    while !rest.is_empty() && cells.len() < MOST {
+    while !rest.is_empty() && cells.len() < MOST_COLUMNS {
         let (cell, after) = match rest.strip_prefix('"') {
             Some(quoted) => {
                 quoted.split_once('"').ok_or_else(|| Code::Invalid.because("A quotation mark is not closed."))?
@@ -134,7 +139,7 @@ pub fn cells(line: &str, delimiter: char) -> Result<Vec<&str>> {
         rest = after.strip_prefix(delimiter).unwrap_or(after).trim_start_matches(is_space);
     }
     if !rest.is_empty() {
-        return Err(Code::Invalid.because(format!("A row has at most {MOST} values.")));
+        return Err(Code::Invalid.because(format!("A row has at most {MOST_COLUMNS} values.")));
     }
     while cells.last() == Some(&"") {
         cells.pop();

@@ -2,36 +2,64 @@
 
 use grantbook_shared::{Code, Result, name::quoted};
 
-use super::rows::cells;
+use super::rows::{MOST_COLUMNS, cells, lines};
+
+const DELIMITERS: [char; 3] = [',', ';', '\t'];
+/// The header is among this many first lines.
+const HEADER_LINES: usize = 20;
 
 /// The columns that say nothing about a rule, without underscores.
-const BOOKKEEPING: [&str; 7] = ["id", "createdat", "updatedat", "insertedat", "createtime", "updatetime", "v"];
+const BOOKKEEPING: [&str; 6] = ["id", "createdat", "updatedat", "insertedat", "createtime", "updatetime"];
 /// How databases write that a column has no value.
 const NULLS: [&str; 3] = ["NULL", "\\N", "(null)"];
 
 pub struct Table {
     delimiter: char,
-    pub has_header: bool,
+    /// The number of the header's line, or 0.
+    pub header_line: usize,
     /// The columns of the type and of the values, in their order.
     read: Vec<usize>,
     /// The columns that are not Casbin's, with their headers. One may say that a row is deleted or has expired.
     unknown: Vec<(usize, String)>,
     width: usize,
+    /// Whether it has the header `v0` too, which tells it from any other kind of file.
+    pub has_v0: bool,
 }
 
 impl Table {
-    /// The table that begins with this line: a header, or else a row with its id first.
-    pub fn of(line: &str) -> Option<Self> {
-        [',', ';', '\t'].into_iter().find_map(|delimiter| {
-            let cells = cells(line, delimiter).ok()?;
-            let names: Vec<String> = cells.iter().map(|cell| cell.to_ascii_lowercase().replace('_', "")).collect();
+    /// The table in a text. It has a header, below a title at most, or else begins with a row that has its id first.
+    pub fn find(text: &str) -> Option<Self> {
+        let is_title =
+            |line: &str| !line.split(DELIMITERS).any(|cell| ["p", "g"].contains(&cell.trim_matches([' ', '"'])));
+        let mut titles = lines(text).take(HEADER_LINES).take_while(|(_, line)| is_title(line));
+        titles
+            .find_map(|(number, line)| Self::with_header(number, line))
+            .or_else(|| Self::without_header(lines(text).next()?.1))
+    }
+
+    fn without_header(first_row: &str) -> Option<Self> {
+        let begins_with_an_id = |&delimiter: &char| {
+            let cells = cells(first_row, delimiter).unwrap_or_default();
+            matches!(cells[..], [id, "p" | "g", _, _, ..] if id.parse::<u64>().is_ok())
+        };
+        let delimiter = DELIMITERS.into_iter().find(begins_with_an_id)?;
+        Some(Self {
+            delimiter,
+            header_line: 0,
+            read: Vec::from_iter(1..=7),
+            unknown: Vec::new(),
+            width: 8,
+            has_v0: false,
+        })
+    }
+
+    fn with_header(header_line: usize, line: &str) -> Option<Self> {
+        DELIMITERS.into_iter().find_map(|delimiter| {
+            let cells =
+                Vec::from_iter(line.split(delimiter).take(MOST_COLUMNS).map(|cell| cell.trim().trim_matches('"')));
+            let names: Vec<String> =
+                cells.iter().map(|cell| cell.to_ascii_lowercase().replace(['_', ' '], "")).collect();
             let place = |wanted: &str| names.iter().position(|name| name == wanted);
-            if let [id, "p" | "g", _, _, ..] = cells[..]
-                && id.parse::<u64>().is_ok()
-            {
-                let read = Vec::from_iter(1..=7);
-                return Some(Self { delimiter, has_header: false, read, unknown: Vec::new(), width: 8 });
-            }
             let mut read = vec![place("ptype")?];
             read.extend((0..).map_while(|number| place(&format!("v{number}"))));
             // Values with other headers are in the order of a policy file.
@@ -41,7 +69,7 @@ impl Table {
             let is_unknown = |column: &usize| !read.contains(column) && !BOOKKEEPING.contains(&&*names[*column]);
             let unknown =
                 (0..cells.len()).filter(is_unknown).map(|column| (column, cells[column].to_owned())).collect();
-            Some(Self { delimiter, has_header: true, read, unknown, width: cells.len() })
+            Some(Self { delimiter, header_line, read, unknown, width: cells.len(), has_v0: place("v0").is_some() })
         })
     }
 

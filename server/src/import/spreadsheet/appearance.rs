@@ -74,11 +74,11 @@ fn is_error_value(cell: &str) -> bool {
 
 /// The headers that cannot be read, of columns that the user has not mapped.
 pub fn header_problems(marks: &Marks, header_row: usize, columns: &[Column]) -> impl Iterator<Item = Error> {
+    let is_uncomputed =
+        move |index| [Mark::Uncomputed, Mark::Placeholder].iter().any(|&mark| marks.has(header_row, index, mark));
     let unmapped = columns.iter().enumerate().filter(|(_, column)| !column.is_mapped);
     unmapped
-        .filter(move |&(index, column)| {
-            marks.has(header_row, index, Mark::Uncomputed) || is_error_value(&column.header)
-        })
+        .filter(move |&(index, column)| is_uncomputed(index) || is_error_value(&column.header))
         .map(|(index, _)| header_problem(format!("The header of column {} {UNCOMPUTED}.", index + 1)))
 }
 

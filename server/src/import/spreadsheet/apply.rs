@@ -142,10 +142,13 @@ impl Run<'_> {
         let counts = |person| is_sync || (has_default_team && people.is_new(person));
         self.problems.extend(omitted::contradictions(&people, &rows, &matches, &group.left_out, counts));
         tx.notes.extend(omitted::those_who_stay(&people, &group.left_out, &listed, is_sync, &tenant.slug));
-        if is_sync || rows.iter().any(|row| row.gives_access()) || listed.iter().copied().any(counts) {
-            let unknown = roster.unknown.iter().filter(|column| !ticks.judged.contains(&column.index));
-            self.problems.extend(objections(tx, tenant, unknown)?);
-        }
+        let gives_access = is_sync || rows.iter().any(|row| row.gives_access()) || listed.iter().copied().any(counts);
+        let unknown = roster.unknown.iter().filter(|column| !ticks.judged.contains(&column.index));
+        self.problems.extend(objections(
+            tx,
+            tenant,
+            unknown.filter(|column| gives_access || column.may_be_the_project),
+        )?);
 
         let keys = people.admit(tx, tenant, &matches, &mut self.newcomers)?;
         if roster.create_teams {
@@ -183,6 +186,9 @@ fn objections<'a>(
         .flat_map(|project| [plain(&project.slug), plain(&project.name)])
         .collect();
     let objection = |column: &UnknownColumn| {
+        if column.may_be_the_project {
+            return Some(may_name_projects(&column.name));
+        }
         let names_projects = projects.iter().any(|name| !name.is_empty() && column.names.contains(name));
         column.objection.clone().or_else(|| names_projects.then(|| may_name_projects(&column.name)))
     };

@@ -11,7 +11,6 @@ use grantbook_shared::{
 
 use super::{
     layouts::{Layout, Reading},
-    roster::may_name_projects,
     spellings::{is_password, plain, usual, usual_meaning},
     status::StatusColumn,
 };
@@ -55,6 +54,12 @@ impl Column {
     /// Whether an empty cell can mean more access than a filled one.
     pub fn narrows(&self) -> bool {
         [Project, Organization].contains(&self.meaning) || self.status.is_some() || self.outranked.is_some()
+    }
+
+    /// Whether its header is about projects, or is a misspelling of that word.
+    pub fn resembles_projects(&self) -> bool {
+        let word = plain(&self.header);
+        word.contains("proj") || nearest(&word, ["project", "projects"]).is_some()
     }
 
     pub fn gives_access(&self) -> bool {
@@ -161,9 +166,8 @@ impl Mapping {
                 column.reading = column.reading.filter(|&reading| reading == Reading::Path);
             }
         }
-        let has_project = columns.iter().any(|column| column.meaning == Project);
         for (index, column) in columns.iter().enumerate() {
-            let (meaning, name, word) = (column.meaning, quoted(&column.header), plain(&column.header));
+            let (meaning, name) = (column.meaning, quoted(&column.header));
             let twin = columns[..index].iter().find(|earlier| earlier.meaning == meaning && takes_one(meaning));
             if let Some(earlier) = twin {
                 problems.push(header_problem(format!(
@@ -173,11 +177,6 @@ impl Mapping {
                 )));
             } else if is_password(&column.header) && meaning != Ignore {
                 problems.push(header_problem(format!("The column {name} holds passwords, which are never read.")));
-            } else if ranked[index].1 == Source::Nobody
-                && !has_project
-                && (word.contains("proj") || nearest(&word, ["project", "projects"]).is_some())
-            {
-                problems.push(may_name_projects(&column.name));
             }
         }
         if !columns.iter().any(Column::names_a_person) {

@@ -58,9 +58,9 @@ pub fn read(number: usize, cells: &[String], columns: &[Column]) -> Result<Roste
     Ok(row)
 }
 
-/// A name with a space for each line break and tab.
+/// A name with a space for each line break, tab and no-break space.
 fn on_one_line(name: &str) -> String {
-    let lines = name.split(['\n', '\r', '\t', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}']);
+    let lines = name.split(['\n', '\r', '\t', '\u{b}', '\u{c}', '\u{85}', '\u{a0}', '\u{2028}', '\u{2029}']);
     Vec::from_iter(lines.map(str::trim).filter(|line| !line.is_empty())).join(" ")
 }
 

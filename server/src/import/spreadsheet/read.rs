@@ -56,7 +56,7 @@ pub fn roster(
         keys_are_subjects: columns.iter().any(|column| column.reading == Some(Reading::Subject)),
         ..Roster::default()
     };
-    let mut reader = Reader::new(&sheet, &columns, marks);
+    let mut reader = Reader::new(&sheet, &columns, marks, allowance.rows);
     let mut size = Size::default();
     for (index, row) in sheet.rows().enumerate() {
         if let Ok((number, cells)) = &row {

@@ -61,7 +61,8 @@ struct NamedRow {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(sheet: &'a Sheet, columns: &'a [Column], marks: &'a Marks) -> Self {
+    /// It looks ahead for columns of ticks, through `most_rows` at most.
+    pub fn new(sheet: &'a Sheet, columns: &'a [Column], marks: &'a Marks, most_rows: usize) -> Self {
         let seen = |column: &Column| Seen {
             evidence: column.is_unknown.then(|| Evidence::new(column)),
             ticks: (column.gives_access() && usual_meaning(&column.header).is_none() && sheet.has_own_headers)
@@ -69,7 +70,7 @@ impl<'a> Reader<'a> {
             ..Seen::default()
         };
         let mut seen: Vec<Seen> = columns.iter().map(seen).collect();
-        for (number, cells) in sheet.rows().flatten() {
+        for (number, cells) in sheet.rows().take(most_rows).flatten() {
             for (seen, cell) in seen.iter_mut().zip(&cells) {
                 seen.ticks.take_if(|ticks| !ticks.see(number, cell) && !ticks.is_all());
             }
@@ -138,7 +139,7 @@ impl<'a> Reader<'a> {
     /// Replaces the ticks of mapped columns by their headers, and keeps those of unknown columns.
     fn read_ticks(&mut self, row: &mut RosterRow, cells: &[String]) {
         for (index, ((seen, column), cell)) in self.seen.iter_mut().zip(self.columns).zip(cells).enumerate() {
-            if seen.evidence.as_mut().is_some_and(|evidence| evidence.ticks.see(row.number, cell)) {
+            if seen.evidence.as_mut().is_some_and(|evidence| evidence.see_tick(row.number, cell)) {
                 row.ticks.push(index);
             }
             if seen.ticks.is_some() && !cell.is_empty() {
@@ -242,7 +243,7 @@ impl<'a> Reader<'a> {
             ticked.filter_map(|(column, seen)| Some((&*column.name, seen.ticks.as_ref().filter(|_| seen.is_filled)?)));
         roster.problems.extend(ticks::mixed_signs(ticked.clone()));
         plan.notes.extend(ticked.map(|(name, _)| ticks::note(name)));
-        let has_emails = self.columns.iter().any(|column| column.meaning == Meaning::Email);
+        let has_column = |meaning| self.columns.iter().any(|column| column.meaning == meaning);
         for (index, (column, seen)) in self.columns.iter().zip(self.seen).enumerate() {
             let name = quoted(&column.name);
             let is_set_aside = appearance::is_set_aside(self.marks, self.sheet.header_row, index);
@@ -270,13 +271,13 @@ impl<'a> Reader<'a> {
                 continue;
             } else if column.header.is_empty() && seen.is_filled {
                 plan.notes.push(format!("The column {name} has no header, and was not read."));
-            } else if seen.has_addresses && !has_emails {
+            } else if seen.has_addresses && !has_column(Meaning::Email) {
                 plan.notes.push(format!(
                     "The column {name} has addresses, and was not read. If they are the people's own, map it to email."
                 ));
             }
             evidence.ticks.is_obscured |= is_set_aside && seen.is_filled;
-            roster.unknown.push(evidence.judge(index));
+            roster.unknown.push(evidence.judge(index, !has_column(Meaning::Project) && column.resembles_projects()));
         }
         let struck = if roster.sync.is_some() {
             "Rows that are struck through were left out, so their people are suspended unless another row lists them"

@@ -48,6 +48,8 @@ pub struct UnknownColumn {
     pub name: String,
     /// Why it cannot be ignored by an import that gives access.
     pub objection: Option<Error>,
+    /// Whether its header is about projects in a file without a column of them, so that no import can ignore it.
+    pub may_be_the_project: bool,
     pub ticks: Ticks,
     /// The plain names that stand in it beside organization-wide access.
     pub names: Fingerprints,

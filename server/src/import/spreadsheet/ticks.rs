@@ -37,8 +37,10 @@ impl Tick {
             "✓" | "✔" | "☑" | "✅" | "√" | "●" | "•" => Some(Self::Check),
             // "x?" and "(yes)" mean less than yes.
             _ if cell.contains(|sign: char| sign.is_ascii_punctuation()) => None,
-            _ if is_among(&plain(cell), YES) => Some(Self::Word),
-            _ => is_among(&plain(cell), NO).then_some(Self::No),
+            _ => match plain(cell) {
+                word if is_among(&word, YES) => Some(Self::Word),
+                word => is_among(&word, NO).then_some(Self::No),
+            },
         }
     }
 

@@ -131,21 +131,34 @@ impl Evidence {
         }
     }
 
+    /// Returns whether the cell is a tick, in a column that may be a role's.
+    pub fn see_tick(&mut self, row: usize, cell: &str) -> bool {
+        !self.is_harmless && !self.has_ids && self.ticks.see(row, cell)
+    }
+
     /// Takes note of a cell that is not what it seems.
     pub fn see_mark(&mut self, row: usize, mark: Mark) {
         self.ticks.is_obscured |= mark != Mark::Formatted;
-        if matches!(mark, Mark::Uncomputed | Mark::MergedRows) && !self.is_harmless {
+        if matches!(mark, Mark::Uncomputed | Mark::Placeholder | Mark::MergedRows) && !self.is_harmless {
             self.first_unread.get_or_insert((row, mark));
         }
     }
 
     /// All that the file alone tells about the column at `index`.
-    pub fn judge(mut self, index: usize) -> UnknownColumn {
+    pub fn judge(mut self, index: usize, may_be_the_project: bool) -> UnknownColumn {
         let objection = self.objection();
         if !self.beside_wide_access.is_empty() {
             self.add_names(&self.header.clone());
         }
-        UnknownColumn { index, header: self.header, name: self.name, objection, ticks: self.ticks, names: self.names }
+        UnknownColumn {
+            index,
+            header: self.header,
+            name: self.name,
+            objection,
+            may_be_the_project,
+            ticks: self.ticks,
+            names: self.names,
+        }
     }
 
     /// Why the column cannot be ignored.
@@ -163,8 +176,8 @@ impl Evidence {
         };
         if let Some((row, mark)) = self.first_unread {
             let (what, fix) = match mark {
-                Mark::Uncomputed => ("a formula that has not been computed", "Have a spreadsheet program compute it"),
-                _ => ("a cell that is merged across rows", "Unmerge it"),
+                Mark::MergedRows => ("a cell that is merged across rows", "Unmerge it"),
+                _ => ("a formula that has not been computed", "Have a spreadsheet program compute it"),
             };
             let name = quoted(&self.name);
             return Some(header_problem(format!(
