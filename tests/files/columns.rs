@@ -38,11 +38,17 @@ fn a_tick_that_may_mean_something_else_is_refused() {
         ("user,Manager\ncy,yes", "Map it to roles"),
         ("user,roles,editor\ncy,reader,x", "Map it to roles"),
         ("user,reader,grantbook.owner\ncy,x,x", "Map it to roles"),
+        ("email,User,reader\nuna@x.test,x,", "Map that column to roles"),
         ("user,sales\ncy,x", "Map it to teams"),
     ] {
         import(&database, file, &[]).fails(&[words]);
     }
-    database.import("organizations: [{slug: acme, roles: [{name: Project lead, permissions: [crm.read]}]}]").succeeds();
+    database
+        .import("organizations: [{slug: acme, roles: [{name: Project lead, permissions: [crm.read]}, {name: user}]}]")
+        .succeeds();
+    assert!(
+        plan(&database, "email,User\nuna@x.test,x", &["--column", "User=roles"]).contains("Assigned role \"user\"")
+    );
     assert_eq!(gains(&plan(&database, "user,Project lead\ncy,✓", &[])), ["cy crm.read"]);
     assert_eq!(gains(&plan(&database, "user,reader,editor\ncy,TRUE,FALSE", &[])), ["cy crm.read"]);
 }

@@ -6,7 +6,7 @@ use grantbook_shared::{
     name::{self, fold, quoted},
 };
 
-use super::{headers::Column, layouts::Reading, roster::RosterRow, vocabulary::words};
+use super::{headers::Column, layouts::Reading, roster::RosterRow, ticks::Tick, vocabulary::words};
 
 pub fn read(number: usize, cells: &[String], columns: &[Column]) -> Result<RosterRow> {
     let mut row = RosterRow { number, ..RosterRow::default() };
@@ -21,6 +21,13 @@ pub fn read(number: usize, cells: &[String], columns: &[Column]) -> Result<Roste
                 return Err(Code::Invalid.because(format!(
                     "The {what} {} is a number that a spreadsheet has rounded. Format the column as text.",
                     quoted(&cell)
+                )));
+            }
+            // "User" is a usual name for a role too.
+            Meaning::User if !column.is_mapped && matches!(Tick::of(&cell), Some(Tick::Cross | Tick::Check)) => {
+                return Err(Code::Invalid.because(format!(
+                    "It has a tick in the column {}, which is read as the user key. Map that column to roles or to user.",
+                    quoted(&column.name)
                 )));
             }
             Meaning::User => row.user = Some(cell),

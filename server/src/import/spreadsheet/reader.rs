@@ -65,7 +65,9 @@ impl<'a> Reader<'a> {
     pub fn new(sheet: &'a Sheet, columns: &'a [Column], marks: &'a Marks, most_rows: usize) -> Self {
         let seen = |column: &Column| Seen {
             evidence: column.is_unknown.then(|| Evidence::new(column)),
-            ticks: (column.gives_access() && usual_meaning(&column.header).is_none() && sheet.has_own_headers)
+            ticks: (column.gives_access()
+                && usual_meaning(&column.header) != Some(column.meaning)
+                && sheet.has_own_headers)
                 .then(Ticks::default),
             ..Seen::default()
         };
