@@ -1,5 +1,5 @@
 """Writes each sheet of FOLDER/sheets.json with XlsxWriter and odfpy: writers.py FOLDER. writers.rs has the format."""
-# ruff: noqa: ANN
+# ruff: noqa: ANN001, ANN002, ANN003, ANN201, ANN202
 
 import json
 import sys
