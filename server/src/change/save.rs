@@ -144,9 +144,9 @@ pub fn require_unique<R: Named + PartialEq>(
     }
 }
 
-/// Applies a patch to an optional text, which `valid` checks.
+/// Applies a patch to an optional text, which `valid` checks. What is stored already passes, under whatever rules it came.
 pub fn patch(target: &mut Option<String>, patch: &Patch, valid: fn(&str) -> Result<&str>) -> Result<()> {
-    if !patch.is_keep() {
+    if !patch.is_keep() && patch.value() != target.as_deref() {
         *target = patch.value().map(valid).transpose()?.filter(|text| !text.is_empty()).map(str::to_owned);
     }
     Ok(())

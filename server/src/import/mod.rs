@@ -115,7 +115,9 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
         Ok(Outcome { plan: entries, impact, notes, .. }) => {
             for ended in &impact.ended_keys {
                 let name = quoted(&ended.key.name);
-                plan.notes.push(format!("This ends the API key {name}, unless another owner takes it over first."));
+                plan.notes.push(format!(
+                    "This ends the API key {name}. To keep its program running, another owner rotates it first."
+                ));
             }
             spreadsheet::ticks::show_meanings(&mut plan, &notes);
             plan.notes.extend(notes);

@@ -43,10 +43,9 @@ pub fn put_users(tx: &mut Tx, entries: &[UserEntry], is_restored: bool) -> Resul
     let stored = Index::<User>::load(tx.db, Global, affected().map(|(_, key, _)| key))?;
     let (mut valid, mut restored) = (Cow::Borrowed(entries), Vec::new());
     for (index, key, email) in affected() {
-        let user = stored.find(key);
-        if user.map_or(is_restored, |user| user.email.as_deref() == Some(email)) {
+        if is_restored && stored.find(key).is_none() {
             valid.to_mut()[index].email = Patch::Keep;
-            restored.extend(user.is_none().then_some((key, email)));
+            restored.push((key, email));
         }
     }
     users::put(tx, &valid)?;
@@ -68,15 +67,11 @@ pub fn put_users(tx: &mut Tx, entries: &[UserEntry], is_restored: bool) -> Resul
 /// Adds or edits members, as [`members::put_beside`] does. Such an address passes if the member has it already, or if
 /// this import has made the organization.
 pub fn put_members(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry], staffed: &[Id]) -> Result<()> {
-    let affected =
-        || entries.iter().enumerate().filter_map(|(index, entry)| Some((index, &*entry.user, outdated(&entry.email)?)));
-    let stored = Index::<Member>::load(tx.db, tenant.id, affected().map(|(_, key, _)| key))?;
     let (mut valid, mut restored) = (Cow::Borrowed(entries), Vec::new());
-    for (index, key, email) in affected() {
-        let member = stored.find(key);
-        if member.map_or(tenant.is_bulk_import, |member| member.email.as_deref() == Some(email)) {
+    for (index, entry) in entries.iter().enumerate().filter(|_| tenant.is_bulk_import) {
+        if let Some(email) = outdated(&entry.email) {
             valid.to_mut()[index].email = Patch::Keep;
-            restored.extend(member.is_none().then_some((key, email)));
+            restored.push((&*entry.user, email));
         }
     }
     members::put_beside(tx, tenant, &valid, staffed)?;
