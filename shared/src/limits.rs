@@ -99,5 +99,5 @@ pub const SERVER_SUBSCRIPTIONS: usize = 2_000;
 pub const SYNC_PERCENT: u8 = 20;
 /// API keys of one organization, beyond which only an instance caller can make more.
 pub const ORGANIZATION_KEYS: usize = 1_000;
-/// Unconfirmed members of one organization who sign in with a password.
-pub const UNCONFIRMED_INVITEES: usize = 1_000;
+/// Members of one organization whom a non-owner invited and no owner has confirmed.
+pub const UNCONFIRMED_INVITEES: usize = 5_000;

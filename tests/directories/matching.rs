@@ -7,6 +7,7 @@ crate::on_both!(
     one_external_id_is_one_user,
     an_instance_caller_can_turn_on_linking_by_external_id,
     providers_find_a_name_and_may_ask_about_a_manager,
+    only_the_directory_moves_a_users_date_of_last_change,
 );
 
 fn a_shared_address_stays_in_the_directorys_record(engine: Engine) {
@@ -112,4 +113,18 @@ fn a_page_of_large_groups_is_whole_or_refused() {
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().unwrap().iter()
+}
+
+/// Pocket ID sends no change, not even a disabling, that is older than this date.
+fn only_the_directory_moves_a_users_date_of_last_change(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    let ann = directory.create("Users", json!({"userName": "ann"}));
+    let modified = || directory.get(&ann).is(200)["meta"]["lastModified"].as_str().unwrap().to_owned();
+    let created = modified();
+    server.change("updateMember(organization: 'acme', username: 'ann', name: 'Ann Ek')");
+    server.change("linkMember(organization: 'acme', username: 'ann', account: 'outsider')");
+    assert_eq!(modified(), created);
+    directory.patch(&ann, json!([setting("displayName", "Ann Lind")])).is(200);
+    assert!(modified() > created);
 }

@@ -49,6 +49,8 @@ fn a_user_is_disabled_whatever_else_the_request_carries(engine: Engine) {
     }
     for (path, body) in [
         (ann.clone(), r#"{"active": false}"#),
+        (ann.clone(), r#"{"userName": "ann", "active": 0}"#),
+        (ann.clone(), r#"{"userName": "ann", "active": [{"value": "false"}]}"#),
         (ann.clone(), r#"{"userName": "ann", "active": false, "title": "a", "Title": "b"}"#),
         (ann.clone(), r#"{"userName": "ann", "active": false, "displayName": "Ann \ud83d"}"#),
         (format!("{ann}?attributes=["), r#"{"userName": "ann", "active": false}"#),
@@ -91,6 +93,20 @@ fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
         directory.send("PUT", &group, &whole).is(status);
         has_left();
     }
+    let ann_id = id(&ann);
+    for (operations, status) in [
+        (removal.clone(), 204),
+        (
+            json!([{"op": "remove", "path": format!("members[value eq \"{ann_id}\" or value eq \"{}\"]", id(&gone))}]),
+            204,
+        ),
+        (json!([{"op": "remove", "path": "members", "value": [{"value": ann_id, "type": "Group"}]}]), 204),
+        (json!([{"op": "remove", "path": "members", "value": [ann_id]}]), 400),
+        (json!([{"op": "remove", "value": {"members": [{"value": ann_id}]}}]), 400),
+    ] {
+        directory.patch(&group, operations).is(status);
+        has_left();
+    }
     // Neither says who is to stay.
     for unclear in [json!({}), json!({"displayName": "Readers", "members": ["ann"]})] {
         directory.send("PUT", &group, &unclear).is(400);
@@ -110,7 +126,7 @@ fn the_last_owner_keeps_nobody_else_in_a_group(engine: Engine) {
         directory.send(method, &group, &json!({"displayName": "Readers", "members": []})).refused(400, "mutability");
         assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["olga"]);
     }
-    // A successor in the same request counts.
+    // A successor in the same request counts, and the key of the owner who goes ends only after it.
     let successor = json!([setting("members", members(&[&user_named(&directory, "ada")]))]);
     directory.patch(&group, successor).is(204);
     assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["ada"]);
@@ -131,6 +147,8 @@ fn a_repeated_active_undoes_no_suspension_but_the_directorys_own(engine: Engine)
         assert!(change("restoreMember") && reads(&server, "ann"));
     }
     put(false);
+    let removed = directory.patch(&ann, json!([{"op": "remove", "path": "active"}])).is(200);
+    assert!(removed["active"].is_null() && !reads(&server, "ann"));
     assert!(put(true)["active"] == true && reads(&server, "ann"));
 }
 
@@ -146,6 +164,9 @@ fn a_user_whom_the_directory_never_wrote_is_only_suspended(engine: Engine) {
     let restoring = "restoreMember(organization: 'acme', user: 'ada')";
     server.user("max").attempt(restoring).refused("FORBIDDEN");
     assert!(server.user("olga").change(restoring) && reads(&server, "ada"));
+    // The provider takes her for deleted, so it creates her when she is assigned again.
+    directory.delete(&ada).is(204);
+    assert!(directory.create("Users", json!({"userName": "ada"})) == ada && reads(&server, "ada"));
 }
 
 #[test]
@@ -163,8 +184,8 @@ fn a_whole_group_loses_its_leavers_beyond_the_rate_limit() {
         directory.send("PUT", &group, &whole).status
     };
     assert!(put(&[&bo, &cat]) == 200 && !reads(&server, "ann"));
-    // The addition may have to wait for a retry.
-    let status = put(&[&bo, &newcomer]);
-    assert!(!reads(&server, "cat") && status == if reads(&server, "new") { 200 } else { 429 });
+    // A request that takes nobody out has no such pass.
+    eventually(|| put(&[&bo, &cat]) == 429);
+    assert!(put(&[&bo, &newcomer]) == 200 && !reads(&server, "cat"));
     assert!(put(&[]) == 200 && !reads(&server, "bo"));
 }

@@ -5,6 +5,8 @@ use super::*;
 crate::on_both!(
     a_non_owner_only_takes_away_from_what_the_directory_manages,
     nobody_keeps_for_themselves_what_a_group_gives_them,
+    an_id_that_the_provider_has_read_never_leads_to_a_non_owner,
+    the_directory_brings_back_nobody_who_left_while_suspended,
     a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it,
     going_and_coming_back_undoes_no_disabling,
     findings_list_whom_the_directory_cannot_take_out,
@@ -69,25 +71,67 @@ fn a_non_owner_only_takes_away_from_what_the_directory_manages(engine: Engine) {
 fn nobody_keeps_for_themselves_what_a_group_gives_them(engine: Engine) {
     let server = acme(engine);
     let (directory, max) = (Directory::of(&server), server.user("max"));
-    let group = directory
-        .create("Groups", json!({"displayName": "Finance", "members": members(&[&user_named(&directory, "max")])}));
+    let only_max = members(&[&user_named(&directory, "max")]);
+    let [group, _] =
+        ["Finance", "Staff"].map(|name| directory.create("Groups", json!({"displayName": name, "members": only_max})));
     attempt(&server, "assignRole(role: 'treasurer', team: 'Finance')").data();
+    attempt(&server, "createTeam(slug: 'all', isDefault: true)").data();
     // He may hand it out to others.
     attempt(&max, "assignRole(role: 'treasurer', team: 'board')").data();
-    let secret = max.invite("organization: 'acme', username: 'spare'");
-    attempt(&max, "assignRole(role: 'treasurer', username: 'spare')").data();
+    attempt(&max, "addMember(username: 'rich')").data();
+    attempt(&max, "assignRole(role: 'treasurer', username: 'rich')").data();
+    max.mutate("inviteMember(organization: 'acme', username: 'rich')", false, "secret").refused("ESCALATION");
+    max.invite("organization: 'acme', username: 'invited'");
+    server.anonymous().accept(&max.invite("organization: 'acme', username: 'spare'"), PASSWORD).data();
     for copy in [
         "assignRole(role: 'treasurer', user: 'max', project: 'red')",
         "grantPermission(permission: 'billing.manage', user: 'max')",
         "addTeamMember(team: 'board', user: 'max')",
         "changeRolePermissions(role: 'manager', add: ['billing.manage'])",
+        "assignRole(role: 'treasurer', team: 'Staff')",
+        "assignRole(role: 'treasurer', team: 'all')",
+        "assignRole(role: 'treasurer', username: 'invited')",
+        "assignRole(role: 'treasurer', username: 'spare')",
+        "addTeamMember(team: 'board', username: 'spare')",
     ] {
-        assert!(attempt(&max, copy).refused("ESCALATION").message().contains("only through the directory's teams"));
+        let refusal = attempt(&max, copy).refused("ESCALATION");
+        assert!(refusal.message().contains("only through the directory's teams"), "{copy}");
     }
-    max.accept(&secret, "").refused("ESCALATION");
     attempt(&max, "assignRole(role: 'editor', user: 'max')").data();
     directory.send("PUT", &group, &json!({"displayName": "Finance"})).is(200);
     assert!(!server.can("max", "billing.manage", "acme/red"));
+}
+
+fn an_id_that_the_provider_has_read_never_leads_to_a_non_owner(engine: Engine) {
+    let server = acme(engine);
+    let (directory, max) = (Directory::of(&server), server.user("max"));
+    let group = directory.create("Groups", json!({"displayName": "Admins"}));
+    attempt(&server, "assignRole(role: 'grantbook.owner', team: 'Admins')").data();
+    // Max is confirmed, and the directory has only read the other two.
+    attempt(&server, "updateMember(user: 'max', newUsername: 'max')").data();
+    attempt(&server, "addMember(username: 'cto')").data();
+    server.anonymous().accept(&max.invite("organization: 'acme', username: 'cfo'"), PASSWORD).data();
+    let [cto, cfo] = ["cto", "cfo"].map(|name| user_named(&directory, name));
+    max.accept(&max.invite("organization: 'acme', username: 'cto'"), "").data();
+    attempt(&max, "linkMember(username: 'cfo', account: 'max', merge: true)").data();
+    for path in [cto, cfo] {
+        directory.patch(&group, json!([adding(&[&path])]));
+        assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["olga"]);
+    }
+}
+
+fn the_directory_brings_back_nobody_who_left_while_suspended(engine: Engine) {
+    let server = acme(engine);
+    let directory = Directory::of(&server);
+    attempt(&server, "updateMember(user: 'ben', email: 'ben@x.test')").data();
+    for user in ["ada", "ben"] {
+        attempt(&server, &format!("suspendMember(user: '{user}')")).data();
+        server.user(user).change("leaveOrganization(organization: 'acme')");
+    }
+    for user in [json!({"userName": "ada", "active": false}), json!({"userName": "ben@x.test"})] {
+        let path = directory.create("Users", user);
+        assert_eq!(directory.patch(&path, json!([setting("active", true)])).is(200)["active"], false);
+    }
 }
 
 fn a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it(engine: Engine) {
@@ -111,11 +155,11 @@ fn a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it(engine:
     assert!(reads(&server, "kim") && server.holders("crm.read", "acme").len() == 2);
     assert_eq!(findings(&server, "UNCONFIRMED_MEMBER").len(), taken.len());
 
-    let confirming =
-        format!("confirmMembers(users: [{}, 'outsider', 'cy', 'dee'])", member(&server, "cto", "key")["key"]);
-    attempt(&max, &confirming).refused("FORBIDDEN");
+    let confirming = "confirmMembers(users: ['outsider', 'cy', 'dee'], usernames: ['CTO'])";
+    attempt(&max, confirming).refused("FORBIDDEN");
     attempt(&olga, "confirmMembers(users: ['typo'])").refused("NOT_FOUND");
-    attempt(&olga, &confirming).data();
+    attempt(&olga, "confirmMembers(users: [])").refused("INVALID");
+    attempt(&olga, confirming).data();
     push().is(204);
     assert!(reads(&server, "cto") && findings(&server, "UNCONFIRMED_MEMBER").is_empty());
 }

@@ -26,7 +26,7 @@ fn a_key_that_ends_with_its_owner_is_reported_until_another_calls(engine: Engine
     assert!(status(&server)["stopped"].is_null());
     let disabling = json!([setting("active", false)]);
     directory.patch(&olga, disabling.clone()).is(200);
-    assert_stopped(&server, "make a new SCIM key");
+    assert_stopped(&server, "give the provider a new SCIM key");
 
     directory.patch(&ben, disabling.clone()).refused(401, "");
     eventually(|| status(&server)["lastRefusal"] == format!("Refused PATCH /{ben}: Its key has ended."));
@@ -35,9 +35,11 @@ fn a_key_that_ends_with_its_owner_is_reported_until_another_calls(engine: Engine
     assert_stopped(&server, "give the provider the key");
     successor.patch(&ben, disabling).is(200);
     eventually(|| status(&server)["stopped"].is_null());
-    // Olga still knows the old secret.
+    // The new key may only have been tried by hand, so the warning is back with the provider's next call.
     directory.get("Users").refused(401, "");
-    assert!(findings(&server, "DIRECTORY_STOPPED").is_empty());
+    eventually(|| status(&server)["stopped"].is_string());
+    successor.get("Users").is(200);
+    eventually(|| findings(&server, "DIRECTORY_STOPPED").is_empty());
     assert!(server.get("directory(organization: 'globex') { stopped }")["stopped"].is_null());
 }
 

@@ -194,8 +194,14 @@ impl Scene {
     /// An ordinary request of the directory's, or an owner's giving a group its role.
     fn go_on(&mut self) {
         let (name, (group, role)) = (self.pick(&COLLEAGUES), self.pick(&GROUPS[1..]));
-        match self.random.usize(..6) {
+        match self.random.usize(..8) {
             0 => self.provision(name, false),
+            // A provider sends nothing about a User who is as it expects, and then goes by the id that it has read.
+            6 | 7 => {
+                let found = self.directory.iter().flat_map(|it| it.find("Users", &format!("userName eq '{name}'")));
+                found.for_each(|path| _ = self.provisioned.entry(name).or_insert(path));
+                self.push_group(group, &[name]);
+            }
             1 if self.directory.is_some() => {
                 println!("the owner gives {group} the role {role}");
                 self.owner.change(&at_acme(&format!("assignRole(role: '{role}', team: '{group}')")));
@@ -207,18 +213,14 @@ impl Scene {
         }
     }
 
-    /// Takes Mal's access away by what the organization and the application know: their username and their keys.
+    /// Takes Mal's access away by the one key that the organization knows them by.
     fn remove(&mut self, removal: Removal) {
         println!("{removal:?}");
-        for key in ["mal2", "mal"] {
-            match removal {
-                Removal::Disabling if key == "mal" => self.provision("mal", false),
-                Removal::Deletion => _ = self.owner.change(&at_acme(&format!("removeMember(user: '{key}')"))),
-                Removal::Deactivation => {
-                    _ = self.server.change(&format!("setUserActive(user: '{key}', active: false)"))
-                }
-                _ => _ = accepted(&self.owner.attempt(&at_acme(&format!("suspendMember(user: '{key}')")))),
-            }
+        match removal {
+            Removal::Disabling => self.provision("mal", false),
+            Removal::Suspension => _ = accepted(&self.owner.attempt(&at_acme("suspendMember(user: 'mal')"))),
+            Removal::Deletion => _ = self.owner.change(&at_acme("removeMember(user: 'mal')")),
+            Removal::Deactivation => _ = self.server.change("setUserActive(user: 'mal', active: false)"),
         }
     }
 

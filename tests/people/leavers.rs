@@ -8,6 +8,8 @@ crate::on_both!(
     leaving_undoes_no_suspension,
     a_second_account_loses_its_access_with_whoever_invited_it,
     nobody_hides_by_merging_into_a_second_account,
+    a_namesake_lets_no_leaver_back_in,
+    an_import_names_the_unconfirmed_members_whom_it_gives_access,
     an_invitation_ends_when_its_address_changes,
 );
 
@@ -73,8 +75,8 @@ fn a_second_account_loses_its_access_with_whoever_invited_it(engine: Engine) {
 
         let caller = caller.map_or(Client::clone(&server), |key| server.user(key));
         let impact = |dry_run| caller.mutate(&removal, dry_run, "impact { usersLosing }").value();
-        assert_eq!([impact(true), impact(false)], [(); 2].map(|()| json!({"impact": {"usersLosing": 3}})), "{removal}");
-        assert_eq!(names.map(|name| has(&server, name, "crm.read")), [false, false, true, true], "{removal}");
+        assert_eq!([impact(true), impact(false)], [(); 2].map(|()| json!({"impact": {"usersLosing": 4}})), "{removal}");
+        assert_eq!(names.map(|name| has(&server, name, "crm.read")), [false, false, true, false], "{removal}");
         attempt(&server.user("cy"), "restoreMember(username: 'spare')").refused("FORBIDDEN");
         make(&olga, &["restoreMember(username: 'spare')"]);
         assert!(has(&server, "spare", "crm.read"));
@@ -95,11 +97,36 @@ fn nobody_hides_by_merging_into_a_second_account(engine: Engine) {
     ] {
         attempt(caller, &change).refused("FORBIDDEN");
     }
+    // Nor can it pass their address to a decoy, or take in a member of the tenant's own who has a token.
+    attempt(&spare, "updateMember(user: 'max', email: 'other@x.test')").refused("FORBIDDEN");
+    let added = server.mutate(&at_acme("addMember(username: 'kim')"), false, "member { key }").value();
+    server.user(added["member"]["key"].as_str().unwrap());
+    attempt(&spare, &format!("linkMember(username: 'kim', account: '{key}', merge: true)")).refused("FORBIDDEN");
     // The second account's removal of the first is as good as leaving.
     make(&spare, &["removeMember(user: 'max')"]);
     make(&olga, &["suspendMember(user: 'max')"]);
     make(&server, &["addMember(user: 'max')", "assignRole(role: 'reader', user: 'max')"]);
     assert!(server.holders("crm.read", "acme").is_empty());
+}
+
+fn a_namesake_lets_no_leaver_back_in(engine: Engine) {
+    let server = acme(engine);
+    let olga = server.user("olga");
+    make(&olga, &["suspendMember(user: 'ada')"]);
+    server.user("ada").change(LEAVE);
+    make(&olga, &["addMember(username: 'ada', email: 'another@x.test')", "restoreMember(username: 'ada')"]);
+    make(&server, &["addMember(user: 'ada', username: 'ada1')", "assignRole(role: 'reader', user: 'ada')"]);
+    assert!(!server.can("ada", "crm.read", "acme"));
+}
+
+fn an_import_names_the_unconfirmed_members_whom_it_gives_access(engine: Engine) {
+    let server = acme(engine);
+    second_account(&server.user("max"), "cto");
+    server.database.write("people.csv", "username,roles\ncto,treasurer\n");
+    let plan = || server.database.run(&["import", "people.csv", "--organization", "acme", "--dry-run"]).succeeds();
+    assert!(plan().contains("\"cto\", whom a non-owner invited and no owner has confirmed"), "{}", plan());
+    server.user("olga").change(&at_acme("confirmMembers(usernames: ['cto'])"));
+    assert!(!plan().contains("confirmed"));
 }
 
 fn an_invitation_ends_when_its_address_changes(engine: Engine) {

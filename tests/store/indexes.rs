@@ -151,3 +151,19 @@ fn rows_read(database: &Arc<Database>, key: &Client, fields: &[&str]) -> usize {
     drop(server);
     database.rows_read()
 }
+
+/// A directory's first sync asks these for each person, and so would take the square of their number.
+#[test]
+fn sqlite_finds_a_person_by_an_index_whatever_they_are_named_by() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    let mut raw = database.connect();
+    for (rows, index) in [
+        ("memberships WHERE organization_id = ?1 AND external_id = ?2", "memberships_by_external_id"),
+        ("memberships WHERE organization_id = ?1 AND inviter_id IS NOT NULL", "memberships_by_inviter"),
+        ("former_members WHERE organization_id = ?1 AND username IN (?2)", "former_members_by_username"),
+        ("former_members WHERE organization_id = ?1 AND email IN (?2, ?3)", "former_members_by_email"),
+    ] {
+        let steps = raw.plan(&format!("SELECT * FROM {rows}")).concat();
+        assert!(steps.contains(index), "{steps}");
+    }
+}

@@ -18,6 +18,11 @@ fn a_statement_that_forgets_its_tenant_sees_no_other() {
         ];
         server.batch(&changes.map(|change| format!("{change}, organization: '{organization}')"))).data();
         server.key("CHECK", Some(organization));
+        let making = format!("createApiKey(organization: '{organization}', name: 'Okta', level: SCIM)");
+        let key = server.mutate(&making, false, "apiKey { id }").value();
+        server.change(&format!("revokeApiKey(key: {})", key["apiKey"]["id"]));
+        server.change(&format!("addMember(organization: '{organization}', user: 'dee')"));
+        server.user("dee").change(&format!("leaveOrganization(organization: '{organization}')"));
         server.invite(&format!("organization: '{organization}', username: 'new'"));
         server.change(&format!("addMember(organization: '{organization}', username: 'twin')"));
         server.change(&format!("linkMember(organization: '{organization}', username: 'twin', account: 'outsider')"));

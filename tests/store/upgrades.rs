@@ -74,6 +74,7 @@ fn each_stored_format_opens_whole(engine: Engine) {
 }
 
 /// Format 0003 has no column for who suspended a member, and does not mark those whom the directory only put into a group.
+/// Here the directory has disabled Ben. An admin has suspended Oskar, and the directory has written him since.
 fn an_upgrade_keeps_what_the_directory_has_decided(engine: Engine) {
     let read = |name: &str| std::fs::read_to_string(repository("tests/fixtures/0003").join(name)).unwrap();
     let (database, name) = (Database::new(engine), format!("{engine:?}").to_lowercase());
@@ -81,6 +82,12 @@ fn an_upgrade_keeps_what_the_directory_has_decided(engine: Engine) {
     let disabling = r#"
         UPDATE memberships SET suspended = TRUE, directory_record = replace(directory_record, '"active":true', '"active":false')
         WHERE external_id = '00u1';
+        UPDATE memberships SET directory_record = '{"active":false}' WHERE user_key = 'oskar';
+        INSERT INTO audit_entries
+        SELECT organization_id, sequence + 1, organization_slug, organization_folded, actor_kind, actor, actor_id, action,
+            subject_kind, subject, summary, state_after, replace(state_after, '"suspended":false', '"suspended":true'),
+            mentions, search, created_at
+        FROM audit_entries WHERE actor = 'Okta';
         UPDATE teams SET managed_by_directory = TRUE WHERE slug = 'support'"#;
     database.connect().execute(disabling).unwrap();
     let facts = &serde_json::from_str::<Value>(&read("facts.json")).unwrap()[&name]["directory"];

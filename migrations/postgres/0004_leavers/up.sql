@@ -5,6 +5,21 @@ UPDATE memberships
 SET disabled_scim_id = COALESCE(directory_id, to_hex(organization_id) || '-' || to_hex(user_id) || '-' || to_hex(created_at))
 WHERE suspended AND directory_record LIKE '%"active":false%';
 
+-- Any write of the directory's recorded a suspended member as disabled, so the audit log says whose suspension it is.
+UPDATE memberships SET also_suspended_by_admin = TRUE
+WHERE disabled_scim_id IS NOT NULL AND (organization_id, user_key) NOT IN (
+    SELECT entry.organization_id, entry.subject
+    FROM (
+        SELECT organization_id, MAX(sequence) AS sequence FROM audit_entries
+        WHERE subject_kind = 'Member' AND state_after LIKE '%"suspended":true%'
+          AND COALESCE(state_before, '') NOT LIKE '%"suspended":true%'
+        GROUP BY organization_id, subject
+    ) AS latest
+    JOIN audit_entries AS entry ON entry.organization_id = latest.organization_id AND entry.sequence = latest.sequence
+    JOIN api_keys AS api_key ON api_key.organization_id = entry.organization_id AND api_key.name = entry.actor
+    WHERE entry.actor_kind = 'ApiKey' AND api_key.scim
+);
+
 -- The directory manages whoever is in one of its teams.
 UPDATE memberships SET directory_record = '{"active":true}'
 WHERE directory_record IS NULL AND (organization_id, user_id) IN (
@@ -14,12 +29,12 @@ WHERE directory_record IS NULL AND (organization_id, user_id) IN (
 );
 
 -- `unconfirmed` marks a member whose names or sign-in were chosen by someone who is no owner. `inviter_id` is that
--- person, where the member signs in with a password. It has no foreign key, since it must outlast their account.
+-- person, where they invited the member. It has no foreign key, since it must outlast their account.
 ALTER TABLE memberships ADD COLUMN unconfirmed BOOLEAN NOT NULL DEFAULT FALSE;
 ALTER TABLE memberships ADD COLUMN inviter_id BIGINT;
-CREATE INDEX memberships_by_inviter ON memberships (organization_id, inviter_id) WHERE inviter_id IS NOT NULL;
+CREATE INDEX memberships_by_inviter ON memberships (organization_id, inviter_id, suspended) WHERE inviter_id IS NOT NULL;
 
--- The people who went without an owner or the directory having removed them. Usernames and emails are folded.
+-- The people who left, or whom the directory managed when they were removed. Usernames and emails are folded.
 CREATE TABLE former_members (
     organization_id BIGINT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
     user_key TEXT COLLATE "C" NOT NULL,
@@ -42,10 +57,11 @@ CREATE TABLE ended_scim_keys (
     secret_hash TEXT COLLATE "C" PRIMARY KEY,
     organization_id BIGINT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
     name TEXT COLLATE "C" NOT NULL,
+    hint TEXT COLLATE "C" NOT NULL,
     ended_at BIGINT NOT NULL,
-    refused BOOLEAN NOT NULL
+    refused_at BIGINT
 );
-CREATE INDEX ended_scim_keys_by_age ON ended_scim_keys (organization_id, refused, ended_at);
+CREATE INDEX ended_scim_keys_by_organization ON ended_scim_keys (organization_id);
 
 ALTER TABLE organizations ADD COLUMN links_by_external_id BOOLEAN NOT NULL DEFAULT FALSE;
 

@@ -38,7 +38,7 @@ impl Holdings {
 }
 
 /// A role or a grant, and the project that it is limited to.
-type Scoped = (PermissionSource, Option<Id>);
+pub type Scoped = (PermissionSource, Option<Id>);
 
 /// About what one scope of one member's holdings, or of their impact, takes in memory.
 pub const SCOPE_BYTES: usize = 80;
@@ -152,17 +152,6 @@ impl Expander {
     /// What one member holds today.
     pub fn holdings_of(&mut self, db: &mut Db, member: RowKey) -> Result<Arc<Holdings>> {
         Ok(self.holdings(db, &[member])?.remove(&member).unwrap_or_default())
-    }
-
-    /// What one member's rows give under any profile, but for their places in the sorted `teams`.
-    pub fn holdings_outside(&mut self, db: &mut Db, member: RowKey, teams: &[Id]) -> Result<Holdings> {
-        let is_outside = |path: &&Path| path.own_team.is_none_or(|team| teams.binary_search(&team).is_err());
-        let mut sources = Vec::new();
-        questions::visit_sources(db, &[member], PathScope::Stored, |_, _, paths| {
-            sources.extend(paths.iter().filter(is_outside).filter_map(|path| Some((path.source()?, path.project))));
-            Ok(())
-        })?;
-        self.combine(db, &distinct(sources))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The access questions: checks, lists, explanations and the impact of a change.
 
 pub mod check;
+pub mod controlled;
 pub mod explain;
 pub mod findings;
 pub mod history;

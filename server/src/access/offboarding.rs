@@ -2,12 +2,9 @@
 
 use grantbook_shared::{Result, name::quoted};
 
-use crate::{
-    auth::key_use,
-    store::{
-        self, Db, OrgId, credentials, directory,
-        rows::{ApiKey, EndedScimKey},
-    },
+use crate::store::{
+    self, Db, OrgId, credentials, directory,
+    rows::{ApiKey, EndedScimKey},
 };
 
 /// Whether the directory manages any member or team.
@@ -16,42 +13,41 @@ pub fn manages_anything(db: &mut Db, organization: OrgId) -> Result<bool> {
         || directory::page_of_teams(db, organization, 0, 0)?.0 > 0)
 }
 
-/// If the directory has lost its key and has not called with another: a text that says so, and how to resume.
+/// A text that says why offboarding has stopped and how to resume it. It has stopped if the directory's last call came with a
+/// key that has ended, or if its key has ended and it has not called with another.
 pub fn why_stopped(db: &mut Db, organization: OrgId) -> Result<Option<String>> {
     let now = store::now();
     let (expired, working): (Vec<ApiKey>, Vec<ApiKey>) =
         credentials::scim_keys_in(db, organization)?.into_iter().partition(|key| key.has_expired(now));
     let last_call = working.iter().filter_map(|key| key.last_used_at).max();
 
-    // The provider still calls with a key that has ended, and no other key was in use by then or since.
-    let refused = EndedScimKey::latest(db, organization, true)?;
-    if let Some(key) =
-        refused.as_ref().filter(|key| last_call.is_none_or(|call| call + key_use::PRECISION < key.ended_at))
-    {
-        return Ok(Some(explanation(Some(key), &working)));
-    }
-    if last_call.is_some() || !manages_anything(db, organization)? {
+    let refused = EndedScimKey::last_refused(db, organization)?.filter(|key| key.refused_at > last_call);
+    if refused.is_none() && (last_call.is_some() || !manages_anything(db, organization)?) {
         return Ok(None);
     }
-    let expired = expired.iter().filter_map(|key| EndedScimKey::of(key, now));
-    let ended = expired.chain(EndedScimKey::latest(db, organization, false)?).max_by_key(|key| key.ended_at);
+    // Of the keys that the provider may hold, the one that ended or was refused last.
+    let mut ended = Vec::from_iter(refused);
+    if last_call.is_none() {
+        ended.extend(expired.iter().filter_map(|key| EndedScimKey::of(key, now)));
+        ended.extend(EndedScimKey::last_ended(db, organization)?);
+    }
+    let ended = ended.into_iter().max_by_key(|key| key.refused_at.unwrap_or(key.ended_at));
     Ok((ended.is_some() || working.is_empty()).then(|| explanation(ended.as_ref(), &working)))
 }
 
 fn explanation(ended: Option<&EndedScimKey>, working: &[ApiKey]) -> String {
     let cause = match ended {
-        Some(key) => format!(
-            "the directory's key {} ended on {}",
-            quoted(&key.name),
-            store::date(key.ended_at).format("%Y-%m-%d")
-        ),
-        None => "the directory has no key that works".to_owned(),
+        Some(key) => {
+            format!(
+                "the key {} (…{}) ended on {}",
+                quoted(&key.name),
+                key.hint,
+                store::date(key.ended_at).format("%Y-%m-%d")
+            )
+        }
+        None => "the directory has no key".to_owned(),
     };
-    let remedy = match working.last() {
-        Some(key) => format!("give the provider the key {}, or a new one", quoted(&key.name)),
-        None => "have an owner make a new SCIM key, give it to the provider".to_owned(),
-    };
-    format!(
-        "Offboarding has stopped, so leavers keep their access: {cause}. To resume, {remedy}, and restart its sync."
-    )
+    let key = working.iter().max_by_key(|key| key.id);
+    let key = key.map_or("a new SCIM key".to_owned(), |key| format!("the key …{}", key.hint));
+    format!("Offboarding has stopped: {cause}. To resume, give the provider {key} and restart its sync.")
 }

@@ -17,8 +17,9 @@ use crate::{
     support::gate::{Priority, Share},
 };
 
-/// A use within this time of the stored one is not noted.
-pub const PRECISION: Time = 5 * 60 * SECOND;
+/// A use within this time of the stored one is not noted. Each use of a SCIM key is, since it shows that a directory which
+/// was refused has resumed.
+const PRECISION: Time = 5 * 60 * SECOND;
 
 /// The least time between two writes.
 const PAUSE: Duration = Duration::from_secs(5);
@@ -27,7 +28,7 @@ static USED: Mutex<BTreeSet<Id>> = Mutex::new(BTreeSet::new());
 static NEWS: Notify = Notify::const_new();
 
 pub fn note(key: &KeyHolder, now: Time) {
-    let is_due = key.last_used_at.is_none_or(|last| now - last >= PRECISION);
+    let is_due = key.scim || key.last_used_at.is_none_or(|last| now - last >= PRECISION);
     if is_due && USED.lock().unwrap_or_else(PoisonError::into_inner).insert(key.id) {
         NEWS.notify_one();
     }

@@ -92,7 +92,7 @@ impl Request {
     }
 
     /// If it removes members and does nothing else, the request that suspends them instead.
-    pub(super) fn suspension_instead(&self) -> Option<Self> {
+    pub(super) fn fallback_suspension(&self) -> Option<Self> {
         let suspension = |command: &Command| match command {
             Command::Change(ChangeInput::RemoveMember(input)) => {
                 Some(Command::Change(ChangeInput::SuspendMember(input.clone())))

@@ -4,7 +4,10 @@ use grantbook_shared::{Code, Error, Result, name::quoted};
 
 use super::{save::Draft, tenant_handle::Tenant, tx::Tx};
 use crate::{
-    access::holdings::minus,
+    access::{
+        controlled::{AccessRoute, ControlledAccess},
+        holdings::minus,
+    },
     store::{
         Db, Id, directory,
         links::{Link, LinkKind},
@@ -66,22 +69,39 @@ fn refusal(team: &Team, action: &str) -> Error {
     ))
 }
 
-/// Refuses a request by which a non-owner would keep, once the directory takes them out of its teams, what they had only
-/// through those teams. It judges the result, so it covers assignments, grants, teams, roles and merges alike.
-pub fn no_copy_for_oneself(tx: &mut Tx, tenant: &Tenant) -> Result<()> {
-    let (Some((user, before)), Some(limit)) = (&tenant.held_outside_directory, &tenant.escalation_limit) else {
+/// Refuses a request by which a non-owner would keep what one of the directory's teams gives them, once it takes them out of
+/// that team. It judges the result, so it covers assignments, grants, teams, roles, invitations and merges alike.
+pub fn no_keeping_of_directory_access(tx: &mut Tx, tenant: &Tenant) -> Result<()> {
+    let (Some((user, before)), Some(held)) = (&tenant.controlled_access, &tenant.escalation_limit) else {
         return Ok(());
     };
-    let managed_teams = directory::teams_of(tx.db, tenant.key(*user))?;
-    for (project, held) in tx.expander.holdings_outside(tx.db, tenant.key(*user), &managed_teams)?.0 {
-        let gained = minus(&held, &before.at(project));
-        let had = limit.at(project);
-        if let Some(key) = gained.intersection(&had).filter_map(|id| tx.expander.keys.get(&(id as Id))).min() {
-            return Err(Code::Escalation.because(format!(
-                "You hold {key} only through the directory's teams, and this would let you keep it without them. \
-                 Someone else must make this change."
-            )));
+    for (route, sources) in ControlledAccess::load(tx.db, tenant.key(*user))?.0 {
+        let new =
+            Vec::from_iter(sources.into_iter().filter(|it| before.0.get(&route).is_none_or(|old| !old.contains(it))));
+        if new.is_empty() {
+            continue;
+        }
+        let kept_anyway =
+            tx.expander.combine(tx.db, &before.on(&[route, AccessRoute::Own, AccessRoute::DefaultTeam]))?;
+        for (project, given) in tx.expander.combine(tx.db, &new)?.0 {
+            let directory_only = minus(&held.at(project), &kept_anyway.at(project));
+            let key = given.intersection(&directory_only).filter_map(|id| tx.expander.keys.get(&(id as Id))).min();
+            if let Some(key) = key {
+                return Err(Code::Escalation.because(format!(
+                    "You hold {key} only through the directory's teams, so you cannot give it to {}. Another admin can.",
+                    recipient(route)
+                )));
+            }
         }
     }
     Ok(())
+}
+
+fn recipient(route: AccessRoute) -> &'static str {
+    match route {
+        AccessRoute::Own => "yourself in another way",
+        AccessRoute::DirectoryTeam(_) => "another team that you are in",
+        AccessRoute::Invitee(_) => "someone whom you invite, until an owner has confirmed them",
+        AccessRoute::DefaultTeam => "a default team",
+    }
 }

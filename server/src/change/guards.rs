@@ -47,17 +47,16 @@ pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoItera
 
 /// Like [`no_escalation_through`], for links that are given and not taken.
 pub fn no_escalation_by_giving(tx: &mut Tx, tenant: &Tenant, links: &[Link]) -> Result<()> {
-    let is_free = free_to_give(tx, tenant)?;
+    let is_free = default_team_exemption(tx, tenant)?;
     no_escalation_through(tx, tenant, links.iter().copied().filter(|link| !is_free(link)))
 }
 
 /// Tells the places in default teams, which whoever may add members may give: an owner chose so. That choice does not
 /// cover built-in permissions, so a team that gives one which the caller lacks is judged as usual.
-pub fn free_to_give(tx: &mut Tx, tenant: &Tenant) -> Result<impl Fn(&Link) -> bool + use<>> {
+pub fn default_team_exemption(tx: &mut Tx, tenant: &Tenant) -> Result<impl Fn(&Link) -> bool + use<>> {
     let mut free = HashSet::new();
     if let Some(limit) = tenant.escalation_limit.as_ref().filter(|_| tenant.privileges.has(Privilege::ManageMembers)) {
-        let place = |held| Link { kind: LinkKind::TeamMember, holder: 0, held, project: None };
-        let places = Vec::from_iter(Team::defaults(tx.db, tenant.id)?.into_iter().map(place));
+        let places = Vec::from_iter(Team::defaults(tx.db, tenant.id)?.into_iter().map(|team| links::place(0, team)));
         let sources = Sources::load(tx, tenant, &places)?;
         for place in places {
             let conferred = tx.expander.combine(tx.db, &sources.of(&place))?;

@@ -56,7 +56,7 @@ pub async fn submit(store: &Store, credential: Credential, request: Request) -> 
 
 /// Carries out a request of a caller at `address`, which is noted if a guard refuses.
 pub async fn submit_from(store: &Store, credential: Credential, request: Request, address: IpAddr) -> Result<Outcome> {
-    let suspension = request.suspension_instead();
+    let suspension = request.fallback_suspension();
     let outcome = attempt(store, credential.clone(), request, address).await;
     let (Err(error), Some(suspension)) = (&outcome, suspension) else { return outcome };
     // A removal grows with all that the member has piled up, and can be too large to finish. A suspension does not.
@@ -146,7 +146,7 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     let may_see_people =
         request.is_about_caller() || tenants.iter().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
     if tx.journal.len() > 0 {
-        tenants.iter().try_for_each(|tenant| directory_guards::no_copy_for_oneself(&mut tx, tenant))?;
+        tenants.iter().try_for_each(|tenant| directory_guards::no_keeping_of_directory_access(&mut tx, tenant))?;
     }
     if tx.journal.len() > 0 && !request.only_gives() {
         for tenant in &tenants {

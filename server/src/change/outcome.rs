@@ -26,8 +26,6 @@ pub enum Provisioned {
     Complete(Option<serde_json::Value>),
     /// All is done but for one part, and this says why.
     Conflict(Error),
-    /// Its removals are done, and it asks for more.
-    RemovalsOnly,
 }
 
 impl Touched {

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use grantbook_shared::{Code, Privilege, Result};
 
 use crate::{
-    access::holdings::{Expander, Holdings},
+    access::{
+        controlled::ControlledAccess,
+        holdings::{Expander, Holdings},
+    },
     auth::{Caller, Privileges},
     store::{Db, Id, OrgId, RowKey, directory, questions, questions::Owners, rows::Organization},
 };
@@ -19,8 +22,8 @@ pub struct Tenant {
     pub privileges: Privileges,
     /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
     pub escalation_limit: Option<Arc<Holdings>>,
-    /// For a user with such a limit who is in one of the directory's teams: their id, and what they hold by other paths.
-    pub held_outside_directory: Option<(Id, Holdings)>,
+    /// For a user with such a limit who is in one of the directory's teams: their id, and the access within their reach.
+    pub controlled_access: Option<(Id, Arc<ControlledAccess>)>,
     /// The least that the caller must leave it.
     pub required_owners: Owners,
     /// An import is filling this new organization, and records that in one audit entry.
@@ -41,10 +44,8 @@ impl Tenant {
         let mut tenant = Self::unlimited(organization, privileges);
         if let Some((user, _)) = caller.user().filter(|_| !tenant.privileges.has(Privilege::ManageOrganization)) {
             tenant.escalation_limit = Some(expander.holdings_of(db, tenant.key(user))?);
-            let managed_teams = directory::teams_of(db, tenant.key(user))?;
-            if !managed_teams.is_empty() {
-                let held = expander.holdings_outside(db, tenant.key(user), &managed_teams)?;
-                tenant.held_outside_directory = Some((user, held));
+            if !directory::teams_of(db, tenant.key(user))?.is_empty() {
+                tenant.controlled_access = Some((user, ControlledAccess::load(db, tenant.key(user))?.into()));
             }
         }
         if !caller.is_instance() {
@@ -60,7 +61,7 @@ impl Tenant {
             slug: organization.slug.clone(),
             privileges,
             escalation_limit: None,
-            held_outside_directory: None,
+            controlled_access: None,
             required_owners: Owners::Nobody,
             is_bulk_import: false,
             links_by_external_id: organization.links_by_external_id,

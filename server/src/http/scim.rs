@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     scim::{
-        self, Problem, ResourceType, discovery,
+        self, FirstError, ResourceType, discovery,
         edit::{self, Edit},
         search::{Fetch, Search},
         view::View,
@@ -189,10 +189,10 @@ impl Call {
         id: Option<&str>,
         method: edit::Method,
     ) -> Result<Response, Refusal> {
-        let mut problem = Problem::default();
+        let mut problem = FirstError::default();
         let body =
             if method == edit::Method::Delete { Value::Null } else { scim::body::parse(&self.body, &mut problem)? };
-        let view = problem.unless(self.view()).unwrap_or_else(|| View::whole(self.base.clone()));
+        let view = problem.ok_or_note(self.view()).unwrap_or_else(|| View::whole(self.base.clone()));
         let Some(resource) = session.provision(Edit::new(kind, id, method, body, view.clone(), problem)).await? else {
             return Ok(StatusCode::NO_CONTENT.into_response());
         };
@@ -221,7 +221,7 @@ impl Call {
     }
 
     fn json(&self) -> Result<Value> {
-        let mut problem = Problem::default();
+        let mut problem = FirstError::default();
         let body = scim::body::parse(&self.body, &mut problem)?;
         problem.require_none().map(|()| body)
     }

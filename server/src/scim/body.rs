@@ -9,14 +9,14 @@ use serde::{
 };
 use serde_json::Value;
 
-use super::{INVALID_SYNTAX, Problem};
+use super::{FirstError, INVALID_SYNTAX};
 
 /// The attributes that decide whose access is taken away, and the schemas' URNs by their last words. With
 /// one of them given twice, nothing can be done.
-const DECISIVE: [&str; 8] = ["active", "members", "operations", "op", "path", "value", "user", "group"];
+const REMOVAL_ATTRIBUTES: [&str; 8] = ["active", "members", "operations", "op", "path", "value", "user", "group"];
 
 /// The body's object. Any other attribute that is given twice is noted as a `problem`.
-pub fn parse(bytes: &[u8], problem: &mut Problem) -> Result<Value> {
+pub fn parse(bytes: &[u8], problem: &mut FirstError) -> Result<Value> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
     let failure = match read(bytes, problem) {
         Ok(object @ Value::Object(_)) => return Ok(object),
@@ -28,7 +28,7 @@ pub fn parse(bytes: &[u8], problem: &mut Problem) -> Result<Value> {
     read(without_broken_characters(bytes).as_bytes(), problem).ok().filter(Value::is_object).ok_or(failure)
 }
 
-fn read(text: &[u8], problem: &mut Problem) -> serde_json::Result<Value> {
+fn read(text: &[u8], problem: &mut FirstError) -> serde_json::Result<Value> {
     DuplicateCheck(problem).deserialize(&mut serde_json::Deserializer::from_slice(text))?;
     serde_json::from_slice(text)
 }
@@ -51,7 +51,7 @@ fn without_broken_characters(bytes: &[u8]) -> String {
 }
 
 /// Looks through a value for objects that have an attribute twice. Attributes' names ignore case.
-struct DuplicateCheck<'a>(&'a mut Problem);
+struct DuplicateCheck<'a>(&'a mut FirstError);
 
 impl<'de> DeserializeSeed<'de> for DuplicateCheck<'_> {
     type Value = ();
@@ -106,7 +106,7 @@ impl<'de> Visitor<'de> for DuplicateCheck<'_> {
             }
             let twice = format!("{} is given twice", quoted(&name));
             let last_word = name.rsplit(':').next().unwrap_or_default();
-            if DECISIVE.iter().any(|decisive| decisive.eq_ignore_ascii_case(last_word)) {
+            if REMOVAL_ATTRIBUTES.iter().any(|known| known.eq_ignore_ascii_case(last_word)) {
                 return Err(de::Error::custom(twice));
             }
             self.0.note(unreadable(format!("In the body, {twice}.")));

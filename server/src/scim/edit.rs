@@ -6,14 +6,15 @@ use grantbook_shared::Result;
 use serde_json::Value;
 
 use super::{
-    Problem, ResourceType,
-    group_members::{self, MemberEdit, Staffing},
+    FirstError, ResourceType,
+    group_members::{self, MemberEdit, MembershipDiff},
     groups,
     operations::{self, Operation, Verb},
-    user_edits, users,
+    search, user_edits, users,
     view::View,
 };
 use crate::{
+    access::Question,
     auth::Caller,
     change::{
         Provision, Provisioned,
@@ -22,7 +23,7 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Id, directory, questions,
+        Db, Id, directory, questions,
         rows::{Member, Team},
     },
 };
@@ -43,13 +44,13 @@ pub struct Edit {
     /// All but those about a Group's members.
     operations: Vec<Operation>,
     member_edits: Vec<MemberEdit>,
-    problem: Problem,
+    problem: FirstError,
     view: View,
 }
 
 /// How much of an edit is applied.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Extent {
+pub enum EditScope {
     Everything,
     /// Disabling a User, or taking members out of a Group.
     Removals,
@@ -58,7 +59,15 @@ pub enum Extent {
 }
 
 /// An edit, and how much of it to apply.
-pub struct EditCommand(pub Arc<Edit>, pub Extent);
+pub struct EditCommand {
+    pub edit: Arc<Edit>,
+    pub scope: EditScope,
+    /// What [`TakesAway`] answered.
+    pub takes_away: bool,
+}
+
+/// Whether an edit deletes or disables its resource, or takes out of a Group someone who is in it.
+pub struct TakesAway(pub Arc<Edit>);
 
 impl Edit {
     /// `problem` is what was wrong with the request so far.
@@ -68,7 +77,7 @@ impl Edit {
         method: Method,
         body: Value,
         view: View,
-        mut problem: Problem,
+        mut problem: FirstError,
     ) -> Self {
         let mut operations = match method {
             Method::Whole => operations::of_object(kind, Verb::Replace, body, &mut problem),
@@ -92,16 +101,15 @@ impl Edit {
         self.problem.require_none()
     }
 
-    /// Whether it disables a User, or may take members out of a Group.
-    pub fn has_removals(&self) -> bool {
-        let disables = self.kind == ResourceType::User && operations::activity(&self.operations) == Some(false);
-        self.id.is_some()
-            && (self.method == Method::Delete || disables || self.member_edits.iter().any(MemberEdit::removes))
-    }
-
-    /// Whether it can give nobody access, and so goes first as a whole. A User who is disabled gains nothing by a new name.
-    pub fn only_removes(&self) -> bool {
-        self.has_removals() && !self.member_edits.iter().any(MemberEdit::adds)
+    /// What [`TakesAway`] would answer, where the request alone shows that.
+    pub fn takes_away(&self) -> Option<bool> {
+        match self.kind {
+            _ if self.id.is_none() => Some(false),
+            _ if self.method == Method::Delete => Some(true),
+            ResourceType::User => Some(operations::activity(&self.operations) == Some(false)),
+            ResourceType::Group if self.member_edits.iter().any(MemberEdit::removes) => None,
+            ResourceType::Group => Some(false),
+        }
     }
 
     /// The resource that it names, which `find` looks for.
@@ -109,41 +117,41 @@ impl Edit {
         self.id.as_deref().map(|id| Ok((id, find(id)?.ok_or_else(|| self.kind.missing(id))?))).transpose()
     }
 
-    fn apply_to_user(&self, tx: &mut Tx, tenant: &Tenant, extent: Extent) -> Result<Provisioned> {
+    fn apply_to_user(&self, tx: &mut Tx, tenant: &Tenant, scope: EditScope) -> Result<Provisioned> {
         let shown = |member: &Member, id: &str| Provisioned::Complete(Some(users::show(member, id, &self.view)));
         let Some((id, member)) = self.stored(|id| directory::member(tx.db, tenant.id, id))? else {
             let (id, member) = user_edits::create(tx, tenant, &self.operations)?;
             return Ok(shown(&member, &id));
         };
-        match (self.method, extent) {
-            (Method::Delete, Extent::Everything) if member.is_managed() => {
+        match (self.method, scope) {
+            (Method::Delete, EditScope::Everything) if member.is_managed() => {
                 departures::erase(tx, tenant, &member).map(|()| Provisioned::Complete(None))
             }
             // Some clients delete every User whom they do not know, and a suspension can be undone.
-            (Method::Delete, Extent::Everything) => {
+            (Method::Delete, EditScope::Everything) => {
                 user_edits::disable(tx, tenant, id, member).map(|()| Provisioned::Complete(None))
             }
-            (method, Extent::Everything) => {
+            (method, EditScope::Everything) => {
                 let member = user_edits::update(tx, tenant, id, member, &self.operations, method == Method::Whole)?;
                 Ok(shown(&member, id))
             }
-            _ => user_edits::disable(tx, tenant, id, member).map(|()| Provisioned::RemovalsOnly),
+            _ => user_edits::disable(tx, tenant, id, member).map(|()| Provisioned::Complete(None)),
         }
     }
 
-    fn apply_to_group(&self, tx: &mut Tx, tenant: &Tenant, extent: Extent) -> Result<Provisioned> {
+    fn apply_to_group(&self, tx: &mut Tx, tenant: &Tenant, scope: EditScope) -> Result<Provisioned> {
         let stored = self.stored(|id| directory::team(tx.db, tenant.id, id))?.map(|(_, team)| team);
         match stored {
-            Some(team) if extent != Extent::Everything => self.apply_removals(tx, tenant, &team, extent),
+            Some(team) if scope != EditScope::Everything => self.apply_removals(tx, tenant, &team, scope),
             Some(team) if self.method == Method::Delete => {
                 teams::erase(tx, tenant, &team).map(|()| Provisioned::Complete(None))
             }
             _ => {
                 let team = groups::save(tx, tenant, stored, &self.operations, self.method == Method::Whole)?;
-                let staffing = Staffing::plan(tx.db, &team, &self.member_edits)?;
-                staffing.problem.require_none()?;
-                group_members::remove(tx, tenant, &team, &staffing.leaving)?;
-                match group_members::add(tx, tenant, &team, staffing.joining)? {
+                let diff = MembershipDiff::plan(tx.db, &team, &self.member_edits)?;
+                diff.problem.require_none()?;
+                group_members::remove(tx, tenant, &team, &diff.leaving)?;
+                match group_members::add(tx, tenant, &team, diff.joining)? {
                     Some(conflict) => Ok(Provisioned::Conflict(conflict)),
                     None => self.answer_with_group(tx, &team),
                 }
@@ -151,20 +159,13 @@ impl Edit {
         }
     }
 
-    fn apply_removals(&self, tx: &mut Tx, tenant: &Tenant, team: &Team, extent: Extent) -> Result<Provisioned> {
-        let mut staffing = Staffing::plan(tx.db, team, &self.member_edits)?;
-        if extent == Extent::RemovalsButLastOwner {
+    fn apply_removals(&self, tx: &mut Tx, tenant: &Tenant, team: &Team, scope: EditScope) -> Result<Provisioned> {
+        let mut diff = MembershipDiff::plan(tx.db, team, &self.member_edits)?;
+        if scope == EditScope::RemovalsButLastOwner {
             let owner = last_owner(tx, tenant)?;
-            staffing.leaving.retain(|&user| Some(user) != owner);
+            diff.leaving.retain(|&user| Some(user) != owner);
         }
-        group_members::remove(tx, tenant, team, &staffing.leaving)?;
-        let is_all = extent == Extent::Removals
-            && self.method != Method::Delete
-            && self.problem.is_none()
-            && staffing.problem.is_none()
-            && staffing.joining.is_empty()
-            && groups::edited(team, &self.operations, self.method == Method::Whole).is_ok_and(|after| after == *team);
-        if is_all { self.answer_with_group(tx, team) } else { Ok(Provisioned::RemovalsOnly) }
+        group_members::remove(tx, tenant, team, &diff.leaving).map(|()| Provisioned::Complete(None))
     }
 
     fn answer_with_group(&self, tx: &mut Tx, team: &Team) -> Result<Provisioned> {
@@ -180,21 +181,29 @@ impl Edit {
 fn last_owner(tx: &mut Tx, tenant: &Tenant) -> Result<Option<Id>> {
     match &tx.caller {
         Caller::Key(key) if key.owner.is_some() => Ok(key.owner),
-        _ => questions::an_owner(tx.db, tenant.id),
+        _ => Ok(questions::owner_ids(tx.db, tenant.id)?.first().copied()),
+    }
+}
+
+impl Question for TakesAway {
+    type Answer = bool;
+
+    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<bool> {
+        let (Self(edit), organization) = (self, search::organization(caller)?);
+        let Some((_, team)) = edit.stored(|id| directory::team(db, organization, id))? else { return Ok(false) };
+        Ok(!MembershipDiff::plan(db, &team, &edit.member_edits)?.leaving.is_empty())
     }
 }
 
 impl Provision for EditCommand {
     fn takes_away(&self) -> bool {
-        let Self(edit, extent) = self;
-        *extent != Extent::Everything || edit.only_removes()
+        self.takes_away
     }
 
     fn apply(&self, tx: &mut Tx, tenant: &Tenant) -> Result<Provisioned> {
-        let Self(edit, extent) = self;
-        match edit.kind {
-            ResourceType::User => edit.apply_to_user(tx, tenant, *extent),
-            ResourceType::Group => edit.apply_to_group(tx, tenant, *extent),
+        match self.edit.kind {
+            ResourceType::User => self.edit.apply_to_user(tx, tenant, self.scope),
+            ResourceType::Group => self.edit.apply_to_group(tx, tenant, self.scope),
         }
     }
 }

@@ -24,6 +24,18 @@ impl Path {
         path.ok_or_else(|| invalid(INVALID_PATH, format!("The path {} is not understood.", quoted(text))))
     }
 
+    /// The paths that `attribute[one or other]` stands for, if it has that form with two or more comparisons.
+    pub fn parse_alternatives(text: &str) -> Option<Vec<Self>> {
+        let mut parser = Parser { rest: text };
+        let attribute = name(parser.word())?;
+        let mut paths = Vec::new();
+        while if paths.is_empty() { parser.takes('[') } else { parser.takes_word("or") } {
+            let conditions = vec![(name(parser.word())?, parser.compared_value()?)];
+            paths.push(Self { attribute: attribute.clone(), conditions, part: None });
+        }
+        (paths.len() > 1 && parser.takes(']') && parser.is_done()).then_some(paths)
+    }
+
     pub fn is_plain(&self) -> bool {
         self.conditions.is_empty() && self.part.is_none()
     }

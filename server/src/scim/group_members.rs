@@ -6,7 +6,7 @@ use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde_json::Value;
 
 use super::{
-    INVALID_VALUE, Problem, attribute, invalid,
+    FirstError, INVALID_VALUE, attribute, invalid,
     operations::{Operation, Verb, items},
 };
 use crate::{
@@ -26,22 +26,28 @@ use crate::{
 pub const PLACES_IN_TEAM: links::Ends = &[(LinkKind::TeamMember, By::Held)];
 pub const PLACES_OF_MEMBER: links::Ends = &[(LinkKind::TeamMember, By::Holder)];
 
-/// One operation on a Group's members, with the ids that it names.
+/// One operation on a Group's members, with those whom it names.
 pub struct MemberEdit {
     verb: Verb,
-    ids: Vec<String>,
+    members: Vec<ListedMember>,
+}
+
+struct ListedMember {
+    id: String,
+    /// Whether it is said to be a Group. A team holds people only, so its id need not be known.
+    is_group: bool,
 }
 
 impl MemberEdit {
     pub fn remove_all() -> Self {
-        Self { verb: Verb::Replace, ids: Vec::new() }
+        Self { verb: Verb::Replace, members: Vec::new() }
     }
 
     /// As much of the operation as can be read, if it is clear whom that is about.
-    pub fn read(operation: &Operation, problem: &mut Problem) -> Option<Self> {
+    pub fn read(operation: &Operation, problem: &mut FirstError) -> Option<Self> {
         let verb = operation.verb;
         let listed = match &operation.value {
-            Some(value) => Some(listed_ids(value, problem)?),
+            Some(value) => Some(listed_members(verb, value, problem)?),
             None => None,
         };
         let edit = match (verb, &operation.path.conditions[..], listed) {
@@ -51,42 +57,37 @@ impl MemberEdit {
                 "A removal of members with the value null could mean all or none. Leave it out, or list them.",
             )),
             (_, [], None) => Ok(Self::remove_all()),
-            (_, [], Some(ids)) => Ok(Self { verb, ids }),
+            (_, [], Some(members)) => Ok(Self { verb, members }),
             (Verb::Remove, [(part, Value::String(id))], listed) if part == "value" => {
-                if listed.iter().flatten().all(|other| other == id) {
-                    Ok(Self { verb, ids: vec![id.clone()] })
+                if listed.iter().flatten().all(|other| other.id == *id) {
+                    Ok(Self { verb, members: vec![ListedMember { id: id.clone(), is_group: false }] })
                 } else {
                     Err(invalid(INVALID_VALUE, "The removal names one member in its path and another in its value."))
                 }
             }
             _ => Err(operation.bad_path()),
         };
-        problem.unless(edit)
+        problem.ok_or_note(edit)
     }
 
     pub fn removes(&self) -> bool {
-        self.verb == Verb::Replace || (self.verb == Verb::Remove && !self.ids.is_empty())
-    }
-
-    pub fn adds(&self) -> bool {
-        self.verb != Verb::Remove && !self.ids.is_empty()
+        self.verb != Verb::Add
     }
 }
 
-/// The ids of a list's members, but for Groups: a team holds people only. A list of which no item can be read gives
-/// nothing, so that it does not pass for an empty one.
-fn listed_ids(value: &Value, problem: &mut Problem) -> Option<Vec<String>> {
-    let mut ids = Vec::new();
-    let mut is_readable = items(value).is_empty();
+/// The items of a list that can be read. If there are only others it gives nothing, so that it does not pass for an empty one.
+fn listed_members(verb: Verb, value: &Value, problem: &mut FirstError) -> Option<Vec<ListedMember>> {
+    let mut members = Vec::new();
     for item in items(value) {
-        let Some(id) = problem.unless(id_of(item)) else { continue };
-        is_readable = true;
+        let bare_id = item.as_str().filter(|_| verb == Verb::Remove);
+        let Some(id) = problem.ok_or_note(id_of(item)).or(bare_id) else { continue };
         let kind = attribute(item, "type").and_then(Value::as_str);
-        if !kind.is_some_and(|kind| kind.eq_ignore_ascii_case("group")) {
-            ids.push(id.to_owned());
-        }
+        members.push(ListedMember {
+            id: id.to_owned(),
+            is_group: kind.is_some_and(|it| it.eq_ignore_ascii_case("group")),
+        });
     }
-    is_readable.then_some(ids)
+    (members.is_empty() == items(value).is_empty()).then_some(members)
 }
 
 fn id_of(item: &Value) -> Result<&str> {
@@ -98,30 +99,32 @@ fn id_of(item: &Value) -> Result<&str> {
 }
 
 /// What some edits, in their order, come to for one team.
-pub struct Staffing {
+pub struct MembershipDiff {
     pub leaving: Vec<Id>,
     pub joining: Vec<Member>,
     /// An id that was never one of this organization's. Users who are gone, and Groups, are passed over.
-    pub problem: Problem,
+    pub problem: FirstError,
 }
 
-impl Staffing {
+impl MembershipDiff {
     pub fn plan(db: &mut Db, team: &Team, edits: &[MemberEdit]) -> Result<Self> {
         let organization = team.organization_id;
-        let ids = Vec::from_iter(edits.iter().flat_map(|edit| &edit.ids).map(String::as_str));
-        let members = directory::members(db, organization, &ids)?;
-        let mut problem = Problem::default();
-        if let Some(id) = ids.iter().find(|&id| !members.contains_key(id) && !directory::could_be_of(organization, id))
-        {
+        let listed = || edits.iter().flat_map(|edit| &edit.members);
+        let members = directory::members(db, organization, &Vec::from_iter(listed().map(|it| it.id.as_str())))?;
+        let is_unknown = |ListedMember { id, is_group }: &&ListedMember| {
+            !(*is_group || members.contains_key(id.as_str()) || directory::could_be_of(organization, id))
+        };
+        let mut problem = FirstError::default();
+        if let Some(ListedMember { id, .. }) = listed().find(is_unknown) {
             problem.note(invalid(INVALID_VALUE, format!("A Group holds Users, and none has the id {}.", quoted(id))));
         }
         // Each member who is named, and whether they are to be in the team.
         let mut named: BTreeMap<Id, (&Member, bool)> = BTreeMap::new();
-        for MemberEdit { verb, ids } in edits {
+        for MemberEdit { verb, members: listed } in edits {
             if *verb == Verb::Replace {
                 named.clear();
             }
-            for member in ids.iter().filter_map(|id| members.get(id.as_str())) {
+            for member in listed.iter().filter_map(|it| members.get(it.id.as_str())) {
                 named.insert(member.user_id, (member, *verb != Verb::Remove));
             }
         }

@@ -69,15 +69,15 @@ impl ResourceType {
 
 /// The first thing that is wrong with a request. Reading goes on after it, since the rest may take access away.
 #[derive(Clone, Default)]
-pub struct Problem(Option<Error>);
+pub struct FirstError(Option<Error>);
 
-impl Problem {
+impl FirstError {
     pub fn note(&mut self, error: Error) {
         self.0.get_or_insert(error);
     }
 
     /// The value, or nothing once its error is noted.
-    pub fn unless<T>(&mut self, result: Result<T>) -> Option<T> {
+    pub fn ok_or_note<T>(&mut self, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.note(error)).ok()
     }
 

@@ -8,8 +8,8 @@ use grantbook_shared::{
 use serde_json::Value;
 
 use super::{
-    INVALID_PATH, INVALID_SYNTAX, INVALID_VALUE, MUTABILITY, NO_TARGET, Problem, ResourceType, attribute, filter::Path,
-    invalid,
+    FirstError, INVALID_PATH, INVALID_SYNTAX, INVALID_VALUE, MUTABILITY, NO_TARGET, ResourceType, attribute,
+    filter::Path, invalid,
 };
 
 /// A longer text is cut to so many characters. It is too long to be a member's name or address either way.
@@ -105,7 +105,7 @@ fn is_kept(kind: ResourceType, attribute: &str) -> bool {
 }
 
 /// An operation for each attribute of an object that is kept.
-pub fn of_object(kind: ResourceType, verb: Verb, object: Value, problem: &mut Problem) -> Vec<Operation> {
+pub fn of_object(kind: ResourceType, verb: Verb, object: Value, problem: &mut FirstError) -> Vec<Operation> {
     let Value::Object(attributes) = object else {
         problem.note(invalid(INVALID_SYNTAX, "The attributes must be in a JSON object."));
         return Vec::new();
@@ -123,9 +123,10 @@ pub fn of_object(kind: ResourceType, verb: Verb, object: Value, problem: &mut Pr
 }
 
 /// Those of a PATCH that can be read, in their order.
-pub fn of_patch(kind: ResourceType, mut body: Value, problem: &mut Problem) -> Vec<Operation> {
+pub fn of_patch(kind: ResourceType, mut body: Value, problem: &mut FirstError) -> Vec<Operation> {
     let listed = match take(&mut body, "Operations") {
         Some(Value::Array(listed)) if !listed.is_empty() => listed,
+        Some(only @ Value::Object(_)) => vec![only],
         _ => {
             problem.note(invalid(INVALID_SYNTAX, "A PATCH needs a list of Operations."));
             Vec::new()
@@ -152,7 +153,7 @@ fn is_passed_over(kind: ResourceType, attribute: &str) -> bool {
 }
 
 /// An operation without a path. One that names nothing known would be answered with success, and do nothing.
-fn of_value(kind: ResourceType, verb: Verb, value: Value, problem: &mut Problem) -> Result<Vec<Operation>> {
+fn of_value(kind: ResourceType, verb: Verb, value: Value, problem: &mut FirstError) -> Result<Vec<Operation>> {
     let keys = value.as_object().into_iter().flat_map(|object| object.keys());
     let names_others = keys.filter_map(|key| Path::parse(key).ok()).any(|path| is_passed_over(kind, &path.attribute));
     let operations = of_object(kind, verb, value, problem);
@@ -165,7 +166,7 @@ fn of_value(kind: ResourceType, verb: Verb, value: Value, problem: &mut Problem)
     Ok(operations)
 }
 
-fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut Problem) -> Result<Vec<Operation>> {
+fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut FirstError) -> Result<Vec<Operation>> {
     let value = take(&mut entry, "value");
     let entry = &entry;
     let word = attribute(entry, "op").and_then(Value::as_str).unwrap_or_default();
@@ -196,11 +197,18 @@ fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut Problem) -> Resu
     let text = match attribute(entry, "path") {
         Some(Value::String(text)) if !text.is_empty() => text,
         None | Some(Value::Null | Value::String(_)) if verb == Verb::Remove => {
-            return Err(invalid(NO_TARGET, "A removal needs a path."));
+            // Its value can still say whom to take out of a Group.
+            problem.note(invalid(NO_TARGET, "A removal needs a path."));
+            return Ok(of_object(kind, verb, value.unwrap_or_default(), problem));
         }
         None | Some(Value::Null | Value::String(_)) => return of_value(kind, verb, value.unwrap_or_default(), problem),
         Some(_) => return Err(invalid(INVALID_PATH, "A path must be a string.")),
     };
+    if let Some(paths) = Path::parse_alternatives(text)
+        .filter(|paths| verb == Verb::Remove && value.is_none() && is_kept(kind, &paths[0].attribute))
+    {
+        return Ok(paths.into_iter().map(|path| Operation { verb, path, value: None }).collect());
+    }
     let path = Path::parse(text)?;
     match path.attribute.as_str() {
         name if is_kept(kind, name) => Ok(vec![Operation { verb, path, value }]),
@@ -210,8 +218,17 @@ fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut Problem) -> Resu
     }
 }
 
-/// What the operations last say of `active`, passing over those that cannot be read.
+/// What the operations last say of `active`, passing over those that cannot be read. A malformed value that can only mean
+/// false counts, though the request is refused for it.
 pub fn activity(operations: &[Operation]) -> Option<bool> {
+    let means_false = |value: &Value| match items(value) {
+        [only] => match attribute(only, "value").unwrap_or(only) {
+            Value::String(word) => word.trim().eq_ignore_ascii_case("false"),
+            other => *other == false || *other == 0,
+        },
+        _ => false,
+    };
     let about_it = operations.iter().rev().filter(|it| it.path.attribute == "active" && it.path.is_plain());
-    about_it.filter_map(|operation| boolean("active", operation.new_value()).ok()?).next()
+    let said = |value: &Value| if means_false(value) { Some(false) } else { boolean("active", value).ok()? };
+    about_it.filter_map(|operation| said(operation.new_value())).next()
 }

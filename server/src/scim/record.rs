@@ -86,6 +86,11 @@ impl Email {
 }
 
 impl Record {
+    /// A record with no names. It shows `active`, as any does from which that was not removed.
+    pub fn blank() -> Self {
+        Self { active: Some(true), ..Self::default() }
+    }
+
     /// The name that the member gets.
     pub fn whole_name(&self) -> Option<String> {
         let parts: Vec<&str> =

@@ -19,7 +19,7 @@ const DEFAULT_PAGE: usize = 100;
 /// A page of Groups with more members is refused. It cannot end early: Okta goes on after the count that it asked for.
 const MEMBERS_IN_PAGE: usize = 250_000;
 
-fn organization(caller: &Caller) -> Result<OrgId> {
+pub(super) fn organization(caller: &Caller) -> Result<OrgId> {
     caller.bound().filter(|_| caller.is_directory()).ok_or_else(|| Code::Forbidden.because("This needs a SCIM key."))
 }
 

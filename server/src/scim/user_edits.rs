@@ -37,12 +37,18 @@ pub fn create(tx: &mut Tx, tenant: &Tenant, operations: &[Operation]) -> Result<
         None => Member { created_at: tx.now, ..members::newcomer(tx, tenant)? },
     };
     let id = member.disabled_scim_id.clone().unwrap_or_else(|| directory::member_id(&member));
-    let member = with_activity(member, &id, Some(active));
+    let member = confirmed_if_unclaimed(tx.db, with_activity(member, &id, Some(active)))?;
     Ok((id, save(tx, tenant, Draft { before: stored, after: member }, record)?))
 }
 
-/// The member whom a POST is about after all: a rehire, or the linked account's.
+/// The member whom a POST is about after all: one whom a DELETE only suspended, a rehire, or the linked account's.
 fn existing_member(tx: &mut Tx, tenant: &Tenant, record: &Record) -> Result<Option<Member>> {
+    let namesakes = users::with_user_name(tx.db, tenant.id, &record.user_name)?;
+    if let Some(deleted) =
+        namesakes.into_iter().find(|member| !member.is_managed() && member.disabled_scim_id.is_some())
+    {
+        return Ok(Some(deleted));
+    }
     let Some(id) = &record.external_id else { return Ok(None) };
     // Entra's `externalId` is a mail nickname, which can pass to a stranger. So the `userName` must agree too.
     let is_rehired = |member: &Member| {
@@ -64,11 +70,8 @@ pub fn update(
     operations: &[Operation],
     is_whole: bool,
 ) -> Result<Member> {
-    let mut member = with_activity(stored.clone(), id, operations::activity(operations));
-    if member.unconfirmed && !User::require(tx.db, &member.user_key)?.is_claimed() {
-        confirmation::confirm_unclaimed(&mut member);
-    }
-    let start = if is_whole { Record { active: Some(true), ..Record::default() } } else { users::record(&member) };
+    let member = confirmed_if_unclaimed(tx.db, with_activity(stored.clone(), id, operations::activity(operations)))?;
+    let start = if is_whole { Record::blank() } else { users::record(&member) };
     let record = applied(start, operations)?;
     save(tx, tenant, Draft { before: Some(stored), after: member }, record)
 }
@@ -77,6 +80,13 @@ pub fn update(
 pub fn disable(tx: &mut Tx, tenant: &Tenant, id: &str, stored: Member) -> Result<()> {
     let after = with_activity(stored.clone(), id, Some(false));
     store(tx, tenant, Draft { before: Some(stored), after })
+}
+
+fn confirmed_if_unclaimed(db: &mut Db, mut member: Member) -> Result<Member> {
+    if member.unconfirmed && !User::require(db, &member.user_key)?.is_claimed() {
+        confirmation::confirm_unclaimed(&mut member);
+    }
+    Ok(member)
 }
 
 fn applied(mut record: Record, operations: &[Operation]) -> Result<Record> {
@@ -121,7 +131,7 @@ fn save(tx: &mut Tx, tenant: &Tenant, mut draft: Draft<Member>, record: Record) 
         Some(Err(_)) => {}
         None => member.name = None,
     }
-    users::set_record(member, record);
+    users::set_record(member, record, tx.now);
     let key = member.user_key.clone();
     store(tx, tenant, draft)?;
     let member = members::require(tx.db, tenant, &Some(key), &None)?;

@@ -14,7 +14,7 @@ use super::{
     view::View,
 };
 use crate::store::{
-    Db, OrgId, directory,
+    Db, OrgId, Time, directory,
     rows::{Member, Row, TenantRow},
 };
 
@@ -33,6 +33,16 @@ struct StoredRecord {
     /// What the member had when the record was stored, if they could not get all that it says.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     member: Option<MemberNames>,
+    /// When the directory last changed it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    modified: Option<Time>,
+}
+
+impl StoredRecord {
+    fn of(member: &Member) -> Self {
+        let stored = member.directory_record.as_deref().and_then(|json| serde_json::from_str(json).ok());
+        stored.unwrap_or(Self { record: Record::blank(), member: None, modified: None })
+    }
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -55,11 +65,10 @@ impl MemberNames {
 
 /// What the directory last sent, with the member's own names where an admin has changed those since.
 pub fn record(member: &Member) -> Record {
-    let stored = member.directory_record.as_deref().and_then(|json| serde_json::from_str(json).ok());
-    let StoredRecord { mut record, member: then } =
-        stored.unwrap_or(StoredRecord { record: Record { active: Some(true), ..Record::default() }, member: None });
+    let StoredRecord { mut record, member: then, .. } = StoredRecord::of(member);
     let (then, now) = (then.unwrap_or_else(|| MemberNames::given_by(&record)), MemberNames::of(member));
-    record.active = (record.active.is_some() || member.suspended).then_some(!member.suspended);
+    // The directory can remove the attribute, but an admin's suspension is always shown.
+    record.active = (record.active.is_some() || member.is_suspended_by_admin()).then_some(!member.suspended);
     if then.username != now.username {
         record.user_name = now.username;
     }
@@ -75,9 +84,11 @@ pub fn record(member: &Member) -> Record {
 }
 
 /// Makes `record` the member's. Call it once they have their names.
-pub fn set_record(member: &mut Member, record: Record) {
+pub fn set_record(member: &mut Member, record: Record, now: Time) {
     let names = Some(MemberNames::of(member)).filter(|names| *names != MemberNames::given_by(&record));
-    member.directory_record = Some(json!(StoredRecord { record, member: names }).to_string());
+    let stored = StoredRecord::of(member);
+    let modified = stored.modified.filter(|_| stored.record == record).or(Some(now));
+    member.directory_record = Some(json!(StoredRecord { record, member: names, modified }).to_string());
 }
 
 /// A member has one whole name, and Okta wants its parts. The last word is taken for the family name.
@@ -89,7 +100,9 @@ fn name_parts(name: &str) -> BTreeMap<String, String> {
 
 /// `id` is the one that they were asked for by. After a merge they have several.
 pub fn show(member: &Member, id: &str, view: &View) -> Value {
-    view.resource(ResourceType::User, id, [member.created_at, member.updated_at], json!(record(member)))
+    // Pocket ID sends no change that is older than this date, so nobody but the directory may move it.
+    let modified = StoredRecord::of(member).modified.unwrap_or(member.created_at);
+    view.resource(ResourceType::User, id, [member.created_at, modified], json!(record(member)))
 }
 
 pub fn with_user_name(db: &mut Db, organization: OrgId, name: &str) -> Result<Vec<Member>> {

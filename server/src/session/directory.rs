@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::Session;
 use crate::{
     auth::{Caller, Credential},
-    change::{self, Command, Outcome, Provisioned},
-    scim::edit::{Edit, EditCommand, Extent},
+    change::{self, Command, Provisioned},
+    scim::edit::{Edit, EditCommand, EditScope, TakesAway},
     store::{
         Db,
         rows::EndedScimKey,
@@ -21,43 +21,42 @@ impl Session {
     /// Applies an edit. Returns the resource to answer with, if there is one.
     pub async fn provision(&self, edit: Edit) -> Result<Option<Value>> {
         let edit = Arc::new(edit);
-        // Removals go first and pass the rate limit, which additions beside them do not.
-        let mut removed = false;
-        if edit.has_removals() && !edit.only_removes() {
-            match self.submit(command(&edit, Extent::Removals)).await.map(provisioned) {
-                Ok(Provisioned::Complete(resource)) => return Ok(resource),
-                outcome => removed = outcome.is_ok(),
-            }
-        }
+        // Only a request that takes something away goes first and passes the rate limit. In doubt, it does.
+        let takes_away = match edit.takes_away() {
+            Some(takes_away) => takes_away,
+            None => self.ask(TakesAway(edit.clone())).await.unwrap_or_else(|error| error.code != Code::NotFound),
+        };
         let outcome = match edit.require_readable() {
-            Ok(()) => self.submit(command(&edit, Extent::Everything)).await.map(provisioned),
+            Ok(()) => self.submit(request(&edit, EditScope::Everything, takes_away)).await,
             Err(refusal) => Err(refusal),
         };
-        match outcome {
-            Ok(Provisioned::Complete(resource)) => Ok(resource),
-            Ok(Provisioned::Conflict(conflict)) => Err(conflict),
-            Ok(Provisioned::RemovalsOnly) => Err(Code::Internal.because("The request was applied only in part.")),
-            Err(refusal) if removed => Err(with_remark(refusal, APPLIED)),
-            Err(refusal) if edit.has_removals() => self.remove_despite(&edit, refusal).await,
+        match outcome.map(|mut outcome| outcome.steps.pop().and_then(|step| step.touched.provisioned)) {
+            Ok(Some(Provisioned::Complete(resource))) => Ok(resource),
+            Ok(Some(Provisioned::Conflict(conflict))) => Err(conflict),
+            Ok(None) => Ok(None),
+            Err(refusal) if takes_away => Err(self.apply_removals_after(refusal, &edit).await),
             Err(refusal) => Err(refusal),
         }
     }
 
-    /// Applies what a refused edit takes away, and returns the refusal with a remark on that.
-    async fn remove_despite(&self, edit: &Arc<Edit>, refusal: Error) -> Result<Option<Value>> {
+    /// Applies what a refused edit takes away. Returns the refusal, with a remark on that.
+    async fn apply_removals_after(&self, refusal: Error, edit: &Arc<Edit>) -> Error {
         let store = change::with_fallback_time(&self.store);
-        let submit = |extent| change::submit_from(&store, self.credential.clone(), command(edit, extent), self.address);
-        match submit(Extent::Removals).await.map(provisioned) {
-            Ok(Provisioned::Complete(resource)) => Ok(resource),
-            Ok(_) => Err(with_remark(refusal, APPLIED)),
+        let submit =
+            |scope| change::submit_from(&store, self.credential.clone(), request(edit, scope, true), self.address);
+        match submit(EditScope::Removals).await {
+            Ok(_) => with_remark(refusal, "What the request takes away was applied all the same."),
             Err(last_owner) if last_owner.code == Code::LastOwner => {
-                let others_went =
-                    submit(Extent::RemovalsButLastOwner).await.is_ok_and(|it| it.steps.iter().any(|step| step.changed));
-                Err(if others_went { with_remark(last_owner, "The other members were taken out.") } else { last_owner })
+                match submit(EditScope::RemovalsButLastOwner).await {
+                    Ok(outcome) if outcome.steps.iter().any(|step| step.changed) => {
+                        with_remark(last_owner, "The other members were taken out.")
+                    }
+                    _ => last_owner,
+                }
             }
             // The provider is to try again, whatever else was wrong.
-            Err(failure) if failure.code == Code::Unavailable => Err(failure),
-            Err(_) => Err(refusal),
+            Err(failure) if failure.code == Code::Unavailable => failure,
+            Err(_) => refusal,
         }
     }
 
@@ -74,19 +73,13 @@ impl Session {
         let Ok(Some(key)) = self.store.look_up(move |db| EndedScimKey::with_secret(db, &hash)).await else { return };
         let event =
             SecurityEvent::new(key.organization_id, EventKind::DirectoryRefused, &key.name, summary, self.address);
-        let record = move |db: &mut Db| key.mark_refused(db).and_then(|()| event.record(db));
+        let record = move |db: &mut Db| key.mark_refused(db, event.last_at).and_then(|()| event.record(db));
         change::record_refusal(&self.store, self.share().clone(), record).await;
     }
 }
 
-const APPLIED: &str = "What the request takes away was applied all the same.";
-
-fn command(edit: &Arc<Edit>, extent: Extent) -> change::Request {
-    Command::Provision(Box::new(EditCommand(edit.clone(), extent))).into()
-}
-
-fn provisioned(mut outcome: Outcome) -> Provisioned {
-    outcome.steps.pop().and_then(|step| step.touched.provisioned).unwrap_or(Provisioned::RemovalsOnly)
+fn request(edit: &Arc<Edit>, scope: EditScope, takes_away: bool) -> change::Request {
+    Command::Provision(Box::new(EditCommand { edit: edit.clone(), scope, takes_away })).into()
 }
 
 fn with_remark(mut refusal: Error, remark: &str) -> Error {

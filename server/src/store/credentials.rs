@@ -58,6 +58,11 @@ pub fn token_holder(db: &mut Db, secret_hash: &str, now: Time) -> Result<Option<
     db.first(query)
 }
 
+pub fn has_token(db: &mut Db, user: Id) -> Result<bool> {
+    let theirs = user_tokens::table.filter(user_tokens::user_id.eq(user));
+    Ok(db.first::<Time, _>(theirs.select(user_tokens::expires_at).limit(1))?.is_some())
+}
+
 pub fn token_expiry(db: &mut Db, secret_hash: &str) -> Result<Option<Time>> {
     db.first(user_tokens::table.find(secret_hash).select(user_tokens::expires_at))
 }
@@ -132,7 +137,7 @@ pub fn former_owners(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec
     }
     static EVERYWHERE: PerDialect = PerDialect::new(|dialect| query(dialect, "TRUE"));
     static IN_ONE: PerDialect = PerDialect::new(|dialect| query(dialect, "organization_id = :organization"));
-    usage::ids_in(db, organizations, &EVERYWHERE, &IN_ONE)
+    usage::load_per_organization(db, organizations, &EVERYWHERE, &IN_ONE)
 }
 
 pub fn has_reached(db: &mut Db, milestone: &str) -> Result<bool> {

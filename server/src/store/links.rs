@@ -36,6 +36,11 @@ pub struct Link {
     pub project: Option<Id>,
 }
 
+/// A place in a team.
+pub fn place(user: Id, team: Id) -> Link {
+    Link { kind: LinkKind::TeamMember, holder: user, held: team, project: None }
+}
+
 /// A table of links, and the SQL for each part of one.
 struct LinkTable {
     name: &'static str,

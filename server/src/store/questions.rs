@@ -261,15 +261,15 @@ pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
     })
 }
 
-/// One of the organization's owners: one who can sign in, if there is any.
-pub fn an_owner(db: &mut Db, organization: OrgId) -> Result<Option<Id>> {
+/// The ids of the organization's owners, with those who can sign in first.
+pub fn owner_ids(db: &mut Db, organization: OrgId) -> Result<Vec<Id>> {
     let text = format!(
-        "SELECT user_id FROM ({}) AS path WHERE organization_id = :organization
-         ORDER BY (SELECT {} FROM users WHERE id = path.user_id) DESC, user_id LIMIT 1",
+        "SELECT id FROM users WHERE id IN (SELECT user_id FROM ({}) AS path WHERE organization_id = :organization)
+         ORDER BY {} DESC, id",
         ownerships(db.dialect()),
         User::is_claimed_sql()
     );
-    db.first(Sql::once(db.dialect(), &text).with::<BigInt>(&[("organization", organization.into())]))
+    db.load(Sql::once(db.dialect(), &text).with::<BigInt>(&[("organization", organization.into())]))
 }
 
 /// Whether it has so many members or roles that a page of holders takes much less than all of them.

@@ -317,8 +317,9 @@ diesel::table! {
         secret_hash -> Text,
         organization_id -> BigInt,
         name -> Text,
+        hint -> Text,
         ended_at -> BigInt,
-        refused -> Bool,
+        refused_at -> Nullable<BigInt>,
     }
 }
 

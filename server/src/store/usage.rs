@@ -53,7 +53,7 @@ fn by_key<R: Row>(mut rows: Vec<R>) -> Vec<R> {
 }
 
 /// Runs a query for ids and their organizations: `in_one` for each of `organizations`, or else `everywhere`.
-pub(super) fn ids_in(
+pub(super) fn load_per_organization(
     db: &mut Db,
     organizations: Option<&[OrgId]>,
     everywhere: &PerDialect,

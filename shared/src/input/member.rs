@@ -102,13 +102,15 @@ pub struct MemberFilter {
 pub struct ConfirmMembersInput {
     /// The organization's slug. A credential bound to one may leave it out.
     pub organization: Option<String>,
-    /// The members' user keys: 1,000 at most.
-    pub users: Vec<String>,
+    /// The members' user keys. One call takes at most 1,000 members.
+    pub users: Option<Vec<String>>,
+    /// The members' usernames, in place of `users` or beside them.
+    pub usernames: Option<Vec<String>>,
 }
 
 impl ConfirmMembersInput {
     /// The members with the keys `users`.
     pub fn new(organization: Option<String>, users: Vec<String>) -> Self {
-        Self { organization, users }
+        Self { organization, users: Some(users), usernames: None }
     }
 }

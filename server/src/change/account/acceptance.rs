@@ -48,12 +48,15 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
     }
     invitations::end(tx, &tenant, "Accepted the invitation of", member, invitation)?;
     let non_owner = invitation.inviter_id.filter(|_| inviter.is_limited());
-    let mut member = confirmation::accepted(tx.db, member, &account, non_owner)?;
+    let mut member = confirmation::member_after_acceptance(tx.db, member, non_owner)?;
     if account.id == member.user_id {
         member.update(tx.db)?;
     } else {
+        let is_merge = Member::get(tx.db, tenant.key(account.id))?.is_some();
         member = join(tx, &tenant, &inviter, invitation, &member, &account)?;
-        directory_guards::no_copy_for_oneself(tx, &inviter)?;
+        if is_merge && !passes(directory_guards::no_keeping_of_directory_access(tx, &inviter))? {
+            return Err(outdated());
+        }
     }
     if let Some(hash) = password_hash {
         secrets::set_password(tx, &account.key, hash)?;
@@ -142,6 +145,6 @@ fn passes(verdict: Result<()>) -> Result<bool> {
 
 /// It names no permission, since whoever accepts may not see them.
 fn outdated() -> Error {
-    let message = "Whoever made this invitation has lost the right to, or cannot give all that its member holds now. Ask for a new one.";
+    let message = "Whoever made this invitation could not make it now. Ask an owner for a new one.";
     Code::Escalation.because(message).on("secret")
 }

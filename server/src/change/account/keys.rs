@@ -102,7 +102,7 @@ pub(super) fn sooner(one: Option<Time>, other: Option<Time>) -> Option<Time> {
     one.into_iter().chain(other).min()
 }
 
-pub fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
+pub(super) fn is_owner(db: &mut Db, user: Id, organization: OrgId) -> Result<bool> {
     let privileges_by_tenant = Privileges::of_user(db, user, Some(organization))?;
     Ok(privileges_by_tenant.get(&organization).is_some_and(|privileges| privileges.has(Privilege::ManageOrganization)))
 }
@@ -186,7 +186,7 @@ pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
     for (organization, users) in by_organization {
         let tenant = tx.tenant_by_id(organization)?;
         let is_theirs = |key: &ApiKey| key.owner_id.iter().chain(&key.first_owner_id).any(|user| users.contains(user));
-        let keys = families(tx.db, organization, is_theirs)?;
+        let keys = select_with_descendants(tx.db, organization, is_theirs)?;
         delete(tx, Some(&tenant), keys)?;
     }
     Ok(())
@@ -207,11 +207,15 @@ fn delete(tx: &mut Tx, tenant: Option<&Tenant>, mut keys: Vec<ApiKey>) -> Result
 
 /// A key, if it still exists, and all that descend from it, each after its parent.
 pub(super) fn with_descendants(db: &mut Db, organization: OrgId, id: Id) -> Result<Vec<ApiKey>> {
-    families(db, organization, |key| key.id == id)
+    select_with_descendants(db, organization, |key| key.id == id)
 }
 
 /// The keys that are wanted and all that descend from them, each after its parent.
-fn families(db: &mut Db, organization: OrgId, is_wanted: impl Fn(&ApiKey) -> bool) -> Result<Vec<ApiKey>> {
+fn select_with_descendants(
+    db: &mut Db,
+    organization: OrgId,
+    is_wanted: impl Fn(&ApiKey) -> bool,
+) -> Result<Vec<ApiKey>> {
     let mut children: HashMap<Option<Id>, Vec<ApiKey>> = HashMap::new();
     for key in credentials::keys_in(db, organization)? {
         children.entry(key.parent_id).or_default().push(key);

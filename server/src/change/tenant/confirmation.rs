@@ -1,40 +1,50 @@
 //! Whoever may add members can invite any name and accept the invitation themselves. So a member whom a non-owner has
 //! named or let in is unconfirmed, and may be that non-owner, until an owner confirms them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{
     Code, Privilege, Result,
     error::Blame,
     input::ConfirmMembersInput,
     limits::{CHANGES, UNCONFIRMED_INVITEES},
-    name::{self, fold, quoted},
+    name::{fold, quoted},
 };
 
 use super::members;
 use crate::{
     change::{
-        account::keys,
         outcome::Touched,
         save::{self, Draft},
         tenant_handle::Tenant,
         tx::Tx,
     },
     store::{
-        Db, Id, OrgId, RowKey,
-        rows::{Index, Kind, Member, Row, User, distinct},
+        Db, Id, OrgId, RowKey, credentials, questions,
+        rows::{GlobalRow, Kind, Member, Row, TenantRow, User},
     },
 };
 
 pub fn confirm(tx: &mut Tx, input: &ConfirmMembersInput) -> Result<Touched> {
     let tenant = tx.tenant(&input.organization)?;
     tenant.require(Privilege::ManageOrganization)?;
-    if input.users.len() > CHANGES {
-        return Err(Code::LimitExceeded.because(format!("One call confirms at most {CHANGES} members.")).on("users"));
+    let [users, usernames] = [&input.users, &input.usernames].map(|names| names.as_deref().unwrap_or_default());
+    match users.len() + usernames.len() {
+        0 => return Err(Code::Invalid.because("Give users or usernames.").on("users")),
+        count if count > CHANGES => {
+            return Err(Code::LimitExceeded
+                .because(format!("One call confirms at most {CHANGES} members."))
+                .on("users"));
+        }
+        _ => {}
     }
-    let members = Index::<Member>::load(tx.db, tenant.id, input.users.iter().map(String::as_str))?;
-    for key in distinct(&input.users) {
-        mark_confirmed(tx, &tenant, members.get(key).on("users")?)?;
+    for key in users {
+        let member = Member::require(tx.db, tenant.id, key).on("users")?;
+        mark_confirmed(tx, &tenant, &member)?;
+    }
+    for username in usernames {
+        let member = members::require(tx.db, &tenant, &None, &Some(username.clone())).on("usernames")?;
+        mark_confirmed(tx, &tenant, &member)?;
     }
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
@@ -46,13 +56,13 @@ fn mark_confirmed(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
 
 /// Marks the members whom a non-owner adds or gives an email, and decides on those who are restored without their inviter.
 /// A refusal carries the index of a draft at fault.
-pub fn track(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>]) -> Result<()> {
+pub fn update_drafts(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>]) -> Result<()> {
     for (index, draft) in drafts.iter_mut().enumerate() {
         let is_restored = !draft.after.suspended && draft.alters(|member| member.suspended);
         draft.after.unconfirmed |= tenant.is_limited() && draft.alters(|member| member.email.clone());
         let member = &mut draft.after;
         let Some(inviter) = member.inviter_id.filter(|_| is_restored) else { continue };
-        if is_in_good_standing(tx.db, tenant.key(inviter))? {
+        if is_active_member(tx.db, tenant.key(inviter))? {
             continue;
         }
         if tenant.is_limited() {
@@ -69,28 +79,48 @@ pub fn track(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>]) -> Resu
     Ok(())
 }
 
-/// Whether the caller is an unconfirmed non-owner, and so may be the second account of the member whom they remove or merge.
+/// Whether the caller is an unconfirmed non-owner, and so may be the second account of a member whom they change.
 pub fn is_caller_unconfirmed(tx: &mut Tx, tenant: &Tenant) -> Result<bool> {
     let Some((caller, _)) = tx.caller.user().filter(|_| tenant.is_limited()) else { return Ok(false) };
     Ok(Member::get(tx.db, tenant.key(caller))?.is_none_or(|member| member.unconfirmed))
 }
 
-fn is_in_good_standing(db: &mut Db, member: RowKey) -> Result<bool> {
+fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
     Ok(Member::get(db, member)?.is_some_and(|member| !member.suspended)
         && User::get(db, RowKey::global(member.id))?.is_some_and(|account| account.active))
 }
 
-/// The invited member, as they are once `account` has accepted. `inviter` is the id of an inviter who is no owner.
-pub fn accepted(db: &mut Db, invited: &Member, account: &User, inviter: Option<Id>) -> Result<Member> {
-    // An account of the application's has someone else's word for who is behind it. One with only a password has none.
-    let inviter_id = inviter.filter(|_| name::is_generated(&account.key));
-    if inviter_id.is_some() && Member::with_inviters(db, invited.organization_id)?.len() >= UNCONFIRMED_INVITEES {
+/// Whether somebody may be behind the member: their account can be signed in to, has a token, or has invited someone.
+pub fn is_in_use(db: &mut Db, member: &Member) -> Result<bool> {
+    Ok(User::require(db, &member.user_key)?.is_claimed()
+        || credentials::has_token(db, member.user_id)?
+        || Member::inviters(db, member.organization_id)?.iter().any(|&(_, inviter)| inviter == member.user_id))
+}
+
+/// The invited member, as they are once someone has accepted. `inviter_id` is that of an inviter who is no owner.
+pub fn member_after_acceptance(db: &mut Db, invited: &Member, inviter_id: Option<Id>) -> Result<Member> {
+    // They are suspended in the change that removes their inviter, so enough of them could keep that from finishing.
+    if inviter_id.is_some() && Member::inviters(db, invited.organization_id)?.len() >= UNCONFIRMED_INVITEES {
         return Err(Code::LimitExceeded.because(format!(
-            "The organization has {UNCONFIRMED_INVITEES} unconfirmed members who sign in with a password, which is the \
-             most. An owner must confirm some of them first."
+            "The organization has {UNCONFIRMED_INVITEES} unconfirmed members whom non-owners invited, which is the most. \
+             An owner must confirm some of them first."
         )));
     }
-    Ok(Member { unconfirmed: inviter.is_some(), inviter_id, ..invited.clone() })
+    Ok(Member { unconfirmed: inviter_id.is_some(), inviter_id, ..invited.clone() })
+}
+
+/// Says in an import's plan which of those to whom it gives access a non-owner invited, and no owner has confirmed.
+pub fn note_unconfirmed(tx: &mut Tx, tenant: &Tenant, users: &HashSet<Id>) -> Result<()> {
+    let mut invitees = Member::with_inviters(tx.db, tenant.id)?;
+    invitees.retain(|member| users.contains(&member.user_id));
+    if let Some(first) = invitees.first() {
+        let others = if invitees.len() > 1 { format!(" and {} more", invitees.len() - 1) } else { String::new() };
+        tx.notes.push(format!(
+            "This gives access to {}{others}, whom a non-owner invited and no owner has confirmed. Check who they are.",
+            quoted(first.display_name())
+        ));
+    }
+    Ok(())
 }
 
 /// Confirms, for the directory, a member who cannot sign in yet. A non-owner's choice of their email is dropped, since an
@@ -115,11 +145,12 @@ pub fn suspend_invitees_of_leavers(tx: &mut Tx) -> Result<()> {
         for member in Member::with_inviters(tx.db, organization)?.into_iter().filter(|member| !member.suspended) {
             invitees.entry(member.inviter_id).or_default().push(member);
         }
+        let owners: HashSet<Id> = questions::owner_ids(tx.db, organization)?.into_iter().collect();
         let mut drafts = Vec::new();
         while let Some(leaver) = leavers.pop() {
             for member in invitees.remove(&Some(leaver)).unwrap_or_default() {
                 // Only an owner can have made them one, and no removal may take the last owner along.
-                if keys::is_owner(tx.db, member.user_id, organization)? {
+                if owners.contains(&member.user_id) {
                     mark_confirmed(tx, &tenant, &member)?;
                     continue;
                 }

@@ -61,7 +61,7 @@ pub fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
     tenant.require(Privilege::ManageMembers)?;
     directory_guards::require_owner_for_member(tenant, member, "invite them")?;
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
-    links::require_owner_for_chosen_places(tx.db, tenant, &held)?;
+    links::require_owner_for_non_default_places(tx.db, tenant, &held)?;
     guards::no_escalation_by_giving(tx, tenant, &held)
 }
 

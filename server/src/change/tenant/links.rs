@@ -6,6 +6,8 @@ use std::collections::HashMap;
 use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde_json::{Map, Value};
 
+use super::confirmation;
+pub use crate::store::links::place;
 use crate::{
     change::{audited::Audited, directory_guards, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
     store::{
@@ -28,7 +30,10 @@ pub fn join_default_team(tx: &mut Tx, tenant: &Tenant, users: &[Id], team: &Team
     insert(tx, tenant, &places).map(drop).map_err(|mut error| {
         if error.code == Code::Escalation {
             let team = quoted(&team.name);
-            error.message = format!("New members join {team}, which gives built-in permissions. {}", error.message);
+            error.message = format!(
+                "New members join {team}, which gives a built-in permission that you do not hold. Only someone who holds it \
+                 can add members."
+            );
         }
         error
     })
@@ -36,7 +41,7 @@ pub fn join_default_team(tx: &mut Tx, tenant: &Tenant, users: &[Id], team: &Team
 
 /// Refuses a non-owner who would pass on a member's place in or below one of the directory's teams. A place in a default
 /// team comes with any membership.
-pub fn require_owner_for_chosen_places(db: &mut Db, tenant: &Tenant, held: &[Link]) -> Result<()> {
+pub fn require_owner_for_non_default_places(db: &mut Db, tenant: &Tenant, held: &[Link]) -> Result<()> {
     if !tenant.is_limited() {
         return Ok(());
     }
@@ -54,6 +59,10 @@ fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLin
     let mut number = |link: &Link| (*link, if link.kind == LinkKind::TeamMember { 0 } else { tx.next_id(tenant) });
     let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
     announce(tx, tenant, &new, true)?;
+    if tx.is_importing && !tenant.is_bulk_import && !new.is_empty() {
+        let users = new.iter().filter(|(link, _)| link.kind != LinkKind::TeamRole).map(|(link, _)| link.holder);
+        confirmation::note_unconfirmed(tx, tenant, &users.collect())?;
+    }
     links::insert(tx.db, tenant.id, &new, tx.now)?;
     present.extend(new);
     Ok(present)
@@ -69,7 +78,7 @@ pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> 
 pub fn refusals(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], most: usize) -> Result<Vec<(usize, Error)>> {
     let judged = to_be_judged(tx.db, tenant, wanted)?;
     let mut refusals = Vec::from_iter(directory_guards::refused_places(tx.db, tenant, &judged)?.take(most));
-    let is_free = guards::free_to_give(tx, tenant)?;
+    let is_free = guards::default_team_exemption(tx, tenant)?;
     refusals.extend(guards::escalating(tx, tenant, judged.into_iter().filter(|(_, link)| !is_free(link)), most)?);
     refusals.truncate(most);
     Ok(refusals)
@@ -134,11 +143,6 @@ pub fn watch_teams(tx: &mut Tx, tenant: &Tenant, teams: &[Id]) -> Result<()> {
         let places = links::find(db, tenant.id, LinkKind::TeamMember, By::Held, &teams)?;
         Ok(places.iter().map(|(place, _)| tenant.key(place.holder)).collect())
     })
-}
-
-/// A place in a team.
-pub fn place(user: Id, team: Id) -> Link {
-    Link { kind: LinkKind::TeamMember, holder: user, held: team, project: None }
 }
 
 /// Those of `links` that are stored, sorted.

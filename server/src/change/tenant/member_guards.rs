@@ -8,7 +8,7 @@ use grantbook_shared::{
     name::{fold, quoted},
 };
 
-use super::links;
+use super::{confirmation, links};
 use crate::{
     change::{directory_guards, guards, save::Draft, tenant_handle::Tenant, tx::Tx},
     store::{
@@ -45,7 +45,11 @@ fn judge_names(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) ->
     }
     directory_guards::require_owner_for_member(tenant, before, "change their email").on("email")?;
     if tx.caller.user().is_some_and(|(user, _)| user == before.user_id) {
-        return Err(Code::Forbidden.because("Only an owner can change their own email address.").on("email"));
+        return Err(Code::Forbidden.because("You cannot change your own email address. An owner can.").on("email"));
+    }
+    if confirmation::is_caller_unconfirmed(tx, tenant)? && confirmation::is_in_use(tx.db, before)? {
+        let message = "An owner must confirm you before you can change the email of a member who can sign in.";
+        return Err(Code::Forbidden.because(message).on("email"));
     }
     let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
     guards::no_escalation_by_giving(tx, tenant, &held)

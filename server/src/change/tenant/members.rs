@@ -83,8 +83,8 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result
 
 fn store_beside(tx: &mut Tx, tenant: &Tenant, mut drafts: Vec<Draft<Member>>, staffed: &[Id]) -> Result<()> {
     member_guards::judge(tx, tenant, &drafts)?;
-    confirmation::track(tx, tenant, &mut drafts)?;
-    former_members::track(tx, tenant, &mut drafts)?;
+    confirmation::update_drafts(tx, tenant, &mut drafts)?;
+    former_members::suspend_returning(tx, tenant, &mut drafts)?;
     for Draft { after: member, .. } in drafts.iter_mut().filter(|draft| !draft.after.suspended) {
         (member.disabled_scim_id, member.also_suspended_by_admin) = (None, false);
     }

@@ -1,11 +1,6 @@
 //! Handing a membership to another account. If that is a member too, the two become one.
 
-use grantbook_shared::{
-    Code, Privilege, Result,
-    error::Blame,
-    input::LinkMemberInput,
-    name::{self, quoted},
-};
+use grantbook_shared::{Code, Privilege, Result, error::Blame, input::LinkMemberInput, name::quoted};
 
 use super::{confirmation, former_members, links, members};
 use crate::{
@@ -75,9 +70,8 @@ fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member, kept: Option<&Member>) -
     for either in [member, kept] {
         directory_guards::require_owner_for_member(tenant, either, "merge them")?;
     }
-    links::require_owner_for_chosen_places(tx.db, tenant, &held)?;
-    if (kept.unconfirmed || confirmation::is_caller_unconfirmed(tx, tenant)?)
-        && User::require(tx.db, &member.user_key)?.is_claimed()
+    links::require_owner_for_non_default_places(tx.db, tenant, &held)?;
+    if (kept.unconfirmed || confirmation::is_caller_unconfirmed(tx, tenant)?) && confirmation::is_in_use(tx.db, member)?
     {
         return refuse("To merge a member who can sign in, an owner must first confirm you and the member who stays.");
     }
@@ -111,13 +105,12 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
             user_id: account.id,
             user_key: account.key.clone(),
             directory_id: Some(directory::member_id(member)),
-            inviter_id: member.inviter_id.filter(|_| name::is_generated(&account.key)),
             ..member.clone()
         },
     };
     if other.is_none() {
         let mut joining = [Draft::new(successor)];
-        former_members::track(tx, tenant, &mut joining)?;
+        former_members::suspend_returning(tx, tenant, &mut joining)?;
         [Draft { after: successor, .. }] = joining;
     }
     successor.touch(tx.now);
@@ -127,7 +120,11 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     tx.watch(|_| Ok(vec![successor.key()]))?;
     successor.update(tx.db)?;
     store::links::hand_over(tx.db, tenant.id, member.user_id, account.id)?;
-    directory::pass_on_ids(tx.db, member, account.id)?;
+    // A provider may have read the id, and would put whoever it leads to into this member's groups. That is not for a
+    // non-owner to arrange.
+    if other.is_none() || member.is_managed() || !member.unconfirmed {
+        directory::pass_on_ids(tx.db, member, account.id)?;
+    }
     Member::delete(tx.db, &[member.key()])?;
     if !tenant.is_limited() {
         Member::pass_on_invitees(tx.db, member.key(), account.id)?;

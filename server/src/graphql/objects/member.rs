@@ -89,7 +89,7 @@ impl Member {
     }
 
     /// False if someone who is no owner chose their names or their sign-in, until `confirmMembers`. The directory puts
-    /// such a member into no team, and one who signs in with a password is suspended when their inviter loses access.
+    /// such a member into no team, and one whom a non-owner invited is suspended when that inviter goes.
     async fn confirmed(&self) -> bool {
         !self.row.unconfirmed
     }

@@ -11,9 +11,10 @@ pub struct EndedScimKey {
     pub secret_hash: String,
     pub organization_id: OrgId,
     pub name: String,
+    pub hint: String,
     pub ended_at: Time,
-    /// Whether a call with it has been refused since.
-    pub refused: bool,
+    /// When a call with it was last refused.
+    pub refused_at: Option<Time>,
 }
 
 impl EndedScimKey {
@@ -23,8 +24,9 @@ impl EndedScimKey {
             secret_hash: key.secret_hash.clone(),
             organization_id: key.organization_id.filter(|_| key.scim)?,
             name: key.name.clone(),
+            hint: key.hint.clone(),
             ended_at: key.expires_at.map_or(now, |end| end.min(now)),
-            refused: false,
+            refused_at: None,
         })
     }
 
@@ -37,10 +39,16 @@ impl EndedScimKey {
         }
     }
 
-    /// The one that ended last, among those with which a call was refused or among the others.
-    pub fn latest(db: &mut Db, organization: OrgId, refused: bool) -> Result<Option<Self>> {
+    pub fn last_ended(db: &mut Db, organization: OrgId) -> Result<Option<Self>> {
         let own = ended_scim_keys::table.filter(ended_scim_keys::organization_id.eq(organization));
-        db.first(own.filter(ended_scim_keys::refused.eq(refused)).order(ended_scim_keys::ended_at.desc()).limit(1))
+        db.first(own.order(ended_scim_keys::ended_at.desc()).limit(1))
+    }
+
+    pub fn last_refused(db: &mut Db, organization: OrgId) -> Result<Option<Self>> {
+        let own = ended_scim_keys::table.filter(ended_scim_keys::organization_id.eq(organization));
+        db.first(
+            own.filter(ended_scim_keys::refused_at.is_not_null()).order(ended_scim_keys::refused_at.desc()).limit(1),
+        )
     }
 
     /// Stores it, unless it is stored.
@@ -48,9 +56,9 @@ impl EndedScimKey {
         db.execute(diesel::insert_into(ended_scim_keys::table).values(self).on_conflict_do_nothing()).map(drop)
     }
 
-    pub fn mark_refused(&self, db: &mut Db) -> Result<()> {
+    pub fn mark_refused(&self, db: &mut Db, time: Time) -> Result<()> {
         self.insert(db)?;
         let stored = ended_scim_keys::table.find(&self.secret_hash);
-        db.execute(diesel::update(stored).set(ended_scim_keys::refused.eq(true))).map(drop)
+        db.execute(diesel::update(stored).set(ended_scim_keys::refused_at.eq(time))).map(drop)
     }
 }

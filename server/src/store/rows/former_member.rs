@@ -4,8 +4,8 @@ use grantbook_shared::{Result, name::fold};
 use super::{Member, distinct, exact, folded};
 use crate::store::{Db, OrgId, schema::former_members};
 
-/// Someone who went without an owner or the directory having removed them. The organization remembers them so that it
-/// can still keep them out.
+/// Someone who left, or whom the directory managed when they were removed. The organization remembers them so that it can
+/// still keep them out.
 #[derive(Clone, Debug, Queryable, Insertable)]
 #[diesel(table_name = former_members, treat_none_as_default_value = false)]
 pub struct FormerMember {
@@ -31,28 +31,25 @@ impl FormerMember {
         }
     }
 
-    /// Its key, username and email, each with its field. Whoever shares one is taken for the same person.
-    pub fn identifiers(&self) -> impl Iterator<Item = (&'static str, String)> + use<> {
-        let all =
-            [("key", Some(self.user_key.clone())), ("username", self.username.clone()), ("email", self.email.clone())];
-        all.into_iter().filter_map(|(field, value)| Some((field, value?)))
+    /// The username and the email. One person's username can be the email by which they were known before.
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.username.iter().chain(&self.email)
     }
 
-    /// Those who have the key, the username or the email of one of `members`. One may be listed several times.
+    /// Those who share their key, or one of their [names](Self::names), with one of `members`. One may be listed several times.
     pub fn matching(db: &mut Db, organization: OrgId, members: &[&Member]) -> Result<Vec<Self>> {
         let own = former_members::table.filter(former_members::organization_id.eq(organization));
         if members.is_empty() || db.first::<String, _>(own.select(former_members::user_key).limit(1))?.is_none() {
             return Ok(Vec::new());
         }
         let keys = distinct(members.iter().map(|member| exact(&member.user_key)));
-        let usernames = distinct(members.iter().filter_map(|member| member.username.as_deref().map(folded)));
-        let emails = distinct(members.iter().filter_map(|member| member.email.as_deref().map(folded)));
+        let names = distinct(
+            members.iter().flat_map(|member| member.username.iter().chain(&member.email)).map(|name| folded(name)),
+        );
         let mut found: Vec<Self> =
             db.load_in_chunks(&keys, |keys| own.filter(former_members::user_key.eq_any(keys)))?;
-        found.extend(
-            db.load_in_chunks::<_, Self, _>(&usernames, |all| own.filter(former_members::username.eq_any(all)))?,
-        );
-        found.extend(db.load_in_chunks::<_, Self, _>(&emails, |all| own.filter(former_members::email.eq_any(all)))?);
+        found.extend(db.load_in_chunks::<_, Self, _>(&names, |all| own.filter(former_members::username.eq_any(all)))?);
+        found.extend(db.load_in_chunks::<_, Self, _>(&names, |all| own.filter(former_members::email.eq_any(all)))?);
         Ok(found)
     }
 

@@ -31,6 +31,12 @@ impl Invitation {
         db.first(own.filter(invitations::user_id.eq(member.id)))
     }
 
+    /// The ids of the members for whom these users have made an invitation.
+    pub fn invited_by(db: &mut Db, organization: OrgId, users: &[Id]) -> Result<Vec<Id>> {
+        let own = invitations::table.filter(invitations::organization_id.eq(organization));
+        db.load_in_chunks(users, |users| own.filter(invitations::inviter_id.eq_any(users)).select(invitations::user_id))
+    }
+
     pub fn of_members(db: &mut Db, members: &[RowKey]) -> Result<Vec<Self>> {
         let dialect = db.dialect();
         db.load_in_chunks(members, |keys| invitations::table.filter(Among::new(dialect, "user_id", keys)))

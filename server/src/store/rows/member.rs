@@ -10,7 +10,7 @@ use crate::{
         questions::Who,
         schema::{memberships, users},
         sql::{Among, PerDialect},
-        usage::ids_in,
+        usage::load_per_organization,
     },
     support::collation::sort_key,
 };
@@ -45,7 +45,7 @@ pub struct Member {
     pub also_suspended_by_admin: bool,
     /// Whether someone who is no owner chose their names or their sign-in, and no owner has confirmed them since.
     pub unconfirmed: bool,
-    /// Who invited an unconfirmed member that signs in with a password. The two may be one person.
+    /// The non-owner who invited an unconfirmed member. The two may be one person.
     pub inviter_id: Option<Id>,
 }
 
@@ -88,6 +88,13 @@ impl Member {
         db.load(own.filter(memberships::inviter_id.is_not_null()))
     }
 
+    /// The id of each member who has an `inviter_id`, with that.
+    pub fn inviters(db: &mut Db, organization: OrgId) -> Result<Vec<(Id, Id)>> {
+        let own = memberships::table.filter(memberships::organization_id.eq(organization));
+        let columns = (memberships::user_id, memberships::inviter_id.assume_not_null());
+        db.load(own.filter(memberships::inviter_id.is_not_null()).select(columns))
+    }
+
     /// Makes those whom one member invited count as invited by another.
     pub fn pass_on_invitees(db: &mut Db, inviter: RowKey, successor: Id) -> Result<()> {
         let own = memberships::table.filter(memberships::organization_id.eq(inviter.organization));
@@ -98,16 +105,20 @@ impl Member {
     /// The inviters who are suspended, inactive or gone while someone whom they invited is not: in some organizations,
     /// or in all.
     pub fn departed_inviters(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec<(Id, OrgId)>> {
-        const OF_ALL: &str = "SELECT DISTINCT invitee.inviter_id, invitee.organization_id FROM memberships AS invitee
-            WHERE invitee.inviter_id IS NOT NULL AND NOT invitee.suspended AND NOT EXISTS (
-                SELECT 1 FROM memberships AS inviter JOIN users AS account ON account.id = inviter.user_id
-                WHERE inviter.organization_id = invitee.organization_id AND inviter.user_id = invitee.inviter_id
-                  AND account.active AND NOT inviter.suspended
-            )";
-        static EVERYWHERE: PerDialect = PerDialect::new(|_| OF_ALL.to_owned());
-        static IN_ONE: PerDialect =
-            PerDialect::new(|_| format!("{OF_ALL} AND invitee.organization_id = :organization"));
-        ids_in(db, organizations, &EVERYWHERE, &IN_ONE)
+        fn query(organizations: &str) -> String {
+            format!(
+                "SELECT invited.inviter_id, invited.organization_id
+                 FROM (SELECT DISTINCT organization_id, inviter_id FROM memberships
+                       WHERE inviter_id IS NOT NULL AND NOT suspended AND {organizations}) AS invited
+                 WHERE NOT EXISTS (
+                     SELECT 1 FROM memberships AS inviter JOIN users AS account ON account.id = inviter.user_id
+                     WHERE inviter.organization_id = invited.organization_id AND inviter.user_id = invited.inviter_id
+                       AND account.active AND NOT inviter.suspended)"
+            )
+        }
+        static EVERYWHERE: PerDialect = PerDialect::new(|_| query("TRUE"));
+        static IN_ONE: PerDialect = PerDialect::new(|_| query("organization_id = :organization"));
+        load_per_organization(db, organizations, &EVERYWHERE, &IN_ONE)
     }
 
     /// For a list, even of one, PostgreSQL reads all of an organization that its statistics take for small.
