@@ -48,14 +48,16 @@ fn a_log_is_not_applied_to_a_copy_that_was_put_in_its_databases_place() {
     fs::copy(file(&other, ""), folder.join("other.db")).unwrap();
     let server = Server::on(database.clone());
     assert!(server.change("createUser(key: 'new')"));
-    for name in ["backup.db", "opened.db"] {
+    for name in ["backup.db", "opened.db", "inspected.db"] {
         database.run(&["backup", name]).succeeds();
     }
     database.with_url(format!("sqlite:{}", folder.join("opened.db").display())).run(&CHECK).succeeds();
+    let inspected = database.with_url(format!("sqlite:{}", folder.join("inspected.db").display()));
+    inspected.connect().execute("PRAGMA journal_mode = WAL").unwrap();
     crash_after_revoking(server);
     fs::copy(file(&database, ""), folder.join("own.db")).unwrap();
 
-    for name in ["backup.db", "opened.db", "stopped.db", "other.db"] {
+    for name in ["backup.db", "opened.db", "inspected.db", "stopped.db", "other.db"] {
         fs::copy(folder.join(name), file(&database, "")).unwrap();
         is_refused_untouched(&database, "-wal");
     }

@@ -32,6 +32,9 @@ pub(super) fn draft(url: &str, target: &Path) -> Result<NamedTempFile, String> {
     let draft = NamedTempFile::new_in(sqlite::folder_of(target)).map_err(|failure| failure.to_string())?;
     let copy = diesel::sql_query("VACUUM INTO ?").bind::<Text, _>(sqlite_url(draft.path()));
     copy.execute(&mut sqlite::connect(url)?).map_err(|failure| failure.to_string())?;
+    // The copy has other pages than its source, so no log of the source may fit it.
+    let mut connection = sqlite::connect(&sqlite_url(draft.path()))?;
+    sqlite::stamp::reset(&mut connection).map_err(|failure| failure.to_string())?;
     draft.as_file().sync_all().map_err(|failure| failure.to_string())?;
     Ok(draft)
 }

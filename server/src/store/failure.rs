@@ -64,7 +64,7 @@ impl Fault {
     /// SQLite's errors, and those of libpq itself, reach diesel as text only.
     fn of_message(message: &str) -> Self {
         let mentions = |words: &[&str]| words.iter().any(|word| message.contains(word));
-        if tells_of_damage(message) {
+        if is_corruption_error(message) {
             Self::Damaged
         } else if mentions(&["is full", "disk I/O"]) {
             Self::Full
@@ -91,7 +91,7 @@ impl Fault {
 }
 
 /// Whether an error message of SQLite says that the file is corrupt.
-pub fn tells_of_damage(message: &str) -> bool {
+pub fn is_corruption_error(message: &str) -> bool {
     ["disk image is malformed", "malformed database schema", "file is not a database", "unsupported file format"]
         .iter()
         .any(|words| message.contains(words))

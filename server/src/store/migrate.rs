@@ -99,9 +99,10 @@ fn sqlite(path: &Path) -> Outcome<bool> {
 fn estimate(connection: &mut SqliteConnection) {
     // An index of each table, and of each migration.
     let has_them = sql::<Bool>(
-        "(SELECT COUNT(DISTINCT idx) = 9 FROM sqlite_stat1
+        "(SELECT COUNT(DISTINCT idx) = 10 FROM sqlite_stat1
           WHERE idx IN ('roles_in_order', 'teams_in_order', 'projects_in_order', 'team_closure', 'team_members',
-                        'user_role_assignments', 'team_role_assignments', 'direct_grants', 'former_ids'))",
+                        'user_role_assignments', 'team_role_assignments', 'direct_grants', 'former_ids',
+                        'former_members'))",
     );
     if diesel::select(has_them).get_result(connection) != Ok(true)
         && let Err(failure) = connection.immediate_transaction(|connection| connection.batch_execute(SQLITE_ESTIMATES))

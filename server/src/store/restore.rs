@@ -47,6 +47,8 @@ pub fn restore(copy: &Path, target: &Path) -> Result<Restored, String> {
     let last_change = verify(&url)?;
     let draft = backup::draft(&url, &target)?;
     let _lock = lock(&target)?;
+    // A server that starts once the copy has the name must wait until the old logs are gone, or it would lose its own.
+    let _draft_lock = lock(draft.path())?;
     let replaced = replace(&target, draft).map_err(|failure| failure.to_string())?;
     Ok(Restored { last_change, replaced })
 }
@@ -126,7 +128,8 @@ fn replace(target: &Path, draft: NamedTempFile) -> io::Result<Option<PathBuf>> {
         draft.as_file().sync_all()?;
     }
     sqlite::sync_folder_of(target)?;
-    draft.persist(target)?;
+    // Closing the file would end this process's locks on it.
+    let _file = draft.persist(target)?;
     sqlite::sync_folder_of(target)?;
     for suffix in [WAL, JOURNAL, SHM] {
         if_present(fs::remove_file(with_suffix(target, suffix)))?;

@@ -75,7 +75,7 @@ impl Store {
             let confirmed = timeout(CONFIRM_TIMEOUT, self.wait_for_standbys()).await;
             confirmed.is_ok_and(|confirmed| confirmed == Ok(true))
         };
-        if self.pools.confirmations.run(confirming).await { Ok(()) } else { Err(unconfirmed()) }
+        if self.pools.confirmations.run(confirming).await { Ok(()) } else { Err(not_replicated()) }
     }
 
     /// Returns false if too few of them are connected.
@@ -100,7 +100,7 @@ impl Store {
     }
 }
 
-fn unconfirmed() -> Error {
+fn not_replicated() -> Error {
     tracing::error!("a change is committed, and no synchronous standby has confirmed it");
     Code::Unavailable.because(
         "The change was made, but only the primary has it for certain: the synchronous standby has not confirmed it, so \

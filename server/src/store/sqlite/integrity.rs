@@ -4,7 +4,7 @@ use std::path::Path;
 
 use diesel::{RunQueryDsl, dsl::sql, sql_types::Text};
 
-use crate::store::{connector::sqlite_url, failure::tells_of_damage};
+use crate::store::{connector::sqlite_url, failure::is_corruption_error};
 
 /// Up to this size, a start also compares each index with its table.
 const FULL_CHECK_BYTES: u64 = 32 << 20;
@@ -28,7 +28,7 @@ pub fn find_damage(url: &str, depth: Depth) -> Result<Option<String>, String> {
     });
     match report {
         Ok(report) => Ok((report != "ok").then(|| report.replace('\n', " "))),
-        Err(cause) if tells_of_damage(&cause) => Ok(Some(cause)),
+        Err(cause) if is_corruption_error(&cause) => Ok(Some(cause)),
         Err(cause) => Err(cause),
     }
 }

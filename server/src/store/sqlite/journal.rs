@@ -21,16 +21,16 @@ const MAGIC: [u8; 8] = [0xd9, 0xd5, 0x05, 0xf9, 0x20, 0xa1, 0x63, 0xd7];
 
 /// Compares the pages in the journal's first segment with the database file, which is `length` bytes long.
 pub fn compare(journal: &Path, database: &Header, length: u64) -> io::Result<Verdict> {
-    let Some(mut file) = if_present(File::open(journal))?.map(BufReader::new) else { return Ok(Verdict::Harmless) };
+    let Some(mut file) = if_present(File::open(journal))?.map(BufReader::new) else { return Ok(Verdict::Safe) };
     let mut header = [0; 28];
     if !fill(&mut file, &mut header)? || !header.starts_with(&MAGIC) {
-        return Ok(Verdict::Harmless);
+        return Ok(Verdict::Safe);
     }
     let [records, former_pages, sector_size, size] = [8, 16, 20, 24].map(|offset| number_at(&header, offset));
-    let Some(size) = page_size(size) else { return Ok(Verdict::Harmless) };
+    let Some(size) = page_size(size) else { return Ok(Verdict::Safe) };
     // The journal of a new database would empty the file.
     if former_pages == 0 {
-        return Ok(if length <= size as u64 { Verdict::Harmless } else { Verdict::Foreign });
+        return Ok(if length <= size as u64 { Verdict::Safe } else { Verdict::Foreign });
     }
     file.seek(SeekFrom::Start(sector_size.into()))?;
     // A page stands between its number and a checksum.

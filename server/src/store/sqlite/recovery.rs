@@ -16,7 +16,7 @@ const RETRY_INTERVAL: Duration = Duration::from_millis(50);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verdict {
     /// It is the database's own, or has nothing to apply.
-    Harmless,
+    Safe,
     Foreign,
     /// It has no stamp, since an earlier release or another program wrote it.
     Unknown,

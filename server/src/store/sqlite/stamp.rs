@@ -34,6 +34,12 @@ pub fn write(connection: &mut SqliteConnection) -> QueryResult<()> {
     connection.batch_execute(&format!("PRAGMA application_id = {}", (hash(last) | random).cast_signed()))
 }
 
+/// Gives the database a stamp that has nothing to do with its last.
+pub fn reset(connection: &mut SqliteConnection) -> QueryResult<()> {
+    let random = (RandomState::new().hash_one(()) as u32).max(1);
+    connection.batch_execute(&format!("PRAGMA application_id = {}", random.cast_signed()))
+}
+
 /// Writes a new stamp through to the database file, so that no later log fits a copy that was taken before. A database
 /// that is busy or cannot be written goes without.
 pub fn renew(url: &str) {

@@ -21,7 +21,7 @@ const MAGIC: u32 = 0x377f_0682;
 
 /// Compares the committed transactions in the log with the header of the database file.
 pub fn compare(log: &Path, database: &Header) -> io::Result<Verdict> {
-    let Some(mut frames) = Frames::open(log)? else { return Ok(Verdict::Harmless) };
+    let Some(mut frames) = Frames::open(log)? else { return Ok(Verdict::Safe) };
     let (mut has_commit, mut has_stamp, mut uncommitted) = (false, false, None);
     while let Some(frame) = frames.next()? {
         if frame.page_number == 1 {
@@ -37,13 +37,13 @@ pub fn compare(log: &Path, database: &Header) -> io::Result<Verdict> {
         has_commit = true;
         if let Some(written) = uncommitted.take() {
             if written == database.stamp || (!has_stamp && stamp::follows(written, database.stamp)) {
-                return Ok(if database.stamp == 0 { Verdict::Unknown } else { Verdict::Harmless });
+                return Ok(if database.stamp == 0 { Verdict::Unknown } else { Verdict::Safe });
             }
             has_stamp = true;
         }
     }
     Ok(match (has_commit, has_stamp) {
-        (false, _) => Verdict::Harmless,
+        (false, _) => Verdict::Safe,
         (true, false) => Verdict::Unknown,
         (true, true) => Verdict::Foreign,
     })
