@@ -29,6 +29,15 @@ fn a_pasted_address_is_cleaned_or_refused() {
     assert_eq!(newcomers(database).len(), 3);
 }
 
+#[test]
+fn a_title_or_a_total_below_the_table_is_no_person() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    let table = "username,roles\nuna,reader\n";
+    import(&database, &format!("{table}\nLeavers\nusername,roles\nvic,editor"), &[]).fails(&["Row 4", "second table"]);
+    let printed = plan(&database, &format!("{table}username,roles\nvic,reader\nTotal,2"), &[]);
+    assert!(printed.contains("Row 5 is a total") && gains(&printed) == ["una crm.read", "vic crm.read"], "{printed}");
+}
+
 fn an_address_that_an_earlier_version_stored_still_works(engine: Engine) {
     let server = acme(engine);
     let database = &server.database;

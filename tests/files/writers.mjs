@@ -9,6 +9,7 @@ const require = createRequire(new URL("../browser/", import.meta.url));
 const [XLSX, ExcelJS] = [require("xlsx"), require("exceljs")];
 
 const cellsOf = (row) => row.map((cell) => (typeof cell === "object" ? cell : { value: cell }));
+const argb = (color) => ({ argb: color.replace("#", "FF") });
 const range = (top, left, bottom, right) => ({ s: { r: top, c: left }, e: { r: bottom, c: right } });
 
 function saveWithSheetJs(sheet, path) {
@@ -35,7 +36,7 @@ async function saveWithExcelJs(sheet, path) {
   const workbook = new ExcelJS.Workbook();
   const page = workbook.addWorksheet("People");
   for (const [row, cells] of sheet.rows.entries()) {
-    for (const [column, { value, formula, format, spill, struck, struckEnd, color }] of cellsOf(cells).entries()) {
+    for (const [column, { value, formula, format, spill, struck, struckEnd, ...look }] of cellsOf(cells).entries()) {
       const cell = page.getCell(row + 1, column + 1);
       const array = spill && { shareType: "array", ref: XLSX.utils.encode_range(range(row, column, row, column + spill)) };
       if (formula) cell.value = { formula, result: value, ...array };
@@ -43,7 +44,9 @@ async function saveWithExcelJs(sheet, path) {
       else cell.value = value;
       if (format) cell.numFmt = format;
       if (struck) cell.font = { strike: true };
-      if (color) cell.font = { color: { argb: color.replace("#", "FF") } };
+      if (look.color) cell.font = { color: argb(look.color) };
+      if (look.fill) cell.fill = { type: "pattern", pattern: "solid", fgColor: argb(look.fill) };
+      if (look.comment) cell.note = look.comment;
     }
   }
   if ("hiddenRow" in sheet) page.getRow(sheet.hiddenRow + 1).hidden = true;

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import xlsxwriter
-from odf import number, opendocument, style, table, text
+from odf import number, office, opendocument, style, table, text
 
 
 def cells_of(row):
@@ -30,7 +30,7 @@ def save_xlsx(sheet, path):
         page.merge_range(*sheet["merge"], "")
     if "conditional" in sheet:
         page.conditional_format("A2:C9", {"type": "formula", "criteria": '=$B2="editor"', "format": struck})
-    names = {"format": "num_format", "struck": "font_strikeout", "color": "font_color"}
+    names = {"format": "num_format", "struck": "font_strikeout", "color": "font_color", "fill": "bg_color"}
     for row, cells in enumerate(sheet["rows"]):
         for column, cell in enumerate(cells_of(cells)):
             properties = {name: cell[key] for key, name in names.items() if key in cell}
@@ -43,6 +43,8 @@ def save_xlsx(sheet, path):
                 page.write_rich_string(row, column, cell["value"], struck, cell["struckEnd"])
             else:
                 page.write(row, column, cell["value"], look)
+            if "comment" in cell:
+                page.write_comment(row, column, cell["comment"])
     workbook.close()
 
 
@@ -56,7 +58,10 @@ def ods_styles(document):
     add("gone", "table-cell", style.TextProperties(textlinethroughstyle="solid"))
     add("struck", "table-cell", parentstylename="gone")
     add("struckEnd", "text", style.TextProperties(textlinethroughstyle="solid"))
-    add("white", "table-cell", style.TextProperties(color="#ffffff"))
+    for color in ("#FFFFFF", "#000000"):
+        add(f"c{color[1:]}", "table-cell", style.TextProperties(color=color))
+        fill = style.TableCellProperties(backgroundcolor="#000000")
+        add(f"c{color[1:]}on", "table-cell", fill, parentstylename=f"c{color[1:]}")
     add("flat", "table-row", style.TableRowProperties(rowheight="0cm"))
     formats = {
         "00000": (number.NumberStyle, [number.Number(minintegerdigits=5)]),
@@ -84,9 +89,13 @@ def ods_cell(cell, formats):
         attributes["formula"] = f"of:={cell['formula']}"
     if "spill" in cell:
         attributes |= {"numbermatrixrowsspanned": 1, "numbermatrixcolumnsspanned": cell["spill"] + 1}
-    if look := formats.get(cell.get("format")) or ("struck" in cell and "struck") or ("color" in cell and "white"):
+    colored = "color" in cell and f"c{cell['color'][1:]}{'on' if 'fill' in cell else ''}"
+    if look := formats.get(cell.get("format")) or ("struck" in cell and "struck") or colored:
         attributes["stylename"] = look
     element = table.TableCell(**attributes)
+    if "comment" in cell:
+        element.addElement(office.Annotation())
+        element.lastChild.addElement(text.P(text=cell["comment"]))
     if value is not None:
         element.addElement(text.P(text=str(value)))
     if "struckEnd" in cell:

@@ -2,7 +2,8 @@
 //!
 //! A sheet has `rows`. It may have the index of a `hiddenRow`, `collapsedRow`, `flatRow`, `struckRow` or `hiddenColumn`,
 //! the corners of a `merge`, and a `conditional` format that strikes through. A cell is a value, or an object with a
-//! `value`, a `formula` that may `spill` into more columns, a number `format`, a `color`, `struck` or a `struckEnd`.
+//! `value`, a `formula` that may `spill` into more columns, a number `format`, a `color`, a `fill`, a `comment`, `struck` or
+//! a `struckEnd`.
 
 use std::process::Command;
 
@@ -16,8 +17,8 @@ const WRITERS: [(&str, &[&str]); 5] = [
     ("xlsxwriter.xlsx", &[]),
     ("odfpy.ods", &[]),
     ("exceljs.xlsx", &[]),
-    ("sheetjs.xlsx", &["struck", "color", "conditional"]),
-    ("sheetjs.ods", &["struck", "color", "conditional", "Row", "hiddenColumn", "format", "spill"]),
+    ("sheetjs.xlsx", &["struck", "color", "comment", "conditional"]),
+    ("sheetjs.ods", &["struck", "color", "comment", "conditional", "Row", "hiddenColumn", "format", "spill"]),
 ];
 
 /// A sheet, the options of its import, and either what is gained with words of the plan, or words of the refusal.
@@ -83,6 +84,7 @@ fn what_is_hidden_or_struck_through_gives_nothing() {
     let struck_end = json!({"rows": [["username", "roles"], ["una", {"value": "reader, ", "struckEnd": "editor"}]]});
     let mut hidden_project = una("project", json!("red"));
     hidden_project["hiddenColumn"] = json!(2);
+    let on_black = |value: &str, color: &str| json!({"value": value, "color": color, "fill": "#000000"});
     let both = &[UNA, "vic crm.read, crm.write"][..];
     check(&[
         (two("hiddenRow", json!(2)), &[], hidden),
@@ -97,6 +99,9 @@ fn what_is_hidden_or_struck_through_gives_nothing() {
         (two("hiddenColumn", json!(1)), &["--column", "roles=roles"], Ok((both, "is hidden, and was read"))),
         (hidden_project, &[], Ok((&["una crm.read on red"], "\"project\" is hidden, and was read"))),
         (una("teams", json!({"value": "sales", "color": "#FFFFFF"})), &[], Err("does not show")),
+        (una("teams", on_black("sales", "#000000")), &[], Err("does not show")),
+        (una("project", on_black("red", "#FFFFFF")), &[], Ok((&["una crm.read on red"], ""))),
+        (una("City", json!({"value": "Oslo", "comment": "She has left."})), &[], Ok((&[UNA], "has comments"))),
     ]);
 }
 

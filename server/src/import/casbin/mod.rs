@@ -205,10 +205,10 @@ impl Import for CasbinImport {
         let is_user = |name: &str| accounts.find(name).is_some();
         let (users_too, only_roles): (BTreeSet<&str>, BTreeSet<&str>) = roles.iter().partition(|name| is_user(name));
         let subjects = self.rows.rules.iter().map(|rule| rule.subject.as_str());
-        let unheld: BTreeSet<&str> = subjects.filter(|name| self.has_roles && !roles.contains(name)).collect();
+        let not_roles: BTreeSet<&str> = subjects.filter(|name| self.has_roles && !roles.contains(name)).collect();
         for (names, sentence) in [
             (
-                unheld,
+                not_roles,
                 "These names have rules and nobody holds them, so they become users. If one is a role, give it a holder first",
             ),
             (only_roles, "These names are roles and not users. If one is a user too, create its account first"),

@@ -83,7 +83,8 @@ impl Table {
         let is_unset = |cell: &str| ["", "0", "f", "false"].contains(&&*cell.to_ascii_lowercase());
         let is_about_deletion = |header: &str| header.to_ascii_lowercase().contains("delete");
         let may_count = |(column, header): &&(usize, String)| {
-            !cell(*column).is_empty() && !(is_about_deletion(header) && is_unset(cell(*column)))
+            let says_nothing = cell(*column).is_empty() || (is_about_deletion(header) && is_unset(cell(*column)));
+            !says_nothing
         };
         if let Some((_, header)) = self.unknown.iter().find(may_count) {
             return Err(Code::Invalid.because(format!(

@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// An entry's address, if it is of that kind.
-fn outdated(email: &Patch) -> Option<&str> {
+fn legacy_address(email: &Patch) -> Option<&str> {
     name::stored_email(email.value()?).ok().filter(|email| name::email(email).is_err())
 }
 
@@ -38,8 +38,12 @@ fn note(email: &str, holder: &str) -> String {
 
 /// Adds or edits accounts. Such an address passes if the account has it already, or if the document `is_restored`.
 pub fn put_users(tx: &mut Tx, entries: &[UserEntry], is_restored: bool) -> Result<()> {
-    let affected =
-        || entries.iter().enumerate().filter_map(|(index, entry)| Some((index, &*entry.key, outdated(&entry.email)?)));
+    let affected = || {
+        entries
+            .iter()
+            .enumerate()
+            .filter_map(|(index, entry)| Some((index, &*entry.key, legacy_address(&entry.email)?)))
+    };
     let stored = Index::<User>::load(tx.db, Global, affected().map(|(_, key, _)| key))?;
     let (mut valid, mut restored) = (Cow::Borrowed(entries), Vec::new());
     for (index, key, email) in affected() {
@@ -69,7 +73,7 @@ pub fn put_users(tx: &mut Tx, entries: &[UserEntry], is_restored: bool) -> Resul
 pub fn put_members(tx: &mut Tx, tenant: &Tenant, entries: &[MemberEntry], staffed: &[Id]) -> Result<()> {
     let (mut valid, mut restored) = (Cow::Borrowed(entries), Vec::new());
     for (index, entry) in entries.iter().enumerate().filter(|_| tenant.is_bulk_import) {
-        if let Some(email) = outdated(&entry.email) {
+        if let Some(email) = legacy_address(&entry.email) {
             valid.to_mut()[index].email = Patch::Keep;
             restored.push((&*entry.user, email));
         }

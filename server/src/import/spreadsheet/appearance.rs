@@ -83,7 +83,7 @@ pub fn header_problems(marks: &Marks, header_row: usize, columns: &[Column]) -> 
 }
 
 /// Whether a column is hidden, or its header struck through.
-pub fn is_set_aside(marks: &Marks, header_row: usize, index: usize) -> bool {
+pub fn is_hidden_or_struck(marks: &Marks, header_row: usize, index: usize) -> bool {
     marks.hides_column(index) || marks.has(header_row, index, Mark::Struck)
 }
 

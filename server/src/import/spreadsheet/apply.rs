@@ -79,7 +79,7 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
         roster,
         permissions: Names::of(&Permission::all(tx.db)?, |it| (&it.key, &it.key)),
         newcomers: HashMap::new(),
-        spare_links: roster.spare_links,
+        remaining_links: roster.remaining_links,
         only_a_project: Vec::new(),
         problems,
     };
@@ -113,7 +113,7 @@ struct Run<'a> {
     permissions: Names,
     /// The keys that it has generated, by folded email.
     newcomers: HashMap<String, String>,
-    spare_links: usize,
+    remaining_links: usize,
     only_a_project: Vec<usize>,
     problems: Vec<Error>,
 }
@@ -141,7 +141,7 @@ impl Run<'_> {
         let has_default_team = !Team::defaults(tx.db, tenant.id)?.is_empty();
         let counts = |person| is_sync || (has_default_team && people.is_new(person));
         self.problems.extend(omitted::contradictions(&people, &rows, &matches, &group.left_out, counts));
-        tx.notes.extend(omitted::those_who_stay(&people, &group.left_out, &listed, is_sync, &tenant.slug));
+        tx.notes.extend(omitted::notes_on_remaining_members(&people, &group.left_out, &listed, is_sync, &tenant.slug));
         let gives_access = is_sync || rows.iter().any(|row| row.gives_access()) || listed.iter().copied().any(counts);
         let unknown = roster.unknown.iter().filter(|column| !ticks.judged.contains(&column.index));
         self.problems.extend(objections(
@@ -167,8 +167,8 @@ impl Run<'_> {
         let scopes = row.projects.iter().flat_map(|cell| cell.split(SEPARATORS)).count().max(1);
         for column in columns.iter().filter(|column| row.ticks.binary_search(&column.index).is_ok()) {
             let message = "The file's ticks stand for more assignments than one import takes. Split it.";
-            self.spare_links =
-                self.spare_links.checked_sub(scopes).ok_or_else(|| Code::LimitExceeded.because(message))?;
+            self.remaining_links =
+                self.remaining_links.checked_sub(scopes).ok_or_else(|| Code::LimitExceeded.because(message))?;
             with_roles.to_mut().single_roles.push(column.header.clone());
         }
         Ok(with_roles)

@@ -34,7 +34,7 @@ pub fn contradictions(
 
 /// Says which of the rows that are inactive or struck through are about a member who is not suspended by this import.
 /// `listed` has the people of the rows that are imported.
-pub fn those_who_stay(
+pub fn notes_on_remaining_members(
     people: &People,
     left_out: &[&(RosterRow, Omission)],
     listed: &HashSet<usize>,

@@ -58,7 +58,7 @@ pub fn read(number: usize, cells: &[String], columns: &[Column]) -> Result<Roste
         (whole, first, last) => whole.or(first).or(last),
     };
     row.name = name.as_deref().map(on_one_line);
-    as_the_vendor_means(&mut row, cells, columns);
+    apply_vendor_layout(&mut row, cells, columns);
     if let Some(address) = row.email.as_deref().and_then(pasted_address) {
         row.pasted_email = row.email.replace(address.to_owned());
     }
@@ -72,7 +72,7 @@ fn on_one_line(name: &str) -> String {
 }
 
 /// Applies what the layout says beyond a column's meaning.
-fn as_the_vendor_means(row: &mut RosterRow, cells: &[String], columns: &[Column]) {
+fn apply_vendor_layout(row: &mut RosterRow, cells: &[String], columns: &[Column]) {
     let cell =
         |reading| cells.iter().zip(columns).find(|(cell, column)| column.reading == Some(reading) && !cell.is_empty());
     // A guest's principal name only looks like an address.
@@ -107,7 +107,7 @@ fn pasted_address(cell: &str) -> Option<&str> {
 
 /// A row's cells without the apostrophes that Auth0 puts before every text, so that no spreadsheet computes it. A key or
 /// an address with one before it shows that, since a name may begin with its own.
-pub fn unguarded(mut cells: Vec<String>) -> Vec<String> {
+pub fn strip_apostrophes(mut cells: Vec<String>) -> Vec<String> {
     if cells
         .iter()
         .any(|cell| cell.starts_with('\'') && cell.contains(['@', '|']) && !cell.contains(' ') && !cell.ends_with('\''))

@@ -4,6 +4,7 @@ use grantbook_shared::{
     Error, Result,
     files::{ImportOptions, Plan},
     limits::{COLUMNS, PROBLEMS, SYNC_PERCENT},
+    name::fold,
 };
 
 use super::{
@@ -48,6 +49,7 @@ pub fn roster(
         matrix::refusal(&sheet).map_or(Ok(()), Err)?;
     }
     Error::all(appearance::header_problems(marks, sheet.header_row, &columns).chain(problems)).map_or(Ok(()), Err)?;
+    sheet.require_one_table()?;
 
     let mut roster = Roster {
         organization: options.organization.clone(),
@@ -67,9 +69,13 @@ pub fn roster(
                 plan.notes.push(format!("Row {number} is the template's example, and was left out."));
                 continue;
             }
-            Ok((number, cells)) => {
-                reader.row(number, &person::unguarded(cells), &mut roster).map_err(|error| at_row(number, error))
+            Ok((number, cells)) if is_total(&cells) => {
+                plan.notes.push(format!("Row {number} is a total, and was left out."));
+                continue;
             }
+            Ok((number, cells)) => reader
+                .row(number, &person::strip_apostrophes(cells), &mut roster)
+                .map_err(|error| at_row(number, error)),
             Err(error) => Err(error),
         };
         roster.problems.extend(read.err());
@@ -77,7 +83,16 @@ pub fn roster(
             break;
         }
     }
-    roster.spare_links = size.spare_links(allowance);
+    roster.remaining_links = size.remaining_links(allowance);
     reader.finish(&mut roster, plan);
     Ok(roster)
+}
+
+/// Whether a row has a word such as "Total", and then only numbers.
+fn is_total(cells: &[String]) -> bool {
+    let mut filled = cells.iter().filter(|cell| !cell.is_empty()).peekable();
+    let label = filled.next().map(|cell| fold(cell.trim_end_matches(':')));
+    matches!(label.as_deref(), Some("total" | "totals" | "grand total" | "subtotal"))
+        && filled.peek().is_some()
+        && filled.all(|cell| cell.parse::<f64>().is_ok())
 }

@@ -248,7 +248,7 @@ impl<'a> Reader<'a> {
         let has_column = |meaning| self.columns.iter().any(|column| column.meaning == meaning);
         for (index, (column, seen)) in self.columns.iter().zip(self.seen).enumerate() {
             let name = quoted(&column.name);
-            let is_set_aside = appearance::is_set_aside(self.marks, self.sheet.header_row, index);
+            let is_hidden_or_struck = appearance::is_hidden_or_struck(self.marks, self.sheet.header_row, index);
             if column.status.is_some_and(|status| status != StatusColumn::Other) || !seen.left_out.is_empty() {
                 plan.status_columns.push(column.header.clone());
             }
@@ -259,7 +259,7 @@ impl<'a> Reader<'a> {
                     counted_rows(&seen.left_out)
                 ));
             }
-            if is_set_aside && seen.is_filled && column.is_read() {
+            if is_hidden_or_struck && seen.is_filled && column.is_read() {
                 match appearance::judge_set_aside(self.marks, index, column) {
                     Ok(note) => plan.notes.push(note),
                     Err(problem) => roster.problems.push(problem),
@@ -278,7 +278,7 @@ impl<'a> Reader<'a> {
                     "The column {name} has addresses, and was not read. If they are the people's own, map it to email."
                 ));
             }
-            evidence.ticks.is_obscured |= is_set_aside && seen.is_filled;
+            evidence.ticks.is_obscured |= is_hidden_or_struck && seen.is_filled;
             roster.unknown.push(evidence.judge(index, !has_column(Meaning::Project) && column.resembles_projects()));
         }
         let struck = if roster.sync.is_some() {

@@ -26,7 +26,7 @@ pub struct Roster {
     /// Whether a column has the names of roles in its cells.
     pub lists_roles: bool,
     /// How many assignments the ticks in unknown columns may stand for.
-    pub spare_links: usize,
+    pub remaining_links: usize,
     /// What was found wrong while the file was read. The rows at fault are left out.
     pub problems: Vec<Error>,
 }

@@ -4,7 +4,7 @@ use grantbook_shared::{
     Code, Error, Result,
     files::column_at,
     limits::{COLUMNS, ROW_BYTES},
-    name::is_invisible,
+    name::{is_invisible, quoted},
 };
 
 use super::roster::at_row;
@@ -77,6 +77,27 @@ impl Sheet {
         if is_data {
             self.header_row = 0;
         }
+    }
+
+    /// Refuses a second table with a title of its own, such as "Leavers", since that may say its people get nothing.
+    pub fn require_one_table(&self) -> Result<()> {
+        let (mut previous, mut title) = (self.header_row, None);
+        let below = rows(&self.text, self.delimiter).map_while(Result::ok).filter(|row| row.0 > self.header_row);
+        for (number, cells) in below.filter(|_| self.titles > 1) {
+            if let Some((row, title)) = title.take().filter(|_| cells == self.header[..self.titles]) {
+                let message = format!("It begins a second table, {title}. Put each table in a file of its own.");
+                return Err(at_row(row, Code::Invalid.because(message)));
+            }
+            let filled = Vec::from_iter(cells.iter().filter(|cell| !cell.is_empty()));
+            if let [only] = filled[..]
+                && number > previous + 1
+                && !only.contains('@')
+            {
+                title = Some((number, quoted(only)));
+            }
+            previous = number;
+        }
+        Ok(())
     }
 
     /// The rows below the header that are not empty and not the header again. Short ones are filled up.

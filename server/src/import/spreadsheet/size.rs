@@ -34,7 +34,7 @@ impl Size {
     }
 
     /// How many more links the file may stand for.
-    pub fn spare_links(&self, allowance: Allowance) -> usize {
+    pub fn remaining_links(&self, allowance: Allowance) -> usize {
         allowance.links.saturating_sub(self.links)
     }
 }

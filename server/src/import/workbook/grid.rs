@@ -41,6 +41,8 @@ pub struct Grid {
     pub has_unverified_results: bool,
     /// Whether a conditional format may strike its cells through or hide them.
     pub has_conditional_marks: bool,
+    /// Whether it has comments, text boxes or pictures.
+    pub has_drawings: bool,
 }
 
 impl Grid {
@@ -130,6 +132,7 @@ impl Grid {
                 "The sheet has a conditional format that strikes cells through or hides them. It was not applied, so \
                  those cells were read like any other.",
             ),
+            self.has_drawings.then_some("The sheet has comments, text boxes or pictures. They were not read."),
         ];
         Ok(Sheet {
             text: self.text,

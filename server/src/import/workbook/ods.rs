@@ -11,7 +11,7 @@ use super::{
     damaged,
     grid::{Area, Grid},
     marks::{Cell, Mark},
-    ods_cells::Lookups,
+    ods_cells::WorkbookContext,
     ods_styles::style_name,
     too_large,
     xml::{Xml, attribute, count, is_on},
@@ -21,7 +21,7 @@ use super::{
 const PROGRAMS: [&str; 5] = ["LibreOffice", "OpenOffice", "Collabora", "MicrosoftOffice", "ONLYOFFICE"];
 
 pub fn offer_sheets(archive: &mut Archive, limit: u64, choice: &mut Choice) -> Result<()> {
-    let mut lookups = Lookups::default();
+    let mut lookups = WorkbookContext::default();
     for part in ["meta.xml", "styles.xml", "content.xml"] {
         let Some(index) = archive.index_for_name(part) else { continue };
         let mut xml = Xml::new(archive.by_index(index).map_err(damaged)?);
@@ -48,14 +48,14 @@ pub fn offer_sheets(archive: &mut Archive, limit: u64, choice: &mut Choice) -> R
 }
 
 /// Whether a sheet, a row or a column is hidden, filtered out, or has next to no size.
-fn is_hidden(element: &BytesStart, family: &str, lookups: &Lookups) -> Result<bool> {
+fn is_hidden(element: &BytesStart, family: &str, lookups: &WorkbookContext) -> Result<bool> {
     Ok(attribute(element, "visibility")?.is_some_and(|visibility| visibility != "visible")
         || lookups.styles.get(family, style_name(element, "style-name")?.as_deref()).is_hidden)
 }
 
 /// A sheet that is being read.
 struct Table<'a> {
-    lookups: &'a Lookups,
+    lookups: &'a WorkbookContext,
     limit: u64,
     grid: Grid,
     /// How many rows have been read.
@@ -67,7 +67,7 @@ struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn new(lookups: &'a Lookups, limit: u64) -> Self {
+    fn new(lookups: &'a WorkbookContext, limit: u64) -> Self {
         Self { lookups, limit, grid: Grid::new(limit), rows: 0, columns: Vec::new(), groups: Vec::new() }
     }
 
@@ -86,7 +86,10 @@ impl<'a> Table<'a> {
                         let style = style_name(&element, "apply-style-name")?;
                         self.grid.has_conditional_marks |= style.is_some_and(|name| self.lookups.styles.marks(&name));
                     }
-                    "shapes" => xml.skip()?,
+                    "shapes" => {
+                        self.grid.has_drawings = true;
+                        xml.skip()?;
+                    }
                     _ => {}
                 },
                 Event::End(element) => match element.local_name().as_ref() {
@@ -145,6 +148,7 @@ impl<'a> Table<'a> {
                 self.grid.mark_area(array, mark);
             }
             self.grid.has_unverified_results |= content.is_unverified;
+            self.grid.has_drawings |= content.has_drawings;
             let own_style = style_name(&element, "style-name")?.or_else(|| row_style.clone());
             let kept = if content.is_empty() { 0 } else { times.min((COLUMNS + 1 - cells.len()) as u64) };
             for column in column..column + kept {

@@ -17,7 +17,7 @@ const SPACES: u64 = 16;
 
 /// What cells refer to.
 #[derive(Default)]
-pub struct Lookups {
+pub struct WorkbookContext {
     pub styles: Styles,
     /// Whether a spreadsheet program saved it, so that each cell has its result as it was shown.
     pub was_computed: bool,
@@ -45,6 +45,7 @@ pub struct Content {
     pub doubt: Option<Mark>,
     /// Whether it is the result of a formula that no spreadsheet program is known to have computed.
     pub is_unverified: bool,
+    pub has_drawings: bool,
 }
 
 impl Content {
@@ -62,7 +63,7 @@ impl Content {
     }
 }
 
-impl Lookups {
+impl WorkbookContext {
     pub fn content(&self, xml: &mut Xml<impl Read>, cell: &BytesStart) -> Result<Content> {
         let mut content = self.paragraphs(xml)?;
         let text = |name| attribute(cell, name).map(|text| text.filter(|text| !text.is_empty()));
@@ -90,7 +91,10 @@ impl Lookups {
         loop {
             match xml.inner()? {
                 // Comments and drawings have paragraphs of their own.
-                Event::Start(element) if !element.name().as_ref().starts_with("text:") => xml.skip()?,
+                Event::Start(element) if !element.name().as_ref().starts_with("text:") => {
+                    content.has_drawings = true;
+                    xml.skip()?;
+                }
                 Event::Start(element) => {
                     let text = content.shown.get_or_insert_default();
                     match element.local_name().as_ref() {

@@ -16,15 +16,18 @@ const ANCESTORS: usize = 8;
 /// A longer name is no style's, and would be looked up for each cell that inherits it.
 const NAME_BYTES: usize = 255;
 
+type Rgb = u32;
+const WHITE: Rgb = 0xFF_FFFF;
+
 /// What a style says itself. The rest is its parent's.
 #[derive(Default)]
-struct Declared {
+struct DeclaredStyle {
     parent: Option<String>,
     data_style: Option<String>,
     is_struck: Option<bool>,
     is_hidden: Option<bool>,
-    is_white: Option<bool>,
-    is_filled: Option<bool>,
+    color: Option<Rgb>,
+    background: Option<Rgb>,
     /// The styles that it applies under a condition.
     conditional: Vec<String>,
 }
@@ -42,7 +45,7 @@ pub struct Style<'a> {
 #[derive(Default)]
 pub struct Styles {
     /// By family and name.
-    declared: HashMap<String, HashMap<String, Declared>>,
+    declared: HashMap<String, HashMap<String, DeclaredStyle>>,
     codes: HashMap<String, String>,
 }
 
@@ -70,13 +73,14 @@ impl Styles {
     pub fn get(&self, family: &str, name: Option<&str>) -> Style<'_> {
         let find = |name: Option<&str>| self.declared.get(family)?.get(name?);
         let line = Vec::from_iter(std::iter::successors(find(name), |it| find(it.parent.as_deref())).take(ANCESTORS));
-        let first = |field: fn(&Declared) -> Option<bool>| line.iter().find_map(|style| field(style));
-        let is_white_on_white =
-            family == "table-cell" && first(|it| it.is_white) == Some(true) && first(|it| it.is_filled) != Some(true);
+        let first = |field: fn(&DeclaredStyle) -> Option<bool>| line.iter().find_map(|style| field(style));
+        // Text without a color is black or white, whichever can be read.
+        let color = line.iter().find_map(|style| style.color).filter(|_| family == "table-cell");
+        let is_blended = color == Some(line.iter().find_map(|style| style.background).unwrap_or(WHITE));
         let data_style = line.iter().find_map(|style| style.data_style.as_ref());
         Style {
             is_struck: first(|it| it.is_struck),
-            is_hidden: is_white_on_white || first(|it| it.is_hidden) == Some(true),
+            is_hidden: is_blended || first(|it| it.is_hidden) == Some(true),
             code: data_style.and_then(|name| self.codes.get(name)).map(String::as_str),
         }
     }
@@ -86,7 +90,7 @@ impl Styles {
         // A conditional format gives the name as it is displayed.
         [name, &name.replace(' ', "_20_")].into_iter().any(|name| {
             let style = self.get("table-cell", Some(name));
-            style.is_struck == Some(true) || style.code == Some(";;;")
+            style.is_struck == Some(true) || style.is_hidden || style.code == Some(";;;")
         })
     }
 
@@ -97,11 +101,11 @@ impl Styles {
     }
 }
 
-fn declared(xml: &mut Xml<impl Read>, element: &BytesStart) -> Result<Declared> {
-    let mut style = Declared {
+fn declared(xml: &mut Xml<impl Read>, element: &BytesStart) -> Result<DeclaredStyle> {
+    let mut style = DeclaredStyle {
         parent: style_name(element, "parent-style-name")?,
         data_style: style_name(element, "data-style-name")?,
-        ..Declared::default()
+        ..DeclaredStyle::default()
     };
     xml.descendants(|part| {
         let is_tiny = |size| attribute(part, size).map(|length| length.as_deref().and_then(is_tiny));
@@ -111,13 +115,13 @@ fn declared(xml: &mut Xml<impl Read>, element: &BytesStart) -> Result<Declared> 
             "table-column-properties" => style.is_hidden = is_tiny("column-width")?,
             "table-cell-properties" => {
                 let color = attribute(part, "background-color")?;
-                style.is_filled = color.map(|color| color != "transparent" && !color.eq_ignore_ascii_case("#ffffff"));
+                style.background = color.map(|color| rgb(&color).unwrap_or(WHITE));
             }
             "text-properties" => {
                 let line = attribute(part, "text-line-through-style")?.or(attribute(part, "text-line-through-type")?);
                 style.is_struck = line.map(|line| line != "none");
                 style.is_hidden = attribute(part, "display")?.map(|display| display == "none");
-                style.is_white = attribute(part, "color")?.map(|color| color.eq_ignore_ascii_case("#ffffff"));
+                style.color = attribute(part, "color")?.as_deref().and_then(rgb);
             }
             "map" => style.conditional.extend(style_name(part, "apply-style-name")?),
             _ => {}
@@ -125,6 +129,11 @@ fn declared(xml: &mut Xml<impl Read>, element: &BytesStart) -> Result<Declared> 
         Ok(())
     })?;
     Ok(style)
+}
+
+/// A color such as `#ffcc00`.
+fn rgb(color: &str) -> Option<Rgb> {
+    Rgb::from_str_radix(color.strip_prefix('#')?, 16).ok()
 }
 
 /// Whether a length such as `0.1cm` is too small for any text.

@@ -8,7 +8,7 @@ use super::{
     Archive, PARTS,
     choice::{Choice, SHEETS},
     damaged,
-    xlsx_cells::Lookups,
+    xlsx_cells::WorkbookContext,
     xlsx_strings::Strings,
     xlsx_styles::Styles,
     xml::{Xml, attribute, is_on},
@@ -25,7 +25,8 @@ pub fn offer_sheets(archive: &mut Archive, limit: u64, choice: &mut Choice) -> R
     }
     let related = relationships(archive, path)?;
     // Only Excel writes the order in which it computed the formulas.
-    let mut lookups = Lookups { was_computed: part_of_type(&related, "calcChain").is_some(), ..Lookups::default() };
+    let mut lookups =
+        WorkbookContext { was_computed: part_of_type(&related, "calcChain").is_some(), ..WorkbookContext::default() };
     let sheets = visible_sheets(&mut open(archive, path)?, &mut lookups, choice)?;
     if let Some(path) = part_of_type(&related, "sharedStrings") {
         lookups.strings = Strings::read(&mut open(archive, path)?)?;
@@ -73,7 +74,7 @@ fn part_of_type<'a>(all: &'a Relationships, wanted: &str) -> Option<&'a str> {
 /// The names and relationships of the first visible sheets. The workbook's settings go into `lookups`.
 fn visible_sheets(
     xml: &mut Xml<impl Read>,
-    lookups: &mut Lookups,
+    lookups: &mut WorkbookContext,
     choice: &mut Choice,
 ) -> Result<Vec<(String, String)>> {
     let mut sheets = Vec::new();

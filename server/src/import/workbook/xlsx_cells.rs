@@ -11,7 +11,7 @@ use super::{
     grid::{Area, Grid, LEGIBLE_POINTS},
     marks::{Cell, Mark},
     number_format,
-    xlsx_strings::{Runs, Strings, rich_text, unescaped},
+    xlsx_strings::{Strings, TextRuns, rich_text, unescaped},
     xlsx_styles::{Style, Styles},
     xml::{Xml, attribute, count, is_on, parsed},
 };
@@ -21,7 +21,7 @@ const CHARACTER_POINTS: f64 = 5.25;
 
 /// What cells refer to.
 #[derive(Default)]
-pub struct Lookups {
+pub struct WorkbookContext {
     pub strings: Strings,
     pub styles: Styles,
     pub counts_from_1904: bool,
@@ -35,7 +35,7 @@ pub struct Lookups {
 #[derive(Default)]
 struct Content {
     value: Option<String>,
-    runs: Option<Runs>,
+    runs: Option<TextRuns>,
     has_formula: bool,
     /// The cells that an array formula fills.
     array: Option<Area>,
@@ -62,7 +62,7 @@ impl Content {
     }
 }
 
-impl Lookups {
+impl WorkbookContext {
     /// A row or a cell that does not say where it is follows the one before.
     pub fn sheet(&self, xml: &mut Xml<impl Read>, limit: u64) -> Result<Grid> {
         let (mut grid, mut row) = (Grid::new(limit), 0);
@@ -95,6 +95,7 @@ impl Lookups {
                     }
                 }
                 "mergeCell" => grid.merge(area(&attribute(&element, "ref")?.unwrap_or_default())?),
+                "drawing" | "legacyDrawing" => grid.has_drawings = true,
                 "cfRule" => {
                     let format = parsed(&element, "dxfId")?;
                     grid.has_conditional_marks |= format.is_some_and(|index| self.styles.marks_conditionally(index));
@@ -119,30 +120,33 @@ impl Lookups {
                 let text = index.trim().parse().ok().and_then(|index| self.strings.get(index));
                 text.ok_or_else(|| damaged("a text is missing"))?
             }
-            (_, value) => (value, content.runs.unwrap_or(Runs::NONE)),
+            (_, value) => (value, content.runs.unwrap_or(TextRuns::NONE)),
         };
-        let doubt = content.has_formula.then(|| self.doubt(has_value.then_some(&value), kind)).flatten();
-        if let Some((area, mark)) = content.array.zip(doubt) {
+        let formula_mark = content.has_formula.then(|| self.formula_mark(has_value.then_some(&value), kind)).flatten();
+        if let Some((area, mark)) = content.array.zip(formula_mark) {
             grid.mark_area(area, mark);
         }
-        let mut cell = if doubt == Some(Mark::Uncomputed) {
+        let mut cell = if formula_mark == Some(Mark::Uncomputed) {
             Cell::uncomputed()
         } else {
             grid.has_unverified_results |= content.has_formula && (self.needs_computing || !self.was_computed);
             let mut cell = self.shown(value, kind, style);
-            cell.marks.extend(doubt);
+            cell.marks.extend(formula_mark);
             cell
         };
         cell.strike(
             runs.struck || (runs.inheriting && style.is_struck),
             runs.plain || (runs.inheriting && !style.is_struck),
         );
-        cell.marks.extend((style.is_invisible && runs.inheriting && !cell.is_blank()).then_some(Mark::Invisible));
+        let mut colors = runs.colors.iter().copied().chain(runs.inheriting.then_some(style.color));
+        if colors.any(|color| color.vanishes_on(style.background)) && !cell.is_blank() {
+            cell.marks.extend([Mark::Invisible]);
+        }
         Ok(cell)
     }
 
     /// Why a formula's saved result cannot be trusted. Libraries compute nothing, and save none, an empty one or 0.
-    fn doubt(&self, result: Option<&str>, kind: Option<&str>) -> Option<Mark> {
+    fn formula_mark(&self, result: Option<&str>, kind: Option<&str>) -> Option<Mark> {
         let is_text = matches!(kind, Some("str" | "s" | "inlineStr"));
         match result {
             None => Some(Mark::Uncomputed),

@@ -4,19 +4,25 @@ use std::io::Read;
 
 use grantbook_shared::Result;
 
-use super::{damaged, xlsx_styles::Font, xml::Xml};
+use super::{
+    damaged,
+    xlsx_styles::{Color, Font},
+    xml::Xml,
+};
 
 /// Which kinds of run a text has. Spaces do not count.
-#[derive(Clone, Copy, Default)]
-pub struct Runs {
+#[derive(Clone, Default)]
+pub struct TextRuns {
     pub struck: bool,
     pub plain: bool,
     /// One without a font of its own, which has the cell's.
     pub inheriting: bool,
+    /// The colors of those with a font of their own.
+    pub colors: Vec<Color>,
 }
 
-impl Runs {
-    pub const NONE: Self = Self { struck: false, plain: false, inheriting: true };
+impl TextRuns {
+    pub const NONE: Self = Self { struck: false, plain: false, inheriting: true, colors: Vec::new() };
 }
 
 /// A workbook's shared texts, one after another.
@@ -24,7 +30,7 @@ impl Runs {
 pub struct Strings {
     all: String,
     ends: Vec<u32>,
-    runs: Vec<Runs>,
+    runs: Vec<TextRuns>,
 }
 
 impl Strings {
@@ -41,15 +47,15 @@ impl Strings {
         Ok(strings)
     }
 
-    pub fn get(&self, index: usize) -> Option<(String, Runs)> {
+    pub fn get(&self, index: usize) -> Option<(String, TextRuns)> {
         let start = if index == 0 { 0 } else { *self.ends.get(index - 1)? };
-        Some((self.all.get(start as usize..*self.ends.get(index)? as usize)?.to_owned(), self.runs[index]))
+        Some((self.all.get(start as usize..*self.ends.get(index)? as usize)?.to_owned(), self.runs[index].clone()))
     }
 }
 
 /// A text that may come in runs. The reading aids of Japanese are no part of it.
-pub fn rich_text(xml: &mut Xml<impl Read>) -> Result<(String, Runs)> {
-    let (mut text, mut runs, mut depth) = (String::new(), Runs::default(), 1);
+pub fn rich_text(xml: &mut Xml<impl Read>) -> Result<(String, TextRuns)> {
+    let (mut text, mut runs, mut depth) = (String::new(), TextRuns::default(), 1);
     let mut font: Option<Font> = None;
     while depth > 0 {
         let Some(element) = xml.child()? else {
@@ -66,6 +72,7 @@ pub fn rich_text(xml: &mut Xml<impl Read>) -> Result<(String, Runs)> {
                     Some(_) => &mut runs.plain,
                     None => &mut runs.inheriting,
                 } |= !part.trim().is_empty();
+                runs.colors.extend(font.map(|font| font.color).filter(|_| !part.trim().is_empty()));
                 text += &part;
             }
             _ => xml.skip()?,

@@ -14,8 +14,47 @@ use super::{
 pub struct Style {
     format: u32,
     pub is_struck: bool,
-    /// Whether its text is white, on no fill.
-    pub is_invisible: bool,
+    /// The color of its text.
+    pub color: Color,
+    /// The color of its fill. Without one it is white.
+    pub background: Color,
+}
+
+/// A color, as far as it takes to tell whether two are the same.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Color {
+    Rgb(u32),
+    /// One of the theme's, with the bits of its tint.
+    Theme(u32, u64),
+    Indexed(u32),
+    /// The text's usual color, or a fill that is not one color.
+    #[default]
+    Automatic,
+}
+
+impl Color {
+    const WHITE: Self = Self::Rgb(0xff_ffff);
+    const BLACK: Self = Self::Rgb(0);
+
+    fn read(color: &BytesStart) -> Result<Self> {
+        let rgb = attribute(color, "rgb")?.and_then(|argb| u32::from_str_radix(&argb, 16).ok());
+        let tint: f64 = parsed(color, "tint")?.unwrap_or(0.0);
+        Ok(match (rgb, parsed(color, "theme")?, parsed(color, "indexed")?) {
+            (Some(argb), ..) => Self::Rgb(argb & 0xff_ffff),
+            (_, Some(0), _) if tint == 0.0 => Self::WHITE,
+            (_, Some(1), _) if tint == 0.0 => Self::BLACK,
+            (_, Some(theme), _) => Self::Theme(theme, tint.to_bits()),
+            (.., Some(1 | 9 | 65)) => Self::WHITE,
+            (.., Some(0 | 8 | 64)) => Self::BLACK,
+            (.., Some(index)) => Self::Indexed(index),
+            _ => Self::Automatic,
+        })
+    }
+
+    /// Whether text of this color cannot be seen on `background`.
+    pub fn vanishes_on(self, background: Self) -> bool {
+        background == if self == Self::Automatic { Self::BLACK } else { self }
+    }
 }
 
 #[derive(Default)]
@@ -30,7 +69,9 @@ pub struct Styles {
 #[derive(Clone, Copy, Default)]
 pub struct Font {
     pub is_struck: bool,
-    is_white: bool,
+    pub color: Color,
+    /// The fill of a conditional format.
+    background: Option<Color>,
     shows_nothing: bool,
 }
 
@@ -41,7 +82,8 @@ impl Font {
         xml.descendants(|element| {
             match element.local_name().as_ref() {
                 "strike" => font.is_struck = is_on(element, "val")?.unwrap_or(true),
-                "color" => font.is_white = is_white(element)?,
+                "color" => font.color = Color::read(element)?,
+                "bgColor" => font.background = Some(Color::read(element)?),
                 "numFmt" => font.shows_nothing = attribute(element, "formatCode")?.is_some_and(|code| code == ";;;"),
                 _ => {}
             }
@@ -51,14 +93,29 @@ impl Font {
     }
 }
 
-fn is_white(color: &BytesStart) -> Result<bool> {
-    let is_background = parsed(color, "theme")? == Some(0) && parsed(color, "tint")?.unwrap_or(0.0) == 0.0;
-    Ok(is_background || attribute(color, "rgb")?.is_some_and(|rgb| rgb.to_ascii_uppercase().ends_with("FFFFFF")))
+/// Reads the rest of a `fill` element, and gives the color that a cell with it has.
+fn read_fill(xml: &mut Xml<impl Read>) -> Result<Color> {
+    let (mut pattern, mut color) = (None, Color::Automatic);
+    xml.descendants(|element| {
+        match element.local_name().as_ref() {
+            "patternFill" => {
+                pattern = Some(attribute(element, "patternType")?.map_or("none".to_owned(), |it| it.to_string()))
+            }
+            "fgColor" => color = Color::read(element)?,
+            _ => {}
+        }
+        Ok(())
+    })?;
+    Ok(match pattern.as_deref() {
+        Some("none") => Color::WHITE,
+        Some("solid") => color,
+        _ => Color::Automatic,
+    })
 }
 
 impl Styles {
     pub fn read(xml: &mut Xml<impl Read>) -> Result<Self> {
-        let (mut styles, mut fonts) = (Self::default(), Vec::new());
+        let (mut styles, mut fonts, mut fills) = (Self::default(), Vec::new(), Vec::new());
         while let Some(element) = xml.element()? {
             match element.local_name().as_ref() {
                 "numFmt" => {
@@ -67,7 +124,12 @@ impl Styles {
                     styles.formats.extend(parsed::<u32>(&element, "numFmtId")?.zip(code));
                 }
                 "font" => fonts.push(Font::read(xml)?),
-                "dxf" => styles.conditional.push(Font::read(xml).map(|font| font.is_struck || font.shows_nothing)?),
+                "fill" => fills.push(read_fill(xml)?),
+                "dxf" => {
+                    let font = Font::read(xml)?;
+                    let vanishes = font.color.vanishes_on(font.background.unwrap_or(Color::WHITE));
+                    styles.conditional.push(font.is_struck || font.shows_nothing || vanishes);
+                }
                 "cellXfs" => {
                     while let Some(style) = xml.child()? {
                         let font =
@@ -75,7 +137,11 @@ impl Styles {
                         styles.cells.push(Style {
                             format: parsed(&style, "numFmtId")?.unwrap_or(0),
                             is_struck: font.is_struck,
-                            is_invisible: font.is_white && parsed(&style, "fillId")?.unwrap_or(0) == 0,
+                            color: font.color,
+                            background: fills
+                                .get(parsed::<usize>(&style, "fillId")?.unwrap_or(0))
+                                .copied()
+                                .unwrap_or(Color::WHITE),
                         });
                         xml.skip()?;
                     }
@@ -87,7 +153,7 @@ impl Styles {
     }
 
     pub fn get(&self, index: usize) -> Style {
-        self.cells.get(index).copied().unwrap_or_default()
+        self.cells.get(index).copied().unwrap_or(Style { background: Color::WHITE, ..Style::default() })
     }
 
     /// A style's number format, unless that is the general one. One of the standard's own is given by one of its kind.
