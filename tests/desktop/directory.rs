@@ -42,7 +42,7 @@ fn an_owner_sees_that_offboarding_has_stopped_and_whom_to_confirm() {
     server.change(&within("suspendMember(user: 'ben')"));
 
     let mut app = Window::open(&server.user("ada"));
-    app.sees("Offboarding has stopped").click("Directory").sees("Stopped").sees("make a new SCIM key");
+    app.sees("Offboarding has stopped").click("Directory").sees("Stopped").sees("a new SCIM key");
     app.click("Findings").sees("Offboarding has stopped");
     app.jump("noor").sees("Unconfirmed").clicks("More actions > Confirm who they are > Confirm");
     app.sees("Confirmed.").lacks("Unconfirmed");

@@ -173,7 +173,7 @@ impl Dialog {
             widgets::paragraph(ui, &form.intro, theme::colors(ui).muted);
         }
         if let Some(warning) = (form.warning)(&form.values) {
-            widgets::notice(ui, Tone::Warning, Icon::FolderSync, &warning);
+            widgets::notice(ui, Tone::Warning, Icon::TriangleAlert, &warning);
         }
         ui.add_space(GAP / 2.0);
         let main = Button::new(form.verb).busy(busy);

@@ -66,6 +66,7 @@ fn facts(ui: &mut Ui, cx: &Cx, status: &Directory) {
         Some(time) => format!("It last called about {}.", words::time(time)),
         None if status.connected && status.stopped.is_some() => "It has not called with its new key.".to_owned(),
         None if status.connected => "It has not called yet.".to_owned(),
+        None if status.stopped.is_some() => "Those who leave keep their access until you connect it again.".to_owned(),
         None => "Connecting makes the key that the provider needs.".to_owned(),
     };
     let [people, teams] = [(status.member_count, "person"), (status.team_count, "team")]

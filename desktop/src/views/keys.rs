@@ -29,19 +29,14 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     };
     let table = Table::new(
         "key",
-        &[("", 3.0), ("May", 1.5), ("Where", 2.0), ("Last used", 150.0), ("Expires", 150.0), ("", 40.0)],
+        &[("", 4.0), ("May", 1.5), ("Where", 2.0), ("Last used", 150.0), ("Expires", 150.0), ("", 40.0)],
     );
     table.empty(Icon::KeyRound, "No API keys", "Create one for each program that calls Grantbook.").show(
         ui,
         cx,
         &list,
         |row, key| {
-            let mut detail = format!("…{}  ·  {}", key.hint, words::day(key.created_at));
-            let owners =
-                key.owner.iter().chain(&key.first_owner).map(|owner| owner.name.as_deref().unwrap_or(&owner.key));
-            if key.owner.is_some() {
-                detail += &format!("  ·  Ends with {}", Vec::from_iter(owners).join(" or "));
-            }
+            let detail = format!("…{}  ·  {}{}", key.hint, owners(key), words::day(key.created_at));
             row.cell(|ui| parts::named(ui, Icon::KeyRound, &key.name, &detail));
             let (level, tone) = level(key);
             row.cell(|ui| widgets::chip(ui, level, tone));
@@ -71,6 +66,16 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             });
         },
     );
+}
+
+/// The owners with whom a key ends, and a separator, or nothing if it has none.
+fn owners(key: &ApiKey) -> String {
+    let accounts = key.owner.iter().chain(&key.first_owner);
+    match Vec::from_iter(accounts.map(|owner| owner.name.as_ref().unwrap_or(&owner.key)))[..] {
+        [only] => format!("Owner {only}  ·  "),
+        [owner, first] => format!("Owners {owner} and {first}  ·  "),
+        _ => String::new(),
+    }
 }
 
 pub fn level(key: &ApiKey) -> (&'static str, Tone) {
