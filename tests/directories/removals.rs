@@ -47,9 +47,15 @@ fn a_user_is_disabled_whatever_else_the_request_carries(engine: Engine) {
             assert!(reads(&server, "ann"));
         }
     }
+    directory
+        .patch(&ann, json!([setting("urn:ietf:params:scim:schemas:core:2.0:User", json!({"active": false}))]))
+        .is(200);
+    assert!(!reads(&server, "ann"));
+    directory.patch(&ann, json!([setting("active", true)])).is(200);
     for (path, body) in [
         (ann.clone(), r#"{"active": false}"#),
         (ann.clone(), r#"{"userName": "ann", "active": 0}"#),
+        (ann.clone(), r#"{"userName": "ann", "active": false, "urn:x:User": {}, "urn:x:user": {}}"#),
         (ann.clone(), r#"{"userName": "ann", "active": [{"value": "false"}]}"#),
         (ann.clone(), r#"{"userName": "ann", "active": false, "title": "a", "Title": "b"}"#),
         (ann.clone(), r#"{"userName": "ann", "active": false, "displayName": "Ann \ud83d"}"#),
@@ -101,6 +107,9 @@ fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
             204,
         ),
         (json!([{"op": "remove", "path": "members", "value": [{"value": ann_id, "type": "Group"}]}]), 204),
+        (json!([{"op": "remove", "path": format!("members[value eq \"{ann_id}\"].value")}]), 204),
+        (json!([{"op": "remove", "path": removal["path"], "value": {}}]), 400),
+        (json!([{"op": "remove", "path": "members", "value": [{"value": ann_id, "operation": "delete"}]}]), 400),
         (json!([{"op": "remove", "path": "members", "value": [ann_id]}]), 400),
         (json!([{"op": "remove", "value": {"members": [{"value": ann_id}]}}]), 400),
     ] {

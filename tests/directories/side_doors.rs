@@ -6,6 +6,8 @@ crate::on_both!(
     a_non_owner_only_takes_away_from_what_the_directory_manages,
     nobody_keeps_for_themselves_what_a_group_gives_them,
     an_id_that_the_provider_has_read_never_leads_to_a_non_owner,
+    a_member_with_tokens_and_no_password_can_sign_in,
+    a_default_team_of_the_directorys_is_no_way_back_into_it,
     the_directory_brings_back_nobody_who_left_while_suspended,
     a_name_that_a_non_owner_took_gets_no_group_until_an_owner_confirms_it,
     going_and_coming_back_undoes_no_disabling,
@@ -117,7 +119,38 @@ fn an_id_that_the_provider_has_read_never_leads_to_a_non_owner(engine: Engine) {
     for path in [cto, cfo] {
         directory.patch(&group, json!([adding(&[&path])]));
         assert_eq!(server.holders("grantbook.organization.manage", "acme"), ["olga"]);
+        // He has claimed to be that person, so their disabling is his.
+        directory.patch(&path, json!([setting("active", false)])).is(404);
+        assert!(attempt(&server, "restoreMember(user: 'max')").value()["changed"] == true);
     }
+}
+
+fn a_member_with_tokens_and_no_password_can_sign_in(engine: Engine) {
+    let server = acme(engine);
+    let (directory, max) = (Directory::of(&server), server.user("max"));
+    let group = readers(&server, &directory);
+    attempt(&max, "addMember(username: 'cto')").data();
+    server.user(member(&server, "cto", "key")["key"].as_str().unwrap());
+    server.database.connect().execute("DELETE FROM user_tokens WHERE user_id = (SELECT MAX(id) FROM users)").unwrap();
+    max.mutate("inviteMember(organization: 'acme', username: 'cto')", false, "secret").refused("FORBIDDEN");
+    let cto = user_named(&directory, "cto");
+    directory.patch(&cto, json!([setting("displayName", "The CTO")])).is(200);
+    directory.patch(&group, json!([adding(&[&cto])])).is(409);
+    assert!(!reads(&server, "cto") && findings(&server, "UNCONFIRMED_MEMBER").len() == 1);
+}
+
+fn a_default_team_of_the_directorys_is_no_way_back_into_it(engine: Engine) {
+    let server = acme(engine);
+    let (directory, max) = (Directory::of(&server), server.user("max"));
+    let only_max = members(&[&user_named(&directory, "max")]);
+    let group = directory.create("Groups", json!({"displayName": "Finance", "members": only_max}));
+    attempt(&server, "assignRole(role: 'treasurer', team: 'Finance')").data();
+    attempt(&server, "updateTeam(team: 'Finance', isDefault: true)").data();
+    attempt(&max, "assignRole(role: 'treasurer', user: 'max')").refused("ESCALATION");
+    max.invite("organization: 'acme', username: 'colleague'");
+    directory.send("PUT", &group, &json!({"displayName": "Finance"})).is(200);
+    max.accept(&max.invite("organization: 'acme', username: 'again'"), "").data();
+    assert!(!server.can("max", "billing.manage", "acme"));
 }
 
 fn the_directory_brings_back_nobody_who_left_while_suspended(engine: Engine) {

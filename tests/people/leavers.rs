@@ -8,6 +8,8 @@ crate::on_both!(
     leaving_undoes_no_suspension,
     a_second_account_loses_its_access_with_whoever_invited_it,
     nobody_hides_by_merging_into_a_second_account,
+    a_second_account_chooses_no_name_for_the_first,
+    invitees_follow_a_merge_but_not_a_return,
     a_namesake_lets_no_leaver_back_in,
     an_import_names_the_unconfirmed_members_whom_it_gives_access,
     an_invitation_ends_when_its_address_changes,
@@ -107,6 +109,34 @@ fn nobody_hides_by_merging_into_a_second_account(engine: Engine) {
     make(&olga, &["suspendMember(user: 'max')"]);
     make(&server, &["addMember(user: 'max')", "assignRole(role: 'reader', user: 'max')"]);
     assert!(server.holders("crm.read", "acme").is_empty());
+}
+
+fn a_second_account_chooses_no_name_for_the_first(engine: Engine) {
+    let server = acme(engine);
+    let max = server.user("max");
+    let (spare, _) = second_account(&max, "spare");
+    make(&max, &["assignRole(role: 'manager', username: 'spare')", "addMember(username: 'cfo')"]);
+    max.accept(&spare.invite("organization: 'acme', username: 'cto'"), "").data();
+    attempt(&spare, "linkMember(username: 'cfo', account: 'max', merge: true)").refused("FORBIDDEN");
+    assert!(
+        server.get("organization(slug: 'acme') { member(user: 'max') { username } }")["member"]["username"].is_null()
+    );
+}
+
+fn invitees_follow_a_merge_but_not_a_return(engine: Engine) {
+    let server = acme(engine);
+    let (max, cy) = (server.user("max"), server.user("cy"));
+    make(&server, &["assignRole(role: 'manager', user: 'cy')"]);
+    second_account(&cy, "noor");
+    make(
+        &max,
+        &["assignRole(role: 'reader', username: 'noor')", "linkMember(user: 'cy', account: 'dee', merge: true)"],
+    );
+    assert!(has(&server, "noor", "crm.read"));
+    make(&max, &["removeMember(user: 'dee')"]);
+    assert!(!has(&server, "noor", "crm.read"));
+    server.user("dee").accept(&max.invite("organization: 'acme', username: 'back'"), "").data();
+    attempt(&max, "restoreMember(username: 'noor')").refused("FORBIDDEN");
 }
 
 fn a_namesake_lets_no_leaver_back_in(engine: Engine) {

@@ -29,7 +29,7 @@ WHERE directory_record IS NULL AND (organization_id, user_id) IN (
 );
 
 -- `unconfirmed` marks a member whose names or sign-in were chosen by someone who is no owner. `inviter_id` is that
--- person, where they invited the member. It has no foreign key, since it must outlast their account.
+-- person, where they invited the member. It is 0 once their membership has ended, and has no foreign key.
 ALTER TABLE memberships ADD COLUMN unconfirmed BOOLEAN NOT NULL DEFAULT FALSE;
 ALTER TABLE memberships ADD COLUMN inviter_id BIGINT;
 CREATE INDEX memberships_by_inviter ON memberships (organization_id, inviter_id, suspended) WHERE inviter_id IS NOT NULL;
@@ -79,3 +79,11 @@ BEGIN
             )$policy$, name);
     END LOOP;
 END $$;
+
+-- An id that came to its member on a non-owner's word. The directory can disable them by it, and do nothing else.
+ALTER TABLE former_ids ADD COLUMN removals_only BOOLEAN NOT NULL DEFAULT FALSE;
+
+-- The generated accounts that have ever had a token, and so have a person behind them.
+CREATE TABLE token_holders (user_id BIGINT PRIMARY KEY REFERENCES users (id) ON DELETE CASCADE);
+INSERT INTO token_holders
+SELECT DISTINCT user_id FROM user_tokens JOIN users ON users.id = user_id WHERE substr(key, 1, 17) = 'grantbook.person.';

@@ -11,7 +11,7 @@ use crate::{
     store::{
         Db, Id, directory,
         links::{Link, LinkKind},
-        rows::{Member, Team, distinct},
+        rows::{Member, Row, Team, distinct},
     },
 };
 
@@ -81,15 +81,17 @@ pub fn no_keeping_of_directory_access(tx: &mut Tx, tenant: &Tenant) -> Result<()
         if new.is_empty() {
             continue;
         }
-        let kept_anyway =
-            tx.expander.combine(tx.db, &before.on(&[route, AccessRoute::Own, AccessRoute::DefaultTeam]))?;
+        // What a default team gives, any invitee has. But the directory may take the user out of that team.
+        let mut routes = vec![route, AccessRoute::Own];
+        routes.extend(matches!(route, AccessRoute::Invitee(_)).then_some(AccessRoute::DefaultTeam));
+        let allowed = tx.expander.combine(tx.db, &before.on(&routes))?;
         for (project, given) in tx.expander.combine(tx.db, &new)?.0 {
-            let directory_only = minus(&held.at(project), &kept_anyway.at(project));
+            let directory_only = minus(&held.at(project), &allowed.at(project));
             let key = given.intersection(&directory_only).filter_map(|id| tx.expander.keys.get(&(id as Id))).min();
             if let Some(key) = key {
                 return Err(Code::Escalation.because(format!(
                     "You hold {key} only through the directory's teams, so you cannot give it to {}. Another admin can.",
-                    recipient(route)
+                    recipient(tx.db, tenant, route)?
                 )));
             }
         }
@@ -97,11 +99,17 @@ pub fn no_keeping_of_directory_access(tx: &mut Tx, tenant: &Tenant) -> Result<()
     Ok(())
 }
 
-fn recipient(route: AccessRoute) -> &'static str {
-    match route {
-        AccessRoute::Own => "yourself in another way",
-        AccessRoute::DirectoryTeam(_) => "another team that you are in",
-        AccessRoute::Invitee(_) => "someone whom you invite, until an owner has confirmed them",
-        AccessRoute::DefaultTeam => "a default team",
-    }
+fn recipient(db: &mut Db, tenant: &Tenant, route: AccessRoute) -> Result<String> {
+    Ok(match route {
+        AccessRoute::Own => "yourself in another way".to_owned(),
+        AccessRoute::DirectoryTeam(_) => "another team that you are in".to_owned(),
+        AccessRoute::Invitee(user) => {
+            let name = Member::get(db, tenant.key(user))?.map(|member| quoted(member.display_name()));
+            format!(
+                "your invitee {} until they have accepted and an owner has confirmed them",
+                name.unwrap_or_default()
+            )
+        }
+        AccessRoute::DefaultTeam => "a default team".to_owned(),
+    })
 }

@@ -9,11 +9,11 @@ use serde::{
 };
 use serde_json::Value;
 
-use super::{FirstError, INVALID_SYNTAX};
+use super::{FirstError, INVALID_SYNTAX, ResourceType};
 
-/// The attributes that decide whose access is taken away, and the schemas' URNs by their last words. With
-/// one of them given twice, nothing can be done.
-const REMOVAL_ATTRIBUTES: [&str; 8] = ["active", "members", "operations", "op", "path", "value", "user", "group"];
+/// The attributes that decide whose access is taken away. With one of them or a core schema given twice, nothing can be
+/// done.
+const REMOVAL_ATTRIBUTES: [&str; 6] = ["active", "members", "operations", "op", "path", "value"];
 
 /// The body's object. Any other attribute that is given twice is noted as a `problem`.
 pub fn parse(bytes: &[u8], problem: &mut FirstError) -> Result<Value> {
@@ -106,7 +106,9 @@ impl<'de> Visitor<'de> for DuplicateCheck<'_> {
             }
             let twice = format!("{} is given twice", quoted(&name));
             let last_word = name.rsplit(':').next().unwrap_or_default();
-            if REMOVAL_ATTRIBUTES.iter().any(|known| known.eq_ignore_ascii_case(last_word)) {
+            let is_schema =
+                [ResourceType::User, ResourceType::Group].iter().any(|kind| kind.schema().eq_ignore_ascii_case(&name));
+            if is_schema || REMOVAL_ATTRIBUTES.iter().any(|known| known.eq_ignore_ascii_case(last_word)) {
                 return Err(de::Error::custom(twice));
             }
             self.0.note(unreadable(format!("In the body, {twice}.")));

@@ -119,7 +119,8 @@ impl Edit {
 
     fn apply_to_user(&self, tx: &mut Tx, tenant: &Tenant, scope: EditScope) -> Result<Provisioned> {
         let shown = |member: &Member, id: &str| Provisioned::Complete(Some(users::show(member, id, &self.view)));
-        let Some((id, member)) = self.stored(|id| directory::member(tx.db, tenant.id, id))? else {
+        let find = if scope == EditScope::Everything { directory::member } else { directory::member_to_disable };
+        let Some((id, member)) = self.stored(|id| find(tx.db, tenant.id, id))? else {
             let (id, member) = user_edits::create(tx, tenant, &self.operations)?;
             return Ok(shown(&member, &id));
         };

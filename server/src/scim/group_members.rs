@@ -19,7 +19,7 @@ use crate::{
     store::{
         Db, Id, directory,
         links::{By, LinkKind},
-        rows::{GlobalRow, Member, Row, Team, User},
+        rows::{Member, Row, Team},
     },
 };
 
@@ -46,25 +46,23 @@ impl MemberEdit {
     /// As much of the operation as can be read, if it is clear whom that is about.
     pub fn read(operation: &Operation, problem: &mut FirstError) -> Option<Self> {
         let verb = operation.verb;
-        let listed = match &operation.value {
-            Some(value) => Some(listed_members(verb, value, problem)?),
-            None => None,
-        };
-        let edit = match (verb, &operation.path.conditions[..], listed) {
-            _ if operation.path.part.is_some() => Err(operation.bad_path()),
-            (Verb::Remove, [], _) if operation.value == Some(Value::Null) => Err(invalid(
-                INVALID_VALUE,
-                "A removal of members with the value null could mean all or none. Leave it out, or list them.",
-            )),
-            (_, [], None) => Ok(Self::remove_all()),
-            (_, [], Some(members)) => Ok(Self { verb, members }),
-            (Verb::Remove, [(part, Value::String(id))], listed) if part == "value" => {
-                if listed.iter().flatten().all(|other| other.id == *id) {
+        // The outer option says whether there is a value, and the inner whether it can be read.
+        let listed = operation.value.as_ref().map(|value| listed_members(verb, value, problem));
+        let edit = match (verb, &operation.path.conditions[..], operation.path.part.as_deref(), listed) {
+            (Verb::Remove, [(part, Value::String(id))], None | Some("value"), listed) if part == "value" => {
+                if listed.iter().flatten().flatten().all(|other| other.id == *id) {
                     Ok(Self { verb, members: vec![ListedMember { id: id.clone(), is_group: false }] })
                 } else {
                     Err(invalid(INVALID_VALUE, "The removal names one member in its path and another in its value."))
                 }
             }
+            (.., Some(None)) => return None,
+            (Verb::Remove, [], None, _) if operation.value == Some(Value::Null) => Err(invalid(
+                INVALID_VALUE,
+                "A removal of members with the value null could mean all or none. Leave it out, or list them.",
+            )),
+            (_, [], None, None) => Ok(Self::remove_all()),
+            (_, [], None, Some(Some(members))) => Ok(Self { verb, members }),
             _ => Err(operation.bad_path()),
         };
         problem.ok_or_note(edit)
@@ -79,8 +77,8 @@ impl MemberEdit {
 fn listed_members(verb: Verb, value: &Value, problem: &mut FirstError) -> Option<Vec<ListedMember>> {
     let mut members = Vec::new();
     for item in items(value) {
-        let bare_id = item.as_str().filter(|_| verb == Verb::Remove);
-        let Some(id) = problem.ok_or_note(id_of(item)).or(bare_id) else { continue };
+        let id_to_remove = attribute(item, "value").unwrap_or(item).as_str().filter(|_| verb == Verb::Remove);
+        let Some(id) = problem.ok_or_note(id_of(item)).or(id_to_remove) else { continue };
         let kind = attribute(item, "type").and_then(Value::as_str);
         members.push(ListedMember {
             id: id.to_owned(),
@@ -151,9 +149,8 @@ pub fn remove(tx: &mut Tx, tenant: &Tenant, team: &Team, users: &[Id]) -> Result
 /// other than the directory means, so they get no place. It returns the conflict about those, if there are any.
 pub fn add(tx: &mut Tx, tenant: &Tenant, team: &Team, mut joining: Vec<Member>) -> Result<Option<Error>> {
     let unconfirmed = joining.iter().filter(|member| member.unconfirmed).map(|member| member.user_id);
-    let accounts = User::by_id(tx.db, unconfirmed)?;
-    let is_claimed = |member: &mut Member| accounts.get(&member.user_id).is_some_and(User::is_claimed);
-    let held_back = Vec::from_iter(joining.extract_if(.., is_claimed));
+    let able = Member::able_to_sign_in(tx.db, tenant.id, &Vec::from_iter(unconfirmed))?;
+    let held_back = Vec::from_iter(joining.extract_if(.., |member| able.contains(&member.user_id)));
 
     let mut drafts = Vec::from_iter(joining.iter().filter(|member| member.unconfirmed).map(Draft::of));
     drafts.iter_mut().for_each(|draft| confirmation::confirm_unclaimed(&mut draft.after));

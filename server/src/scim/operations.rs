@@ -195,7 +195,7 @@ fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut FirstError) -> R
         return Err(invalid(INVALID_VALUE, format!("The op {word} needs a value.")));
     }
     let text = match attribute(entry, "path") {
-        Some(Value::String(text)) if !text.is_empty() => text,
+        Some(Value::String(text)) if !text.is_empty() && !text.eq_ignore_ascii_case(kind.schema()) => text,
         None | Some(Value::Null | Value::String(_)) if verb == Verb::Remove => {
             // Its value can still say whom to take out of a Group.
             problem.note(invalid(NO_TARGET, "A removal needs a path."));
@@ -205,8 +205,12 @@ fn of_entry(kind: ResourceType, mut entry: Value, problem: &mut FirstError) -> R
         Some(_) => return Err(invalid(INVALID_PATH, "A path must be a string.")),
     };
     if let Some(paths) = Path::parse_alternatives(text)
-        .filter(|paths| verb == Verb::Remove && value.is_none() && is_kept(kind, &paths[0].attribute))
+        && verb == Verb::Remove
+        && is_kept(kind, &paths[0].attribute)
     {
+        if value.is_some_and(|value| !value.is_null()) {
+            problem.note(invalid(INVALID_VALUE, "A removal with a filter takes no value."));
+        }
         return Ok(paths.into_iter().map(|path| Operation { verb, path, value: None }).collect());
     }
     let path = Path::parse(text)?;

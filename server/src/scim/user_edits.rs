@@ -83,7 +83,7 @@ pub fn disable(tx: &mut Tx, tenant: &Tenant, id: &str, stored: Member) -> Result
 }
 
 fn confirmed_if_unclaimed(db: &mut Db, mut member: Member) -> Result<Member> {
-    if member.unconfirmed && !User::require(db, &member.user_key)?.is_claimed() {
+    if member.unconfirmed && !member.can_sign_in(db)? {
         confirmation::confirm_unclaimed(&mut member);
     }
     Ok(member)
@@ -124,7 +124,7 @@ fn save(tx: &mut Tx, tenant: &Tenant, mut draft: Draft<Member>, record: Record) 
     adopt_address(tx.db, member, &record)?;
     // The directory has named their very account.
     if tenant.links_by_external_id && !member.is_generated() && member.external_id.as_ref() == Some(&member.user_key) {
-        member.unconfirmed = false;
+        (member.unconfirmed, member.inviter_id) = (false, None);
     }
     match record.whole_name().as_deref().map(name::label) {
         Some(Ok(name)) => member.name = Some(name.to_owned()),

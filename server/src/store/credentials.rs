@@ -6,7 +6,7 @@ use grantbook_shared::Result;
 use super::{
     Db, Id, OrgId, Time, lock, questions,
     rows::ApiKey,
-    schema::{api_keys, milestones, organizations, user_tokens, users},
+    schema::{api_keys, milestones, organizations, token_holders, user_tokens, users},
     sql::{Bind, Dialect, PerDialect, Sql},
     usage,
 };
@@ -58,9 +58,15 @@ pub fn token_holder(db: &mut Db, secret_hash: &str, now: Time) -> Result<Option<
     db.first(query)
 }
 
-pub fn has_token(db: &mut Db, user: Id) -> Result<bool> {
-    let theirs = user_tokens::table.filter(user_tokens::user_id.eq(user));
-    Ok(db.first::<Time, _>(theirs.select(user_tokens::expires_at).limit(1))?.is_some())
+/// Those of these generated accounts that have ever had a token.
+pub fn token_holders(db: &mut Db, users: &[Id]) -> Result<Vec<Id>> {
+    let holders = token_holders::table.select(token_holders::user_id);
+    db.load_in_chunks(users, |users| holders.filter(token_holders::user_id.eq_any(users)))
+}
+
+pub fn add_token_holder(db: &mut Db, user: Id) -> Result<()> {
+    let row = token_holders::user_id.eq(user);
+    db.execute(diesel::insert_into(token_holders::table).values(row).on_conflict_do_nothing()).map(drop)
 }
 
 pub fn token_expiry(db: &mut Db, secret_hash: &str) -> Result<Option<Time>> {

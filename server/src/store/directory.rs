@@ -2,7 +2,11 @@
 
 use std::collections::HashMap;
 
-use diesel::{dsl::count_star, prelude::*, sql_types::BigInt};
+use diesel::{
+    dsl::{count_star, not},
+    prelude::*,
+    sql_types::{BigInt, Bool},
+};
 use grantbook_shared::{Result, name::fold};
 
 use super::{
@@ -37,12 +41,16 @@ pub fn team_id(team: &Team) -> String {
     id(team.key(), team.created_at)
 }
 
-/// Makes all ids of a member lead to the one who takes their place.
-pub fn pass_on_ids(db: &mut Db, member: &Member, successor: Id) -> Result<()> {
+/// Makes all ids of a member lead to the one who takes their place. With `removals_only`, nothing but
+/// [`member_to_disable`] follows them.
+pub fn pass_on_ids(db: &mut Db, member: &Member, successor: Id, removals_only: bool) -> Result<()> {
     let own = former_ids::organization_id.eq(member.organization_id);
     let theirs = former_ids::table.filter(own.and(former_ids::user_id.eq(member.user_id)));
-    db.execute(diesel::update(theirs).set(former_ids::user_id.eq(successor)))?;
-    let row = (own, former_ids::id.eq(id(member.key(), member.created_at)), former_ids::user_id.eq(successor));
+    let successor = former_ids::user_id.eq(successor);
+    let stays_limited = former_ids::removals_only.eq(former_ids::removals_only.or(removals_only.into_sql::<Bool>()));
+    db.execute(diesel::update(theirs).set((successor, stays_limited)))?;
+    let id = former_ids::id.eq(id(member.key(), member.created_at));
+    let row = (own, id, successor, former_ids::removals_only.eq(removals_only));
     db.execute(diesel::insert_into(former_ids::table).values(row).on_conflict_do_nothing()).map(drop)
 }
 
@@ -58,7 +66,8 @@ pub fn members<'a>(db: &mut Db, organization: OrgId, ids: &[&'a str]) -> Result<
             _ => {}
         }
     }
-    let own = former_ids::table.filter(former_ids::organization_id.eq(organization));
+    let own =
+        former_ids::table.filter(former_ids::organization_id.eq(organization).and(not(former_ids::removals_only)));
     let moved: Vec<(String, Id)> = db.load_in_chunks(&others, |ids| {
         own.filter(former_ids::id.eq_any(ids)).select((former_ids::id, former_ids::user_id))
     })?;
@@ -70,6 +79,15 @@ pub fn members<'a>(db: &mut Db, organization: OrgId, ids: &[&'a str]) -> Result<
 
 pub fn member(db: &mut Db, organization: OrgId, id: &str) -> Result<Option<Member>> {
     Ok(members(db, organization, &[id])?.into_values().next())
+}
+
+/// Like [`member`], but it also follows an id that was passed on for removals only.
+pub fn member_to_disable(db: &mut Db, organization: OrgId, id: &str) -> Result<Option<Member>> {
+    let former = former_ids::table.find((organization, storable(id).into_owned()));
+    match db.first(former.select(former_ids::user_id))? {
+        Some(user) => Member::get(db, RowKey::new(organization, user)),
+        None => member(db, organization, id),
+    }
 }
 
 pub fn members_with_external_id(db: &mut Db, organization: OrgId, id: &str) -> Result<Vec<Member>> {

@@ -275,6 +275,7 @@ diesel::table! {
         organization_id -> BigInt,
         id -> Text,
         user_id -> BigInt,
+        removals_only -> Bool,
     }
 }
 
@@ -320,6 +321,12 @@ diesel::table! {
         hint -> Text,
         ended_at -> BigInt,
         refused_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    token_holders (user_id) {
+        user_id -> BigInt,
     }
 }
 

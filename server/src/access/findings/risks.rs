@@ -48,12 +48,14 @@ fn members(db: &mut Db, survey: &Survey, has_directory: bool) -> Result<Vec<Find
     for users in survey.members.chunks(MEMBERS) {
         let members = Member::by_id(db, survey.organization, users.iter().copied())?;
         let accounts = User::by_id(db, users.iter().copied())?;
+        let doubtful = members.values().filter(|member| member.unconfirmed).map(|member| member.user_id);
+        let able = Member::able_to_sign_in(db, survey.organization, &Vec::from_iter(doubtful))?;
         for (member, account) in users.iter().filter_map(|user| members.get(user).zip(accounts.get(user))) {
             if member.suspended || !account.active {
                 continue;
             }
             findings.extend((!member.is_managed()).then_some(Finding::UnmanagedMember(member.user_id)));
-            findings.extend((member.unconfirmed && account.is_claimed()).then(|| unconfirmed(member)));
+            findings.extend(able.contains(&member.user_id).then(|| unconfirmed(member)));
         }
     }
     Ok(findings)

@@ -127,10 +127,20 @@ fn join(
         return Err(Code::Escalation.because(message).on("secret"));
     }
     // Applications ask by username, so the inviter's choice of one would stand for all that the account holds.
-    // And only an owner chooses their own, or those of a member whom the directory manages.
-    let is_reserved = invitation.inviter_id == Some(account.id) || own.is_some_and(|own| own.is_managed());
+    // And only an owner chooses their own, or those of a member whom the directory manages. An unconfirmed inviter may be
+    // this member's second account.
+    let is_second_account =
+        own.is_some() && confirmation::is_unconfirmed_non_owner(tx.db, inviter, invitation.inviter_id)?;
+    let needs_owner =
+        invitation.inviter_id == Some(account.id) || is_second_account || own.as_ref().is_some_and(Member::is_managed);
     let may_name =
-        passes(guards::no_escalation_by_giving(tx, inviter, &held))? && !(is_reserved && inviter.is_limited());
+        passes(guards::no_escalation_by_giving(tx, inviter, &held))? && !(needs_owner && inviter.is_limited());
+    // A default team may be the directory's, which may have taken this member out of it.
+    if own.is_some() {
+        let offered = Vec::from_iter(links::of(tx.db, member.key(), links::OF_MEMBER)?.into_iter().enumerate());
+        let refused = directory_guards::refused_places(tx.db, inviter, &offered)?;
+        links::remove(tx, tenant, &Vec::from_iter(refused.map(|(index, _)| offered[index].1)))?;
+    }
     let names = if may_name { Names::FillBlanks } else { Names::Drop };
     merging::hand_over(tx, tenant, member, account, names)
 }

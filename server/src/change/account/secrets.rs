@@ -5,7 +5,7 @@ use grantbook_shared::{
     error::Blame,
     input::UserTokenInput,
     limits::{LONGEST_TOKEN_SECONDS, TOKEN_SECONDS},
-    name::quoted,
+    name::{self, quoted},
 };
 use serde_json::json;
 
@@ -52,6 +52,9 @@ pub fn issue_token(tx: &mut Tx, input: &UserTokenInput, secret: &Secret) -> Resu
         tx.db,
         &Token { secret_hash: &secret.hash(), user_id: user.id, created_at: tx.now, expires_at },
     )?;
+    if name::is_generated(&user.key) {
+        credentials::add_token_holder(tx.db, user.id)?;
+    }
     let event = Event {
         kind: Kind::UserToken,
         subject: user.key.clone(),

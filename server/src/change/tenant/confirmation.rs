@@ -20,8 +20,8 @@ use crate::{
         tx::Tx,
     },
     store::{
-        Db, Id, OrgId, RowKey, credentials, questions,
-        rows::{GlobalRow, Kind, Member, Row, TenantRow, User},
+        Db, Id, OrgId, RowKey, questions,
+        rows::{Kind, Member, Row, TenantRow, User},
     },
 };
 
@@ -81,20 +81,18 @@ pub fn update_drafts(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>])
 
 /// Whether the caller is an unconfirmed non-owner, and so may be the second account of a member whom they change.
 pub fn is_caller_unconfirmed(tx: &mut Tx, tenant: &Tenant) -> Result<bool> {
-    let Some((caller, _)) = tx.caller.user().filter(|_| tenant.is_limited()) else { return Ok(false) };
-    Ok(Member::get(tx.db, tenant.key(caller))?.is_none_or(|member| member.unconfirmed))
+    is_unconfirmed_non_owner(tx.db, tenant, tx.caller.user().map(|(user, _)| user))
+}
+
+/// The same for the user whose rights `tenant` has.
+pub fn is_unconfirmed_non_owner(db: &mut Db, tenant: &Tenant, user: Option<Id>) -> Result<bool> {
+    let Some(user) = user.filter(|_| tenant.is_limited()) else { return Ok(false) };
+    Ok(Member::get(db, tenant.key(user))?.is_none_or(|member| member.unconfirmed))
 }
 
 fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
     Ok(Member::get(db, member)?.is_some_and(|member| !member.suspended)
         && User::get(db, RowKey::global(member.id))?.is_some_and(|account| account.active))
-}
-
-/// Whether somebody may be behind the member: their account can be signed in to, has a token, or has invited someone.
-pub fn is_in_use(db: &mut Db, member: &Member) -> Result<bool> {
-    Ok(User::require(db, &member.user_key)?.is_claimed()
-        || credentials::has_token(db, member.user_id)?
-        || Member::inviters(db, member.organization_id)?.iter().any(|&(_, inviter)| inviter == member.user_id))
 }
 
 /// The invited member, as they are once someone has accepted. `inviter_id` is that of an inviter who is no owner.

@@ -19,11 +19,11 @@ use crate::{
 /// remembers the directory's members, unless an owner removes them, so that no file and no non-owner brings them back.
 pub fn remember(tx: &mut Tx, tenant: &Tenant, members: &[Member]) -> Result<()> {
     let caller = tx.caller.user().map(|(user, _)| user);
-    let may_be_the_same = confirmation::is_caller_unconfirmed(tx, tenant)?;
+    let may_be_their_second_account = confirmation::is_caller_unconfirmed(tx, tenant)?;
     let is_owner = tenant.privileges.has(Privilege::ManageOrganization);
     let members = Vec::from_iter(members.iter().filter(|member| {
         Some(member.user_id) == caller
-            || may_be_the_same
+            || may_be_their_second_account
             || (!is_owner && FormerMember::of(member).managed_by_directory)
     }));
     let earlier = FormerMember::matching(tx.db, tenant.id, &members)?;

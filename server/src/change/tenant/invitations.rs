@@ -60,6 +60,14 @@ pub fn end(tx: &mut Tx, tenant: &Tenant, start: &str, member: &Member, invitatio
 pub fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
     tenant.require(Privilege::ManageMembers)?;
     directory_guards::require_owner_for_member(tenant, member, "invite them")?;
+    // The application may issue tokens to a member who has no password. An acceptance would take that person's place.
+    if tenant.is_limited() && member.can_sign_in(tx.db)? {
+        let message = format!(
+            "{} signs in through your application, so only an owner can invite them.",
+            quoted(member.display_name())
+        );
+        return Err(Code::Forbidden.because(message));
+    }
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
     links::require_owner_for_non_default_places(tx.db, tenant, &held)?;
     guards::no_escalation_by_giving(tx, tenant, &held)

@@ -47,7 +47,7 @@ fn judge_names(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) ->
     if tx.caller.user().is_some_and(|(user, _)| user == before.user_id) {
         return Err(Code::Forbidden.because("You cannot change your own email address. An owner can.").on("email"));
     }
-    if confirmation::is_caller_unconfirmed(tx, tenant)? && confirmation::is_in_use(tx.db, before)? {
+    if confirmation::is_caller_unconfirmed(tx, tenant)? && before.can_sign_in(tx.db)? {
         let message = "An owner must confirm you before you can change the email of a member who can sign in.";
         return Err(Code::Forbidden.because(message).on("email"));
     }

@@ -71,9 +71,14 @@ fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member, kept: Option<&Member>) -
         directory_guards::require_owner_for_member(tenant, either, "merge them")?;
     }
     links::require_owner_for_non_default_places(tx.db, tenant, &held)?;
-    if (kept.unconfirmed || confirmation::is_caller_unconfirmed(tx, tenant)?) && confirmation::is_in_use(tx.db, member)?
-    {
+    let is_caller_unconfirmed = confirmation::is_caller_unconfirmed(tx, tenant)?;
+    if (kept.unconfirmed || is_caller_unconfirmed) && member.can_sign_in(tx.db)? {
         return refuse("To merge a member who can sign in, an owner must first confirm you and the member who stays.");
+    }
+    if is_caller_unconfirmed && would_rename(kept, member) && kept.can_sign_in(tx.db)? {
+        return refuse(
+            "An owner must confirm you before you can give a username or an email to a member who can sign in.",
+        );
     }
     if caller == Some(kept.user_id) && would_rename(kept, member) {
         return refuse("This would give you the member's username or email, and only an owner can change their own.");
@@ -98,9 +103,9 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     tx.watch(|_| Ok(vec![member.key()]))?;
     // The database checks row by row, so the unique names are given up first.
     Member { username_folded: None, email_folded: None, ..member.clone() }.update(tx.db)?;
-    let other = Member::get(tx.db, tenant.key(account.id))?;
-    let mut successor = match &other {
-        Some(other) => united(other.clone(), member.clone(), names),
+    let existing = Member::get(tx.db, tenant.key(account.id))?;
+    let mut successor = match &existing {
+        Some(existing) => united(existing.clone(), member.clone(), names),
         None => Member {
             user_id: account.id,
             user_key: account.key.clone(),
@@ -108,13 +113,13 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
             ..member.clone()
         },
     };
-    if other.is_none() {
+    if existing.is_none() {
         let mut joining = [Draft::new(successor)];
         former_members::suspend_returning(tx, tenant, &mut joining)?;
         [Draft { after: successor, .. }] = joining;
     }
     successor.touch(tx.now);
-    if other.is_none() {
+    if existing.is_none() {
         Member::insert(tx.db, std::slice::from_ref(&successor))?;
     }
     tx.watch(|_| Ok(vec![successor.key()]))?;
@@ -122,42 +127,44 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     store::links::hand_over(tx.db, tenant.id, member.user_id, account.id)?;
     // A provider may have read the id, and would put whoever it leads to into this member's groups. That is not for a
     // non-owner to arrange.
-    if other.is_none() || member.is_managed() || !member.unconfirmed {
-        directory::pass_on_ids(tx.db, member, account.id)?;
-    }
+    let removals_only = existing.is_some() && member.unconfirmed && !member.is_managed();
+    directory::pass_on_ids(tx.db, member, account.id, removals_only)?;
     Member::delete(tx.db, &[member.key()])?;
-    if !tenant.is_limited() {
+    // Nor may a non-owner free their second account's invitees by merging it into a colleague.
+    if tenant.is_limited() && member.inviter_id.is_some() {
+        Member::orphan_invitees(tx.db, tenant.id, &[member.user_id])?;
+    } else {
         Member::pass_on_invitees(tx.db, member.key(), account.id)?;
     }
     tx.superseded.extend(member.is_generated().then_some(member.user_id));
 
     let mut event = audited::event(&successor, Some(member.state(tx)?), Some(successor.state(tx)?));
     let name = quoted(member.display_name());
-    event.summary = match &other {
-        Some(other) => format!("Merged member {name} into {}", quoted(other.display_name())),
+    event.summary = match &existing {
+        Some(existing) => format!("Merged member {name} into {}", quoted(existing.display_name())),
         None => format!("Linked member {name} to the account {}", quoted(&account.key)),
     };
     tx.record(Some(tenant), event)?;
     Ok(successor)
 }
 
-fn united(mut kept: Member, other: Member, names: Names) -> Member {
-    let by_admin = kept.is_suspended_by_admin() || other.is_suspended_by_admin();
-    kept.suspended |= other.suspended;
-    kept.disabled_scim_id = kept.disabled_scim_id.or(other.disabled_scim_id.clone());
+fn united(mut kept: Member, merged: Member, names: Names) -> Member {
+    let by_admin = kept.is_suspended_by_admin() || merged.is_suspended_by_admin();
+    kept.suspended |= merged.suspended;
+    kept.disabled_scim_id = kept.disabled_scim_id.or(merged.disabled_scim_id.clone());
     kept.also_suspended_by_admin = by_admin && kept.disabled_scim_id.is_some();
-    kept.unconfirmed |= other.unconfirmed && names == Names::FillBlanks && would_rename(&kept, &other);
-    if kept.inviter_id == Some(other.user_id) {
-        kept.inviter_id = other.inviter_id;
+    kept.unconfirmed |= merged.unconfirmed && names == Names::FillBlanks && would_rename(&kept, &merged);
+    if kept.inviter_id == Some(merged.user_id) {
+        kept.inviter_id = merged.inviter_id;
     }
-    if !kept.is_managed() && other.is_managed() {
-        kept.directory_id = Some(directory::member_id(&other));
-        (kept.directory_record, kept.external_id) = (other.directory_record, other.external_id);
+    if !kept.is_managed() && merged.is_managed() {
+        kept.directory_id = Some(directory::member_id(&merged));
+        (kept.directory_record, kept.external_id) = (merged.directory_record, merged.external_id);
     }
     if names == Names::FillBlanks {
-        kept.username = kept.username.or(other.username);
-        kept.name = kept.name.or(other.name);
-        kept.email = kept.email.or(other.email);
+        kept.username = kept.username.or(merged.username);
+        kept.name = kept.name.or(merged.name);
+        kept.email = kept.email.or(merged.email);
     }
     kept
 }

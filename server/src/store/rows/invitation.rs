@@ -2,7 +2,7 @@ use diesel::prelude::*;
 use grantbook_shared::Result;
 
 use super::{Kind, Listed, Order, Row, Stored};
-use crate::store::{Db, Id, OrgId, RowKey, Time, schema::invitations, sql::Among};
+use crate::store::{self, Db, Id, OrgId, RowKey, Time, schema::invitations, sql::Among};
 
 /// An offer of one membership to whoever has a secret. A member has at most one.
 #[derive(Clone, Debug, Queryable, Insertable)]
@@ -31,9 +31,10 @@ impl Invitation {
         db.first(own.filter(invitations::user_id.eq(member.id)))
     }
 
-    /// The ids of the members for whom these users have made an invitation.
+    /// The ids of the members for whom these users have made an invitation that is still open.
     pub fn invited_by(db: &mut Db, organization: OrgId, users: &[Id]) -> Result<Vec<Id>> {
         let own = invitations::table.filter(invitations::organization_id.eq(organization));
+        let own = own.filter(invitations::expires_at.gt(store::now()));
         db.load_in_chunks(users, |users| own.filter(invitations::inviter_id.eq_any(users)).select(invitations::user_id))
     }
 

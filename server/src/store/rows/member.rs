@@ -1,12 +1,14 @@
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashSet};
 
 use diesel::prelude::*;
 use grantbook_shared::{Result, name::fold};
 
-use super::{Edited, Kind, Listed, LoadAll, Named, Order, Row, Stored, TenantRow, date, exact, folded, search};
+use super::{
+    Edited, GlobalRow, Kind, Listed, LoadAll, Named, Order, Row, Stored, TenantRow, User, date, exact, folded, search,
+};
 use crate::{
     store::{
-        Db, Id, OrgId, RowKey, Time,
+        Db, Id, OrgId, RowKey, Time, credentials,
         questions::Who,
         schema::{memberships, users},
         sql::{Among, PerDialect},
@@ -93,6 +95,32 @@ impl Member {
         let own = memberships::table.filter(memberships::organization_id.eq(organization));
         let columns = (memberships::user_id, memberships::inviter_id.assume_not_null());
         db.load(own.filter(memberships::inviter_id.is_not_null()).select(columns))
+    }
+
+    /// The ids of those of an organization's `members` who can sign in, or once could: they have one of the application's
+    /// accounts or a password, have had a token, or have invited someone. [`User::is_claimed`] knows only the first two.
+    pub fn able_to_sign_in(db: &mut Db, organization: OrgId, members: &[Id]) -> Result<HashSet<Id>> {
+        let accounts = User::by_id(db, members.iter().copied())?;
+        let (mut able, others): (HashSet<Id>, HashSet<Id>) =
+            members.iter().partition(|id| accounts.get(id).is_some_and(User::is_claimed));
+        if !others.is_empty() {
+            let inviters = Self::inviters(db, organization)?.into_iter().map(|(_, inviter)| inviter);
+            able.extend(inviters.filter(|inviter| others.contains(inviter)));
+            able.extend(credentials::token_holders(db, &Vec::from_iter(others))?);
+        }
+        Ok(able)
+    }
+
+    pub fn can_sign_in(&self, db: &mut Db) -> Result<bool> {
+        Ok(!Self::able_to_sign_in(db, self.organization_id, &[self.user_id])?.is_empty())
+    }
+
+    /// Makes those whom these members invited count as invited by nobody who is a member, also if those come back.
+    pub fn orphan_invitees(db: &mut Db, organization: OrgId, inviters: &[Id]) -> Result<()> {
+        let own = memberships::table.filter(memberships::organization_id.eq(organization));
+        db.execute_in_chunks(inviters, |ids| {
+            diesel::update(own.filter(memberships::inviter_id.eq_any(ids))).set(memberships::inviter_id.eq(0))
+        })
     }
 
     /// Makes those whom one member invited count as invited by another.
