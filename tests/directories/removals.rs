@@ -109,6 +109,7 @@ fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
         (json!([{"op": "remove", "path": "members", "value": [{"value": ann_id, "type": "Group"}]}]), 204),
         (json!([{"op": "remove", "path": format!("members[value eq \"{ann_id}\"].value")}]), 204),
         (json!([{"op": "remove", "path": removal["path"], "value": {}}]), 400),
+        (json!([{"op": "remove", "path": removal["path"], "value": ""}]), 400),
         (json!([{"op": "remove", "path": "members", "value": [{"value": ann_id, "operation": "delete"}]}]), 400),
         (json!([{"op": "remove", "path": "members", "value": [ann_id]}]), 400),
         (json!([{"op": "remove", "value": {"members": [{"value": ann_id}]}}]), 400),

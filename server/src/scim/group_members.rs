@@ -77,7 +77,8 @@ impl MemberEdit {
 fn listed_members(verb: Verb, value: &Value, problem: &mut FirstError) -> Option<Vec<ListedMember>> {
     let mut members = Vec::new();
     for item in items(value) {
-        let id_to_remove = attribute(item, "value").unwrap_or(item).as_str().filter(|_| verb == Verb::Remove);
+        let id_to_remove =
+            attribute(item, "value").unwrap_or(item).as_str().filter(|id| verb == Verb::Remove && !id.is_empty());
         let Some(id) = problem.ok_or_note(id_of(item)).or(id_to_remove) else { continue };
         let kind = attribute(item, "type").and_then(Value::as_str);
         members.push(ListedMember {
