@@ -24,7 +24,7 @@ use super::{
 };
 
 /// Ours, in a schema that may hold other programs' too.
-pub(super) const TABLES: [&str; 31] = [
+pub(super) const TABLES: [&str; 32] = [
     "resources",
     "actions",
     "permissions",
@@ -52,6 +52,7 @@ pub(super) const TABLES: [&str; 31] = [
     "api_keys",
     "ended_scim_keys",
     "user_tokens",
+    "token_holders",
     "sign_in_attempts",
     "milestones",
     "audit_entries",

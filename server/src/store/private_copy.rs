@@ -75,7 +75,7 @@ fn wanted_rows(table: &str, is_tenants: bool, organization: OrgId) -> String {
         "audit_entries" | "security_events" | "sign_in_attempts" => "FALSE".to_owned(),
         "organizations" => format!("id = {organization}"),
         "users" => format!("id IN ({members})"),
-        "user_tokens" => format!("user_id IN ({members})"),
+        "user_tokens" | "token_holders" => format!("user_id IN ({members})"),
         "permission_sets" => format!("id IN ({sets})"),
         "permission_set_items" => format!("permission_set_id IN ({sets})"),
         _ if is_tenants => format!("organization_id = {organization}"),
