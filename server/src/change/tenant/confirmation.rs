@@ -84,7 +84,7 @@ pub fn is_caller_unconfirmed(tx: &mut Tx, tenant: &Tenant) -> Result<bool> {
     is_unconfirmed_non_owner(tx.db, tenant, tx.caller.user().map(|(user, _)| user))
 }
 
-/// The same for the user whose rights `tenant` has.
+/// Whether `user`, whose rights `tenant` has, is neither an owner nor a confirmed member.
 pub fn is_unconfirmed_non_owner(db: &mut Db, tenant: &Tenant, user: Option<Id>) -> Result<bool> {
     let Some(user) = user.filter(|_| tenant.is_limited()) else { return Ok(false) };
     Ok(Member::get(db, tenant.key(user))?.is_none_or(|member| member.unconfirmed))
