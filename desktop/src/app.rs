@@ -1,9 +1,7 @@
 //! The app: either the connect screen or a session.
 
-use eframe::{
-    Storage,
-    egui::{Context, Ui, ViewportCommand},
-};
+use eframe::Storage;
+use egui::{Context, Ui, ViewportCommand};
 
 use crate::{
     connect::Connect,

@@ -3,7 +3,8 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use eframe::{NativeOptions, egui::ViewportBuilder};
+use eframe::NativeOptions;
+use egui::ViewportBuilder;
 
 use crate::{
     App,

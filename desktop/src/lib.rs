@@ -28,5 +28,5 @@ mod widgets;
 mod words;
 
 pub use app::App;
-pub use eframe::egui;
+pub use egui;
 pub use launch::main;

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, time::Duration};
 
-use eframe::egui::{Context, Theme, Ui, ViewportCommand};
+use egui::{Context, Theme, Ui, ViewportCommand};
 use grantbook_shared::{
     Code,
     client::{

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use eframe::egui::ThemePreference;
+use egui::ThemePreference;
 use serde::{Deserialize, Serialize};
 
 const REMEMBERED_SERVERS: usize = 5;

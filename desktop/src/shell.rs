@@ -1,8 +1,6 @@
 //! What surrounds every screen: the sidebar, the top bar, the banner and the toast.
 
-use eframe::egui::{
-    Align, Align2, Area, CentralPanel, Context, Frame, Id, Layout, Margin, Order, Panel, ScrollArea, Ui,
-};
+use egui::{Align, Align2, Area, CentralPanel, Context, Frame, Id, Layout, Margin, Order, Panel, ScrollArea, Ui};
 use grantbook_shared::{
     Code,
     client::{Variables, objects::Organization, queries::OwnMemberships},

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{
-    self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, FontTweak, Margin, Shadow, Stroke, Style,
+use egui::{
+    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, FontTweak, Margin, Shadow, Stroke, Style,
     TextStyle, Theme, Ui, epaint::text::VariationCoords, vec2,
 };
 

@@ -10,7 +10,7 @@ use std::{
     rc::Rc,
 };
 
-use eframe::egui::Context;
+use egui::Context;
 use grantbook_shared::{
     Error, Result,
     client::{Page, Paged, Query, Variables},

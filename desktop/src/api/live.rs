@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use eframe::egui::Context;
+use egui::Context;
 use grantbook_shared::client::subscriptions;
 use reqwest::Url;
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
-use eframe::egui::Context;
+use egui::Context;
 use grantbook_shared::{Code, Result};
 
 /// Work on another thread. Dropping it drops its reply.

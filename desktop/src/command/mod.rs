@@ -2,7 +2,7 @@
 
 mod form;
 
-use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers, PointerButton};
+use egui::{Context, Key, KeyboardShortcut, Modifiers, PointerButton};
 
 pub use self::form::{Control, Effect, Field, Form, Values};
 use crate::route::Route;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock, Weak};
 
-use eframe::egui::{Context, OpenUrl, Ui};
+use egui::{Context, OpenUrl, Ui};
 use lucide_icons::Icon;
 
 use crate::{

@@ -3,7 +3,7 @@
 mod admit;
 mod browser;
 
-use eframe::egui::{Align, CentralPanel, Context, Frame, Key, Layout, ScrollArea, Ui, vec2};
+use egui::{Align, CentralPanel, Context, Frame, Key, Layout, ScrollArea, Ui, vec2};
 use grantbook_shared::{Code, Error};
 use lucide_icons::Icon;
 

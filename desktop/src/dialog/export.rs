@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use eframe::egui::{Context, Key, Ui};
+use egui::{Context, Key, Ui};
 use grantbook_shared::{Code, Error, files::ExportOptions};
 use lucide_icons::Icon;
 

@@ -1,6 +1,6 @@
 //! Draws a form's fields.
 
-use eframe::egui::{Key, Ui};
+use egui::{Key, Ui};
 use grantbook_shared::Error;
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use eframe::egui::{ScrollArea, Ui, vec2};
+use egui::{ScrollArea, Ui, vec2};
 use grantbook_shared::client::mutations::{EndedKeys, Impact, ImpactEffect};
 use lucide_icons::Icon;
 

@@ -6,7 +6,7 @@ mod impact;
 mod impact_lines;
 pub mod prompts;
 
-use eframe::egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
+use egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
 use grantbook_shared::{
     Code, Error,
     client::mutations::{Apply, Forecast, Impact, Preview},

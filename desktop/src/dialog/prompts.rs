@@ -1,6 +1,6 @@
 //! The frame of every dialog, and the two that the app opens by itself.
 
-use eframe::egui::{Align2, Color32, Context, Frame, Id, Key, Modal, Modifiers, Popup, Ui};
+use egui::{Align2, Color32, Context, Frame, Id, Key, Modal, Modifiers, Popup, Ui};
 
 use crate::{
     command::Command,
@@ -20,7 +20,7 @@ pub fn modal<R>(ctx: &Context, id: &str, width: f32, title: &str, content: impl 
     let shown = modal.frame(frame).backdrop_color(Color32::from_black_alpha(120)).show(ctx, |ui| {
         ui.set_width(width);
         ui.set_max_height(ctx.content_rect().height() - top - 80.0);
-        ui.add(eframe::egui::Label::new(eframe::egui::RichText::new(title).font(theme::bold(17.0))).wrap());
+        ui.add(egui::Label::new(egui::RichText::new(title).font(theme::bold(17.0))).wrap());
         content(ui)
     });
     let escaped =

@@ -1,6 +1,6 @@
 //! Draws the part of the matrix that is in view. A group's actions stay at the top.
 
-use eframe::egui::{Color32, FontId, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Color32, FontId, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::{
     catalog::Catalog,
@@ -123,7 +123,7 @@ impl Grid<'_> {
         is_cut
     }
 
-    fn interact(&self, rect: Rect, name: &str, state: Tick, enabled: bool) -> eframe::egui::Response {
+    fn interact(&self, rect: Rect, name: &str, state: Tick, enabled: bool) -> egui::Response {
         let enabled = enabled && self.marks.gate.is_none();
         let response = self.ui.interact(
             rect,
@@ -179,7 +179,7 @@ impl Grid<'_> {
             self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(description));
         }
         let response = response.on_hover_ui(|ui| {
-            ui.label(eframe::egui::RichText::new(&permission.key).font(theme::medium(13.5)));
+            ui.label(egui::RichText::new(&permission.key).font(theme::medium(13.5)));
             for text in permission.description.as_deref().into_iter().chain(remarks.into_iter().flatten()) {
                 ui.weak(text);
             }

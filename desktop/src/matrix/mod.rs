@@ -7,7 +7,7 @@ mod places;
 
 use std::{collections::BTreeSet, rc::Rc};
 
-use eframe::egui::{Ui, Vec2};
+use egui::{Ui, Vec2};
 use grantbook_shared::{
     Result,
     client::{

@@ -2,7 +2,7 @@
 
 mod questions;
 
-use eframe::egui::{Align2, Context, Frame, Id, Modal};
+use egui::{Align2, Context, Frame, Id, Modal};
 use grantbook_shared::Privilege;
 use lucide_icons::Icon;
 

@@ -1,4 +1,4 @@
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::client::{Variables, objects::Account, queries::AccountTable};
 use lucide_icons::Icon;
 

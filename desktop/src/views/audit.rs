@@ -1,5 +1,5 @@
 use chrono::{DateTime, TimeDelta, Utc};
-use eframe::egui::{Grid, ScrollArea, Ui};
+use egui::{Grid, ScrollArea, Ui};
 use grantbook_shared::{
     Privilege,
     client::{

@@ -5,7 +5,7 @@ use std::{
     rc::Rc,
 };
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     Result,
     client::{

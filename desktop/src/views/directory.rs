@@ -1,6 +1,6 @@
 //! Connecting an identity provider over SCIM, and how it is doing.
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     Privilege,
     client::{objects::Directory, queries::DirectoryStatus},

@@ -1,6 +1,6 @@
 //! Can this person do this here, and who can.
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::client::{
     Variables,
     objects::{DenialReason, Explanation},

@@ -1,6 +1,6 @@
 //! Import and export, before a file is chosen.
 
-use eframe::egui::{Key, Ui};
+use egui::{Key, Ui};
 use grantbook_shared::{
     Privilege,
     files::{Content, ExportOptions},

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use eframe::egui::{Align, Layout, ScrollArea, Ui, vec2};
+use egui::{Align, Layout, ScrollArea, Ui, vec2};
 use grantbook_shared::{
     Privilege,
     client::{
@@ -43,7 +43,7 @@ fn icon(kind: FindingKind) -> Icon {
         FindingKind::SingleOwner => Icon::Crown,
         FindingKind::DirectoryStopped => Icon::TriangleAlert,
         FindingKind::UnmanagedMember | FindingKind::UnmanagedTeam => Icon::Unlink,
-        FindingKind::UnconfirmedMember => Icon::UserCheck,
+        FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => Icon::UserCheck,
         FindingKind::PrivilegedDefaultTeam => Icon::ShieldAlert,
         _ => Icon::KeyRound,
     }

@@ -1,6 +1,6 @@
 //! Paths drawn from a person to a permission: person → team → team above → role → permission → implied permission.
 
-use eframe::egui::{
+use egui::{
     Align, Color32, CursorIcon, Layout, Pos2, Rect, Role, ScrollArea, Sense, Shape, Stroke, StrokeKind, Ui, UiBuilder,
     WidgetInfo, epaint::CubicBezierShape, pos2, vec2,
 };

@@ -1,6 +1,6 @@
 //! The invitations that have not been accepted.
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     Privilege,
     client::{objects::Person, queries::InvitationTable},

@@ -1,5 +1,5 @@
 use chrono::Utc;
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     client::{
         Variables,

@@ -24,7 +24,7 @@ mod security;
 mod team_tree;
 mod teams;
 
-use eframe::egui::Ui;
+use egui::Ui;
 pub use explorer::open as ask;
 pub use import::dropped;
 

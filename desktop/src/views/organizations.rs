@@ -1,4 +1,4 @@
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::client::{Variables, objects::Organization, queries::AllOrganizations};
 use lucide_icons::Icon;
 

@@ -1,4 +1,4 @@
-use eframe::egui::{Sense, Ui, UiBuilder, WidgetInfo, vec2};
+use egui::{Sense, Ui, UiBuilder, WidgetInfo, vec2};
 use grantbook_shared::{
     Privilege,
     client::{
@@ -72,7 +72,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     ui.add_space(GAP);
     ui.horizontal_top(|ui| {
         let room = ui.available_size();
-        let column = eframe::egui::Layout::top_down(eframe::egui::Align::Min);
+        let column = egui::Layout::top_down(egui::Align::Min);
         ui.spacing_mut().item_spacing.x = 0.0;
         let width = (room.x - 3.0 * 2.0 * GAP) / 4.0;
         ui.allocate_ui_with_layout(vec2(room.x - width - 2.0 * GAP, room.y), column, |ui| {
@@ -117,7 +117,7 @@ fn census(ui: &mut Ui, cx: &Cx) {
             let count = counts.map_or("–".to_owned(), |counts| words::number(counts[index]));
             let title = if count == "1" { ["Person", "Team", "Project", "Role"][index] } else { section.title };
             let (rect, response) = ui.allocate_exact_size(vec2(width, 80.0), Sense::click());
-            response.widget_info(|| WidgetInfo::labeled(eframe::egui::Role::Link, true, format!("{count} {title}")));
+            response.widget_info(|| WidgetInfo::labeled(egui::Role::Link, true, format!("{count} {title}")));
             let card = widgets::card(ui);
             ui.painter().add(if response.hovered() { card.fill(colors.raised) } else { card }.paint(rect.shrink(1.0)));
             widgets::focus_ring(ui, &response, colors.accent);
@@ -125,19 +125,19 @@ fn census(ui: &mut Ui, cx: &Cx) {
             widgets::emblem(&mut ui.new_child(UiBuilder::new().max_rect(inner)), section.icon, 40.0, Tone::Accent);
             ui.painter().text(
                 inner.left_top() + vec2(54.0, 1.0),
-                eframe::egui::Align2::LEFT_TOP,
+                egui::Align2::LEFT_TOP,
                 count,
                 theme::bold(22.0),
                 colors.text,
             );
             ui.painter().text(
                 inner.left_top() + vec2(54.0, 30.0),
-                eframe::egui::Align2::LEFT_TOP,
+                egui::Align2::LEFT_TOP,
                 title,
                 theme::body(),
                 colors.muted,
             );
-            if response.on_hover_cursor(eframe::egui::CursorIcon::PointingHand).clicked() {
+            if response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 cx.go(screen);
             }
         }

@@ -1,6 +1,6 @@
 //! What several screens show alike.
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::client::objects::{
     Assignment, Grant, Path, Person, PersonRow, Project, TeamAssignment, UserAssignment,
 };
@@ -63,7 +63,7 @@ pub fn person(ui: &mut Ui, person: &Person) {
     widgets::avatar(ui, person.title(), 28.0);
     let detail = person.email.as_ref().or(person.user.email.as_ref()).or(person.username.as_ref());
     let state = state(person);
-    let room = ui.available_size() - eframe::egui::vec2(if state.is_some() { 92.0 } else { 0.0 }, 0.0);
+    let room = ui.available_size() - egui::vec2(if state.is_some() { 92.0 } else { 0.0 }, 0.0);
     ui.allocate_ui(room, |ui| widgets::two_lines(ui, person.title(), detail.map_or("", String::as_str)));
     if let Some((label, tone)) = state {
         widgets::chip(ui, label, tone);

@@ -1,6 +1,6 @@
 use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     Privilege,
     client::{Variables, queries::PersonTable},
@@ -103,9 +103,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         && list.total > 0
     {
         // The box that selects all lies in the table's heading.
-        let place =
-            eframe::egui::Rect::from_min_size(corner + eframe::egui::vec2(15.0, 6.0), eframe::egui::Vec2::splat(24.0));
-        let mut ui = ui.new_child(eframe::egui::UiBuilder::new().max_rect(place));
+        let place = egui::Rect::from_min_size(corner + egui::vec2(15.0, 6.0), egui::Vec2::splat(24.0));
+        let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(place));
         let selected = selection.borrow().len();
         let asked = cx.state::<bool>("selecting all");
         let too_many = list.total > limits::CHANGES && selected == 0;

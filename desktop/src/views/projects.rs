@@ -1,4 +1,4 @@
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::{
     Privilege,
     client::{Variables, objects::Project, queries::*},

@@ -1,6 +1,6 @@
 //! Sign-ins and refusals.
 
-use eframe::egui::Ui;
+use egui::Ui;
 use grantbook_shared::client::{Variables, objects::SecurityEventKind, queries::SecurityLog};
 use lucide_icons::Icon;
 

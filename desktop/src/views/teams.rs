@@ -1,6 +1,6 @@
 use std::{collections::BTreeSet, rc::Rc};
 
-use eframe::egui::{Ui, vec2};
+use egui::{Ui, vec2};
 use grantbook_shared::{
     Privilege,
     client::{

@@ -1,6 +1,6 @@
 //! Buttons, checkboxes and menus.
 
-use eframe::egui::{
+use egui::{
     Color32, CursorIcon, Popup, Rect, RectAlign, Response, Role, Sense, Spinner, Stroke, StrokeKind, Ui, Vec2,
     WidgetInfo, pos2, vec2,
 };
@@ -209,7 +209,7 @@ impl Tick {
     }
 }
 
-pub fn paint_check(ui: &Ui, center: eframe::egui::Pos2, state: Tick, hovered: bool) {
+pub fn paint_check(ui: &Ui, center: egui::Pos2, state: Tick, hovered: bool) {
     let colors = theme::colors(ui);
     let (fill, border, mark) = match state {
         Tick::Off => (colors.surface, if hovered { colors.accent } else { colors.outline }, None),
@@ -254,9 +254,7 @@ pub fn menu(ui: &mut Ui, button: Button, items: impl FnOnce(&mut Ui)) {
         if response.has_focus() {
             ui.memory_mut(|memory| memory.request_focus(first));
         } else if !response.clicked()
-            && ui.input(|input| {
-                input.key_pressed(eframe::egui::Key::Enter) || input.key_pressed(eframe::egui::Key::Space)
-            })
+            && ui.input(|input| input.key_pressed(egui::Key::Enter) || input.key_pressed(egui::Key::Space))
         {
             ui.close();
         }

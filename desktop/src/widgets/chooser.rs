@@ -1,6 +1,6 @@
 //! A search field over a list that the arrow keys walk: the inside of pickers and of the palette.
 
-use eframe::egui::{Key, Modifiers, Rect, ScrollArea, Ui, vec2};
+use egui::{Key, Modifiers, Rect, ScrollArea, Ui, vec2};
 
 use super::{Button, Input, muted};
 use crate::{choice::Choice, theme::CONTROL_HEIGHT};

@@ -1,6 +1,6 @@
 //! Text fields.
 
-use eframe::egui::{Align2, Margin, Response, TextEdit, Ui, pos2, vec2};
+use egui::{Align2, Margin, Response, TextEdit, Ui, pos2, vec2};
 use lucide_icons::Icon;
 
 use super::{line, paint_icon, paragraph};

@@ -1,6 +1,6 @@
 //! How screens are laid out.
 
-use eframe::egui::{Align, Color32, Frame, Layout, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align, Color32, Frame, Layout, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::{Button, fitted, focus_ring, muted, title};
 use crate::{
@@ -47,7 +47,7 @@ pub fn tabs(ui: &mut Ui, cx: &Cx, labels: &[&str]) -> usize {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (index, label) in labels.iter().enumerate() {
             let current = index == *open.borrow();
-            let text = fitted(ui, label, theme::medium(13.5), eframe::egui::Color32::PLACEHOLDER, f32::INFINITY);
+            let text = fitted(ui, label, theme::medium(13.5), egui::Color32::PLACEHOLDER, f32::INFINITY);
             let (rect, response) = ui.allocate_exact_size(vec2(text.size().x + 24.0, 36.0), Sense::click());
             response.widget_info(|| WidgetInfo::selected(Role::Tab, true, current, label));
             focus_ring(ui, &response, colors.accent);
@@ -63,7 +63,7 @@ pub fn tabs(ui: &mut Ui, cx: &Cx, labels: &[&str]) -> usize {
                     colors.accent_solid,
                 );
             }
-            if response.on_hover_cursor(eframe::egui::CursorIcon::PointingHand).clicked() {
+            if response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 open.replace(index);
                 ui.ctx().request_repaint();
             }

@@ -1,6 +1,6 @@
 //! A field that is filled by choosing from a searchable list.
 
-use eframe::egui::{Popup, PopupCloseBehavior, Response, Ui};
+use egui::{Popup, PopupCloseBehavior, Response, Ui};
 use lucide_icons::Icon;
 
 use super::{Button, Chooser, menu, paragraph};

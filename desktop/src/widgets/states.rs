@@ -1,6 +1,6 @@
 //! What stands in for content that is loading, has failed or is empty.
 
-use eframe::egui::{Frame, Margin, Spinner, Ui};
+use egui::{Frame, Margin, Spinner, Ui};
 use grantbook_shared::Code;
 use lucide_icons::Icon;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{
+use egui::{
     Align2, Color32, FontId, Frame, Galley, Label, Margin, Response, RichText, Sense, Ui, Vec2,
     ecolor::Hsva,
     text::{LayoutJob, TextWrapping},
@@ -69,15 +69,11 @@ pub fn two_lines(ui: &mut Ui, name: &str, detail: &str) {
         strong(ui, name);
         return;
     }
-    ui.allocate_ui_with_layout(
-        vec2(ui.available_width(), 33.0),
-        eframe::egui::Layout::top_down(eframe::egui::Align::Min),
-        |ui| {
-            ui.spacing_mut().item_spacing.y = 1.0;
-            strong(ui, name);
-            line(ui, detail, theme::small(), theme::colors(ui).muted);
-        },
-    );
+    ui.allocate_ui_with_layout(vec2(ui.available_width(), 33.0), egui::Layout::top_down(egui::Align::Min), |ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        strong(ui, name);
+        line(ui, detail, theme::small(), theme::colors(ui).muted);
+    });
 }
 
 /// One line for a painter, cut to `width`.
@@ -89,13 +85,13 @@ pub fn fitted(ui: &Ui, text: &str, font: FontId, color: Color32, width: f32) -> 
 
 /// A sentence on up to two lines. If it needs more, it is whole under the pointer.
 pub fn wrapped(ui: &mut Ui, text: &str, color: Color32) {
-    let mut job = eframe::egui::text::LayoutJob::simple(text.to_owned(), theme::body(), color, ui.available_width());
+    let mut job = egui::text::LayoutJob::simple(text.to_owned(), theme::body(), color, ui.available_width());
     job.wrap.max_rows = 2;
     let galley = ui.painter().layout_job(job);
-    ui.add(eframe::egui::Label::new(galley).selectable(false));
+    ui.add(egui::Label::new(galley).selectable(false));
 }
 
-pub fn paint_icon(ui: &Ui, center: eframe::egui::Pos2, icon: Icon, size: f32, color: Color32) {
+pub fn paint_icon(ui: &Ui, center: egui::Pos2, icon: Icon, size: f32, color: Color32) {
     ui.painter().text(center, Align2::CENTER_CENTER, char::from(icon), theme::icons(size), color);
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use async_graphql::ServerError;
+use async_graphql_axum::GraphQLResponse;
 use axum::{
     Extension,
     body::Body,
@@ -166,7 +167,7 @@ fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (R
         Ok(response) => {
             let remark = remark(&response.errors);
             let retry = retry_after(&response.errors).map(|seconds| [(RETRY_AFTER, seconds)]);
-            return ((retry, axum::Json(response)).into_response(), remark);
+            return ((retry, GraphQLResponse::from(response)).into_response(), remark);
         }
         Err(Rejection::Refused(error)) if error.retry_after.is_some() => {
             return (Refusal::from(error).into_response(), None);

@@ -5,7 +5,7 @@ mod row;
 
 use std::collections::HashMap;
 
-use eframe::egui::{
+use egui::{
     CursorIcon, Event, Popup, Rect, Role, ScrollArea, Sense, SetOpenCommand, Stroke, Ui, UiBuilder, WidgetInfo, vec2,
 };
 use lucide_icons::Icon;
@@ -78,7 +78,7 @@ impl<'a> Table<'a> {
     fn headings(&self, ui: &mut Ui, widths: &[f32], total: usize, order: &mut Order) {
         let colors = theme::colors(ui);
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), HEADING_HEIGHT));
-        let corners = eframe::egui::CornerRadius { nw: RADIUS + 1, ne: RADIUS + 1, sw: 0, se: 0 };
+        let corners = egui::CornerRadius { nw: RADIUS + 1, ne: RADIUS + 1, sw: 0, se: 0 };
         ui.painter().rect_filled(rect, corners, colors.raised.gamma_multiply(0.6));
         ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, colors.border));
         let mut headings = Row::new(ui, rect, widths);
