@@ -65,6 +65,25 @@ fn a_user_is_disabled_whatever_else_the_request_carries(engine: Engine) {
         assert!(!reads(&server, "ann"), "{body}");
         directory.patch(&ann, json!([setting("active", true)])).is(200);
     }
+    for (value, status) in unparsable_values() {
+        let body = format!(r#"{{"title": {value}, "userName": "ann", "active": false}}"#);
+        directory.send_text("PUT", &ann, Some(body)).is(status);
+        assert!(!reads(&server, "ann"), "{value:.20}");
+        directory.patch(&ann, json!([setting("active", true)])).is(200);
+    }
+    // Brackets in a text are no objects.
+    directory.send("PUT", &ann, &json!({"userName": "ann", "title": "\\\"{[".repeat(70_000)})).is(200);
+}
+
+/// JSON values that are too much for the parser, each with the status of its refusal.
+fn unparsable_values() -> [(String, u16); 5] {
+    [
+        ("1e999".to_owned(), 400),
+        (format!("-{}", "9".repeat(400)), 400),
+        ("[".repeat(5_000) + &"]".repeat(5_000), 400),
+        (format!("[{}{{}}]", "{},".repeat(70_000)), 413),
+        (format!("[{}0]", "0,".repeat(400_000)), 413),
+    ]
 }
 
 fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
@@ -98,6 +117,18 @@ fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
     ] {
         directory.send("PUT", &group, &whole).is(status);
         has_left();
+    }
+    for (value, status) in unparsable_values() {
+        for verb in ["add", "remove", "replace"] {
+            let body =
+                format!(r#"{{"Operations": [{{"op": "{verb}", "path": "members", "value": {value}}}, {removal}]}}"#);
+            directory.send_text("PATCH", &group, Some(body)).is(status);
+            has_left();
+        }
+        directory
+            .send_text("PUT", &group, Some(format!(r#"{{"displayName": "Readers", "members": {value}}}"#)))
+            .is(status);
+        assert!(reads(&server, "ann") && reads(&server, "bo"));
     }
     let ann_id = id(&ann);
     for (operations, status) in [

@@ -30,10 +30,7 @@ use crate::{
     session::Session,
 };
 
-/// These hold a Group of some 60,000. Each object takes 600 bytes once it is parsed, and each other value 32.
 const BODY_BYTES: u64 = 8 << 20;
-const OBJECTS: usize = 60_000;
-const VALUES: usize = 300_000;
 /// A body with more objects and lists counts as large, however short it is.
 const FEW_OBJECTS: usize = 500;
 
@@ -117,16 +114,10 @@ async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> R
     app.executor.offload(answering).await
 }
 
-/// The signs are also counted where they stand in a string, which errs on the safe side.
+/// Brackets are also counted where they stand in a string, which errs on the safe side.
 async fn receive(app: &App, session: &mut Session, body: Body) -> Result<Vec<u8>> {
     let bytes = body::read(body, BODY_BYTES, app.executor.timeout, session).await?;
-    let objects = bytes.iter().filter(|byte| b"{[".contains(byte)).count();
-    if objects > OBJECTS || bytes.iter().filter(|&&byte| byte == b',').count() > VALUES {
-        let message =
-            format!("A body has at most {OBJECTS} objects and {VALUES} values. Add members by several requests.");
-        return Err(Code::LimitExceeded.because(message));
-    }
-    if objects > FEW_OBJECTS {
+    if bytes.iter().filter(|byte| b"{[".contains(byte)).count() > FEW_OBJECTS {
         session.admit_large_body().await?;
     }
     Ok(bytes)

@@ -14,6 +14,7 @@ mod filter;
 mod group_members;
 mod groups;
 mod operations;
+mod oversize;
 mod record;
 mod user_edits;
 mod users;
