@@ -99,6 +99,35 @@ fn a_log_without_stamps_is_applied_only_if_it_fits() {
     assert!(!Server::on(crashed).can("max", "crm.read", "acme"));
 }
 
+/// Applying this log to the older copy would pass SQLite's integrity check, and bring back the user's old name.
+#[test]
+fn a_log_without_stamps_is_not_applied_to_an_older_copy_that_it_happens_to_fit() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    let (older, own) = (database.folder().join("older.db"), database.folder().join("own.db"));
+    database.connect().execute("PRAGMA application_id = 0").unwrap();
+    fs::copy(file(&database, ""), &older).unwrap();
+    database.connect().execute("UPDATE users SET name = 'New' WHERE key = 'olga'").unwrap();
+    fs::copy(file(&database, ""), &own).unwrap();
+    let crash = format!(
+        "import os, sqlite3, time\n\
+         db = sqlite3.connect({:?})\n\
+         db.execute('UPDATE memberships SET suspended = 1 WHERE user_key = \\'max\\''); db.commit()\n\
+         db.execute('CREATE TEMP TABLE entry AS SELECT * FROM audit_entries LIMIT 1')\n\
+         db.execute('UPDATE entry SET sequence = 999, created_at = ?', [time.time_ns() // 1000])\n\
+         db.execute('INSERT INTO audit_entries SELECT * FROM entry'); db.commit()\n\
+         time.sleep(0.05); os._exit(0)",
+        file(&database, "")
+    );
+    run(std::process::Command::new("python3").args(["-c", &crash])).succeeds();
+
+    fs::rename(older, file(&database, "")).unwrap();
+    is_refused_untouched(&database, "-wal");
+    fs::rename(own, file(&database, "")).unwrap();
+    run(std::process::Command::new("touch").arg(file(&database, "-wal"))).succeeds();
+    let server = Server::on(database);
+    assert!(!server.can("max", "crm.read", "acme") && server.database.count("users WHERE name = 'New'") == 1);
+}
+
 #[test]
 fn a_journal_is_rolled_back_only_into_its_own_database() {
     let database = acme_in(Database::new(Engine::Sqlite));

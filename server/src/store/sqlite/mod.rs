@@ -9,6 +9,7 @@ mod header;
 mod integrity;
 mod journal;
 mod recovery;
+mod replacement;
 mod wal;
 
 use std::{

@@ -3,7 +3,8 @@
 use std::{fs, io, path::Path, thread, time::Duration};
 
 use super::{
-    Depth, Header, JOURNAL, SHM, WAL, aside_name, find_damage, if_present, journal, resolve, uri, wal, with_suffix,
+    Depth, Header, JOURNAL, SHM, WAL, aside_name, find_damage, if_present, journal, replacement, resolve, uri, wal,
+    with_suffix,
 };
 use crate::store::connector::sqlite_url;
 
@@ -34,7 +35,8 @@ pub fn require_own_logs(path: &Path) -> Result<(), String> {
             return Err(format!(
                 "{log} does not fit {database}, and applying it would leave a damaged database. Both are unchanged. \
                  If {database} is a copy that was put there, move {log} away, or use `grantbook restore`. Otherwise put \
-                 back the database that the log belongs to, since it may hold that one's latest changes.",
+                 back the database that the log belongs to, since it may hold that one's latest changes. If an earlier \
+                 release wrote the log, then also run `touch` on it.",
                 log = with_suffix(&path, suffix).display(),
                 database = path.display(),
             ));
@@ -61,6 +63,7 @@ fn foreign_log(path: &Path) -> io::Result<Option<&'static str>> {
         return Ok(Some(JOURNAL));
     }
     let is_foreign = match wal::compare(&log, &header)? {
+        Verdict::Unknown if replacement::was_replaced_beside_log(path)? => true,
         // A read-only connection sees the database with its log, and never runs a checkpoint.
         Verdict::Unknown => matches!(find_damage(&uri(path, "mode=ro"), Depth::Full), Ok(Some(_))),
         verdict => verdict == Verdict::Foreign,

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, BufReader},
+    io::{self, BufReader, Seek, SeekFrom},
     path::Path,
 };
 
@@ -47,6 +47,19 @@ pub fn compare(log: &Path, database: &Header) -> io::Result<Verdict> {
         (true, false) => Verdict::Unknown,
         (true, true) => Verdict::Foreign,
     })
+}
+
+/// Whether a checkpoint has copied any of the log into the database file.
+pub fn has_checkpointed_page(log: &Path, database: &Path) -> io::Result<bool> {
+    let Some(mut frames) = Frames::open(log)? else { return Ok(false) };
+    let (mut file, mut page) = (File::open(database)?, vec![0; frames.buffer.len() - FRAME_HEADER_BYTES]);
+    while let Some(frame) = frames.next()? {
+        file.seek(SeekFrom::Start(u64::from(frame.page_number.saturating_sub(1)) * page.len() as u64))?;
+        if fill(&mut file, &mut page)? && page == frame.page {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The frames that SQLite would recover: those up to the first with a wrong salt or checksum.
