@@ -37,6 +37,10 @@ pub enum FindingKind {
     UnconfirmedMember,
     /// A default team, or a team above it, gives a built-in permission.
     PrivilegedDefaultTeam,
+    /// Someone who is no longer an owner invited a member, and no other owner has confirmed them.
+    FormerOwnerInvitee,
+    /// Someone who is no longer an instance administrator made an API key. Only those who manage keys get these.
+    FormerAdministratorKey,
 }
 
 impl FindingKind {
@@ -57,6 +61,8 @@ impl FindingKind {
         Self::UnmanagedTeam,
         Self::UnconfirmedMember,
         Self::PrivilegedDefaultTeam,
+        Self::FormerOwnerInvitee,
+        Self::FormerAdministratorKey,
     ];
 
     /// What findings of this kind are called.
@@ -77,6 +83,8 @@ impl FindingKind {
             Self::UnmanagedTeam => "Unmanaged subteams",
             Self::UnconfirmedMember => "Unconfirmed people",
             Self::PrivilegedDefaultTeam => "Admins by default",
+            Self::FormerOwnerInvitee => "Invited by a leaver",
+            Self::FormerAdministratorKey => "Keys a leaver knows",
         }
     }
 }

@@ -12,6 +12,7 @@ crate::on_both!(
     a_key_shows_when_it_was_last_used,
     a_preview_names_the_keys_that_would_end_and_taking_one_over_does_not_save_it,
     a_key_ends_with_an_owner_who_is_also_an_instance_administrator,
+    no_instance_wide_key_outlasts_the_administrator_who_knows_it,
     an_account_without_a_password_counts_as_an_owner_who_can_sign_in,
 );
 
@@ -108,6 +109,36 @@ fn a_key_ends_with_an_owner_who_is_also_an_instance_administrator(engine: Engine
     let (as_owner, as_operator) = (olga.key("ADMIN", Some("acme")), olga.key("ADMIN", Some("globex")));
     server.change("deleteUser(user: 'olga')");
     assert!(!works(&as_owner) && works(&as_operator));
+}
+
+fn no_instance_wide_key_outlasts_the_administrator_who_knows_it(engine: Engine) {
+    for removal in [
+        "updateUser(user: 'cy', instanceAdmin: false)",
+        "setUserActive(user: 'cy', active: false)",
+        "deleteUser(user: 'cy')",
+    ] {
+        let server = acme(engine);
+        server.change("updateUser(user: 'cy', instanceAdmin: true)");
+        let (cy, operators) = (server.user("cy"), server.key("ADMIN", None));
+        let rotation = format!("rotateApiKey({}, overlapSeconds: 600)", newest(&server));
+        let rotated = cy.with_secret(cy.mutate(&rotation, false, "secret").value()["secret"].as_str().unwrap());
+        let own = cy.key("ADMIN", None);
+        let (child, bound) = (own.key("CHECK", None), own.key("ADMIN", Some("acme")));
+        server.change("updateUser(user: 'cy', name: 'Cy')");
+        assert!([&rotated, &own, &child].into_iter().all(works));
+
+        let preview = server.mutate(removal, true, ENDED).value();
+        assert_eq!(preview["impact"]["endedApiKeys"]["totalCount"], 3, "{removal}");
+        server.change(removal);
+        assert_eq!([&rotated, &own, &child, &operators, &bound].map(works), [false, false, false, true, true]);
+
+        let olga = server.user("olga");
+        let query = "findings(organization: 'acme') { list(kind: FORMER_ADMINISTRATOR_KEY) { nodes { apiKey } } }";
+        let found = || column(&olga.get(query)["list"], "apiKey");
+        let [key] = &found()[..] else { panic!("{:?}", found()) };
+        olga.mutate(&format!("rotateApiKey(key: '{key}', overlapSeconds: 0)"), false, "secret").data();
+        assert!(found().is_empty() && !works(&bound));
+    }
 }
 
 /// The application may issue tokens for any of its accounts, and the server cannot know for which it does.

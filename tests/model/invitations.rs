@@ -53,6 +53,8 @@ fn an_invitation_gives_what_its_maker_could_give_when_it_is_accepted(engine: Eng
                     after.facts(Ignoring::Everything).iter().any(|&fact| world.paths(fact, Ignoring::Everything) == 0),
                 );
                 world = after;
+                // The model does not know that an unconfirmed invitee depends on their inviter.
+                server.change(&format!("confirmMembers(organization: '{organization}', users: ['{account}'])"));
             } else {
                 reply.refused("ESCALATION");
                 assert!(!theirs.all(could_give) || !could_give((actor, BUILT_IN[2], organization, None)));

@@ -123,8 +123,9 @@ fn limited_admins(server: &Server, world: &mut World) -> [(Name, Client); 4] {
     USERS.map(|user| (user, server.user(user)))
 }
 
-/// Whatever anyone gained or lost, the actor held. A default team's access may be given too.
-fn require_within_reach(actor: Name, before: &World, after: &World) {
+/// Whatever anyone gained or lost, the actor held. A default team's access may be given too, and goes with a member.
+fn require_within_reach(actor: Name, change: &Change, before: &World, after: &World) {
+    let is_departure = ["suspendMember", "removeMember"].contains(&change.mutation);
     for ignoring in [Ignoring::ProfilesAndActivity, Ignoring::Everything] {
         let [old, new] = [before, after].map(|world| world.facts(ignoring));
         for &fact in old.symmetric_difference(&new) {
@@ -133,7 +134,10 @@ fn require_within_reach(actor: Name, before: &World, after: &World) {
             let wide = (user, permission, organization, None);
             let untouched = old.contains(&wide) && new.contains(&wide);
             let is_held = before.allows((actor, permission, organization, project));
-            assert!(untouched || is_held || (new.contains(&fact) && before.is_default(fact)), "{fact:?}");
+            assert!(
+                untouched || is_held || ((new.contains(&fact) || is_departure) && before.is_default(fact)),
+                "{fact:?}"
+            );
         }
     }
 }
@@ -163,7 +167,7 @@ fn a_non_owner_never_gives_or_takes_what_they_lack(engine: Engine) {
                 }
                 let after = change.apply(&world).unwrap();
                 if !leaves {
-                    require_within_reach(actor, &world, &after);
+                    require_within_reach(actor, &change, &world, &after);
                 }
                 effective += usize::from(world.facts(Ignoring::Everything) != after.facts(Ignoring::Everything));
                 world = after;

@@ -213,6 +213,15 @@ impl Scene {
         }
     }
 
+    /// Takes the role `admin` from Mal by each path that an owner sees for them.
+    fn demote(&self) {
+        println!("demotion");
+        accepted(&self.owner.attempt(&at_acme("revokeRole(role: 'admin', user: 'mal')")));
+        for team in TEAMS {
+            accepted(&self.owner.attempt(&at_acme(&format!("revokeRole(role: 'admin', team: '{team}')"))));
+        }
+    }
+
     /// Takes Mal's access away by the one key that the organization knows them by.
     fn remove(&mut self, removal: Removal) {
         println!("{removal:?}");
@@ -274,6 +283,10 @@ fn a_person_gains_nothing_by_any_account_and_keeps_nothing_after_their_removal(e
         }
         accounts += scene.accounts.len() - 2;
 
+        if seed / 4 % 2 == 1 {
+            scene.demote();
+            assert!(!scene.held().contains("own.use"), "kept after a demotion, with seed {seed}");
+        }
         scene.remove(removal);
         for step in 0..8 {
             assert_eq!(Vec::from_iter(scene.held()), [""; 0], "kept, with seed {seed}");

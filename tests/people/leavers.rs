@@ -13,12 +13,14 @@ crate::on_both!(
     a_namesake_lets_no_leaver_back_in,
     an_import_names_the_unconfirmed_members_whom_it_gives_access,
     an_invitation_ends_when_its_address_changes,
+    what_a_default_team_gives_shields_nobody,
+    the_invitees_of_a_former_owner_are_found,
 );
 
 const LEAVE: &str = "leaveOrganization(organization: 'acme')";
 
 /// Invites a name and accepts with a password. Returns that account, signed in, and its key.
-fn second_account(inviter: &Client, name: &str) -> (Client, String) {
+pub fn second_account(inviter: &Client, name: &str) -> (Client, String) {
     inviter.anonymous().accept(&inviter.invite(&format!("organization: 'acme', username: '{name}'")), PASSWORD).data();
     let account = inviter.signed_in(&format!("organization: 'acme', username: '{name}', {PASSWORD}"));
     let key = account.get("viewer { name }")["name"].as_str().unwrap().to_owned();
@@ -176,6 +178,50 @@ fn an_invitation_ends_when_its_address_changes(engine: Engine) {
         make(&olga, &[&format!("updateMember(username: 'kim{number}', {edit})")]);
         server.anonymous().accept(&secret, PASSWORD).refused(code);
     }
+}
+
+fn what_a_default_team_gives_shields_nobody(engine: Engine) {
+    let server = acme(engine);
+    let (max, cy) = (server.user("max"), server.user("cy"));
+    make(&server, &["assignRole(role: 'treasurer', team: 'board')", "updateTeam(team: 'board', isDefault: true)"]);
+    make(
+        &server,
+        &["assignRole(role: 'manager', user: 'cy')", "grantPermission(permission: 'crm.manage', user: 'dee')"],
+    );
+    make(&cy, &["addTeamMember(team: 'board', user: 'cy')"]);
+    make(&cy, &["grantPermission(permission: 'billing.manage', user: 'cy')"]);
+    attempt(&max, "revokePermission(permission: 'billing.manage', user: 'cy')").refused("ESCALATION");
+    attempt(&max, "suspendMember(user: 'dee')").refused("ESCALATION");
+    make(&max, &["suspendMember(user: 'cy')", "removeMember(user: 'cy')"]);
+    assert!(server.holders("billing.manage", "acme").is_empty());
+
+    // A built-in permission still does.
+    make(&server, &["assignRole(role: 'grantbook.owner', team: 'board')", "addTeamMember(team: 'board', user: 'ben')"]);
+    attempt(&max, "removeMember(user: 'ben')").refused("ESCALATION");
+}
+
+fn the_invitees_of_a_former_owner_are_found(engine: Engine) {
+    let server = acme(engine);
+    make(&server, &["assignRole(role: 'grantbook.owner', user: 'ada')"]);
+    let (olga, ada, max) = (server.user("olga"), server.user("ada"), server.user("max"));
+    for (inviter, name) in
+        [(&olga, "own"), (&olga.key("ADMIN", Some("acme")), "keyed"), (&max, "early"), (&ada, "other")]
+    {
+        second_account(inviter, name);
+    }
+    make(&server, &["assignRole(role: 'grantbook.owner', user: 'max')"]);
+    max.change(&at_acme("confirmMembers(usernames: ['early'])"));
+    olga.change(&at_acme("confirmMembers(usernames: ['own'])"));
+    let found = || {
+        let query = "findings(organization: 'acme') { list(kind: FORMER_OWNER_INVITEE) { nodes { title } } }";
+        column(&ada.get(query)["list"], "title")
+    };
+    assert!(found().is_empty());
+    make(&ada, &["removeMember(user: 'olga')", "suspendMember(user: 'max')"]);
+    assert_eq!(found(), ["own", "keyed", "early"]);
+    ada.change(&at_acme("confirmMembers(usernames: ['keyed'])"));
+    make(&ada, &["suspendMember(username: 'own')"]);
+    assert_eq!(found(), ["early"]);
 }
 
 /// The trigger stands in for a member with so many rows that their removal runs out of time.

@@ -1,5 +1,6 @@
 //! People join, pause, move and leave.
 
+mod demotion;
 mod history;
 mod invitations;
 mod journey;

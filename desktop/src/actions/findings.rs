@@ -33,11 +33,15 @@ pub fn offer(cx: &Cx, finding: &Finding) -> Option<(&'static str, Gate)> {
         FindingKind::EmptyTeam => ("Delete", cx.may(Privilege::ManageTeams)),
         FindingKind::NoAccess | FindingKind::DormantMember => ("Remove", cx.may(Privilege::ManageMembers)),
         FindingKind::SingleOwner => ("Add an owner", cx.may(Privilege::ManageOrganization)),
-        FindingKind::UnusedKey => ("Revoke", cx.may(Privilege::ManageOrganization)),
+        FindingKind::UnusedKey | FindingKind::FormerAdministratorKey => {
+            ("Revoke", cx.may(Privilege::ManageOrganization))
+        }
         FindingKind::DirectoryStopped => {
             ("Reconnect", cx.may(Privilege::ManageOrganization).or(cx.person_or_instance()))
         }
-        FindingKind::UnconfirmedMember => ("Confirm", cx.may(Privilege::ManageOrganization)),
+        FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => {
+            ("Confirm", cx.may(Privilege::ManageOrganization))
+        }
         _ => return None,
     })
 }
@@ -48,7 +52,7 @@ pub fn fix(cx: &Cx, finding: &Finding) -> Form {
     let form = match finding.kind {
         FindingKind::SuggestedRole => return adopt(finding, tidy),
         FindingKind::DirectoryStopped => return directory::connect(cx),
-        FindingKind::UnconfirmedMember => {
+        FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => {
             return people::confirm(cx, &[Choice::new(finding.user.as_deref().unwrap_or_default(), title)]);
         }
         FindingKind::SingleOwner => {
@@ -96,7 +100,7 @@ pub fn fix(cx: &Cx, finding: &Finding) -> Form {
             );
             return form.intro(format!("{} Their teams, roles and grants here go with them.", finding.summary));
         }
-        FindingKind::UnusedKey => {
+        FindingKind::UnusedKey | FindingKind::FormerAdministratorKey => {
             let key = finding.api_key.as_ref().map(|id| id.inner().to_owned()).unwrap_or_default();
             let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key });
             Form::removal(format!("Revoke the key {title}?"), "Revoke", "API key revoked.", [change])

@@ -6,10 +6,10 @@ use grantbook_shared::Result;
 
 use super::holdings::Scoped;
 use crate::store::{
-    Db, Id, RowKey,
+    Db, Id, OrgId, RowKey,
     closure::PermissionSource,
     directory,
-    links::{self, By, LinkKind},
+    links::{self, By, Link, LinkKind},
     questions::{self, PathScope},
     rows::{Invitation, Member, Role, Team, TenantRow, distinct},
     team_closure,
@@ -49,14 +49,7 @@ impl ControlledAccess {
             Ok(())
         })?;
 
-        let defaults = Team::defaults(db, user.organization)?;
-        let teams = distinct(team_closure::above(db, user.organization, &defaults)?.iter().map(|it| it.ancestor_id));
-        let assignments = links::find(db, user.organization, LinkKind::TeamRole, By::Holder, &teams)?;
-        let roles = Role::by_id(db, user.organization, assignments.iter().map(|(link, _)| link.held))?;
-        let sources = assignments.iter().filter_map(|(link, _)| {
-            Some((PermissionSource::Set(roles.get(&link.held)?.permission_set_id), link.project))
-        });
-        access.0.insert(AccessRoute::DefaultTeam, sources.collect());
+        access.0.insert(AccessRoute::DefaultTeam, default_sources(db, user.organization)?.into_iter().collect());
         Ok(access)
     }
 
@@ -64,6 +57,16 @@ impl ControlledAccess {
     pub fn on(&self, routes: &[AccessRoute]) -> Vec<Scoped> {
         routes.iter().filter_map(|route| self.0.get(route)).flatten().copied().collect()
     }
+}
+
+/// The roles that a new member gets through the default teams, under any profile.
+pub fn default_sources(db: &mut Db, organization: OrgId) -> Result<Vec<Scoped>> {
+    let defaults = Team::defaults(db, organization)?;
+    let teams = distinct(team_closure::above(db, organization, &defaults)?.iter().map(|it| it.ancestor_id));
+    let assignments = links::find(db, organization, LinkKind::TeamRole, By::Holder, &teams)?;
+    let roles = Role::by_id(db, organization, assignments.iter().map(|(link, _)| link.held))?;
+    let source = |link: &Link| Some((PermissionSource::Set(roles.get(&link.held)?.permission_set_id), link.project));
+    Ok(assignments.iter().filter_map(|(link, _)| source(link)).collect())
 }
 
 /// The sorted ids of the user, of their unconfirmed invitees and of theirs in turn, and of all whom any of them has an

@@ -89,6 +89,15 @@ impl Caller {
         }
     }
 
+    /// The id of the signed-in user, or of the owner of the key.
+    pub fn person(&self) -> Option<Id> {
+        match self {
+            Self::User { id, .. } => Some(*id),
+            Self::Key(key) => key.owner,
+            _ => None,
+        }
+    }
+
     /// The organization that the credential is confined to.
     pub fn bound(&self) -> Option<OrgId> {
         match self {

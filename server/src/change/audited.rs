@@ -72,6 +72,9 @@ impl Audited for Member {
         if self.unconfirmed {
             state["unconfirmed"] = true.into();
         }
+        if self.inviting_owner_id.is_some() {
+            state["invitedByOwner"] = true.into();
+        }
         if self.also_suspended_by_admin {
             state["alsoSuspendedByAdmin"] = true.into();
         }

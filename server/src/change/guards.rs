@@ -1,12 +1,18 @@
 //! No escalation and no lock-out.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use grantbook_shared::{Code, Error, Privilege, Result, name::quoted};
 
 use super::{tenant_handle::Tenant, tx::Tx};
 use crate::{
-    access::holdings::{built_in, minus},
+    access::{
+        controlled,
+        holdings::{Holdings, built_in, minus},
+    },
     store::{
         Db, Id,
         closure::PermissionSource,
@@ -66,6 +72,20 @@ pub fn default_team_exemption(tx: &mut Tx, tenant: &Tenant) -> Result<impl Fn(&L
         }
     }
     Ok(move |link: &Link| link.kind == LinkKind::TeamMember && free.contains(&link.held))
+}
+
+/// The handle by which suspending or removing a member is judged. The caller counts as holding the application
+/// permissions of the default teams. Any member could otherwise take those, and so keep the caller from removing them.
+pub fn for_departure(tx: &mut Tx, tenant: &Tenant) -> Result<Tenant> {
+    let Some(held) = &tenant.escalation_limit else { return Ok(tenant.clone()) };
+    let mut limit = Holdings::clone(held);
+    let defaults = controlled::default_sources(tx.db, tenant.id)?;
+    for (project, mut given) in tx.expander.combine(tx.db, &defaults)?.0 {
+        let given = Arc::make_mut(&mut given);
+        Vec::from_iter(built_in(given)).into_iter().for_each(|privilege| given.remove(privilege as usize));
+        Arc::make_mut(limit.0.entry(project).or_default()).union_with(given);
+    }
+    Ok(Tenant { escalation_limit: Some(limit.into()), ..tenant.clone() })
 }
 
 /// The first `most` of these numbered links that are an escalation, each with its refusal.

@@ -31,7 +31,13 @@ use std::{
 
 use grantbook_shared::{Code, Privilege, Result};
 
-use self::{account::keys, journal::Journal, outcome::Touched, tenant::confirmation, tx::Tx};
+use self::{
+    account::keys,
+    journal::Journal,
+    outcome::Touched,
+    tenant::{confirmation, demotion},
+    tx::Tx,
+};
 pub use self::{
     command::{Command, Import, Provision, Reach, Request},
     outcome::{Outcome, Provisioned, Step},
@@ -153,6 +159,7 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
             guards::no_lock_out(tx.db, tenant)?;
         }
         keys::end_those_of_former_owners(&mut tx)?;
+        demotion::suspend_invitees(&mut tx)?;
         confirmation::suspend_invitees_of_leavers(&mut tx)?;
     }
     let impact = tx.take_impact()?;

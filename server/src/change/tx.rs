@@ -1,6 +1,9 @@
 //! A write in progress.
 
-use std::{collections::HashMap, rc::Rc};
+use std::{
+    collections::{BTreeMap, HashMap},
+    rc::Rc,
+};
 
 use grantbook_shared::{Code, Result, error::Blame};
 
@@ -12,6 +15,7 @@ use crate::{
     access::{
         holdings::Expander,
         impact::{EndedKey, Impact},
+        inviters::Inviters,
         tracker::Tracker,
     },
     auth::{Caller, Privileges},
@@ -39,6 +43,8 @@ pub struct Tx<'t, 'c> {
     pub departed: Vec<Id>,
     /// Those that handed theirs to another account. A password does not keep them.
     pub superseded: Vec<Id>,
+    /// For each organization in which something was taken away.
+    pub inviters: BTreeMap<OrgId, Inviters>,
     pub progress: Progress,
     pub notes: Vec<String>,
     pub lock: Lock,
@@ -79,6 +85,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             ended_keys: Vec::new(),
             departed: Vec::new(),
             superseded: Vec::new(),
+            inviters: BTreeMap::new(),
             notes: Vec::new(),
             lock,
             is_importing: false,

@@ -21,6 +21,7 @@ use crate::{
         links::{By, LinkKind},
         rows::{Member, Row, Team},
     },
+    support::wording::some_of,
 };
 
 pub const PLACES_IN_TEAM: links::Ends = &[(LinkKind::TeamMember, By::Held)];
@@ -163,11 +164,10 @@ pub fn add(tx: &mut Tx, tenant: &Tenant, team: &Team, mut joining: Vec<Member>) 
     links::add(tx, tenant, &Vec::from_iter(joining.iter().map(|member| links::place(member.user_id, team.id))))?;
 
     Ok(held_back.first().map(|first| {
-        let others = if held_back.len() > 1 { format!(" and {} more", held_back.len() - 1) } else { String::new() };
         Code::Conflict.because(format!(
-            "An owner must confirm {}{others} before the directory can put them into {}: someone who is no owner chose \
+            "An owner must confirm {} before the directory can put them into {}: someone who is no owner chose \
              their names or their sign-in. The rest of the request was applied.",
-            quoted(first.display_name()),
+            some_of(&[&quoted(first.display_name())], held_back.len()),
             quoted(&team.name)
         ))
     }))

@@ -19,6 +19,7 @@ pub struct KeyHolder {
     pub admin: bool,
     pub scim: bool,
     pub owner: Option<Id>,
+    pub administrator: Option<Id>,
     pub organization: Option<OrgId>,
     pub organization_slug: Option<String>,
     pub expires_at: Option<Time>,
@@ -41,6 +42,7 @@ pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
             api_keys::admin,
             api_keys::scim,
             api_keys::owner_id,
+            api_keys::administrator_id,
             api_keys::organization_id,
             organizations::slug.nullable(),
             api_keys::expires_at,
@@ -117,6 +119,11 @@ pub fn note_use(db: &mut Db, keys: &[Id], now: Time) -> Result<()> {
 
 pub fn keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
     db.load(api_keys::table.filter(api_keys::organization_id.eq(organization)).order(api_keys::id))
+}
+
+/// The keys whose secrets this instance administrator knows, in all organizations and in none.
+pub fn keys_of_administrator(db: &mut Db, user: Id) -> Result<Vec<ApiKey>> {
+    db.load(api_keys::table.filter(api_keys::administrator_id.eq(user)).order(api_keys::id))
 }
 
 pub fn scim_keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {

@@ -154,6 +154,7 @@ diesel::table! {
         also_suspended_by_admin -> Bool,
         unconfirmed -> Bool,
         inviter_id -> Nullable<BigInt>,
+        inviting_owner_id -> Nullable<BigInt>,
     }
 }
 
@@ -310,6 +311,7 @@ diesel::table! {
         last_used_at -> Nullable<BigInt>,
         scim -> Bool,
         first_owner_id -> Nullable<BigInt>,
+        administrator_id -> Nullable<BigInt>,
     }
 }
 

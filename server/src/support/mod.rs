@@ -9,3 +9,4 @@ pub mod metrics;
 pub mod progress;
 pub mod suggest;
 pub mod threads;
+pub mod wording;

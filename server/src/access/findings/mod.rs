@@ -60,6 +60,8 @@ pub enum Finding {
         /// A built-in permission that it gives: ownership, if that is among them.
         privilege: Privilege,
     },
+    FormerOwnerInvitee(Id),
+    FormerAdministratorKey(Box<ApiKey>),
 }
 
 impl Finding {
@@ -80,6 +82,8 @@ impl Finding {
             Self::UnmanagedTeam { .. } => FindingKind::UnmanagedTeam,
             Self::UnconfirmedMember { .. } => FindingKind::UnconfirmedMember,
             Self::PrivilegedDefaultTeam { .. } => FindingKind::PrivilegedDefaultTeam,
+            Self::FormerOwnerInvitee(_) => FindingKind::FormerOwnerInvitee,
+            Self::FormerAdministratorKey(_) => FindingKind::FormerAdministratorKey,
         }
     }
 
@@ -99,6 +103,8 @@ impl Finding {
             Self::UnmanagedTeam { team, .. } => format!("unmanaged-team-{team}"),
             Self::UnconfirmedMember { user, .. } => format!("unconfirmed-{user}"),
             Self::PrivilegedDefaultTeam { team, .. } => format!("default-team-{team}"),
+            Self::FormerOwnerInvitee(user) => format!("former-owner-invitee-{user}"),
+            Self::FormerAdministratorKey(key) => format!("former-administrator-key-{}", key.id),
         }
     }
 
@@ -156,6 +162,7 @@ impl Question for Examine {
         all.extend(leftovers::single_owner(db, organization)?);
         if privileges.has(Privilege::ManageOrganization) {
             all.extend(leftovers::keys(db, organization)?);
+            all.extend(risks::keys_of_former_administrators(db, organization)?);
         }
         all.extend(risks::find(db, &expander, &survey, &teams)?);
         all.sort_by_key(|finding| (!matches!(finding, Finding::DirectoryStopped(_)), finding.kind()));

@@ -15,11 +15,12 @@ use crate::{
         offboarding,
     },
     store::{
-        Db, Id, OrgId,
+        self, Db, Id, OrgId,
         closure::PermissionSource,
         credentials, directory,
         links::{self, By, LinkKind},
-        rows::{GlobalRow, Member, Team, TenantRow, User, distinct},
+        questions,
+        rows::{ApiKey, GlobalRow, Member, Team, TenantRow, User, distinct},
         team_closure,
     },
 };
@@ -34,7 +35,22 @@ pub fn find(db: &mut Db, expander: &Expander, survey: &Survey, teams: &HashMap<I
         findings.extend(unmanaged_teams(db, organization, teams)?);
     }
     findings.extend(privileged_default_teams(db, expander, survey, teams)?);
+    findings.extend(invitees_of_former_owners(db, organization)?);
     Ok(findings)
+}
+
+fn invitees_of_former_owners(db: &mut Db, organization: OrgId) -> Result<impl Iterator<Item = Finding> + use<>> {
+    let owners: HashSet<Id> = questions::owner_ids(db, organization)?.into_iter().collect();
+    let invitees = Member::inviting_owners(db, organization)?.into_iter();
+    Ok(invitees
+        .filter(move |(_, inviter)| !owners.contains(inviter))
+        .map(|(user, _)| Finding::FormerOwnerInvitee(user)))
+}
+
+pub fn keys_of_former_administrators(db: &mut Db, organization: OrgId) -> Result<Vec<Finding>> {
+    let mut keys = credentials::keys_in(db, organization)?;
+    keys.retain(|key| key.administrator_id == Some(ApiKey::FORMER_ADMINISTRATOR) && !key.has_expired(store::now()));
+    Ok(keys.into_iter().map(|key| Finding::FormerAdministratorKey(key.into())).collect())
 }
 
 fn members(db: &mut Db, survey: &Survey, has_directory: bool) -> Result<Vec<Finding>> {

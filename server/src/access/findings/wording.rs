@@ -5,11 +5,14 @@ use std::collections::{HashMap, HashSet};
 use grantbook_shared::Result;
 
 use super::{Finding, covers::Covered, suggestions::Suggestion};
-use crate::store::{
-    self, Db, Id, OrgId,
-    links::{Link, LinkKind},
-    node_id::NodeId,
-    rows::{ApiKey, Member, Project, Role, Team, TenantRow, distinct},
+use crate::{
+    store::{
+        self, Db, Id, OrgId,
+        links::{Link, LinkKind},
+        node_id::NodeId,
+        rows::{ApiKey, Member, Project, Role, Team, TenantRow, distinct},
+    },
+    support::wording::some_of,
 };
 
 /// How many of a suggestion's people are named.
@@ -45,7 +48,7 @@ fn people_in(finding: &Finding) -> Vec<Id> {
             if link.kind == LinkKind::TeamRole { Vec::new() } else { vec![link.holder] }
         }
         Finding::NoAccess(user) | Finding::DormantMember { user, .. } | Finding::SingleOwner(Some(user)) => vec![*user],
-        Finding::UnmanagedMember(user) => vec![*user],
+        Finding::UnmanagedMember(user) | Finding::FormerOwnerInvitee(user) => vec![*user],
         Finding::UnconfirmedMember { user, inviter } => [*user].into_iter().chain(*inviter).collect(),
         _ => Vec::new(),
     }
@@ -53,15 +56,6 @@ fn people_in(finding: &Finding) -> Vec<Id> {
 
 fn people_of(suggestion: &Suggestion) -> Vec<Id> {
     distinct(suggestion.holders.iter().map(|&(user, _)| user))
-}
-
-/// "a, b and 3 more", for the first names of a list of `total`.
-fn some_of(names: &[&str], total: usize) -> String {
-    match (names.split_last(), total - names.len()) {
-        (Some((last, others)), 0) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        (_, 0) => names.join(", "),
-        (_, more) => format!("{} and {more} more", names.join(", ")),
-    }
 }
 
 impl Names {
@@ -136,6 +130,12 @@ impl Names {
                     None => format!("No owner has confirmed who {name} is, so the directory puts them into no team."),
                 })
             }
+            Finding::FormerOwnerInvitee(user) => self.about_member(*user, |name| {
+                format!("A former owner invited {name}, and could have accepted the invitation themselves.")
+            }),
+            Finding::FormerAdministratorKey(key) => about_key(key, |name| {
+                format!("A former instance administrator made the key {name}, and may know its secret. Rotate it.")
+            }),
             Finding::PrivilegedDefaultTeam { team, privilege } => self.about_team(*team, |name| {
                 format!("{name} is a default team and gives {}, so each new member gets that.", privilege.key())
             }),
@@ -232,14 +232,13 @@ impl Names {
 
 fn unused_key(key: &ApiKey) -> Wording {
     let day = |time| store::date(time).format("%Y-%m-%d");
-    let summary = match key.last_used_at {
-        Some(time) => format!("The key {} (…{}) was last used on {}.", key.name, key.hint, day(time)),
-        None => format!(
-            "The key {} (…{}) was made on {}, and no use of it is on record.",
-            key.name,
-            key.hint,
-            day(key.created_at)
-        ),
-    };
+    about_key(key, |name| match key.last_used_at {
+        Some(time) => format!("The key {name} was last used on {}.", day(time)),
+        None => format!("The key {name} was made on {}, and no use of it is on record.", day(key.created_at)),
+    })
+}
+
+fn about_key(key: &ApiKey, sentence: impl FnOnce(&str) -> String) -> Wording {
+    let summary = sentence(&format!("{} (…{})", key.name, key.hint));
     Wording { title: key.name.clone(), summary, api_key: Some(NodeId::of(key).to_string()), ..Wording::default() }
 }

@@ -4,7 +4,7 @@ use grantbook_shared::{
     Code, Error, Result, error::Blame, input::AcceptInvitationInput, name::quoted, policy::UserEntry,
 };
 
-use super::{secrets, users};
+use super::{keys, secrets, users};
 use crate::{
     access::check::across_tenants,
     auth::{Caller, invitation::Offer},
@@ -30,11 +30,8 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
     let offer = Offer::find(tx.db, &input.secret)?;
     let Offer { invitation, organization, member } = &offer;
     invitations::require_unclaimed(tx.db, member).on("secret")?;
-    let inviter = match offer.inviter(tx.db, tx.now)? {
-        Some(inviter) => Tenant::of(tx.db, &mut tx.expander, &inviter, organization)?,
-        None => None,
-    };
-    let inviter = inviter.ok_or_else(outdated)?;
+    let maker = offer.inviter(tx.db, tx.now)?.ok_or_else(outdated)?;
+    let inviter = Tenant::of(tx.db, &mut tx.expander, &maker, organization)?.ok_or_else(outdated)?;
     if !passes(invitations::judge(tx, &inviter, member))? {
         return Err(outdated());
     }
@@ -49,14 +46,14 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
     invitations::end(tx, &tenant, "Accepted the invitation of", member, invitation)?;
     let non_owner = invitation.inviter_id.filter(|_| inviter.is_limited());
     let mut member = confirmation::member_after_acceptance(tx.db, member, non_owner)?;
+    member.inviting_owner_id = match maker.person() {
+        Some(person) if keys::is_owner(tx.db, person, tenant.id)? => Some(person),
+        _ => None,
+    };
     if account.id == member.user_id {
         member.update(tx.db)?;
     } else {
-        let is_merge = Member::get(tx.db, tenant.key(account.id))?.is_some();
         member = join(tx, &tenant, &inviter, invitation, &member, &account)?;
-        if is_merge && !passes(directory_guards::no_keeping_of_directory_access(tx, &inviter))? {
-            return Err(outdated());
-        }
     }
     if let Some(hash) = password_hash {
         secrets::set_password(tx, &account.key, hash)?;
@@ -142,7 +139,11 @@ fn join(
         links::remove(tx, tenant, &Vec::from_iter(refused.map(|(index, _)| offered[index].1)))?;
     }
     let names = if may_name { Names::FillBlanks } else { Names::Drop };
-    merging::hand_over(tx, tenant, member, account, names)
+    let successor = merging::hand_over(tx, tenant, member, account, names)?;
+    if own.is_some() && !passes(directory_guards::no_keeping_of_directory_access(tx, inviter))? {
+        return Err(outdated());
+    }
+    Ok(successor)
 }
 
 /// Whether a guard let it pass. A failure of the database stays one.

@@ -75,11 +75,22 @@ pub(super) fn insert(tx: &mut Tx, tenant: Option<&Tenant>, key: ApiKey, secret: 
             format!("An organization has at most {ORGANIZATION_KEYS} API keys, expired ones too. Revoke some.");
         return Err(Code::LimitExceeded.because(message));
     }
-    let mut key = ApiKey { secret_hash: secret.hash(), hint: secret.hint().to_owned(), ..key };
+    // An administrator who is the key's owner is covered by that.
+    let administrator_id = administrator_behind(&tx.caller).filter(|&user| Some(user) != key.owner_id);
+    let mut key = ApiKey { secret_hash: secret.hash(), hint: secret.hint().to_owned(), administrator_id, ..key };
     key.touch(tx.now);
     ApiKey::insert(tx.db, &[key])?;
     let key = ApiKey::require(tx.db, &secret.hash())?;
     save::record_creation(tx, tenant, &key).map(|()| key)
+}
+
+/// The instance administrator who is calling, or who knows the secret of the key that is.
+fn administrator_behind(caller: &Caller) -> Option<Id> {
+    match caller {
+        Caller::User { id, instance_admin: true, .. } => Some(*id),
+        Caller::Key(key) => key.administrator,
+        _ => None,
+    }
 }
 
 /// The field `expiresAt`.
@@ -190,6 +201,17 @@ pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
         delete(tx, Some(&tenant), keys)?;
     }
     Ok(())
+}
+
+/// Ends the instance-wide keys of someone who stops being an instance administrator. Their bound keys serve the
+/// organizations' own programs, so those are marked for the owners to rotate.
+pub fn end_those_of_former_administrator(tx: &mut Tx, user: Id) -> Result<()> {
+    let keys = credentials::keys_of_administrator(tx.db, user)?;
+    let (bound, instance_wide): (Vec<_>, Vec<_>) = keys.into_iter().partition(|key| key.organization_id.is_some());
+    for key in bound {
+        ApiKey { administrator_id: Some(ApiKey::FORMER_ADMINISTRATOR), ..key }.update(tx.db)?;
+    }
+    delete(tx, None, instance_wide)
 }
 
 /// Deletes keys that are listed each after its parent.

@@ -66,6 +66,10 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
             tx.record(Some(&tenant), audited::event(&member, before, after))?;
         }
     }
+    let administers = |user: &User| user.active && user.instance_admin;
+    for draft in edits().filter(|draft| draft.alters(administers) && !administers(&draft.after)) {
+        keys::end_those_of_former_administrator(tx, draft.after.id)?;
+    }
     let is_plain = |draft: &Draft<User>| draft.before.is_none() && !draft.after.instance_admin;
     if drafts.iter().filter(|draft| is_plain(draft)).count() <= AUDITED_ONE_BY_ONE {
         return save::save(tx, None, drafts);
@@ -126,5 +130,8 @@ pub fn delete(tx: &mut Tx, key: &str) -> Result<Touched> {
         departures::erase(tx, &tenant, &member)?;
     }
     keys::end_those_of_former_owners(tx)?;
+    if user.instance_admin {
+        keys::end_those_of_former_administrator(tx, user.id)?;
+    }
     save::delete(tx, None, &user).map(|()| Touched::default())
 }

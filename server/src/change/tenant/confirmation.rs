@@ -21,8 +21,9 @@ use crate::{
     },
     store::{
         Db, Id, OrgId, RowKey, questions,
-        rows::{Kind, Member, Row, TenantRow, User},
+        rows::{Index, Kind, Member, Row, User},
     },
+    support::wording::some_of,
 };
 
 pub fn confirm(tx: &mut Tx, input: &ConfirmMembersInput) -> Result<Touched> {
@@ -38,20 +39,28 @@ pub fn confirm(tx: &mut Tx, input: &ConfirmMembersInput) -> Result<Touched> {
         }
         _ => {}
     }
+    let by_key = Index::<Member>::load(tx.db, tenant.id, users.iter().map(String::as_str))?;
+    let mut members = BTreeMap::new();
     for key in users {
-        let member = Member::require(tx.db, tenant.id, key).on("users")?;
-        mark_confirmed(tx, &tenant, &member)?;
+        let member = by_key.get(key).on("users")?;
+        members.insert(member.user_id, member.clone());
     }
-    for username in usernames {
-        let member = members::require(tx.db, &tenant, &None, &Some(username.clone())).on("usernames")?;
-        mark_confirmed(tx, &tenant, &member)?;
+    let named = Member::with_usernames(tx.db, tenant.id, &Vec::from_iter(usernames.iter().map(String::as_str)))?;
+    let found = HashSet::<_>::from_iter(named.iter().filter_map(|member| member.username_folded.as_ref()));
+    if let Some(unknown) = usernames.iter().find(|username| !found.contains(&fold(username))) {
+        return Err(Kind::Member.missing(unknown).on("usernames"));
     }
+    members.extend(named.into_iter().map(|member| (member.user_id, member)));
+    let owner = tx.caller.person();
+    let drafts = members.into_values().map(|member| Draft { after: confirmed(&member, owner), before: Some(member) });
+    save::save(tx, Some(&tenant), drafts.collect())?;
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
 
-fn mark_confirmed(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
-    let after = Member { unconfirmed: false, inviter_id: None, ..member.clone() };
-    save::save(tx, Some(tenant), vec![Draft { before: Some(member.clone()), after }])
+/// The member, once `owner` has confirmed them. An owner's word for their own invitee stays on record as that.
+fn confirmed(member: &Member, owner: Option<Id>) -> Member {
+    let inviting_owner_id = member.inviter_id.or(member.inviting_owner_id).filter(|&inviter| Some(inviter) == owner);
+    Member { unconfirmed: false, inviter_id: None, inviting_owner_id, ..member.clone() }
 }
 
 /// Marks the members whom a non-owner adds or gives an email, and decides on those who are restored without their inviter.
@@ -73,7 +82,7 @@ pub fn update_drafts(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>])
             member.suspended = true;
             member.disabled_scim_id = None;
         } else {
-            (member.unconfirmed, member.inviter_id) = (false, None);
+            *member = confirmed(member, tx.caller.person());
         }
     }
     Ok(())
@@ -90,7 +99,7 @@ pub fn is_unconfirmed_non_owner(db: &mut Db, tenant: &Tenant, user: Option<Id>) 
     Ok(Member::get(db, tenant.key(user))?.is_none_or(|member| member.unconfirmed))
 }
 
-fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
+pub(super) fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
     Ok(Member::get(db, member)?.is_some_and(|member| !member.suspended)
         && User::get(db, RowKey::global(member.id))?.is_some_and(|account| account.active))
 }
@@ -112,10 +121,9 @@ pub fn note_unconfirmed(tx: &mut Tx, tenant: &Tenant, users: &HashSet<Id>) -> Re
     let mut invitees = Member::with_inviters(tx.db, tenant.id)?;
     invitees.retain(|member| users.contains(&member.user_id));
     if let Some(first) = invitees.first() {
-        let others = if invitees.len() > 1 { format!(" and {} more", invitees.len() - 1) } else { String::new() };
+        let names = some_of(&[&quoted(first.display_name())], invitees.len());
         tx.notes.push(format!(
-            "This gives access to {}{others}, whom a non-owner invited and no owner has confirmed. Check who they are.",
-            quoted(first.display_name())
+            "This gives access to {names}, whom a non-owner invited and no owner has confirmed. Check who they are."
         ));
     }
     Ok(())
@@ -149,7 +157,7 @@ pub fn suspend_invitees_of_leavers(tx: &mut Tx) -> Result<()> {
             for member in invitees.remove(&Some(leaver)).unwrap_or_default() {
                 // Only an owner can have made them one, and no removal may take the last owner along.
                 if owners.contains(&member.user_id) {
-                    mark_confirmed(tx, &tenant, &member)?;
+                    drafts.push(Draft { after: confirmed(&member, None), before: Some(member) });
                     continue;
                 }
                 leavers.push(member.user_id);

@@ -76,6 +76,7 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
 pub fn erase_all(tx: &mut Tx, tenant: &Tenant, members: &[Member]) -> Result<()> {
     let ids: Vec<Id> = members.iter().map(|member| member.user_id).collect();
     let held = links::of_all(tx.db, tenant.id, &ids, links::OF_MEMBER)?;
+    let tenant = &guards::for_departure(tx, tenant)?;
     if let Some((index, refusal)) = guards::escalating(tx, tenant, held.iter().copied().enumerate(), 1)?.pop() {
         return Err(refusal.at(ids.iter().position(|&id| id == held[index].holder).unwrap_or_default()));
     }

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use grantbook_shared::{Code, Error, Result, name::quoted};
 use serde_json::{Map, Value};
 
-use super::confirmation;
+use super::{confirmation, demotion};
 pub use crate::store::links::place;
 use crate::{
     change::{audited::Audited, directory_guards, guards, journal::Event, tenant_handle::Tenant, tx::Tx},
@@ -95,6 +95,9 @@ fn to_be_judged(db: &mut Db, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(us
 pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
     guards::no_escalation_through(tx, tenant, unwanted.iter().copied())?;
     let present = stored(tx.db, tenant.id, unwanted)?;
+    if !present.is_empty() {
+        demotion::watch(tx, tenant, |_| Ok(present.iter().map(|&(link, _)| link).collect()))?;
+    }
     announce(tx, tenant, &present, false)?;
     links::delete(tx.db, tenant.id, &present)
 }

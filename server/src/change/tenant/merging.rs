@@ -4,7 +4,6 @@ use grantbook_shared::{Code, Privilege, Result, error::Blame, input::LinkMemberI
 
 use super::{confirmation, former_members, links, members};
 use crate::{
-    auth::Caller,
     change::{
         audited::{self, Audited},
         directory_guards, guards,
@@ -60,8 +59,7 @@ fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member, kept: Option<&Member>) -
     guards::no_escalation_through(tx, tenant, held.iter().copied())?;
     // A later removal by the key or the username that they had would find nobody.
     let caller = tx.caller.user().map(|(user, _)| user);
-    let key_owner = if let Caller::Key(key) = &tx.caller { key.owner } else { None };
-    if caller.or(key_owner) == Some(member.user_id) {
+    if tx.caller.person() == Some(member.user_id) {
         return refuse("You cannot merge yourself into another member. Someone else must.");
     }
     if !tenant.is_limited() {

@@ -1,6 +1,7 @@
 //! Changes within one organization. Each needs a [`Tenant`](super::tenant_handle::Tenant).
 
 pub mod confirmation;
+pub mod demotion;
 pub mod departures;
 pub mod invitations;
 pub mod links;

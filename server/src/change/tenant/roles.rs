@@ -11,7 +11,7 @@ use grantbook_shared::{
     policy::RoleEntry,
 };
 
-use super::links;
+use super::{demotion, links};
 use crate::{
     change::{
         guards,
@@ -126,6 +126,7 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
         if let Some(before) = before {
             tx.released.push(before.permission_set_id);
+            demotion::watch(tx, tenant, |db| links::of(db, before.key(), links::OF_ROLE))?;
             if tx.begins_to_watch(Kind::Role, before.key()) {
                 let assignments = links::of(tx.db, before.key(), links::OF_ROLE)?;
                 links::watch(tx, tenant, assignments)?;

@@ -10,7 +10,7 @@ use grantbook_shared::{
     policy::TeamEntry,
 };
 
-use super::{links, team_tree::Lineages};
+use super::{demotion, links, team_tree::Lineages};
 use crate::{
     change::{
         directory_guards, guards,
@@ -120,7 +120,9 @@ fn require_owner_for_defaults(db: &mut Db, tenant: &Tenant, drafts: &[Draft<Team
 fn save_in_place(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {
     let lineages = Lineages::after(tx.db, tenant.id, &drafts)?;
     let moving = drafts.iter().filter(|draft| draft.before.is_some() && draft.alters(|team| team.parent_id));
-    links::watch_teams(tx, tenant, &moving.map(|draft| draft.after.id).collect::<Vec<_>>())?;
+    let moving = Vec::from_iter(moving.map(|draft| draft.after.id));
+    links::watch_teams(tx, tenant, &moving)?;
+    demotion::watch_teams(tx, tenant, moving)?;
     // An audit entry names the parent, which must be stored by then.
     let mut by_level: BTreeMap<usize, Vec<Draft<Team>>> = BTreeMap::new();
     for draft in drafts {

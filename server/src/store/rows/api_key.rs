@@ -31,9 +31,14 @@ pub struct ApiKey {
     pub scim: bool,
     /// Its first owner, if it has another now. They know its secret, so it ends with either.
     pub first_owner_id: Option<Id>,
+    /// The instance administrator who made it, or made the key that made it. They know its secret.
+    pub administrator_id: Option<Id>,
 }
 
 impl ApiKey {
+    /// The `administrator_id` of a key whose administrator is none any more.
+    pub const FORMER_ADMINISTRATOR: Id = 0;
+
     pub fn has_expired(&self, now: Time) -> bool {
         self.expires_at.is_some_and(|end| end <= now)
     }

@@ -49,6 +49,8 @@ pub struct Member {
     pub unconfirmed: bool,
     /// The non-owner who invited an unconfirmed member. The two may be one person.
     pub inviter_id: Option<Id>,
+    /// The owner who invited them, until another owner confirms them. The two may be one person too.
+    pub inviting_owner_id: Option<Id>,
 }
 
 impl Member {
@@ -88,6 +90,14 @@ impl Member {
     pub fn with_inviters(db: &mut Db, organization: OrgId) -> Result<Vec<Self>> {
         let own = memberships::table.filter(memberships::organization_id.eq(organization));
         db.load(own.filter(memberships::inviter_id.is_not_null()))
+    }
+
+    /// The id of each unsuspended member who has an `inviting_owner_id`, with that.
+    pub fn inviting_owners(db: &mut Db, organization: OrgId) -> Result<Vec<(Id, Id)>> {
+        let own = memberships::table.filter(memberships::organization_id.eq(organization));
+        let invited = own.filter(memberships::inviting_owner_id.is_not_null().and(memberships::suspended.eq(false)));
+        let columns = (memberships::user_id, memberships::inviting_owner_id.assume_not_null());
+        db.load(invited.order(memberships::user_id).select(columns))
     }
 
     /// The id of each member who has an `inviter_id`, with that.
