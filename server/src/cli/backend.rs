@@ -7,25 +7,25 @@ use std::{
 };
 
 use clap::Args;
+use grantbook_core::auth::Credential;
+use grantbook_graphql::{schema, schema::Schema};
+use grantbook_service::{
+    export::Export,
+    session::{Capacity, Service, Session},
+};
 use grantbook_shared::{
     Code, Error, Result,
     error::Reply,
     files::{ExportOptions, ImportOptions, Plan},
     wording,
 };
+use grantbook_store::{Location, Store};
+use grantbook_support::progress::Progress;
 use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::Database;
-use crate::{
-    auth::Credential,
-    export::Export,
-    graphql::{self, Schema},
-    session::{Capacity, Service, Session},
-    store::{Location, Store},
-    support::progress::Progress,
-};
 
 #[derive(Args)]
 pub struct Target {
@@ -91,7 +91,7 @@ fn session(store: &Store) -> Session {
 
 impl Backend {
     pub fn local(store: Store) -> Self {
-        Self::Local(store, graphql::builder().finish())
+        Self::Local(store, schema::builder().finish())
     }
 
     /// An empty database in a folder that is gone when the second value is dropped.

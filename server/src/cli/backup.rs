@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use grantbook_shared::{Code, Result};
+use grantbook_store as store;
+use grantbook_store::Location;
 
 use super::{Database, say};
-use crate::store::{self, Location};
 
 #[derive(Args)]
 pub struct Backup {

@@ -1,24 +1,19 @@
 //! The example company.
 
+use grantbook_core::{
+    auth::{Credential, secret::Secret},
+    change,
+    change::{Command, Request},
+};
 use grantbook_demo::POLICY;
+use grantbook_service::import::{Allowance, policy, policy::apply::PolicyImport};
 use grantbook_shared::{
     Code, Result,
     input::{ChangeInput, CreateRoleInput, CreateTeamInput, GrantInput, MemberInput},
 };
+use grantbook_store::{Store, Time};
 
-use super::{
-    recover::{self, FIRST_KEY},
-    say,
-};
-use crate::{
-    auth::{Credential, secret::Secret},
-    change::{self, Command, Request},
-    import::{
-        Allowance,
-        policy::{self, apply::PolicyImport},
-    },
-    store::{Store, Time},
-};
+use super::{recover, recover::FIRST_KEY, say};
 
 /// The users who get a password, and what each shows.
 const PEOPLE: [(&str, &str); 3] =

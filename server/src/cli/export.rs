@@ -8,9 +8,9 @@ use grantbook_shared::{
     Code, Result,
     files::{Content, ExportOptions, Format},
 };
+use grantbook_store as store;
 
 use super::{backend::Target, terminal};
-use crate::store;
 
 #[derive(Args)]
 pub struct Export {

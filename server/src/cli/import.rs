@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use grantbook_service::import;
 use grantbook_shared::{
     Result,
     files::{Format, ImportOptions, Meaning, Plan, Verb},
@@ -8,9 +9,9 @@ use grantbook_shared::{
 
 use super::{
     backend::{Backend, Target},
-    terminal::{self, say},
+    terminal,
+    terminal::say,
 };
-use crate::import;
 
 #[derive(Args)]
 pub struct Import {

@@ -19,15 +19,12 @@ use std::{io::IsTerminal, process::ExitCode};
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, builder::BoolishValueParser};
 use grantbook_shared::{Code, Result};
+use grantbook_store::{Location, Store};
+use grantbook_support::threads;
 use terminal::say;
 use tracing_subscriber::{
     filter::{LevelFilter, Targets},
     prelude::*,
-};
-
-use crate::{
-    store::{Location, Store},
-    support::threads,
 };
 
 /// Each level of a query takes stack, and several times more without optimization. This fits the deepest one allowed
@@ -179,7 +176,7 @@ async fn run(command: Command) -> Result<bool> {
         Command::Restore(restore) => restore.run()?,
         Command::Recover(recover) => recover.run().await?,
         Command::Schema { policy: true } => say(format!("{:#}", grantbook_shared::policy::json_schema().as_value())),
-        Command::Schema { policy: false } => say(crate::graphql::sdl().trim_end()),
+        Command::Schema { policy: false } => say(grantbook_graphql::schema::sdl().trim_end()),
     }
     Ok(true)
 }

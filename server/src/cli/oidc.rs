@@ -1,13 +1,13 @@
 //! The flags of `serve` that are about an identity provider.
 
 use clap::Args;
+use grantbook_core::auth::oidc::{Issuer, Trust};
 use grantbook_shared::{
     Code, Result,
     provider::{Provider, is_loopback},
 };
 
 use super::environment::entries;
-use crate::auth::oidc::{Issuer, Trust};
 
 const AUDIENCE: &str = "GRANTBOOK_OIDC_AUDIENCE";
 

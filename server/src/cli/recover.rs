@@ -1,17 +1,15 @@
 use clap::Subcommand;
+use grantbook_core::{
+    auth::{Credential, password, secret, secret::Secret},
+    change,
+    change::Command,
+};
 use grantbook_shared::{
     Result,
     input::{ApiKeyInput, ApiKeyLevel},
 };
 
 use super::{Database, say};
-use crate::{
-    auth::{
-        Credential, password,
-        secret::{self, Secret},
-    },
-    change::{self, Command},
-};
 
 pub const FIRST_KEY: &str = "first key";
 

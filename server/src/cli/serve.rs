@@ -7,25 +7,20 @@ use std::{
 };
 
 use clap::Args;
-use grantbook_shared::{Code, Result};
-use tokio::net::TcpListener;
-
-use super::{
-    Database, demo,
-    environment::entries,
-    oidc::Oidc,
-    recover::{self, FIRST_KEY},
-    say,
-};
-use crate::{
+use grantbook_core::{
     access::unknown,
     auth::{Authenticator, Credential, key_use, secret},
-    change::{self, Command, Request},
-    executor::Executor,
-    http,
-    session::Capacity,
-    store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials},
+    change,
+    change::{Command, Request},
 };
+use grantbook_graphql::executor::Executor;
+use grantbook_service::session::Capacity;
+use grantbook_shared::{Code, Result};
+use grantbook_store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials};
+use tokio::net::TcpListener;
+
+use super::{Database, demo, environment::entries, oidc::Oidc, recover, recover::FIRST_KEY, say};
+use crate::http;
 
 const ADMIN_KEY: &str = "GRANTBOOK_ADMIN_KEY";
 /// Load balancers usually keep a connection for 60 seconds. One that we close first fails the request that they send on it.

@@ -8,9 +8,8 @@ use std::{
 };
 
 use grantbook_shared::{Code, Error, Result, files::Problem, limits::FILE_BYTES, wording};
+use grantbook_support::progress::Progress;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use crate::support::progress::Progress;
 
 /// Writes a line to standard output. A reader that has gone away is no reason to stop.
 pub fn say(line: impl std::fmt::Display) {

@@ -1,6 +1,7 @@
 use std::{collections::HashSet, path::PathBuf};
 
 use clap::Args;
+use grantbook_service::import::spreadsheet::{checks, checks::Expectation};
 use grantbook_shared::{
     Code, Privilege, Result,
     files::{ExportOptions, Format, ImportOptions, Problem},
@@ -11,12 +12,7 @@ use grantbook_shared::{
 };
 use serde_json::{Value, json};
 
-use super::{
-    ask,
-    backend::Backend,
-    terminal::{self, say},
-};
-use crate::import::spreadsheet::checks::{self, Expectation};
+use super::{ask, backend::Backend, terminal, terminal::say};
 
 #[derive(Args)]
 #[command(after_help = "The exit status is 0 if all checks pass, 1 if one fails and 2 for an error.")]

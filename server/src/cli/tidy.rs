@@ -1,14 +1,15 @@
 use async_graphql::InputType;
 use clap::Args;
+use grantbook_core::change::save::counted;
 use grantbook_shared::{Result, findings::FindingKind};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{
     backend::{Backend, Target},
-    terminal::{self, say},
+    terminal,
+    terminal::say,
 };
-use crate::change::save::counted;
 
 /// How many findings of each kind are printed.
 const SHOWN: usize = 10;

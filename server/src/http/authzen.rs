@@ -9,23 +9,23 @@ use axum::{
     http::{HeaderValue, StatusCode, Uri, header::WWW_AUTHENTICATE},
     response::{IntoResponse, Response},
 };
+use grantbook_graphql::{executor, executor::JsonObject};
+use grantbook_service::{
+    authzen,
+    authzen::{
+        evaluation::{Checks, Evaluation},
+        search::Search,
+    },
+    session::Session,
+};
 use grantbook_shared::{Code, Result, limits::BODY_BYTES};
 use serde_json::Value;
 
 use super::{
     App, body, is_json,
-    observe::Remark,
+    observe::LogTag,
     refusal::{Refusal, annotate},
     source::Peer,
-};
-use crate::{
-    authzen::{
-        self,
-        evaluation::{Checks, Evaluation},
-        search::Search,
-    },
-    executor::{self, JsonObject},
-    session::Session,
 };
 
 /// The metadata of a decision point. It answers for any slug, and so tells nobody which organizations there are.
@@ -105,7 +105,7 @@ async fn evaluate(
 ) -> Result<Response> {
     session.pay_for_checks(Some(organization)).await?;
     let answers = app.executor.in_time(session.check_actions(checks, resources)).await?;
-    Ok((Extension(Remark::Check), Json(evaluation.response(&answers))).into_response())
+    Ok((Extension(LogTag::Check), Json(evaluation.response(&answers))).into_response())
 }
 
 async fn find(app: &App, mut session: Session, organization: &str, search: Search) -> Result<Response> {

@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use axum::body::{Body, HttpBody};
 use futures_util::StreamExt;
+use grantbook_service::session::Session;
 use grantbook_shared::{Code, Result};
 use tokio::time::{Instant, timeout_at};
-
-use crate::session::Session;
 
 /// A body gets its grace, and a second more for each so many bytes that have arrived.
 const PACE: u64 = 32 << 10;

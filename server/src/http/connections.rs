@@ -4,6 +4,9 @@ use std::{io, sync::Arc, time::Duration};
 
 use axum::Router;
 use futures_util::FutureExt;
+use grantbook_graphql::executor::Executor;
+use grantbook_service::session::Capacity;
+use grantbook_store::Store;
 use hyper::{server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
@@ -18,9 +21,8 @@ use tokio::{
 use super::{
     Settings, observe, router,
     source::Peer,
-    stalling::{Phase, Watch, Watched},
+    stall_detection::{Phase, Watch, Watched},
 };
-use crate::{executor::Executor, session::Capacity, store::Store};
 
 /// Further ones wait in the system's backlog.
 const CONNECTIONS: usize = 10_000;
@@ -53,7 +55,7 @@ pub fn serve(
     socket2::SockRef::from(&listener).listen(BACKLOG)?;
     // Within one runtime of many threads, each request would also wake a second thread.
     let thread = |_| Builder::new_multi_thread().worker_threads(1).enable_all().thread_name("http").build();
-    let runtimes = (0..crate::support::threads::cores()).map(thread).collect::<io::Result<Vec<_>>>()?;
+    let runtimes = (0..grantbook_support::threads::cores()).map(thread).collect::<io::Result<Vec<_>>>()?;
     let threads = runtimes.iter().map(|runtime| Arc::new(runtime.handle().clone())).collect();
     let (timeout, (stopping, told)) = (executor.timeout, watch::channel(()));
     let timeouts = Timeouts { stalled: timeout, idle: settings.idle_timeout };
@@ -107,7 +109,7 @@ async fn accept(
             }
         };
         let Some(thread) = threads.iter().min_by_key(|thread| Arc::strong_count(thread)) else { return };
-        let attending = attend(stream, router.clone(), timeouts, told.clone());
+        let attending = serve_connection(stream, router.clone(), timeouts, told.clone());
         let counted = thread.clone();
         thread.spawn(async move {
             // The connection has its place, and counts toward its thread's load, until it ends.
@@ -118,7 +120,7 @@ async fn accept(
     }
 }
 
-async fn attend(
+async fn serve_connection(
     stream: std::net::TcpStream,
     router: TowerToHyperService<Router>,
     timeouts: Timeouts,

@@ -13,18 +13,18 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::stream;
+use grantbook_service::{
+    export::Export,
+    session::{Download, Session},
+};
 use grantbook_shared::{
     Code, Result,
     files::{ExportOptions, ImportOptions},
 };
+use grantbook_support::progress::Progress;
 use tokio::io::AsyncReadExt;
 
 use super::{App, body, refusal::Refusal, source::Peer};
-use crate::{
-    export::Export,
-    session::{Download, Session},
-    support::progress::Progress,
-};
 
 fn options<T>(query: Result<Query<T>, QueryRejection>) -> Result<T> {
     query.map(|query| query.0).map_err(|rejection| Code::Invalid.because(rejection.body_text()))
@@ -65,11 +65,11 @@ pub async fn export(
     let kind = export.media_type();
     admit(&mut session, export.options.organization.as_deref()).await?;
     let _client = session.begin();
-    let Download { file, turn } = app.executor.offload(session.export(export)).await??;
+    let Download { file, permit } = app.executor.offload(session.export(export)).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
-    let chunks = stream::try_unfold((tokio::fs::File::from_std(file), turn), |(mut file, turn)| async {
+    let chunks = stream::try_unfold((tokio::fs::File::from_std(file), permit), |(mut file, permit)| async {
         let mut chunk = Vec::with_capacity(1 << 16);
-        file.read_buf(&mut chunk).await.map(|read| (read > 0).then_some((chunk, (file, turn))))
+        file.read_buf(&mut chunk).await.map(|read| (read > 0).then_some((chunk, (file, permit))))
     });
     Ok(([(CONTENT_TYPE, kind.to_owned()), (CONTENT_LENGTH, length.to_string())], Body::from_stream(chunks))
         .into_response())

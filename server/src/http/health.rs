@@ -8,18 +8,17 @@ use axum::{
     response::IntoResponse,
 };
 use grantbook_shared::{Code, Result};
+use grantbook_store as store;
+use grantbook_store::{WriteOptions, checks};
+use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 use tokio::{
     sync::Mutex,
     time::{Instant, timeout},
 };
 
 use super::App;
-use crate::{
-    store::{self, Claim, checks},
-    support::gate::{Priority, Share},
-};
 
-const PATIENCE: Duration = Duration::from_secs(3);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 /// Anyone can ask for a write probe, so its outcome stands for this long.
 const PAUSE: Duration = Duration::from_millis(500);
 
@@ -35,15 +34,15 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
         store.check(checks::ping).await
     });
     let checked = async { checking.await.unwrap_or_else(|_| Err(Code::Internal.because("The server failed."))) };
-    let mut outcome = timeout(PATIENCE, checked).await.unwrap_or_else(slow);
+    let mut outcome = timeout(PROBE_TIMEOUT, checked).await.unwrap_or_else(slow);
     if outcome.is_ok() && query.is_some_and(|query| query.starts_with("writes")) {
         let mut last = app.last_write_probe.lock().await;
         outcome = match last.clone().filter(|(time, _)| time.elapsed() < PAUSE) {
             Some((_, outcome)) => outcome,
             None => {
                 let outcome = timeout(
-                    PATIENCE,
-                    app.store.write(Claim::brief(Share::Instance, Priority::Idle), store::probe_writing),
+                    PROBE_TIMEOUT,
+                    app.store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Idle), store::probe_writing),
                 )
                 .await
                 .unwrap_or_else(slow);
@@ -60,5 +59,5 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
 }
 
 pub async fn metrics() -> impl IntoResponse {
-    ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], crate::support::metrics::text())
+    ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], grantbook_support::metrics::text())
 }

@@ -11,7 +11,7 @@ mod refusal;
 mod scim;
 mod socket;
 mod source;
-mod stalling;
+mod stall_detection;
 mod transport;
 
 use std::{path::PathBuf, sync::Arc, time::Duration};
@@ -26,19 +26,17 @@ use axum::{
     routing::{any, get, post},
 };
 pub use connections::serve;
+use grantbook_core::auth::Authenticator;
+use grantbook_graphql::executor::Executor;
+use grantbook_service::session::{Capacity, Service, Session};
 use grantbook_shared::{Code, Result, provider::Provider};
+use grantbook_store::Store;
 use refusal::Refusal;
 use serde_json::{Value, json};
 pub use source::Proxies;
 use tower_http::cors::{AllowHeaders, CorsLayer};
 
 use self::source::Peer;
-use crate::{
-    auth::Authenticator,
-    executor::Executor,
-    session::{Capacity, Service, Session},
-    store::Store,
-};
 
 /// How the routes are set up.
 pub struct Settings {

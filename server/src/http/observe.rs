@@ -15,17 +15,17 @@ use axum::{
     http::{HeaderName, HeaderValue, Request},
     response::Response,
 };
+use grantbook_core::auth::secret;
+use grantbook_support::metrics;
 use hyper::{body::Incoming, service::Service};
 use hyper_util::service::TowerToHyperService;
 use tracing::Instrument;
-
-use crate::{auth::secret, support::metrics};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// What a handler says about its response.
 #[derive(Clone)]
-pub enum Remark {
+pub enum LogTag {
     /// It took the shortcut for checks.
     Check,
     /// The code of its first error.
@@ -64,10 +64,10 @@ pub fn handle(
         let mut response = response.await?;
         let status = response.status().as_u16();
         let took = start.elapsed();
-        let remark = response.extensions_mut().remove::<Remark>();
-        let (kind, error) = match &remark {
-            Some(Remark::Check) => ("check", None),
-            Some(Remark::Error(code)) => (route.unwrap_or("other"), Some(code.as_str())),
+        let log_tag = response.extensions_mut().remove::<LogTag>();
+        let (kind, error) = match &log_tag {
+            Some(LogTag::Check) => ("check", None),
+            Some(LogTag::Error(code)) => (route.unwrap_or("other"), Some(code.as_str())),
             None => (route.unwrap_or("other"), None),
         };
         metrics::response(kind, status, took);

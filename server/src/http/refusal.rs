@@ -42,7 +42,7 @@ impl IntoResponse for Refusal {
 
 /// Tells the log why a request was refused, and the client when to try again.
 pub fn annotate(response: &mut Response, error: &Error) {
-    response.extensions_mut().insert(super::observe::Remark::Error(error.code.to_string()));
+    response.extensions_mut().insert(super::observe::LogTag::Error(error.code.to_string()));
     if let Some(seconds) = error.retry_after.or((error.code == Code::Unavailable).then_some(1)) {
         response.headers_mut().insert(axum::http::header::RETRY_AFTER, seconds.into());
     }

@@ -12,6 +12,16 @@ use axum::{
     },
     response::{IntoResponse, Response},
 };
+use grantbook_service::{
+    scim,
+    scim::{
+        FirstError, ResourceType, discovery, edit,
+        edit::Edit,
+        search::{Fetch, Search},
+        view::View,
+    },
+    session::Session,
+};
 use grantbook_shared::{Code, Error, Result};
 use serde_json::{Value, json};
 
@@ -19,15 +29,6 @@ use super::{
     App, authorization, body,
     refusal::{Refusal, annotate},
     source::Peer,
-};
-use crate::{
-    scim::{
-        self, FirstError, ResourceType, discovery,
-        edit::{self, Edit},
-        search::{Fetch, Search},
-        view::View,
-    },
-    session::Session,
 };
 
 const BODY_BYTES: u64 = 8 << 20;

@@ -14,15 +14,16 @@ use axum::{
     },
     response::{IntoResponse, Response},
 };
+use grantbook_graphql::{
+    executor,
+    executor::{Executor, JsonObject, Parameters, Rejection},
+};
+use grantbook_service::session::Session;
 use grantbook_shared::{Code, Error, Result, limits::BODY_BYTES};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{App, body, is_json, observe::Remark, refusal::Refusal, socket, source::Peer};
-use crate::{
-    executor::{self, Executor, JsonObject, Parameters, Rejection},
-    session::Session,
-};
+use super::{App, body, is_json, observe::LogTag, refusal::Refusal, socket, source::Peer};
 
 const JSON: &str = "application/json; charset=utf-8";
 const GRAPHQL_JSON: &str = "application/graphql-response+json; charset=utf-8";
@@ -144,10 +145,10 @@ async fn respond(
         )
     };
     let kind = negotiate(headers).ok_or_else(unacceptable)?;
-    let (mut response, remark) = match app.executor.persisted.request(parameters, &mut session).await {
+    let (mut response, log_tag) = match app.executor.persisted.request(parameters, &mut session).await {
         Err(rejection) => answer(Err(rejection), kind),
         Ok(request) => match app.executor.shortcut(&request, &mut session).await? {
-            Some(body) => (Response::new(body.into()), Some(Remark::Check)),
+            Some(body) => (Response::new(body.into()), Some(LogTag::Check)),
             None => {
                 let _client = Box::pin(Executor::admit(&request, &mut session)).await?;
                 let executor = app.executor.clone();
@@ -158,16 +159,16 @@ async fn respond(
         },
     };
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(kind));
-    remark.map(|remark| response.extensions_mut().insert(remark));
+    log_tag.map(|log_tag| response.extensions_mut().insert(log_tag));
     Ok(response)
 }
 
-fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (Response, Option<Remark>) {
+fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (Response, Option<LogTag>) {
     let (status, errors) = match outcome {
         Ok(response) => {
-            let remark = remark(&response.errors);
+            let log_tag = log_tag(&response.errors);
             let retry = retry_after(&response.errors).map(|seconds| [(RETRY_AFTER, seconds)]);
-            return ((retry, GraphQLResponse::from(response)).into_response(), remark);
+            return ((retry, GraphQLResponse::from(response)).into_response(), log_tag);
         }
         Err(Rejection::Refused(error)) if error.retry_after.is_some() => {
             return (Refusal::from(error).into_response(), None);
@@ -181,12 +182,12 @@ fn answer(outcome: Result<async_graphql::Response, Rejection>, kind: &str) -> (R
         Err(rejection) => (if kind == JSON { StatusCode::OK } else { StatusCode::BAD_REQUEST }, rejection.errors()),
     };
     let allowed = (status == StatusCode::METHOD_NOT_ALLOWED).then_some([(ALLOW, "POST")]);
-    ((status, allowed, json!({ "errors": errors }).to_string()).into_response(), remark(&errors))
+    ((status, allowed, json!({ "errors": errors }).to_string()).into_response(), log_tag(&errors))
 }
 
-fn remark(errors: &[ServerError]) -> Option<Remark> {
+fn log_tag(errors: &[ServerError]) -> Option<LogTag> {
     let async_graphql::Value::String(code) = errors.first()?.extensions.as_ref()?.get("code")? else { return None };
-    Some(Remark::Error(code.clone()))
+    Some(LogTag::Error(code.clone()))
 }
 
 /// The longest pause that any of the errors asks for.

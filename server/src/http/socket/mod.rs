@@ -13,13 +13,14 @@ use axum::{
     http::{HeaderMap, header::SEC_WEBSOCKET_PROTOCOL},
     response::Response,
 };
+use grantbook_service::session::Session;
 use grantbook_shared::{Code, Error};
+use grantbook_store as store;
 use protocol::{ClientMessage, Closing, Operations, ServerMessage, close, receive, send};
 use serde_json::Value;
 use tokio::{sync::Semaphore, time::Instant};
 
 use super::{App, authorization, refusal::Refusal, source::Peer};
-use crate::{session::Session, store};
 
 const MESSAGE_BYTES: usize = 256 << 10;
 /// How often a socket's credential is looked up, also while it has no subscription.
@@ -46,7 +47,7 @@ pub fn open(app: Arc<App>, peer: Peer, headers: &HeaderMap, upgrade: WebSocketUp
         .max_message_size(MESSAGE_BYTES)
         .max_frame_size(MESSAGE_BYTES);
     Ok(upgrade.on_upgrade(move |mut socket| async move {
-        let Err(closing) = converse(&app, address, header.as_deref(), &mut socket).await;
+        let Err(closing) = run_socket(&app, address, header.as_deref(), &mut socket).await;
         let is_malformed = closing.as_ref().is_some_and(|frame| frame.code == 4400);
         tokio::time::timeout(app.executor.timeout, socket.send(Message::Close(closing))).await.ok();
         if is_malformed {
@@ -56,7 +57,7 @@ pub fn open(app: Arc<App>, peer: Peer, headers: &HeaderMap, upgrade: WebSocketUp
     }))
 }
 
-async fn converse(
+async fn run_socket(
     app: &App,
     address: IpAddr,
     header: Option<&str>,

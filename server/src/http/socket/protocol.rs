@@ -6,10 +6,12 @@ use std::{future::poll_fn, task::Poll};
 use async_graphql::{Response, ServerError};
 use axum::extract::ws::{CloseFrame, Message, WebSocket};
 use futures_util::StreamExt;
+use grantbook_graphql::{
+    executor,
+    executor::{Outcomes, Parameters},
+};
 use grantbook_shared::name::quoted;
 use serde::{Deserialize, Serialize};
-
-use crate::executor::{self, Outcomes, Parameters};
 
 pub const NAME: &str = "graphql-transport-ws";
 /// Operations on one socket whose last reply has not been sent.

@@ -1,0 +1,88 @@
+//! Who may change a member's names, and suspend or restore them.
+
+use std::collections::HashMap;
+
+use grantbook_shared::{
+    Code, Result,
+    error::Blame,
+    name::{fold, quoted},
+};
+use grantbook_store::{
+    Db,
+    rows::{Member, Row},
+};
+
+use super::{confirmation, links};
+use crate::change::{directory_guards, guards, save::Draft, tenant_handle::Tenant, tx::Tx};
+
+/// A refusal carries the index of a draft at fault.
+pub fn judge(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
+    if !tenant.is_limited() {
+        return Ok(());
+    }
+    for (index, draft) in drafts.iter().enumerate() {
+        let Some(before) = &draft.before else { continue };
+        judge_names(tx, tenant, before, &draft.after).at(index)?;
+        if draft.alters(|member| (member.suspended, member.also_suspended_by_admin)) {
+            judge_suspension(tx, tenant, before, &draft.after).at(index)?;
+        }
+    }
+    judge_logins(tx.db, tenant, drafts)
+}
+
+/// Applications ask by username and link by email, so either decides who gets the member's access.
+fn judge_names(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) -> Result<()> {
+    if before.username != after.username {
+        return Err(Code::Forbidden.because("Only an owner can change a username.").on("username"));
+    }
+    if before.name != after.name {
+        directory_guards::require_owner_for_member(tenant, before, "rename them").on("name")?;
+    }
+    if before.email == after.email {
+        return Ok(());
+    }
+    directory_guards::require_owner_for_member(tenant, before, "change their email").on("email")?;
+    if tx.caller.user().is_some_and(|(user, _)| user == before.user_id) {
+        return Err(Code::Forbidden.because("You cannot change your own email address. An owner can.").on("email"));
+    }
+    if confirmation::is_caller_unconfirmed(tx, tenant)? && before.can_sign_in(tx.db)? {
+        let message = "An owner must confirm you before you can change the email of a member who can sign in.";
+        return Err(Code::Forbidden.because(message).on("email"));
+    }
+    let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
+    guards::no_escalation_by_giving(tx, tenant, &held)
+}
+
+/// Suspending is judged like removing them, and restoring like assigning all that they hold.
+fn judge_suspension(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) -> Result<()> {
+    let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
+    if after.suspended {
+        let tenant = guards::for_departure(tx, tenant)?;
+        return guards::no_escalation_through(tx, &tenant, held);
+    }
+    if before.disabled_scim_id.is_some() {
+        let name = quoted(before.display_name());
+        let message = format!("The directory disabled {name}, so only the directory or an owner can restore them.");
+        return Err(Code::Forbidden.because(message));
+    }
+    guards::no_escalation_by_giving(tx, tenant, &held)
+}
+
+/// A sign-in looks for a username first, so one that is another member's email would keep that member out.
+fn judge_logins(db: &mut Db, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
+    let given = || {
+        let renamed = drafts.iter().enumerate().filter(|(_, draft)| draft.alters(|member| member.username.clone()));
+        renamed.filter_map(|(index, draft)| Some((index, draft.after.user_id, draft.after.username.as_deref()?)))
+    };
+    let addresses: Vec<&str> = given().map(|(.., username)| username).filter(|name| name.contains('@')).collect();
+    let owners: HashMap<_, _> = (Member::with_emails(db, tenant.id, &addresses)?.into_iter())
+        .filter_map(|member| Some((member.email_folded?, member.user_id)))
+        .collect();
+    match given().find(|(_, user, username)| owners.get(&fold(username)).is_some_and(|owner| owner != user)) {
+        Some((index, ..)) => {
+            let message = "This is another member's email. Only an owner can make it a username.";
+            Err(Code::Conflict.because(message).on("username").at(index))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,113 @@
+//! Organizations themselves.
+
+use std::rc::Rc;
+
+use grantbook_shared::{
+    Privilege, Result,
+    error::Blame,
+    input::{CreateOrganizationInput, DeleteOrganizationInput, DirectoryLinkingInput, UpdateOrganizationInput},
+    name::{self, OWNER_ROLE},
+    policy::MemberEntry,
+};
+use grantbook_store::{
+    RowKey, credentials,
+    links::LinkKind,
+    rows::{Edited, Global, GlobalRow, Kind, Member, Organization, Role, Row, Stored, TenantRow},
+    security_events,
+};
+use serde_json::json;
+
+use super::{links, members, named_links, named_links::NamedLink, roles};
+use crate::{
+    access::impact::EndedKey,
+    change::{
+        audited,
+        audited::Audited,
+        journal::Event,
+        outcome::Touched,
+        save,
+        save::{Draft, relabel},
+        tenant_handle::Tenant,
+        tx::Tx,
+    },
+};
+
+/// Stores a new organization with its owner role. Returns its handle, and the event for the caller to record.
+pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bool) -> Result<(Rc<Tenant>, Event)> {
+    tx.caller.require_instance()?;
+    let slug = name::name(slug).on("slug")?.to_owned();
+    let mut organization = Organization { name: slug.clone(), slug: slug.clone(), ..Organization::default() };
+    relabel(&mut organization.name, name).on("name")?;
+    organization.touch(tx.now);
+    Organization::insert(tx.db, &[organization])?;
+    let organization = Organization::require(tx.db, &slug)?;
+    let tenant = tx.new_tenant(&organization, is_bulk_import);
+
+    let mut owner = Role {
+        label: "Owner".to_owned(),
+        description: Some("Administers the organization in Grantbook. It gives nothing in the application.".to_owned()),
+        system: true,
+        permission_set_id: tx.set_of(None, &[Privilege::ManageOrganization.key().to_owned()])?,
+        ..roles::blank(tx, &tenant, OWNER_ROLE, None)
+    };
+    owner.touch(tx.now);
+    Role::insert(tx.db, &[owner])?;
+    Ok((tenant, audited::event(&organization, None, Some(organization.state(tx)?))))
+}
+
+pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
+    save::require_free::<Organization>(tx.db, Global, &input.slug, None).on("slug")?;
+    let (tenant, event) = insert(tx, &input.slug, input.name.as_ref(), false)?;
+    tx.record(Some(&tenant), event)?;
+    if let Some(user) = &input.owner {
+        members::put(tx, &tenant, &[MemberEntry { user: user.clone(), ..MemberEntry::default() }]).on("owner")?;
+        let link = NamedLink { kind: LinkKind::UserRole, holder: user, held: OWNER_ROLE, project: None };
+        let link = named_links::resolve(tx, &tenant, &[link])?;
+        links::add(tx, &tenant, &link)?;
+    }
+    Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
+}
+
+pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
+    let tenant = tx.tenant(&input.organization)?;
+    tenant.require(Privilege::ManageOrganization)?;
+    rename(tx, &tenant, &input.name)
+}
+
+pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
+    let organization = Organization::require(tx.db, &tenant.slug)?;
+    let mut draft = Draft::of(&organization);
+    relabel(&mut draft.after.name, Some(name)).on("name")?;
+    if draft.is_change() {
+        tenant.require(Privilege::ManageOrganization)?;
+    }
+    save::save(tx, Some(tenant), vec![draft]).map(|()| Touched::of(&organization))
+}
+
+pub fn set_directory_linking(tx: &mut Tx, input: &DirectoryLinkingInput) -> Result<Touched> {
+    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let mut organization = Organization::require(tx.db, &tenant.slug)?;
+    if organization.links_by_external_id != input.by_external_id {
+        organization.links_by_external_id = input.by_external_id;
+        organization.update(tx.db)?;
+        let [before, after] =
+            [!input.by_external_id, input.by_external_id].map(|is_on| Some(json!({ "linksByExternalId": is_on })));
+        tx.record(Some(&tenant), audited::event(&organization, before, after))?;
+    }
+    Ok(Touched::of(&organization))
+}
+
+pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
+    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let organization = Organization::require(tx.db, &tenant.slug)?;
+    tx.watch(|db| Ok(Member::all(db, tenant.id)?.iter().map(Row::key).collect()))?;
+    for key in credentials::keys_in(tx.db, tenant.id)? {
+        tx.ended_keys.push(EndedKey { key, organization: Some(tenant.slug.clone()) });
+    }
+    let people = Member::keys(tx.db, tenant.id)?;
+    tx.departed.extend(people.into_iter().filter(|(_, key)| name::is_generated(key)).map(|(user, _)| user));
+    let roles = Role::all(tx.db, tenant.id)?;
+    tx.released.extend(roles.iter().map(|role| role.permission_set_id));
+    security_events::delete_of(tx.db, tenant.id)?;
+    save::delete(tx, Some(&tenant), &organization).map(|()| Touched::default())
+}

@@ -1,0 +1,92 @@
+//! The handle that a change needs to touch a tenant.
+
+use std::sync::Arc;
+
+use grantbook_shared::{Code, Privilege, Result};
+use grantbook_store::{Db, Id, OrgId, RowKey, directory, questions, questions::Owners, rows::Organization};
+
+use crate::{
+    access::{
+        controlled::ControlledAccess,
+        holdings::{Expander, Holdings},
+    },
+    auth::{Caller, Privileges},
+};
+
+/// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
+/// the request first touched it.
+#[derive(Clone)]
+pub struct Tenant {
+    pub id: OrgId,
+    pub slug: String,
+    pub privileges: Privileges,
+    /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
+    pub escalation_limit: Option<Arc<Holdings>>,
+    /// For a user with such a limit who is in one of the directory's teams: their id, and the access within their reach.
+    pub controlled_access: Option<(Id, Arc<ControlledAccess>)>,
+    /// The least that the caller must leave it.
+    pub required_owners: Owners,
+    /// An import is filling this new organization, and records that in one audit entry.
+    pub is_bulk_import: bool,
+    /// Whether a SCIM User's `externalId` is taken for the key of their account.
+    pub links_by_external_id: bool,
+}
+
+impl Tenant {
+    /// The caller's rights as they are now, unless the organization is none of theirs.
+    pub fn of(
+        db: &mut Db,
+        expander: &mut Expander,
+        caller: &Caller,
+        organization: &Organization,
+    ) -> Result<Option<Self>> {
+        let Some(privileges) = caller.privileges(db, OrgId(organization.id))? else { return Ok(None) };
+        let mut tenant = Self::unlimited(organization, privileges);
+        if let Some((user, _)) = caller.user().filter(|_| !tenant.privileges.has(Privilege::ManageOrganization)) {
+            tenant.escalation_limit = Some(expander.holdings_of(db, tenant.key(user))?);
+            if !directory::teams_of(db, tenant.key(user))?.is_empty() {
+                tenant.controlled_access = Some((user, ControlledAccess::load(db, tenant.key(user))?.into()));
+            }
+        }
+        if !caller.is_instance() {
+            tenant.required_owners = questions::owners(db, tenant.id)?;
+        }
+        Ok(Some(tenant))
+    }
+
+    /// A handle that neither guard applies to.
+    pub(super) fn unlimited(organization: &Organization, privileges: Privileges) -> Self {
+        Self {
+            id: OrgId(organization.id),
+            slug: organization.slug.clone(),
+            privileges,
+            escalation_limit: None,
+            controlled_access: None,
+            required_owners: Owners::Nobody,
+            is_bulk_import: false,
+            links_by_external_id: organization.links_by_external_id,
+        }
+    }
+
+    /// Whether the caller is a user and no owner.
+    pub fn is_limited(&self) -> bool {
+        self.escalation_limit.is_some()
+    }
+
+    /// This handle without the caller's limit, for what follows from a change that the guards have passed.
+    pub fn without_limit(&self) -> Self {
+        Self { escalation_limit: None, ..self.clone() }
+    }
+
+    pub fn key(&self, id: Id) -> RowKey {
+        RowKey::new(self.id, id)
+    }
+
+    pub fn require(&self, privilege: Privilege) -> Result<()> {
+        if self.privileges.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
+    }
+
+    pub fn lacks(privilege: Privilege) -> grantbook_shared::Error {
+        Code::Forbidden.because(format!("This needs {}.", privilege.key()))
+    }
+}

@@ -1,0 +1,296 @@
+//! A write in progress.
+
+use std::{
+    collections::{BTreeMap, HashMap},
+    rc::Rc,
+};
+
+use grantbook_shared::{Code, Result, error::Blame};
+use grantbook_store as store;
+use grantbook_store::{
+    Db, Id, OrgId, RowKey, Time,
+    lock::Lock,
+    questions,
+    rows::{Global, GlobalRow, Index, Kind, Organization, Permission, Row},
+    sets,
+    sets::{Permissions, Provisional},
+};
+use grantbook_support::progress::Progress;
+
+use super::{
+    journal::{Event, Journal},
+    tenant_handle::Tenant,
+};
+use crate::{
+    access::{
+        holdings::Expander,
+        impact::{EndedKey, Impact},
+        inviters::Inviters,
+        tracker::Tracker,
+    },
+    auth::{Caller, Privileges},
+};
+
+pub struct Tx<'t, 'c> {
+    pub db: &'t mut Db<'c>,
+    pub caller: Caller,
+    pub now: Time,
+    pub journal: Journal,
+    pub expander: Expander,
+    /// The permission sets that lost a use.
+    pub released: Vec<Id>,
+    pub provisional_sets: Provisional,
+    pub ended_keys: Vec<EndedKey>,
+    /// The generated accounts that lost a membership. Each goes if that was its last, unless it has a password.
+    pub departed: Vec<Id>,
+    /// Those that handed theirs to another account. A password does not keep them.
+    pub superseded: Vec<Id>,
+    /// For each organization in which something was taken away.
+    pub inviters: BTreeMap<OrgId, Inviters>,
+    pub progress: Progress,
+    pub notes: Vec<String>,
+    pub lock: Lock,
+    /// Whether the command at hand is a file.
+    pub is_importing: bool,
+    tracker: Option<Tracker>,
+    tenants: HashMap<OrgId, Rc<Tenant>>,
+    counters: HashMap<OrgId, IdCounter>,
+    permission_ids: HashMap<String, Id>,
+    set_ids: HashMap<Rc<Permissions>, Id>,
+    set_items: HashMap<Id, Rc<Permissions>>,
+}
+
+/// Of the ids of one tenant's rows: the highest that is stored, and the highest that was given out.
+#[derive(Default)]
+struct IdCounter {
+    stored: Id,
+    last: Id,
+}
+
+impl<'t, 'c> Tx<'t, 'c> {
+    pub fn new(
+        db: &'t mut Db<'c>,
+        caller: Caller,
+        lock: Lock,
+        journal: Journal,
+        progress: Progress,
+        with_impact: bool,
+    ) -> Self {
+        Self {
+            db,
+            expander: Expander::new(&caller),
+            caller,
+            now: store::now(),
+            journal,
+            released: Vec::new(),
+            provisional_sets: Provisional::default(),
+            ended_keys: Vec::new(),
+            departed: Vec::new(),
+            superseded: Vec::new(),
+            inviters: BTreeMap::new(),
+            notes: Vec::new(),
+            lock,
+            is_importing: false,
+            progress,
+            tracker: with_impact.then(Tracker::default),
+            tenants: HashMap::new(),
+            counters: HashMap::new(),
+            permission_ids: HashMap::new(),
+            set_ids: HashMap::new(),
+            set_items: HashMap::new(),
+        }
+    }
+
+    /// The organization that an input names, or that the credential is bound to.
+    pub fn tenant(&mut self, slug: &Option<String>) -> Result<Rc<Tenant>> {
+        let slug = self.caller.slug(slug.as_deref())?.to_owned();
+        let missing = || Kind::Organization.missing(&slug).on("organization");
+        let organization = Organization::find(self.db, &slug)?.ok_or_else(missing)?;
+        self.open(&organization)?.ok_or_else(missing)
+    }
+
+    pub fn tenant_by_id(&mut self, id: OrgId) -> Result<Rc<Tenant>> {
+        if let Some(tenant) = self.tenants.get(&id) {
+            return Ok(tenant.clone());
+        }
+        let organization = Organization::get(self.db, RowKey::of(id))?;
+        let tenant = organization.map(|organization| self.open(&organization)).transpose()?.flatten();
+        tenant.ok_or_else(|| Code::NotFound.because("The organization is gone."))
+    }
+
+    fn open(&mut self, organization: &Organization) -> Result<Option<Rc<Tenant>>> {
+        let id = OrgId(organization.id);
+        if let Some(tenant) = self.tenants.get(&id) {
+            return Ok(Some(tenant.clone()));
+        }
+        let tenant = Tenant::of(self.db, &mut self.expander, &self.caller, organization)?;
+        tenant.map(|tenant| self.enter_locked(tenant, organization)).transpose()
+    }
+
+    /// The handle for a caller who may have no rights in the organization, and has an invitation to it. Nothing limits
+    /// it, so a tenant's user does nothing else in the same request.
+    pub fn invited_to(&mut self, organization: &Organization) -> Result<Rc<Tenant>> {
+        if self.caller.is_instance() {
+            return self.tenant_by_id(OrgId(organization.id));
+        }
+        let required_owners = questions::owners(self.db, OrgId(organization.id))?;
+        self.enter_locked(
+            Tenant { required_owners, ..Tenant::unlimited(organization, Privileges::default()) },
+            organization,
+        )
+    }
+
+    fn enter_locked(&mut self, tenant: Tenant, organization: &Organization) -> Result<Rc<Tenant>> {
+        if self.lock.organizations().is_some_and(|locked| !locked.contains(&tenant.id)) {
+            return Err(Code::Internal.because("A change reached an organization that it had not locked."));
+        }
+        Ok(self.enter(tenant, organization.last_id))
+    }
+
+    /// The handle of an organization that this transaction created, which nobody else can see yet.
+    pub fn new_tenant(&mut self, organization: &Organization, is_bulk_import: bool) -> Rc<Tenant> {
+        self.enter(Tenant { is_bulk_import, ..Tenant::unlimited(organization, Privileges::full()) }, 0)
+    }
+
+    /// Ends the bulk import of a new organization: later commands open it as any other.
+    pub fn end_bulk_import(&mut self, tenant: &Tenant) {
+        self.tenants.remove(&tenant.id);
+    }
+
+    fn enter(&mut self, tenant: Tenant, last_id: Id) -> Rc<Tenant> {
+        self.counters.entry(tenant.id).or_insert(IdCounter { stored: last_id, last: last_id });
+        let tenant = Rc::new(tenant);
+        self.tenants.insert(tenant.id, tenant.clone());
+        tenant
+    }
+
+    pub fn next_id(&mut self, tenant: &Tenant) -> Id {
+        let counter = self.counters.entry(tenant.id).or_default();
+        counter.last += 1;
+        counter.last
+    }
+
+    /// Adds an event to a tenant's audit stream, or to the instance's.
+    pub fn record(&mut self, tenant: Option<&Tenant>, event: Event) -> Result<()> {
+        self.db.check_cancelled()?;
+        self.journal.record(tenant, event);
+        if self.journal.has_a_batch() {
+            self.journal.write(self.db, &self.caller, self.now)?;
+        }
+        Ok(())
+    }
+
+    /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.
+    pub fn watch(&mut self, members: impl FnOnce(&mut Db) -> Result<Vec<RowKey>>) -> Result<()> {
+        let Some(tracker) = &mut self.tracker else { return Ok(()) };
+        let members = members(self.db)?;
+        tracker.watch(self.db, &mut self.expander, &members)
+    }
+
+    /// Whether the impact is wanted, and those whom this row reaches were not watched for it yet.
+    pub fn begins_to_watch(&mut self, kind: Kind, key: RowKey) -> bool {
+        self.tracker.as_mut().is_some_and(|tracker| tracker.is_new_group(kind, key))
+    }
+
+    /// Looks keys up in one go, for [`Self::permission_id`].
+    pub fn learn_permissions<'a>(&mut self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let new = keys.into_iter().filter(|&key| !self.permission_ids.contains_key(key));
+        let found = Index::<Permission>::load(self.db, Global, new)?;
+        self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
+        Ok(())
+    }
+
+    pub fn permission_id(&self, key: &str) -> Result<Id> {
+        self.permission_ids.get(key).copied().ok_or_else(|| Kind::Permission.missing(key))
+    }
+
+    /// The permissions that the field `permissions` lists.
+    pub fn permissions(&mut self, keys: &[String]) -> Result<Permissions> {
+        self.learn_permissions(keys.iter().map(String::as_str))?;
+        keys.iter().map(|key| Ok((key.clone(), self.permission_id(key).on("permissions")?))).collect()
+    }
+
+    /// `listed` with the permissions of the field `add`, and without those of the field `remove`.
+    pub fn amended(
+        &mut self,
+        listed: &Permissions,
+        add: Option<&[String]>,
+        remove: Option<&[String]>,
+    ) -> Result<Permissions> {
+        let added = self.permissions(add.unwrap_or_default()).on("add")?;
+        let removed = self.permissions(remove.unwrap_or_default()).on("remove")?;
+        if let Some(key) = added.keys().find(|&key| removed.contains_key(key)) {
+            return Err(Code::Invalid.because(format!("{key} is both to be added and to be removed.")).on("remove"));
+        }
+        let mut amended = listed.clone();
+        amended.retain(|key, _| !removed.contains_key(key));
+        amended.extend(added);
+        Ok(amended)
+    }
+
+    /// The id of the set with these keys, added to those of the set `base`.
+    pub fn set_of(&mut self, base: Option<Id>, keys: &[String]) -> Result<Id> {
+        let mut permissions = self.permissions(keys)?;
+        if let Some(base) = base {
+            permissions.extend(self.items(base)?.iter().map(|(key, &id)| (key.clone(), id)));
+        }
+        self.set(permissions)
+    }
+
+    /// The id of the set with this content.
+    pub fn set(&mut self, permissions: Permissions) -> Result<Id> {
+        if let Some(&id) = self.set_ids.get(&permissions) {
+            return Ok(id);
+        }
+        let id = match self.lock {
+            Lock::Instance => sets::intern(self.db, &permissions, self.now)?,
+            _ => self.provisional_sets.intern(self.db, &permissions, self.now)?,
+        };
+        let permissions = Rc::new(permissions);
+        self.set_ids.insert(permissions.clone(), id);
+        self.set_items.insert(id, permissions);
+        Ok(id)
+    }
+
+    pub fn items(&mut self, set: Id) -> Result<Rc<Permissions>> {
+        if let Some(items) = self.set_items.get(&set) {
+            return Ok(items.clone());
+        }
+        let items = Rc::new(sets::items(self.db, set)?);
+        self.set_items.insert(set, items.clone());
+        Ok(items)
+    }
+
+    /// Drops what was remembered about the catalog. Call it after changing implications or deleting permissions.
+    pub fn catalog_changed(&mut self) {
+        self.expander.forget();
+        self.permission_ids.clear();
+        self.set_ids.clear();
+        self.set_items.clear();
+    }
+
+    /// The tenants that it has touched.
+    pub fn tenants(&self) -> Vec<Rc<Tenant>> {
+        self.tenants.values().cloned().collect()
+    }
+
+    /// Stores each tenant's highest id.
+    pub fn save_counters(&mut self) -> Result<()> {
+        for (&organization, counter) in &self.counters {
+            if counter.last > counter.stored {
+                Organization::save_last_id(self.db, organization, counter.last)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Who has gained and lost what since they were first watched.
+    pub fn take_impact(&mut self) -> Result<Impact> {
+        let mut impact = match self.tracker.take() {
+            Some(tracker) => tracker.finish(self.db, &mut self.expander)?,
+            None => Impact::default(),
+        };
+        impact.ended_keys = std::mem::take(&mut self.ended_keys);
+        Ok(impact)
+    }
+}

@@ -1,0 +1,219 @@
+//! Runs GraphQL requests within their limits: `scan` and `measure` the document, `validate` it, `plan` the operation
+//! with its variables, and have the `executor` resolve that on a `budget`.
+//!
+//! Requests that are nothing but checks take a shortcut on the thread that received them. All others run on the
+//! working runtime, so that no query, however slow, holds up a check.
+
+mod budget;
+mod coerce;
+mod document;
+mod measure;
+mod merging;
+mod outline;
+mod persisted;
+mod plan;
+mod positions;
+mod rejection;
+mod request;
+mod resolve;
+mod scan;
+mod shortcut;
+mod validate;
+
+use std::{sync::Arc, time::Duration};
+
+use apollo_compiler::ast::OperationType;
+use async_graphql::{Request, Response};
+use budget::Budget;
+use document::Documents;
+use futures_util::{
+    StreamExt,
+    stream::{self, BoxStream},
+};
+use grantbook_service::session::{Client, Session};
+use grantbook_shared::{Code, Result, input::AccessCheck};
+use persisted::Persisted;
+pub use rejection::Rejection;
+pub use request::{JsonObject, Parameters};
+pub use scan::json as scan_json;
+use tokio::{runtime::Handle, sync::mpsc};
+use tracing::Instrument;
+
+use crate::schema;
+
+/// A request of up to this size is looked at even when its tenant has no place left, since it may be a revocation.
+const REVOCATION_BYTES: usize = 8 << 10;
+
+/// A mutation that selects no more than this makes a small answer, unless it reads lists.
+const FEW_FIELDS: usize = 100;
+
+pub struct Executor {
+    schema: schema::Schema,
+    documents: Documents,
+    pub persisted: Persisted,
+    runtime: Handle,
+    pub timeout: Duration,
+}
+
+/// What comes of a request over a WebSocket: any number of responses, or one rejection.
+pub type Outcomes = BoxStream<'static, Result<Response, Rejection>>;
+
+impl Executor {
+    /// The current runtime becomes the working one.
+    pub fn new(timeout: Duration) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            schema: resolve::schema(),
+            documents: Documents::new()?,
+            persisted: Persisted::new(),
+            runtime: Handle::current(),
+            timeout,
+        }))
+    }
+
+    /// Runs `work` on the working runtime. It goes on if the client hangs up, until its session's terms end it.
+    pub async fn offload<T: Send + 'static>(&self, work: impl Future<Output = T> + Send + 'static) -> Result<T> {
+        let task = self.runtime.spawn(work.in_current_span());
+        task.await.map_err(|_| Code::Internal.because("The server failed. Its log has the cause."))
+    }
+
+    /// The body of the response, if the request is nothing but checks and all are answered. Where one is refused, it
+    /// is left to [`Self::execute`] to say so, in GraphQL's manner.
+    pub async fn shortcut(&self, request: &Request, session: &mut Session) -> Result<Option<String>> {
+        let Some(document) = self.documents.get_quickly(&request.query) else { return Ok(None) };
+        let Some(shortcut) = &document.shortcut else { return Ok(None) };
+        let Some(checks) = shortcut.checks(request) else { return Ok(None) };
+        let sizes: Vec<usize> = checks.iter().map(Vec::len).collect();
+        let checks: Vec<AccessCheck> = checks.into_iter().flatten().collect();
+        session.pay_for_checks(checks.first().and_then(|check| check.organization.as_deref())).await?;
+        match self.in_time(session.check(checks)).await {
+            Ok(answers) => Ok(Some(shortcut.body(&sizes, &answers))),
+            Err(error) if matches!(error.code, Code::Unavailable | Code::Internal) => Err(error),
+            Err(_) => {
+                session.forget_checks();
+                Ok(None)
+            }
+        }
+    }
+
+    /// Checks that take the shortcut have no deadline of their own.
+    pub async fn in_time(&self, checking: impl Future<Output = Result<Vec<bool>>>) -> Result<Vec<bool>> {
+        let answers = tokio::time::timeout(self.timeout, checking).await;
+        answers.unwrap_or_else(|_| Err(Code::Unavailable.because("The database does not answer. Try again.")))
+    }
+
+    /// Gives the request a place, and starts its clock. Whoever waits for the answer keeps what this returns.
+    pub async fn admit(request: &Request, session: &mut Session) -> Result<Client> {
+        if request.query.len() <= REVOCATION_BYTES && request.query.contains("mutation") {
+            session.admit_mutation().await?;
+        } else {
+            session.admit().await?;
+        }
+        Ok(session.begin())
+    }
+
+    /// Call it on the working runtime, with a session that was admitted.
+    pub async fn execute(
+        &self,
+        request: Request,
+        mut session: Session,
+        may_mutate: bool,
+    ) -> Result<Response, Rejection> {
+        let (kind, request) = self.plan(request, &mut session).await?;
+        if kind == OperationType::Mutation && !may_mutate {
+            return Err(Rejection::Mutation);
+        }
+        self.run(kind, request, session).await
+    }
+
+    /// The kind of the request's operation, and that operation as the executor takes it.
+    async fn plan(&self, request: Request, session: &mut Session) -> Result<(OperationType, Request), Rejection> {
+        let permit = session.planning_turn().await?;
+        let document = self.documents.get(&request.query)?;
+        let name = request.operation_name.as_deref();
+        let plan = plan::operation(&self.documents.schema, &document, name, request.variables)?;
+        drop(permit);
+        session.count_against(outline::organization(&plan.document).as_deref()).await;
+        // Beyond its limits a tenant can still take access away, with a mutation that does nothing else.
+        if plan.kind != OperationType::Mutation || plan.fields > FEW_FIELDS || !outline::is_bare_change(&plan.document)
+        {
+            session.require_admitted()?;
+        }
+        // A mutation of few fields waits for that turn only once it reads more than its outcome.
+        if plan.kind == OperationType::Query || (plan.kind == OperationType::Mutation && plan.fields > FEW_FIELDS) {
+            session.take_turn().await?;
+        }
+        let mut planned = Request::new("");
+        planned.set_parsed_query(plan.document);
+        Ok((plan.kind, planned))
+    }
+
+    async fn run(&self, kind: OperationType, request: Request, session: Session) -> Result<Response, Rejection> {
+        let pending_refusal = session.pending_refusal();
+        let context = session.context().clone();
+        if kind == OperationType::Subscription {
+            let message = "A subscription needs a WebSocket, with the protocol graphql-transport-ws.";
+            return Err(Code::Invalid.because(message).into());
+        }
+        let budget = Arc::new(Budget::default());
+        let execution = self.schema.execute(request.data(session).data(budget.clone()));
+        let metered = async {
+            tokio::select! {
+                biased;
+                response = execution => if budget.is_within() { Some(response) } else { None },
+                () = budget.exceeded() => None,
+            }
+        };
+        // Each change of a mutation keeps the deadline by itself, and says whether it was made.
+        let response = if kind == OperationType::Query { context.within(metered).await? } else { metered.await };
+        let response = response.ok_or_else(|| budget::refusal(kind))?;
+        match pending_refusal {
+            Some(refusal) if response.errors.iter().any(|error| error.message == refusal.message) => {
+                Err(refusal.into())
+            }
+            _ => Ok(resolve::finish(response)),
+        }
+    }
+
+    /// Nothing runs until the outcomes are polled.
+    pub fn stream(self: Arc<Self>, parameters: Parameters, mut session: Session) -> Outcomes {
+        let started = async move {
+            let request = self.persisted.request(parameters, &mut session).await?;
+            let _client = Self::admit(&request, &mut session).await?;
+            let executor = self.clone();
+            let start = async move {
+                let (kind, request) = executor.plan(request, &mut session).await?;
+                if kind == OperationType::Subscription {
+                    session.keep_open();
+                    return Ok(relay(executor.schema.execute_stream(request.data(session)).boxed()));
+                }
+                executor.run(kind, request, session).await.map(|response| stream::iter([Ok(response)]).boxed())
+            };
+            self.offload(start).await?
+        };
+        let or_rejection = |started: Result<Outcomes, Rejection>| {
+            started.unwrap_or_else(|rejection| stream::iter([Err(rejection)]).boxed())
+        };
+        stream::once(started).flat_map(or_rejection).boxed()
+    }
+}
+
+/// Drives a subscription on the current runtime. A reader that stalls then stops it between two events, and not while
+/// it holds a connection to the database.
+fn relay(mut responses: BoxStream<'static, Response>) -> Outcomes {
+    let (sender, mut receiver) = mpsc::channel(1);
+    tokio::spawn(async move {
+        let pump = async {
+            while let Some(response) = responses.next().await {
+                if sender.send(Ok(resolve::finish(response))).await.is_err() {
+                    return;
+                }
+            }
+        };
+        tokio::select! {
+            biased;
+            () = sender.closed() => {}
+            () = pump => {}
+        }
+    });
+    stream::poll_fn(move |context| receiver.poll_recv(context)).boxed()
+}

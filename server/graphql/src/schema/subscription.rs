@@ -1,0 +1,99 @@
+//! The root of subscriptions. Each poll checks the caller anew, and a refusal ends the subscription.
+
+use std::{sync::Arc, time::Duration};
+
+use async_graphql::{Context, SimpleObject};
+use futures_util::{Stream, StreamExt, stream};
+use grantbook_core::access::watch::{AccessSnapshot, Feed, OwnAccess};
+use grantbook_service::session::Session;
+use grantbook_shared::Result;
+use grantbook_store::{node_id::NodeId, rows::distinct};
+
+use super::{batch::Entity, connection::Edge, objects::AuditEntry, session};
+
+const POLL: Duration = Duration::from_secs(1);
+
+/// That some checks about the caller now answer differently.
+#[derive(SimpleObject)]
+pub struct AccessChanged {
+    /// The slugs of the organizations in which they do. It is empty in the first event.
+    organizations: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Subscription;
+
+/// Events, over a WebSocket with the protocol `graphql-transport-ws`. No check depends on them.
+#[async_graphql::Subscription]
+impl Subscription {
+    /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
+    async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
+        poll(ctx, None::<Arc<AccessSnapshot>>, |session, before| async move {
+            let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
+            let Some(before) = before else {
+                return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
+            };
+            let slugs = before
+                .access
+                .keys()
+                .chain(now.access.keys())
+                .filter(|&slug| before.access.get(slug) != now.access.get(slug));
+            let organizations = distinct(slugs.cloned());
+            let events = if organizations.is_empty() { Vec::new() } else { vec![AccessChanged { organizations }] };
+            Ok((events, Some(now)))
+        })
+        .await
+    }
+
+    /// An organization's audit entries, oldest first and without gaps.
+    async fn audit_feed(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(
+            desc = "The organization's slug. Without it, a bound key gets its own, and an instance caller the instance's log."
+        )]
+        organization: Option<String>,
+        #[graphql(
+            desc = "The cursor, which is also the `id`, of the last entry seen. Without it, the feed starts now."
+        )]
+        after: Option<String>,
+    ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
+        let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
+        poll(ctx, Feed { organization, after }, |session, feed| async move {
+            let (entries, place) = session.ask(feed.clone()).await?;
+            let edges = AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
+            Ok((edges.collect(), Feed { after: Some(place), ..feed }))
+        })
+        .await
+    }
+}
+
+/// The events of `step`, which runs again at once if it had any, and otherwise after a pause.
+async fn poll<State, Event, Step, Next>(
+    ctx: &Context<'_>,
+    start: State,
+    step: Step,
+) -> Result<impl Stream<Item = Result<Event>> + use<State, Event, Step, Next>>
+where
+    Step: Fn(Arc<Session>, State) -> Next + Copy,
+    Next: Future<Output = Result<(Vec<Event>, State)>>,
+{
+    let (session, permit) = session(ctx)?.subscribe().await?;
+    let rounds = stream::unfold(Some((start, false, permit)), move |round| {
+        let session = session.clone();
+        async move {
+            let (state, pause, permit) = round?;
+            if pause {
+                tokio::time::sleep(POLL).await;
+            }
+            Some(match step(session, state).await {
+                Ok((events, state)) => {
+                    let next = Some((state, events.is_empty(), permit));
+                    (events.into_iter().map(Ok).collect(), next)
+                }
+                Err(error) => (vec![Err(error)], None),
+            })
+        }
+    });
+    Ok(rounds.flat_map(stream::iter))
+}

@@ -1,0 +1,194 @@
+//! A policy document. It adds and edits, and deletes only when it prunes.
+
+use std::collections::HashSet;
+
+use grantbook_core::{
+    auth::Caller,
+    change::{
+        Import, Reach,
+        catalog::{permissions, profiles, templates},
+        save::counted,
+        tenant::{links, named_links, named_links::NamedLink, organizations, projects, roles, teams},
+        tenant_handle::Tenant,
+        tx::Tx,
+    },
+};
+use grantbook_shared::{
+    Code, Error, Patch, Privilege, Result,
+    name::{fold, quoted},
+    policy::{self, OrganizationEntry, Policy},
+};
+use grantbook_store::{
+    links::LinkKind,
+    rows::{Global, GlobalRow, Index, Organization, Team, distinct},
+};
+
+use super::{
+    emails,
+    entries::{list, within},
+    leftovers, lint, prune,
+};
+
+pub struct PolicyImport {
+    pub policy: Policy,
+    pub prune: bool,
+}
+
+impl Import for PolicyImport {
+    fn reach(&self, caller: &Caller) -> Reach<'_> {
+        match self.policy.organizations.as_deref() {
+            _ if caller.is_instance() => Reach::Instance,
+            Some([only]) if !self.policy.has_global_entries() => Reach::Organization(Some(&only.slug)),
+            _ => Reach::Refused(
+                "Unless an instance caller imports it, a document has exactly one organization, no catalog and no users.",
+            ),
+        }
+    }
+
+    fn apply(&self, tx: &mut Tx) -> Result<()> {
+        apply(tx, &self.policy, self.prune)
+    }
+}
+
+/// An error's `field` is the path of the entry at fault, such as `organizations[2].roles[0].permissions`.
+fn apply(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
+    if let Some(version) = policy.version.filter(|&version| version != policy::VERSION) {
+        let message = format!("This Grantbook reads version {} of the document, not {version}.", policy::VERSION);
+        return Err(Code::Invalid.because(message).on("version"));
+    }
+    let Err(error) = entries(tx, policy, prune) else { return Ok(()) };
+    if !matches!(error.code, Code::Invalid | Code::NotFound | Code::Conflict | Code::Cycle) {
+        return Err(error);
+    }
+    let others = lint::problems(tx.db, &tx.caller, policy)?;
+    let first = others.iter().all(|other| other.field != error.field).then(|| error.clone());
+    Err(Error::all(first.into_iter().chain(others)).unwrap_or(error))
+}
+
+fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
+    tx.progress.report("Importing the catalog");
+    permissions::put(tx, list(&policy.permissions)).map_err(within("permissions"))?;
+    profiles::put(tx, list(&policy.profiles)).map_err(within("profiles"))?;
+    templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
+    leftovers::of_catalog(tx, policy, prune)?;
+    tx.progress.report("Importing the accounts");
+    let is_restored = has_only_new_organizations(tx, policy)?;
+    emails::put_users(tx, list(&policy.users), is_restored).map_err(within("users"))?;
+    if prune {
+        leftovers::of_accounts(tx, list(&policy.users))?;
+    }
+    let organizations = list(&policy.organizations);
+    let mut seen = HashSet::new();
+    for (index, entry) in organizations.iter().enumerate() {
+        tx.progress.report(format_args!("Importing organization {} of {}", index + 1, organizations.len()));
+        let applied = if seen.insert(fold(&entry.slug)) {
+            organization(tx, entry, prune)
+        } else {
+            Err(Code::Invalid.because(format!("The organization {} is listed twice.", quoted(&entry.slug))).on("slug"))
+        };
+        applied.map_err(|error| within("organizations")(error.at(index)))?;
+    }
+    tx.progress.report("Finishing");
+    Ok(())
+}
+
+/// Whether a document has organizations and none of them is stored, as when an export is put into another database.
+fn has_only_new_organizations(tx: &mut Tx, policy: &Policy) -> Result<bool> {
+    let entries = list(&policy.organizations);
+    if entries.is_empty() || list(&policy.users).is_empty() {
+        return Ok(false);
+    }
+    let stored = Index::<Organization>::load(tx.db, Global, entries.iter().map(|entry| entry.slug.as_str()))?;
+    Ok(stored.into_rows().next().is_none())
+}
+
+fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
+    if Organization::find(tx.db, &entry.slug)?.is_some() {
+        let tenant = tx.tenant(&Some(entry.slug.clone()))?;
+        // A plan, and a suggestion for a misspelt name, show what is stored.
+        tenant.require(Privilege::ViewAccess)?;
+        if let Some(name) = &entry.name {
+            organizations::rename(tx, &tenant, name)?;
+        }
+        contents(tx, &tenant, entry, prune)?;
+        return leftovers::of_organization(tx, &tenant, entry, prune);
+    }
+    // A new organization gets one audit entry that counts its contents, not one for each of them.
+    let (tenant, mut event) = organizations::insert(tx, &entry.slug, entry.name.as_ref(), true)?;
+    let counts = [
+        (list(&entry.members).len(), "member"),
+        (list(&entry.teams).len(), "team"),
+        (list(&entry.projects).len(), "project"),
+        (list(&entry.roles).len(), "role"),
+        (list(&entry.assignments).len(), "assignment"),
+        (list(&entry.grants).len(), "grant"),
+    ];
+    event.summary += &format!(" by import, with {}", counts.map(|(count, noun)| counted(count, noun)).join(", "));
+    tx.record(Some(&tenant), event)?;
+    contents(tx, &tenant, entry, false)?;
+    tx.end_bulk_import(&tenant);
+    Ok(())
+}
+
+fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool) -> Result<()> {
+    if prune {
+        prune::rows(tx, tenant, entry)?;
+    }
+    projects::put(tx, tenant, list(&entry.projects)).map_err(within("projects"))?;
+    let spelling = if prune { teams::Spelling::Replace } else { teams::Spelling::Keep };
+    teams::put(tx, tenant, list(&entry.teams), spelling).map_err(within("teams"))?;
+    // Where a default team's members are listed, nobody else joins it, or an export would not restore what it holds.
+    let staffed = list(&entry.teams).iter().filter(|team| team.members.is_some()).map(|team| team.slug.as_str());
+    let staffed = distinct(Index::<Team>::load(tx.db, tenant.id, staffed)?.into_rows().map(|team| team.id));
+    emails::put_members(tx, tenant, list(&entry.members), &staffed).map_err(within("members"))?;
+    roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
+    let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
+    let resolved =
+        named_links::resolve(tx, tenant, &named).map_err(|error| match error.index.map(|index| origins[index]) {
+            Some(("teams", index)) => within("teams")(error.on("members").at(index)),
+            Some((list, index)) => within(list)(error.at(index)),
+            None => error,
+        })?;
+    if prune {
+        prune::links(tx, tenant, entry, &staffed, &resolved)?;
+    }
+    links::add_missing(tx, tenant, &resolved)
+}
+
+/// The list that a link comes from, and its entry's index there.
+type Origin = (&'static str, usize);
+
+fn named_links(entry: &OrganizationEntry) -> Result<Vec<(Origin, NamedLink<'_>)>> {
+    let mut all = Vec::new();
+    for (index, team) in list(&entry.teams).iter().enumerate() {
+        let place = |holder| NamedLink { kind: LinkKind::TeamMember, holder, held: &team.slug, project: None };
+        all.extend(list(&team.members).iter().map(|user| (("teams", index), place(user.as_str()))));
+    }
+    for (index, row) in list(&entry.assignments).iter().enumerate() {
+        let (kind, holder) = match (&row.user, &row.team) {
+            (Some(user), None) => (LinkKind::UserRole, user),
+            (None, Some(team)) => (LinkKind::TeamRole, team),
+            _ => {
+                return Err(within("assignments")(
+                    Code::Invalid.because("Give exactly one of user and team.").at(index),
+                ));
+            }
+        };
+        all.push((("assignments", index), NamedLink { kind, holder, held: &row.role, project: project(&row.project) }));
+    }
+    for (index, row) in list(&entry.grants).iter().enumerate() {
+        let grant = NamedLink {
+            kind: LinkKind::Grant,
+            holder: &row.user,
+            held: &row.permission,
+            project: project(&row.project),
+        };
+        all.push((("grants", index), grant));
+    }
+    Ok(all)
+}
+
+/// `project:` with nothing after it is an empty project, which is refused. It never widens a row.
+fn project(given: &Patch) -> Option<&str> {
+    (!given.is_keep()).then(|| given.value().unwrap_or_default())
+}

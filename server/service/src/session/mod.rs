@@ -1,0 +1,191 @@
+//! One request's way to the data. It keeps the store to itself, so all that a resolver can do is ask a question,
+//! read through a reader, or submit a change, and each of those checks the caller and waits for the caller's turn.
+
+mod admission;
+mod caller_scope;
+mod capacity;
+mod checker;
+mod directory;
+mod files;
+mod overload;
+mod passwords;
+mod rate;
+mod subscriptions;
+
+use std::{
+    net::IpAddr,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+};
+
+use futures_util::future::BoxFuture;
+use grantbook_core::{
+    access::{Question, check::CheckRequest},
+    auth::{Credential, ReadAccess},
+    change,
+    change::{Outcome, Request},
+};
+use grantbook_shared::{Code, Result, input::AccessCheck, limits};
+use grantbook_store::{Db, ReadKind, RequestContext, Store, Time};
+use grantbook_support::fair_semaphore::Permit;
+use tokio::sync::{Mutex, OnceCell};
+
+use self::{admission::Admission, checker::Checker, subscriptions::SubscriptionPermit};
+pub use self::{admission::Client, capacity::Capacity, files::Download};
+
+/// What all sessions of a process share.
+pub struct Service {
+    store: Store,
+    checker: Checker,
+    capacity: Capacity,
+}
+
+impl Service {
+    /// Its checks run on the current runtime.
+    pub fn new(store: Store, capacity: Capacity) -> Arc<Self> {
+        Arc::new(Self { checker: Checker::new(store.clone()), store, capacity })
+    }
+}
+
+pub struct Session {
+    service: Arc<Service>,
+    /// It carries the request's share and deadline.
+    store: Store,
+    credential: Credential,
+    address: IpAddr,
+    admission: Admission,
+    /// Taken when the answer begins to be made. A subscription has none.
+    answer_permit: Option<OnceCell<Permit>>,
+    /// The caller's privileges, read when a field first needs it and again after each change.
+    access: Mutex<Option<Arc<ReadAccess>>>,
+    checks: AtomicUsize,
+    tried_password: AtomicBool,
+}
+
+impl Session {
+    pub fn new(service: Arc<Service>, credential: Credential, address: IpAddr) -> Self {
+        Self {
+            store: service.store.clone(),
+            service,
+            credential,
+            address,
+            admission: Admission::default(),
+            answer_permit: Some(OnceCell::new()),
+            access: Mutex::default(),
+            checks: 0.into(),
+            tried_password: false.into(),
+        }
+    }
+
+    pub fn context(&self) -> &RequestContext {
+        &self.store.context
+    }
+
+    /// The answers, in order. A refusal carries the index of its check.
+    pub async fn check(&self, checks: Vec<AccessCheck>) -> Result<Vec<bool>> {
+        self.check_actions(checks, Vec::new()).await
+    }
+
+    /// The same for checks whose permissions are actions, each on one of `resources`.
+    pub fn check_actions(&self, checks: Vec<AccessCheck>, resources: Vec<String>) -> BoxFuture<'_, Result<Vec<bool>>> {
+        Box::pin(async move {
+            if self.checks.fetch_add(checks.len(), Ordering::Relaxed) + checks.len() > limits::REQUEST_CHECKS {
+                return Err(Code::LimitExceeded
+                    .because(format!("A request has at most {} checks in all.", limits::REQUEST_CHECKS)));
+            }
+            let request = Arc::new(CheckRequest { credential: self.credential.clone(), checks, resources });
+            let quota_key = || async {
+                let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
+                caller_scope.quota_key(request.checks.first().and_then(|check| check.organization.as_deref()))
+            };
+            self.service.checker.answer(request.clone(), quota_key).await
+        })
+    }
+
+    /// Forgets the checks that were refused together, and are now to be asked field by field.
+    pub fn forget_checks(&mut self) {
+        self.checks = 0.into();
+    }
+
+    /// Waits until there is room for the answer.
+    pub async fn take_turn(&self) -> Result<()> {
+        if let Some(permit) = &self.answer_permit {
+            permit
+                .get_or_try_init(|| self.context().within(self.service.capacity.answers.acquire(self.quota_key())))
+                .await?;
+        }
+        Ok(())
+    }
+
+    pub async fn ask<Q: Question>(&self, question: Q) -> Result<Q::Answer> {
+        if Q::IS_SHORT
+            && let Some(answer) = self.store.try_read_inline(|db| answer(db, &self.credential, &question))
+        {
+            // A request with many such questions must still meet its deadline.
+            tokio::task::consume_budget().await;
+            return answer;
+        }
+        self.store.read_on_replica(ReadKind::Query, self.answering(Arc::new(question))).await
+    }
+
+    /// The work of identifying the caller and answering, from one snapshot.
+    fn answering<Q: Question>(&self, question: Arc<Q>) -> impl Fn(&mut Db) -> Result<Q::Answer> + use<Q> {
+        let credential = self.credential.clone();
+        move |db| db.snapshot(|db| answer(db, &credential, &*question))
+    }
+
+    /// A session that outlives the request, if the caller has room for another subscription.
+    pub async fn subscribe(&self) -> Result<(Arc<Self>, SubscriptionPermit)> {
+        let caller = &self.identify().await?.caller;
+        let permit = SubscriptionPermit::take(&self.service.capacity, caller, self.quota_key())?;
+        let session = Self::new(self.service.clone(), self.credential.clone(), self.address);
+        Ok((Arc::new(Self { store: self.store.clone(), answer_permit: None, ..session }), permit))
+    }
+
+    /// What the caller may read, once it is their turn to.
+    pub fn read_access(&self) -> BoxFuture<'_, Result<Arc<ReadAccess>>> {
+        Box::pin(async move {
+            self.take_turn().await?;
+            self.identify().await
+        })
+    }
+
+    pub async fn identify(&self) -> Result<Arc<ReadAccess>> {
+        let mut known = self.access.lock().await;
+        if let Some(access) = &*known {
+            return Ok(access.clone());
+        }
+        let store = self.store.clone();
+        let credential = self.credential.clone();
+        let access = self
+            .store
+            .look_up(move |db| credential.identify(db).and_then(|caller| ReadAccess::new(store.clone(), db, caller)));
+        Ok(known.insert(Arc::new(access.await?)).clone())
+    }
+
+    /// When the credential runs out, as far as is known now.
+    pub async fn credential_expiry(&self) -> Result<Option<Time>> {
+        let credential = self.credential.clone();
+        self.store.look_up(move |db| credential.expiry(db)).await
+    }
+
+    pub fn submit(&self, mut request: Request) -> BoxFuture<'_, Result<Outcome>> {
+        Box::pin(async move {
+            if !request.takes_away() {
+                self.require_admitted()?;
+            }
+            self.hash_password(&mut request.commands).await?;
+            let outcome = change::submit_from(&self.store, self.credential.clone(), request, self.address).await;
+            self.access.lock().await.take();
+            outcome
+        })
+    }
+}
+
+fn answer<Q: Question>(db: &mut Db, credential: &Credential, question: &Q) -> Result<Q::Answer> {
+    let caller = credential.identify(db)?;
+    db.restrict_to_tenant(caller.bound())?;
+    question.answer(db, &caller)
+}

@@ -1,0 +1,138 @@
+//! The audit log's rows. They can be appended and read, and nothing else.
+
+use diesel::{prelude::*, sql_types::BigInt};
+use grantbook_shared::{Result, name::fold};
+
+use crate::{
+    Db, Id, OrgId, RowKey, Time,
+    rows::{Kind, Listed, Order, Row},
+    schema::audit_entries,
+    sql::{Among, PerDialect},
+};
+
+#[derive(Clone, Debug, Default, Queryable, Insertable)]
+#[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
+pub struct AuditEntry {
+    /// The stream: an organization's, or with [`OrgId::INSTANCE`] the instance's.
+    pub organization_id: OrgId,
+    pub sequence: i64,
+    pub organization_slug: Option<String>,
+    pub organization_folded: Option<String>,
+    pub actor_kind: String,
+    pub actor: String,
+    pub actor_id: Option<String>,
+    pub action: String,
+    pub subject_kind: String,
+    pub subject: String,
+    pub summary: String,
+    /// JSON.
+    pub state_before: Option<String>,
+    /// JSON.
+    pub state_after: Option<String>,
+    /// A [`mention`] of each thing that it is about.
+    pub mentions: String,
+    pub search: String,
+    pub created_at: Time,
+}
+
+impl Row for AuditEntry {
+    const KIND: Kind = Kind::AuditEntry;
+    type Namespace = OrgId;
+
+    fn key(&self) -> RowKey {
+        RowKey::new(self.organization_id, self.sequence)
+    }
+
+    fn load(db: &mut Db, keys: &[RowKey]) -> Result<Vec<Self>> {
+        let dialect = db.dialect();
+        db.load_in_chunks(keys, |keys| audit_entries::table.filter(Among::new(dialect, "sequence", keys)))
+    }
+}
+
+impl Listed for AuditEntry {
+    const TABLE: &str = "audit_entries";
+    const ORGANIZATION: &str = "item.organization_id";
+    const ID: &str = "item.sequence";
+    const ORDER: Order = Order::Newest("item.created_at");
+}
+
+/// What happened to a subject. The names are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Created,
+    Updated,
+    Deleted,
+}
+
+impl Verb {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Created => "Created",
+            Self::Updated => "Updated",
+            Self::Deleted => "Deleted",
+        }
+    }
+}
+
+/// The stored kinds of actor.
+pub const USER: &str = "User";
+pub const API_KEY: &str = "ApiKey";
+pub const COMMAND_LINE: &str = "CommandLine";
+
+/// The kinds of thing that entries mention.
+pub const MENTIONED: [Kind; 9] = [
+    Kind::User,
+    Kind::Organization,
+    Kind::Project,
+    Kind::Team,
+    Kind::Role,
+    Kind::Permission,
+    Kind::Profile,
+    Kind::RoleTemplate,
+    Kind::ApiKey,
+];
+
+/// How an entry names a thing that it is about, so that it can be found by that name. A member is their user.
+pub fn mention(kind: Kind, name: &str) -> String {
+    match kind {
+        Kind::User | Kind::Member | Kind::Invitation => format!("\tUser\t{name}\n"),
+        Kind::Permission => format!("\t{}\t{name}\n", kind.name()),
+        _ => format!("\t{}\t{}\n", kind.name(), fold(name)),
+    }
+}
+
+/// The number and time of a stream's last entry.
+pub fn last(db: &mut Db, stream: OrgId) -> Result<Option<(i64, Time)>> {
+    // With diesel the limit would be a placeholder, for which both databases plan the statement anew each time.
+    static SQL: PerDialect = PerDialect::new(|_| {
+        "SELECT sequence, created_at FROM audit_entries WHERE organization_id = :stream ORDER BY sequence DESC LIMIT 1"
+            .to_owned()
+    });
+    db.first(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&[("stream", stream.into())]))
+}
+
+/// The entries that follow the one with the number `sequence`, oldest first.
+pub fn after(db: &mut Db, stream: OrgId, sequence: i64, limit: usize) -> Result<Vec<AuditEntry>> {
+    let entries = audit_entries::table
+        .filter(audit_entries::organization_id.eq(stream).and(audit_entries::sequence.gt(sequence)));
+    db.load(entries.order(audit_entries::sequence).limit(limit as i64))
+}
+
+/// The last number of the instance's stream, and of the stream of each of a user's organizations.
+pub fn stamp(db: &mut Db, user: Id) -> Result<Vec<(OrgId, i64)>> {
+    static SQL: PerDialect = PerDialect::new(|_| {
+        "SELECT stream.id, COALESCE((SELECT MAX(sequence) FROM audit_entries WHERE organization_id = stream.id), 0)
+         FROM (SELECT organization_id AS id FROM memberships WHERE user_id = :user UNION ALL SELECT 0) AS stream
+         ORDER BY stream.id"
+            .to_owned()
+    });
+    db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&[("user", user.into())]))
+}
+
+pub fn append(db: &mut Db, entries: &[AuditEntry]) -> Result<()> {
+    // Unlike the statement for a list, this one stays prepared.
+    if let [entry] = entries {
+        return db.execute(diesel::insert_into(audit_entries::table).values(entry)).map(drop);
+    }
+    db.execute_in_chunks(entries, |entries| diesel::insert_into(audit_entries::table).values(entries))
+}

@@ -1,0 +1,418 @@
+//! One connection to either database.
+
+use std::{
+    num::NonZeroU32,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use diesel::{
+    PgConnection, QueryResult, SqliteConnection,
+    connection::{AnsiTransactionManager, SimpleConnection, TransactionManager},
+    pg::Pg,
+    query_builder::{AsQuery, QueryFragment},
+    query_dsl::methods::{ExecuteDsl, LoadQuery},
+    sql_types::Bool,
+    sqlite::ProgressDecision,
+};
+use grantbook_shared::{Code, Error, Result};
+use grantbook_support::metrics;
+
+use super::{
+    cancellation::Cancellation,
+    failure::Fault,
+    postgres::{AWAITED_STANDBYS, Session, Verified},
+    sqlite::stamp,
+};
+use crate::{
+    OrgId,
+    sql::{Dialect, LIST_CHUNK, PerDialect, WRITE_CHUNK},
+};
+
+/// Begins a snapshot on PostgreSQL. Some proxies send a transaction to a standby if its `BEGIN` says `READ ONLY`.
+const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION READ ONLY";
+
+/// After so many of its instructions, SQLite looks whether it is to stop.
+const STEPS: NonZeroU32 = NonZeroU32::MIN.saturating_add(2_000);
+
+pub(crate) enum Connection<'a> {
+    Sqlite(&'a mut SqliteConnection),
+    Postgres(&'a mut PgConnection, &'a Session),
+}
+
+/// What becomes of a transaction whose work has succeeded.
+#[derive(PartialEq)]
+enum Ending {
+    Commit,
+    Rollback,
+}
+
+/// A connection, lent out by the store. Only the store's own functions can send it a query.
+pub struct Db<'a> {
+    pub(crate) connection: Connection<'a>,
+    /// The first failure that this connection met.
+    pub(crate) fault: Option<Fault>,
+    /// Whether it has committed something that a synchronous standby is to have.
+    pub(crate) needs_confirmation: bool,
+    in_transaction: bool,
+    has_written: bool,
+    cancellation: Option<Arc<Cancellation>>,
+    time_limit: Option<Instant>,
+    /// The statements of a try. They count only if it succeeds, so that the count does not depend on the clock.
+    tried: Option<u64>,
+}
+
+impl<'a> Db<'a> {
+    pub(crate) fn new(connection: Connection<'a>) -> Self {
+        Self {
+            connection,
+            fault: None,
+            needs_confirmation: false,
+            in_transaction: false,
+            has_written: false,
+            cancellation: None,
+            time_limit: None,
+            tried: None,
+        }
+    }
+
+    /// Runs `work` until it ends or is halted. PostgreSQL must be told to drop the statement that it is at.
+    pub(crate) fn run_cancellable<T>(
+        &mut self,
+        cancellation: &Arc<Cancellation>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.cancellation = Some(cancellation.clone());
+        let cancellation = cancellation.clone();
+        self.interrupted_when(move || cancellation.is_cancelled(), work)
+    }
+
+    /// Runs `work`, and has SQLite drop its statement once `must_stop` is true.
+    fn interrupted_when<T>(
+        &mut self,
+        must_stop: impl Fn() -> bool + Send + 'static,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        if let Connection::Sqlite(connection) = &mut self.connection {
+            let decide = move || if must_stop() { ProgressDecision::Interrupt } else { ProgressDecision::Continue };
+            connection.on_progress(STEPS, decide);
+        }
+        let outcome = work(self);
+        if let Connection::Sqlite(connection) = &mut self.connection {
+            connection.remove_progress_handler();
+        }
+        outcome
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.cancellation.as_ref().is_some_and(|cancellation| cancellation.is_cancelled())
+    }
+
+    /// Lets no statement begin after `time` from now.
+    pub fn limit_time(&mut self, time: Duration) {
+        self.time_limit = Some(Instant::now() + time);
+    }
+
+    /// Runs `work` on SQLite, and gives nothing if that fails or takes longer than `time`.
+    pub(crate) fn try_for<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let end = Instant::now() + time;
+        self.time_limit = Some(end);
+        self.tried = Some(0);
+        let outcome = self.interrupted_when(move || end <= Instant::now(), work);
+        self.time_limit = None;
+        let statements = self.tried.take().unwrap_or_default();
+        if self.fault.take().is_some() {
+            return None;
+        }
+        metrics::statements(statements);
+        Some(outcome)
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.time_limit.is_some_and(|end| end <= Instant::now())
+    }
+
+    /// Fails once the work is halted or out of time. Each statement asks; so should a long loop that has none.
+    pub fn check_cancelled(&mut self) -> Result<()> {
+        if self.is_cancelled() {
+            return Err(self.fault.get_or_insert(Fault::Cancelled).refusal());
+        }
+        if self.is_out_of_time() {
+            return Err(self.fault.get_or_insert(Fault::Overloaded).refusal());
+        }
+        Ok(())
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        if self.is_postgres() { Dialect::Postgres } else { Dialect::Sqlite }
+    }
+
+    pub(crate) fn is_postgres(&self) -> bool {
+        matches!(self.connection, Connection::Postgres(..))
+    }
+
+    /// What a primary has in common with its standbys.
+    pub(crate) fn origin(&self) -> Option<&str> {
+        match &self.connection {
+            Connection::Sqlite(_) => None,
+            Connection::Postgres(_, session) => session.origin.as_deref(),
+        }
+    }
+
+    /// Whether a statement needs a transaction that it is not in, to get its settings and be sure of its server.
+    fn lacks_transaction(&self) -> bool {
+        !self.in_transaction && matches!(self.connection, Connection::Postgres(_, Session { is_pooled: true, .. }))
+    }
+
+    pub(crate) fn load<'q, R, Q>(&mut self, query: Q) -> Result<Vec<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
+    {
+        if self.lacks_transaction() {
+            self.begin(READ_ONLY)?;
+            let rows = self.load(query);
+            return self.end(Ending::Commit, rows);
+        }
+        self.check_cancelled()?;
+        match &mut self.tried {
+            Some(statements) => *statements += 1,
+            None => metrics::statements(1),
+        }
+        let rows = match &mut self.connection {
+            Connection::Sqlite(connection) => query.internal_load(*connection).and_then(Iterator::collect),
+            Connection::Postgres(connection, session) => {
+                let query = query.as_query();
+                Verified::<Q::SqlType>::new(&query, &session.mark)
+                    .internal_load(*connection)
+                    .and_then(Iterator::collect)
+            }
+        };
+        self.checked(rows)
+    }
+
+    pub(crate) fn first<'q, R, Q>(&mut self, query: Q) -> Result<Option<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
+    {
+        Ok(self.load(query)?.into_iter().next())
+    }
+
+    pub(crate) fn execute<Q>(&mut self, query: Q) -> Result<usize>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        if !self.in_transaction {
+            return Err(Code::Internal.because("A row was to be written outside a transaction."));
+        }
+        // An interrupted write ends SQLite's transaction, so that the next one would be committed by itself.
+        self.check_cancelled()?;
+        metrics::statements(1);
+        self.has_written = true;
+        self.send(query)
+    }
+
+    fn send<Q>(&mut self, query: Q) -> Result<usize>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        let count = match &mut self.connection {
+            Connection::Sqlite(connection) => ExecuteDsl::execute(query, *connection),
+            Connection::Postgres(connection, _) => ExecuteDsl::execute(query, *connection),
+        };
+        self.checked(count)
+    }
+
+    /// Loads the rows for any number of keys or names, with a query for each chunk of them.
+    pub(crate) fn load_in_chunks<'q, T, R, Q>(&mut self, all: &'q [T], query: impl Fn(&'q [T]) -> Q) -> Result<Vec<R>>
+    where
+        Q: LoadQuery<'q, SqliteConnection, R> + AsQuery<Query: QueryFragment<Pg>>,
+        for<'v> Verified<'v, Q::SqlType>: LoadQuery<'v, PgConnection, R>,
+    {
+        let mut rows = Vec::new();
+        for chunk in all.chunks(LIST_CHUNK) {
+            rows.extend(self.load(query(chunk))?);
+        }
+        Ok(rows)
+    }
+
+    /// Inserts or deletes any number of rows, with a statement for each chunk of them.
+    pub(crate) fn execute_in_chunks<'q, T, Q>(&mut self, all: &'q [T], statement: impl Fn(&'q [T]) -> Q) -> Result<()>
+    where
+        Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
+    {
+        for chunk in all.chunks(WRITE_CHUNK) {
+            self.execute(statement(chunk))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn script(&mut self, sql: &str) -> Result<()> {
+        let done = match &mut self.connection {
+            Connection::Sqlite(connection) => connection.batch_execute(sql),
+            // A lock or a setting must reach the transaction's own process. A proxy does not split one message.
+            Connection::Postgres(connection, session) if self.in_transaction => {
+                connection.batch_execute(&format!("{}; {sql}", session.mark.proof()))
+            }
+            Connection::Postgres(connection, _) => connection.batch_execute(sql),
+        };
+        self.checked(done)
+    }
+
+    /// Hides every other tenant's rows for the rest of the transaction, by PostgreSQL's row-level security. It backs
+    /// up the statements' own conditions, which are all that SQLite has.
+    pub fn restrict_to_tenant(&mut self, organization: Option<OrgId>) -> Result<()> {
+        match organization {
+            // `SET` takes no placeholder.
+            Some(id) if self.is_postgres() => self.script(&format!("SET LOCAL grantbook.organization = '{id}'")),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn lift_tenant_restriction(&mut self) -> Result<()> {
+        if self.is_postgres() { self.script("SET LOCAL grantbook.organization = ''") } else { Ok(()) }
+    }
+
+    /// Runs `work` with room for SQLite to keep the pages that it changes. Those that spill into the log take longer
+    /// to find the longer it gets.
+    pub fn in_bulk<T>(&mut self, mebibytes: usize, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.is_postgres() {
+            return work(self);
+        }
+        self.script(&format!("PRAGMA cache_size = -{}", mebibytes << 10))?;
+        let outcome = work(self);
+        self.script("PRAGMA cache_size = -2000; PRAGMA shrink_memory").ok();
+        outcome
+    }
+
+    /// Runs `work`, whose checks are to see one moment. On PostgreSQL they are one statement, which needs no more.
+    pub fn checking<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.lacks_transaction() {
+            return self.snapshot(work);
+        }
+        if self.is_postgres() {
+            let outcome = work(self);
+            return self.fault.map_or(outcome, |fault| Err(fault.refusal()));
+        }
+        // These stay prepared, which those of diesel's transactions do not.
+        static BEGIN: PerDialect = PerDialect::new(|_| "BEGIN".to_owned());
+        static ROLLBACK: PerDialect = PerDialect::new(|_| "ROLLBACK".to_owned());
+        self.send(BEGIN.of(Dialect::Sqlite).query::<()>())?;
+        let outcome = work(self);
+        self.send(ROLLBACK.of(Dialect::Sqlite).query::<()>())?;
+        self.fault.map_or(outcome, |fault| Err(fault.refusal()))
+    }
+
+    /// Runs `work` on one unchanging view of the database.
+    pub fn snapshot<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin(if self.is_postgres() { READ_ONLY } else { "BEGIN" })?;
+        let outcome = work(self);
+        self.end(Ending::Commit, outcome)
+    }
+
+    /// Runs `work` in a writing transaction that is always rolled back.
+    pub fn dry_run<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin_writing()?;
+        let outcome = work(self);
+        let outcome = self.check_cancelled().and(outcome);
+        self.end(Ending::Rollback, outcome)
+    }
+
+    fn begin_writing(&mut self) -> Result<()> {
+        self.begin(if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" })
+    }
+
+    /// Runs `work` in a writing transaction, which commits if `work` succeeds.
+    ///
+    /// On PostgreSQL each statement sees what was committed before it, which is what makes a lock useful:
+    /// whatever is read after taking one is current.
+    pub fn transaction<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin_writing()?;
+        let outcome = work(self).and_then(|value| self.prepare_commit().map(|()| value));
+        let may_commit = outcome.is_ok() && self.fault.is_none();
+        let committing = self.cancellation.clone().filter(|cancellation| may_commit && cancellation.begin_commit());
+        let outcome = self.check_cancelled().and(outcome);
+        let outcome = self.end(Ending::Commit, outcome);
+        // After any other failure, such as a lost connection, it may have committed.
+        let is_rolled_back = matches!(self.fault, Some(Fault::Race | Fault::Cancelled | Fault::ForeignProcess));
+        if let Some(cancellation) = committing.filter(|_| is_rolled_back) {
+            cancellation.commit_failed();
+        }
+        outcome
+    }
+
+    /// Stamps a transaction on SQLite. On PostgreSQL it finds out whether the commit will wait for a standby.
+    fn prepare_commit(&mut self) -> Result<()> {
+        // After a failure or an interruption, SQLite may have ended the transaction.
+        if let Some(fault) = self.fault {
+            return Err(fault.refusal());
+        }
+        self.check_cancelled()?;
+        match &mut self.connection {
+            Connection::Sqlite(connection) if self.has_written => {
+                let stamped = stamp::write(connection);
+                self.checked(stamped)
+            }
+            Connection::Sqlite(_) => Ok(()),
+            Connection::Postgres(..) => {
+                static WAITS: PerDialect = PerDialect::new(|_| format!("SELECT {AWAITED_STANDBYS} <> ''"));
+                self.needs_confirmation |= self.first(WAITS.of(Dialect::Postgres).query::<Bool>())? != Some(false);
+                Ok(())
+            }
+        }
+    }
+
+    /// The error with which a transaction has itself begun again, since what it locked by has changed.
+    pub fn retry_transaction(&mut self) -> Error {
+        self.fault.get_or_insert(Fault::Race).refusal()
+    }
+
+    fn begin(&mut self, begin: &str) -> Result<()> {
+        self.check_cancelled()?;
+        let begun = match &mut self.connection {
+            Connection::Sqlite(connection) => AnsiTransactionManager::begin_transaction_sql(*connection, begin),
+            Connection::Postgres(connection, session) => {
+                let ticket = self.cancellation.as_deref().map(Cancellation::ticket_statements).unwrap_or_default();
+                let begin = format!("{begin}; {}; {ticket}", session.preamble);
+                AnsiTransactionManager::begin_transaction_sql(*connection, &begin).inspect_err(|_| {
+                    // It may be the preamble that failed, and diesel knows of no transaction to end.
+                    connection.batch_execute("ROLLBACK").ok();
+                })
+            }
+        };
+        self.in_transaction = begun.is_ok();
+        self.checked(begun)
+    }
+
+    fn end<T>(&mut self, ending: Ending, outcome: Result<T>) -> Result<T> {
+        self.in_transaction = false;
+        // PostgreSQL answers COMMIT with a silent rollback once a statement has failed.
+        let outcome = self.fault.map_or(outcome, |fault| Err(fault.refusal()));
+        let ended = match (&mut self.connection, ending == Ending::Commit && outcome.is_ok()) {
+            (Connection::Sqlite(connection), true) => AnsiTransactionManager::commit_transaction(*connection),
+            (Connection::Sqlite(connection), false) => AnsiTransactionManager::rollback_transaction(*connection),
+            (Connection::Postgres(connection, _), true) => AnsiTransactionManager::commit_transaction(*connection),
+            (Connection::Postgres(connection, _), false) => AnsiTransactionManager::rollback_transaction(*connection),
+        };
+        let ended = self.checked(ended);
+        outcome.and_then(|value| ended.map(|()| value))
+    }
+
+    fn checked<T>(&mut self, result: QueryResult<T>) -> Result<T, Error> {
+        result.map_err(|failure| {
+            if self.is_cancelled() {
+                return self.fault.get_or_insert(Fault::Cancelled).refusal();
+            }
+            if !self.is_postgres() && self.is_out_of_time() {
+                return self.fault.get_or_insert(Fault::Overloaded).refusal();
+            }
+            let fault = Fault::of(&failure);
+            match fault {
+                Fault::Race | Fault::Cancelled => tracing::debug!(%failure, "a transaction is to be tried again"),
+                _ => tracing::error!(%failure, "a database call failed"),
+            }
+            self.fault.get_or_insert(fault).refusal()
+        })
+    }
+}

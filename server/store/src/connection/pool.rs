@@ -1,0 +1,133 @@
+//! One pool of connections.
+
+use std::{sync::Arc, time::Duration};
+
+use deadpool::managed::{Manager as Manage, Object, Pool, PoolError};
+use deadpool_diesel::Runtime;
+use futures_util::future::BoxFuture;
+use grantbook_shared::{Code, Error, Result};
+
+use super::{
+    cancellation::Cancellation,
+    connector::{Connector, Driver, Pooled, Postgres, Sqlite},
+    db::Db,
+    failure::Fault,
+    health::Health,
+    postgres::Destination,
+};
+
+/// How long a request waits for a connection.
+const CONNECTION_WAIT: Duration = Duration::from_secs(20);
+
+pub enum ConnectionPool {
+    Sqlite(Pool<Connector<Sqlite>>, Arc<Health>),
+    Postgres(Pool<Connector<Postgres>>, Arc<Destination>, Arc<Health>),
+}
+
+pub type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
+
+impl ConnectionPool {
+    /// The connection to a server that is gone stays taken. This makes room for `wanted` others beside those.
+    pub fn replace_those_stuck(&self, wanted: usize) {
+        if let Self::Postgres(pool, ..) = self {
+            let status = pool.status();
+            pool.resize(status.size.saturating_sub(status.available) + wanted);
+        }
+    }
+
+    /// The future is boxed, like those of the session. Otherwise the compiler looks through all of it for each GraphQL
+    /// field, which takes minutes, and every value of an answer needs room for it.
+    pub fn run<'a, T: Send + 'static>(
+        &'a self,
+        work: Work<T>,
+        cancellation: Option<&'a Arc<Cancellation>>,
+        retry_on: Fault,
+        mut tries: usize,
+    ) -> BoxFuture<'a, Result<T>> {
+        Box::pin(async move {
+            loop {
+                let (outcome, fault) = match self {
+                    Self::Sqlite(pool, health) => {
+                        health.require_sound_file()?;
+                        attempt(pool.get().await.map_err(no_connection)?, work.clone(), cancellation).await?
+                    }
+                    Self::Postgres(pool, destination, _) => {
+                        let refusal = if destination.is_standby() { no_standby } else { no_connection };
+                        attempt(pool.get().await.map_err(refusal)?, work.clone(), cancellation).await?
+                    }
+                };
+                match (self, fault) {
+                    (Self::Postgres(_, destination, _), Some(Fault::ForeignProcess)) => destination.note_pooler(),
+                    (Self::Postgres(_, _, health), Some(Fault::Damaged)) => health.note_damage_report(),
+                    (Self::Sqlite(_, health), Some(Fault::Damaged)) => health.note_damaged_file(),
+                    _ => {}
+                }
+                tries -= 1;
+                // Work that is cancelled is not awaited, so this one met a cancellation that was late for its predecessor.
+                let may_retry =
+                    fault.is_some_and(|fault| [retry_on, Fault::ForeignProcess, Fault::Cancelled].contains(&fault));
+                if outcome.is_ok() || !may_retry || tries == 0 {
+                    return outcome;
+                }
+            }
+        })
+    }
+}
+
+async fn attempt<D: Driver, T: Send + 'static>(
+    pooled: Object<Connector<D>>,
+    work: Work<T>,
+    cancellation: Option<&Arc<Cancellation>>,
+) -> Result<(Result<T>, Option<Fault>)>
+where
+    Connector<D>: Manage<Type = Pooled<D>, Error = deadpool_diesel::Error>,
+{
+    let pooled = Arc::new(pooled);
+    // If the caller gives up, this keeps the connection out of the pool until its work has ended.
+    let in_use = pooled.clone();
+    let span = tracing::Span::current();
+    let cancellation = match cancellation {
+        Some(cancellation) => Some((cancellation.clone(), cancellation.worker().await)),
+        None => None,
+    };
+    let finished = pooled.connection.interact(move |connection| {
+        let _entered = span.enter();
+        let mut db = D::lend(connection, &in_use.session);
+        let outcome = match &cancellation {
+            Some((cancellation, _worker)) => db.run_cancellable(cancellation, |db| work(db)),
+            None => work(&mut db),
+        };
+        (outcome, db.fault)
+    });
+    let (outcome, fault) = finished.await.map_err(|panic| {
+        tracing::error!(%panic, "database work did not finish");
+        Fault::Other.refusal()
+    })?;
+    if fault == Some(Fault::Disconnected) {
+        drop(Arc::into_inner(pooled).map(Object::take));
+    }
+    Ok((outcome, fault))
+}
+
+fn no_connection(failure: PoolError<deadpool_diesel::Error>) -> Error {
+    tracing::error!(%failure, "no database connection");
+    if matches!(failure, PoolError::Timeout(_)) { Fault::Overloaded } else { Fault::Disconnected }.refusal()
+}
+
+/// No caller sees it, since the primary answers instead. Whoever watches the standby logs it once.
+fn no_standby(failure: PoolError<deadpool_diesel::Error>) -> Error {
+    Code::Unavailable.because(match failure {
+        PoolError::Backend(deadpool_diesel::Error::Connection(cause)) => cause.to_string(),
+        other => other.to_string(),
+    })
+}
+
+pub fn pool<C: Manage>(connector: C, size: usize) -> Result<Pool<C>, String> {
+    Pool::builder(connector)
+        .max_size(size)
+        .runtime(Runtime::Tokio1)
+        .wait_timeout(Some(CONNECTION_WAIT))
+        .recycle_timeout(Some(CONNECTION_WAIT))
+        .build()
+        .map_err(|failure| failure.to_string())
+}

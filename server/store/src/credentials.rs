@@ -1,0 +1,164 @@
+//! API keys and user tokens. Secrets arrive here already hashed.
+
+use diesel::prelude::*;
+use grantbook_shared::Result;
+
+use crate::{
+    Db, Id, OrgId, Time, lock, questions,
+    rows::ApiKey,
+    schema::{api_keys, milestones, organizations, token_holders, user_tokens, users},
+    sql::{Bind, Dialect, PerDialect, Sql},
+    usage,
+};
+
+/// What a request needs to know about its API key.
+#[derive(Clone, Debug, Queryable)]
+pub struct KeyHolder {
+    pub id: Id,
+    pub name: String,
+    pub admin: bool,
+    pub scim: bool,
+    pub owner: Option<Id>,
+    pub administrator: Option<Id>,
+    pub organization: Option<OrgId>,
+    pub organization_slug: Option<String>,
+    pub expires_at: Option<Time>,
+    pub last_used_at: Option<Time>,
+}
+
+impl KeyHolder {
+    pub fn has_expired(&self, now: Time) -> bool {
+        self.expires_at.is_some_and(|end| end <= now)
+    }
+}
+
+pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
+    let query = api_keys::table
+        .left_join(organizations::table.on(organizations::id.nullable().eq(api_keys::organization_id)))
+        .filter(api_keys::secret_hash.eq(secret_hash))
+        .select((
+            api_keys::id,
+            api_keys::name,
+            api_keys::admin,
+            api_keys::scim,
+            api_keys::owner_id,
+            api_keys::administrator_id,
+            api_keys::organization_id,
+            organizations::slug.nullable(),
+            api_keys::expires_at,
+            api_keys::last_used_at,
+        ));
+    db.first(query)
+}
+
+/// The id, key and administrator flag of the active user whose unexpired token this is.
+pub fn token_holder(db: &mut Db, secret_hash: &str, now: Time) -> Result<Option<(Id, String, bool)>> {
+    let query = user_tokens::table
+        .inner_join(users::table.on(users::id.eq(user_tokens::user_id)))
+        .filter(user_tokens::secret_hash.eq(secret_hash).and(user_tokens::expires_at.gt(now)).and(users::active))
+        .select((users::id, users::key, users::instance_admin));
+    db.first(query)
+}
+
+/// Those of these generated accounts that have ever had a token.
+pub fn token_holders(db: &mut Db, users: &[Id]) -> Result<Vec<Id>> {
+    let holders = token_holders::table.select(token_holders::user_id);
+    db.load_in_chunks(users, |users| holders.filter(token_holders::user_id.eq_any(users)))
+}
+
+pub fn add_token_holder(db: &mut Db, user: Id) -> Result<()> {
+    let row = token_holders::user_id.eq(user);
+    db.execute(diesel::insert_into(token_holders::table).values(row).on_conflict_do_nothing()).map(drop)
+}
+
+pub fn token_expiry(db: &mut Db, secret_hash: &str) -> Result<Option<Time>> {
+    db.first(user_tokens::table.find(secret_hash).select(user_tokens::expires_at))
+}
+
+#[derive(Insertable)]
+#[diesel(table_name = user_tokens)]
+pub struct Token<'a> {
+    pub secret_hash: &'a str,
+    pub user_id: Id,
+    pub created_at: Time,
+    pub expires_at: Time,
+}
+
+/// Stores a token, and forgets those that have expired.
+pub fn insert_token(db: &mut Db, token: &Token) -> Result<()> {
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::expires_at.le(token.created_at))))?;
+    db.execute(diesel::insert_into(user_tokens::table).values(token)).map(drop)
+}
+
+/// A query for a number that rises with each sign-out. Those leave no audit entry, so a standby proves by this that it has them.
+pub(crate) const SIGN_OUTS: &str = "SELECT COALESCE(MAX(created_at), 0) FROM milestones WHERE name = 'sign-out'";
+
+pub fn delete_token(db: &mut Db, secret_hash: &str) -> Result<()> {
+    db.execute(diesel::delete(user_tokens::table.find(secret_hash)))?;
+    let first = (milestones::name.eq("sign-out"), milestones::created_at.eq(super::now()));
+    let next = milestones::created_at.eq(milestones::created_at + 1);
+    db.execute(diesel::insert_into(milestones::table).values(first).on_conflict(milestones::name).do_update().set(next))
+        .map(drop)
+}
+
+/// No sign-in that is under way leaves one behind.
+pub fn delete_tokens_of(db: &mut Db, user: Id) -> Result<()> {
+    lock::account(db, user)?;
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user)))).map(drop)
+}
+
+/// Dates the last use of these keys. One that a change is busy with is passed over.
+pub fn note_use(db: &mut Db, keys: &[Id], now: Time) -> Result<()> {
+    let lock = if db.is_postgres() { "FOR NO KEY UPDATE SKIP LOCKED" } else { "" };
+    let is_used = db.dialect().is_one_of("id", ":keys");
+    let text =
+        format!("UPDATE api_keys SET last_used_at = :now WHERE id IN (SELECT id FROM api_keys WHERE {is_used} {lock})");
+    let values = [("keys", Bind::list(keys.iter().copied())), ("now", now.into())];
+    db.execute(Sql::once(db.dialect(), &text).with::<()>(&values)).map(drop)
+}
+
+pub fn keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
+    db.load(api_keys::table.filter(api_keys::organization_id.eq(organization)).order(api_keys::id))
+}
+
+/// The keys whose secrets this instance administrator knows, in all organizations and in none.
+pub fn keys_of_administrator(db: &mut Db, user: Id) -> Result<Vec<ApiKey>> {
+    db.load(api_keys::table.filter(api_keys::administrator_id.eq(user)).order(api_keys::id))
+}
+
+pub fn scim_keys_in(db: &mut Db, organization: OrgId) -> Result<Vec<ApiKey>> {
+    db.load(api_keys::table.filter(api_keys::organization_id.eq(organization).and(api_keys::scim)))
+}
+
+pub fn count_keys_in(db: &mut Db, organization: OrgId) -> Result<usize> {
+    let count: Option<i64> = db.first(api_keys::table.filter(api_keys::organization_id.eq(organization)).count())?;
+    Ok(count.unwrap_or(0) as usize)
+}
+
+/// The users who are no longer owners and on whom a key still depends: in some organizations, or in all.
+pub fn former_owners(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec<(Id, OrgId)>> {
+    fn query(dialect: Dialect, keys: &str) -> String {
+        let [owners, first_owners] = ["owner_id", "first_owner_id"].map(|column| {
+            format!("SELECT {column} AS user_id, organization_id FROM api_keys WHERE {column} IS NOT NULL AND {keys}")
+        });
+        format!(
+            "SELECT key_owner.user_id, key_owner.organization_id
+             FROM ({owners} UNION {first_owners}) AS key_owner JOIN users AS account ON account.id = key_owner.user_id
+             WHERE NOT {}",
+            questions::owns(dialect, "key_owner.organization_id")
+        )
+    }
+    static EVERYWHERE: PerDialect = PerDialect::new(|dialect| query(dialect, "TRUE"));
+    static IN_ONE: PerDialect = PerDialect::new(|dialect| query(dialect, "organization_id = :organization"));
+    usage::load_per_organization(db, organizations, &EVERYWHERE, &IN_ONE)
+}
+
+pub fn has_reached(db: &mut Db, milestone: &str) -> Result<bool> {
+    Ok(db.first::<Time, _>(milestones::table.find(milestone).select(milestones::created_at))?.is_some())
+}
+
+/// Records a milestone. Returns whether it is new.
+pub fn reach(db: &mut Db, milestone: &str, now: Time) -> Result<bool> {
+    let row = (milestones::name.eq(milestone), milestones::created_at.eq(now));
+    Ok(db.execute(diesel::insert_into(milestones::table).values(row).on_conflict_do_nothing())? == 1)
+}

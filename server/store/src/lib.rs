@@ -1,0 +1,53 @@
+//! The database: the only crate that knows diesel. One body of code serves SQLite and PostgreSQL.
+//!
+//! This crate is internal to the `grantbook` server. Its API can change in any release.
+
+#![recursion_limit = "256"]
+
+pub mod audit;
+pub mod checks;
+pub mod closure;
+pub mod credentials;
+pub mod directory;
+pub mod failed_sign_ins;
+pub mod history;
+pub mod links;
+pub mod listing;
+pub mod lists;
+pub mod lock;
+pub mod names;
+pub mod node_id;
+pub mod page;
+pub mod questions;
+pub mod rows;
+pub mod security_events;
+pub mod sets;
+pub mod team_closure;
+pub mod usage;
+
+mod backup;
+mod connection;
+mod ids;
+mod migrate;
+mod open;
+mod renew;
+mod restore;
+mod rule;
+mod schema;
+mod sql;
+
+pub use backup::back_up;
+pub use connection::{
+    context::{Deadline, RequestContext},
+    db::Db,
+    location::Location,
+    pools::CONCURRENT_BATCHES,
+    readiness::probe_writing,
+    replicas::{ReadKind, Replicas},
+    sqlite::sync_folder_of,
+    store::Store,
+    writing::WriteOptions,
+};
+pub use ids::{Id, OrgId, RowKey, SECOND, Time, date, now};
+pub use open::CONNECTION_LIFETIME;
+pub use restore::restore;

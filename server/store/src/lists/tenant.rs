@@ -1,0 +1,105 @@
+//! The lists that hang from a member, a team, a project, a role or a user.
+
+use grantbook_shared::name::fold;
+
+use crate::{
+    listing::{Listing, Parent, Visibility},
+    questions,
+    rows::*,
+    rule::{Paths, Scope, Target},
+    sql::storable,
+};
+
+const MEMBERSHIP: Parent = Parent::Tenant { organization: "parent.organization_id", id: "parent.user_id" };
+
+pub fn by_member<R: Listed>() -> Listing<R> {
+    Listing::by("item.user_id").shown(Visibility::AlsoTheUser)
+}
+
+/// Narrows assignments or grants to those that count on the project with this slug, if one is given.
+pub fn counting_on<R: Listed>(listing: Listing<R>, project: Option<String>) -> Listing<R> {
+    let Some(slug) = project else { return listing };
+    listing
+        .filter(
+            "EXISTS (SELECT 1 FROM projects AS scope
+               WHERE scope.organization_id = item.organization_id AND scope.slug_folded = :scope
+                 AND COALESCE(item.project_id, scope.id) = scope.id)",
+        )
+        .with("scope", storable(&fold(&slug)).into_owned())
+}
+
+pub fn by_team() -> Listing<TeamRoleAssignment> {
+    Listing::by("item.team_id")
+}
+
+pub fn by_project<R: Listed>() -> Listing<R> {
+    Listing::by("item.project_id")
+}
+
+pub fn by_role() -> Listing<RoleAssignment> {
+    Listing::by("item.role_id")
+}
+
+pub fn teams_of_member() -> Listing<Team> {
+    Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.user_id" })
+        .through("team_members AS link")
+        .filter("item.organization_id = link.organization_id AND item.id = link.team_id")
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn members_of_team() -> Listing<Member> {
+    Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.team_id" })
+        .through("team_members AS link")
+        .filter("item.organization_id = link.organization_id AND item.user_id = link.user_id")
+}
+
+pub fn children_of_team() -> Listing<Team> {
+    Listing::by("item.parent_id")
+}
+
+pub fn team_roles_of_member() -> Listing<TeamRoleAssignment> {
+    // Ids come from one counter, so those of the member's other rows find nothing.
+    on_paths_of_member("row_id")
+}
+
+pub fn roles_of_member() -> Listing<Role> {
+    on_paths_of_member("role_id")
+}
+
+/// The rows whose id is in this column of a member's paths, whether or not those count today.
+fn on_paths_of_member<R: Listed>(column: &'static str) -> Listing<R> {
+    let counting = Paths::new("parent.organization_id", Target::Source, Scope::Anywhere);
+    let held = Paths { any_profile: true, any_user: true, ..counting };
+    Listing::under(MEMBERSHIP)
+        .filter("item.organization_id = parent.organization_id")
+        .chosen_by("memberships AS parent", move |dialect| {
+            let paths = held.of_users(dialect, "users AS account", "account.id = parent.user_id");
+            format!("SELECT {column} FROM ({paths}) AS path")
+        })
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn profiles_of_member() -> Listing<Profile> {
+    let is_parent = "member.organization_id = parent.organization_id AND member.user_id = parent.user_id";
+    Listing::under(MEMBERSHIP)
+        .chosen_by("memberships AS parent", |dialect| questions::held_profiles(dialect, is_parent))
+        .shown(Visibility::AlsoTheUser)
+}
+
+pub fn permissions_of_role() -> Listing<Permission> {
+    Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" })
+        .through("roles AS parent CROSS JOIN permission_set_items AS listed")
+        .filter("listed.permission_set_id = parent.permission_set_id AND item.id = listed.permission_id")
+}
+
+pub fn memberships_of_user() -> Listing<Member> {
+    let memberships = Listing::under(Parent::Global { id: "item.user_id" }).shown(Visibility::AlsoTheUser);
+    Listing { order: Order::Number("item.organization_id"), ..memberships }
+}
+
+pub fn profiles_of_user() -> Listing<Profile> {
+    let is_parent = "member.user_id = parent.id AND NOT member.suspended";
+    Listing::under(Parent::Global { id: "parent.id" })
+        .chosen_by("users AS parent", |dialect| questions::held_profiles(dialect, is_parent))
+        .shown(Visibility::OnlyTheUser)
+}

@@ -1,0 +1,119 @@
+//! The locks that make guards hold on PostgreSQL. SQLite has one writer at a time and needs none.
+//!
+//! A writer first takes the instance lock, alone or shared. One that shares it then takes the locks of its
+//! organizations in order, of the instance's audit stream, and of accounts. All are released when the transaction ends.
+
+use diesel::sql_types::BigInt;
+use grantbook_shared::Result;
+
+use crate::{
+    Db, Id, OrgId,
+    sql::{Bind, Dialect, Sql},
+};
+
+/// The first half of our advisory lock keys: "gbk1" in ASCII.
+const NAMESPACE: i32 = 0x6762_6b31;
+/// Their second halves.
+const INSTANCE: i32 = 1;
+const STREAM: i32 = 2;
+const URGENT: i32 = 3;
+
+/// What a transaction has locked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Lock {
+    /// Everything.
+    Instance,
+    /// The instance's audit stream, and these organizations. Other tenants go on writing.
+    Stream(Vec<OrgId>),
+    Organization(OrgId),
+}
+
+impl Lock {
+    /// The organizations that it covers, unless that is all of them.
+    pub fn organizations(&self) -> Option<&[OrgId]> {
+        match self {
+            Self::Instance => None,
+            Self::Stream(ids) => Some(ids),
+            Self::Organization(id) => Some(std::slice::from_ref(id)),
+        }
+    }
+}
+
+/// Pgpool-II sends a script of several statements to the primary, where the lock must be taken.
+pub(crate) fn migrations() -> String {
+    format!("SELECT 1; SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
+}
+
+/// Marks the transaction as one to which long changes give way. The lock keeps nobody out.
+pub fn mark_urgent(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock_shared", URGENT)
+}
+
+/// A condition: the row of `pg_locks` with this alias is that mark.
+pub(crate) fn is_urgent(alias: &str) -> String {
+    format!(
+        "({alias}.locktype, {alias}.classid, {alias}.objid, {alias}.objsubid) = ('advisory', {NAMESPACE}, {URGENT}, 2)"
+    )
+}
+
+/// Keeps every other writer out.
+pub fn instance(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock", INSTANCE)
+}
+
+/// Keeps out only those who want the instance to themselves.
+pub fn share_instance(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock_shared", INSTANCE)
+}
+
+pub fn instance_stream(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock", STREAM)
+}
+
+pub fn organization(db: &mut Db, id: OrgId) -> Result<()> {
+    row(db, "SELECT id FROM organizations WHERE id = :id FOR NO KEY UPDATE", id.0)
+}
+
+/// Waits for whoever is giving the account a membership, a key or a token, and keeps others from beginning.
+pub fn account(db: &mut Db, id: Id) -> Result<()> {
+    row(db, "SELECT id FROM users WHERE id = :id FOR UPDATE", id)
+}
+
+/// The same for several.
+pub(crate) fn accounts(db: &mut Db, ids: &[Id]) -> Result<()> {
+    if db.is_postgres() {
+        let statement =
+            Sql::once(Dialect::Postgres, "SELECT id FROM users WHERE id = ANY(:ids) ORDER BY id FOR UPDATE");
+        db.load::<Id, _>(statement.with::<BigInt>(&[("ids", Bind::list(ids.iter().copied()))]))?;
+    }
+    Ok(())
+}
+
+/// Keeps the account as it is, and waits for whoever is changing it.
+pub fn share_account(db: &mut Db, id: Id) -> Result<()> {
+    row(db, "SELECT id FROM users WHERE id = :id FOR SHARE", id)
+}
+
+/// Keeps others from beginning to use these sets. Returns those that nobody has begun to.
+pub(crate) fn idle_permission_sets(db: &mut Db, ids: &[Id]) -> Result<Vec<Id>> {
+    if !db.is_postgres() {
+        return Ok(ids.to_vec());
+    }
+    let statement =
+        Sql::once(Dialect::Postgres, "SELECT id FROM permission_sets WHERE id = ANY(:ids) FOR UPDATE SKIP LOCKED");
+    db.load(statement.with::<BigInt>(&[("ids", Bind::list(ids.iter().copied()))]))
+}
+
+fn row(db: &mut Db, statement: &str, id: Id) -> Result<()> {
+    if db.is_postgres() {
+        db.load::<Id, _>(Sql::prepared(Dialect::Postgres, statement).with::<BigInt>(&[("id", id.into())]))?;
+    }
+    Ok(())
+}
+
+fn advisory(db: &mut Db, function: &str, key: i32) -> Result<()> {
+    if db.is_postgres() {
+        db.script(&format!("SELECT {function}({NAMESPACE}, {key})"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,319 @@
+//! The statements that ask the access rule.
+
+use std::{collections::HashMap, ops::Range};
+
+use diesel::{
+    prelude::*,
+    sql_types::{BigInt, Bool, Nullable, Text},
+};
+use grantbook_shared::{Privilege, Result};
+
+use crate::{
+    Db, Id, OrgId, RowKey,
+    closure::PermissionSource,
+    rows::{Team, User},
+    rule::{Paths, Scope, Target},
+    sql,
+    sql::{Bind, Dialect, PerDialect, Sql},
+};
+
+/// Whom a question is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum MemberName {
+    User(String),
+    Username(String),
+}
+
+/// The sorted keys of all that a member has in one scope.
+pub fn effective_permissions(db: &mut Db, member: RowKey, project: Option<Id>) -> Result<Vec<String>> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        format!("SELECT key FROM permissions WHERE id IN ({}) ORDER BY key", permissions_of_user(dialect))
+    });
+    let values =
+        [("organization", member.organization.into()), ("user", member.id.into()), ("project", project.into())];
+    db.load(SQL.of(db.dialect()).with::<Text>(&values))
+}
+
+/// A query for the ids of all that `:user` has in `:organization`, on `:project` if that is not NULL.
+pub(crate) fn permissions_of_user(dialect: Dialect) -> String {
+    let paths = Paths::new(":organization", Target::EachPermission, Scope::Project(":project"));
+    format!("SELECT permission_id FROM ({}) AS path", paths.of_users(dialect, "users AS account", "account.id = :user"))
+}
+
+/// Where a member is given a permission: on projects, and with `None` organization-wide.
+pub fn scopes(db: &mut Db, member: RowKey, permission: Id) -> Result<Vec<Option<Id>>> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let paths = Paths::new(":organization", Target::Permission(":permission"), Scope::Anywhere);
+        let paths = paths.of_users(dialect, "users AS account", "account.id = :user");
+        format!("SELECT DISTINCT project_id FROM ({paths}) AS path")
+    });
+    let values =
+        [("organization", member.organization.into()), ("user", member.id.into()), ("permission", permission.into())];
+    db.load(SQL.of(db.dialect()).with::<MaybeId>(&values))
+}
+
+/// One way from a user to a permission. See the rule for the columns.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Queryable)]
+pub struct Path {
+    pub organization: OrgId,
+    pub user: Id,
+    /// The assignment or grant.
+    pub row: Id,
+    pub project: Option<Id>,
+    /// The team that has the role.
+    pub team: Option<Id>,
+    /// The user's team, which is that one or stands below it.
+    pub own_team: Option<Id>,
+    pub role: Option<Id>,
+    pub profile: Option<Id>,
+    pub permission_set: Option<Id>,
+    pub listed: Option<Id>,
+    pub permission: Option<Id>,
+}
+
+impl Path {
+    pub fn member(&self) -> RowKey {
+        RowKey::new(self.organization, self.user)
+    }
+
+    /// The teams that it goes through, from the user's own up to the one with the role.
+    pub fn teams<'a>(&self, teams: &'a HashMap<Id, Team>) -> Vec<&'a Team> {
+        let parent = |team: &&Team| teams.get(&team.parent_id.filter(|_| Some(team.id) != self.team)?);
+        std::iter::successors(self.own_team.and_then(|id| teams.get(&id)), parent).collect()
+    }
+
+    /// What confers the permissions of a path that ends at its role or grant.
+    pub fn source(&self) -> Option<PermissionSource> {
+        self.permission_set.map(PermissionSource::Set).or(self.listed.map(PermissionSource::Permission))
+    }
+}
+
+type MaybeId = Nullable<BigInt>;
+type PathColumns = (BigInt, BigInt, BigInt, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId);
+
+/// Which paths of a member count.
+#[derive(Clone, Copy)]
+pub enum PathScope {
+    /// Those that allow on this project, or on the organization itself.
+    At { project: Option<Id>, any_profile: bool },
+    /// Those that count today, in any scope.
+    Everywhere,
+    /// Those in any scope and under any profile.
+    Loosely,
+    /// The same, whether or not the member is active and unsuspended.
+    Stored,
+}
+
+impl PathScope {
+    fn project(self) -> Option<Id> {
+        match self {
+            Self::At { project, .. } => project,
+            Self::Everywhere | Self::Loosely | Self::Stored => None,
+        }
+    }
+}
+
+/// The paths from `members` to one permission, or to each that they have.
+pub fn paths(db: &mut Db, members: &[RowKey], permission: Option<Id>, scope: PathScope) -> Result<Vec<Path>> {
+    if members.is_empty() {
+        return Ok(Vec::new());
+    }
+    let statement = Sql::planned_for_values(db.dialect(), &paths_statement(db.dialect(), permission.is_some(), scope));
+    let mut found = Vec::new();
+    for chunk in members.chunks(sql::LIST_CHUNK) {
+        let values =
+            [("members", Bind::keys(chunk)), ("permission", permission.into()), ("project", scope.project().into())];
+        found.extend(db.load::<Path, _>(statement.with::<PathColumns>(&values))?);
+    }
+    found.sort_unstable();
+    Ok(found)
+}
+
+pub(crate) fn paths_statement(dialect: Dialect, to_one_permission: bool, scope: PathScope) -> String {
+    let target = if to_one_permission { Target::Permission(":permission") } else { Target::EachPermission };
+    of_members(dialect, target, scope)
+}
+
+/// A query for the paths of those whose keys are in `:members`.
+fn of_members(dialect: Dialect, target: Target, scope: PathScope) -> String {
+    let any_user = matches!(scope, PathScope::Stored);
+    let (scope, any_profile) = match scope {
+        PathScope::At { project: Some(_), any_profile } => (Scope::Project(":project"), any_profile),
+        PathScope::At { project: None, any_profile } => (Scope::Organization, any_profile),
+        PathScope::Everywhere => (Scope::Anywhere, false),
+        PathScope::Loosely | PathScope::Stored => (Scope::Anywhere, true),
+    };
+    let paths = Paths { any_profile, any_user, ..Paths::new("member.organization_id", target, scope) };
+    let from = format!("member\n{}", dialect.look_up("users AS account", "account", "account.id = member.id"));
+    format!("WITH member AS ({})\n{}", dialect.keys(":members"), paths.of_users(dialect, &from, "TRUE"))
+}
+
+/// How many paths are in memory at once, unless one member has more.
+const SOURCES_AT_ONCE: usize = 50_000;
+
+/// The roles and grants of as many of `members`, from the first on, as fit in memory. Returns how many that are.
+fn sources(db: &mut Db, members: &[RowKey], scope: PathScope) -> Result<(usize, Vec<Path>)> {
+    let text = of_members(db.dialect(), Target::Source, scope) + "LIMIT :limit + 0";
+    let statement = Sql::planned_for_values(db.dialect(), &text);
+    let mut count = members.len().min(sql::LIST_CHUNK);
+    loop {
+        let limit = if count > 1 { SOURCES_AT_ONCE as i64 + 1 } else { i64::MAX };
+        let values =
+            [("members", Bind::keys(&members[..count])), ("project", scope.project().into()), ("limit", limit.into())];
+        let mut found = db.load::<Path, _>(statement.with::<PathColumns>(&values))?;
+        if count <= 1 || found.len() <= SOURCES_AT_ONCE {
+            found.sort_unstable();
+            return Ok((count, found));
+        }
+        count = count.div_ceil(4);
+    }
+}
+
+/// Hands `visit` all of `members`, a batch at a time, with their roles and grants in the order of their keys.
+pub fn visit_sources(
+    db: &mut Db,
+    members: &[RowKey],
+    scope: PathScope,
+    mut visit: impl FnMut(&mut Db, Range<usize>, &[Path]) -> Result<()>,
+) -> Result<()> {
+    let mut start = 0;
+    let mut size = members.len();
+    while start < members.len() {
+        let (count, paths) = sources(db, &members[start..members.len().min(start + size)], scope)?;
+        visit(db, start..start + count, &paths)?;
+        start += count;
+        size = if paths.len() < SOURCES_AT_ONCE / 4 { 2 * count } else { count };
+    }
+    Ok(())
+}
+
+/// The members who have a role or a grant organization-wide today.
+pub fn members_with_wide_access(db: &mut Db, organization: OrgId) -> Result<Vec<RowKey>> {
+    let paths = Paths::new(":organization", Target::Source, Scope::Organization).of_sources(db.dialect(), None, "TRUE");
+    let statement = Sql::planned_for_values(db.dialect(), &format!("SELECT DISTINCT user_id FROM ({paths}) AS path"));
+    let users: Vec<Id> = db.load(statement.with::<BigInt>(&[("organization", organization.into())]))?;
+    Ok(users.into_iter().map(|user| RowKey::new(organization, user)).collect())
+}
+
+/// A built-in permission that a user holds. A membership alone is a row without one.
+#[derive(Queryable)]
+pub struct HeldPrivilege {
+    pub organization: OrgId,
+    pub project: Option<Id>,
+    pub permission: Option<Id>,
+}
+
+/// Where a user is a member, and the built-in permissions that they hold.
+pub fn privileges(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<Vec<HeldPrivilege>> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let is_wanted = "member.user_id = :user AND (:organization IS NULL OR member.organization_id = :organization)";
+        let paths = Paths::new("member.organization_id", Target::Permission("built_in.id"), Scope::Anywhere).of_users(
+            dialect,
+            "users AS account CROSS JOIN memberships AS member CROSS JOIN permissions AS built_in",
+            &format!("account.id = :user AND {is_wanted} AND built_in.id <= {}", Privilege::ALL.len()),
+        );
+        format!(
+            "SELECT organization_id, project_id, permission_id FROM ({paths}) AS path
+             UNION SELECT organization_id, NULL, NULL FROM memberships AS member WHERE {is_wanted}"
+        )
+    });
+    let values = [("user", user.into()), ("organization", only.map(|organization| organization.0).into())];
+    db.load(SQL.of(db.dialect()).with::<(BigInt, MaybeId, MaybeId)>(&values))
+}
+
+/// `grantbook.organization.manage`, which has this id in every database.
+const OWNERSHIP: Target = Target::Permission("1");
+const _: () = assert!(Privilege::ManageOrganization as Id == 1);
+
+/// A condition: the user `account` owns the organization whose id is this SQL expression.
+pub(crate) fn owns(dialect: Dialect, organization: &'static str) -> String {
+    Paths::new(organization, OWNERSHIP, Scope::Organization).exist(dialect)
+}
+
+/// A query for the paths by which anyone owns any organization.
+pub(crate) fn ownerships(dialect: Dialect) -> String {
+    Paths::in_any_organization(OWNERSHIP, Scope::Organization).of_everyone(dialect)
+}
+
+/// Who owns an organization, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Owners {
+    Nobody,
+    /// Only people whom it added itself and who have no password.
+    WithoutSignIn,
+    WithSignIn,
+}
+
+pub fn owners(db: &mut Db, organization: OrgId) -> Result<Owners> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let owners = ownerships(dialect);
+        let is_claimed = User::is_claimed_sql();
+        format!(
+            "SELECT DISTINCT (SELECT {is_claimed} FROM users WHERE id = path.user_id)
+             FROM ({owners}) AS path WHERE organization_id = :organization"
+        )
+    });
+    let sign_in: Vec<bool> = db.load(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))?;
+    Ok(match sign_in[..] {
+        [] => Owners::Nobody,
+        [false] => Owners::WithoutSignIn,
+        _ => Owners::WithSignIn,
+    })
+}
+
+/// The ids of the organization's owners, with those who can sign in first.
+pub fn owner_ids(db: &mut Db, organization: OrgId) -> Result<Vec<Id>> {
+    let text = format!(
+        "SELECT id FROM users WHERE id IN (SELECT user_id FROM ({}) AS path WHERE organization_id = :organization)
+         ORDER BY {} DESC, id",
+        ownerships(db.dialect()),
+        User::is_claimed_sql()
+    );
+    db.load(Sql::once(db.dialect(), &text).with::<BigInt>(&[("organization", organization.into())]))
+}
+
+/// Whether it has so many members or roles that a page of holders takes much less than all of them.
+pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
+    // With diesel the numbers would be placeholders, for which SQLite prepares the statement anew each time.
+    static SQL: PerDialect = PerDialect::new(|_| {
+        let beyond =
+            |table| format!("(SELECT 1 FROM {table} WHERE organization_id = :organization LIMIT 1 OFFSET 500)");
+        format!("SELECT COALESCE({}, {}) IS NOT NULL", beyond("memberships"), beyond("roles"))
+    });
+    Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))? == Some(true))
+}
+
+/// The members of any organization who hold `permission` in any scope today.
+pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<RowKey>> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        let paths = Paths::in_any_organization(Target::Permission(":permission"), Scope::Anywhere);
+        format!("SELECT DISTINCT organization_id, user_id FROM ({}) AS path", paths.of_everyone(dialect))
+    });
+    let values = [("permission", permission.into())];
+    let rows: Vec<(OrgId, Id)> = db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&values))?;
+    Ok(rows.into_iter().map(|(organization, user)| RowKey::new(organization, user)).collect())
+}
+
+/// A query for the `profile_id` of each role that is held, whether or not it counts today, by a `member` for whom
+/// `filter` is true.
+pub(crate) fn held_profiles(dialect: Dialect, filter: &str) -> String {
+    let held = Paths::new("member.organization_id", Target::Source, Scope::Anywhere);
+    let paths = Paths { any_profile: true, any_user: true, ..held }.of_users(
+        dialect,
+        "memberships AS member CROSS JOIN users AS account",
+        &format!("account.id = member.user_id AND {filter}"),
+    );
+    format!("SELECT profile_id FROM ({paths}) AS path WHERE profile_id IS NOT NULL")
+}
+
+/// Whether the user holds a role with this profile in any organization that has not suspended them.
+pub fn has_profile(db: &mut Db, user: Id, profile: Id) -> Result<bool> {
+    static SQL: PerDialect = PerDialect::new(|dialect| {
+        format!(
+            "SELECT EXISTS ({} AND profile_id = :profile)",
+            held_profiles(dialect, "member.user_id = :user AND NOT member.suspended")
+        )
+    });
+    let values = [("user", user.into()), ("profile", profile.into())];
+    Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&values))?.unwrap_or(false))
+}

@@ -1,0 +1,138 @@
+//! Computes the stored search and sort forms anew, which a migration's SQL cannot.
+
+use std::time::{Duration, Instant};
+
+use diesel::sql_types::{BigInt, Text};
+use grantbook_shared::{Code, Result};
+use grantbook_support::{
+    collation,
+    collation::{searchable, sort_key},
+    fair_semaphore::{Priority, QuotaKey},
+};
+use serde_json::{Value, json};
+
+use crate::{
+    Db, Id, Store, WriteOptions, credentials, lock, now,
+    sql::{Dialect, Sql},
+};
+
+/// How many rows are in memory at once.
+const BATCH: usize = 10_000;
+
+/// How long a server waits for another that renews them.
+const MAX_WAIT: Duration = Duration::from_secs(600);
+
+/// A table, the columns of its key, and the SQL for the name by which it is sorted, if it is.
+type Table = (&'static str, &'static [&'static str], Option<&'static str>);
+
+const TABLES: [Table; 12] = [
+    ("resources", &["id"], None),
+    ("actions", &["id"], None),
+    ("permissions", &["id"], None),
+    ("profiles", &["id"], Some("label")),
+    ("role_templates", &["id"], Some("label")),
+    ("users", &["id"], Some("COALESCE(name, key)")),
+    ("organizations", &["id"], Some("name")),
+    ("api_keys", &["id"], None),
+    ("memberships", &["organization_id", "user_id"], Some("COALESCE(name, username, email, user_key)")),
+    ("projects", &["organization_id", "id"], Some("name")),
+    ("teams", &["organization_id", "id"], Some("name")),
+    ("roles", &["organization_id", "id"], Some("label")),
+];
+
+/// The milestone of a database whose forms are today's.
+pub fn milestone() -> String {
+    format!("name forms {}", collation::VERSION)
+}
+
+/// Renews them, or waits for the server that does.
+pub async fn ensure(store: &Store) -> Result<()> {
+    let start = Instant::now();
+    loop {
+        match store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Urgent), run).await {
+            Err(error) if error.code == Code::Unavailable && start.elapsed() < MAX_WAIT => {
+                tracing::warn!(cause = error.message, "waiting for the database to be upgraded");
+                tokio::time::sleep(Duration::from_secs(1)).await;
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+fn run(db: &mut Db) -> Result<()> {
+    db.transaction(|db| {
+        lock::instance(db)?;
+        // Another server may have done it meanwhile.
+        if !credentials::reach(db, &milestone(), now())? {
+            return Ok(());
+        }
+        TABLES.into_iter().try_for_each(|table| renew(db, table))?;
+        renew_audit_log(db)
+    })
+}
+
+/// Its trigger refuses every update, and is lifted within this transaction alone.
+fn renew_audit_log(db: &mut Db) -> Result<()> {
+    let (lift, restore) = match db.dialect() {
+        Dialect::Sqlite => {
+            let query =
+                Sql::once(Dialect::Sqlite, "SELECT sql FROM sqlite_schema WHERE name = 'audit_entries_no_update'");
+            let definition: Option<String> = db.first(query.query::<Text>())?;
+            ("DROP TRIGGER audit_entries_no_update", definition.unwrap_or_default())
+        }
+        Dialect::Postgres => (
+            "ALTER TABLE audit_entries DISABLE TRIGGER audit_entries_append_only",
+            "ALTER TABLE audit_entries ENABLE TRIGGER audit_entries_append_only".to_owned(),
+        ),
+    };
+    db.script(lift)?;
+    renew(db, ("audit_entries", &["organization_id", "sequence"], None))?;
+    db.script(&restore)
+}
+
+fn renew(db: &mut Db, table: Table) -> Result<()> {
+    let select = Sql::once(db.dialect(), &select(table));
+    let update = Sql::once(db.dialect(), &update(db.dialect(), table));
+    let mut last: (Id, Id) = (-1, -1);
+    loop {
+        let after = [("key_0", last.0.into()), ("key_1", last.1.into())];
+        let rows: Vec<(Id, Id, String, String)> = db.load(select.with::<(BigInt, BigInt, Text, Text)>(&after))?;
+        let Some(&(first, second, ..)) = rows.last() else { return Ok(()) };
+        last = (first, second);
+        if rows.len() == BATCH {
+            tracing::info!(table = table.0, "upgrading the search and sort forms of {BATCH} more rows");
+        }
+        let renewed =
+            rows.iter().map(|(first, second, search, name)| json!([first, second, searchable(search), sort_key(name)]));
+        db.execute(update.with::<()>(&[("rows", Value::from_iter(renewed).to_string().into())]))?;
+    }
+}
+
+/// A query for the next rows: two numbers of their key, their search text and their name.
+fn select((table, key, name): Table) -> String {
+    let columns = key.join(", ");
+    let (second, after) = if key.len() == 1 { ("id", ":key_0") } else { (key[1], ":key_0, :key_1") };
+    // A search text in ASCII stays as it is.
+    let is_due = if name.is_some() { "TRUE" } else { "octet_length(search) > length(search)" };
+    format!(
+        "SELECT {}, {second}, search, {} FROM {table} WHERE ({columns}) > ({after}) AND {is_due}
+         ORDER BY {columns} LIMIT {BATCH}",
+        key[0],
+        name.unwrap_or("''"),
+    )
+}
+
+fn update(dialect: Dialect, (table, key, name): Table) -> String {
+    let rows = match dialect {
+        Dialect::Sqlite => "json_each(:rows)",
+        Dialect::Postgres => "jsonb_array_elements(CAST(:rows AS jsonb))",
+    };
+    let sort_key = if name.is_some() { ", sort_key = given.value ->> 3" } else { "" };
+    let is_meant: Vec<String> = (key.iter().enumerate())
+        .map(|(place, column)| format!("{table}.{column} = CAST(given.value ->> {place} AS BIGINT)"))
+        .collect();
+    format!(
+        "UPDATE {table} SET search = given.value ->> 2{sort_key} FROM {rows} AS given WHERE {}",
+        is_meant.join(" AND ")
+    )
+}

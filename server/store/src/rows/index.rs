@@ -1,0 +1,31 @@
+//! Rows that were looked up together by name.
+
+use std::collections::HashMap;
+
+use grantbook_shared::Result;
+
+use super::{Named, distinct};
+use crate::Db;
+
+/// Rows by name.
+pub struct Index<R>(HashMap<String, R>);
+
+impl<R: Named> Index<R> {
+    pub fn load<'a>(db: &mut Db, namespace: R::Namespace, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        let names = distinct(names.into_iter().map(R::comparable));
+        let rows = R::named(db, namespace, &names.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
+        Ok(Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect()))
+    }
+
+    pub fn into_rows(self) -> impl Iterator<Item = R> {
+        self.0.into_values()
+    }
+
+    pub fn find(&self, name: &str) -> Option<&R> {
+        self.0.get(&*R::comparable(name))
+    }
+
+    pub fn get(&self, name: &str) -> Result<&R> {
+        self.find(name).ok_or_else(|| R::KIND.missing(name))
+    }
+}

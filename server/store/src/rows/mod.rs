@@ -1,0 +1,72 @@
+//! The rows of the tables. Each has a file, which says how it is loaded, written, found by name and listed.
+
+use std::borrow::Cow;
+
+use grantbook_shared::name::fold;
+use grantbook_support::collation::searchable;
+
+use crate::{Id, RowKey, Time};
+
+mod action;
+mod api_key;
+mod assignment;
+mod direct_grant;
+mod ended_scim_key;
+mod former_member;
+mod implication;
+mod index;
+mod invitation;
+mod kind;
+mod lookup;
+mod member;
+mod organization;
+mod permission;
+mod permission_set;
+mod profile;
+mod project;
+mod resource;
+mod role;
+mod role_template;
+mod team;
+mod traits;
+mod user;
+
+pub use self::{
+    action::*, api_key::*, assignment::*, direct_grant::*, ended_scim_key::*, former_member::*, implication::*,
+    index::*, invitation::*, kind::*, lookup::*, member::*, organization::*, permission::*, permission_set::*,
+    profile::*, project::*, resource::*, role::*, role_template::*, team::*, traits::*, user::*,
+};
+
+fn ids(keys: &[RowKey]) -> impl Iterator<Item = Id> {
+    keys.iter().map(|key| key.id)
+}
+
+fn date(created_at: &mut Time, updated_at: &mut Time, now: Time) {
+    *updated_at = now;
+    if *created_at == 0 {
+        *created_at = now;
+    }
+}
+
+fn exact(name: &str) -> Cow<'_, str> {
+    super::sql::storable(name)
+}
+
+fn folded(name: &str) -> Cow<'_, str> {
+    exact(&fold(name)).into_owned().into()
+}
+
+/// The text that a row is searched by.
+pub fn search<'a>(texts: impl IntoIterator<Item = Option<&'a String>>) -> String {
+    let mut folded: Vec<String> = texts.into_iter().flatten().map(|text| searchable(text)).collect();
+    folded.dedup();
+    folded.join(" ")
+}
+
+/// `items` sorted, each once.
+pub fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}

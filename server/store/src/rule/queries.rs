@@ -1,0 +1,260 @@
+//! The rule's conditions as queries. They differ in where they start, and so in the order of their tables.
+
+use super::{Condition, Paths, Scope, Table, Table::*, Target, Way, in_good_standing};
+use crate::sql::Dialect;
+
+const NO_ID: &str = "CAST(NULL AS BIGINT)";
+
+impl Paths {
+    /// A condition: the row `account` of the enclosing query has such a path.
+    pub fn exist(self, dialect: Dialect) -> String {
+        // Whether they are in good standing is asked once, and only of those who have a path.
+        let standing = self.organization.filter(|_| !self.any_user).map(|id| in_good_standing(dialect, id));
+        let rows = Self { any_user: self.any_user || standing.is_some(), ..self };
+        let within = |scope| {
+            let rows = Self { scope, ..rows };
+            union(|way| format!("SELECT 1\n{}", rows.join(dialect, way, None, rows.tables_from_user(way))))
+        };
+        let paths = match (dialect, self.scope) {
+            // For a list of two scopes, SQLite would build a table each time.
+            (Dialect::Sqlite, Scope::Project(project)) => {
+                format!("{}UNION ALL\n{}", within(Scope::Organization), within(Scope::OnlyProject(project)))
+            }
+            (Dialect::Sqlite, scope) => within(scope),
+            (Dialect::Postgres, _) => rows.with_roles_together(dialect),
+        };
+        format!("CASE WHEN EXISTS (\n{}) THEN {} ELSE FALSE END", indent(&paths), standing.as_deref().unwrap_or("TRUE"))
+    }
+
+    /// The paths of `account`, with the two ways to a role united before any role is looked into. PostgreSQL sets up each
+    /// table of a statement whenever that runs, which for a few checks takes longer than reading them.
+    fn with_roles_together(self, dialect: Dialect) -> String {
+        let assignments = |way| {
+            let tables = self.tables_from_user(way).split(|&table| table == Role).next().unwrap_or_default();
+            let mut conditions = self.conditions(dialect, way);
+            conditions.retain(|condition| !condition.is_about_a_role());
+            format!("SELECT source.organization_id, source.role_id\n{}", join(dialect, way, None, tables, &conditions))
+        };
+        let both = format!(
+            "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}",
+            assignments(Way::OwnRole),
+            assignments(Way::TeamRole)
+        );
+        let mut conditions = self.conditions(dialect, Way::OwnRole);
+        conditions.retain(Condition::is_about_a_role);
+        let sources = format!("(\n{}) AS source", indent(&both));
+        let roles = join(dialect, Way::OwnRole, Some(&sources), &self.tables_from_user(Way::OwnRole)[1..], &conditions);
+        let grants = self.join(dialect, Way::DirectGrant, None, self.tables_from_user(Way::DirectGrant));
+        format!("SELECT 1\n{roles}\nUNION ALL\n-- A direct grant\nSELECT 1\n{grants}\n")
+    }
+
+    /// A query for the paths of each `account` that the tables in `from` and the condition `filter` give.
+    pub fn of_users(self, dialect: Dialect, from: &str, filter: &str) -> String {
+        union(|way| {
+            let joined = self.join(dialect, way, Some(from), self.tables_from_user(way));
+            format!("SELECT {}\n{joined}\n  AND {filter}", self.columns(way))
+        })
+    }
+
+    /// The same query for all users, which starts from the permission and so suits one that few hold. A condition on
+    /// its rows' organization reaches the tables.
+    pub fn of_everyone(self, dialect: Dialect) -> String {
+        union(|way| {
+            // People are looked up from each source, or PostgreSQL may go through all of a new tenant's teams.
+            let (sources, people): (&[Table], &[Table]) = match way {
+                Way::OwnRole => (&[Closure, Listed, Role, Source], &[Account]),
+                Way::TeamRole => (&[Closure, Listed, Role, Source], &[Descent, TeamMember, Account]),
+                Way::DirectGrant => (&[Closure, Source], &[Account]),
+            };
+            let from: Vec<String> = sources.iter().map(|table| table.with_alias(way)).collect();
+            let joined = self.join(dialect, way, Some(&from.join("\nCROSS JOIN ")), people);
+            format!("SELECT {}\n{joined}", self.columns(way))
+        })
+    }
+
+    /// A query for the ids of those who have such a path to one permission. It looks into each of the organization's
+    /// roles once, which in a small one is quicker than asking about each member.
+    pub fn holders(self, dialect: Dialect) -> String {
+        let people = union(|way| {
+            let tables: &[Table] = match way {
+                Way::OwnRole => &[Source, Account],
+                Way::TeamRole => &[Source, Descent, TeamMember, Account],
+                Way::DirectGrant => &[Closure, Source, Account],
+            };
+            let mut conditions = self.conditions(dialect, way);
+            let mut start = None;
+            if way != Way::DirectGrant {
+                conditions.retain(|condition| !condition.is_about_a_permission());
+                start = Some("conferring AS role");
+            }
+            format!("SELECT account.id\n{}", join(dialect, way, start, tables, &conditions))
+        });
+        format!("WITH conferring AS (\n{})\n{people}", indent(&self.conferring_roles(dialect)))
+    }
+
+    /// A query for the organization's roles that lead to the permission.
+    fn conferring_roles(self, dialect: Dialect) -> String {
+        let mut conditions = self.conditions(dialect, Way::OwnRole);
+        conditions.retain(Condition::is_about_a_permission);
+        if let Some(organization) = self.organization {
+            conditions.push(Condition { tables: &[Role], sql: format!("role.organization_id = {organization}") });
+        }
+        let roles = join(dialect, Way::OwnRole, None, &[Role, Closure, Listed], &conditions);
+        format!("SELECT DISTINCT role.organization_id, role.id, role.profile_id\n{roles}")
+    }
+
+    /// A query for the paths that end at each `source` for which `filter` is true, beside the tables in `from`.
+    pub fn of_sources(self, dialect: Dialect, from: Option<&str>, filter: &str) -> String {
+        debug_assert!(self.target == Target::Source);
+        union(|way| {
+            let tables: &[Table] = match way {
+                Way::OwnRole => &[Role, Account],
+                Way::TeamRole => &[Role, Descent, TeamMember, Account],
+                Way::DirectGrant => &[Account],
+            };
+            let source = Source.with_alias(way);
+            let start = match from {
+                Some(from) => format!("{from}\n{}", dialect.look_up(&source, Source.alias(), filter)),
+                None => source,
+            };
+            format!("SELECT {}\n{}\n  AND {filter}", self.columns(way), self.join(dialect, way, Some(&start), tables))
+        })
+    }
+
+    /// The tables from a known user on. A known permission is looked for by index, so that the cost does not grow with
+    /// the size of a role or with the number of a user's grants.
+    fn tables_from_user(self, way: Way) -> &'static [Table] {
+        match (self.target, way) {
+            (Target::Permission(_), Way::OwnRole) => &[Source, Role, Closure, Listed],
+            (Target::Permission(_), Way::TeamRole) => &[TeamMember, Descent, Source, Role, Closure, Listed],
+            (Target::Permission(_), Way::DirectGrant) => &[Closure, Source],
+            (Target::EachPermission, Way::OwnRole) => &[Source, Role, Listed, Closure],
+            (Target::EachPermission, Way::TeamRole) => &[TeamMember, Descent, Source, Role, Listed, Closure],
+            (Target::EachPermission, Way::DirectGrant) => &[Source, Closure],
+            (Target::Source, Way::OwnRole) => &[Source, Role],
+            (Target::Source, Way::TeamRole) => &[TeamMember, Descent, Source, Role],
+            (Target::Source, Way::DirectGrant) => &[Source],
+        }
+    }
+
+    fn join(self, dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table]) -> String {
+        join(dialect, way, start, tables, &self.conditions(dialect, way))
+    }
+
+    /// `listed_id` is the permission that the role or grant names, and `permission_id` the one that it leads to.
+    fn columns(self, way: Way) -> String {
+        let (team, own_team) =
+            if way == Way::TeamRole { ("source.team_id", "team_member.team_id") } else { (NO_ID, NO_ID) };
+        let of_role = |column| if way == Way::DirectGrant { NO_ID } else { column };
+        let (listed, permission) = match (self.target, way) {
+            (Target::Source, Way::DirectGrant) => ("source.permission_id", NO_ID),
+            (Target::Source, _) => (NO_ID, NO_ID),
+            _ => ("closure.permission_id", "closure.implied_id"),
+        };
+        format!(
+            "source.organization_id AS organization_id, account.id AS user_id, source.id AS row_id,\n  \
+             source.project_id AS project_id, {team} AS team_id, {own_team} AS own_team_id,\n  \
+             {} AS role_id,\n  \
+             {} AS profile_id, {} AS permission_set_id,\n  \
+             {listed} AS listed_id, {permission} AS permission_id",
+            of_role("role.id"),
+            of_role("role.profile_id"),
+            of_role("role.permission_set_id"),
+        )
+    }
+}
+
+/// A `FROM` and a `WHERE` clause. After `start`, or else the first of `tables`, each table is looked into by the
+/// conditions for which it is the last to arrive.
+fn join(dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table], conditions: &[Condition]) -> String {
+    let name = |table: Table| {
+        // Unless it is told, SQLite at times reads all of a tenant's rows to find those of one user.
+        if dialect == Dialect::Sqlite && table == Source && !tables.contains(&Account) {
+            return format!("{} INDEXED BY {}", table.with_alias(way), way.index_from_user());
+        }
+        table.with_alias(way)
+    };
+    let (start, later) = match (start, tables) {
+        (None, [first, later @ ..]) => (name(*first), later),
+        _ => (start.unwrap_or_default().to_owned(), tables),
+    };
+    let last_table = |condition: &Condition| later.iter().copied().rfind(|table| condition.tables.contains(table));
+    let completed_by = |table: Option<Table>| {
+        let own = conditions.iter().filter(|condition| last_table(condition) == table);
+        let own: Vec<&str> = own.map(|condition| condition.sql.as_str()).collect();
+        if own.is_empty() { "TRUE".to_owned() } else { own.join("\n  AND ") }
+    };
+    let mut text = format!("FROM {start}\n");
+    for &table in later {
+        text += &dialect.look_up_columns(table.columns(), &name(table), table.alias(), &completed_by(Some(table)));
+        text += "\n";
+    }
+    text + "WHERE " + &completed_by(None)
+}
+
+impl Condition {
+    fn is_about_a_role(&self) -> bool {
+        self.tables.iter().any(|table| [Role, Listed, Closure].contains(table))
+    }
+
+    fn is_about_a_permission(&self) -> bool {
+        self.tables.iter().any(|table| [Listed, Closure].contains(table))
+    }
+}
+
+impl Table {
+    /// Those that a path can need. Each other one would cost PostgreSQL time whenever the statement starts.
+    fn columns(self) -> &'static str {
+        if self == Role { "id, profile_id, permission_set_id" } else { "*" }
+    }
+
+    fn alias(self) -> &'static str {
+        match self {
+            Account => "account",
+            TeamMember => "team_member",
+            Descent => "descent",
+            Source => "source",
+            Role => "role",
+            Listed => "listed",
+            Closure => "closure",
+        }
+    }
+
+    fn with_alias(self, way: Way) -> String {
+        let table = match (self, way) {
+            (Account, _) => "users",
+            (TeamMember, _) => "team_members",
+            (Descent, _) => "team_closure",
+            (Source, Way::OwnRole) => "user_role_assignments",
+            (Source, Way::TeamRole) => "team_role_assignments",
+            (Source, Way::DirectGrant) => "direct_grants",
+            (Role, _) => "roles",
+            (Listed, _) => "permission_set_items",
+            (Closure, _) => "permission_closure",
+        };
+        format!("{table} AS {}", self.alias())
+    }
+}
+
+impl Way {
+    fn index_from_user(self) -> &'static str {
+        match self {
+            Self::OwnRole => "user_role_assignments_by_user",
+            Self::TeamRole => "team_role_assignments_by_team",
+            Self::DirectGrant => "direct_grants_by_user",
+        }
+    }
+}
+
+fn union(select: impl Fn(Way) -> String) -> String {
+    format!(
+        "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}\nUNION ALL\n-- A direct grant\n{}\n",
+        select(Way::OwnRole),
+        select(Way::TeamRole),
+        select(Way::DirectGrant)
+    )
+}
+
+fn indent(text: &str) -> String {
+    text.lines().map(|line| format!("  {line}\n")).collect()
+}
