@@ -36,6 +36,9 @@ pub enum Code {
     Unavailable,
     /// A fault in the server, whose log has the cause.
     Internal,
+    /// A code from a later release. The server never sends it.
+    #[serde(other)]
+    Unknown,
 }
 
 impl Code {

@@ -4,7 +4,10 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "server", derive(async_graphql::Enum))]
 #[cfg_attr(feature = "client", derive(cynic::Enum))]
-#[cfg_attr(feature = "client", cynic(schema_path = "schema.graphql", schema_module = "crate::client::schema"))]
+#[cfg_attr(
+    feature = "client",
+    cynic(schema_path = "schema.graphql", schema_module = "crate::client::schema", non_exhaustive)
+)]
 #[non_exhaustive]
 pub enum FindingKind {
     /// A role, new or not, could replace direct grants.
@@ -37,14 +40,17 @@ pub enum FindingKind {
     UnconfirmedMember,
     /// A default team, or a team above it, gives a built-in permission.
     PrivilegedDefaultTeam,
-    /// Someone who is no longer an owner invited a member, and no other owner has confirmed them.
+    /// Whoever invited or confirmed a member is no longer an owner or an instance administrator.
     FormerOwnerInvitee,
     /// Someone who is no longer an instance administrator made an API key. Only those who manage keys get these.
     FormerAdministratorKey,
+    /// What a client calls a kind from a later release. The server never sends it.
+    #[cfg_attr(feature = "client", cynic(fallback))]
+    Unknown,
 }
 
 impl FindingKind {
-    /// Each value.
+    /// Each value that the server sends.
     pub const ALL: &[Self] = &[
         Self::SuggestedRole,
         Self::CoveredGrant,
@@ -85,6 +91,7 @@ impl FindingKind {
             Self::PrivilegedDefaultTeam => "Admins by default",
             Self::FormerOwnerInvitee => "Invited by a leaver",
             Self::FormerAdministratorKey => "Keys a leaver knows",
+            Self::Unknown => "Other findings",
         }
     }
 }

@@ -125,12 +125,14 @@ fn no_instance_wide_key_outlasts_the_administrator_who_knows_it(engine: Engine) 
         let own = cy.key("ADMIN", None);
         let (child, bound) = (own.key("CHECK", None), own.key("ADMIN", Some("acme")));
         server.change("updateUser(user: 'cy', name: 'Cy')");
-        assert!([&rotated, &own, &child].into_iter().all(works));
+        let tokens = [cy.user("ada"), own.user("ada")];
+        assert!([&rotated, &own, &child].into_iter().chain(&tokens).all(works));
 
         let preview = server.mutate(removal, true, ENDED).value();
         assert_eq!(preview["impact"]["endedApiKeys"]["totalCount"], 3, "{removal}");
         server.change(removal);
         assert_eq!([&rotated, &own, &child, &operators, &bound].map(works), [false, false, false, true, true]);
+        assert!(!tokens.iter().any(works));
 
         let olga = server.user("olga");
         let query = "findings(organization: 'acme') { list(kind: FORMER_ADMINISTRATOR_KEY) { nodes { apiKey } } }";

@@ -76,8 +76,12 @@ fn a_user_is_disabled_whatever_else_the_request_carries(engine: Engine) {
 }
 
 /// JSON values that are too much for the parser, each with the status of its refusal.
-fn unparsable_values() -> [(String, u16); 5] {
+fn unparsable_values() -> [(String, u16); 8] {
+    let objects = |count: usize| format!("[{}{{}}]", "{},".repeat(count - 1));
     [
+        ("1.7976931348623158e308".to_owned(), 400),
+        (objects(59_999), 413),
+        (format!(r#"{{"a": {0}, "b": {0}}}"#, objects(31_000)), 413),
         ("1e999".to_owned(), 400),
         (format!("-{}", "9".repeat(400)), 400),
         ("[".repeat(5_000) + &"]".repeat(5_000), 400),
@@ -130,6 +134,10 @@ fn a_member_leaves_a_group_whatever_else_the_request_carries(engine: Engine) {
             .is(status);
         assert!(reads(&server, "ann") && reads(&server, "bo"));
     }
+    directory
+        .send_text("PUT", &group, Some(r#"{"displayName": "Readers", "members": [{"value": 1e999}]}"#.to_owned()))
+        .is(400);
+    assert!(reads(&server, "ann") && reads(&server, "bo"));
     let ann_id = id(&ann);
     for (operations, status) in [
         (removal.clone(), 204),

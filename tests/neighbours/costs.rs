@@ -71,9 +71,10 @@ fn dense() -> String {
         .to_string()
 }
 
+/// On SQLite, a slow preview starts again on a private copy, and so its count would depend on the machine's load.
 #[test]
 fn a_batch_looks_up_whom_it_reaches_once() {
-    let server = Server::with(Engine::Sqlite, &dense());
+    let server = Server::with(Engine::Postgres, &dense());
     let extra_for_impact = |steps: usize| {
         let changes: String = (0..steps)
             .map(|number| {

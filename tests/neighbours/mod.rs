@@ -4,6 +4,9 @@
 mod cancelling;
 mod costs;
 mod locks;
+mod memory;
+mod priority;
+mod products;
 mod shares;
 mod sign_in;
 
@@ -86,12 +89,7 @@ impl Pending {
     /// A change that runs, and will not end by itself.
     fn endless_change(server: &Server, caller: &Client, document: &str) -> Self {
         let pending = Self::graphql(server, caller, document);
-        match server.database.engine {
-            Engine::Postgres => eventually(|| server.database.count(SLEEPING) == 1),
-            Engine::Sqlite => {
-                eventually(|| server.database.connect().execute("PRAGMA busy_timeout = 0; BEGIN IMMEDIATE").is_err())
-            }
-        }
+        wait_for_endless_change(server);
         pending
     }
 
@@ -115,8 +113,17 @@ impl Pending {
     }
 }
 
-fn waiting(server: &Server, gate: &str) -> usize {
-    server.metric(&format!("waiting{{for=\"{gate}\"}}"))
+fn wait_for_endless_change(server: &Server) {
+    match server.database.engine {
+        Engine::Postgres => eventually(|| server.database.count(SLEEPING) == 1),
+        Engine::Sqlite => {
+            eventually(|| server.database.connect().execute("PRAGMA busy_timeout = 0; BEGIN IMMEDIATE").is_err())
+        }
+    }
+}
+
+fn waiting(server: &Server, resource: &str) -> usize {
+    server.metric(&format!("waiting{{for=\"{resource}\"}}"))
 }
 
 fn cancelled(server: &Server, cause: &str) -> usize {

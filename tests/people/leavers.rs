@@ -15,6 +15,7 @@ crate::on_both!(
     an_invitation_ends_when_its_address_changes,
     what_a_default_team_gives_shields_nobody,
     the_invitees_of_a_former_owner_are_found,
+    no_invitee_clears_the_finding_about_themselves,
 );
 
 const LEAVE: &str = "leaveOrganization(organization: 'acme')";
@@ -222,6 +223,32 @@ fn the_invitees_of_a_former_owner_are_found(engine: Engine) {
     ada.change(&at_acme("confirmMembers(usernames: ['keyed'])"));
     make(&ada, &["suspendMember(username: 'own')"]);
     assert_eq!(found(), ["early"]);
+}
+
+fn no_invitee_clears_the_finding_about_themselves(engine: Engine) {
+    let server = acme(engine);
+    make(&server, &["assignRole(role: 'grantbook.owner', user: 'ada')"]);
+    server.change("updateUser(user: 'cy', instanceAdmin: true)");
+    let (olga, max) = (server.user("olga"), server.user("max"));
+    let (second, _) = second_account(&olga, "second");
+    make(&olga, &["assignRole(role: 'grantbook.owner', username: 'second')"]);
+    let (third, _) = second_account(&second, "third");
+    second_account(&max, "promoted");
+    second_account(&server.user("cy"), "operator");
+    make(
+        &olga,
+        &[
+            "assignRole(role: 'grantbook.owner', username: 'third')",
+            "assignRole(role: 'grantbook.owner', username: 'promoted')",
+        ],
+    );
+    for caller in [&second, &third] {
+        caller.change(&at_acme("confirmMembers(usernames: ['second', 'third'])"));
+    }
+    make(&server, &["removeMember(user: 'olga')", "removeMember(user: 'max')"]);
+    server.change("updateUser(user: 'cy', instanceAdmin: false)");
+    let query = "findings(organization: 'acme') { list(kind: FORMER_OWNER_INVITEE) { nodes { title } } }";
+    assert_eq!(column(&server.get(query)["list"], "title"), ["second", "promoted", "operator"]);
 }
 
 /// The trigger stands in for a member with so many rows that their removal runs out of time.

@@ -3,4 +3,5 @@
 mod cli;
 mod docs;
 mod operating;
+mod rust_api;
 mod settings;

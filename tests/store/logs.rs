@@ -120,7 +120,11 @@ fn a_log_without_stamps_is_not_applied_to_an_older_copy_that_it_happens_to_fit()
     );
     run(std::process::Command::new("python3").args(["-c", &crash])).succeeds();
 
-    fs::rename(older, file(&database, "")).unwrap();
+    fs::rename(&older, file(&database, "")).unwrap();
+    is_refused_untouched(&database, "-wal");
+    // A change of mode moves the log's ctime too, and must not hide a database that was written to.
+    fs::write(file(&database, ""), fs::read(file(&database, "")).unwrap()).unwrap();
+    run(std::process::Command::new("chmod").args(["-R", "go-rwx"]).arg(database.folder())).succeeds();
     is_refused_untouched(&database, "-wal");
     fs::rename(own, file(&database, "")).unwrap();
     run(std::process::Command::new("touch").arg(file(&database, "-wal"))).succeeds();

@@ -24,6 +24,8 @@ use crate::{
 enum Stage {
     Editing,
     Confirming(Impact),
+    /// A removal is too large to preview, which must not keep it from being made.
+    ConfirmingWithoutPreview,
     /// It is done, and has a secret to show once.
     Revealing(String, bool),
 }
@@ -69,12 +71,16 @@ impl Dialog {
         }
         match (&self.stage, self.task.is_some()) {
             (Stage::Revealing(..), _) => return proceed,
+            (Stage::ConfirmingWithoutPreview, false) if proceed => self.make(cx),
             // What was confirmed is previewed once more, since the dialog may have been open for long.
             (_, false) if proceed => self.submit(cx),
             _ => {}
         }
         let cancelled = (cancel || escaped) && !self.making;
-        if cancelled && matches!(self.stage, Stage::Confirming(_)) && !self.form.values.0.is_empty() {
+        if cancelled
+            && matches!(self.stage, Stage::Confirming(_) | Stage::ConfirmingWithoutPreview)
+            && !self.form.values.0.is_empty()
+        {
             (self.stage, self.error, self.task) = (Stage::Editing, None, None);
             return false;
         }
@@ -113,6 +119,14 @@ impl Dialog {
                 self.form.sequels.iter().for_each(|sequel| cx.queue(sequel(&self.form.values)));
                 let Some(secret) = secret else { return true };
                 (self.stage, self.age) = (Stage::Revealing(secret, false), 1);
+            }
+            Err(error)
+                if !was_making
+                    && self.form.destructive
+                    && error.code == Code::LimitExceeded
+                    && error.retry_after.is_none() =>
+            {
+                (self.stage, self.age) = (Stage::ConfirmingWithoutPreview, 1);
             }
             Err(mut error) => {
                 // A server that says when to try again has not made it.
@@ -200,6 +214,11 @@ impl Dialog {
                 impact::show(ui, cx, impact);
                 let main = if form.destructive || impact::takes_away(impact) { main.danger() } else { main };
                 prompts::buttons(ui, main, if has_fields { "Go back" } else { "Cancel" }, fresh)
+            }
+            Stage::ConfirmingWithoutPreview => {
+                let warning = "This change is too large to preview, so it cannot be shown who would lose access.";
+                widgets::notice(ui, Tone::Warning, Icon::TriangleAlert, warning);
+                prompts::buttons(ui, main.danger(), if has_fields { "Go back" } else { "Cancel" }, fresh)
             }
             Stage::Revealing(secret, copied) => {
                 if !form.advice.is_empty() {

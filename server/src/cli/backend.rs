@@ -2,17 +2,12 @@
 
 use std::{
     io::{self, Write},
-    net::Ipv4Addr,
     time::Duration,
 };
 
 use clap::Args;
-use grantbook_core::auth::Credential;
 use grantbook_graphql::{schema, schema::Schema};
-use grantbook_service::{
-    export::Export,
-    session::{Capacity, Service, Session},
-};
+use grantbook_service::{export::Export, session::Session};
 use grantbook_shared::{
     Code, Error, Result,
     error::Reply,
@@ -83,12 +78,6 @@ pub struct Remote {
     key: String,
 }
 
-fn session(store: &Store) -> Session {
-    // Nobody else calls this process, and its session is given no deadline.
-    let service = Service::new(store.clone(), Capacity::new(1, Duration::ZERO, None));
-    Session::new(service, Credential::CommandLine, Ipv4Addr::LOCALHOST.into())
-}
-
 impl Backend {
     pub fn local(store: Store) -> Self {
         Self::Local(store, schema::builder().finish())
@@ -107,8 +96,9 @@ impl Backend {
             Self::Local(store, schema) => {
                 let request =
                     async_graphql::Request::new(document).variables(async_graphql::Variables::from_json(variables));
-                let reply = serde_json::to_value(schema.execute(request.data(session(store))).await)
-                    .and_then(serde_json::from_value);
+                let reply =
+                    serde_json::to_value(schema.execute(request.data(Session::of_command_line(store.clone()))).await)
+                        .and_then(serde_json::from_value);
                 reply.map_err(|failure| Code::Internal.because(failure.to_string())).and_then(Reply::whole)
             }
             Self::Remote(remote) => {
@@ -121,7 +111,7 @@ impl Backend {
 
     pub async fn import(&self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {
         match self {
-            Self::Local(store, _) => session(store).import(bytes, options, progress).await,
+            Self::Local(store, _) => Session::of_command_line(store.clone()).import(bytes, options, progress).await,
             Self::Remote(remote) => {
                 // A server that refuses the key would hang up in the middle of a large file, and give no reason.
                 self.query("{ viewer { name } }", json!({})).await?;
@@ -148,9 +138,11 @@ impl Backend {
         out: &mut impl Write,
     ) -> Result<io::Result<()>> {
         match self {
-            Self::Local(store, _) => {
-                Ok(io::copy(&mut session(store).export(Export { options, progress }).await?.file, out).map(drop))
-            }
+            Self::Local(store, _) => Ok(io::copy(
+                &mut Session::of_command_line(store.clone()).export(Export { options, progress }).await?.file,
+                out,
+            )
+            .map(drop)),
             Self::Remote(remote) => {
                 progress.report("Waiting for the server");
                 let mut response =

@@ -7,6 +7,7 @@ mod demo;
 mod environment;
 mod export;
 mod import;
+mod memory_limit;
 mod oidc;
 mod recover;
 mod restore;

@@ -19,7 +19,7 @@ use grantbook_shared::{Code, Result};
 use grantbook_store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials};
 use tokio::net::TcpListener;
 
-use super::{Database, demo, environment::entries, oidc::Oidc, recover, recover::FIRST_KEY, say};
+use super::{Database, demo, environment::entries, memory_limit, oidc::Oidc, recover, recover::FIRST_KEY, say};
 use crate::http;
 
 const ADMIN_KEY: &str = "GRANTBOOK_ADMIN_KEY";
@@ -61,6 +61,9 @@ pub struct Serve {
     /// Requests other than checks that may run or wait at once. One organization gets a quarter of them.
     #[arg(long, value_name = "COUNT", env = "GRANTBOOK_MAX_REQUESTS", default_value_t = 256, value_parser = clap::value_parser!(u16).range(1..))]
     max_requests: u16,
+    /// The memory that the server may use. By default, that of the machine, or the limit of its container or process.
+    #[arg(long, value_name = "MIB", env = "GRANTBOOK_MEMORY_LIMIT", value_parser = clap::value_parser!(u32).range(128..))]
+    memory_limit: Option<u32>,
     /// Requests a second, checks included, that the keys and users of one organization may send. By default, any number.
     #[arg(long, value_name = "COUNT", env = "GRANTBOOK_TENANT_RATE_LIMIT")]
     tenant_rate_limit: Option<NonZeroU32>,
@@ -126,7 +129,9 @@ impl Serve {
             first_key(&store).await?;
         }
         let timeout = Duration::from_secs(self.timeout.into());
-        let capacity = Capacity::new(self.max_requests.into(), timeout, self.tenant_rate_limit);
+        let memory = self.memory_limit.map_or_else(memory_limit::detect, |mebibytes| u64::from(mebibytes) << 20);
+        let memory = usize::try_from(memory).unwrap_or(usize::MAX);
+        let capacity = Capacity::new(self.max_requests.into(), timeout, self.tenant_rate_limit, memory);
         let executor = Executor::new(timeout)?;
         tokio::spawn(key_use::keep_writing(store.clone()));
         tokio::spawn(unknown::keep_logging(store.clone()));

@@ -16,7 +16,7 @@ use grantbook_service::{
         evaluation::{Checks, Evaluation},
         search::Search,
     },
-    session::Session,
+    session::{RequestKind, Session},
 };
 use grantbook_shared::{Code, Result, limits::BODY_BYTES};
 use serde_json::Value;
@@ -103,19 +103,13 @@ async fn evaluate(
     organization: &str,
     (evaluation, Checks { checks, resources }): (Evaluation, Checks),
 ) -> Result<Response> {
-    session.pay_for_checks(Some(organization)).await?;
+    session.admit(RequestKind::Checks, Some(organization)).await?;
     let answers = app.executor.in_time(session.check_actions(checks, resources)).await?;
     Ok((Extension(LogTag::Check), Json(evaluation.response(&answers))).into_response())
 }
 
 async fn find(app: &App, mut session: Session, organization: &str, search: Search) -> Result<Response> {
-    session.count_against(Some(organization)).await;
-    session.require_admitted()?;
-    session.admit().await?;
-    let _client = session.begin();
-    let answering = async move {
-        session.take_turn().await?;
-        Ok(Json(session.ask(search).await?).into_response())
-    };
-    app.executor.offload(answering).await?
+    session.admit(RequestKind::Read, Some(organization)).await?;
+    let answer = |session: Session| async move { Ok(Json(session.ask(search).await?).into_response()) };
+    app.executor.offload_request(session, answer).await?
 }

@@ -15,7 +15,7 @@ use axum::{
 use futures_util::stream;
 use grantbook_service::{
     export::Export,
-    session::{Download, Session},
+    session::{Download, RequestKind},
 };
 use grantbook_shared::{
     Code, Result,
@@ -30,12 +30,6 @@ fn options<T>(query: Result<Query<T>, QueryRejection>) -> Result<T> {
     query.map(|query| query.0).map_err(|rejection| Code::Invalid.because(rejection.body_text()))
 }
 
-async fn admit(session: &mut Session, organization: Option<&str>) -> Result<()> {
-    session.count_against(organization).await;
-    session.require_admitted()?;
-    Ok(session.admit().await?)
-}
-
 pub async fn import(
     State(app): State<Arc<App>>,
     Extension(peer): Extension<Peer>,
@@ -46,10 +40,10 @@ pub async fn import(
     let mut session = app.session(peer, &headers).await;
     let options = options(query)?;
     let limit = session.import_allowance().await?.bytes;
-    admit(&mut session, options.organization.as_deref()).await?;
+    session.admit(RequestKind::File, options.organization.as_deref()).await?;
     let bytes = body::read(file, limit, app.executor.timeout, &mut session).await?;
-    let _client = session.begin();
-    let plan = app.executor.offload(session.import(bytes, options, Progress::default())).await??;
+    let plan =
+        app.executor.offload_request(session, |session| session.import(bytes, options, Progress::default())).await??;
     let status = if plan.problems.is_empty() { StatusCode::OK } else { StatusCode::UNPROCESSABLE_ENTITY };
     Ok((status, Json(serde_json::json!({ "data": plan }))).into_response())
 }
@@ -63,9 +57,8 @@ pub async fn export(
     let mut session = app.session(peer, &headers).await;
     let export = Export { options: options(query)?, progress: Progress::default() };
     let kind = export.media_type();
-    admit(&mut session, export.options.organization.as_deref()).await?;
-    let _client = session.begin();
-    let Download { file, permit } = app.executor.offload(session.export(export)).await??;
+    session.admit(RequestKind::File, export.options.organization.as_deref()).await?;
+    let Download { file, permit } = app.executor.offload_request(session, |session| session.export(export)).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
     let chunks = stream::try_unfold((tokio::fs::File::from_std(file), permit), |(mut file, permit)| async {
         let mut chunk = Vec::with_capacity(1 << 16);

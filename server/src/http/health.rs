@@ -42,7 +42,8 @@ pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (S
             None => {
                 let outcome = timeout(
                     PROBE_TIMEOUT,
-                    app.store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Idle), store::probe_writing),
+                    app.store
+                        .write(WriteOptions::brief(QuotaKey::Instance, Priority::Background), store::probe_writing),
                 )
                 .await
                 .unwrap_or_else(slow);

@@ -20,7 +20,7 @@ use grantbook_service::{
         search::{Fetch, Search},
         view::View,
     },
-    session::Session,
+    session::{RequestKind, Session},
 };
 use grantbook_shared::{Code, Error, Result};
 use serde_json::{Value, json};
@@ -76,13 +76,12 @@ fn base(public_url: Option<&str>, headers: &HeaderMap) -> String {
 }
 
 async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> Result<Response> {
-    session.count_against(None).await;
-    if [Method::PUT, Method::PATCH, Method::DELETE].contains(&call.method) {
-        session.admit_mutation().await?;
-    } else {
-        session.require_admitted()?;
-        session.admit().await?;
-    }
+    let kind = match call.method {
+        Method::PUT | Method::PATCH | Method::DELETE => RequestKind::PossibleRevocation,
+        Method::POST => RequestKind::Change,
+        _ => RequestKind::Read,
+    };
+    session.admit(kind, None).await?;
     let access = match session.identify().await {
         Err(error) if error.code == Code::Unauthenticated => {
             session.note_ended_directory_key(&call.summary("Its key has ended.")).await;
@@ -91,8 +90,7 @@ async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> R
         access => access?,
     };
     let received = receive(app, &mut session, body).await;
-    let _client = session.begin();
-    let answering = async move {
+    let answering = |session: Session| async move {
         let outcome = match received {
             Ok(bytes) => {
                 call.body = bytes;
@@ -112,14 +110,14 @@ async fn serve(app: &App, mut session: Session, mut call: Call, body: Body) -> R
         }
         refusal(refused)
     };
-    app.executor.offload(answering).await
+    app.executor.offload_request(session, answering).await
 }
 
 /// Brackets are also counted where they stand in a string, which errs on the safe side.
 async fn receive(app: &App, session: &mut Session, body: Body) -> Result<Vec<u8>> {
     let bytes = body::read(body, BODY_BYTES, app.executor.timeout, session).await?;
     if bytes.iter().filter(|byte| b"{[".contains(byte)).count() > FEW_OBJECTS {
-        session.admit_large_body().await?;
+        session.admit(RequestKind::LargeBody, None).await?;
     }
     Ok(bytes)
 }
@@ -138,7 +136,6 @@ impl Call {
         let not_allowed = Code::Invalid.because(format!("This resource does not take {}.", self.method));
         match (self.method.as_str(), kind, id) {
             ("GET", Some(kind), Some(id)) => {
-                session.take_turn().await?;
                 let resource = session.ask(Fetch { kind, id: id.to_owned(), view: self.view()? }).await?;
                 Ok(document(StatusCode::OK, resource.to_string()))
             }
@@ -170,7 +167,6 @@ impl Call {
         kind: Option<ResourceType>,
         parameters: &Value,
     ) -> Result<Response, Refusal> {
-        session.take_turn().await?;
         Ok(document(StatusCode::OK, session.ask(Search::new(kind, self.base.clone(), parameters)?).await?))
     }
 

@@ -16,7 +16,7 @@ use axum::{
 };
 use grantbook_graphql::{
     executor,
-    executor::{Executor, JsonObject, Parameters, Rejection},
+    executor::{JsonObject, Parameters, Rejection},
 };
 use grantbook_service::session::Session;
 use grantbook_shared::{Code, Error, Result, limits::BODY_BYTES};
@@ -150,11 +150,10 @@ async fn respond(
         Ok(request) => match app.executor.shortcut(&request, &mut session).await? {
             Some(body) => (Response::new(body.into()), Some(LogTag::Check)),
             None => {
-                let _client = Box::pin(Executor::admit(&request, &mut session)).await?;
                 let executor = app.executor.clone();
-                app.executor
-                    .offload(async move { answer(executor.execute(request, session, may_mutate).await, kind) })
-                    .await?
+                let execute =
+                    |session| async move { answer(executor.execute(request, session, may_mutate).await, kind) };
+                Box::pin(app.executor.offload_request(session, execute)).await?
             }
         },
     };

@@ -131,7 +131,7 @@ struct Asked<'a> {
     form: Form,
 }
 
-/// A name that is far too long to be stored does not weigh down a round that others share. No stored name has NUL.
+/// A name that is far too long to be stored does not weigh down a batch that others share. No stored name has NUL.
 fn cut(name: &str) -> &str {
     if name.len() > 16 * NAME_LENGTH { "\0" } else { name }
 }

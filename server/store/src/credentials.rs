@@ -1,11 +1,11 @@
 //! API keys and user tokens. Secrets arrive here already hashed.
 
 use diesel::prelude::*;
-use grantbook_shared::Result;
+use grantbook_shared::{Result, input::ApiKeyLevel};
 
 use crate::{
     Db, Id, OrgId, Time, lock, questions,
-    rows::ApiKey,
+    rows::{ApiKey, LevelColumns},
     schema::{api_keys, milestones, organizations, token_holders, user_tokens, users},
     sql::{Bind, Dialect, PerDialect, Sql},
     usage,
@@ -16,10 +16,11 @@ use crate::{
 pub struct KeyHolder {
     pub id: Id,
     pub name: String,
-    pub admin: bool,
-    pub scim: bool,
+    #[diesel(deserialize_as = LevelColumns)]
+    pub level: ApiKeyLevel,
     pub owner: Option<Id>,
-    pub administrator: Option<Id>,
+    /// The instance administrator who knows its secret.
+    pub administrator_id: Option<Id>,
     pub organization: Option<OrgId>,
     pub organization_slug: Option<String>,
     pub expires_at: Option<Time>,
@@ -39,8 +40,7 @@ pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
         .select((
             api_keys::id,
             api_keys::name,
-            api_keys::admin,
-            api_keys::scim,
+            (api_keys::admin, api_keys::scim),
             api_keys::owner_id,
             api_keys::administrator_id,
             api_keys::organization_id,
@@ -80,6 +80,8 @@ pub fn token_expiry(db: &mut Db, secret_hash: &str) -> Result<Option<Time>> {
 pub struct Token<'a> {
     pub secret_hash: &'a str,
     pub user_id: Id,
+    /// The instance administrator who issued it, or who knows the key that did.
+    pub administrator_id: Option<Id>,
     pub created_at: Time,
     pub expires_at: Time,
 }
@@ -105,6 +107,11 @@ pub fn delete_token(db: &mut Db, secret_hash: &str) -> Result<()> {
 pub fn delete_tokens_of(db: &mut Db, user: Id) -> Result<()> {
     lock::account(db, user)?;
     db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user)))).map(drop)
+}
+
+/// Deletes the tokens that an instance administrator has issued, for anyone.
+pub fn delete_tokens_issued_by(db: &mut Db, administrator: Id) -> Result<()> {
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::administrator_id.eq(administrator)))).map(drop)
 }
 
 /// Dates the last use of these keys. One that a change is busy with is passed over.

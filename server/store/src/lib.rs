@@ -22,6 +22,7 @@ pub mod questions;
 pub mod rows;
 pub mod security_events;
 pub mod sets;
+pub mod sources;
 pub mod team_closure;
 pub mod usage;
 
@@ -42,6 +43,7 @@ pub use connection::{
     db::Db,
     location::Location,
     pools::CONCURRENT_BATCHES,
+    private_copy::PrivateCopy,
     readiness::probe_writing,
     replicas::{ReadKind, Replicas},
     sqlite::sync_folder_of,

@@ -123,6 +123,7 @@ pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
 }
 
 pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time) -> Result<()> {
+    db.replan_for(links.len())?;
     for same in links.chunk_by(|(one, _), (other, _)| one.kind == other.kind) {
         let statement = Sql::prepared(db.dialect(), &insertion(db.dialect(), same[0].0.kind));
         for chunk in same.chunks(if db.is_postgres() { sql::LIST_CHUNK } else { 1 }) {

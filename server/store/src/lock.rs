@@ -5,6 +5,7 @@
 
 use diesel::sql_types::BigInt;
 use grantbook_shared::Result;
+use grantbook_support::fair_semaphore::Priority;
 
 use crate::{
     Db, Id, OrgId,
@@ -17,6 +18,7 @@ const NAMESPACE: i32 = 0x6762_6b31;
 const INSTANCE: i32 = 1;
 const STREAM: i32 = 2;
 const URGENT: i32 = 3;
+const CRITICAL: i32 = 4;
 
 /// What a transaction has locked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub enum Lock {
     /// The instance's audit stream, and these organizations. Other tenants go on writing.
     Stream(Vec<OrgId>),
     Organization(OrgId),
+    /// One organization, by a change that may create accounts. It locks the instance's audit stream only if it does.
+    OrganizationAndAccounts(OrgId),
 }
 
 impl Lock {
@@ -34,7 +38,7 @@ impl Lock {
         match self {
             Self::Instance => None,
             Self::Stream(ids) => Some(ids),
-            Self::Organization(id) => Some(std::slice::from_ref(id)),
+            Self::Organization(id) | Self::OrganizationAndAccounts(id) => Some(std::slice::from_ref(id)),
         }
     }
 }
@@ -44,15 +48,21 @@ pub(crate) fn migrations() -> String {
     format!("SELECT 1; SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
 }
 
-/// Marks the transaction as one to which long changes give way. The lock keeps nobody out.
-pub fn mark_urgent(db: &mut Db) -> Result<()> {
-    advisory(db, "pg_advisory_xact_lock_shared", URGENT)
+/// Marks the transaction as one that preempts long changes, on any server. The locks keep nobody out.
+pub fn mark_urgent(db: &mut Db, priority: Priority) -> Result<()> {
+    if !db.is_postgres() {
+        return Ok(());
+    }
+    let lock = |key| format!("pg_advisory_xact_lock_shared({NAMESPACE}, {key})");
+    let critical = if priority == Priority::Critical { format!(", {}", lock(CRITICAL)) } else { String::new() };
+    db.script(&format!("SELECT {}{critical}", lock(URGENT)))
 }
 
-/// A condition: the row of `pg_locks` with this alias is that mark.
-pub(crate) fn is_urgent(alias: &str) -> String {
+/// A condition: the row of `pg_locks` with this alias is the mark of a transaction above this priority.
+pub(crate) fn has_priority_above(alias: &str, priority: Priority) -> String {
+    let key = if priority < Priority::Urgent { URGENT } else { CRITICAL };
     format!(
-        "({alias}.locktype, {alias}.classid, {alias}.objid, {alias}.objsubid) = ('advisory', {NAMESPACE}, {URGENT}, 2)"
+        "({alias}.locktype, {alias}.classid, {alias}.objid, {alias}.objsubid) = ('advisory', {NAMESPACE}, {key}, 2)"
     )
 }
 
@@ -79,7 +89,7 @@ pub fn account(db: &mut Db, id: Id) -> Result<()> {
     row(db, "SELECT id FROM users WHERE id = :id FOR UPDATE", id)
 }
 
-/// The same for several.
+/// Locks several accounts, as [`account`] locks one.
 pub(crate) fn accounts(db: &mut Db, ids: &[Id]) -> Result<()> {
     if db.is_postgres() {
         let statement =

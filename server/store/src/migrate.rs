@@ -18,7 +18,12 @@ use grantbook_migrations::{POSTGRES, SQLITE};
 
 use crate::{
     Location,
-    connection::{postgres, postgres::Verified, sqlite},
+    connection::{
+        failure::{is_duplicate_table_error, is_read_only_error},
+        postgres,
+        postgres::Verified,
+        sqlite,
+    },
     lock, renew,
     schema::milestones,
 };
@@ -117,7 +122,7 @@ fn estimate(connection: &mut SqliteConnection) {
 fn use_wal(connection: &mut SqliteConnection) -> Outcome {
     for _ in 0..200 {
         match connection.batch_execute("PRAGMA journal_mode = WAL") {
-            Err(failure) if !failure.to_string().contains("readonly") => thread::sleep(Duration::from_millis(25)),
+            Err(failure) if !is_read_only_error(&failure.to_string()) => thread::sleep(Duration::from_millis(25)),
             _ => return Ok(()),
         }
     }
@@ -161,7 +166,7 @@ fn is_ours(applied: &Applied) -> bool {
 }
 
 fn explain(failure: Box<dyn Error + Send + Sync>) -> String {
-    let advice = if failure.to_string().contains("already exists") {
+    let advice = if is_duplicate_table_error(&failure.to_string()) {
         ". Another program has a table of that name, so give Grantbook a database or a schema of its own."
     } else {
         ""

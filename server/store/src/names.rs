@@ -22,7 +22,7 @@ pub struct NamesToFind<'a> {
 }
 
 /// What was not named, or does not exist, has no id.
-#[derive(Queryable)]
+#[derive(Clone, Copy, Debug, PartialEq, Queryable)]
 pub struct FoundIds {
     pub organization: OrgId,
     /// The id of the member's account.
@@ -30,6 +30,13 @@ pub struct FoundIds {
     pub is_suspended: Option<bool>,
     pub project: Option<Id>,
     pub permission: Option<Id>,
+}
+
+impl FoundIds {
+    /// For a request that names nothing but its organization.
+    pub fn of(organization: OrgId) -> Self {
+        Self { organization, member: None, is_suspended: None, project: None, permission: None }
+    }
 }
 
 /// Gives nothing if there is no such organization.

@@ -1,6 +1,6 @@
 //! The statements that ask the access rule.
 
-use std::{collections::HashMap, ops::Range};
+use std::collections::HashMap;
 
 use diesel::{
     prelude::*,
@@ -12,7 +12,7 @@ use crate::{
     Db, Id, OrgId, RowKey,
     closure::PermissionSource,
     rows::{Team, User},
-    rule::{Paths, Scope, Target},
+    rule::{Paths, Scope, Target, Way},
     sql,
     sql::{Bind, Dialect, PerDialect, Sql},
 };
@@ -89,7 +89,8 @@ impl Path {
 }
 
 type MaybeId = Nullable<BigInt>;
-type PathColumns = (BigInt, BigInt, BigInt, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId);
+pub(crate) type PathColumns =
+    (BigInt, BigInt, BigInt, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId, MaybeId);
 
 /// Which paths of a member count.
 #[derive(Clone, Copy)]
@@ -100,12 +101,24 @@ pub enum PathScope {
     Everywhere,
     /// Those in any scope and under any profile.
     Loosely,
-    /// The same, whether or not the member is active and unsuspended.
+    /// Those in any scope and under any profile, whether or not the member is active and unsuspended.
     Stored,
 }
 
+/// By which ways a member's paths go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ways {
+    All,
+    /// All, with a path for each of the member's teams that leads to a role. Only these have an `own_team`.
+    Explained,
+    /// Their own roles and grants.
+    Own,
+    /// The roles of their teams.
+    Teams,
+}
+
 impl PathScope {
-    fn project(self) -> Option<Id> {
+    pub(crate) fn project(self) -> Option<Id> {
         match self {
             Self::At { project, .. } => project,
             Self::Everywhere | Self::Loosely | Self::Stored => None,
@@ -113,7 +126,7 @@ impl PathScope {
     }
 }
 
-/// The paths from `members` to one permission, or to each that they have.
+/// The paths from `members` to one permission, or to each that they have. None has an `own_team`.
 pub fn paths(db: &mut Db, members: &[RowKey], permission: Option<Id>, scope: PathScope) -> Result<Vec<Path>> {
     if members.is_empty() {
         return Ok(Vec::new());
@@ -131,11 +144,11 @@ pub fn paths(db: &mut Db, members: &[RowKey], permission: Option<Id>, scope: Pat
 
 pub(crate) fn paths_statement(dialect: Dialect, to_one_permission: bool, scope: PathScope) -> String {
     let target = if to_one_permission { Target::Permission(":permission") } else { Target::EachPermission };
-    of_members(dialect, target, scope)
+    of_members(dialect, target, scope, Ways::All)
 }
 
 /// A query for the paths of those whose keys are in `:members`.
-fn of_members(dialect: Dialect, target: Target, scope: PathScope) -> String {
+pub(crate) fn of_members(dialect: Dialect, target: Target, scope: PathScope, ways: Ways) -> String {
     let any_user = matches!(scope, PathScope::Stored);
     let (scope, any_profile) = match scope {
         PathScope::At { project: Some(_), any_profile } => (Scope::Project(":project"), any_profile),
@@ -143,48 +156,16 @@ fn of_members(dialect: Dialect, target: Target, scope: PathScope) -> String {
         PathScope::Everywhere => (Scope::Anywhere, false),
         PathScope::Loosely | PathScope::Stored => (Scope::Anywhere, true),
     };
-    let paths = Paths { any_profile, any_user, ..Paths::new("member.organization_id", target, scope) };
+    let through_each_team = ways == Ways::Explained;
+    let ways = match ways {
+        Ways::All | Ways::Explained => Way::ALL,
+        Ways::Own => &[Way::OwnRole, Way::DirectGrant],
+        Ways::Teams => &[Way::TeamRole],
+    };
+    let paths =
+        Paths { any_profile, any_user, through_each_team, ..Paths::new("member.organization_id", target, scope) };
     let from = format!("member\n{}", dialect.look_up("users AS account", "account", "account.id = member.id"));
-    format!("WITH member AS ({})\n{}", dialect.keys(":members"), paths.of_users(dialect, &from, "TRUE"))
-}
-
-/// How many paths are in memory at once, unless one member has more.
-const SOURCES_AT_ONCE: usize = 50_000;
-
-/// The roles and grants of as many of `members`, from the first on, as fit in memory. Returns how many that are.
-fn sources(db: &mut Db, members: &[RowKey], scope: PathScope) -> Result<(usize, Vec<Path>)> {
-    let text = of_members(db.dialect(), Target::Source, scope) + "LIMIT :limit + 0";
-    let statement = Sql::planned_for_values(db.dialect(), &text);
-    let mut count = members.len().min(sql::LIST_CHUNK);
-    loop {
-        let limit = if count > 1 { SOURCES_AT_ONCE as i64 + 1 } else { i64::MAX };
-        let values =
-            [("members", Bind::keys(&members[..count])), ("project", scope.project().into()), ("limit", limit.into())];
-        let mut found = db.load::<Path, _>(statement.with::<PathColumns>(&values))?;
-        if count <= 1 || found.len() <= SOURCES_AT_ONCE {
-            found.sort_unstable();
-            return Ok((count, found));
-        }
-        count = count.div_ceil(4);
-    }
-}
-
-/// Hands `visit` all of `members`, a batch at a time, with their roles and grants in the order of their keys.
-pub fn visit_sources(
-    db: &mut Db,
-    members: &[RowKey],
-    scope: PathScope,
-    mut visit: impl FnMut(&mut Db, Range<usize>, &[Path]) -> Result<()>,
-) -> Result<()> {
-    let mut start = 0;
-    let mut size = members.len();
-    while start < members.len() {
-        let (count, paths) = sources(db, &members[start..members.len().min(start + size)], scope)?;
-        visit(db, start..start + count, &paths)?;
-        start += count;
-        size = if paths.len() < SOURCES_AT_ONCE / 4 { 2 * count } else { count };
-    }
-    Ok(())
+    format!("WITH member AS ({})\n{}", dialect.keys(":members"), paths.of_users_by(dialect, ways, &from, "TRUE"))
 }
 
 /// The members who have a role or a grant organization-wide today.

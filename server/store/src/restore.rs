@@ -19,6 +19,7 @@ use tempfile::NamedTempFile;
 use crate::{
     Time, backup,
     connection::{
+        failure::is_lock_error,
         sqlite,
         sqlite::{Depth, JOURNAL, SHM, WAL, if_present, sqlite_url, with_suffix},
     },
@@ -100,7 +101,7 @@ fn lock(target: &Path) -> Result<Option<SqliteConnection>, String> {
         connection.batch_execute(exclusively).map(|()| connection).map_err(|failure| failure.to_string())
     });
     match locked {
-        Err(cause) if cause.contains("is locked") => Err(IN_USE.into()),
+        Err(cause) if is_lock_error(&cause) => Err(IN_USE.into()),
         // Windows cannot replace a file that is open.
         locked => Ok(locked.ok().filter(|_| cfg!(unix))),
     }

@@ -154,7 +154,7 @@ diesel::table! {
         also_suspended_by_admin -> Bool,
         unconfirmed -> Bool,
         inviter_id -> Nullable<BigInt>,
-        inviting_owner_id -> Nullable<BigInt>,
+        sponsor_id -> Nullable<BigInt>,
     }
 }
 
@@ -338,6 +338,7 @@ diesel::table! {
         user_id -> BigInt,
         created_at -> BigInt,
         expires_at -> BigInt,
+        administrator_id -> Nullable<BigInt>,
     }
 }
 

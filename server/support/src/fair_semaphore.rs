@@ -1,8 +1,8 @@
-//! Shares something scarce, such as connections, among tenants.
+//! A semaphore that shares something scarce, such as connections, among tenants.
 //!
-//! A share gets another turn only while it holds fewer than are free. One that is alone thus gets half, the next a
-//! quarter, and a newcomer always the next that is free. Waiters go in order of arrival, except that a share is set back
-//! by a multiple of the time that its last turn took.
+//! A quota key gets another permit only while it holds fewer than are free. One that is alone thus gets half, the next a
+//! quarter, and a newcomer always the next that is free. Waiters go in order of arrival, except that a key is penalized by
+//! a multiple of the time for which it held its last permit.
 
 use std::{
     collections::{HashMap, VecDeque},
@@ -32,14 +32,17 @@ pub enum QuotaKey {
     Address(IpAddr),
 }
 
-/// A share has a queue for each of these.
+/// Each quota key has a queue for each priority.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Priority {
-    /// Nobody gives way to it.
-    Idle,
+    /// Background work, which never preempts.
+    Background,
+    /// It preempts the long work of other quota keys.
     Ordinary,
-    /// Even the share's own work gives way to it.
+    /// It also preempts its own quota key's long work.
     Urgent,
+    /// It also preempts the work that is safe from urgent work.
+    Critical,
 }
 
 type QueueKey = (QuotaKey, Priority);
@@ -48,7 +51,7 @@ type QueueKey = (QuotaKey, Priority);
 pub struct FairSemaphore {
     /// What the metrics call it.
     name: &'static str,
-    /// The most turns of one lane.
+    /// The most permits of one quota key at one priority.
     max_per_key: usize,
     state: Arc<Mutex<State>>,
 }
@@ -65,7 +68,7 @@ struct Queue {
     penalized_until: Instant,
 }
 
-/// One place behind a gate, until it is dropped.
+/// It is released when it is dropped.
 pub struct Permit {
     semaphore: FairSemaphore,
     key: QueueKey,
@@ -81,7 +84,7 @@ impl FairSemaphore {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A turn, if the share can have one without waiting.
+    /// A permit, if the quota key can have one without waiting.
     pub fn try_acquire(&self, quota_key: &QuotaKey) -> Option<Permit> {
         self.take(&mut self.state(), &(quota_key.clone(), Priority::Ordinary))
     }
@@ -121,7 +124,7 @@ impl FairSemaphore {
         Some(Permit { semaphore: self.clone(), key: key.clone(), since: Instant::now() })
     }
 
-    /// The waiter whose turn it is, with that turn.
+    /// The waiter who is next, with their permit.
     fn next(&self, state: &mut State) -> Option<(oneshot::Sender<Permit>, Permit)> {
         let admitted = state.queues.iter().filter(|(_, queue)| self.admits(queue.held, state.free));
         let ranked = admitted.filter_map(|(key, queue)| Some((key, queue.arrival()?.max(queue.penalized_until))));
@@ -157,15 +160,16 @@ impl Queue {
 }
 
 impl Permit {
-    /// Whether the gate is full, and someone to whom this turn owes way has waited `threshold` for it.
-    pub fn keeps_others_waiting(&self, threshold: Duration) -> bool {
+    /// Whether no permit is free, and work that may preempt this one's has waited for `threshold`. Of its own quota key,
+    /// that is work above `safe_up_to`.
+    pub fn keeps_others_waiting(&self, threshold: Duration, safe_up_to: Priority) -> bool {
         let state = self.semaphore.state();
-        let (own_quota_key, own_priority) = &self.key;
+        let (own_quota_key, _) = &self.key;
         let is_overdue = |((quota_key, priority), queue): (&QueueKey, &Queue)| {
             let has_precedence =
-                if quota_key == own_quota_key { priority > own_priority } else { *priority > Priority::Idle };
-            // Two long changes would otherwise displace each other for ever.
-            let is_long_too = *priority != Priority::Urgent && queue.last_held_for >= threshold / 2;
+                if quota_key == own_quota_key { *priority > safe_up_to } else { *priority > Priority::Background };
+            // Two long changes would otherwise preempt each other for ever.
+            let is_long_too = *priority < Priority::Urgent && queue.last_held_for >= threshold / 2;
             let start = if is_long_too { queue.penalized_until.max(self.since) } else { self.since };
             has_precedence
                 && queue.held < self.semaphore.max_per_key
@@ -189,7 +193,7 @@ impl Drop for Permit {
         while let Some(next) = self.semaphore.next(&mut state) {
             granted.push(next);
         }
-        // A turn whose waiter has just left is dropped, and that needs the state.
+        // A permit whose waiter has just left is dropped, and that needs the state.
         drop(state);
         for (waiter, permit) in granted {
             waiter.send(permit).ok();
@@ -208,7 +212,7 @@ mod tests {
     }
 
     #[test]
-    fn each_share_leaves_room_for_the_next() {
+    fn each_quota_key_leaves_room_for_the_next() {
         let semaphore = FairSemaphore::new("test", 8, 8);
         let held = [1, 2, 3, 4, 5].map(|user| all_it_can_get(&semaphore, user));
         assert_eq!(held.each_ref().map(Vec::len), [4, 2, 1, 1, 0]);
@@ -217,7 +221,7 @@ mod tests {
     }
 
     #[test]
-    fn a_newcomer_goes_before_the_share_that_has_just_had_a_turn() {
+    fn a_newcomer_goes_before_the_key_that_has_just_had_a_permit() {
         let semaphore = FairSemaphore::new("test", 1, 1);
         let permit = semaphore.try_acquire(&QuotaKey::User(1));
         let [mut again, mut gone, mut newcomer] = [1, 2, 3].map(|user| {
@@ -232,16 +236,17 @@ mod tests {
     }
 
     #[test]
-    fn a_turn_owes_way_to_other_shares_and_to_what_is_more_urgent() {
+    fn a_permit_is_preempted_by_other_keys_and_by_what_is_more_urgent() {
         use Priority::*;
-        let cases = [(1, Ordinary, false), (1, Urgent, true), (2, Ordinary, true), (2, Idle, false)];
+        let cases = [(1, Ordinary, false), (1, Urgent, true), (2, Ordinary, true), (2, Background, false)];
         for (user, priority, has_precedence) in cases {
             let (semaphore, quota_key) = (FairSemaphore::new("test", 1, 1), QuotaKey::User(user));
             let permit = all_it_can_get(&semaphore, 1).remove(0);
             let mut waiter = Box::pin(semaphore.acquire_with_priority(&quota_key, priority));
             assert!((&mut waiter).now_or_never().is_none());
-            assert_eq!(permit.keeps_others_waiting(Duration::ZERO), has_precedence, "{user} {priority:?}");
-            assert!(!permit.keeps_others_waiting(Duration::from_secs(3600)));
+            assert_eq!(permit.keeps_others_waiting(Duration::ZERO, Ordinary), has_precedence, "{user} {priority:?}");
+            assert!(!permit.keeps_others_waiting(Duration::from_secs(3600), Ordinary));
+            assert_eq!(permit.keeps_others_waiting(Duration::ZERO, Urgent), has_precedence && user == 2);
         }
     }
 }

@@ -2,11 +2,13 @@
 //!
 //! This crate is internal to the `grantbook` server. Its API can change in any release.
 
+pub mod allocator;
 pub mod coalesced;
 pub mod collation;
 pub mod fair_semaphore;
 #[cfg(feature = "fuzz")]
 pub mod fuzz;
+pub mod memory;
 pub mod metrics;
 pub mod progress;
 pub mod suggest;

@@ -81,7 +81,7 @@ pub fn subscriptions(open: usize) {
     METRICS.subscriptions.set(open as i64);
 }
 
-/// A wait for a turn, until it is dropped.
+/// A wait for a permit, until it is dropped.
 pub struct Waiting {
     semaphore: &'static str,
     since: Instant,
@@ -146,8 +146,8 @@ pub fn text() -> String {
         METRICS.statements.clone(),
     );
     registry.register("subscriptions", "Open subscriptions", METRICS.subscriptions.clone());
-    registry.register("waiting", "Work that waits for a turn, by what it waits for", METRICS.waiting.clone());
-    registry.register("wait_duration_seconds", "Time that work had to wait for a turn", METRICS.waited.clone());
+    registry.register("waiting", "Work that waits for a permit, by what it waits for", METRICS.waiting.clone());
+    registry.register("wait_duration_seconds", "Time that work had to wait for a permit", METRICS.waited.clone());
     registry.register("shed", "Requests that were told to retry, by the limit that they met", METRICS.shed.clone());
     registry.register("cancelled", "Database work that was cut off, by cause", METRICS.cancelled.clone());
     registry.register(

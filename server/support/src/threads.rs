@@ -8,7 +8,7 @@ pub fn cores() -> usize {
     given.or(available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }
 
-/// A thread does not leave a request in the middle of a computation. So there are more than one tenant's shares can
+/// A thread does not leave a request in the middle of a computation. So there are more than one tenant's quotas can
 /// keep busy, and the system divides the cores among them.
 pub fn workers() -> usize {
     cores().max(8)

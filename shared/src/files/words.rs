@@ -114,6 +114,9 @@ pub enum Meaning {
     Active,
     /// Whether the person is to have none. A row is left out unless it says no, or nothing.
     Blocked,
+    /// A meaning from a later release. It cannot be sent.
+    #[serde(other)]
+    Unknown,
 }
 
 impl Meaning {
@@ -161,6 +164,9 @@ pub enum Verb {
     Change,
     /// It removes.
     Remove,
+    /// A verb from a later release.
+    #[serde(other)]
+    Unknown,
 }
 
 impl Verb {

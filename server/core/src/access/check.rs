@@ -1,17 +1,18 @@
 //! Yes or no.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
-use grantbook_shared::{Code, Result, error::Blame, input::AccessCheck};
+use grantbook_shared::{Result, error::Blame, input::AccessCheck};
 use grantbook_store::{
     Db, checks,
     checks::AuthorizedCheck,
+    names::FoundIds,
     questions,
     rows::{GlobalRow, Profile, User},
 };
 
 use super::{Question, subject, unknown};
-use crate::auth::{Caller, Credential};
+use crate::auth::{Authorized, Caller, Credential, Facts, MemberArguments, Requirement, authorize};
 
 /// The checks of one request.
 pub struct CheckRequest {
@@ -59,28 +60,40 @@ pub fn answer_all(db: &mut Db, requests: &[Arc<CheckRequest>]) -> Result<Vec<Res
 }
 
 fn authorize_all<'a>(db: &mut Db, caller: &'a Caller, request: &'a CheckRequest) -> Result<Vec<AuthorizedCheck<'a>>> {
-    let mut authorized = Vec::with_capacity(request.checks.len());
-    let mut viewable = Vec::new();
-    for (index, check) in request.checks.iter().enumerate() {
-        let AccessCheck { user, username, organization, permission, project } = check;
-        let (who, organization) = subject::authorize(
-            db,
-            caller,
-            &mut viewable,
-            user.as_deref(),
-            username.as_deref(),
-            organization.as_deref(),
-        )
-        .at(index)?;
-        authorized.push(AuthorizedCheck {
+    let mut facts_by_slug = HashMap::new();
+    let authorize_one = |(index, check): (usize, &'a AccessCheck)| {
+        let arguments = subject::arguments_of(check);
+        let (who, organization) = (arguments.member(caller).at(index)?, caller.slug(arguments.organization).at(index)?);
+        let authorized = authorize_check(db, caller, arguments, &mut facts_by_slug).at(index)?;
+        Ok(AuthorizedCheck {
             who,
-            permission,
+            permission: &check.permission,
             resource: request.resources.get(index).map(String::as_str),
             organization,
-            project: project.as_deref(),
-            bound: caller.bound(),
-        });
+            project: arguments.project,
+            bound: authorized.caller().bound(),
+        })
+    };
+    request.checks.iter().enumerate().map(authorize_one).collect()
+}
+
+/// A check's statement finds its own ids, so facts are fetched only if the credential is not enough. `facts_by_slug` keeps
+/// those that hold for any member of an organization.
+fn authorize_check<'a>(
+    db: &mut Db,
+    caller: &'a Caller,
+    arguments: MemberArguments<'a>,
+    facts_by_slug: &mut HashMap<Option<&'a str>, Facts<'a>>,
+) -> Result<Authorized<'a>> {
+    let required = Requirement::AboutMember(arguments);
+    let known = facts_by_slug.get(&arguments.organization);
+    if let Ok(authorized) = authorize(known.unwrap_or(&Facts::of(caller)), required) {
+        return Ok(authorized);
     }
+    let mut facts = Facts::fetch(db, caller, required)?;
+    let authorized = authorize(&facts, required)?;
+    facts.found = facts.found.map(|found| FoundIds::of(found.organization));
+    facts_by_slug.insert(arguments.organization, facts);
     Ok(authorized)
 }
 
@@ -93,11 +106,12 @@ pub struct ActingAs {
 impl Question for ActingAs {
     type Answer = bool;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<bool> {
-        let key = across_tenants(self.user.as_deref(), caller)?;
-        if caller.bound().is_some() {
-            return Err(Code::Forbidden.because("A user's profile spans tenants, so a bound key cannot ask about it."));
-        }
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::AboutProfile { user: self.user.as_deref() }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<bool> {
+        let key = authorized.caller().account_key(self.user.as_deref())?;
         let (Some(user), Some(profile)) = (User::find(db, key)?, Profile::find(db, &self.profile)?) else {
             return Ok(false);
         };
@@ -105,14 +119,4 @@ impl Question for ActingAs {
             && user.active_profile_id == Some(profile.id)
             && questions::has_profile(db, user.id, profile.id)?)
     }
-}
-
-/// The key of the user that a question without an organization is about. A user may only mean themselves.
-pub fn across_tenants<'a>(user: Option<&'a str>, caller: &'a Caller) -> Result<&'a str> {
-    let own_key = caller.user().map(|(_, key)| key);
-    let key = user.or(own_key).ok_or_else(|| Code::Invalid.because("Name the user.").on("user"))?;
-    if own_key.is_some_and(|own_key| own_key != key) && !caller.is_instance() {
-        return Err(Code::Forbidden.because("Only that user and instance callers can do this.").on("user"));
-    }
-    Ok(key)
 }

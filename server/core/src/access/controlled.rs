@@ -8,10 +8,9 @@ use grantbook_store::{
     closure::PermissionSource,
     directory, links,
     links::{By, Link, LinkKind},
-    questions,
-    questions::PathScope,
+    questions::{PathScope, Ways},
     rows::{Invitation, Member, Role, Team, TenantRow, distinct},
-    team_closure,
+    sources, team_closure,
 };
 
 use super::holdings::Scoped;
@@ -38,7 +37,7 @@ impl ControlledAccess {
         let mut access = Self::default();
         let managed_teams = directory::teams_of(db, user)?;
         let members = Vec::from_iter(with_invitees(db, user)?.into_iter().map(|id| RowKey::new(user.organization, id)));
-        questions::visit_sources(db, &members, PathScope::Stored, |_, _, paths| {
+        sources::visit(db, &members, PathScope::Stored, Ways::Explained, |_, _, paths| {
             for path in paths {
                 let route = match path.own_team {
                     _ if path.user != user.id => AccessRoute::Invitee(path.user),
@@ -62,12 +61,17 @@ impl ControlledAccess {
 
 /// The roles that a new member gets through the default teams, under any profile.
 pub fn default_sources(db: &mut Db, organization: OrgId) -> Result<Vec<Scoped>> {
-    let defaults = Team::defaults(db, organization)?;
-    let teams = distinct(team_closure::above(db, organization, &defaults)?.iter().map(|it| it.ancestor_id));
+    let teams = default_teams_and_ancestors(db, organization)?;
     let assignments = links::find(db, organization, LinkKind::TeamRole, By::Holder, &teams)?;
     let roles = Role::by_id(db, organization, assignments.iter().map(|(link, _)| link.held))?;
     let source = |link: &Link| Some((PermissionSource::Set(roles.get(&link.held)?.permission_set_id), link.project));
     Ok(assignments.iter().filter_map(|(link, _)| source(link)).collect())
+}
+
+/// The sorted ids of the default teams and of the teams above them.
+pub fn default_teams_and_ancestors(db: &mut Db, organization: OrgId) -> Result<Vec<Id>> {
+    let defaults = Team::defaults(db, organization)?;
+    Ok(distinct(team_closure::above(db, organization, &defaults)?.iter().map(|it| it.ancestor_id)))
 }
 
 /// The sorted ids of the user, of their unconfirmed invitees and of theirs in turn, and of all whom any of them has an

@@ -7,8 +7,8 @@ use grantbook_store::{
     rows::{GlobalRow, Permission, Row, User},
 };
 
-use super::{Question, Subject, paths, paths::ExplainedPaths, subject::Unknown};
-use crate::auth::Caller;
+use super::{Question, paths, paths::ExplainedPaths, subject, subject::Unknown};
+use crate::auth::{Authorized, Requirement};
 
 pub struct Explain(pub AccessCheck);
 
@@ -35,9 +35,13 @@ pub struct Explanation {
 impl Question for Explain {
     type Answer = Explanation;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Explanation> {
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::AboutMember(subject::arguments_of(&self.0))
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Explanation> {
         let denied = |denial| Ok(Explanation { denial: Some(denial), ..Explanation::default() });
-        let subject = Subject::from(&self.0).resolve(db, caller, None)?;
+        let subject = subject::resolve(authorized, &self.0.project);
         let Some(permission) = Permission::find(db, &self.0.permission)? else {
             return denied(Denial::UnknownPermission);
         };

@@ -4,7 +4,7 @@ use grantbook_shared::{Privilege, Result};
 use grantbook_store::{Db, history, lists::AuditFilter, rows::Kind};
 
 use super::Question;
-use crate::auth::{Caller, Privileges};
+use crate::auth::{Authorized, Requirement};
 
 /// Its answer is only ever used to list entries, and the list has its own guard.
 pub struct WholeHistory(pub AuditFilter);
@@ -12,17 +12,13 @@ pub struct WholeHistory(pub AuditFilter);
 impl Question for WholeHistory {
     type Answer = AuditFilter;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<AuditFilter> {
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::ReadWhereHeld(Some(Privilege::ViewAudit))
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<AuditFilter> {
         let mut filter = self.0.clone();
-        let streams = match (filter.stream, caller.user()) {
-            (Some(stream), _) => Some(vec![stream]),
-            (None, Some((user, _))) if !caller.is_instance() => {
-                let mut own = Privileges::of_user(db, user, None)?;
-                own.retain(|_, privileges| privileges.has(Privilege::ViewAudit));
-                Some(own.into_keys().collect())
-            }
-            (None, _) => None,
-        };
+        let streams = filter.stream.map(|stream| vec![stream]).or_else(|| authorized.organizations());
         if let Some(name) = &filter.subject {
             filter.subject_aliases = history::aliases(db, streams.as_deref(), filter.subject_kinds(), name)?;
         }

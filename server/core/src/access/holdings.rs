@@ -1,7 +1,7 @@
 //! All that members hold, as sets that can be compared. It lives for one change and answers no check.
 
 use std::{
-    collections::{BTreeMap, HashMap, HashSet},
+    collections::{BTreeMap, HashMap, HashSet, hash_map::Entry},
     sync::Arc,
 };
 
@@ -10,9 +10,9 @@ use grantbook_shared::{Code, Privilege, Result, limits::IMPACT_BYTES};
 use grantbook_store::{
     Db, Id, RowKey, closure,
     closure::{Conferred, PermissionSource},
-    questions,
-    questions::{Path, PathScope},
+    questions::{Path, PathScope, Ways},
     rows::distinct,
+    sources,
 };
 
 use crate::auth::Caller;
@@ -52,13 +52,17 @@ pub struct Expander {
 }
 
 impl Expander {
-    /// Only an instance caller may have any amount worked out.
+    /// An instance caller is held only by their request's memory budget.
     pub fn new(caller: &Caller) -> Self {
+        Self::with_limit(if caller.is_instance() { usize::MAX } else { IMPACT_BYTES })
+    }
+
+    pub fn with_limit(bytes: usize) -> Self {
         Self {
             conferred: HashMap::new(),
             combined: HashMap::new(),
             shared: HashSet::new(),
-            bytes_left: if caller.is_instance() { usize::MAX } else { IMPACT_BYTES },
+            bytes_left: bytes,
             keys: HashMap::new(),
         }
     }
@@ -72,7 +76,7 @@ impl Expander {
     pub fn spend(&mut self, bytes: usize) -> Result<()> {
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(|| {
             Code::LimitExceeded.because(format!(
-                "Working out who gains and loses what would take more than {} MiB, so nothing was changed. \
+                "Working out who gains and loses what would take more than {} MiB. \
                  Make fewer changes at once, or make them without a preview or an impact.",
                 IMPACT_BYTES >> 20
             ))
@@ -120,7 +124,7 @@ impl Expander {
         Ok(holdings)
     }
 
-    /// The same, shared among all who have these sources.
+    /// What these sources confer, as one copy for all who have them.
     fn combine_once(&mut self, db: &mut Db, sources: Vec<Scoped>) -> Result<Arc<Holdings>> {
         if let Some(known) = self.combined.get(&sources) {
             return Ok(known.clone());
@@ -135,16 +139,76 @@ impl Expander {
 
     /// What each of `members` holds today. One who holds nothing may be left out.
     pub fn holdings(&mut self, db: &mut Db, members: &[RowKey]) -> Result<HashMap<RowKey, Arc<Holdings>>> {
+        self.holdings_where(db, members, PathScope::Everywhere, |_| true)
+    }
+
+    /// What each of `members` holds by the paths that `counts` picks. It is asked about a team's role once for all members
+    /// with the same teams.
+    pub fn holdings_where(
+        &mut self,
+        db: &mut Db,
+        members: &[RowKey],
+        scope: PathScope,
+        counts: impl Fn(&Path) -> bool,
+    ) -> Result<HashMap<RowKey, Arc<Holdings>>> {
+        if members.len() <= 1 {
+            return self.load(db, members, scope, Ways::All, &counts);
+        }
+        let representatives = sources::representatives(db, members)?;
+        let through_teams = self.load(db, &distinct(representatives.values().copied()), scope, Ways::Teams, &counts)?;
+        let mut all = self.load(db, members, scope, Ways::Own, &counts)?;
+        let mut unions = HashMap::new();
+        for (member, representative) in representatives {
+            let Some(of_teams) = through_teams.get(&representative) else { continue };
+            let own = all.entry(member).or_insert_with(|| of_teams.clone());
+            // Both are kept in `combined`, so their addresses stay their own.
+            *own = match unions.entry((Arc::as_ptr(own), Arc::as_ptr(of_teams))) {
+                Entry::Occupied(known) => Arc::clone(known.get()),
+                Entry::Vacant(place) => {
+                    db.check_cancelled()?;
+                    place.insert(self.union(own, of_teams)?).clone()
+                }
+            };
+        }
+        Ok(all)
+    }
+
+    fn load(
+        &mut self,
+        db: &mut Db,
+        members: &[RowKey],
+        scope: PathScope,
+        ways: Ways,
+        counts: &impl Fn(&Path) -> bool,
+    ) -> Result<HashMap<RowKey, Arc<Holdings>>> {
         let mut all = HashMap::new();
-        questions::visit_sources(db, members, PathScope::Everywhere, |db, _, paths| {
+        sources::visit(db, members, scope, ways, |db, _, paths| {
             self.learn(db, paths.iter().filter_map(Path::source))?;
             for own in paths.chunk_by(|one, other| one.member() == other.member()) {
-                let sources = distinct(own.iter().filter_map(|path| Some((path.source()?, path.project))));
-                all.insert(own[0].member(), self.combine_once(db, sources)?);
+                let sources =
+                    own.iter().filter(|path| counts(path)).filter_map(|path| Some((path.source()?, path.project)));
+                all.insert(own[0].member(), self.combine_once(db, distinct(sources))?);
             }
             Ok(())
         })?;
         Ok(all)
+    }
+
+    fn union(&mut self, own: &Arc<Holdings>, of_teams: &Arc<Holdings>) -> Result<Arc<Holdings>> {
+        if Arc::ptr_eq(own, of_teams) {
+            return Ok(own.clone());
+        }
+        self.spend((own.0.len() + of_teams.0.len()) * SCOPE_BYTES)?;
+        let mut union = Holdings::clone(of_teams);
+        for (scope, bits) in &own.0 {
+            let held = union.0.entry(*scope).or_insert_with(|| bits.clone());
+            if !bits.is_subset(held) {
+                let mut both = Bits::clone(held);
+                both.union_with(bits);
+                *held = self.share(both)?;
+            }
+        }
+        Ok(Arc::new(union))
     }
 
     /// What one member holds today.

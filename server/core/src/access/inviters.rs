@@ -1,34 +1,35 @@
-//! Finds the unconfirmed invitees who still hold what their inviter has lost in a change. Such an invitee may be the
-//! inviter's second account.
+//! Finds the unconfirmed invitees who still hold what their inviter has lost in a change.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
+    sync::Arc,
+};
 
-use grantbook_shared::Result;
+use grantbook_shared::{Code, Result};
 use grantbook_store::{
-    Db, Id, OrgId, RowKey, questions,
+    Db, Id, OrgId, RowKey,
     questions::{Path, PathScope},
     rows::{Member, Project, TenantRow, distinct},
 };
 
 use super::{
     controlled,
-    holdings::{Bits, Expander, Holdings, minus},
+    holdings::{Bits, Expander, Holdings, SCOPE_BYTES, minus},
 };
 
-/// How many paths are read and compared for one organization. Beyond that every invitee counts as holding what was lost,
-/// so that no pile of invitees and assignments can hold up a revocation.
-const MAX_STEPS: usize = 250_000;
+/// The size of the holdings that are read and compared for one organization. Beyond it, every invitee counts as holding
+/// what was lost, so that no pile of invitees and assignments can hold up a revocation.
+const MAX_BYTES: usize = 32 << 20;
 
 /// The inviters of one organization, and what they held before the change reached them.
 pub struct Inviters {
     organization: OrgId,
     /// The unconfirmed invitees of each.
     invitees: HashMap<Id, Vec<Id>>,
-    /// Those whom the change has not reached yet.
-    unreached: HashSet<Id>,
-    before: BTreeMap<Id, Holdings>,
-    /// `None` once they are used up.
-    steps_left: Option<usize>,
+    unrecorded: HashSet<Id>,
+    /// It has `None` for an inviter whose holdings were beyond the limit.
+    before: BTreeMap<Id, Option<Arc<Holdings>>>,
+    expander: Expander,
 }
 
 impl Inviters {
@@ -37,105 +38,106 @@ impl Inviters {
         for (invitee, inviter) in Member::inviters(db, organization)? {
             invitees.entry(inviter).or_default().push(invitee);
         }
-        let unreached = invitees.keys().copied().collect();
-        Ok(Self { organization, invitees, unreached, before: BTreeMap::new(), steps_left: Some(MAX_STEPS) })
+        let unrecorded = invitees.keys().copied().collect();
+        Ok(Self {
+            organization,
+            invitees,
+            unrecorded,
+            before: BTreeMap::new(),
+            expander: Expander::with_limit(MAX_BYTES),
+        })
     }
 
-    pub fn unreached(&self) -> &HashSet<Id> {
-        &self.unreached
+    pub fn are_all_recorded(&self) -> bool {
+        self.unrecorded.is_empty()
     }
 
-    /// Call it before taking anything from these users.
-    pub fn watch(&mut self, db: &mut Db, expander: &mut Expander, mut users: Vec<Id>) -> Result<()> {
-        users.retain(|user| self.unreached.remove(user));
-        let holdings = self.holdings(db, expander, &users)?;
-        self.before.extend(holdings);
+    /// Records what the inviters among these users hold. Call it before taking anything from them.
+    pub fn record(&mut self, db: &mut Db, mut users: Vec<Id>) -> Result<()> {
+        users.retain(|user| self.unrecorded.remove(user));
+        let holdings = within_limit(self.holdings(db, &users, |_| true))?;
+        self.before.extend(users.iter().map(|user| (*user, holdings.as_ref().map(|all| all[user].clone()))));
         Ok(())
     }
 
     /// The ids of those who hold something that their inviter, or that one's inviter and so on, has lost.
-    pub fn invitees_to_suspend(mut self, db: &mut Db, expander: &mut Expander) -> Result<BTreeSet<Id>> {
-        let before = std::mem::take(&mut self.before);
+    pub fn invitees_to_suspend(mut self, db: &mut Db) -> Result<BTreeSet<Id>> {
         // The invitees of someone who is gone are suspended whatever they hold.
-        let remaining = Member::by_id(db, self.organization, before.keys().copied())?;
-        let inviters = distinct(remaining.into_keys());
-        let after = self.holdings(db, expander, &inviters)?;
+        let remaining = distinct(Member::by_id(db, self.organization, self.before.keys().copied())?.into_keys());
+        let before = remaining.iter().map(|inviter| Some((*inviter, self.before[inviter].clone()?))).collect();
+        let found = match before {
+            Some(before) => within_limit(self.compare(db, before))?,
+            None => None,
+        };
+        Ok(found.unwrap_or_else(|| self.descendants(remaining)))
+    }
+
+    fn compare(&mut self, db: &mut Db, before: BTreeMap<Id, Arc<Holdings>>) -> Result<BTreeSet<Id>> {
+        // The change may have altered the catalog.
+        self.expander.forget();
+        let after = self.holdings(db, &Vec::from_iter(before.keys().copied()), |_| true)?;
+        // Inviters with the same holdings have the same loss.
+        let mut demoted: HashMap<_, Vec<Id>> = HashMap::new();
+        for (inviter, held) in &before {
+            demoted.entry((Arc::as_ptr(held), Arc::as_ptr(&after[inviter]))).or_default().push(*inviter);
+        }
         let mut losses = Vec::new();
-        for &inviter in &inviters {
-            if self.steps_left.is_some() && before[&inviter] != after[&inviter] {
-                losses.push((inviter, self.loss(db, expander, &before[&inviter], &after[&inviter])?));
-            }
+        for inviters in demoted.into_values() {
+            let loss = Loss::between(db, self.organization, &before[&inviters[0]], &after[&inviters[0]])?;
+            losses.extend((!loss.anywhere.is_clear()).then_some((inviters, loss)));
         }
-        losses.retain(|(_, loss)| !loss.anywhere.is_clear());
-        let invitees = self.below(losses.iter().map(|(inviter, _)| *inviter));
-        let held = self.holdings(db, expander, &Vec::from_iter(invitees))?;
+        if losses.is_empty() {
+            return Ok(BTreeSet::new());
+        }
+        // Any invitee may have what a default team gives, as long as it comes from that team.
+        let defaults = controlled::default_teams_and_ancestors(db, self.organization)?;
+        let invitees = Vec::from_iter(self.descendants(losses.iter().flat_map(|(inviters, _)| inviters).copied()));
+        let held =
+            self.holdings(db, &invitees, |path| path.team.is_none_or(|team| defaults.binary_search(&team).is_err()))?;
         let mut found = BTreeSet::new();
-        for (inviter, loss) in losses {
-            for invitee in self.below([inviter]) {
-                if !self.spend(1 + held[&invitee].0.len()) {
-                    break;
-                }
-                found.extend(loss.overlaps(&held[&invitee]).then_some(invitee));
-            }
-            if self.steps_left.is_none() {
-                break;
+        for (inviters, loss) in losses {
+            let mut overlaps = HashMap::new();
+            for invitee in self.descendants(inviters) {
+                let own = &held[&invitee];
+                let scopes = if overlaps.contains_key(&Arc::as_ptr(own)) { 1 } else { 1 + own.0.len() };
+                self.expander.spend(scopes * SCOPE_BYTES)?;
+                found.extend(overlaps.entry(Arc::as_ptr(own)).or_insert_with(|| loss.overlaps(own)).then_some(invitee));
             }
         }
-        Ok(if self.steps_left.is_some() { found } else { self.below(inviters) })
+        Ok(found)
     }
 
-    /// Whether there were so many steps left.
-    fn spend(&mut self, steps: usize) -> bool {
-        self.steps_left = self.steps_left.and_then(|left| left.checked_sub(steps));
-        self.steps_left.is_some()
-    }
-
-    /// What each of the users could have under any profile. Once the steps are used up, the rest get empty holdings.
-    fn holdings(&mut self, db: &mut Db, expander: &mut Expander, users: &[Id]) -> Result<BTreeMap<Id, Holdings>> {
-        let mut all = BTreeMap::from_iter(users.iter().map(|&user| (user, Holdings::default())));
-        for users in users.chunks(16) {
-            if self.steps_left.is_none() {
-                break;
-            }
-            let members = Vec::from_iter(users.iter().map(|&user| RowKey::new(self.organization, user)));
-            questions::visit_sources(db, &members, PathScope::Stored, |db, _, paths| {
-                if !self.spend(paths.len()) {
-                    return Ok(());
-                }
-                expander.learn(db, paths.iter().filter_map(Path::source))?;
-                for own in paths.chunk_by(|one, other| one.user == other.user) {
-                    let sources = distinct(own.iter().filter_map(|path| Some((path.source()?, path.project))));
-                    all.insert(own[0].user, expander.combine(db, &sources)?);
-                }
-                Ok(())
-            })?;
-        }
-        Ok(all)
+    /// What each of the users could have under any profile, by the paths that `counts` picks.
+    fn holdings(
+        &mut self,
+        db: &mut Db,
+        users: &[Id],
+        counts: impl Fn(&Path) -> bool,
+    ) -> Result<HashMap<Id, Arc<Holdings>>> {
+        let members = Vec::from_iter(users.iter().map(|&user| RowKey::new(self.organization, user)));
+        let (mut all, nothing) =
+            (self.expander.holdings_where(db, &members, PathScope::Stored, counts)?, Arc::default());
+        Ok(members
+            .iter()
+            .map(|member| (member.id, all.remove(member).unwrap_or_else(|| Arc::clone(&nothing))))
+            .collect())
     }
 
     /// The invitees of these members, and theirs in turn.
-    fn below(&self, inviters: impl IntoIterator<Item = Id>) -> BTreeSet<Id> {
+    fn descendants(&self, inviters: impl IntoIterator<Item = Id>) -> BTreeSet<Id> {
         let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(inviters));
         while let Some(inviter) = pending.pop() {
             pending.extend(self.invitees.get(&inviter).into_iter().flatten().filter(|&&invitee| found.insert(invitee)));
         }
         found
     }
+}
 
-    /// What a default team gives is no loss, since any invitee may have it. Nor is access to a project that is gone.
-    fn loss(&mut self, db: &mut Db, expander: &mut Expander, before: &Holdings, after: &Holdings) -> Result<Loss> {
-        let defaults = controlled::default_sources(db, self.organization)?;
-        self.spend(defaults.len());
-        let defaults = expander.combine(db, &defaults)?;
-        let named = [before, after, &defaults].into_iter().flat_map(|holdings| holdings.0.keys().flatten().copied());
-        let projects = Project::by_id(db, self.organization, named)?;
-        let mut loss = Loss::default();
-        for scope in projects.into_keys().map(Some).chain([None]) {
-            let lost = minus(&minus(&before.at(scope), &after.at(scope)), &defaults.at(scope));
-            loss.anywhere.union_with(&lost);
-            loss.by_scope.insert(scope, lost);
-        }
-        Ok(loss)
+/// Turns going beyond [`MAX_BYTES`] into `None`.
+fn within_limit<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.code == Code::LimitExceeded => Ok(None),
+        outcome => outcome.map(Some),
     }
 }
 
@@ -148,6 +150,18 @@ struct Loss {
 }
 
 impl Loss {
+    /// Access to a project that is gone is no loss.
+    fn between(db: &mut Db, organization: OrgId, before: &Holdings, after: &Holdings) -> Result<Self> {
+        let mut loss = Self::default();
+        let projects = Project::by_id(db, organization, before.0.keys().chain(after.0.keys()).flatten().copied())?;
+        for scope in projects.into_keys().map(Some).chain([None]) {
+            let lost = minus(&before.at(scope), &after.at(scope));
+            loss.anywhere.union_with(&lost);
+            loss.by_scope.insert(scope, lost);
+        }
+        Ok(loss)
+    }
+
     fn overlaps(&self, holdings: &Holdings) -> bool {
         holdings.0.iter().any(|(scope, held)| {
             let lost = match scope {

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use grantbook_shared::{Code, Privilege, Result, error::Blame};
+use grantbook_shared::{Code, Result, error::Blame};
 use grantbook_store::{
-    Db, Id, RowKey, lists,
-    names::NamesToFind,
-    page,
+    Db, Id, RowKey,
+    listing::Listing,
+    lists, page,
     page::{Page, Window},
     questions,
     questions::PathScope,
@@ -14,13 +14,11 @@ use grantbook_store::{
 };
 
 use super::{
-    Question, Subject,
-    check::across_tenants,
-    paths,
+    Question, Subject, paths,
     paths::ExplainedPaths,
-    subject::{Resolved, may_not_ask_about_others},
+    subject::{self, ResolvedSubject},
 };
-use crate::auth::Caller;
+use crate::auth::{Authorized, Requirement};
 
 pub struct EffectivePermissions(pub Subject);
 
@@ -28,10 +26,19 @@ impl Question for EffectivePermissions {
     type Answer = Vec<String>;
     const IS_SHORT: bool = true;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Vec<String>> {
-        let Ok(found) = self.0.resolve(db, caller, None)? else { return Ok(Vec::new()) };
-        questions::effective_permissions(db, found.member, found.project)
+    fn requirement(&self) -> Requirement<'_> {
+        self.0.requirement(None)
     }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Vec<String>> {
+        effective_permissions(db, authorized, &self.0.project)
+    }
+}
+
+/// The keys of all that the authorized member has. `project` is the slug that the question gave.
+pub fn effective_permissions(db: &mut Db, authorized: &Authorized, project: &Option<String>) -> Result<Vec<String>> {
+    let Ok(found) = subject::resolve(authorized, project) else { return Ok(Vec::new()) };
+    questions::effective_permissions(db, found.member, found.project)
 }
 
 /// A page of a member's permissions in one scope or in any, with the paths to each.
@@ -44,12 +51,16 @@ pub struct PermissionSources {
 impl Question for PermissionSources {
     type Answer = (Page<Permission>, ExplainedPaths);
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
+    fn requirement(&self) -> Requirement<'_> {
+        self.subject.requirement(None)
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
         if self.any_scope && self.subject.project.is_some() {
             return Err(Code::Invalid.because("Give a project or anyProject, and not both.").on("anyProject"));
         }
-        let Ok(found) = self.subject.resolve(db, caller, None)? else { return Ok(Default::default()) };
-        let Resolved { member, project, .. } = found;
+        let Ok(found) = subject::resolve(authorized, &self.subject.project) else { return Ok(Default::default()) };
+        let ResolvedSubject { member, project, .. } = found;
         let (listing, scope) = match self.any_scope {
             true => (lists::permissions_anywhere(member), PathScope::Everywhere),
             false => (lists::effective_permissions(member, project), PathScope::At { project, any_profile: false }),
@@ -83,31 +94,25 @@ impl Question for Holders {
     type Answer = HolderPage;
     const IS_SHORT: bool = true;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<HolderPage> {
-        let slug = caller.slug(self.organization.as_deref())?;
-        let names = NamesToFind {
-            organization: slug,
-            who: None,
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::AboutHolders {
+            organization: self.organization.as_deref(),
             project: self.project.as_deref(),
             permission: Some(&self.permission),
-        };
-        let found = caller.find(db, names)?;
-        let (found, privileges) = found.ok_or_else(|| Kind::Organization.missing(slug).on("organization"))?;
-        if caller.user().is_some() && !privileges.has(Privilege::ViewAccess) {
-            return Err(may_not_ask_about_others());
         }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<HolderPage> {
+        let slug = authorized.caller().slug(self.organization.as_deref())?;
+        let found = authorized.found().ok_or_else(|| Kind::Organization.missing(slug).on("organization"))?;
         let (organization, project) = (found.organization, found.project);
         let permission = found.permission.ok_or_else(|| Kind::Permission.missing(&self.permission)).on("permission")?;
         if let (Some(slug), None) = (&self.project, project) {
             return Err(Kind::Project.missing(slug).on("project"));
         }
 
-        let is_large = questions::is_large(db, organization)?;
-        let listing = lists::holders(organization, is_large, permission, project, self.any_profile);
-        let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
-        let listing = if caller.is_check_key() { listing.without_names() } else { listing };
-        let pages = page::locate(db, &listing, &[RowKey::of(organization)], None, &self.window)?;
-        let page = pages.into_values().next().unwrap_or_default();
+        let listing = holders(db, authorized, permission, project, self.any_profile)?;
+        let page = page::locate_one(db, &listing, RowKey::of(organization), &self.window)?;
         let keys = page.keys();
         let members = Member::load(db, if self.with_members { &keys } else { &[] })?;
         let accounts = User::by_id(db, keys.iter().map(|key| key.id))?;
@@ -116,6 +121,21 @@ impl Question for Holders {
         let found = questions::paths(db, explained, Some(permission), scope)?;
         Ok(HolderPage { page, members, accounts, explained: paths::describe(db, organization, found)? })
     }
+}
+
+/// The list of those who hold a permission in the authorized organization.
+pub fn holders(
+    db: &mut Db,
+    authorized: &Authorized,
+    permission: Id,
+    project: Option<Id>,
+    any_profile: bool,
+) -> Result<Listing<Member>> {
+    let (caller, organization) = (authorized.caller(), authorized.organization()?);
+    let listing =
+        lists::holders(organization, questions::is_large(db, organization)?, permission, project, any_profile);
+    let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
+    Ok(if caller.is_check_key() { listing.without_names() } else { listing })
 }
 
 pub struct AccessibleProjects {
@@ -128,15 +148,30 @@ impl Question for AccessibleProjects {
     type Answer = Page<Project>;
     const IS_SHORT: bool = true;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Project>> {
-        let found = self.subject.resolve(db, caller, Some(&self.permission))?;
-        let Ok(Resolved { member, permission: Some(permission), .. }) = found else { return Ok(Page::default()) };
-        let scopes = questions::scopes(db, member, permission)?;
-        if scopes.is_empty() {
-            return Ok(Page::default());
-        }
-        page::load_one(db, &lists::projects_within(scopes), RowKey::of(member.organization), &self.window)
+    fn requirement(&self) -> Requirement<'_> {
+        self.subject.requirement(Some(&self.permission))
     }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Page<Project>> {
+        accessible_projects(db, authorized, authorized.found().and_then(|found| found.permission), &self.window)
+    }
+}
+
+/// A page of the projects on which the authorized member has a permission, if that exists.
+pub fn accessible_projects(
+    db: &mut Db,
+    authorized: &Authorized,
+    permission: Option<Id>,
+    window: &Window,
+) -> Result<Page<Project>> {
+    let (Ok(found), Some(permission)) = (subject::resolve(authorized, &None), permission) else {
+        return Ok(Page::default());
+    };
+    let scopes = questions::scopes(db, found.member, permission)?;
+    if scopes.is_empty() {
+        return Ok(Page::default());
+    }
+    page::load_one(db, &lists::projects_within(scopes), RowKey::of(found.member.organization), window)
 }
 
 pub struct AccessibleOrganizations {
@@ -150,13 +185,17 @@ impl Question for AccessibleOrganizations {
     type Answer = Page<Organization>;
     const IS_SHORT: bool = true;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Page<Organization>> {
-        let key = across_tenants(self.user.as_deref(), caller)?;
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::AboutAccount { user: self.user.as_deref() }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Page<Organization>> {
+        let key = authorized.caller().account_key(self.user.as_deref())?;
         let (Some(user), Some(permission)) = (User::find(db, key)?, Permission::find(db, &self.permission)?) else {
             return Ok(Page::default());
         };
         let mut listing = lists::accessible_organizations(user.id, permission.id, self.any_scope);
-        if let Some(bound) = caller.bound() {
+        if let Some(bound) = authorized.caller().bound() {
             listing = listing.keyed(RowKey::of(bound));
         }
         page::load_one(db, &listing, page::ROOT, &self.window)

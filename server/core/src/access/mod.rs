@@ -20,16 +20,61 @@ mod subject;
 
 use grantbook_shared::Result;
 use grantbook_store::Db;
-pub use subject::{Subject, who};
+pub use subject::Subject;
 
-use crate::auth::Caller;
+use crate::auth::{Authorized, Caller, Facts, Requirement, authorize};
 
-/// A question that decides for itself who may ask it. It is answered from one snapshot.
+/// A question that is answered from one snapshot. It declares who may ask it, and is given nothing of the caller until
+/// that holds. A question without a requirement does not compile:
+///
+/// ```compile_fail,E0046
+/// use grantbook_core::{access::Question, auth::Authorized};
+///
+/// struct Unguarded;
+///
+/// impl Question for Unguarded {
+///     type Answer = ();
+///
+///     fn answer(&self, _: &mut grantbook_store::Db, _: &Authorized) -> grantbook_shared::Result<()> {
+///         Ok(())
+///     }
+/// }
+/// ```
+///
+/// With one, it does:
+///
+/// ```
+/// use grantbook_core::{access::Question, auth::{Authorized, Requirement}};
+///
+/// struct Guarded;
+///
+/// impl Question for Guarded {
+///     type Answer = ();
+///
+///     fn requirement(&self) -> Requirement<'_> {
+///         Requirement::InstanceCaller
+///     }
+///
+///     fn answer(&self, _: &mut grantbook_store::Db, _: &Authorized) -> grantbook_shared::Result<()> {
+///         Ok(())
+///     }
+/// }
+/// ```
 pub trait Question: Send + Sync + 'static {
     type Answer: Send + 'static;
 
     /// Applications ask it on each page load, and it usually reads few rows.
     const IS_SHORT: bool = false;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer>;
+    fn requirement(&self) -> Requirement<'_>;
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer>;
+}
+
+/// Fetches the facts for a question, authorizes it, and answers it.
+pub fn ask<Q: Question>(db: &mut Db, caller: &Caller, question: &Q) -> Result<Q::Answer> {
+    db.restrict_to_tenant(caller.bound())?;
+    let required = question.requirement();
+    let authorized = authorize(&Facts::fetch(db, caller, required)?, required)?;
+    question.answer(db, &authorized)
 }

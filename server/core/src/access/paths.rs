@@ -5,6 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use grantbook_shared::Result;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, closure,
+    links::{self, By, LinkKind},
     node_id::NodeId,
     questions::Path,
     rows::{Kind, Permission, Profile, Project, Role, Row, Team, TenantRow, distinct},
@@ -52,9 +53,7 @@ pub fn describe(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<Ex
         stronger.entry(pair.implied_id).or_default().push(pair.permission_id);
     }
     let routes: HashMap<Id, _> = goals.iter().map(|&goal| (goal, next_steps(&stronger, goal))).collect();
-    let own_teams = distinct(paths.iter().filter_map(|path| path.own_team));
-    let above = team_closure::above(db, organization, &own_teams)?;
-    let teams = Team::by_id(db, organization, above.iter().map(|descent| descent.ancestor_id))?;
+    let (paths, teams) = through_own_teams(db, organization, paths)?;
     let explained: Vec<ExplainedPath> = paths
         .into_iter()
         .map(|path| {
@@ -75,6 +74,32 @@ pub fn describe(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<Ex
         permissions: Permission::load(db, &permissions)?,
         paths: explained,
     })
+}
+
+/// Repeats the path to a team's role for each of the user's own teams that leads to it, and loads the teams on the way.
+fn through_own_teams(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Result<(Vec<Path>, HashMap<Id, Team>)> {
+    let (of_teams, mut all): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.team.is_some());
+    let users = distinct(of_teams.iter().map(|path| path.user));
+    let places = links::find(db, organization, LinkKind::TeamMember, By::Holder, &users)?;
+    let mut ancestors: HashMap<Id, Vec<Id>> = HashMap::new();
+    for descent in team_closure::above(db, organization, &distinct(places.iter().map(|(place, _)| place.held)))? {
+        ancestors.entry(descent.team_id).or_default().push(descent.ancestor_id);
+    }
+    let mut own_teams: HashMap<(Id, Option<Id>), Vec<Id>> = HashMap::new();
+    for (place, _) in places {
+        for &ancestor in &ancestors[&place.held] {
+            own_teams.entry((place.holder, Some(ancestor))).or_default().push(place.held);
+        }
+    }
+    for path in of_teams {
+        db.check_cancelled()?;
+        let own = own_teams.get(&(path.user, path.team)).into_iter().flatten();
+        all.extend(own.map(|&team| Path { own_team: Some(team), ..path.clone() }));
+    }
+    all.sort_unstable();
+    let on_the_way = distinct(all.iter().filter_map(|path| path.own_team));
+    let teams = Team::by_id(db, organization, on_the_way.iter().flat_map(|team| &ancestors[team]).copied())?;
+    Ok((all, teams))
 }
 
 /// For each permission that implies `goal`, the next one on a shortest chain to it.

@@ -18,7 +18,7 @@ use super::{
     Question,
     holdings::{Expander, minus},
 };
-use crate::auth::Caller;
+use crate::auth::{Authorized, Requirement};
 
 /// What a user's access looked like at one moment.
 #[derive(Default)]
@@ -34,16 +34,18 @@ pub struct OwnAccess(pub Arc<AccessSnapshot>);
 impl Question for OwnAccess {
     type Answer = Arc<AccessSnapshot>;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
-        let (user, _) = caller
-            .user()
-            .ok_or_else(|| Code::Forbidden.because("Only a signed-in user has access of their own to watch."))?;
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::SignedInUser
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
+        let Some((user, _)) = authorized.caller().user() else { return Ok(self.0.clone()) };
         let stamp = audit::stamp(db, user)?;
         if stamp == self.0.stamp {
             return Ok(self.0.clone());
         }
         let mut access = BTreeMap::new();
-        let mut expander = Expander::new(caller);
+        let mut expander = Expander::new(authorized.caller());
         for organization in Organization::load(db, &stamp.iter().map(|&(id, _)| RowKey::of(id)).collect::<Vec<_>>())? {
             let id = OrgId(organization.id);
             let holdings = expander.holdings_of(db, RowKey::new(id, user))?;
@@ -78,15 +80,12 @@ impl Question for Feed {
     /// The entries, and the place after them.
     type Answer = (Vec<AuditEntry>, NodeId);
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Self::Answer> {
-        let mut stream = OrgId::INSTANCE;
-        if self.organization.is_some() || !caller.is_instance() {
-            let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
-            if !privileges.has(Privilege::ViewAudit) {
-                return Err(caller.may_not_see(Privilege::ViewAudit));
-            }
-            stream = OrgId(organization.id);
-        }
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::ReadOneOrInstance { organization: self.organization.as_deref(), privilege: Privilege::ViewAudit }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
+        let stream = authorized.one_or_instance()?.unwrap_or(OrgId::INSTANCE);
         let after = match self.after {
             Some(NodeId { kind: Kind::AuditEntry, key, .. }) if key.organization == stream => key.id,
             Some(_) => return Err(Self::foreign_cursor()),

@@ -1,15 +1,7 @@
-//! A caller whose credential held, and the organizations that exist for them.
+//! A caller whose credential held.
 
-use grantbook_shared::{Code, Error, Privilege, Result};
-use grantbook_store::{
-    Db, Id, OrgId,
-    credentials::KeyHolder,
-    names,
-    names::{FoundIds, NamesToFind},
-    rows::{GlobalRow, Kind, Organization, User},
-};
-
-use super::Privileges;
+use grantbook_shared::{Code, Error, Privilege, Result, input::ApiKeyLevel};
+use grantbook_store::{Id, OrgId, credentials::KeyHolder, rows::User};
 
 #[derive(Clone, Debug)]
 pub enum Caller {
@@ -39,26 +31,23 @@ impl Caller {
     pub fn is_instance(&self) -> bool {
         match self {
             Self::CommandLine | Self::ConfiguredKey => true,
-            Self::Key(key) => key.admin && key.organization.is_none(),
+            Self::Key(key) => key.level == ApiKeyLevel::Admin && key.organization.is_none(),
             Self::User { instance_admin, .. } => *instance_admin,
             Self::Visitor { .. } => false,
         }
     }
 
-    pub fn require_instance(&self) -> Result<()> {
-        if self.is_instance() {
-            return Ok(());
-        }
-        Err(self.forbidden("Only an instance-wide ADMIN key or an instance administrator can do this."))
+    /// The level of a stored key.
+    pub fn key_level(&self) -> Option<ApiKeyLevel> {
+        if let Self::Key(key) = self { Some(key.level) } else { None }
     }
 
-    /// It is also true of a SCIM key, so that whatever forgets those refuses them.
     pub fn is_check_key(&self) -> bool {
-        matches!(self, Self::Key(key) if !key.admin)
+        self.key_level() == Some(ApiKeyLevel::Check)
     }
 
     pub fn is_directory(&self) -> bool {
-        matches!(self, Self::Key(key) if key.scim)
+        self.key_level() == Some(ApiKeyLevel::Scim)
     }
 
     /// A refusal that gives `reason`, or the plainer one that a `CHECK` key needs.
@@ -99,6 +88,15 @@ impl Caller {
         }
     }
 
+    /// The instance administrator who is calling, or who knows the secret of the key that is.
+    pub fn administrator(&self) -> Option<Id> {
+        match self {
+            Self::User { id, instance_admin: true, .. } => Some(*id),
+            Self::Key(key) => key.administrator_id,
+            _ => None,
+        }
+    }
+
     /// The organization that the credential is confined to.
     pub fn bound(&self) -> Option<OrgId> {
         match self {
@@ -117,34 +115,8 @@ impl Caller {
         given.or(bound).ok_or_else(|| Code::Invalid.because(message).on("organization"))
     }
 
-    /// The organization with this slug. One that is not the caller's looks like one that does not exist.
-    pub fn organization(&self, db: &mut Db, slug: &str) -> Result<Option<(Organization, Privileges)>> {
-        let Some(organization) = Organization::find(db, slug)? else { return Ok(None) };
-        Ok(self.privileges(db, OrgId(organization.id))?.map(|privileges| (organization, privileges)))
-    }
-
-    /// The same for all that a question names.
-    pub fn find(&self, db: &mut Db, names: NamesToFind) -> Result<Option<(FoundIds, Privileges)>> {
-        let Some(found) = names::find(db, names)? else { return Ok(None) };
-        Ok(self.privileges(db, found.organization)?.map(|privileges| (found, privileges)))
-    }
-
-    /// The organization that a request means, or `NOT_FOUND`.
-    pub fn require_organization(&self, db: &mut Db, given: Option<&str>) -> Result<(Organization, Privileges)> {
-        let slug = self.slug(given)?;
-        self.organization(db, slug)?.ok_or_else(|| Kind::Organization.missing(slug).on("organization"))
-    }
-
-    /// What the caller may do in an organization, unless it is none of theirs.
-    pub fn privileges(&self, db: &mut Db, organization: OrgId) -> Result<Option<Privileges>> {
-        Ok(match self {
-            _ if self.is_instance() => Some(Privileges::full()),
-            Self::User { id, .. } => Privileges::of_user(db, *id, Some(organization))?.remove(&organization),
-            Self::Visitor { .. } => None,
-            _ if self.bound().is_some_and(|bound| bound != organization) => None,
-            _ if self.is_directory() => Some(Privileges::of_directory()),
-            _ if self.is_check_key() => Some(Privileges::default()),
-            _ => Some(Privileges::full()),
-        })
+    /// The key of the account that a request means: the one it gives, or else the signed-in user's.
+    pub fn account_key<'a>(&'a self, given: Option<&'a str>) -> Result<&'a str> {
+        given.or(self.user().map(|(_, key)| key)).ok_or_else(|| Code::Invalid.because("Name the user.").on("user"))
     }
 }

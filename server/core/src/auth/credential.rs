@@ -1,6 +1,6 @@
 //! What a request presents.
 
-use grantbook_shared::{Code, Error, Result};
+use grantbook_shared::{Code, Error, Result, input::ApiKeyLevel};
 use grantbook_store as store;
 use grantbook_store::{
     Db, Time, credentials,
@@ -122,7 +122,7 @@ impl Credential {
                 if key.has_expired(now) {
                     return Err(refused("The API key has expired."));
                 }
-                match (self, key.scim) {
+                match (self, key.level == ApiKeyLevel::Scim) {
                     (Self::Key { .. }, true) => {
                         return Err(Code::Forbidden.because("A SCIM key works on /scim/v2 only."));
                     }

@@ -6,6 +6,7 @@ use std::{
     time::Duration,
 };
 
+use grantbook_shared::input::ApiKeyLevel;
 use grantbook_store as store;
 use grantbook_store::{Id, SECOND, Store, Time, WriteOptions, credentials, credentials::KeyHolder};
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
@@ -22,7 +23,7 @@ static USED: Mutex<BTreeSet<Id>> = Mutex::new(BTreeSet::new());
 static NEWS: Notify = Notify::const_new();
 
 pub fn note(key: &KeyHolder, now: Time) {
-    let is_due = key.scim || key.last_used_at.is_none_or(|last| now - last >= PRECISION);
+    let is_due = key.level == ApiKeyLevel::Scim || key.last_used_at.is_none_or(|last| now - last >= PRECISION);
     if is_due && USED.lock().unwrap_or_else(PoisonError::into_inner).insert(key.id) {
         NEWS.notify_one();
     }
@@ -43,6 +44,6 @@ pub async fn write(store: &Store) {
         return;
     }
     let now = store::now();
-    let options = WriteOptions::brief(QuotaKey::Instance, Priority::Idle);
+    let options = WriteOptions::brief(QuotaKey::Instance, Priority::Background);
     store.write(options, move |db| db.transaction(|db| credentials::note_use(db, &keys, now))).await.ok();
 }

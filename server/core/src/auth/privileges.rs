@@ -1,45 +1,55 @@
 //! The built-in permissions that a caller holds in one organization.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
 use grantbook_shared::{Privilege, Result};
 use grantbook_store::{Db, Id, OrgId, questions, questions::HeldPrivilege};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Privileges {
-    organization_wide: HashSet<Id>,
+    /// A bit for each, by its number.
+    organization_wide: u16,
     /// The projects on which the caller manages assignments without doing so everywhere.
-    assigns_on: HashSet<Id>,
+    assigns_on: BTreeSet<Id>,
 }
 
 impl Privileges {
     pub fn full() -> Self {
-        Self { organization_wide: Privilege::ALL.map(|privilege| privilege as Id).into(), ..Self::default() }
+        Self::of(&Privilege::ALL)
     }
 
     pub fn of_directory() -> Self {
-        let held = [Privilege::ManageMembers, Privilege::ManageTeams];
-        Self { organization_wide: held.map(|privilege| privilege as Id).into(), ..Self::default() }
+        Self::of(&[Privilege::ManageMembers, Privilege::ManageTeams])
+    }
+
+    fn of(held: &[Privilege]) -> Self {
+        let mut privileges = Self::default();
+        held.iter().for_each(|&privilege| privileges.add(privilege, None));
+        privileges
     }
 
     /// A user's privileges in each organization that they are a member of, or only in one.
-    pub fn of_user(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<HashMap<OrgId, Self>> {
-        let mut privileges_by_tenant: HashMap<OrgId, Self> = HashMap::new();
+    pub fn of_user(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<BTreeMap<OrgId, Self>> {
+        let mut by_organization: BTreeMap<OrgId, Self> = BTreeMap::new();
         for HeldPrivilege { organization, project, permission } in questions::privileges(db, user, only)? {
-            let privileges = privileges_by_tenant.entry(organization).or_default();
-            match project {
-                None => privileges.organization_wide.extend(permission),
-                Some(_) if permission == Some(Privilege::ManageAssignments as Id) => {
-                    privileges.assigns_on.extend(project)
-                }
-                Some(_) => {}
+            let privileges = by_organization.entry(organization).or_default();
+            if let Some(held) = Privilege::ALL.into_iter().find(|&privilege| permission == Some(privilege as Id)) {
+                privileges.add(held, project);
             }
         }
-        Ok(privileges_by_tenant)
+        Ok(by_organization)
+    }
+
+    /// On a single project, only `assignments.manage` has an effect.
+    pub(super) fn add(&mut self, privilege: Privilege, project: Option<Id>) {
+        match project {
+            None => self.organization_wide |= 1 << privilege as u16,
+            Some(_) => self.assigns_on.extend(project.filter(|_| privilege == Privilege::ManageAssignments)),
+        }
     }
 
     pub fn has(&self, privilege: Privilege) -> bool {
-        self.organization_wide.contains(&(privilege as Id))
+        self.organization_wide & (1 << privilege as u16) != 0
     }
 
     /// Whether the caller manages assignments on a project, or with `None` organization-wide.

@@ -2,6 +2,7 @@
 //! be had for the tenants in which the caller holds the privilege that rows of its type need.
 
 use std::{
+    borrow::Cow,
     collections::HashMap,
     marker::PhantomData,
     sync::{
@@ -19,7 +20,7 @@ use grantbook_store::{
     rows::*,
 };
 
-use super::{Caller, Privileges, Readable};
+use super::{Caller, Facts, Memberships, Privileges, Readable, Requirement, authorize};
 
 /// A caller with their privileges in each tenant, from which readers are made.
 pub struct ReadAccess {
@@ -27,26 +28,21 @@ pub struct ReadAccess {
     /// The rows of all pages so far. They stay in memory before any of them counts toward the answer's cost.
     listed: AtomicUsize,
     pub caller: Caller,
-    /// `None` for an instance caller.
-    privileges_by_tenant: Option<HashMap<OrgId, Privileges>>,
+    memberships: Memberships,
 }
 
 impl ReadAccess {
     pub fn new(store: Store, db: &mut Db, caller: Caller) -> Result<Self> {
-        let privileges_by_tenant = match (caller.user(), caller.bound()) {
-            _ if caller.is_instance() => None,
-            (Some((user, _)), _) => Some(Privileges::of_user(db, user, None)?),
-            (None, Some(bound)) if !caller.is_check_key() => Some(HashMap::from([(bound, Privileges::full())])),
-            (None, _) => Some(HashMap::new()),
-        };
-        Ok(Self { store, listed: 0.into(), caller, privileges_by_tenant })
+        let memberships = Facts::fetch(db, &caller, Requirement::ReadWhereHeld(None))?.memberships.into_owned();
+        Ok(Self { store, listed: 0.into(), caller, memberships })
+    }
+
+    fn facts(&self) -> Facts<'_> {
+        Facts { memberships: Cow::Borrowed(&self.memberships), ..Facts::of(&self.caller) }
     }
 
     pub fn privileges(&self, organization: OrgId) -> Privileges {
-        match &self.privileges_by_tenant {
-            None => Privileges::full(),
-            Some(privileges_by_tenant) => privileges_by_tenant.get(&organization).cloned().unwrap_or_default(),
-        }
+        self.facts().privileges(organization).unwrap_or_default()
     }
 
     pub fn holds(&self, organization: OrgId, privilege: Privilege) -> bool {
@@ -59,12 +55,9 @@ impl ReadAccess {
     }
 
     pub fn reader<R: Readable>(self: &Arc<Self>) -> Reader<R> {
-        let tenants = self.privileges_by_tenant.as_ref().map(|privileges_by_tenant| {
-            let allowed = privileges_by_tenant
-                .iter()
-                .filter(|(_, privileges)| R::NEEDS.is_none_or(|needed| privileges.has(needed)));
-            distinct(allowed.map(|(&organization, _)| organization))
-        });
+        // A caller who is refused may still see their own account, so they get a reader for no tenant.
+        let authorized = authorize(&self.facts(), Requirement::ReadWhereHeld(R::NEEDS));
+        let tenants = authorized.map_or(Some(Vec::new()), |authorized| authorized.organizations());
         Reader { access: self.clone(), tenants, row: PhantomData }
     }
 

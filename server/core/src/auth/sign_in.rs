@@ -36,6 +36,8 @@ pub async fn sign_in(store: &Store, input: SignInInput, address: IpAddr) -> Resu
         store.context.deadline = None;
         let event = target.event(EventKind::SignInFailed, address);
         let note = move |db: &mut Db| counts.note_failure(db).and_then(|()| event.record(db));
+        // Anyone can fail to sign in, so that preempts nothing.
+        let options = WriteOptions::brief(QuotaKey::Address(address), Priority::Background);
         store.write(options, move |db| db.transaction(&note)).await?;
         pause(pauses.after_failure).await;
         return Err(wrong());
@@ -56,7 +58,7 @@ pub async fn sign_in(store: &Store, input: SignInInput, address: IpAddr) -> Resu
         target.event(EventKind::SignedIn, address).record(db)?;
         credentials::insert_token(
             db,
-            &Token { secret_hash: &secret_hash, user_id: account.id, created_at, expires_at },
+            &Token { secret_hash: &secret_hash, user_id: account.id, administrator_id: None, created_at, expires_at },
         )?;
         Ok(expires_at)
     };

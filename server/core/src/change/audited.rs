@@ -2,7 +2,7 @@
 //! a secret or its hash.
 
 use chrono::SecondsFormat;
-use grantbook_shared::{Result, name::quoted, wording::field_as_words};
+use grantbook_shared::{Result, input::ApiKeyLevel, name::quoted, wording::field_as_words};
 use grantbook_store as store;
 use grantbook_store::{Id, RowKey, Time, node_id::NodeId, rows::*, sets};
 use serde_json::{Value, json};
@@ -73,8 +73,8 @@ impl Audited for Member {
         if self.unconfirmed {
             state["unconfirmed"] = true.into();
         }
-        if self.inviting_owner_id.is_some() {
-            state["invitedByOwner"] = true.into();
+        if self.sponsor_id.is_some() {
+            state["sponsored"] = true.into();
         }
         if self.also_suspended_by_admin {
             state["alsoSuspendedByAdmin"] = true.into();
@@ -171,7 +171,7 @@ impl Audited for ApiKey {
         Ok(json!({
             "id": NodeId::of(self).to_string(),
             "name": self.name,
-            "level": format!("{:?}", self.level()).to_uppercase(),
+            "level": match self.level() { ApiKeyLevel::Admin => "ADMIN", ApiKeyLevel::Check => "CHECK", ApiKeyLevel::Scim => "SCIM" },
             "expiresAt": self.expires_at.map(date),
         }))
     }

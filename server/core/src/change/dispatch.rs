@@ -8,34 +8,43 @@ use grantbook_store::{credentials, usage};
 
 use super::{
     account::{acceptance, key_expiry, keys, secrets, users},
-    authorize::authorize,
     catalog::{implications, permissions, profiles, templates},
-    command::Command,
+    classification::Classification,
+    command::{Command, CommandScope},
     outcome::Touched,
     tenant::{
         confirmation, departures, invitations, members, merging, named_links, named_links::Direction::*, organizations,
         projects, roles, teams, tidying,
     },
+    tenant_handle::Tenant,
     tx::Tx,
 };
+use crate::auth::require_right;
 
+/// Authorizes a command once more, now that its locks are held, and applies it.
 pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
-    authorize(&tx.caller, command)?;
+    let classification = Classification::of(command);
+    let tenant = match classification.authorized_scope(&tx.caller)? {
+        CommandScope::Organization(slug) => Some(tx.tenant(slug)?),
+        CommandScope::Directory => Some(tx.tenant(None)?),
+        _ => None,
+    };
+    tenant.iter().try_for_each(|tenant| require_right(&tenant.privileges, classification.right))?;
+    let tenant = || tenant.as_deref().ok_or_else(|| Code::Internal.because("The command has no organization."));
     tx.is_importing = matches!(command, Command::Import(_));
     let require =
         |holds: bool, message: &str| holds.then(Touched::default).ok_or_else(|| Code::Conflict.because(message));
     match command {
-        Command::Change(input) => change(tx, input),
+        Command::Change(input) => change(tx, tenant, input),
         Command::Import(import) => import.apply(tx).map(|()| Touched::default()),
         Command::Provision(provision) => {
-            let tenant = tx.tenant(&None)?;
-            Ok(Touched { provisioned: Some(provision.apply(tx, &tenant)?), ..Touched::default() })
+            Ok(Touched { provisioned: Some(provision.apply(tx, tenant()?)?), ..Touched::default() })
         }
-        Command::ConfirmMembers(input) => confirmation::confirm(tx, input),
+        Command::ConfirmMembers(input) => confirmation::confirm(tx, tenant()?, input),
         Command::SetDirectoryLinking(input) => organizations::set_directory_linking(tx, input),
         Command::CreateKey(input, secret) => keys::create(tx, input, secret),
         Command::RotateKey(input, secret) => key_expiry::rotate(tx, input, secret),
-        Command::Invite(input, secret) => invitations::invite(tx, input, secret),
+        Command::Invite(input, secret) => invitations::invite(tx, tenant()?, input, secret),
         Command::AcceptWithPassword(input, hash) => acceptance::accept(tx, input, Some(hash)),
         Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
@@ -44,46 +53,45 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
     }
 }
 
-fn change(tx: &mut Tx, change: &ChangeInput) -> Result<Touched> {
+fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &ChangeInput) -> Result<Touched> {
     use ChangeInput::*;
     match change {
-        AssignRole(input) => named_links::role(tx, input, Give),
-        RevokeRole(input) => named_links::role(tx, input, Take),
-        GrantPermission(input) => named_links::grant(tx, input, Give),
-        RevokePermission(input) => named_links::grant(tx, input, Take),
-        AddTeamMember(input) => named_links::team_member(tx, input, Give),
-        RemoveTeamMember(input) => named_links::team_member(tx, input, Take),
-        Tidy(input) => tidying::tidy(tx, input),
-        AddMember(input) => members::add(tx, input),
-        UpdateMember(input) => members::update(tx, input),
-        LinkMember(input) => merging::link(tx, input),
-        RemoveMember(input) => departures::remove(tx, input),
-        SuspendMember(input) => departures::set_suspended(tx, input, true),
-        RestoreMember(input) => departures::set_suspended(tx, input, false),
-        RevokeInvitation(input) => invitations::revoke(tx, input),
+        AssignRole(input) => named_links::role(tx, tenant()?, input, Give),
+        RevokeRole(input) => named_links::role(tx, tenant()?, input, Take),
+        GrantPermission(input) => named_links::grant(tx, tenant()?, input, Give),
+        RevokePermission(input) => named_links::grant(tx, tenant()?, input, Take),
+        AddTeamMember(input) => named_links::team_member(tx, tenant()?, input, Give),
+        RemoveTeamMember(input) => named_links::team_member(tx, tenant()?, input, Take),
+        Tidy(input) => tidying::tidy(tx, tenant()?, input),
+        AddMember(input) => members::add(tx, tenant()?, input),
+        UpdateMember(input) => members::update(tx, tenant()?, input),
+        LinkMember(input) => merging::link(tx, tenant()?, input),
+        RemoveMember(input) => departures::remove(tx, tenant()?, input),
+        SuspendMember(input) => departures::set_suspended(tx, tenant()?, input, true),
+        RestoreMember(input) => departures::set_suspended(tx, tenant()?, input, false),
+        RevokeInvitation(input) => invitations::revoke(tx, tenant()?, input),
         AcceptInvitation(input) => acceptance::accept(tx, input, None),
         LeaveOrganization(input) => departures::leave(tx, input),
         CreateOrganization(input) => organizations::create(tx, input),
-        UpdateOrganization(input) => organizations::update(tx, input),
+        UpdateOrganization(input) => organizations::update(tx, tenant()?, input),
         DeleteOrganization(input) => organizations::delete(tx, input),
-        CreateProject(input) => projects::create(tx, input),
-        UpdateProject(input) => projects::update(tx, input),
-        DeleteProject(input) => projects::delete(tx, input),
-        CreateTeam(input) => teams::create(tx, input),
-        UpdateTeam(input) => teams::update(tx, input),
-        DeleteTeam(input) => teams::delete(tx, input),
-        CreateRole(input) => roles::create(tx, input),
-        EnableRoleTemplate(input) => roles::enable(tx, input),
-        UpdateRole(input) => roles::update(tx, input),
+        CreateProject(input) => projects::create(tx, tenant()?, input),
+        UpdateProject(input) => projects::update(tx, tenant()?, input),
+        DeleteProject(input) => projects::delete(tx, tenant()?, input),
+        CreateTeam(input) => teams::create(tx, tenant()?, input),
+        UpdateTeam(input) => teams::update(tx, tenant()?, input),
+        DeleteTeam(input) => teams::delete(tx, tenant()?, input),
+        CreateRole(input) => roles::create(tx, tenant()?, input),
+        EnableRoleTemplate(input) => roles::enable(tx, tenant()?, input),
+        UpdateRole(input) => roles::update(tx, tenant()?, input),
         SetRolePermissions(input) => {
-            let organization = input.organization.clone();
             let role = input.role.clone();
             let permissions = Some(input.permissions.clone());
-            roles::update(tx, &UpdateRoleInput { organization, role, permissions, ..UpdateRoleInput::default() })
+            roles::update(tx, tenant()?, &UpdateRoleInput { role, permissions, ..UpdateRoleInput::default() })
         }
-        ChangeRolePermissions(input) => roles::change_permissions(tx, input),
-        ResetRole(input) => roles::reset(tx, input),
-        DeleteRole(input) => roles::delete(tx, input),
+        ChangeRolePermissions(input) => roles::change_permissions(tx, tenant()?, input),
+        ResetRole(input) => roles::reset(tx, tenant()?, input),
+        DeleteRole(input) => roles::delete(tx, tenant()?, input),
         CreatePermission(input) => permissions::create(tx, input),
         CreatePermissions(input) => permissions::create_many(tx, input),
         UpdatePermission(input) => permissions::update(tx, input),

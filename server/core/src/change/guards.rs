@@ -76,7 +76,7 @@ pub fn default_team_exemption(tx: &mut Tx, tenant: &Tenant) -> Result<impl Fn(&L
 
 /// The handle by which suspending or removing a member is judged. The caller counts as holding the application
 /// permissions of the default teams. Any member could otherwise take those, and so keep the caller from removing them.
-pub fn for_departure(tx: &mut Tx, tenant: &Tenant) -> Result<Tenant> {
+pub fn with_default_team_access(tx: &mut Tx, tenant: &Tenant) -> Result<Tenant> {
     let Some(held) = &tenant.escalation_limit else { return Ok(tenant.clone()) };
     let mut limit = Holdings::clone(held);
     let defaults = controlled::default_sources(tx.db, tenant.id)?;

@@ -54,12 +54,16 @@ impl Journal {
         Self { is_kept: !dry_run, with_plan, ..Self::default() }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.counts.iter().sum()
     }
 
     pub fn has_a_batch(&self) -> bool {
         self.entries.len() >= BATCH || self.bytes >= BATCH_BYTES
+    }
+
+    pub fn has_instance_entries(&self) -> bool {
+        self.entries.iter().any(|entry| entry.organization_id == OrgId::INSTANCE)
     }
 
     /// Adds an event to a tenant's stream, or to the instance's.

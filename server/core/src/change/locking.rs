@@ -1,44 +1,41 @@
-//! What a request waits for before it changes anything: its turn at a writer, and then its locks.
+//! Finds the narrowest lock that covers a request, and takes it.
 
 use std::collections::{BTreeMap, HashSet};
 
 use grantbook_shared::{Code, Result, error::Blame, name::fold};
 use grantbook_store::{
-    Db, Id, OrgId, RowKey, WriteOptions, lock,
-    lock::Lock,
+    Db, Id, OrgId, RowKey,
+    lock::{self, Lock},
     node_id::NodeId,
-    rows::{Global, Index, Organization, Row, User, distinct},
+    rows::{Global, GlobalRow, Index, Organization, Row, User, distinct},
     usage,
 };
-use grantbook_support::fair_semaphore::{Priority, QuotaKey};
+use grantbook_support::fair_semaphore::Priority;
 
-use super::{
-    Command, Reach, Request,
-    account::keys,
-    authorize::{authorize, reach},
-    refusals::Attempt,
-};
-use crate::auth::{Caller, Credential, invitation::Offer};
+use super::{account::keys, classification::Classification, command::CommandScope, request::Request};
+use crate::auth::{Caller, invitation::Offer};
 
 /// What the commands of a request reach.
 #[derive(Default)]
-struct Need<'a> {
-    instance: bool,
-    stream: bool,
+pub struct LockPlan<'a> {
+    pub needs_instance: bool,
+    /// Whether it writes to the instance's own audit stream.
+    pub needs_instance_stream: bool,
+    may_create_accounts: bool,
     /// Their slugs as given, by their folded ones.
     organizations: BTreeMap<String, String>,
     accounts: Vec<&'a str>,
     /// Where the API keys so far are, by their ids.
-    homes_of_keys: HashSet<OrgId>,
+    organizations_of_keys: HashSet<OrgId>,
 }
 
-impl<'a> Need<'a> {
-    /// Refuses a caller of the wrong sort.
-    fn of(db: &mut Db, caller: &Caller, request: &'a Request) -> Result<Self> {
-        let mut need = Self::default();
+impl<'a> LockPlan<'a> {
+    /// Refuses a caller who is not of the sort that may give one of the commands.
+    pub fn of(db: &mut Db, caller: &Caller, request: &'a Request) -> Result<Self> {
+        let mut plan = Self::default();
         for (index, command) in request.commands.iter().enumerate() {
-            authorize(caller, command).at(index)?;
-            need.add(db, caller, reach(caller, command)).at(index)?;
+            let scope = Classification::of(command).authorized_scope(caller).at(index)?;
+            plan.add(db, caller, scope).at(index)?;
             if caller.is_instance() || request.is_acceptance() {
                 continue;
             }
@@ -46,33 +43,39 @@ impl<'a> Need<'a> {
                 let message = "An invitation is accepted by itself, unless an instance caller does it.";
                 return Err(Code::Forbidden.because(message).at(index));
             }
-            if need.organizations.len() + usize::from(need.stream) > 1 {
+            if plan.organizations.len() + usize::from(plan.needs_instance_stream) > 1 {
                 let message =
                     "Changes that go together must be in one organization, unless an instance caller makes them.";
                 return Err(Code::Forbidden.because(message).at(index));
             }
         }
-        Ok(need)
+        Ok(plan)
     }
 
-    fn add(&mut self, db: &mut Db, caller: &Caller, reach: Reach<'a>) -> Result<()> {
-        match reach {
-            Reach::Instance | Reach::Refused(_) => self.instance = true,
-            Reach::Stream | Reach::OwnAccount => self.stream = true,
-            Reach::Account(key) => self.accounts.push(key),
-            Reach::Organization(slug) => self.add_organization(caller.slug(slug)?),
-            Reach::Directory => self.add_organization(caller.slug(None)?),
-            Reach::Invitation(secret) => {
+    fn add(&mut self, db: &mut Db, caller: &Caller, scope: CommandScope<'a>) -> Result<()> {
+        match scope {
+            CommandScope::Instance | CommandScope::Refused(_) => self.needs_instance = true,
+            CommandScope::InstanceRecord | CommandScope::OwnAccount => self.needs_instance_stream = true,
+            CommandScope::Account(key) => self.accounts.push(key),
+            CommandScope::Organization(slug) => self.add_organization(caller.slug(slug)?),
+            CommandScope::OrganizationAndAccounts(slug) => {
+                self.needs_instance |= Organization::find(db, slug)?.is_none();
+                self.may_create_accounts = true;
+                self.add_organization(slug);
+            }
+            CommandScope::Directory => self.add_organization(caller.slug(None)?),
+            CommandScope::Invitation(secret) => {
                 self.add_organization(&Offer::find(db, secret)?.organization.slug);
-                self.stream = true;
+                self.needs_instance_stream = true;
             }
             // One key shows where to lock, however many there are.
-            Reach::Key(id) if NodeId::parse(id).is_some_and(|id| !self.homes_of_keys.insert(id.key.organization)) => {}
-            Reach::Key(id) => {
+            CommandScope::Key(id)
+                if NodeId::parse(id).is_some_and(|id| !self.organizations_of_keys.insert(id.key.organization)) => {}
+            CommandScope::Key(id) => {
                 let organization = keys::find(db, caller, id)?.organization_id;
                 match organization.map(|id| Organization::get(db, RowKey::of(id))).transpose()?.flatten() {
                     Some(organization) => self.add_organization(&organization.slug),
-                    None => self.instance = true,
+                    None => self.needs_instance = true,
                 }
             }
         }
@@ -83,20 +86,55 @@ impl<'a> Need<'a> {
         self.organizations.entry(fold(slug)).or_insert_with(|| slug.to_owned());
     }
 
-    /// The organization that it stays within, if it does. Nobody gets to wait for one that is not theirs.
-    fn only_organization(&self, db: &mut Db, caller: &Caller) -> Result<Option<Organization>> {
-        match self.organizations.values().next() {
-            Some(slug)
-                if self.organizations.len() == 1 && !self.instance && !self.stream && self.accounts.is_empty() =>
-            {
-                Ok(Some(caller.require_organization(db, Some(slug)).at(0)?.0))
-            }
-            _ => Ok(None),
-        }
+    /// The slug of the organization that the request stays within, if it does.
+    pub fn only_organization(&self) -> Option<&str> {
+        let goes_beyond = self.needs_instance || self.needs_instance_stream || !self.accounts.is_empty();
+        self.organizations.values().next().filter(|_| self.organizations.len() == 1 && !goes_beyond).map(String::as_str)
     }
 
-    fn users(&self, db: &mut Db) -> Result<Vec<User>> {
+    pub fn users(&self, db: &mut Db) -> Result<Vec<User>> {
         Ok(Index::<User>::load(db, Global, self.accounts.iter().copied())?.into_rows().collect())
+    }
+
+    /// Takes the locks. With a `priority` of `Urgent` or more, long changes that hold them are preempted.
+    pub fn take(&self, db: &mut Db, priority: Priority) -> Result<Lock> {
+        let organization =
+            self.only_organization().map(|slug| Organization::require(db, slug).on("organization").at(0));
+        let organization = organization.transpose()?.map(|organization| OrgId(organization.id));
+        if organization.is_none() || priority >= Priority::Urgent {
+            lock::mark_urgent(db, if organization.is_none() { Priority::Critical } else { priority })?;
+        }
+        // An instance administrator may be at a change anywhere.
+        let users = self.users(db)?;
+        if self.needs_instance || users.iter().any(|user| user.instance_admin) {
+            return lock::instance(db).map(|()| Lock::Instance);
+        }
+        lock::share_instance(db)?;
+        let Some(id) = organization else { return self.take_with_instance_stream(db, &users) };
+        lock::organization(db, id)?;
+        Ok(if self.may_create_accounts { Lock::OrganizationAndAccounts(id) } else { Lock::Organization(id) })
+    }
+
+    fn take_with_instance_stream(&self, db: &mut Db, users: &[User]) -> Result<Lock> {
+        // The organizations come first, so that the stream is not held while one of them is waited for.
+        let mut locked = self.tenants(db, &users.iter().map(|user| user.id).collect::<Vec<_>>())?;
+        locked.iter().try_for_each(|&id| lock::organization(db, id))?;
+        lock::instance_stream(db)?;
+
+        // From here on none of the accounts joins an organization, and none that is named is created.
+        let users = self.users(db)?;
+        if users.iter().any(|user| user.instance_admin) {
+            return Err(db.retry_transaction());
+        }
+        let users = distinct(users.iter().map(|user| user.id));
+        users.iter().try_for_each(|&user| lock::account(db, user))?;
+        for id in self.tenants(db, &users)? {
+            if !locked.contains(&id) {
+                lock::organization(db, id)?;
+                locked.push(id);
+            }
+        }
+        Ok(Lock::Stream(locked))
     }
 
     /// The organizations that it names, and those of its accounts, in the order in which they are locked.
@@ -105,84 +143,4 @@ impl<'a> Need<'a> {
         let named = named.into_rows().map(|organization| OrgId(organization.id));
         Ok(distinct(named.chain(usage::memberships_of(db, users)?.iter().map(|member| member.organization_id))))
     }
-}
-
-/// The request's place among the writers. One that is refused here has waited for nothing.
-pub fn write_options(
-    db: &mut Db,
-    credential: &Credential,
-    request: &Request,
-) -> Result<(WriteOptions, Option<Attempt>)> {
-    let caller = request.caller(db, credential)?;
-    let need = Need::of(db, &caller, request)?;
-    let organization = match request.commands.first().and_then(Command::acceptance) {
-        Some(input) if request.is_acceptance() => Some(Offer::find(db, &input.secret)?.organization),
-        _ => need.only_organization(db, &caller)?,
-    };
-    let quota_key = match (&organization, caller.user(), need.users(db)?.first()) {
-        (Some(organization), ..) => QuotaKey::Organization(organization.slug_folded.as_str().into()),
-        (None, Some((user, _)), _) if !caller.is_instance() => QuotaKey::User(user),
-        (None, _, Some(account)) if !need.instance => QuotaKey::User(account.id),
-        (None, ..) => QuotaKey::Instance,
-    };
-    // Issuing a token or creating an account does not queue behind the instance's imports.
-    let is_one_addition = need.stream && caller.is_instance() && request.commands.len() == 1 && !request.dry_run;
-    // The SCIM routes record all of their refusals themselves.
-    let attempt = organization
-        .as_ref()
-        .filter(|_| !caller.is_directory())
-        .map(|it| Attempt { organization: OrgId(it.id), actor: caller.name().to_owned() });
-    let options = WriteOptions {
-        quota_key,
-        priority: if request.takes_away() || is_one_addition { Priority::Urgent } else { Priority::Ordinary },
-        preemptible: organization.is_some() || !caller.is_instance() || (request.dry_run && !request.has_import()),
-        is_preview: request.dry_run,
-        // An instance caller may name any account.
-        private_copy_of: organization
-            .filter(|_| request.dry_run && !caller.is_instance() && !need.stream)
-            .map(|it| OrgId(it.id)),
-    };
-    Ok((options, attempt))
-}
-
-/// Takes the narrowest lock that covers all commands.
-pub fn take(db: &mut Db, credential: &Credential, request: &Request) -> Result<Lock> {
-    let caller = request.caller(db, credential)?;
-    let need = Need::of(db, &caller, request)?;
-    let organization = need.only_organization(db, &caller)?;
-    if organization.is_none() || request.takes_away() {
-        lock::mark_urgent(db)?;
-    }
-    // An instance administrator may be at a change anywhere.
-    let users = need.users(db)?;
-    if need.instance || users.iter().any(|user| user.instance_admin) {
-        return lock::instance(db).map(|()| Lock::Instance);
-    }
-    lock::share_instance(db)?;
-    match organization {
-        Some(Organization { id, .. }) => lock::organization(db, OrgId(id)).map(|()| Lock::Organization(OrgId(id))),
-        None => take_stream(db, &need, &users),
-    }
-}
-
-fn take_stream(db: &mut Db, need: &Need, users: &[User]) -> Result<Lock> {
-    // The organizations come first, so that the stream is not held while one of them is waited for.
-    let mut locked = need.tenants(db, &users.iter().map(|user| user.id).collect::<Vec<_>>())?;
-    locked.iter().try_for_each(|&id| lock::organization(db, id))?;
-    lock::instance_stream(db)?;
-
-    // From here on none of the accounts joins an organization, and none that is named is created.
-    let users = need.users(db)?;
-    if users.iter().any(|user| user.instance_admin) {
-        return Err(db.retry_transaction());
-    }
-    let users = distinct(users.iter().map(|user| user.id));
-    users.iter().try_for_each(|&user| lock::account(db, user))?;
-    for id in need.tenants(db, &users)? {
-        if !locked.contains(&id) {
-            lock::organization(db, id)?;
-            locked.push(id);
-        }
-    }
-    Ok(Lock::Stream(locked))
 }

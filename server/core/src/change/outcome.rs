@@ -55,6 +55,8 @@ pub struct Outcome {
     /// One for each command.
     pub steps: Vec<Step>,
     pub impact: Impact,
+    /// Whether a revocation was made without the impact that it asked for.
+    pub is_impact_missing: bool,
     /// Whether the caller may see the people behind the impact's counts.
     pub may_see_people: bool,
     /// It has no lines unless they were asked for.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grantbook_shared::{Code, Privilege, Result};
+use grantbook_shared::{Privilege, Result};
 use grantbook_store::{Db, Id, OrgId, RowKey, directory, questions, questions::Owners, rows::Organization};
 
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
         controlled::ControlledAccess,
         holdings::{Expander, Holdings},
     },
-    auth::{Caller, Privileges},
+    auth::{Caller, Facts, Privileges, Right, require_right},
 };
 
 /// Proof that the organization is locked and is one of the caller's, with the caller's rights as they were when
@@ -40,7 +40,8 @@ impl Tenant {
         caller: &Caller,
         organization: &Organization,
     ) -> Result<Option<Self>> {
-        let Some(privileges) = caller.privileges(db, OrgId(organization.id))? else { return Ok(None) };
+        let id = OrgId(organization.id);
+        let Some(privileges) = Facts::fetch_for(db, caller, id)?.privileges(id) else { return Ok(None) };
         let mut tenant = Self::unlimited(organization, privileges);
         if let Some((user, _)) = caller.user().filter(|_| !tenant.privileges.has(Privilege::ManageOrganization)) {
             tenant.escalation_limit = Some(expander.holdings_of(db, tenant.key(user))?);
@@ -82,11 +83,8 @@ impl Tenant {
         RowKey::new(self.id, id)
     }
 
+    /// Refuses a caller who lacks a privilege for part of a change.
     pub fn require(&self, privilege: Privilege) -> Result<()> {
-        if self.privileges.has(privilege) { Ok(()) } else { Err(Self::lacks(privilege)) }
-    }
-
-    pub fn lacks(privilege: Privilege) -> grantbook_shared::Error {
-        Code::Forbidden.because(format!("This needs {}.", privilege.key()))
+        require_right(&self.privileges, Right::Privilege(privilege))
     }
 }

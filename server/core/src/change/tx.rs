@@ -9,7 +9,7 @@ use grantbook_shared::{Code, Result, error::Blame};
 use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time,
-    lock::Lock,
+    lock::{self, Lock},
     questions,
     rows::{Global, GlobalRow, Index, Kind, Organization, Permission, Row},
     sets,
@@ -102,8 +102,8 @@ impl<'t, 'c> Tx<'t, 'c> {
     }
 
     /// The organization that an input names, or that the credential is bound to.
-    pub fn tenant(&mut self, slug: &Option<String>) -> Result<Rc<Tenant>> {
-        let slug = self.caller.slug(slug.as_deref())?.to_owned();
+    pub fn tenant(&mut self, slug: Option<&str>) -> Result<Rc<Tenant>> {
+        let slug = self.caller.slug(slug)?.to_owned();
         let missing = || Kind::Organization.missing(&slug).on("organization");
         let organization = Organization::find(self.db, &slug)?.ok_or_else(missing)?;
         self.open(&organization)?.ok_or_else(missing)
@@ -175,9 +175,17 @@ impl<'t, 'c> Tx<'t, 'c> {
         self.db.check_cancelled()?;
         self.journal.record(tenant, event);
         if self.journal.has_a_batch() {
-            self.journal.write(self.db, &self.caller, self.now)?;
+            self.write_journal()?;
         }
         Ok(())
+    }
+
+    /// Appends the entries that wait to the audit log.
+    pub fn write_journal(&mut self) -> Result<()> {
+        if matches!(self.lock, Lock::OrganizationAndAccounts(_)) && self.journal.has_instance_entries() {
+            lock::instance_stream(self.db)?;
+        }
+        self.journal.write(self.db, &self.caller, self.now)
     }
 
     /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.

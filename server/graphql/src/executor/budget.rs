@@ -21,19 +21,19 @@ use super::measure;
 
 /// A text costs one more for each so many bytes.
 const BYTES: usize = 100;
-/// How much work is done before other requests get a turn on the thread.
+/// How much work is done before other requests get the thread.
 const SLICE: usize = 1_000;
 
 pub struct Budget {
     spent: AtomicUsize,
     alarm: Notify,
     /// One for each level of fields, and of the lists between them.
-    turns: [Mutex<()>; 2 * DEPTH],
+    levels: [Mutex<()>; 2 * DEPTH],
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { spent: 0.into(), alarm: Notify::new(), turns: std::array::from_fn(|_| Mutex::default()) }
+        Self { spent: 0.into(), alarm: Notify::new(), levels: std::array::from_fn(|_| Mutex::default()) }
     }
 }
 
@@ -52,9 +52,9 @@ impl Budget {
 
     /// Has the answer made depth first. The library would begin all values of a level at once, at some 16 KB each.
     /// That takes no more statements, since the first of several siblings loads for them all.
-    async fn permit(&self, level: usize) -> Option<MutexGuard<'_, ()>> {
-        let permit = self.turns.get(level)?;
-        Some(if let Ok(at_once) = permit.try_lock() { at_once } else { permit.lock().await })
+    async fn lock_level(&self, level: usize) -> Option<MutexGuard<'_, ()>> {
+        let lock = self.levels.get(level)?;
+        Some(if let Ok(at_once) = lock.try_lock() { at_once } else { lock.lock().await })
     }
 
     /// Past the limit it never returns, and the executor drops the request.
@@ -75,7 +75,7 @@ pub fn refusal(kind: OperationType) -> Error {
         .because(format!("An answer has at most {COST} values. Ask for smaller pages or fewer fields.{changes}"))
 }
 
-/// Makes one value, in its turn, and pays for it.
+/// Makes one value, after those before it, and pays for it.
 pub async fn metered(
     ctx: &ExtensionContext<'_>,
     info: ResolveInfo<'_>,
@@ -83,7 +83,7 @@ pub async fn metered(
 ) -> ServerResult<Option<Value>> {
     // A subscription has none: it has few fields, and no end of events.
     let Some(budget) = ctx.data_opt::<Arc<Budget>>() else { return next.run(ctx, info).await };
-    let _permit = budget.permit(info.path_node.parents().count()).await;
+    let _level = budget.lock_level(info.path_node.parents().count()).await;
     budget.spend(1).await;
     let before = budget.spent();
     let is_text = ["String", "String!", "JSON"].contains(&info.return_type);

@@ -34,7 +34,7 @@ pub fn size(value: &ConstValue) -> usize {
     VALUE_BYTES + content
 }
 
-/// The same for a value in a document, without its variables.
+/// The size of a value in a document, without its variables.
 fn literal_size(value: &Value) -> Result<usize> {
     let content = match value {
         Value::String(text) => text.len(),

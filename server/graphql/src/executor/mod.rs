@@ -30,7 +30,7 @@ use futures_util::{
     StreamExt,
     stream::{self, BoxStream},
 };
-use grantbook_service::session::{Client, Session};
+use grantbook_service::session::{RequestKind, Session};
 use grantbook_shared::{Code, Result, input::AccessCheck};
 use persisted::Persisted;
 pub use rejection::Rejection;
@@ -40,9 +40,6 @@ use tokio::{runtime::Handle, sync::mpsc};
 use tracing::Instrument;
 
 use crate::schema;
-
-/// A request of up to this size is looked at even when its tenant has no place left, since it may be a revocation.
-const REVOCATION_BYTES: usize = 8 << 10;
 
 /// A mutation that selects no more than this makes a small answer, unless it reads lists.
 const FEW_FIELDS: usize = 100;
@@ -70,10 +67,19 @@ impl Executor {
         }))
     }
 
-    /// Runs `work` on the working runtime. It goes on if the client hangs up, until its session's terms end it.
+    /// Runs `work` on the working runtime. It goes on if the client hangs up, until its deadline.
     pub async fn offload<T: Send + 'static>(&self, work: impl Future<Output = T> + Send + 'static) -> Result<T> {
         let task = self.runtime.spawn(work.in_current_span());
         task.await.map_err(|_| Code::Internal.because("The server failed. Its log has the cause."))
+    }
+
+    /// Runs a request's `work` on the working runtime. Its queries and previews end if this future is dropped.
+    pub async fn offload_request<F>(&self, mut session: Session, work: impl FnOnce(Session) -> F) -> Result<F::Output>
+    where
+        F: Future<Output: Send> + Send + 'static,
+    {
+        let _client = session.watch_client();
+        self.offload(work(session)).await
     }
 
     /// The body of the response, if the request is nothing but checks and all are answered. Where one is refused, it
@@ -84,7 +90,7 @@ impl Executor {
         let Some(checks) = shortcut.checks(request) else { return Ok(None) };
         let sizes: Vec<usize> = checks.iter().map(Vec::len).collect();
         let checks: Vec<AccessCheck> = checks.into_iter().flatten().collect();
-        session.pay_for_checks(checks.first().and_then(|check| check.organization.as_deref())).await?;
+        session.admit(RequestKind::Checks, checks.first().and_then(|check| check.organization.as_deref())).await?;
         match self.in_time(session.check(checks)).await {
             Ok(answers) => Ok(Some(shortcut.body(&sizes, &answers))),
             Err(error) if matches!(error.code, Code::Unavailable | Code::Internal) => Err(error),
@@ -101,17 +107,7 @@ impl Executor {
         answers.unwrap_or_else(|_| Err(Code::Unavailable.because("The database does not answer. Try again.")))
     }
 
-    /// Gives the request a place, and starts its clock. Whoever waits for the answer keeps what this returns.
-    pub async fn admit(request: &Request, session: &mut Session) -> Result<Client> {
-        if request.query.len() <= REVOCATION_BYTES && request.query.contains("mutation") {
-            session.admit_mutation().await?;
-        } else {
-            session.admit().await?;
-        }
-        Ok(session.begin())
-    }
-
-    /// Call it on the working runtime, with a session that was admitted.
+    /// Call it on the working runtime.
     pub async fn execute(
         &self,
         request: Request,
@@ -125,30 +121,27 @@ impl Executor {
         self.run(kind, request, session).await
     }
 
-    /// The kind of the request's operation, and that operation as the executor takes it.
+    /// Admits the request. Returns the kind of its operation, and that operation as the executor takes it.
     async fn plan(&self, request: Request, session: &mut Session) -> Result<(OperationType, Request), Rejection> {
-        let permit = session.planning_turn().await?;
+        session.admit(RequestKind::Document(request.query.len()), None).await?;
         let document = self.documents.get(&request.query)?;
         let name = request.operation_name.as_deref();
         let plan = plan::operation(&self.documents.schema, &document, name, request.variables)?;
-        drop(permit);
-        session.count_against(outline::organization(&plan.document).as_deref()).await;
-        // Beyond its limits a tenant can still take access away, with a mutation that does nothing else.
-        if plan.kind != OperationType::Mutation || plan.fields > FEW_FIELDS || !outline::is_bare_change(&plan.document)
-        {
-            session.require_admitted()?;
-        }
-        // A mutation of few fields waits for that turn only once it reads more than its outcome.
-        if plan.kind == OperationType::Query || (plan.kind == OperationType::Mutation && plan.fields > FEW_FIELDS) {
-            session.take_turn().await?;
-        }
+        let kind = match plan.kind {
+            OperationType::Subscription => RequestKind::Subscription,
+            OperationType::Query => RequestKind::Read,
+            OperationType::Mutation if plan.fields > FEW_FIELDS => RequestKind::Read,
+            OperationType::Mutation if outline::is_bare_change(&plan.document) => RequestKind::PossibleRevocation,
+            OperationType::Mutation => RequestKind::Change,
+        };
+        session.admit(kind, outline::organization(&plan.document).as_deref()).await?;
         let mut planned = Request::new("");
         planned.set_parsed_query(plan.document);
         Ok((plan.kind, planned))
     }
 
     async fn run(&self, kind: OperationType, request: Request, session: Session) -> Result<Response, Rejection> {
-        let pending_refusal = session.pending_refusal();
+        let late_refusal = session.late_refusal();
         let context = session.context().clone();
         if kind == OperationType::Subscription {
             let message = "A subscription needs a WebSocket, with the protocol graphql-transport-ws.";
@@ -166,29 +159,22 @@ impl Executor {
         // Each change of a mutation keeps the deadline by itself, and says whether it was made.
         let response = if kind == OperationType::Query { context.within(metered).await? } else { metered.await };
         let response = response.ok_or_else(|| budget::refusal(kind))?;
-        match pending_refusal {
-            Some(refusal) if response.errors.iter().any(|error| error.message == refusal.message) => {
-                Err(refusal.into())
-            }
-            _ => Ok(resolve::finish(response)),
-        }
+        late_refusal.get().map_or_else(|| Ok(resolve::finish(response)), |refusal| Err(refusal.clone().into()))
     }
 
     /// Nothing runs until the outcomes are polled.
     pub fn stream(self: Arc<Self>, parameters: Parameters, mut session: Session) -> Outcomes {
         let started = async move {
             let request = self.persisted.request(parameters, &mut session).await?;
-            let _client = Self::admit(&request, &mut session).await?;
             let executor = self.clone();
-            let start = async move {
+            let start = |mut session| async move {
                 let (kind, request) = executor.plan(request, &mut session).await?;
                 if kind == OperationType::Subscription {
-                    session.keep_open();
                     return Ok(relay(executor.schema.execute_stream(request.data(session)).boxed()));
                 }
                 executor.run(kind, request, session).await.map(|response| stream::iter([Ok(response)]).boxed())
             };
-            self.offload(start).await?
+            self.offload_request(session, start).await?
         };
         let or_rejection = |started: Result<Outcomes, Rejection>| {
             started.unwrap_or_else(|rejection| stream::iter([Err(rejection)]).boxed())

@@ -1,4 +1,4 @@
-//! What a planned operation shows at a glance, for the turns that it waits for.
+//! What a planned operation shows at a glance, by which it is admitted.
 
 use async_graphql::parser::types::{ExecutableDocument, Field, Selection, SelectionSet};
 use async_graphql_value::Value;

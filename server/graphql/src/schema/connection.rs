@@ -29,7 +29,7 @@ impl Paging {
         self.window_under(ctx, ROOT)
     }
 
-    /// The same for a list that hangs from `parent`, whose cursors suit no other.
+    /// The window into a list that hangs from `parent`, whose cursors suit no other.
     pub fn window_under(&self, ctx: &Context<'_>, parent: RowKey) -> Result<Window> {
         let first = match self.first.map(usize::try_from) {
             None => limits::DEFAULT_PAGE,

@@ -29,7 +29,7 @@ struct Finding {
     title: String,
     /// Why it is listed, in a sentence.
     summary: String,
-    /// Whether `tidy` can mend it, which changes nobody's access.
+    /// Whether `tidy` can fix it, which changes nobody's access.
     can_be_tidied: bool,
     /// A member's key.
     user: Option<String>,

@@ -73,6 +73,8 @@ pub struct EndedApiKey {
 
 pub struct Impact {
     pub impact: impact::Impact,
+    /// Whether a revocation was made without it.
+    pub is_missing: bool,
     pub may_see_people: bool,
 }
 
@@ -80,13 +82,13 @@ pub struct Impact {
 #[Object]
 impl Impact {
     /// How many distinct users gain anything.
-    async fn users_gaining(&self) -> usize {
-        self.impact.users(Effect::Gain)
+    async fn users_gaining(&self) -> Result<usize> {
+        self.require_computed().map(|()| self.impact.users(Effect::Gain))
     }
 
     /// How many distinct users lose anything.
-    async fn users_losing(&self) -> usize {
-        self.impact.users(Effect::Loss)
+    async fn users_losing(&self) -> Result<usize> {
+        self.require_computed().map(|()| self.impact.users(Effect::Loss))
     }
 
     /// Who gains what, by organization, user, project and permission. It needs `grantbook.access.view`.
@@ -124,7 +126,7 @@ impl Impact {
             let scopes = pass_over(scopes(), |scope| scope.size, &mut start);
             scopes.flat_map(|scope| self.totals_of(scope)).skip(start)
         });
-        Some(page.map_err(Into::into))
+        Some(self.require_computed().and(page).map_err(Into::into))
     }
 
     /// The API keys that it ends: those that it revokes, and those of owners who stop being one.
@@ -143,12 +145,18 @@ impl Impact {
                 organization: organization.clone(),
             })
         });
-        Some(page.map_err(Into::into))
+        Some(self.require_computed().and(page).map_err(Into::into))
     }
 }
 
 impl Impact {
+    fn require_computed(&self) -> Result<()> {
+        let message = "The change was made, but its impact was too large to work out.";
+        if self.is_missing { Err(Code::LimitExceeded.because(message)) } else { Ok(()) }
+    }
+
     fn rows(&self, ctx: &Context<'_>, effect: Effect, paging: Paging) -> Result<Connection<AccessChange>> {
+        self.require_computed()?;
         if !self.may_see_people {
             return Err(
                 Code::Forbidden.because(format!("Seeing who is affected needs {}.", Privilege::ViewAccess.key()))

@@ -4,17 +4,14 @@ use std::collections::HashSet;
 
 use async_graphql_value::ConstValue;
 use grantbook_core::{
-    access::{
-        Question, Subject,
-        lists::{AccessibleProjects, EffectivePermissions, Holders},
-    },
-    auth::Caller,
+    access::{Question, lists},
+    auth::{Authorized, MemberArguments, Requirement},
 };
-use grantbook_shared::{Code, Result};
+use grantbook_shared::Result;
 use grantbook_store::{
-    Db,
-    page::Page,
-    rows::{Action, GlobalRow, Permission, Resource},
+    Db, RowKey,
+    page::{self, Page},
+    rows::{Action, GlobalRow, Permission, Resource, User},
     usage,
 };
 use serde_json::{Value, json};
@@ -25,7 +22,7 @@ use super::{
     paging::Paging,
 };
 
-#[derive(Debug)]
+#[derive(serde::Serialize)]
 enum Wanted {
     Subjects {
         action: String,
@@ -84,58 +81,52 @@ impl Search {
     fn new(organization: &str, request: Object, wanted: Wanted) -> Result<Self> {
         request.object("context")?;
         let kind = request.require_object("resource")?.name("type")?.to_owned();
-        let paging = Paging::of(request, &format!("{organization:?} {kind:?} {wanted:?}"))?;
+        let paging = Paging::of(request, &json!([organization, kind, wanted]).to_string())?;
         Ok(Self { organization: organization.to_owned(), kind, wanted, paging })
     }
 
-    fn subject(&self, user: &str, project: Option<String>) -> Subject {
-        Subject { user: Some(user.to_owned()), username: None, organization: Some(self.organization.clone()), project }
-    }
-
-    /// The key of the permission that an action stands for. An unknown one goes on as it is, so that a caller who may not
-    /// ask is refused whether or not it exists.
-    fn key(&self, db: &mut Db, action: &str) -> Result<String> {
-        Ok(Permission::of_action(db, &self.kind, action)?.map_or(action.to_owned(), |permission| permission.key))
+    /// The permission that an action stands for: the one on the resource's type, or else the one with that key.
+    fn permission(&self, db: &mut Db, action: &str) -> Result<Option<Permission>> {
+        Permission::of_action(db, &self.kind, action)?
+            .map_or_else(|| Permission::find(db, action), |found| Ok(Some(found)))
     }
 
     fn nothing(&self) -> Value {
         self.paging.response(&Page::<()>::default(), Vec::new())
     }
 
-    fn find_subjects(&self, db: &mut Db, caller: &Caller, action: &str, project: Option<String>) -> Result<Value> {
-        let holders = Holders {
-            permission: self.key(db, action)?,
-            organization: Some(self.organization.clone()),
-            project,
-            any_profile: false,
-            window: self.paging.window(),
-            with_members: false,
-            with_paths: false,
-        };
-        let found = match holders.answer(db, caller) {
-            Err(error) if error.code == Code::NotFound => return Ok(self.nothing()),
-            found => found?,
-        };
-        let accounts = found.page.keys().into_iter().filter_map(|key| found.accounts.get(&key.id));
-        Ok(self.paging.response(&found.page, accounts.map(|user| json!({ "type": USER, "id": user.key })).collect()))
+    fn find_subjects(
+        &self,
+        db: &mut Db,
+        authorized: &Authorized,
+        action: &str,
+        project: &Option<String>,
+    ) -> Result<Value> {
+        let found = authorized.found().filter(|found| found.project.is_some() == project.is_some());
+        let Some((found, permission)) = found.zip(self.permission(db, action)?) else { return Ok(self.nothing()) };
+        let listing = lists::holders(db, authorized, permission.id, found.project, false)?;
+        let page = page::locate_one(db, &listing, RowKey::of(found.organization), &self.paging.window())?;
+        let accounts = User::by_id(db, page.keys().iter().map(|key| key.id))?;
+        let users = page.keys().into_iter().filter_map(|key| accounts.get(&key.id));
+        Ok(self.paging.response(&page, users.map(|user| json!({ "type": USER, "id": user.key })).collect()))
     }
 
-    fn find_resources(&self, db: &mut Db, caller: &Caller, user: &str, action: &str) -> Result<Value> {
-        let (subject, permission) = (self.subject(user, None), self.key(db, action)?);
+    fn find_resources(&self, db: &mut Db, authorized: &Authorized, action: &str) -> Result<Value> {
         let resource = |id: &String| json!({ "type": self.kind, "id": id });
+        let permission = self.permission(db, action)?;
         if self.kind == ORGANIZATION {
-            let is_held = EffectivePermissions(subject).answer(db, caller)?.contains(&permission);
+            let held = lists::effective_permissions(db, authorized, &None)?;
+            let is_held = permission.is_some_and(|permission| held.contains(&permission.key));
             let page = self.paging.cut(Vec::from_iter(is_held.then(|| self.organization.clone())));
             return Ok(self.paging.response(&page, page.rows.iter().map(|(_, slug)| resource(slug)).collect()));
         }
-        let page = AccessibleProjects { subject, permission, window: self.paging.window() }.answer(db, caller)?;
+        let page = lists::accessible_projects(db, authorized, permission.map(|it| it.id), &self.paging.window())?;
         Ok(self.paging.response(&page, page.rows.iter().map(|(_, project)| resource(&project.slug)).collect()))
     }
 
     /// The actions on the resource's type. For Grantbook's own two types, the keys of all other permissions as well.
-    fn find_actions(&self, db: &mut Db, caller: &Caller, user: &str, project: Option<String>) -> Result<Value> {
-        let mut held: HashSet<String> =
-            EffectivePermissions(self.subject(user, project)).answer(db, caller)?.into_iter().collect();
+    fn find_actions(&self, db: &mut Db, authorized: &Authorized, project: &Option<String>) -> Result<Value> {
+        let mut held: HashSet<String> = lists::effective_permissions(db, authorized, project)?.into_iter().collect();
         let resource = Vec::from_iter(Resource::find(db, &self.kind)?.map(|resource| resource.id));
         let own = usage::permissions_on(db, &resource)?;
         let actions = Action::by_id(db, own.iter().map(|permission| permission.action_id))?;
@@ -161,11 +152,31 @@ impl Search {
 impl Question for Search {
     type Answer = Value;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Value> {
+    fn requirement(&self) -> Requirement<'_> {
+        let organization = Some(self.organization.as_str());
+        let about = |user, project| {
+            Requirement::AboutMember(MemberArguments {
+                user: Some(user),
+                organization,
+                project,
+                ..MemberArguments::default()
+            })
+        };
         match &self.wanted {
-            Wanted::Subjects { action, project } => self.find_subjects(db, caller, action, project.clone()),
-            Wanted::Resources { user, action } => self.find_resources(db, caller, user, action),
-            Wanted::Actions { user, project } => self.find_actions(db, caller, user, project.clone()),
+            Wanted::Subjects { project, .. } => {
+                Requirement::AboutHolders { organization, project: project.as_deref(), permission: None }
+            }
+            Wanted::Resources { user, .. } => about(user, None),
+            Wanted::Actions { user, project } => about(user, project.as_deref()),
+            Wanted::Nothing => Requirement::AnyCaller,
+        }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Value> {
+        match &self.wanted {
+            Wanted::Subjects { action, project } => self.find_subjects(db, authorized, action, project),
+            Wanted::Resources { action, .. } => self.find_resources(db, authorized, action),
+            Wanted::Actions { project, .. } => self.find_actions(db, authorized, project),
             Wanted::Nothing => Ok(self.nothing()),
         }
     }

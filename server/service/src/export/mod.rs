@@ -15,15 +15,18 @@ use std::{
     io::{self, BufWriter, Seek, Write},
 };
 
-use grantbook_core::{access::Question, auth::Caller};
+use grantbook_core::{
+    access::Question,
+    auth::{Authorized, Requirement},
+};
 use grantbook_shared::{
     Code, Error, Privilege, Result,
     files::{Content, ExportOptions, Format},
     limits::TENANT_EXPORT_BYTES,
 };
 use grantbook_store::{
-    Db, OrgId,
-    rows::{GlobalRow, Organization},
+    Db, OrgId, RowKey,
+    rows::{GlobalRow, Organization, Row},
 };
 use grantbook_support::progress::Progress;
 pub use table::FORMULA_STARTS;
@@ -51,8 +54,8 @@ impl Export {
         self.options.format.unwrap_or(if self.content() == Content::Policy { Format::Yaml } else { Format::Csv })
     }
 
-    /// The one organization that is meant, or none for the whole instance, if the caller may have this export.
-    pub fn scope(&self, db: &mut Db, caller: &Caller) -> Result<Option<Organization>> {
+    /// Refuses options that do not go together.
+    pub fn validate(&self) -> Result<()> {
         let ExportOptions { permission, project, .. } = &self.options;
         if self.content() == Content::Types && self.options.format.is_some() {
             return Err(Code::Invalid.because("The types are TypeScript, and have no other format."));
@@ -65,24 +68,25 @@ impl Export {
                 Code::Invalid.because("A permission limits a review to its holders, and a project needs a permission.")
             );
         }
-        if self.options.organization.is_none() && caller.is_instance() {
-            return Ok(None);
-        }
-        let (organization, privileges) = caller.require_organization(db, self.options.organization.as_deref())?;
-        let needed = if self.content() == Content::Audit { Privilege::ViewAudit } else { Privilege::ViewAccess };
-        if privileges.has(needed) {
-            Ok(Some(organization))
-        } else {
-            Err(caller.forbidden(&format!("Exporting this needs {}.", needed.key())))
-        }
+        Ok(())
     }
 }
 
 impl Question for Export {
     type Answer = File;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<File> {
-        let one = self.scope(db, caller)?;
+    fn requirement(&self) -> Requirement<'_> {
+        let privilege = if self.content() == Content::Audit { Privilege::ViewAudit } else { Privilege::ViewAccess };
+        Requirement::ReadOneOrInstance { organization: self.options.organization.as_deref(), privilege }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<File> {
+        let caller = authorized.caller();
+        let gone = || Code::NotFound.because("The organization is gone.");
+        let one = authorized
+            .one_or_instance()?
+            .map(|id| Organization::get(db, RowKey::of(id))?.ok_or_else(gone))
+            .transpose()?;
         let room = if caller.is_instance() { u64::MAX } else { TENANT_EXPORT_BYTES };
         let mut spool = Spool { file: tempfile::tempfile().map_err(unwritten)?, room };
         let mut out = BufWriter::with_capacity(1 << 16, &mut spool);

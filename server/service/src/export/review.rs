@@ -9,9 +9,9 @@ use grantbook_shared::Result;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, closure,
     closure::{Conferred, PermissionSource},
-    questions,
-    questions::{Path, PathScope},
+    questions::{Path, PathScope, Ways},
     rows::*,
+    sources,
 };
 
 use super::{Export, table::Table, unwritten};
@@ -163,7 +163,7 @@ pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: 
         for people in Member::keys(db, id)?.chunks(MEMBERS) {
             let members = Member::by_id(db, id, people.iter().map(|&(user, _)| user))?;
             let keys: Vec<RowKey> = people.iter().map(|&(user, _)| RowKey::new(id, user)).collect();
-            questions::visit_sources(db, &keys, scope, |db, batch, paths| {
+            sources::visit(db, &keys, scope, Ways::Explained, |db, batch, paths| {
                 let by_member: HashMap<Id, &[Path]> =
                     paths.chunk_by(|one, other| one.user == other.user).map(|own| (own[0].user, own)).collect();
                 for key in &keys[batch] {

@@ -24,7 +24,7 @@ use grantbook_shared::{
     limits::{PLAN_LINES, PROBLEMS},
     name::quoted,
 };
-use grantbook_support::progress::Progress;
+use grantbook_support::{memory, progress::Progress};
 pub use text::decode;
 
 use self::{casbin::CasbinImport, policy::apply::PolicyImport, workbook::Marks};
@@ -40,6 +40,8 @@ pub fn request(
     if options.max_suspended.is_some_and(|percent| !options.sync || percent > 100) {
         return Err(Code::Invalid.because("The share that may be suspended must be 0 to 100, and needs a sync."));
     }
+    // Decoding can copy the text, and make it longer.
+    memory::reserve(if str::from_utf8(bytes).is_ok() { 0 } else { 3 * bytes.len() })?;
     let (text, marks) = text_of(bytes, options, allowance, plan)?;
     let command = if let Some(model) = &options.casbin_model {
         Command::Import(Box::new(CasbinImport::read(&text, model, options, allowance)?))

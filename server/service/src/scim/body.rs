@@ -9,7 +9,7 @@ use serde::{
 };
 use serde_json::Value;
 
-use super::{FirstError, INVALID_SYNTAX, ResourceType, oversize};
+use super::{FirstError, INVALID_SYNTAX, ResourceType, json_limits};
 
 /// The attributes that decide whose access is taken away. With one of them or a core schema given twice, nothing can be
 /// done.
@@ -18,7 +18,7 @@ const REMOVAL_ATTRIBUTES: [&str; 6] = ["active", "members", "operations", "op", 
 /// The body's object. Any other attribute that is given twice is noted as a `problem`.
 pub fn parse(bytes: &[u8], problem: &mut FirstError) -> Result<Value> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let bytes = &oversize::replace_unparsable_values(bytes, problem);
+    let bytes = &json_limits::replace_unparsable_values(bytes, problem);
     let failure = match read(bytes, problem) {
         Ok(object @ Value::Object(_)) => return Ok(object),
         Ok(_) => return problem.require_none().and(Err(unreadable("The body must be a JSON object.".to_owned()))),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grantbook_core::{
     access::Question,
-    auth::Caller,
+    auth::{Authorized, Caller, Requirement},
     change::{
         Provision, ProvisioningResult,
         tenant::{departures, teams},
@@ -24,7 +24,7 @@ use super::{
     group_members::{MemberEdit, MembershipDiff},
     groups, operations,
     operations::{Operation, Verb},
-    search, user_edits, users,
+    user_edits, users,
     view::View,
 };
 
@@ -195,8 +195,12 @@ fn last_owner(tx: &mut Tx, tenant: &Tenant) -> Result<Option<Id>> {
 impl Question for TakesAway {
     type Answer = bool;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<bool> {
-        let (Self(edit), organization) = (self, search::organization(caller)?);
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::Directory
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<bool> {
+        let (Self(edit), organization) = (self, authorized.organization()?);
         let Some((_, team)) = edit.stored(|id| directory::team(db, organization, id))? else { return Ok(false) };
         Ok(!MembershipDiff::plan(db, &team, &edit.member_edits)?.leaving.is_empty())
     }

@@ -1,8 +1,11 @@
 //! Reading: one resource, or a page of those that meet a filter.
 
-use grantbook_core::{access::Question, auth::Caller};
-use grantbook_shared::{Code, Result};
-use grantbook_store::{Db, OrgId, directory};
+use grantbook_core::{
+    access::Question,
+    auth::{Authorized, Requirement},
+};
+use grantbook_shared::Result;
+use grantbook_store::{Db, directory};
 use serde_json::Value;
 
 use super::{
@@ -14,10 +17,6 @@ const DEFAULT_PAGE: usize = 100;
 /// A page of Groups with more members is refused. It cannot end early: Okta goes on after the count that it asked for.
 const MEMBERS_IN_PAGE: usize = 250_000;
 
-pub(super) fn organization(caller: &Caller) -> Result<OrgId> {
-    caller.bound().filter(|_| caller.is_directory()).ok_or_else(|| Code::Forbidden.because("This needs a SCIM key."))
-}
-
 pub struct Fetch {
     pub kind: ResourceType,
     pub id: String,
@@ -27,9 +26,13 @@ pub struct Fetch {
 impl Question for Fetch {
     type Answer = Value;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Value> {
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::Directory
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Value> {
         let Self { kind, id, view } = self;
-        let organization = organization(caller)?;
+        let organization = authorized.organization()?;
         match kind {
             ResourceType::User => {
                 let member = directory::member(db, organization, id)?.ok_or_else(|| kind.missing(id))?;
@@ -92,8 +95,12 @@ impl Question for Search {
     /// JSON, which takes a fraction of the memory of its values.
     type Answer = String;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<String> {
-        let organization = organization(caller)?;
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::Directory
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<String> {
+        let organization = authorized.organization()?;
         let (user_count, members) = match &self.context[..] {
             _ if !self.covers(ResourceType::User) => (0, Vec::new()),
             [] => directory::page_of_members(db, organization, self.skip, self.count)?,

@@ -2,12 +2,13 @@
 
 use grantbook_core::{
     access::{Question, offboarding},
-    auth::Caller,
+    auth::{Authorized, Requirement},
 };
 use grantbook_shared::{Privilege, Result};
 use grantbook_store as store;
 use grantbook_store::{
-    Db, OrgId, Time, credentials, directory,
+    Db, RowKey, Time, credentials, directory,
+    rows::{Organization, Row},
     security_events::{EventKind, SecurityEvent},
 };
 
@@ -18,7 +19,7 @@ pub struct DirectoryStatus {
 pub struct Status {
     /// Whether there is a SCIM key that works.
     pub connected: bool,
-    /// Why leavers keep their access, if they do, and how to mend that.
+    /// Why leavers keep their access, if they do, and how to fix that.
     pub stopped: Option<String>,
     pub links_by_external_id: bool,
     pub last_called_at: Option<Time>,
@@ -30,13 +31,14 @@ pub struct Status {
 impl Question for DirectoryStatus {
     type Answer = Status;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Status> {
-        let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
-        if !privileges.has(Privilege::ManageOrganization) {
-            return Err(caller.may_not_see(Privilege::ManageOrganization));
-        }
-        let links_by_external_id = organization.links_by_external_id;
-        let organization = OrgId(organization.id);
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::Read { organization: self.organization.as_deref(), privilege: Privilege::ManageOrganization }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Status> {
+        let organization = authorized.organization()?;
+        let links_by_external_id =
+            Organization::get(db, RowKey::of(organization))?.is_some_and(|row| row.links_by_external_id);
         let keys = credentials::scim_keys_in(db, organization)?;
         Ok(Status {
             connected: keys.iter().any(|key| !key.has_expired(store::now())),

@@ -1,9 +1,14 @@
-//! A request's way in: its place, its share and its time.
+//! Admits a request: gives it its tenant's quota, a slot, a deadline and a memory budget, or refuses it.
 
-use grantbook_shared::{Error, Result};
+use std::sync::{Arc, OnceLock};
+
+use grantbook_shared::{Code, Error, Result};
 use grantbook_store::Deadline;
-use grantbook_support::fair_semaphore::{Permit, Priority, QuotaKey};
-use tokio::sync::watch;
+use grantbook_support::{
+    fair_semaphore::{Permit, Priority, QuotaKey},
+    memory::{BudgetSize, MemoryBudget},
+};
+use tokio::{sync::watch, time::timeout};
 
 use super::{
     Session,
@@ -12,148 +17,225 @@ use super::{
     overload::{Overload, quota_exceeded},
 };
 
-/// What a request has been given so far.
-#[derive(Default)]
-pub struct Admission {
-    caller_scope: Option<CallerScope>,
-    slot: Option<RequestSlot>,
-    large_body: Option<Permit>,
-    reserve: Option<Permit>,
-    may_revoke: bool,
-    has_paid: bool,
-    /// The limit that it is beyond. It may still take access away.
-    overload: Option<Overload>,
+/// A GraphQL document of up to this size is parsed even beyond its tenant's quota, since it may be a revocation.
+const SMALL_DOCUMENT: usize = 8 << 10;
+
+/// What a request is, as far as is known.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RequestKind {
+    /// Nothing but checks. They meet only the rate limit.
+    Checks,
+    /// A body that is large, and is still to be read or parsed.
+    LargeBody,
+    /// A GraphQL document of so many bytes, which is still to be parsed and planned.
+    Document(usize),
+    /// A query, whose answer may be large.
+    Read,
+    Change,
+    /// A small change that may take access away. Beyond its tenant's limits it goes on, and is refused only once it turns
+    /// out to be no revocation.
+    PossibleRevocation,
+    /// An import or an export.
+    File,
+    /// It has no deadline, and keeps no slot.
+    Subscription,
+    /// A WebSocket, whose operations are admitted one by one.
+    Socket,
 }
 
-/// Dropping it tells a session that nobody waits for its answer.
-pub type Client = watch::Sender<()>;
+/// What a request has been given so far. It is released with the session.
+#[derive(Default)]
+pub struct Admission {
+    pub(super) kind: Option<RequestKind>,
+    caller_scope: Option<CallerScope>,
+    slot: Option<RequestSlot>,
+    /// For a request without a slot.
+    reserve: Option<Permit>,
+    large_body: Option<Permit>,
+    planning: Option<Permit>,
+    socket: Option<Permit>,
+    has_paid_rate: bool,
+    /// The limit that a possible revocation is beyond.
+    overload: Option<Overload>,
+    refusal: Arc<OnceLock<Error>>,
+}
+
+/// Dropping it tells a session that its client has hung up.
+pub type ClientGuard = watch::Sender<()>;
 
 impl Session {
-    pub(super) async fn caller_scope(&mut self) -> CallerScope {
-        if let Some(caller_scope) = &self.admission.caller_scope {
-            return caller_scope.clone();
+    /// Admits the request, or refuses it with a time to retry. It counts against `organization` if that is one of the
+    /// caller's. A request that is admitted before it is parsed is admitted again as what it turns out to be, and keeps
+    /// what it was given.
+    pub async fn admit(&mut self, kind: RequestKind, organization: Option<&str>) -> Result<()> {
+        // Without a rate limit, no look-up of their quota delays checks.
+        if kind == RequestKind::Checks && self.service.capacity.rate.is_none() {
+            return Ok(());
         }
-        let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
-        self.store.context.quota_key = caller_scope.quota_key(None);
-        self.admission.caller_scope.insert(caller_scope).clone()
+        Box::pin(self.admit_as(kind, organization)).await
+    }
+
+    async fn admit_as(&mut self, kind: RequestKind, organization: Option<&str>) -> Result<()> {
+        use RequestKind::*;
+        self.admission.planning = None;
+        let scope = self.caller_scope().await;
+        if !matches!(kind, LargeBody | Document(_) | Socket) {
+            self.count_against(&scope, organization);
+        }
+        match kind {
+            Checks => return self.require_within_limits(),
+            Socket => return self.take_socket(&scope),
+            PossibleRevocation | Document(..=SMALL_DOCUMENT) => self.take_slot_or_reserve(&scope).await?,
+            LargeBody => self.take_slot(&scope)?,
+            _ => self.require_within_limits().and_then(|()| Ok(self.take_slot(&scope)?))?,
+        }
+        if kind == LargeBody {
+            return self.wait_for_large_body().await;
+        }
+        self.set_deadline_and_budget(kind, &scope);
+        match kind {
+            Document(bytes) => self.wait_for_planning(&scope, bytes).await,
+            Read => self.wait_for_answer_permit().await,
+            _ => Ok(()),
+        }
+    }
+
+    async fn caller_scope(&mut self) -> CallerScope {
+        if let Some(scope) = &self.admission.caller_scope {
+            return scope.clone();
+        }
+        let scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
+        self.store.context.quota_key = scope.quota_key(None);
+        self.admission.caller_scope.insert(scope).clone()
     }
 
     pub(super) fn quota_key(&self) -> &QuotaKey {
         &self.store.context.quota_key
     }
 
-    /// The share of the credential, whatever the request names.
+    /// The quota key of the credential, whatever the request names.
     pub async fn own_quota_key(&mut self) -> QuotaKey {
         self.caller_scope().await.quota_key(None)
     }
 
-    /// Takes a place among the requests that run or wait.
-    pub async fn admit(&mut self) -> Result<(), Overload> {
-        let caller_scope = self.caller_scope().await;
-        if self.admission.slot.is_none() {
-            self.admission.slot = Some(self.service.capacity.slot(&caller_scope, self.quota_key())?);
-        }
-        Ok(())
-    }
-
-    /// The same for a small request that may be a revocation. Without a place it gets far enough to show that.
-    pub async fn admit_mutation(&mut self) -> Result<()> {
-        self.admission.may_revoke = true;
-        if let Err(overload) = self.admit().await {
-            let capacity = &self.service.capacity;
-            let reserve = tokio::time::timeout(capacity.timeout, capacity.reserve.acquire(self.quota_key())).await;
-            self.admission.reserve = Some(reserve.map_err(|_| overload.clone())?);
-            self.admission.overload = Some(overload);
-        }
-        Ok(())
-    }
-
-    /// Waits for the room to hold a large body in memory.
-    pub async fn admit_large_body(&mut self) -> Result<()> {
-        self.admit().await?;
-        if self.admission.large_body.is_none() {
-            let capacity = &self.service.capacity;
-            let permit =
-                tokio::time::timeout(capacity.file_timeout(), capacity.large_bodies.acquire(self.quota_key())).await;
-            self.admission.large_body = Some(permit.map_err(|_| quota_exceeded(self.quota_key(), "uploads"))?);
-        }
-        Ok(())
-    }
-
-    /// A place for a WebSocket, until it is dropped.
-    pub async fn admit_socket(&mut self) -> Result<Option<Permit>> {
-        if let CallerScope::Instance = self.caller_scope().await {
-            return Ok(None);
-        }
-        let permit = self.service.capacity.sockets.try_acquire(self.quota_key());
-        permit.map(Some).ok_or_else(|| quota_exceeded(self.quota_key(), "sockets").into())
-    }
-
-    /// Counts the request against the organization that it names, if that is one of the caller's.
-    pub async fn count_against(&mut self, organization: Option<&str>) {
-        let caller_scope = self.caller_scope().await;
-        let quota_key = caller_scope.quota_key(organization);
-        let capacity = &self.service.capacity;
-        let admission = &mut self.admission;
-        if !matches!(caller_scope, CallerScope::Instance) {
-            if quota_key != self.store.context.quota_key && admission.slot.take().is_some() {
-                match capacity.slot(&caller_scope, &quota_key) {
-                    Ok(slot) => admission.slot = Some(slot),
-                    Err(overload) => admission.overload = Some(overload),
-                }
+    /// Moves the request to the quota of the organization that it names, and charges that one's rate limit.
+    fn count_against(&mut self, scope: &CallerScope, organization: Option<&str>) {
+        let (quota_key, admission) = (scope.quota_key(organization), &mut self.admission);
+        if !matches!(scope, CallerScope::Instance) {
+            if quota_key != self.store.context.quota_key {
+                admission.slot = None;
             }
-            if let Some(rate) = capacity.rate.as_ref().filter(|_| !admission.has_paid) {
-                admission.has_paid = true;
+            if let Some(rate) = self.service.capacity.rate.as_ref().filter(|_| !admission.has_paid_rate) {
+                admission.has_paid_rate = true;
                 admission.overload = admission.overload.take().or(rate.charge(&quota_key).err());
             }
         }
         self.store.context.quota_key = quota_key;
     }
 
-    /// Without a rate limit, checks go with everyone's, and no look-up of their share delays them.
-    pub async fn pay_for_checks(&mut self, organization: Option<&str>) -> Result<()> {
-        if self.service.capacity.rate.is_none() {
+    fn take_slot(&mut self, scope: &CallerScope) -> Result<(), Overload> {
+        if self.admission.slot.is_none() {
+            self.admission.slot = Some(self.service.capacity.slot(scope, self.quota_key())?);
+        }
+        Ok(())
+    }
+
+    async fn take_slot_or_reserve(&mut self, scope: &CallerScope) -> Result<()> {
+        if self.admission.reserve.is_some() {
             return Ok(());
         }
-        Box::pin(self.count_against(organization)).await;
-        self.require_admitted()
-    }
-
-    /// Waits until the tenant's other documents have been validated and planned, which takes a thread each.
-    pub async fn planning_turn(&mut self) -> Result<Option<Permit>> {
-        if let CallerScope::Instance = self.caller_scope().await {
-            return Ok(None);
+        if let Err(overload) = self.take_slot(scope) {
+            let capacity = &self.service.capacity;
+            let reserve = timeout(capacity.timeout, capacity.reserve.acquire(self.quota_key())).await;
+            self.admission.reserve = Some(reserve.map_err(|_| overload.clone())?);
+            self.admission.overload = Some(overload);
         }
-        let priority = if self.admission.may_revoke { Priority::Urgent } else { Priority::Ordinary };
-        self.context()
-            .within(self.service.capacity.planning.acquire_with_priority(self.quota_key(), priority))
-            .await
-            .map(Some)
+        Ok(())
     }
 
-    /// Fails if the request is beyond a limit.
-    pub fn require_admitted(&self) -> Result<()> {
-        self.admission.overload.clone().map_or(Ok(()), |overload| Err(overload.into()))
+    fn take_socket(&mut self, scope: &CallerScope) -> Result<()> {
+        if !matches!(scope, CallerScope::Instance) {
+            let permit = self.service.capacity.sockets.try_acquire(self.quota_key());
+            self.admission.socket = Some(permit.ok_or_else(|| quota_exceeded(self.quota_key(), "sockets"))?);
+        }
+        Ok(())
     }
 
-    /// What [`Self::require_admitted`] would fail with.
-    pub fn pending_refusal(&self) -> Option<Error> {
-        self.admission.overload.as_ref().map(|overload| overload.refusal.clone())
+    fn set_deadline_and_budget(&mut self, kind: RequestKind, scope: &CallerScope) {
+        let (capacity, context) = (&self.service.capacity, &mut self.store.context);
+        let is_instance = matches!(scope, CallerScope::Instance);
+        let size = if is_instance { BudgetSize::Instance } else { BudgetSize::Tenant };
+        context.memory = MemoryBudget::new(&capacity.memory, context.quota_key.clone(), size);
+        context.deadline = match kind {
+            RequestKind::Subscription => None,
+            // An instance caller's file takes as long as it needs.
+            RequestKind::File => (!is_instance).then(|| Deadline::after(capacity.file_timeout())),
+            _ => context.deadline.or_else(|| Some(Deadline::after(capacity.timeout))),
+        };
+        if kind == RequestKind::Subscription {
+            (context.client, context.memory) = (None, context.memory.transient());
+            self.admission = Admission::default();
+        }
+        self.admission.kind = Some(kind);
+        // Readers that were made before have the old limits.
+        self.access.get_mut().take();
     }
 
-    /// Starts the clock.
-    pub fn begin(&mut self) -> Client {
-        let (client, hang_up) = watch::channel(());
+    async fn wait_for_large_body(&mut self) -> Result<()> {
+        if self.admission.large_body.is_none() {
+            let capacity = &self.service.capacity;
+            let permit = timeout(capacity.file_timeout(), capacity.large_bodies.acquire(self.quota_key())).await;
+            self.admission.large_body = Some(permit.map_err(|_| quota_exceeded(self.quota_key(), "uploads"))?);
+        }
+        Ok(())
+    }
+
+    /// Planning takes a thread, so a tenant plans one small and one large document at a time.
+    async fn wait_for_planning(&mut self, scope: &CallerScope, bytes: usize) -> Result<()> {
+        if !matches!(scope, CallerScope::Instance) {
+            let queue = if bytes <= SMALL_DOCUMENT { Priority::Ordinary } else { Priority::Background };
+            let permit = self.service.capacity.planning.acquire_with_priority(self.quota_key(), queue);
+            self.admission.planning = Some(self.context().within(permit).await?);
+        }
+        Ok(())
+    }
+
+    /// Waits until there is room for an answer in memory. A subscription's are small.
+    pub(super) async fn wait_for_answer_permit(&self) -> Result<()> {
+        if self.admission.kind != Some(RequestKind::Subscription) {
+            let permit = || self.context().within(self.service.capacity.answers.acquire(self.quota_key()));
+            self.answer_permit.get_or_try_init(permit).await?;
+        }
+        Ok(())
+    }
+
+    /// Fails if a route has not admitted the request, which would then have no limits.
+    pub(super) fn require_admitted(&self) -> Result<()> {
+        self.admission.kind.map(drop).ok_or_else(|| Code::Internal.because("The request was not admitted."))
+    }
+
+    /// Fails if the request is beyond a limit, and so may only take access away.
+    pub(super) fn require_within_limits(&self) -> Result<()> {
+        let Some(overload) = &self.admission.overload else { return Ok(()) };
+        Err(self.admission.refusal.get_or_init(|| overload.clone().into()).clone())
+    }
+
+    /// It is set once a request that was admitted as a possible revocation is refused for a limit after all.
+    pub fn late_refusal(&self) -> Arc<OnceLock<Error>> {
+        self.admission.refusal.clone()
+    }
+
+    /// Charges a body that has just been read. The time that it took does not count toward the deadline.
+    pub fn note_body(&mut self, bytes: usize) {
+        let context = &mut self.store.context;
+        context.deadline = context.deadline.map(|deadline| Deadline::after(deadline.allowed()));
+        context.memory.add_retained(bytes);
+    }
+
+    /// Makes queries and previews end once what this returns is dropped.
+    pub fn watch_client(&mut self) -> ClientGuard {
+        let (guard, hang_up) = watch::channel(());
         self.store.context.client = Some(hang_up);
-        self.store.context.deadline = Some(Deadline::after(self.service.capacity.timeout));
-        client
-    }
-
-    /// Makes it the session of a subscription, which has no end and must keep no request's place.
-    pub fn keep_open(&mut self) {
-        self.admission = Admission::default();
-        self.store.context.deadline = None;
-        self.store.context.client = None;
-        self.answer_permit = None;
+        guard
     }
 }

@@ -1,4 +1,4 @@
-//! Whose share a credential uses. That decides only who waits for whom, so it may be remembered for a while.
+//! Whose quota a credential uses. That decides only who waits for whom, so it may be remembered for a while.
 
 use std::{
     net::IpAddr,
@@ -33,7 +33,7 @@ pub enum CallerScope {
 }
 
 impl CallerScope {
-    /// The share for a request that names this organization. Nobody uses that of one which is not theirs.
+    /// The quota key for a request that names this organization. Nobody uses that of one which is not theirs.
     pub fn quota_key(&self, named: Option<&str>) -> QuotaKey {
         match self {
             Self::Instance => named.map_or(QuotaKey::Instance, |slug| QuotaKey::Organization(fold(slug).into())),

@@ -3,7 +3,10 @@
 use std::{num::NonZeroU32, sync::Arc, time::Duration};
 
 use grantbook_shared::{Code, Result, limits::SERVER_SUBSCRIPTIONS};
-use grantbook_support::fair_semaphore::{FairSemaphore, Permit, QuotaKey};
+use grantbook_support::{
+    fair_semaphore::{FairSemaphore, Permit, QuotaKey},
+    memory::MemoryPool,
+};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::{
@@ -18,13 +21,14 @@ const SOCKETS: usize = 5_000;
 
 pub struct Capacity {
     pub timeout: Duration,
+    pub(super) memory: Arc<MemoryPool>,
     pub(super) scopes: CallerScopes,
     pub(super) rate: Option<RateLimit>,
     /// Requests that run or wait, checks aside.
     requests: Arc<Semaphore>,
     /// Those of them that are not the instance's.
     tenants_requests: FairSemaphore,
-    /// For a request that found no place, until it is known whether it takes access away.
+    /// For a request that found no slot, until it is known whether it takes access away.
     pub(super) reserve: FairSemaphore,
     pub(super) planning: FairSemaphore,
     /// Each may hold a large answer in memory.
@@ -39,16 +43,17 @@ pub struct Capacity {
     pub(super) sockets: FairSemaphore,
 }
 
-/// A request's place among those that run or wait, until it is dropped.
+/// A request's slot among those that run or wait, until it is dropped.
 pub struct RequestSlot {
     _of_all: OwnedSemaphorePermit,
     _of_quota: Option<Permit>,
 }
 
 impl Capacity {
-    pub fn new(requests: usize, timeout: Duration, tenant_rate: Option<NonZeroU32>) -> Self {
+    pub fn new(requests: usize, timeout: Duration, tenant_rate: Option<NonZeroU32>, memory_bytes: usize) -> Self {
         Self {
             timeout,
+            memory: MemoryPool::new(memory_bytes),
             scopes: CallerScopes::new(),
             rate: tenant_rate.map(RateLimit::new),
             requests: Arc::new(Semaphore::new(requests)),

@@ -1,11 +1,11 @@
 //! Takes checks to the database by the quickest way, on connections that nothing else uses.
 //!
-//! The checks that are waiting at one moment go in one round. None joins a round that has begun, so each sees every
-//! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its rounds
+//! The checks that are waiting at one moment go in one batch. None joins a batch that has begun, so each sees every
+//! change that was acknowledged before it was asked. SQLite answers faster than a thread can be woken, so its batches
 //! run on the threads where the checks arrive.
 //!
-//! Rounds know no tenants, so costly checks could fill them. A request that has waited too long for one therefore goes
-//! alone, in its own tenant's turn.
+//! Batches know no tenants, so costly checks could fill them. A request that has waited too long for one therefore goes
+//! alone, within its own tenant's quota.
 
 use std::{
     sync::{
@@ -26,15 +26,15 @@ use tokio::{
 
 /// A request with more checks than this is worked on by itself.
 const MAX_BATCHED_CHECKS: usize = 16;
-/// How long a request waits for its round.
+/// How long a request waits for its batch.
 const BATCH_WAIT: Duration = Duration::from_millis(250);
-/// Requests in one round, and requests that may wait for one.
+/// Requests in one batch, and requests that may wait for one.
 const MAX_BATCH: usize = 256;
 const MAX_QUEUED: usize = 8_192;
-/// So many requests start a round beside one that is under way. Fewer do so after a moment.
+/// So many requests start a batch beside one that is under way. Fewer do so after `LINGER`.
 const MIN_PARALLEL_BATCH: usize = 32;
 const LINGER: Duration = Duration::from_millis(1);
-/// Each thread gathers by itself, since a reply to another would have to wake it. Beyond so many, they share.
+/// Each thread has its own queue, since a reply to another would have to wake it. Beyond so many, they share queues.
 const THREAD_QUEUES: usize = 32;
 
 thread_local! {
@@ -49,7 +49,7 @@ type PendingRequest = (Arc<CheckRequest>, Reply);
 
 pub struct Checker {
     store: Store,
-    /// The jobs that wait for a round on each thread, and those that wait for a pooled connection.
+    /// The requests that wait for a batch on each thread, and those that wait for a pooled connection.
     thread_queues: [Mutex<Vec<PendingRequest>>; THREAD_QUEUES],
     queue: mpsc::Sender<PendingRequest>,
 }
@@ -83,7 +83,7 @@ impl Checker {
         if self.store.is_embedded() {
             self.batch_inline((request, reply)).await;
         } else {
-            // A job for which the queue has no room is dropped, and with it the sender of its reply.
+            // A request for which the queue has no room is dropped, and with it the sender of its reply.
             self.queue.try_send((request, reply)).ok();
         }
         tokio::time::timeout(BATCH_WAIT, answers).await.ok()?.ok()
@@ -95,7 +95,7 @@ impl Checker {
         all.pop().unwrap_or(Ok(Vec::new()))
     }
 
-    /// Lets the requests that have arrived add their jobs. The first to get its turn again answers them all.
+    /// Lets the requests that have arrived join the queue. The first to run again answers them all.
     async fn batch_inline(&self, pending: PendingRequest) {
         let own = &self.thread_queues[THREAD_QUEUE.with(|own| *own)];
         let thread_queues = || own.lock().unwrap_or_else(PoisonError::into_inner);
@@ -122,7 +122,7 @@ fn deliver(replies: Vec<Reply>, outcomes: Vec<Result<Vec<bool>>>) {
     }
 }
 
-/// Starts the rounds. Much of a round's cost does not depend on its size, so a few jobs wait a moment for the round that
+/// Starts the batches. Much of a batch's cost does not depend on its size, so a few requests linger for the batch that
 /// is under way, and others join them meanwhile.
 async fn start_batches(store: Store, mut pending: mpsc::Receiver<PendingRequest>) {
     let mut under_way = JoinSet::new();
@@ -144,6 +144,6 @@ async fn answer_batch(store: Store, pending: Vec<PendingRequest>) {
     let (requests, replies): (Vec<_>, Vec<_>) = pending.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
     let outcomes =
         store.read_on_replica(ReadKind::Batch(requests.len()), move |db| check::answer_all(db, &requests)).await;
-    // Those of a round that has failed go alone, and so learn whether the cause was theirs.
+    // Those of a batch that has failed go alone, and so learn whether the cause was theirs.
     deliver(replies, outcomes.unwrap_or_default());
 }

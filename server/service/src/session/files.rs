@@ -1,18 +1,22 @@
-//! Imports and exports, each in its turn.
+//! Imports and exports, one at a time for each tenant.
 
 use std::{fs::File, sync::Arc};
 
+use grantbook_core::{
+    access::Question,
+    auth::{Facts, authorize},
+};
 use grantbook_shared::{
     Code, Result,
     files::{ImportOptions, Plan},
 };
-use grantbook_store::{Deadline, rows::Member};
+use grantbook_store::{Db, rows::Member};
 use grantbook_support::{fair_semaphore::Permit, progress::Progress};
 
-use super::{Session, caller_scope::CallerScope};
+use super::Session;
 use crate::{export::Export, import, import::Allowance};
 
-/// A finished export. It counts against its share until it is dropped.
+/// A finished export. It counts against its quota until it is dropped.
 pub struct Download {
     pub file: File,
     pub permit: Permit,
@@ -29,33 +33,41 @@ impl Session {
         access.reader::<Member>().require_any().map(|()| Allowance::TENANT)
     }
 
-    /// An instance caller's file takes as long as it needs.
-    async fn allow_time_for_a_file(&mut self) {
-        let is_limited = !matches!(self.caller_scope().await, CallerScope::Instance);
-        self.store.context.deadline = is_limited.then(|| Deadline::after(self.service.capacity.file_timeout()));
-    }
-
     pub async fn import(mut self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {
-        let allowance = self.import_allowance().await?;
-        self.allow_time_for_a_file().await;
+        self.require_admitted()?;
+        let allowance = self.import_allowance().await?.for_file_of(bytes.len());
         if !options.dry_run {
             self.store.context.client = None;
         }
         let _permit = self.store.context.within(self.service.capacity.imports.acquire(self.quota_key())).await?;
-        let reading = tokio::task::spawn_blocking(move || {
-            let mut plan = Plan::default();
-            (import::request(&bytes, &options, allowance, &progress, &mut plan), plan)
-        });
-        let (request, plan) =
-            reading.await.map_err(|_| Code::Internal.because("The server failed while it read the file."))?;
+        let file = Arc::new((bytes, options));
+        let (request, plan) = loop {
+            let (memory, read, progress) = (self.context().memory.clone(), file.clone(), progress.clone());
+            let reading = tokio::task::spawn_blocking(move || {
+                let mut plan = Plan::default();
+                (memory.measure(|| import::request(&read.0, &read.1, allowance, &progress, &mut plan)), plan)
+            });
+            let failed = |_| Code::Internal.because("The server failed while it read the file.");
+            let (request, plan) = reading.await.map_err(failed)?;
+            if !self.context().wait_for_memory().await? {
+                break (request, plan);
+            }
+        };
+        self.context().memory.measure(|| drop(file));
         import::conclude(plan, async { self.submit(request?).await }.await)
     }
 
-    pub async fn export(mut self, export: Export) -> Result<Download> {
+    pub async fn export(self, export: Export) -> Result<Download> {
+        self.require_admitted()?;
+        // A caller who may not have it waits for nothing.
         let export = Arc::new(export);
         let (asked, credential) = (export.clone(), self.credential.clone());
-        self.store.look_up(move |db| credential.identify(db).and_then(|caller| asked.scope(db, &caller))).await?;
-        self.allow_time_for_a_file().await;
+        let authorizing = move |db: &mut Db| {
+            let (caller, required) = (credential.identify(db)?, asked.requirement());
+            asked.validate()?;
+            authorize(&Facts::fetch(db, &caller, required)?, required).map(drop)
+        };
+        self.store.look_up(authorizing).await?;
         let capacity = &self.service.capacity;
         let permit = self.store.context.within(capacity.downloads.acquire(self.quota_key())).await?;
         let _making = self.store.context.within(capacity.exports.acquire(self.quota_key())).await?;

@@ -1,5 +1,5 @@
 //! One request's way to the data. It keeps the store to itself, so all that a resolver can do is ask a question,
-//! read through a reader, or submit a change, and each of those checks the caller and waits for the caller's turn.
+//! read through a reader, or submit a change, and each of those authorizes the caller and stays within their quota.
 
 mod admission;
 mod caller_scope;
@@ -13,16 +13,17 @@ mod rate;
 mod subscriptions;
 
 use std::{
-    net::IpAddr,
+    net::{IpAddr, Ipv4Addr},
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicUsize, Ordering},
     },
+    time::Duration,
 };
 
 use futures_util::future::BoxFuture;
 use grantbook_core::{
-    access::{Question, check::CheckRequest},
+    access::{self, Question, check::CheckRequest},
     auth::{Credential, ReadAccess},
     change,
     change::{Outcome, Request},
@@ -33,7 +34,11 @@ use grantbook_support::fair_semaphore::Permit;
 use tokio::sync::{Mutex, OnceCell};
 
 use self::{admission::Admission, checker::Checker, subscriptions::SubscriptionPermit};
-pub use self::{admission::Client, capacity::Capacity, files::Download};
+pub use self::{
+    admission::{ClientGuard, RequestKind},
+    capacity::Capacity,
+    files::Download,
+};
 
 /// What all sessions of a process share.
 pub struct Service {
@@ -51,13 +56,13 @@ impl Service {
 
 pub struct Session {
     service: Arc<Service>,
-    /// It carries the request's share and deadline.
+    /// It carries the request's quota key, deadline and memory budget.
     store: Store,
     credential: Credential,
     address: IpAddr,
     admission: Admission,
-    /// Taken when the answer begins to be made. A subscription has none.
-    answer_permit: Option<OnceCell<Permit>>,
+    /// Taken when the answer begins to be made.
+    answer_permit: OnceCell<Permit>,
     /// The caller's privileges, read when a field first needs it and again after each change.
     access: Mutex<Option<Arc<ReadAccess>>>,
     checks: AtomicUsize,
@@ -72,11 +77,19 @@ impl Session {
             credential,
             address,
             admission: Admission::default(),
-            answer_permit: Some(OnceCell::new()),
+            answer_permit: OnceCell::new(),
             access: Mutex::default(),
             checks: 0.into(),
             tried_password: false.into(),
         }
+    }
+
+    /// A session of the command line. Nobody else calls its process, so it has no limits.
+    pub fn of_command_line(store: Store) -> Self {
+        let service = Service::new(store, Capacity::new(1, Duration::ZERO, None, usize::MAX));
+        let mut session = Self::new(service, Credential::CommandLine, Ipv4Addr::LOCALHOST.into());
+        session.admission.kind = Some(RequestKind::File);
+        session
     }
 
     pub fn context(&self) -> &RequestContext {
@@ -88,7 +101,7 @@ impl Session {
         self.check_actions(checks, Vec::new()).await
     }
 
-    /// The same for checks whose permissions are actions, each on one of `resources`.
+    /// Answers checks whose permissions are actions, each on one of `resources`.
     pub fn check_actions(&self, checks: Vec<AccessCheck>, resources: Vec<String>) -> BoxFuture<'_, Result<Vec<bool>>> {
         Box::pin(async move {
             if self.checks.fetch_add(checks.len(), Ordering::Relaxed) + checks.len() > limits::REQUEST_CHECKS {
@@ -109,17 +122,12 @@ impl Session {
         self.checks = 0.into();
     }
 
-    /// Waits until there is room for the answer.
-    pub async fn take_turn(&self) -> Result<()> {
-        if let Some(permit) = &self.answer_permit {
-            permit
-                .get_or_try_init(|| self.context().within(self.service.capacity.answers.acquire(self.quota_key())))
-                .await?;
-        }
-        Ok(())
-    }
-
     pub async fn ask<Q: Question>(&self, question: Q) -> Result<Q::Answer> {
+        self.require_admitted()?;
+        // A revocation does not wait for its tenant's queries.
+        if self.admission.kind != Some(RequestKind::PossibleRevocation) {
+            self.wait_for_answer_permit().await?;
+        }
         if Q::IS_SHORT
             && let Some(answer) = self.store.try_read_inline(|db| answer(db, &self.credential, &question))
         {
@@ -140,14 +148,16 @@ impl Session {
     pub async fn subscribe(&self) -> Result<(Arc<Self>, SubscriptionPermit)> {
         let caller = &self.identify().await?.caller;
         let permit = SubscriptionPermit::take(&self.service.capacity, caller, self.quota_key())?;
-        let session = Self::new(self.service.clone(), self.credential.clone(), self.address);
-        Ok((Arc::new(Self { store: self.store.clone(), answer_permit: None, ..session }), permit))
+        let mut session = Self::new(self.service.clone(), self.credential.clone(), self.address);
+        (session.store, session.admission.kind) = (self.store.clone(), Some(RequestKind::Subscription));
+        Ok((Arc::new(session), permit))
     }
 
-    /// What the caller may read, once it is their turn to.
+    /// What the caller may read. It waits until there is room for the answer.
     pub fn read_access(&self) -> BoxFuture<'_, Result<Arc<ReadAccess>>> {
         Box::pin(async move {
-            self.take_turn().await?;
+            self.require_admitted()?;
+            self.wait_for_answer_permit().await?;
             self.identify().await
         })
     }
@@ -173,8 +183,9 @@ impl Session {
 
     pub fn submit(&self, mut request: Request) -> BoxFuture<'_, Result<Outcome>> {
         Box::pin(async move {
-            if !request.takes_away() {
-                self.require_admitted()?;
+            self.require_admitted()?;
+            if !request.is_revocation() {
+                self.require_within_limits()?;
             }
             self.hash_password(&mut request.commands).await?;
             let outcome = change::submit_from(&self.store, self.credential.clone(), request, self.address).await;
@@ -186,6 +197,5 @@ impl Session {
 
 fn answer<Q: Question>(db: &mut Db, credential: &Credential, question: &Q) -> Result<Q::Answer> {
     let caller = credential.identify(db)?;
-    db.restrict_to_tenant(caller.bound())?;
-    question.answer(db, &caller)
+    access::ask(db, &caller, question)
 }

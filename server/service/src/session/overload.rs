@@ -18,7 +18,8 @@ impl From<Overload> for Error {
 }
 
 pub fn quota_exceeded(quota_key: &QuotaKey, things: &'static str) -> Overload {
-    let message = format!("{} already has its share of the server's {things}. Try again.", who(quota_key));
+    let message =
+        format!("{} has reached its quota, a fair share of the server's {things}. Try again.", who(quota_key));
     Overload { limit: things, refusal: Code::LimitExceeded.because(message).retry_in(1) }
 }
 

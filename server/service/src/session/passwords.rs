@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use grantbook_core::{
-    auth::{Credential, invitation::Offer, password, secret::Secret, sign_in},
+    auth::{self, Credential, Requirement, invitation::Offer, password, secret::Secret, sign_in},
     change::Command,
 };
 use grantbook_shared::{
@@ -19,12 +19,12 @@ use super::Session;
 impl Session {
     /// The command that sets a password. Hashing is costly, so the caller is checked first.
     pub async fn password_command(&self, input: PasswordInput) -> Result<Command> {
-        self.identify().await?.caller.require_instance()?;
+        auth::require(&self.identify().await?.caller, Requirement::InstanceCaller)?;
         Ok(Command::SetPassword { user: input.user, hash: password::hash(&input.password).await? })
     }
 
     pub async fn sign_in(&self, input: SignInInput) -> Result<(Secret, Time)> {
-        self.require_admitted()?;
+        self.require_within_limits()?;
         self.take_password_try("A request can sign in only once.")?;
         sign_in::sign_in(&self.store, input, self.address).await
     }
@@ -38,7 +38,7 @@ impl Session {
     }
 
     pub async fn offer(&self, secret: String) -> Result<Offer> {
-        self.require_admitted()?;
+        self.require_within_limits()?;
         self.store.read(move |db| db.snapshot(|db| Offer::find(db, &secret))).await
     }
 

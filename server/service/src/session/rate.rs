@@ -12,12 +12,12 @@ use grantbook_support::fair_semaphore::QuotaKey;
 
 use super::overload::{Overload, who};
 
-/// A share may send at once what it is allowed in this time.
+/// A tenant may send at once what it is allowed in this time.
 const BURST: Duration = Duration::from_secs(1);
 
 pub struct RateLimit {
     per_second: NonZeroU32,
-    /// When each share will have paid for the requests that it has made.
+    /// When each quota key will have paid for the requests that it has made.
     paid_until: Mutex<HashMap<QuotaKey, Instant>>,
 }
 

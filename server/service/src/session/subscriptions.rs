@@ -23,7 +23,7 @@ type Holder = (bool, Id);
 
 static TAKEN: Mutex<BTreeMap<Holder, usize>> = Mutex::new(BTreeMap::new());
 
-/// One subscription's place, until it is dropped.
+/// One subscription's slot, until it is dropped.
 pub struct SubscriptionPermit {
     holder: Holder,
     _of_quota: Permit,

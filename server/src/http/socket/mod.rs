@@ -13,7 +13,7 @@ use axum::{
     http::{HeaderMap, header::SEC_WEBSOCKET_PROTOCOL},
     response::Response,
 };
-use grantbook_service::session::Session;
+use grantbook_service::session::{RequestKind, Session};
 use grantbook_shared::{Code, Error};
 use grantbook_store as store;
 use protocol::{ClientMessage, Closing, Operations, ServerMessage, close, receive, send};
@@ -36,7 +36,7 @@ pub fn open(app: Arc<App>, peer: Peer, headers: &HeaderMap, upgrade: WebSocketUp
     if !offered.flat_map(|value| value.split(',')).any(|name| name.trim() == protocol::NAME) {
         return Err(Code::Invalid.because(format!("Offer the WebSocket protocol {}.", protocol::NAME)).into());
     }
-    let place = SOCKETS
+    let slot = SOCKETS
         .try_acquire()
         .map_err(|_| Code::Unavailable.because("This server has no room for another WebSocket. Try again."))?;
     let header = authorization(headers).map(str::to_owned);
@@ -53,7 +53,7 @@ pub fn open(app: Arc<App>, peer: Peer, headers: &HeaderMap, upgrade: WebSocketUp
         if is_malformed {
             tokio::time::sleep(LINGER).await;
         }
-        drop(place);
+        drop(slot);
     }))
 }
 
@@ -63,21 +63,22 @@ async fn run_socket(
     header: Option<&str>,
     socket: &mut WebSocket,
 ) -> Result<Infallible, Closing> {
-    let payload = tokio::time::timeout(app.executor.timeout.min(RECHECK), introduction(socket)).await;
+    let payload = tokio::time::timeout(app.executor.timeout.min(RECHECK), receive_connection_init(socket)).await;
     let payload = payload.map_err(|_| close(4408, "No connection_init came in time."))??;
     let given = ["Authorization", "authorization"].iter().find_map(|name| payload[name].as_str()).or(header);
     let credential = app.settings.authenticator.credential(given).await;
     let session = || Session::new(app.service.clone(), credential.clone(), address);
     session().identify().await.map_err(refusal)?;
-    let _place = session().admit_socket().await.map_err(refusal)?;
+    let mut admitted = session();
+    admitted.admit(RequestKind::Socket, None).await.map_err(refusal)?;
     tokio::select! {
         ended = serve(app, &session, socket) => ended,
-        error = revocation(&session) => Err(refusal(error)),
+        error = wait_for_revocation(&session) => Err(refusal(error)),
     }
 }
 
 /// The payload of `connection_init`.
-async fn introduction(socket: &mut WebSocket) -> Result<Value, Closing> {
+async fn receive_connection_init(socket: &mut WebSocket) -> Result<Value, Closing> {
     loop {
         match receive(socket).await? {
             ClientMessage::ConnectionInit { payload } => return Ok(payload.unwrap_or_default()),
@@ -120,7 +121,7 @@ async fn serve(app: &App, session: impl Fn() -> Session, socket: &mut WebSocket)
 }
 
 /// Waits until the credential no longer holds.
-async fn revocation(session: impl Fn() -> Session) -> Error {
+async fn wait_for_revocation(session: impl Fn() -> Session) -> Error {
     loop {
         tokio::time::sleep(RECHECK).await;
         if let Err(error) = session().identify().await
@@ -131,7 +132,7 @@ async fn revocation(session: impl Fn() -> Session) -> Error {
     }
 }
 
-/// Clients try again after 1013, which suits a database that is away and a share that is used up.
+/// Clients try again after 1013, which suits a database that is away and a quota that is used up.
 fn refusal(error: Error) -> Closing {
     close(if error.code == Code::Unauthenticated { 4403 } else { 1013 }, &format!("{}: {}", error.code, error.message))
 }

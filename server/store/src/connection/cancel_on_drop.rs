@@ -16,7 +16,7 @@ use crate::Store;
 /// A cancellation that falls between two statements is lost, so it is sent again.
 const RESEND_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Dropping it halts the work. The turn lasts until that has really ended, so hanging up gains nobody a connection.
+/// Dropping it cancels the work. The permit lasts until that has really ended, so hanging up gains nobody a connection.
 pub struct CancelOnDrop {
     pub cancellation: Arc<Cancellation>,
     pub permit: Arc<Permit>,

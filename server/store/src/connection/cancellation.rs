@@ -1,4 +1,4 @@
-//! The signal that cuts off work on a connection.
+//! The signal that cancels work on a connection.
 
 use std::{
     hash::{BuildHasher, RandomState},
@@ -27,7 +27,7 @@ pub enum CancelCause {
     Preempted,
 }
 
-/// Work is either stopped or commits, never both. Whoever stopped it can say so without waiting for the rollback.
+/// Work is either cancelled or commits, never both. Whoever cancelled it can say so without waiting for the rollback.
 pub struct Cancellation {
     state: AtomicU8,
     /// Locked while a thread is at the work.

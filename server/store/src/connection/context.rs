@@ -1,23 +1,24 @@
-//! On whose share a request uses the database, and for how long.
+//! Whose quota a request uses, and how much time and memory it has.
 
-use std::{future::pending, time::Duration};
+use std::{future::pending, sync::Arc, time::Duration};
 
 use grantbook_shared::{Code, Error, Result};
-use grantbook_support::fair_semaphore::QuotaKey;
+use grantbook_support::{fair_semaphore::QuotaKey, memory::MemoryBudget};
 use tokio::{
     sync::watch,
     time::{Instant, sleep_until},
 };
 
-use super::cancellation::CancelCause;
+use super::{cancellation::CancelCause, work::Work};
 
-/// The default is the command line's: it has all the time that it needs.
+/// The default is the command line's: it has all the time and memory that it needs.
 #[derive(Clone, Default)]
 pub struct RequestContext {
     pub quota_key: QuotaKey,
     pub deadline: Option<Deadline>,
     /// Its sender is dropped when nobody waits for the answer any more.
     pub client: Option<watch::Receiver<()>>,
+    pub memory: MemoryBudget,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +30,16 @@ pub struct Deadline {
 impl Deadline {
     pub fn after(allowed: Duration) -> Self {
         Self { at: Instant::now() + allowed, allowed }
+    }
+
+    /// The time that it allowed when it began.
+    pub fn allowed(self) -> Duration {
+        self.allowed
+    }
+
+    /// A deadline at the middle of the time that is left.
+    pub fn halved(self) -> Self {
+        Self { at: self.at - self.at.saturating_duration_since(Instant::now()) / 2, ..self }
     }
 }
 
@@ -43,6 +54,21 @@ impl RequestContext {
             outcome = work => Ok(outcome),
             cause = self.ended() => Err(self.refusal(cause)),
         }
+    }
+
+    /// Whether work has failed only because it must wait for memory. It returns once the work can be run again.
+    pub async fn wait_for_memory(&self) -> Result<bool> {
+        tokio::select! {
+            biased;
+            may_retry = self.memory.wait_for_permit() => Ok(may_retry),
+            cause = self.ended() => Err(self.refusal(cause)),
+        }
+    }
+
+    /// The work, charged to the request's memory budget.
+    pub(crate) fn measured(&self, work: Work) -> Work {
+        let memory = self.memory.clone();
+        Arc::new(move |db| memory.measure(|| work(db)))
     }
 
     /// Why work that is dropped now is cut off.

@@ -16,7 +16,10 @@ use diesel::{
     sqlite::ProgressDecision,
 };
 use grantbook_shared::{Code, Error, Result};
-use grantbook_support::metrics;
+use grantbook_support::{
+    memory::{self, Shortage},
+    metrics,
+};
 
 use super::{
     cancellation::Cancellation,
@@ -31,6 +34,9 @@ use crate::{
 
 /// Begins a snapshot on PostgreSQL. Some proxies send a transaction to a standby if its `BEGIN` says `READ ONLY`.
 const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION READ ONLY";
+
+/// A statement that writes so many rows is worth new plans.
+const REPLAN_ROWS: usize = 100;
 
 /// After so many of its instructions, SQLite looks whether it is to stop.
 const STEPS: NonZeroU32 = NonZeroU32::MIN.saturating_add(2_000);
@@ -76,7 +82,7 @@ impl<'a> Db<'a> {
         }
     }
 
-    /// Runs `work` until it ends or is halted. PostgreSQL must be told to drop the statement that it is at.
+    /// Runs `work` until it ends or is cancelled. PostgreSQL must be told to drop the statement that it is at.
     pub(crate) fn run_cancellable<T>(
         &mut self,
         cancellation: &Arc<Cancellation>,
@@ -108,18 +114,19 @@ impl<'a> Db<'a> {
         self.cancellation.as_ref().is_some_and(|cancellation| cancellation.is_cancelled())
     }
 
-    /// Lets no statement begin after `time` from now.
-    pub fn limit_time(&mut self, time: Duration) {
-        self.time_limit = Some(Instant::now() + time);
+    /// Runs `work`, and lets no statement begin after `time`. SQLite also drops the statement that it is at then.
+    pub(crate) fn with_time_limit<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> T {
+        let end = Instant::now() + time;
+        self.time_limit = Some(end);
+        let outcome = self.interrupted_when(move || end <= Instant::now(), work);
+        self.time_limit = None;
+        outcome
     }
 
     /// Runs `work` on SQLite, and gives nothing if that fails or takes longer than `time`.
     pub(crate) fn try_for<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        let end = Instant::now() + time;
-        self.time_limit = Some(end);
         self.tried = Some(0);
-        let outcome = self.interrupted_when(move || end <= Instant::now(), work);
-        self.time_limit = None;
+        let outcome = self.with_time_limit(time, work);
         let statements = self.tried.take().unwrap_or_default();
         if self.fault.take().is_some() {
             return None;
@@ -132,7 +139,8 @@ impl<'a> Db<'a> {
         self.time_limit.is_some_and(|end| end <= Instant::now())
     }
 
-    /// Fails once the work is halted or out of time. Each statement asks; so should a long loop that has none.
+    /// Fails once the work is cancelled, or is out of time or memory. Each statement calls it, and so should a long loop
+    /// that has none.
     pub fn check_cancelled(&mut self) -> Result<()> {
         if self.is_cancelled() {
             return Err(self.fault.get_or_insert(Fault::Cancelled).refusal());
@@ -140,7 +148,12 @@ impl<'a> Db<'a> {
         if self.is_out_of_time() {
             return Err(self.fault.get_or_insert(Fault::Overloaded).refusal());
         }
-        Ok(())
+        self.reserve_memory(0)
+    }
+
+    /// Fails unless the request's budget has room for so many more bytes. The transaction then cannot commit.
+    pub fn reserve_memory(&mut self, bytes: usize) -> Result<()> {
+        memory::reserve(bytes).map_err(|shortage| self.fault.get_or_insert(Fault::OutOfMemory(shortage)).refusal())
     }
 
     pub(crate) fn dialect(&self) -> Dialect {
@@ -180,15 +193,15 @@ impl<'a> Db<'a> {
             None => metrics::statements(1),
         }
         let rows = match &mut self.connection {
-            Connection::Sqlite(connection) => query.internal_load(*connection).and_then(Iterator::collect),
+            Connection::Sqlite(connection) => query.internal_load(*connection).and_then(collect_within_budget),
             Connection::Postgres(connection, session) => {
                 let query = query.as_query();
                 Verified::<Q::SqlType>::new(&query, &session.mark)
                     .internal_load(*connection)
-                    .and_then(Iterator::collect)
+                    .and_then(collect_within_budget)
             }
         };
-        self.checked(rows)
+        self.checked(rows)?.map_err(|shortage| self.fault.get_or_insert(Fault::OutOfMemory(shortage)).refusal())
     }
 
     pub(crate) fn first<'q, R, Q>(&mut self, query: Q) -> Result<Option<R>>
@@ -243,9 +256,16 @@ impl<'a> Db<'a> {
         Q: ExecuteDsl<SqliteConnection> + ExecuteDsl<PgConnection>,
     {
         for chunk in all.chunks(WRITE_CHUNK) {
+            self.replan_for(chunk.len())?;
             self.execute(statement(chunk))?;
         }
         Ok(())
+    }
+
+    /// Call it before writing so many rows. PostgreSQL keeps the plans of foreign keys, and one that was made for a small
+    /// table would scan it for each row.
+    pub(crate) fn replan_for(&mut self, rows: usize) -> Result<()> {
+        if rows >= REPLAN_ROWS && self.is_postgres() { self.script("DISCARD PLANS") } else { Ok(()) }
     }
 
     pub(crate) fn script(&mut self, sql: &str) -> Result<()> {
@@ -415,4 +435,17 @@ impl<'a> Db<'a> {
             self.fault.get_or_insert(fault).refusal()
         })
     }
+}
+
+/// Collects rows, and reserves the memory for them before the list grows.
+fn collect_within_budget<R>(rows: impl Iterator<Item = QueryResult<R>>) -> QueryResult<Result<Vec<R>, Shortage>> {
+    let mut all = Vec::new();
+    for row in rows {
+        let growth = if all.len() == all.capacity() { size_of_val(&all[..]) } else { 0 };
+        if let Err(shortage) = memory::reserve(growth) {
+            return Ok(Err(shortage));
+        }
+        all.push(row?);
+    }
+    Ok(Ok(all))
 }

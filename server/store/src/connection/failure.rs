@@ -1,7 +1,10 @@
 //! Turns a database's failure into a refusal that does not quote it. The cause goes to the log.
+//!
+//! Diesel passes on SQLite's errors without their codes, so this is the one place that tells errors apart by their text.
 
 use diesel::result::{DatabaseErrorKind as Kind, Error as Failure};
 use grantbook_shared::{Code, Error};
+use grantbook_support::memory::Shortage;
 
 use super::postgres::{FOREIGN_PROCESS, STANDBY};
 
@@ -24,6 +27,8 @@ pub enum Fault {
     Damaged,
     /// A constraint refused a write that the server let through.
     Constraint,
+    /// The request's memory budget has no room.
+    OutOfMemory(Shortage),
     Other,
 }
 
@@ -68,7 +73,7 @@ impl Fault {
             Self::Damaged
         } else if mentions(&["is full", "disk I/O"]) {
             Self::Full
-        } else if mentions(&["is locked", "readonly", "unable to open"]) {
+        } else if is_lock_error(message) || is_read_only_error(message) || mentions(&["unable to open"]) {
             Self::Overloaded
         } else if mentions(&["connection", "server", "SSL"]) {
             Self::Disconnected
@@ -85,6 +90,7 @@ impl Fault {
             Self::Disconnected => Code::Unavailable.because("The database cannot be reached. Try again."),
             Self::Damaged => Code::Unavailable.because("The database is damaged. Its operator must restore a backup."),
             Self::Constraint => Code::Conflict.because("The change conflicts with what is stored."),
+            Self::OutOfMemory(shortage) => shortage.into(),
             Self::Other => Code::Internal.because("The server failed. Its log has the cause."),
         }
     }
@@ -95,4 +101,19 @@ pub fn is_corruption_error(message: &str) -> bool {
     ["disk image is malformed", "malformed database schema", "file is not a database", "unsupported file format"]
         .iter()
         .any(|words| message.contains(words))
+}
+
+/// Whether an error message of SQLite says that the file cannot be written.
+pub fn is_read_only_error(message: &str) -> bool {
+    message.contains("readonly")
+}
+
+/// Whether an error message of SQLite says that another connection has a lock.
+pub fn is_lock_error(message: &str) -> bool {
+    message.contains("is locked")
+}
+
+/// Whether an error message of either database says that a table or an index is there already.
+pub fn is_duplicate_table_error(message: &str) -> bool {
+    message.contains("already exists")
 }

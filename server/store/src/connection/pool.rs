@@ -10,10 +10,10 @@ use grantbook_shared::{Code, Error, Result};
 use super::{
     cancellation::Cancellation,
     connector::{Connector, Driver, Pooled, Postgres, Sqlite},
-    db::Db,
     failure::Fault,
     health::Health,
     postgres::Destination,
+    work::{AnyOutput, Work},
 };
 
 /// How long a request waits for a connection.
@@ -24,8 +24,6 @@ pub enum ConnectionPool {
     Postgres(Pool<Connector<Postgres>>, Arc<Destination>, Arc<Health>),
 }
 
-pub type Work<T> = Arc<dyn Fn(&mut Db) -> Result<T> + Send + Sync>;
-
 impl ConnectionPool {
     /// The connection to a server that is gone stays taken. This makes room for `wanted` others beside those.
     pub fn replace_those_stuck(&self, wanted: usize) {
@@ -35,15 +33,15 @@ impl ConnectionPool {
         }
     }
 
-    /// The future is boxed, like those of the session. Otherwise the compiler looks through all of it for each GraphQL
-    /// field, which takes minutes, and every value of an answer needs room for it.
-    pub fn run<'a, T: Send + 'static>(
+    /// Runs `work` on a connection, up to `tries` times if it fails with `retry_on`. The future is boxed, or the compiler
+    /// would look through all of it for each GraphQL field.
+    pub fn run<'a>(
         &'a self,
-        work: Work<T>,
+        work: Work,
         cancellation: Option<&'a Arc<Cancellation>>,
         retry_on: Fault,
         mut tries: usize,
-    ) -> BoxFuture<'a, Result<T>> {
+    ) -> BoxFuture<'a, Result<AnyOutput>> {
         Box::pin(async move {
             loop {
                 let (outcome, fault) = match self {
@@ -63,7 +61,7 @@ impl ConnectionPool {
                     _ => {}
                 }
                 tries -= 1;
-                // Work that is cancelled is not awaited, so this one met a cancellation that was late for its predecessor.
+                // A cancel meant for this connection's previous query can hit this one, so retry.
                 let may_retry =
                     fault.is_some_and(|fault| [retry_on, Fault::ForeignProcess, Fault::Cancelled].contains(&fault));
                 if outcome.is_ok() || !may_retry || tries == 0 {
@@ -74,11 +72,11 @@ impl ConnectionPool {
     }
 }
 
-async fn attempt<D: Driver, T: Send + 'static>(
+async fn attempt<D: Driver>(
     pooled: Object<Connector<D>>,
-    work: Work<T>,
+    work: Work,
     cancellation: Option<&Arc<Cancellation>>,
-) -> Result<(Result<T>, Option<Fault>)>
+) -> Result<(Result<AnyOutput>, Option<Fault>)>
 where
     Connector<D>: Manage<Type = Pooled<D>, Error = deadpool_diesel::Error>,
 {

@@ -1,4 +1,4 @@
-//! The pools of one database server, and the turns by which tenants share them.
+//! The pools of one database server, and the semaphores by which tenants share them.
 
 use std::{path::Path, sync::Arc, time::Duration};
 
@@ -16,16 +16,16 @@ use super::{
 
 pub const READERS: usize = 8;
 pub const POSTGRES_WRITERS: usize = 8;
-/// Rounds of waiting checks that are under way at once. Few make for full ones.
+/// Batches of checks that are under way at once. Few make for full ones.
 pub const CONCURRENT_BATCHES: usize = 2;
 /// One more is for the readiness probe.
 pub const CHECKERS: usize = CONCURRENT_BATCHES + 1;
 pub const BULK_CHECKERS: usize = 4;
 const PRIVATE_COPIES: usize = 3;
 pub const LOOK_UPS: usize = 3;
-/// How long a round of checks may take on a pooled connection.
+/// How long a batch of checks may take on a pooled connection.
 pub const BATCH_TIMEOUT: Duration = Duration::from_secs(2);
-/// The same for the checks of a request that goes alone.
+/// How long the checks of a request that goes alone may take.
 pub const BULK_TIMEOUT: Duration = Duration::from_secs(12);
 
 /// A connection is made when it is first needed.

@@ -6,21 +6,29 @@ use diesel::{
 };
 use grantbook_shared::Result;
 
-use super::{cancel_on_drop::CancelOnDrop, db::Connection, failure::Fault, pool::Work};
+use super::{
+    cancel_on_drop::CancelOnDrop,
+    db::Connection,
+    failure::Fault,
+    work::{AnyOutput, Work},
+};
 use crate::{
     Db, OrgId, Store,
     migrate::{SQLITE_ESTIMATES, TABLES},
     sql::{Dialect, Sql},
 };
 
+/// What a preview reads: the catalog, one organization and some accounts.
+#[derive(Clone, Copy)]
+pub struct PrivateCopy {
+    pub organization: OrgId,
+    /// Whether it needs all accounts, as an instance caller's does. Otherwise it needs those of the members.
+    pub has_all_accounts: bool,
+}
+
 impl Store {
-    /// Runs `work` on a copy of the organization, its members' accounts and the catalog, which is then thrown away.
-    pub(crate) async fn on_private_copy<T: Send + 'static>(
-        &self,
-        url: &str,
-        organization: OrgId,
-        work: Work<T>,
-    ) -> Result<T> {
+    /// Runs `work` on a private copy, which is then thrown away.
+    pub(crate) async fn on_private_copy(&self, url: &str, copy: PrivateCopy, work: Work) -> Result<AnyOutput> {
         let guard = CancelOnDrop::new(self, self.pools.copying.acquire(&self.context.quota_key).await);
         let (cancellation, url) = (guard.cancellation.clone(), url.to_owned());
         let worker = cancellation.worker().await;
@@ -30,13 +38,13 @@ impl Store {
             // Without a name it is a temporary file.
             let mut connection = SqliteConnection::establish("").map_err(|_| Fault::Overloaded.refusal())?;
             Db::new(Connection::Sqlite(&mut connection))
-                .run_cancellable(&cancellation, |db| fill(db, &url, organization).and_then(|()| work(db)))
+                .run_cancellable(&cancellation, |db| fill(db, &url, copy).and_then(|()| work(db)))
         });
         finished.await.map_err(|_| Fault::Other.refusal())?
     }
 }
 
-fn fill(db: &mut Db, url: &str, organization: OrgId) -> Result<()> {
+fn fill(db: &mut Db, url: &str, copy: PrivateCopy) -> Result<()> {
     let settings = "PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = OFF; PRAGMA cache_size = -16384";
     db.script(&format!("{settings}; ATTACH '{}' AS origin", url.replace('\'', "''")))?;
     db.snapshot(|db| {
@@ -52,7 +60,7 @@ fn fill(db: &mut Db, url: &str, organization: OrgId) -> Result<()> {
             db.check_cancelled()?;
             db.script(&definition)?;
             if is_table && TABLES.contains(&name.as_str()) {
-                let wanted = wanted_rows(&name, is_tenants, organization);
+                let wanted = wanted_rows(&name, is_tenants, copy);
                 db.script(&format!("INSERT INTO main.{name} SELECT * FROM origin.{name} WHERE {wanted}"))?;
             }
         }
@@ -62,7 +70,7 @@ fn fill(db: &mut Db, url: &str, organization: OrgId) -> Result<()> {
 }
 
 /// A condition: a change within the organization could read this row.
-fn wanted_rows(table: &str, is_tenants: bool, organization: OrgId) -> String {
+fn wanted_rows(table: &str, is_tenants: bool, PrivateCopy { organization, has_all_accounts }: PrivateCopy) -> String {
     let members = format!("SELECT user_id FROM origin.memberships WHERE organization_id = {organization}");
     let sets = format!(
         "SELECT permission_set_id FROM origin.roles WHERE organization_id = {organization}
@@ -71,6 +79,8 @@ fn wanted_rows(table: &str, is_tenants: bool, organization: OrgId) -> String {
     match table {
         "audit_entries" | "security_events" | "sign_in_attempts" => "FALSE".to_owned(),
         "organizations" => format!("id = {organization}"),
+        "users" | "user_tokens" | "token_holders" if has_all_accounts => "TRUE".to_owned(),
+        "api_keys" if has_all_accounts => format!("organization_id IS NULL OR organization_id = {organization}"),
         "users" => format!("id IN ({members})"),
         "user_tokens" | "token_holders" => format!("user_id IN ({members})"),
         "permission_sets" => format!("id IN ({sets})"),

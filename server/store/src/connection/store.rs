@@ -2,6 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
+use futures_util::future::BoxFuture;
 use grantbook_shared::Result;
 use grantbook_support::fair_semaphore::QuotaKey;
 use tokio::time::timeout;
@@ -15,13 +16,14 @@ use super::{
     pool::ConnectionPool,
     pools::{BATCH_TIMEOUT, BULK_CHECKERS, BULK_TIMEOUT, CHECKERS, LOOK_UPS, Pools, READERS},
     replicas::Replicas,
+    work::{AnyOutput, Work, downcast, erase},
 };
 
 /// After so long without an answer, the server behind a connection is taken for gone, though a proxy keeps that open.
 pub(crate) const UNRESPONSIVE_AFTER: Duration = Duration::from_secs(15);
-/// How long a round of checks may take on the thread that received them.
+/// How long a batch of checks may take on the thread that received them.
 const INLINE_TIME: Duration = Duration::from_millis(50);
-/// The same for a read that is usually short.
+/// How long a read that is usually short may take there.
 const SHORT_READ_TIME: Duration = Duration::from_millis(5);
 /// After a restart of the database, every pooled connection may be dead.
 pub(crate) const READ_TRIES: usize = READERS + 1;
@@ -48,38 +50,36 @@ impl Store {
         self.pools.inline.as_ref().filter(|_| self.pools.health.require_sound_file().is_ok())
     }
 
-    /// Runs `work` on this thread if the database is SQLite and can be read without waiting, and the work is short.
+    /// Runs checks on this thread, if the database is SQLite and can answer them quickly and without waiting.
     pub fn try_check_inline<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<T> {
-        self.inline()?.run(|db| {
-            db.limit_time(INLINE_TIME);
-            work(db)
-        })
+        self.inline()?.run(|db| db.with_time_limit(INLINE_TIME, work))
     }
 
     /// Runs `work` on this thread, from one snapshot, if the database is SQLite: handing it to another takes longer than
-    /// most reads. It gives nothing for work that turns out long, which is then to be done in its turn.
+    /// most reads. It gives nothing for work that turns out long, which is then to be run by [`Self::read`].
     pub fn try_read_inline<T>(&self, work: impl FnOnce(&mut Db) -> Result<T>) -> Option<Result<T>> {
-        self.inline()?.run(|db| db.checking(|db| Ok(db.try_for(SHORT_READ_TIME, work))))?
+        let try_read = |db: &mut Db| self.context.memory.measure(|| db.try_for(SHORT_READ_TIME, work));
+        self.inline()?.run(|db| db.checking(|db| Ok(try_read(db))))?
     }
 
-    /// Runs a round of waiting checks.
+    /// Runs a batch of checks.
     pub async fn check<T: Send + 'static>(
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
+        downcast(self.check_batch(erase(work)).await)
+    }
+
+    pub(crate) async fn check_batch(&self, work: Work) -> Result<AnyOutput> {
         run_with_watchdog(&self.pools.checkers, CHECKERS, with_time_limit(BATCH_TIMEOUT, work)).await
     }
 
-    /// Runs the checks of one request, in its share's turn.
-    pub async fn check_alone<T: Send + 'static>(
-        &self,
-        quota_key: &QuotaKey,
-        work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
-    ) -> Result<T> {
+    /// Runs the checks of one request, within its quota.
+    pub(crate) async fn check_alone(&self, quota_key: &QuotaKey, work: Work) -> Result<AnyOutput> {
         let permit = self.pools.bulk_checking.acquire(quota_key).await;
         let pools = self.pools.clone();
         let checking = async move {
-            // The turn lasts as long as the work, also if the caller gives up.
+            // The permit lasts as long as the work, also if the caller gives up.
             let _permit = permit;
             run_with_watchdog(&pools.bulk_checkers, BULK_CHECKERS, with_time_limit(BULK_TIMEOUT, work)).await
         };
@@ -91,25 +91,21 @@ impl Store {
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        run_with_watchdog(&self.pools.look_ups, LOOK_UPS, work).await
+        downcast(run_with_watchdog(&self.pools.look_ups, LOOK_UPS, erase(work)).await)
     }
 }
 
-fn with_time_limit<T>(time: Duration, work: impl Fn(&mut Db) -> Result<T>) -> impl Fn(&mut Db) -> Result<T> {
-    move |db| {
-        db.limit_time(time);
-        work(db)
-    }
+fn with_time_limit(time: Duration, work: Work) -> Work {
+    Arc::new(move |db| db.with_time_limit(time, |db| work(db)))
 }
 
-pub(crate) async fn run_with_watchdog<T: Send + 'static>(
-    pool: &ConnectionPool,
-    size: usize,
-    work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
-) -> Result<T> {
-    let outcome = timeout(UNRESPONSIVE_AFTER, pool.run(Arc::new(work), None, Fault::Disconnected, READ_TRIES)).await;
-    outcome.unwrap_or_else(|_| {
-        pool.replace_those_stuck(size);
-        Err(Fault::Disconnected.refusal())
+/// Runs short work, and replaces the pool's connections if the database does not answer.
+pub(crate) fn run_with_watchdog(pool: &ConnectionPool, size: usize, work: Work) -> BoxFuture<'_, Result<AnyOutput>> {
+    Box::pin(async move {
+        let outcome = timeout(UNRESPONSIVE_AFTER, pool.run(work, None, Fault::Disconnected, READ_TRIES)).await;
+        outcome.unwrap_or_else(|_| {
+            pool.replace_those_stuck(size);
+            Err(Fault::Disconnected.refusal())
+        })
     })
 }

@@ -1,20 +1,32 @@
-//! One sync of SQLite's log for all changes that wait together.
+//! Syncs SQLite's log once for all changes that wait together, and keeps it from growing without end.
 //!
 //! A commit only writes to the log, and frees the one writer at once. Its caller then waits here for the disk.
+//!
+//! SQLite can reuse the log only when no reader needs it, which never happens while long reads overlap. So once the log
+//! is too long, those reads are restarted and the log is truncated.
 
 use std::{
     fs::{File, OpenOptions},
     sync::{
         Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
+    time::Duration,
 };
 
 use diesel::{RunQueryDsl, SqliteConnection, connection::SimpleConnection, dsl::sql, sql_types::Text};
 use grantbook_shared::{Code, Result};
 use grantbook_support::coalesced::Coalesced;
+use tokio::sync::watch;
 
 use super::sqlite;
+
+/// The bytes by which the log may grow before it is truncated.
+const MAX_GROWTH: u64 = 128 << 20;
+/// A read may take this long without being restarted for that.
+const SHORT_READ: Duration = Duration::from_millis(500);
+/// How many milliseconds the truncation waits for readers. Writers wait meanwhile.
+const TRUNCATE_WAIT: u32 = 1_000;
 
 pub struct WriteAheadLog {
     /// Closing a file ends this process's locks on it. SQLite takes none on this one. The system reports a failure
@@ -24,14 +36,19 @@ pub struct WriteAheadLog {
     /// After a failed sync the log may have a hole, which would cut off all that follows it at the next crash.
     has_failed: Arc<AtomicBool>,
     /// While a connection is open, SQLite keeps the file.
-    _keeper: Mutex<SqliteConnection>,
+    keeper: Arc<Mutex<SqliteConnection>>,
+    /// The log's length after the last truncation, which another program's read can have kept from succeeding.
+    length_after_truncation: Arc<AtomicU64>,
+    is_truncating: watch::Sender<bool>,
 }
 
 impl WriteAheadLog {
     /// Gives nothing for a database without a log that can be written. Each commit must then sync by itself.
     pub fn open(url: &str) -> Option<Self> {
         let mut keeper = sqlite::connect(url).ok()?;
-        keeper.batch_execute("SELECT 1 FROM milestones LIMIT 1").ok()?;
+        keeper
+            .batch_execute(&format!("SELECT 1 FROM milestones LIMIT 1; PRAGMA busy_timeout = {TRUNCATE_WAIT}"))
+            .ok()?;
         let path =
             "(SELECT file FROM pragma_database_list, pragma_journal_mode WHERE name = 'main' AND journal_mode = 'wal')";
         let path: String = diesel::select(sql::<Text>(path)).get_result(&mut keeper).ok()?;
@@ -43,7 +60,9 @@ impl WriteAheadLog {
             file: Arc::new(file.into()),
             syncs: Coalesced::default(),
             has_failed: Arc::default(),
-            _keeper: keeper.into(),
+            keeper: Arc::new(keeper.into()),
+            length_after_truncation: Arc::default(),
+            is_truncating: watch::Sender::new(false),
         })
     }
 
@@ -62,13 +81,47 @@ impl WriteAheadLog {
                     tracing::error!(%failure, "cannot sync the database's log");
                     has_failed.store(true, Ordering::SeqCst);
                 }
+                length(&file)
             });
-            if synced.await.is_err() {
-                self.has_failed.store(true, Ordering::SeqCst);
+            match synced.await {
+                Ok(length) => self.truncate_if_long(length),
+                Err(_) => self.has_failed.store(true, Ordering::SeqCst),
             }
         };
         self.syncs.run(syncing).await;
         let message = "The change was made, but the disk has failed to store it, so a crash can undo it.";
         self.require_sound().map_err(|_| Code::Unavailable.because(message))
     }
+
+    fn truncate_if_long(&self, bytes: u64) {
+        let known = self.length_after_truncation.fetch_min(bytes, Ordering::SeqCst);
+        if bytes <= known + MAX_GROWTH || self.is_truncating.send_replace(true) {
+            return;
+        }
+        let (keeper, file) = (self.keeper.clone(), self.file.clone());
+        let (length_after, is_truncating) = (self.length_after_truncation.clone(), self.is_truncating.clone());
+        tokio::task::spawn_blocking(move || {
+            // The first checkpoint does the copying beside the writers, so that they wait only briefly for the second.
+            let checkpoints = "PRAGMA wal_checkpoint(PASSIVE); PRAGMA wal_checkpoint(TRUNCATE)";
+            if let Err(failure) = keeper.lock().unwrap_or_else(PoisonError::into_inner).batch_execute(checkpoints) {
+                tracing::warn!(%failure, "cannot truncate the database's log");
+            }
+            length_after.store(length(&file.lock().unwrap_or_else(PoisonError::into_inner)), Ordering::SeqCst);
+            is_truncating.send_replace(false);
+        });
+    }
+
+    /// Waits until a read that starts now is long, and in the way of a truncation.
+    pub async fn needs_read_restarted(&self) {
+        tokio::time::sleep(SHORT_READ).await;
+        self.is_truncating.subscribe().wait_for(|&is_truncating| is_truncating).await.ok();
+    }
+
+    pub async fn wait_until_truncated(&self) {
+        self.is_truncating.subscribe().wait_for(|&is_truncating| !is_truncating).await.ok();
+    }
+}
+
+fn length(file: &File) -> u64 {
+    file.metadata().map_or(0, |metadata| metadata.len())
 }

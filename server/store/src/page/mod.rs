@@ -92,7 +92,7 @@ pub fn load<R: Listed>(
     Ok(pages)
 }
 
-/// The same pages, with the positions of their rows only.
+/// A page for each parent, with the positions of their rows only.
 pub fn locate<R: Listed>(
     db: &mut Db,
     listing: &Listing<R>,
@@ -141,4 +141,9 @@ pub fn require_affordable(rows: usize) -> Result<()> {
             .because(format!("These lists have {COST} items or more together. Ask for smaller pages.")));
     }
     Ok(())
+}
+
+/// The places of one parent's page, without its rows.
+pub fn locate_one<R: Listed>(db: &mut Db, listing: &Listing<R>, parent: RowKey, window: &Window) -> Result<Page<()>> {
+    Ok(locate(db, listing, &[parent], None, window)?.into_values().next().unwrap_or_default())
 }

@@ -15,6 +15,7 @@ pub struct ApiKey {
     pub id: Id,
     pub organization_id: Option<OrgId>,
     pub name: String,
+    /// Read it by [`Self::level`].
     pub admin: bool,
     pub secret_hash: String,
     /// The last characters of the secret.
@@ -27,7 +28,7 @@ pub struct ApiKey {
     pub expires_at: Option<Time>,
     #[diesel(skip_update)]
     pub last_used_at: Option<Time>,
-    /// Whether it is a directory's. Such a key is bound, and no admin.
+    /// Read it by [`Self::level`].
     pub scim: bool,
     /// Its first owner, if it has another now. They know its secret, so it ends with either.
     pub first_owner_id: Option<Id>,
@@ -43,11 +44,29 @@ impl ApiKey {
         self.expires_at.is_some_and(|end| end <= now)
     }
 
+    /// A key that is yet to be named and stored.
+    pub fn with_level(level: ApiKeyLevel) -> Self {
+        Self { admin: level == ApiKeyLevel::Admin, scim: level == ApiKeyLevel::Scim, ..Self::default() }
+    }
+
     pub fn level(&self) -> ApiKeyLevel {
-        match (self.admin, self.scim) {
-            (true, _) => ApiKeyLevel::Admin,
-            (false, true) => ApiKeyLevel::Scim,
-            (false, false) => ApiKeyLevel::Check,
+        LevelColumns { admin: self.admin, scim: self.scim }.into()
+    }
+}
+
+/// The two columns in which a key's level is stored.
+#[derive(Queryable)]
+pub struct LevelColumns {
+    admin: bool,
+    scim: bool,
+}
+
+impl From<LevelColumns> for ApiKeyLevel {
+    fn from(columns: LevelColumns) -> Self {
+        match (columns.admin, columns.scim) {
+            (true, _) => Self::Admin,
+            (false, true) => Self::Scim,
+            (false, false) => Self::Check,
         }
     }
 }

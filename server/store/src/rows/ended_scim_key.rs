@@ -1,5 +1,5 @@
 use diesel::prelude::*;
-use grantbook_shared::Result;
+use grantbook_shared::{Result, input::ApiKeyLevel};
 
 use super::{ApiKey, GlobalRow};
 use crate::{Db, OrgId, Time, schema::ended_scim_keys};
@@ -22,7 +22,7 @@ impl EndedScimKey {
     pub fn of(key: &ApiKey, now: Time) -> Option<Self> {
         Some(Self {
             secret_hash: key.secret_hash.clone(),
-            organization_id: key.organization_id.filter(|_| key.scim)?,
+            organization_id: key.organization_id.filter(|_| key.level() == ApiKeyLevel::Scim)?,
             name: key.name.clone(),
             hint: key.hint.clone(),
             ended_at: key.expires_at.map_or(now, |end| end.min(now)),

@@ -47,8 +47,8 @@ pub struct Member {
     pub unconfirmed: bool,
     /// The non-owner who invited an unconfirmed member. The two may be one person.
     pub inviter_id: Option<Id>,
-    /// The owner who invited them, until another owner confirms them. The two may be one person too.
-    pub inviting_owner_id: Option<Id>,
+    /// The owner or instance administrator on whose word alone an invited member is here. The two may be one person too.
+    pub sponsor_id: Option<Id>,
 }
 
 impl Member {
@@ -90,12 +90,17 @@ impl Member {
         db.load(own.filter(memberships::inviter_id.is_not_null()))
     }
 
-    /// The id of each unsuspended member who has an `inviting_owner_id`, with that.
-    pub fn inviting_owners(db: &mut Db, organization: OrgId) -> Result<Vec<(Id, Id)>> {
+    /// The id of each member who has a `sponsor_id`, with that and with whether they are suspended.
+    pub fn sponsors(db: &mut Db, organization: OrgId) -> Result<Vec<(Id, Id, bool)>> {
         let own = memberships::table.filter(memberships::organization_id.eq(organization));
-        let invited = own.filter(memberships::inviting_owner_id.is_not_null().and(memberships::suspended.eq(false)));
-        let columns = (memberships::user_id, memberships::inviting_owner_id.assume_not_null());
-        db.load(invited.order(memberships::user_id).select(columns))
+        let columns = (memberships::user_id, memberships::sponsor_id.assume_not_null(), memberships::suspended);
+        db.load(own.filter(memberships::sponsor_id.is_not_null()).order(memberships::user_id).select(columns))
+    }
+
+    /// The organizations in which any member has an `inviter_id`.
+    pub fn organizations_with_inviters(db: &mut Db) -> Result<Vec<OrgId>> {
+        let invitees = memberships::table.filter(memberships::inviter_id.is_not_null());
+        db.load(invitees.select(memberships::organization_id).distinct())
     }
 
     /// The id of each member who has an `inviter_id`, with that.

@@ -36,7 +36,7 @@ impl User {
         !grantbook_shared::name::is_generated(&self.key) || self.password_hash.is_some()
     }
 
-    /// The same as a condition on a row of `users`.
+    /// [`Self::is_claimed`] as a condition on a row of `users`.
     pub fn is_claimed_sql() -> String {
         let prefix = grantbook_shared::name::GENERATED_KEY_PREFIX;
         format!("(substr(key, 1, {}) <> '{prefix}' OR password_hash IS NOT NULL)", prefix.len())

@@ -40,10 +40,14 @@ enum Table {
 
 /// One of the three ways to hold a permission.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+pub enum Way {
     OwnRole,
     TeamRole,
     DirectGrant,
+}
+
+impl Way {
+    pub const ALL: &[Self] = &[Self::OwnRole, Self::TeamRole, Self::DirectGrant];
 }
 
 /// Which permissions a path must lead to.
@@ -80,6 +84,9 @@ pub struct Paths {
     pub any_profile: bool,
     /// Also count the rows of inactive users and suspended members.
     pub any_user: bool,
+    /// Give a team's role once for each of the user's teams that leads to it, as an explanation needs. Otherwise a query
+    /// that starts from the user gives it once, and its cost does not follow their teams times those teams' roles.
+    pub through_each_team: bool,
 }
 
 /// SQL that must be true of a path, and the tables that it reads.
@@ -95,7 +102,7 @@ impl Paths {
     }
 
     pub fn in_any_organization(target: Target, scope: Scope) -> Self {
-        Self { organization: None, target, scope, any_profile: false, any_user: false }
+        Self { organization: None, target, scope, any_profile: false, any_user: false, through_each_team: false }
     }
 
     /// All that must be true of a path that goes this way.
@@ -165,7 +172,7 @@ impl Paths {
 }
 
 /// A condition: the user `account` is active, and is not suspended in this organization. Anyone else has nothing there.
-fn in_good_standing(dialect: Dialect, organization: &str) -> String {
+pub fn in_good_standing(dialect: Dialect, organization: &str) -> String {
     // Few are suspended, so their index is quicker than the table.
     let index = if dialect == Dialect::Sqlite { " INDEXED BY memberships_suspended" } else { "" };
     format!(

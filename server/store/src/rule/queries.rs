@@ -4,6 +4,8 @@ use super::{Condition, Paths, Scope, Table, Table::*, Target, Way, in_good_stand
 use crate::sql::Dialect;
 
 const NO_ID: &str = "CAST(NULL AS BIGINT)";
+/// Up to so many teams of a user, SQLite goes through them one by one.
+const FEW_TEAMS: usize = 32;
 
 impl Paths {
     /// A condition: the row `account` of the enclosing query has such a path.
@@ -11,19 +13,29 @@ impl Paths {
         // Whether they are in good standing is asked once, and only of those who have a path.
         let standing = self.organization.filter(|_| !self.any_user).map(|id| in_good_standing(dialect, id));
         let rows = Self { any_user: self.any_user || standing.is_some(), ..self };
-        let within = |scope| {
-            let rows = Self { scope, ..rows };
-            union(|way| format!("SELECT 1\n{}", rows.join(dialect, way, None, rows.tables_from_user(way))))
-        };
-        let paths = match (dialect, self.scope) {
-            // For a list of two scopes, SQLite would build a table each time.
-            (Dialect::Sqlite, Scope::Project(project)) => {
-                format!("{}UNION ALL\n{}", within(Scope::Organization), within(Scope::OnlyProject(project)))
+        let exists = |paths: String| format!("EXISTS (\n{})", indent(&paths));
+        let within =
+            |rows: Self| union(Way::ALL, |way| format!("SELECT 1\n{}", rows.join_from_user(dialect, way, None)));
+        let has_path = match (dialect, self.organization) {
+            (Dialect::Postgres, _) => exists(rows.with_roles_together(dialect)),
+            (Dialect::Sqlite, None) => exists(within(rows)),
+            // For a list, SQLite builds a table each time. That pays for many teams, but not for a few or for two scopes.
+            (Dialect::Sqlite, Some(organization)) => {
+                let by_scope = |rows: Self| match self.scope {
+                    Scope::Project(project) => [Scope::Organization, Scope::OnlyProject(project)]
+                        .map(|scope| within(Self { scope, ..rows }))
+                        .join("UNION ALL\n"),
+                    _ => within(rows),
+                };
+                format!(
+                    "CASE WHEN (SELECT 1 FROM team_members WHERE organization_id = {organization} AND user_id = account.id\n  \
+                     LIMIT 1 OFFSET {FEW_TEAMS}) IS NULL\nTHEN {}\nELSE {} END",
+                    exists(by_scope(Self { through_each_team: true, ..rows })),
+                    exists(by_scope(rows))
+                )
             }
-            (Dialect::Sqlite, scope) => within(scope),
-            (Dialect::Postgres, _) => rows.with_roles_together(dialect),
         };
-        format!("CASE WHEN EXISTS (\n{}) THEN {} ELSE FALSE END", indent(&paths), standing.as_deref().unwrap_or("TRUE"))
+        format!("CASE WHEN {has_path} THEN {} ELSE FALSE END", standing.as_deref().unwrap_or("TRUE"))
     }
 
     /// The paths of `account`, with the two ways to a role united before any role is looked into. PostgreSQL sets up each
@@ -33,7 +45,8 @@ impl Paths {
             let tables = self.tables_from_user(way).split(|&table| table == Role).next().unwrap_or_default();
             let mut conditions = self.conditions(dialect, way);
             conditions.retain(|condition| !condition.is_about_a_role());
-            format!("SELECT source.organization_id, source.role_id\n{}", join(dialect, way, None, tables, &conditions))
+            let joined = self.join_teams_once(dialect, way, None, tables, conditions);
+            format!("SELECT source.organization_id, source.role_id\n{joined}")
         };
         let both = format!(
             "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}",
@@ -44,22 +57,27 @@ impl Paths {
         conditions.retain(Condition::is_about_a_role);
         let sources = format!("(\n{}) AS source", indent(&both));
         let roles = join(dialect, Way::OwnRole, Some(&sources), &self.tables_from_user(Way::OwnRole)[1..], &conditions);
-        let grants = self.join(dialect, Way::DirectGrant, None, self.tables_from_user(Way::DirectGrant));
+        let grants = self.join_from_user(dialect, Way::DirectGrant, None);
         format!("SELECT 1\n{roles}\nUNION ALL\n-- A direct grant\nSELECT 1\n{grants}\n")
     }
 
     /// A query for the paths of each `account` that the tables in `from` and the condition `filter` give.
     pub fn of_users(self, dialect: Dialect, from: &str, filter: &str) -> String {
-        union(|way| {
-            let joined = self.join(dialect, way, Some(from), self.tables_from_user(way));
-            format!("SELECT {}\n{joined}\n  AND {filter}", self.columns(way))
+        self.of_users_by(dialect, Way::ALL, from, filter)
+    }
+
+    /// Like [`Self::of_users`], for the paths that go one of these ways.
+    pub fn of_users_by(self, dialect: Dialect, ways: &[Way], from: &str, filter: &str) -> String {
+        union(ways, |way| {
+            let joined = self.join_from_user(dialect, way, Some(from));
+            format!("SELECT {}\n{joined}\n  AND {filter}", self.columns(way, self.through_each_team))
         })
     }
 
-    /// The same query for all users, which starts from the permission and so suits one that few hold. A condition on
+    /// A query for the paths of all users. It starts from the permission and so suits one that few hold. A condition on
     /// its rows' organization reaches the tables.
     pub fn of_everyone(self, dialect: Dialect) -> String {
-        union(|way| {
+        union(Way::ALL, |way| {
             // People are looked up from each source, or PostgreSQL may go through all of a new tenant's teams.
             let (sources, people): (&[Table], &[Table]) = match way {
                 Way::OwnRole => (&[Closure, Listed, Role, Source], &[Account]),
@@ -68,14 +86,14 @@ impl Paths {
             };
             let from: Vec<String> = sources.iter().map(|table| table.with_alias(way)).collect();
             let joined = self.join(dialect, way, Some(&from.join("\nCROSS JOIN ")), people);
-            format!("SELECT {}\n{joined}", self.columns(way))
+            format!("SELECT {}\n{joined}", self.columns(way, true))
         })
     }
 
     /// A query for the ids of those who have such a path to one permission. It looks into each of the organization's
     /// roles once, which in a small one is quicker than asking about each member.
     pub fn holders(self, dialect: Dialect) -> String {
-        let people = union(|way| {
+        let people = union(Way::ALL, |way| {
             let tables: &[Table] = match way {
                 Way::OwnRole => &[Source, Account],
                 Way::TeamRole => &[Source, Descent, TeamMember, Account],
@@ -106,7 +124,7 @@ impl Paths {
     /// A query for the paths that end at each `source` for which `filter` is true, beside the tables in `from`.
     pub fn of_sources(self, dialect: Dialect, from: Option<&str>, filter: &str) -> String {
         debug_assert!(self.target == Target::Source);
-        union(|way| {
+        union(Way::ALL, |way| {
             let tables: &[Table] = match way {
                 Way::OwnRole => &[Role, Account],
                 Way::TeamRole => &[Role, Descent, TeamMember, Account],
@@ -117,8 +135,45 @@ impl Paths {
                 Some(from) => format!("{from}\n{}", dialect.look_up(&source, Source.alias(), filter)),
                 None => source,
             };
-            format!("SELECT {}\n{}\n  AND {filter}", self.columns(way), self.join(dialect, way, Some(&start), tables))
+            format!(
+                "SELECT {}\n{}\n  AND {filter}",
+                self.columns(way, true),
+                self.join(dialect, way, Some(&start), tables)
+            )
         })
+    }
+
+    fn join_from_user(self, dialect: Dialect, way: Way, start: Option<&str>) -> String {
+        self.join_teams_once(dialect, way, start, self.tables_from_user(way), self.conditions(dialect, way))
+    }
+
+    /// Joins `tables` from a known user on. Unless each of the user's teams is wanted, those teams and the ones above them
+    /// become one list without repeats.
+    fn join_teams_once(
+        self,
+        dialect: Dialect,
+        way: Way,
+        start: Option<&str>,
+        tables: &[Table],
+        conditions: Vec<Condition>,
+    ) -> String {
+        if way != Way::TeamRole || self.through_each_team || self.organization.is_none() {
+            return join(dialect, way, start, tables, &conditions);
+        }
+        let (to_teams, from_source) = tables.split_at(2);
+        let (of_teams, mut conditions): (Vec<_>, Vec<_>) = conditions.into_iter().partition(Condition::is_about_teams);
+        let teams = indent(&join(dialect, way, None, to_teams, &of_teams));
+        if dialect == Dialect::Postgres {
+            let before = start.map(|start| format!("{start}\nCROSS JOIN LATERAL ")).unwrap_or_default();
+            let start =
+                format!("{before}(SELECT DISTINCT descent.organization_id, descent.ancestor_id\n{teams}) AS descent");
+            return join(dialect, way, Some(&start), from_source, &conditions);
+        }
+        // SQLite has no lateral join.
+        conditions.retain(|condition| !condition.tables.contains(&Descent));
+        let sql = format!("source.team_id IN (SELECT descent.ancestor_id\n{teams})");
+        conditions.push(Condition { tables: &[Source, Account], sql });
+        join(dialect, way, start, from_source, &conditions)
     }
 
     /// The tables from a known user on. A known permission is looked for by index, so that the cost does not grow with
@@ -142,9 +197,9 @@ impl Paths {
     }
 
     /// `listed_id` is the permission that the role or grant names, and `permission_id` the one that it leads to.
-    fn columns(self, way: Way) -> String {
-        let (team, own_team) =
-            if way == Way::TeamRole { ("source.team_id", "team_member.team_id") } else { (NO_ID, NO_ID) };
+    fn columns(self, way: Way, has_team_member: bool) -> String {
+        let team = if way == Way::TeamRole { "source.team_id" } else { NO_ID };
+        let own_team = if way == Way::TeamRole && has_team_member { "team_member.team_id" } else { NO_ID };
         let of_role = |column| if way == Way::DirectGrant { NO_ID } else { column };
         let (listed, permission) = match (self.target, way) {
             (Target::Source, Way::DirectGrant) => ("source.permission_id", NO_ID),
@@ -193,6 +248,10 @@ fn join(dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table], condi
 }
 
 impl Condition {
+    fn is_about_teams(&self) -> bool {
+        !self.tables.contains(&Source) && self.tables.iter().any(|table| [TeamMember, Descent].contains(table))
+    }
+
     fn is_about_a_role(&self) -> bool {
         self.tables.iter().any(|table| [Role, Listed, Closure].contains(table))
     }
@@ -246,13 +305,13 @@ impl Way {
     }
 }
 
-fn union(select: impl Fn(Way) -> String) -> String {
-    format!(
-        "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}\nUNION ALL\n-- A direct grant\n{}\n",
-        select(Way::OwnRole),
-        select(Way::TeamRole),
-        select(Way::DirectGrant)
-    )
+fn union(ways: &[Way], select: impl Fn(Way) -> String) -> String {
+    let title = |way| match way {
+        Way::OwnRole => "A role of their own",
+        Way::TeamRole => "A role of their team",
+        Way::DirectGrant => "A direct grant",
+    };
+    Vec::from_iter(ways.iter().map(|&way| format!("-- {}\n{}\n", title(way), select(way)))).join("UNION ALL\n")
 }
 
 fn indent(text: &str) -> String {

@@ -18,6 +18,9 @@ pub enum DenialReason {
     OtherProject,
     NotGranted,
     Suspended,
+    /// A value from a later release. It cannot be sent.
+    #[cynic(fallback)]
+    Unknown,
 }
 
 /// A role.

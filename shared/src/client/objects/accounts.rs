@@ -16,6 +16,9 @@ pub enum CallerType {
     User,
     ApiKey,
     CommandLine,
+    /// A value from a later release. It cannot be sent.
+    #[cynic(fallback)]
+    Unknown,
 }
 
 /// The caller.

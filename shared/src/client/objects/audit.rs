@@ -13,6 +13,9 @@ pub enum AuditAction {
     Created,
     Updated,
     Deleted,
+    /// A value from a later release. It cannot be sent.
+    #[cynic(fallback)]
+    Unknown,
 }
 
 /// What an audit entry can be about.
@@ -73,6 +76,9 @@ pub enum SecurityEventKind {
     SignInFailed,
     Refused,
     DirectoryRefused,
+    /// A value from a later release. It cannot be sent.
+    #[cynic(fallback)]
+    Unknown,
 }
 
 /// A sign-in or a refusal.

@@ -44,16 +44,23 @@ pub struct Covered {
     pub by: Option<Link>,
 }
 
-/// Some givers, by their scope.
-struct Scopes(BTreeMap<Option<Id>, Vec<GrantSource>>);
+/// Some assignments and grants, by their scope.
+#[derive(Default)]
+pub struct SourcesByScope(BTreeMap<Option<Id>, Vec<GrantSource>>);
 
-impl Scopes {
-    fn of(grant_sources: impl Iterator<Item = GrantSource>) -> Self {
+impl SourcesByScope {
+    pub fn of(grant_sources: impl Iterator<Item = GrantSource>) -> Self {
         let mut scopes = Self(BTreeMap::new());
         for grant_source in grant_sources {
             scopes.0.entry(grant_source.link.project).or_default().push(grant_source);
         }
         scopes
+    }
+
+    /// Those that count in any scope of the `others`, and so could cover one of them.
+    pub fn beside(&self, others: &[GrantSource]) -> Vec<GrantSource> {
+        let scopes = distinct(others.iter().map(|other| other.link.project).chain([None]));
+        scopes.iter().filter_map(|scope| self.0.get(scope)).flatten().copied().collect()
     }
 
     fn counting_at(&self, project: Option<Id>) -> impl Iterator<Item = &GrantSource> {
@@ -66,7 +73,7 @@ impl Scopes {
 pub fn grants(expander: &Expander, grant_sources: &[GrantSource]) -> (Vec<Covered>, Vec<Link>) {
     let is_grant = |grant_source: &GrantSource| grant_source.link.kind == LinkKind::Grant;
     // A role with a profile covers nothing, since its holder may act as another.
-    let roles = Scopes::of(
+    let roles = SourcesByScope::of(
         grant_sources.iter().copied().filter(|grant_source| !is_grant(grant_source) && grant_source.profile.is_none()),
     );
     // Implications have no cycles, so no two grants cover each other.
@@ -100,8 +107,9 @@ pub fn assignments(
     grant_sources: &[GrantSource],
     is_own: impl Fn(&GrantSource) -> bool,
 ) -> Result<Vec<Covered>> {
-    let mut staying =
-        Scopes::of(grant_sources.iter().copied().filter(|grant_source| grant_source.link.kind != LinkKind::Grant));
+    let mut staying = SourcesByScope::of(
+        grant_sources.iter().copied().filter(|grant_source| grant_source.link.kind != LinkKind::Grant),
+    );
     let mut own = Vec::from_iter(staying.0.values().flatten().copied().filter(is_own));
     // Of two that cover each other, the older stays.
     own.sort_by_key(|grant_source| std::cmp::Reverse(grant_source.row));
@@ -123,7 +131,7 @@ pub fn assignments(
     Ok(covered)
 }
 
-/// The same for the assignments of teams, beside those of the teams above each.
+/// The assignments of teams that the team's other roles cover, or those of the teams above it.
 pub fn of_teams(
     db: &mut Db,
     expander: &Expander,
@@ -138,12 +146,14 @@ pub fn of_teams(
     }
     let descents = team_closure::above(db, organization, &Vec::from_iter(by_team.keys().copied()))?;
     let lineages = distinct(descents.iter().map(|descent| (descent.team_id, descent.ancestor_id)));
+    let by_scope: HashMap<Id, SourcesByScope> =
+        by_team.iter().map(|(&team, own)| (team, SourcesByScope::of(own.iter().copied()))).collect();
     let mut covered = Vec::new();
     for lineage in lineages.chunk_by(|one, other| one.0 == other.0) {
-        let grant_sources = Vec::from_iter(lineage.iter().filter_map(|(_, team)| by_team.get(team)).flatten().copied());
-        covered.extend(assignments(db, expander, &grant_sources, |grant_source| {
-            grant_source.link.holder == lineage[0].0
-        })?);
+        let team = lineage[0].0;
+        let teams = lineage.iter().filter_map(|(_, ancestor)| by_scope.get(ancestor));
+        let sources = Vec::from_iter(teams.flat_map(|roles| roles.beside(&by_team[&team])));
+        covered.extend(assignments(db, expander, &sources, |source| source.link.holder == team)?);
     }
     Ok(covered)
 }

@@ -14,13 +14,13 @@ use std::collections::HashMap;
 
 use grantbook_shared::{Privilege, Result, findings::FindingKind};
 use grantbook_store::{
-    Db, Id, OrgId,
+    Db, Id,
     rows::{ApiKey, Team, TenantRow, distinct},
 };
 
 use self::{covers::Covered, suggestions::Suggestion, survey::Survey, wording::FindingLabels};
 use super::{Question, holdings::Expander};
-use crate::auth::Caller;
+use crate::auth::{Authorized, Requirement};
 
 pub enum Finding {
     SuggestedRole(Box<Suggestion>),
@@ -106,7 +106,7 @@ impl Finding {
         }
     }
 
-    /// Whether the mutation `tidy` can mend it, which it can where that changes nobody's access.
+    /// Whether the mutation `tidy` can fix it, which it can where that changes nobody's access.
     pub fn can_be_tidied(&self) -> bool {
         matches!(
             self,
@@ -139,13 +139,13 @@ pub struct FindingsQuery {
 impl Question for FindingsQuery {
     type Answer = Findings;
 
-    fn answer(&self, db: &mut Db, caller: &Caller) -> Result<Findings> {
-        let (organization, privileges) = caller.require_organization(db, self.organization.as_deref())?;
-        if !privileges.has(Privilege::ViewAccess) {
-            return Err(caller.may_not_see(Privilege::ViewAccess));
-        }
-        let organization = OrgId(organization.id);
-        let mut expander = Expander::new(caller);
+    fn requirement(&self) -> Requirement<'_> {
+        Requirement::Read { organization: self.organization.as_deref(), privilege: Privilege::ViewAccess }
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Findings> {
+        let organization = authorized.organization()?;
+        let mut expander = Expander::new(authorized.caller());
         let survey = Survey::take(db, &mut expander, organization)?;
         let teams: HashMap<Id, Team> = Team::all(db, organization)?.into_iter().map(|team| (team.id, team)).collect();
         let suggestions = suggestions::find(db, &expander, &survey)?;
@@ -158,7 +158,7 @@ impl Question for FindingsQuery {
         all.extend(leftovers::teams(db, organization, &teams)?);
         all.extend(leftovers::members(db, &survey)?);
         all.extend(leftovers::single_owner(db, organization)?);
-        if privileges.has(Privilege::ManageOrganization) {
+        if authorized.holds(Privilege::ManageOrganization) {
             all.extend(leftovers::keys(db, organization)?);
             all.extend(risks::keys_of_former_administrators(db, organization)?);
         }

@@ -38,12 +38,13 @@ pub fn find(db: &mut Db, expander: &Expander, survey: &Survey, teams: &HashMap<I
     Ok(findings)
 }
 
-fn invitees_of_former_owners(db: &mut Db, organization: OrgId) -> Result<impl Iterator<Item = Finding> + use<>> {
-    let owners: HashSet<Id> = questions::owner_ids(db, organization)?.into_iter().collect();
-    let invitees = Member::inviting_owners(db, organization)?.into_iter();
-    Ok(invitees
-        .filter(move |(_, inviter)| !owners.contains(inviter))
-        .map(|(user, _)| Finding::FormerOwnerInvitee(user)))
+fn invitees_of_former_owners(db: &mut Db, organization: OrgId) -> Result<Vec<Finding>> {
+    let mut members = Member::sponsors(db, organization)?;
+    let accounts = User::by_id(db, members.iter().map(|&(_, sponsor, _)| sponsor))?;
+    let administrators = accounts.into_values().filter(|user| user.active && user.instance_admin).map(|user| user.id);
+    let trusted: HashSet<Id> = questions::owner_ids(db, organization)?.into_iter().chain(administrators).collect();
+    members.retain(|(_, sponsor, is_suspended)| !is_suspended && !trusted.contains(sponsor));
+    Ok(members.into_iter().map(|(user, ..)| Finding::FormerOwnerInvitee(user)).collect())
 }
 
 pub fn keys_of_former_administrators(db: &mut Db, organization: OrgId) -> Result<Vec<Finding>> {

@@ -73,7 +73,8 @@ pub fn find(db: &mut Db, expander: &Expander, survey: &Survey) -> Result<Vec<Sug
             grants.extend(permissions.iter().filter(|id| holding.permissions.binary_search(id).is_ok()).map(grant));
         }
         let keys = distinct(permissions.iter().filter_map(|id| expander.keys.get(id).cloned()));
-        let id = format!("{PREFIX}{}", &secret::hash(&format!("{:?} {keys:?} {holders:?}", found.role))[..16]);
+        let id =
+            format!("{PREFIX}{}", &secret::hash(&serde_json::json!([found.role, keys, holders]).to_string())[..16]);
         suggestions.push(Suggestion { id, role: found.role, name: String::new(), keys, holders, grants });
     }
     suggestions.sort_by_key(|suggestion| Reverse(suggestion.grants.len()));

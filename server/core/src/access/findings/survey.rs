@@ -7,14 +7,14 @@ use grantbook_store::{
     Db, Id, OrgId, RowKey,
     closure::PermissionSource,
     links::LinkKind,
-    questions,
-    questions::{Path, PathScope},
-    rows::{Member, Role, TenantRow},
+    questions::{Path, PathScope, Ways},
+    rows::{Member, Role, TenantRow, distinct},
+    sources,
 };
 
 use super::{
     covers,
-    covers::{Covered, GrantSource},
+    covers::{Covered, GrantSource, SourcesByScope},
 };
 use crate::access::holdings::Expander;
 
@@ -57,9 +57,30 @@ impl Survey {
             with_access: HashSet::new(),
         };
         let members = Vec::from_iter(survey.members.iter().map(|&user| RowKey::new(organization, user)));
-        questions::visit_sources(db, &members, PathScope::Stored, |db, _, paths| {
+        let representatives = sources::representatives(db, &members)?;
+        let mut through_teams = HashMap::new();
+        sources::visit(
+            db,
+            &distinct(representatives.values().copied()),
+            PathScope::Stored,
+            Ways::Teams,
+            |_, _, paths| {
+                for own in paths.chunk_by(|one, other| one.user == other.user) {
+                    let roles = SourcesByScope::of(own.iter().filter_map(GrantSource::of_path));
+                    through_teams.insert(own[0].member(), (roles, gives_anything(expander, own)));
+                }
+                Ok(())
+            },
+        )?;
+        let of_teams = |member: RowKey| through_teams.get(representatives.get(&member)?);
+        let with_team_access = members.iter().filter(|&&member| of_teams(member).is_some_and(|&(_, gives)| gives));
+        survey.with_access.extend(with_team_access.map(|member| member.id));
+        sources::visit(db, &members, PathScope::Stored, Ways::Own, |db, _, paths| {
             expander.learn(db, paths.iter().filter_map(Path::source))?;
-            paths.chunk_by(|one, other| one.user == other.user).try_for_each(|own| survey.add(db, expander, own))
+            for own in paths.chunk_by(|one, other| one.user == other.user) {
+                survey.add(db, expander, own, of_teams(own[0].member()).map(|(roles, _)| roles))?;
+            }
+            Ok(())
         })?;
         let ownership = survey.ownership;
         survey.covered_assignments.retain(|covered| !makes_an_owner(expander, ownership, covered.grant_source.source));
@@ -67,13 +88,20 @@ impl Survey {
         Ok(survey)
     }
 
-    fn add(&mut self, db: &mut Db, expander: &Expander, paths: &[Path]) -> Result<()> {
+    /// Adds one member by their own `paths` and the roles of their teams.
+    fn add(
+        &mut self,
+        db: &mut Db,
+        expander: &Expander,
+        paths: &[Path],
+        of_teams: Option<&SourcesByScope>,
+    ) -> Result<()> {
         db.check_cancelled()?;
         let user = paths[0].user;
-        if paths.iter().filter_map(Path::source).any(|source| !expander.conferred(source).is_clear()) {
-            self.with_access.insert(user);
-        }
-        let grant_sources = Vec::from_iter(paths.iter().filter_map(GrantSource::of_path));
+        self.with_access.extend(gives_anything(expander, paths).then_some(user));
+        let mut grant_sources = Vec::from_iter(paths.iter().filter_map(GrantSource::of_path));
+        grant_sources.extend(of_teams.map(|roles| roles.beside(&grant_sources)).unwrap_or_default());
+        grant_sources.sort_by_key(|it| it.row);
         let is_own = |grant_source: &GrantSource| grant_source.link.kind == LinkKind::UserRole;
         self.covered_assignments.extend(covers::assignments(db, expander, &grant_sources, is_own)?);
         let (mut covered, mut needed) = covers::grants(expander, &grant_sources);
@@ -88,6 +116,10 @@ impl Survey {
         }
         Ok(())
     }
+}
+
+fn gives_anything(expander: &Expander, paths: &[Path]) -> bool {
+    paths.iter().filter_map(Path::source).any(|source| !expander.conferred(source).is_clear())
 }
 
 /// Such a row is left alone. An owner in their own right stays one, with their API keys, when their teams change.

@@ -130,7 +130,7 @@ impl FindingLabels {
                 })
             }
             Finding::FormerOwnerInvitee(user) => self.about_member(*user, |name| {
-                format!("A former owner invited {name}, and could have accepted the invitation themselves.")
+                format!("Whoever invited or confirmed {name} is no longer an owner or an instance administrator, and could be the same person.")
             }),
             Finding::FormerAdministratorKey(key) => about_key(key, |name| {
                 format!("A former instance administrator made the key {name}, and may know its secret. Rotate it.")

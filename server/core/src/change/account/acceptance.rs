@@ -9,14 +9,13 @@ use grantbook_store::{
     usage,
 };
 
-use super::{keys, secrets, users};
+use super::{secrets, users};
 use crate::{
-    access::check::across_tenants,
-    auth::{Caller, invitation::Offer},
+    auth::{self, Caller, invitation::Offer},
     change::{
         directory_guards, guards,
         outcome::Touched,
-        tenant::{confirmation, invitations, links, members, merging, merging::MergedNames},
+        tenant::{confirmation, invitation_entries, invitations, links, members, merging, merging::MergedNames},
         tenant_handle::Tenant,
         tx::Tx,
     },
@@ -40,13 +39,10 @@ pub fn accept(tx: &mut Tx, input: &AcceptInvitationInput, password_hash: Option<
     if let Caller::Visitor { .. } = tx.caller {
         tx.caller = Caller::from(account.clone());
     }
-    invitations::end(tx, &tenant, "Accepted the invitation of", member, invitation)?;
+    invitation_entries::end(tx, &tenant, "Accepted the invitation of", member, invitation)?;
     let non_owner = invitation.inviter_id.filter(|_| inviter.is_limited());
     let mut member = confirmation::member_after_acceptance(tx.db, member, non_owner)?;
-    member.inviting_owner_id = match maker.person() {
-        Some(person) if keys::is_owner(tx.db, person, tenant.id)? => Some(person),
-        _ => None,
-    };
+    member.sponsor_id = maker.person().or(maker.administrator()).filter(|_| non_owner.is_none());
     if account.id == member.user_id {
         member.update(tx.db)?;
     } else {
@@ -80,7 +76,7 @@ fn account(tx: &mut Tx, input: &AcceptInvitationInput, member: &Member, has_pass
             users::put(tx, &[UserEntry { key: key.clone(), ..UserEntry::default() }])?;
             key
         }
-        (caller, user, false) => across_tenants(user.as_deref(), caller)?.to_owned(),
+        (caller, user, false) => auth::account_key(user.as_deref(), caller)?.to_owned(),
     };
     User::require(tx.db, &own_key).on("user")
 }

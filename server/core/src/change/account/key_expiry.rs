@@ -65,15 +65,16 @@ pub fn rotate(tx: &mut Tx, input: &RotateApiKeyInput, secret: &Secret) -> Result
     let new = ApiKey {
         organization_id: old.organization_id,
         name: old.name.clone(),
-        admin: old.admin,
-        scim: old.scim,
         owner_id: owner.as_ref().map(|owner| owner.user_id).or(old.owner_id),
         parent_id: parent.as_ref().map(|parent| parent.id),
         expires_at: sooner(end, parent.and_then(|parent| parent.expires_at)),
-        ..ApiKey::default()
+        ..ApiKey::with_level(old.level())
     };
     let new = keys::insert(tx, tenant.as_deref(), new, secret)?;
-    Invitation::pass_on(tx.db, old.id, new.id, old.first_owner_id.or(old.owner_id))?;
+    // A former administrator may know the secrets of its invitations, so those end with the old key.
+    if old.administrator_id != Some(ApiKey::FORMER_ADMINISTRATOR) {
+        Invitation::pass_on(tx.db, old.id, new.id, old.first_owner_id.or(old.owner_id).or(old.administrator_id))?;
+    }
     let mut drafts = Vec::new();
     if let Some(tenant) = &tenant {
         for child in credentials::keys_in(tx.db, tenant.id)?.into_iter().filter(|key| key.parent_id == Some(old.id)) {

@@ -21,8 +21,8 @@ use grantbook_store::{
 use serde_json::json;
 
 use crate::{
-    access::{check::across_tenants, impact::EndedKey},
-    auth::{Caller, Privileges, secret::Secret},
+    access::impact::EndedKey,
+    auth::{self, Caller, Facts, Privileges, lacks, secret::Secret},
     change::{
         audited,
         outcome::Touched,
@@ -35,8 +35,7 @@ use crate::{
 
 pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touched> {
     let instance_wide = input.organization.is_none() && tx.caller.is_instance();
-    let tenant = if instance_wide { None } else { Some(tx.tenant(&input.organization)?) };
-    tenant.iter().try_for_each(|tenant| tenant.require(Privilege::ManageOrganization))?;
+    let tenant = if instance_wide { None } else { Some(tx.tenant(input.organization.as_deref())?) };
     let scim = input.level == ApiKeyLevel::Scim;
     if scim && instance_wide {
         return Err(Code::Invalid.because("A SCIM key is bound to one organization. Name it.").on("organization"));
@@ -47,7 +46,7 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     let (owner_id, parent) = match (&tx.caller, &tenant) {
         // An instance administrator may be an owner too.
         (Caller::User { id, .. }, Some(tenant)) if is_owner(tx.db, *id, tenant.id)? => (Some(*id), None),
-        (Caller::User { instance_admin: false, .. }, _) => return Err(Tenant::lacks(Privilege::ManageOrganization)),
+        (Caller::User { instance_admin: false, .. }, _) => return Err(lacks(Privilege::ManageOrganization)),
         (Caller::Key(key), Some(tenant)) if key.organization.is_some() => {
             (key.owner, ApiKey::get(tx.db, tenant.key(key.id))?)
         }
@@ -56,13 +55,11 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     let key = ApiKey {
         organization_id: tenant.as_ref().map(|tenant| tenant.id),
         name: name::label(&input.name).on("name")?.to_owned(),
-        admin: input.level == ApiKeyLevel::Admin,
-        scim,
         owner_id,
         first_owner_id: parent.as_ref().and_then(|parent| parent.first_owner_id),
         parent_id: parent.map(|parent| parent.id),
         expires_at: sooner(end_date(tx, input.expires_at)?, own_end(tx)),
-        ..ApiKey::default()
+        ..ApiKey::with_level(input.level)
     };
     insert(tx, tenant.as_deref(), key, secret).map(|key| Touched::of(&key))
 }
@@ -77,21 +74,12 @@ pub(super) fn insert(tx: &mut Tx, tenant: Option<&Tenant>, key: ApiKey, secret: 
         return Err(Code::LimitExceeded.because(message));
     }
     // An administrator who is the key's owner is covered by that.
-    let administrator_id = administrator_behind(&tx.caller).filter(|&user| Some(user) != key.owner_id);
+    let administrator_id = tx.caller.administrator().filter(|&user| Some(user) != key.owner_id);
     let mut key = ApiKey { secret_hash: secret.hash(), hint: secret.hint().to_owned(), administrator_id, ..key };
     key.touch(tx.now);
     ApiKey::insert(tx.db, &[key])?;
     let key = ApiKey::require(tx.db, &secret.hash())?;
     save::record_creation(tx, tenant, &key).map(|()| key)
-}
-
-/// The instance administrator who is calling, or who knows the secret of the key that is.
-fn administrator_behind(caller: &Caller) -> Option<Id> {
-    match caller {
-        Caller::User { id, instance_admin: true, .. } => Some(*id),
-        Caller::Key(key) => key.administrator,
-        _ => None,
-    }
 }
 
 /// The field `expiresAt`.
@@ -124,7 +112,7 @@ pub fn find(db: &mut Db, caller: &Caller, id: &str) -> Result<ApiKey> {
     let wanted = NodeId::parse(id).filter(|id| id.kind == Kind::ApiKey);
     let key = wanted.map(|id| ApiKey::get(db, id.key)).transpose()?.flatten();
     let visible = match key.as_ref().and_then(|key| key.organization_id) {
-        Some(organization) => caller.privileges(db, organization)?.is_some(),
+        Some(organization) => Facts::fetch_for(db, caller, organization)?.privileges(organization).is_some(),
         None => caller.is_instance(),
     };
     key.filter(|_| visible).ok_or_else(|| Kind::ApiKey.missing(id).on("key"))
@@ -152,7 +140,7 @@ pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
     if tx.caller.user().is_none() && !tx.caller.is_instance() {
         return Err(Code::Forbidden.because("Only a signed-in owner or an instance caller can take over a key."));
     }
-    let member = Member::require(tx.db, tenant.id, across_tenants(input.user.as_deref(), &tx.caller)?).on("user")?;
+    let member = Member::require(tx.db, tenant.id, auth::account_key(input.user.as_deref(), &tx.caller)?).on("user")?;
     if !is_owner(tx.db, member.user_id, tenant.id)? {
         let message = format!("{} is not an owner of {}.", quoted(member.display_name()), quoted(&tenant.slug));
         return Err(Code::Invalid.because(message).on("user"));
@@ -204,9 +192,10 @@ pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-/// Ends the instance-wide keys of someone who stops being an instance administrator. Their bound keys serve the
-/// organizations' own programs, so those are marked for the owners to rotate.
+/// Ends the instance-wide keys of someone who stops being an instance administrator, and the tokens that they issued.
+/// Their bound keys serve the organizations' own programs, so those are marked for the owners to rotate.
 pub fn end_those_of_former_administrator(tx: &mut Tx, user: Id) -> Result<()> {
+    credentials::delete_tokens_issued_by(tx.db, user)?;
     let keys = credentials::keys_of_administrator(tx.db, user)?;
     let (bound, instance_wide): (Vec<_>, Vec<_>) = keys.into_iter().partition(|key| key.organization_id.is_some());
     for key in bound {

@@ -47,7 +47,13 @@ pub fn issue_token(tx: &mut Tx, input: &UserTokenInput, secret: &Secret) -> Resu
     let expires_at = tx.now + Time::from(seconds) * SECOND;
     credentials::insert_token(
         tx.db,
-        &Token { secret_hash: &secret.hash(), user_id: user.id, created_at: tx.now, expires_at },
+        &Token {
+            secret_hash: &secret.hash(),
+            user_id: user.id,
+            administrator_id: tx.caller.administrator().filter(|&id| id != user.id),
+            created_at: tx.now,
+            expires_at,
+        },
     )?;
     if name::is_generated(&user.key) {
         credentials::add_token_holder(tx.db, user.id)?;

@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::keys;
 use crate::{
-    access::check::across_tenants,
+    auth,
     change::{
         audited,
         journal::Event,
@@ -113,7 +113,7 @@ pub fn set_active(tx: &mut Tx, input: &UserActiveInput) -> Result<Touched> {
 }
 
 pub fn switch_profile(tx: &mut Tx, input: &ProfileInput) -> Result<Touched> {
-    let key = across_tenants(input.user.as_deref(), &tx.caller)?.to_owned();
+    let key = auth::account_key(input.user.as_deref(), &tx.caller)?.to_owned();
     let user = User::require(tx.db, &key).on("user")?;
     let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     if user.active_profile_id != Some(profile.id) && !questions::has_profile(tx.db, user.id, profile.id)? {

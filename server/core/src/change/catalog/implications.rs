@@ -12,7 +12,7 @@ use grantbook_store::{
 use serde_json::json;
 
 use super::graph::Graph;
-use crate::change::{journal::Event, outcome::Touched, tx::Tx};
+use crate::change::{journal::Event, outcome::Touched, tenant::demotion, tx::Tx};
 
 /// Adds the missing ones of these pairs of a permission and one that it implies. An error carries the pair's index.
 pub fn add(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<()> {
@@ -42,6 +42,9 @@ pub fn add(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<()> {
 
 /// Deletes stored implications.
 pub fn erase(tx: &mut Tx, rows: &[Implication]) -> Result<()> {
+    if !rows.is_empty() {
+        demotion::before_removing_implications(tx)?;
+    }
     announce(tx, rows, false)?;
     Implication::delete(tx.db, &rows.iter().map(Row::key).collect::<Vec<_>>())?;
     let left = closure::implications(tx.db)?;

@@ -4,24 +4,21 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{
-    Code, Privilege, Result,
+    Code, Result,
     error::Blame,
     input::ConfirmMembersInput,
     limits::{CHANGES, UNCONFIRMED_INVITEES},
     name::{fold, quoted},
 };
 use grantbook_store::{
-    Db, Id, OrgId, RowKey, questions,
+    Db, Id, RowKey,
     rows::{Index, Kind, Member, Row, User},
 };
 use grantbook_support::wording::some_of;
 
-use super::members;
 use crate::change::{outcome::Touched, save, save::Draft, tenant_handle::Tenant, tx::Tx};
 
-pub fn confirm(tx: &mut Tx, input: &ConfirmMembersInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageOrganization)?;
+pub fn confirm(tx: &mut Tx, tenant: &Tenant, input: &ConfirmMembersInput) -> Result<Touched> {
     let [users, usernames] = [&input.users, &input.usernames].map(|names| names.as_deref().unwrap_or_default());
     match users.len() + usernames.len() {
         0 => return Err(Code::Invalid.because("Give users or usernames.").on("users")),
@@ -44,16 +41,38 @@ pub fn confirm(tx: &mut Tx, input: &ConfirmMembersInput) -> Result<Touched> {
         return Err(Kind::Member.missing(unknown).on("usernames"));
     }
     members.extend(named.into_iter().map(|member| (member.user_id, member)));
-    let owner = tx.caller.person();
-    let drafts = members.into_values().map(|member| Draft { after: confirmed(&member, owner), before: Some(member) });
-    save::save(tx, Some(&tenant), drafts.collect())?;
+    let confirmer = Confirmer::load(tx, tenant)?;
+    let drafts =
+        members.into_values().map(|member| Draft { after: confirmer.confirmed(&member), before: Some(member) });
+    save::save(tx, Some(tenant), drafts.collect())?;
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
 
-/// The member, once `owner` has confirmed them. An owner's word for their own invitee stays on record as that.
-fn confirmed(member: &Member, owner: Option<Id>) -> Member {
-    let inviting_owner_id = member.inviter_id.or(member.inviting_owner_id).filter(|&inviter| Some(inviter) == owner);
-    Member { unconfirmed: false, inviter_id: None, inviting_owner_id, ..member.clone() }
+/// The owner or instance caller who confirms members.
+struct Confirmer {
+    person: Option<Id>,
+    /// They, their sponsor, and that one's sponsor and so on. Any of these may be the same person.
+    sponsors: HashSet<Id>,
+}
+
+impl Confirmer {
+    fn load(tx: &mut Tx, tenant: &Tenant) -> Result<Self> {
+        let person = tx.caller.person().or(tx.caller.administrator());
+        let all = Member::sponsors(tx.db, tenant.id)?.into_iter().map(|(member, sponsor, _)| (member, sponsor));
+        let mut all: HashMap<Id, Id> = all.collect();
+        Ok(Self { person, sponsors: std::iter::successors(person, |member| all.remove(member)).collect() })
+    }
+
+    /// The member once they are confirmed. They go without a sponsor only on the word of someone who has none, and who did
+    /// not invite them.
+    fn confirmed(&self, member: &Member) -> Member {
+        let sponsor_id = match member.inviter_id.or(member.sponsor_id) {
+            Some(earlier) if self.sponsors.contains(&member.user_id) => Some(earlier),
+            Some(earlier) if self.sponsors.len() > 1 || self.person == Some(earlier) => self.person,
+            _ => None,
+        };
+        Member { unconfirmed: false, inviter_id: None, sponsor_id, ..member.clone() }
+    }
 }
 
 /// Marks the members whom a non-owner adds or gives an email, and decides on those who are restored without their inviter.
@@ -75,7 +94,7 @@ pub fn update_drafts(tx: &mut Tx, tenant: &Tenant, drafts: &mut [Draft<Member>])
             member.suspended = true;
             member.disabled_scim_id = None;
         } else {
-            *member = confirmed(member, tx.caller.person());
+            *member = Confirmer::load(tx, tenant)?.confirmed(member);
         }
     }
     Ok(())
@@ -92,7 +111,7 @@ pub fn is_unconfirmed_non_owner(db: &mut Db, tenant: &Tenant, user: Option<Id>) 
     Ok(Member::get(db, tenant.key(user))?.is_none_or(|member| member.unconfirmed))
 }
 
-pub(super) fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
+fn is_active_member(db: &mut Db, member: RowKey) -> Result<bool> {
     Ok(Member::get(db, member)?.is_some_and(|member| !member.suspended)
         && User::get(db, RowKey::global(member.id))?.is_some_and(|account| account.active))
 }
@@ -129,39 +148,4 @@ pub fn confirm_unclaimed(member: &mut Member) {
     if member.username.as_deref().is_some_and(|username| Some(fold(username)) != member.email.as_deref().map(fold)) {
         member.email = None;
     }
-}
-
-/// Suspends the members with an `inviter_id` who has lost their access, and those whom they invited in turn, in all
-/// organizations that are locked.
-pub fn suspend_invitees_of_leavers(tx: &mut Tx) -> Result<()> {
-    let mut by_organization: BTreeMap<OrgId, Vec<Id>> = BTreeMap::new();
-    for (inviter, organization) in Member::departed_inviters(tx.db, tx.lock.organizations())? {
-        by_organization.entry(organization).or_default().push(inviter);
-    }
-    for (organization, mut leavers) in by_organization {
-        let tenant = tx.tenant_by_id(organization)?.without_limit();
-        let mut invitees: HashMap<Option<Id>, Vec<Member>> = HashMap::new();
-        for member in Member::with_inviters(tx.db, organization)?.into_iter().filter(|member| !member.suspended) {
-            invitees.entry(member.inviter_id).or_default().push(member);
-        }
-        let owners: HashSet<Id> = questions::owner_ids(tx.db, organization)?.into_iter().collect();
-        let mut drafts = Vec::new();
-        while let Some(leaver) = leavers.pop() {
-            for member in invitees.remove(&Some(leaver)).unwrap_or_default() {
-                // Only an owner can have made them one, and no removal may take the last owner along.
-                if owners.contains(&member.user_id) {
-                    drafts.push(Draft { after: confirmed(&member, None), before: Some(member) });
-                    continue;
-                }
-                leavers.push(member.user_id);
-                tx.notes.push(format!(
-                    "{} is suspended too: whoever invited them loses their access, and no owner has confirmed them.",
-                    quoted(member.display_name())
-                ));
-                drafts.push(Draft { after: Member { suspended: true, ..member.clone() }, before: Some(member) });
-            }
-        }
-        members::store(tx, &tenant, drafts)?;
-    }
-    Ok(())
 }

@@ -3,27 +3,25 @@
 use grantbook_shared::{Code, Privilege, Result, input::MemberInput, limits::INVITATION_DAYS, name::quoted};
 use grantbook_store::{
     Db, RowKey, SECOND,
-    rows::{Invitation, Kind, Member, Row, Stored, User},
+    rows::{Invitation, Member, Row, Stored, User},
 };
-use serde_json::{Value, json};
 
-use super::{links, members};
+use super::{invitation_entries, links, members};
 use crate::{
     auth::{Caller, secret::Secret},
-    change::{audited, directory_guards, guards, journal::Event, outcome::Touched, tenant_handle::Tenant, tx::Tx},
+    change::{directory_guards, guards, outcome::Touched, tenant_handle::Tenant, tx::Tx},
 };
 
 /// Adds the person if they are new. An invitation that they have already is replaced.
-pub fn invite(tx: &mut Tx, input: &MemberInput, secret: &Secret) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let member = members::find_or_add(tx, &tenant, input)?;
+pub fn invite(tx: &mut Tx, tenant: &Tenant, input: &MemberInput, secret: &Secret) -> Result<Touched> {
+    let member = members::find_or_add(tx, tenant, input)?;
     require_unclaimed(tx.db, &member)?;
-    judge(tx, &tenant, &member)?;
+    judge(tx, tenant, &member)?;
     let former = Invitation::of(tx.db, member.key())?;
     Invitation::delete(tx.db, &Vec::from_iter(former.iter().map(Row::key)))?;
     let invitation = Invitation {
         organization_id: tenant.id,
-        id: tx.next_id(&tenant),
+        id: tx.next_id(tenant),
         user_id: member.user_id,
         secret_hash: secret.hash(),
         inviter_id: tx.caller.user().map(|(id, _)| id),
@@ -34,26 +32,18 @@ pub fn invite(tx: &mut Tx, input: &MemberInput, secret: &Secret) -> Result<Touch
     };
     Invitation::insert(tx.db, std::slice::from_ref(&invitation))?;
     let start = if former.is_some() { "Replaced the invitation of" } else { "Invited" };
-    tx.record(Some(&tenant), event(start, &member, former.as_ref(), Some(&invitation)))?;
+    tx.record(Some(tenant), invitation_entries::event(start, &member, former.as_ref(), Some(&invitation)))?;
     Ok(Touched { expires_at: Some(invitation.expires_at), ..Touched::of(&member) })
 }
 
-pub fn revoke(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageMembers)?;
-    let member = members::require_same(tx.db, &tenant, input)?;
+pub fn revoke(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<Touched> {
+    let member = members::require_same(tx.db, tenant, input)?;
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
-    guards::no_escalation_by_giving(tx, &tenant, &held)?;
+    guards::no_escalation_by_giving(tx, tenant, &held)?;
     if let Some(invitation) = Invitation::of(tx.db, member.key())? {
-        end(tx, &tenant, "Revoked the invitation of", &member, &invitation)?;
+        invitation_entries::end(tx, tenant, "Revoked the invitation of", &member, &invitation)?;
     }
     Ok(Touched::of(&member))
-}
-
-/// Deletes an invitation. Its entry's summary begins with `start`.
-pub fn end(tx: &mut Tx, tenant: &Tenant, start: &str, member: &Member, invitation: &Invitation) -> Result<()> {
-    Invitation::delete(tx.db, &[invitation.key()])?;
-    tx.record(Some(tenant), event(start, member, Some(invitation), None))
 }
 
 /// Refuses unless the caller whose rights these are could assign all that the member holds.
@@ -80,18 +70,4 @@ pub fn require_unclaimed(db: &mut Db, member: &Member) -> Result<()> {
         return Err(Code::Conflict.because(format!("{name} has an account already, and needs no invitation.")));
     }
     Ok(())
-}
-
-fn event(start: &str, member: &Member, before: Option<&Invitation>, after: Option<&Invitation>) -> Event {
-    let state = |invitation: &Invitation| -> Value {
-        json!({ "user": member.user_key, "invitedBy": invitation.invited_by, "expiresAt": audited::date(invitation.expires_at) })
-    };
-    Event {
-        kind: Kind::Invitation,
-        subject: member.user_key.clone(),
-        summary: format!("{start} {}", quoted(member.display_name())),
-        before: before.map(state),
-        after: after.map(state),
-        mentions: Vec::new(),
-    }
 }

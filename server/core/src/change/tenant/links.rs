@@ -94,7 +94,7 @@ pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
     guards::no_escalation_through(tx, tenant, unwanted.iter().copied())?;
     let present = stored(tx.db, tenant.id, unwanted)?;
     if !present.is_empty() {
-        demotion::watch(tx, tenant, |_| Ok(present.iter().map(|&(link, _)| link).collect()))?;
+        demotion::before_revoking(tx, tenant.id, |_| Ok(present.iter().map(|&(link, _)| link).collect()))?;
     }
     announce(tx, tenant, &present, false)?;
     links::delete(tx.db, tenant.id, &present)
@@ -137,7 +137,7 @@ pub fn watch(tx: &mut Tx, tenant: &Tenant, links: impl IntoIterator<Item = Link>
     watch_teams(tx, tenant, &teams)
 }
 
-/// The same for the members of these teams, and of the teams below them.
+/// Announces that the access of the members of these teams, and of the teams below them, is about to change.
 pub fn watch_teams(tx: &mut Tx, tenant: &Tenant, teams: &[Id]) -> Result<()> {
     tx.watch(|db| {
         let teams = team_closure::with_descendants(db, tenant.id, teams)?;

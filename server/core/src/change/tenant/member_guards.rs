@@ -57,7 +57,7 @@ fn judge_names(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) ->
 fn judge_suspension(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) -> Result<()> {
     let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
     if after.suspended {
-        let tenant = guards::for_departure(tx, tenant)?;
+        let tenant = guards::with_default_team_access(tx, tenant)?;
         return guards::no_escalation_through(tx, &tenant, held);
     }
     if before.disabled_scim_id.is_some() {

@@ -15,9 +15,9 @@ use grantbook_store::{
     rows::{Edited, Global, GlobalRow, Index, Invitation, Kind, Member, Row, Stored, Team, TenantRow, User},
 };
 
-use super::{confirmation, former_members, invitations, links, member_guards};
+use super::{confirmation, former_members, invitation_entries, links, member_guards};
 use crate::{
-    access,
+    auth,
     auth::secret,
     change::{
         outcome::Touched,
@@ -30,7 +30,7 @@ use crate::{
 
 /// The member meant by exactly one of `user` and `username`.
 pub fn require(db: &mut Db, tenant: &Tenant, user: &Option<String>, username: &Option<String>) -> Result<Member> {
-    let who = access::who(user.as_deref(), username.as_deref())?;
+    let who = auth::member_name(user.as_deref(), username.as_deref())?;
     Member::who(db, tenant.id, &who)?.ok_or_else(|| match &who {
         MemberName::User(key) => Kind::Member.missing(key).on("user"),
         MemberName::Username(username) => Kind::Member.missing(username).on("username"),
@@ -125,7 +125,7 @@ fn end_misaddressed_invitations(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Me
     }
     for invitation in Invitation::of_members(tx.db, &Vec::from_iter(readdressed.keys().copied()))? {
         let member = readdressed[&invitation.member()];
-        invitations::end(tx, tenant, "A new email or username ended the invitation of", member, &invitation)?;
+        invitation_entries::end(tx, tenant, "A new email or username ended the invitation of", member, &invitation)?;
     }
     Ok(())
 }
@@ -172,9 +172,8 @@ pub fn require_same(db: &mut Db, tenant: &Tenant, input: &MemberInput) -> Result
     })
 }
 
-pub fn add(tx: &mut Tx, input: &MemberInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    find_or_add(tx, &tenant, input).map(|member| Touched::of(&member))
+pub fn add(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<Touched> {
+    find_or_add(tx, tenant, input).map(|member| Touched::of(&member))
 }
 
 pub fn find_or_add(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<Member> {
@@ -219,10 +218,8 @@ pub fn generate_accounts(tx: &mut Tx, count: usize) -> Result<Vec<String>> {
     User::insert(tx.db, &accounts).map(|()| accounts.into_iter().map(|account| account.key).collect())
 }
 
-pub fn update(tx: &mut Tx, input: &UpdateMemberInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageMembers)?;
-    let member = require(tx.db, &tenant, &input.user, &input.username)?;
+pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateMemberInput) -> Result<Touched> {
+    let member = require(tx.db, tenant, &input.user, &input.username)?;
     let entry = MemberEntry {
         user: member.user_key.clone(),
         username: input.new_username.clone(),
@@ -230,7 +227,7 @@ pub fn update(tx: &mut Tx, input: &UpdateMemberInput) -> Result<Touched> {
         email: input.email.clone(),
         suspended: None,
     };
-    put(tx, &tenant, &[entry])
+    put(tx, tenant, &[entry])
         .map_err(|error| if error.field.as_deref() == Some("username") { error.on("newUsername") } else { error })?;
     Ok(Touched::of(&member))
 }

@@ -1,6 +1,6 @@
 //! Handing a membership to another account. If that is a member too, the two become one.
 
-use grantbook_shared::{Code, Privilege, Result, error::Blame, input::LinkMemberInput, name::quoted};
+use grantbook_shared::{Code, Result, error::Blame, input::LinkMemberInput, name::quoted};
 use grantbook_store as store;
 use grantbook_store::{
     directory,
@@ -12,9 +12,7 @@ use crate::change::{
     audited, audited::Audited, directory_guards, guards, outcome::Touched, save::Draft, tenant_handle::Tenant, tx::Tx,
 };
 
-pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageMembers)?;
+pub fn link(tx: &mut Tx, tenant: &Tenant, input: &LinkMemberInput) -> Result<Touched> {
     let may_merge = input.merge == Some(true);
     // No claiming accounts. The refusal is the same whether or not the account exists.
     let unites_members = may_merge && Member::find(tx.db, tenant.id, &input.account)?.is_some();
@@ -23,7 +21,7 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
                        Invite the person instead, or pass merge to unite them with another member.";
         return Err(Code::Forbidden.because(message).on("account"));
     }
-    let member = members::require(tx.db, &tenant, &input.user, &input.username)?;
+    let member = members::require(tx.db, tenant, &input.user, &input.username)?;
     let account = User::require(tx.db, &input.account).on("account")?;
     if member.user_id == account.id {
         return Ok(Touched::of(&member));
@@ -38,10 +36,10 @@ pub fn link(tx: &mut Tx, input: &LinkMemberInput) -> Result<Touched> {
         let message = format!("{} is a member already. Pass merge to unite the two.", quoted(&account.key));
         return Err(Code::Conflict.because(message).on("account"));
     }
-    judge(tx, &tenant, &member, other.as_ref())?;
+    judge(tx, tenant, &member, other.as_ref())?;
     // What a non-owner merges gives its names on their word alone.
     let member = Member { unconfirmed: member.unconfirmed || tenant.is_limited(), ..member };
-    hand_over(tx, &tenant, &member, &account, MergedNames::FillBlanks).map(|successor| Touched::of(&successor))
+    hand_over(tx, tenant, &member, &account, MergedNames::FillBlanks).map(|successor| Touched::of(&successor))
 }
 
 /// Guards the merging of `member` into `kept`. Only an instance caller hands a membership to an account without one.

@@ -3,7 +3,9 @@
 pub mod confirmation;
 pub mod demotion;
 pub mod departures;
+pub mod invitation_entries;
 pub mod invitations;
+pub mod invitees;
 pub mod links;
 pub mod members;
 pub mod merging;

@@ -12,7 +12,10 @@ use grantbook_store::{
 };
 
 use super::{links, members, roles::template_hint};
-use crate::change::{outcome::Touched, tenant_handle::Tenant, tx::Tx};
+use crate::{
+    auth::{Right, lacks, require_right},
+    change::{outcome::Touched, tenant_handle::Tenant, tx::Tx},
+};
 
 /// A link by names. A user is named by their key.
 #[derive(Clone, Copy)]
@@ -31,7 +34,7 @@ pub fn resolve(tx: &mut Tx, tenant: &Tenant, named: &[NamedLink]) -> Result<Vec<
     Ok(links)
 }
 
-/// The same, handing `visit` each link or its refusal, until that fails.
+/// Finds what the links name, and hands `visit` each link or its refusal, until that fails.
 pub fn resolve_each(
     tx: &mut Tx,
     tenant: &Tenant,
@@ -60,7 +63,7 @@ pub fn resolve_each(
             slug => slug.map(|slug| projects.get(slug)).transpose().on("project")?.map(|project| project.id),
         };
         if link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(project) {
-            return Err(Tenant::lacks(Privilege::ManageAssignments));
+            return Err(lacks(Privilege::ManageAssignments));
         }
         let holder = match link.kind {
             LinkKind::TeamRole => teams.get(link.holder).on("team")?.id,
@@ -85,11 +88,9 @@ pub fn resolve_each(
 }
 
 fn may_change(tenant: &Tenant, kind: LinkKind) -> Result<()> {
-    match kind {
-        LinkKind::TeamMember => tenant.require(Privilege::ManageTeams),
-        _ if tenant.privileges.assigns_anywhere() => Ok(()),
-        _ => Err(Tenant::lacks(Privilege::ManageAssignments)),
-    }
+    let right =
+        if kind == LinkKind::TeamMember { Right::Privilege(Privilege::ManageTeams) } else { Right::AssignSomewhere };
+    require_right(&tenant.privileges, right)
 }
 
 #[derive(Clone, Copy)]
@@ -98,47 +99,33 @@ pub enum Direction {
     Take,
 }
 
-pub fn role(tx: &mut Tx, input: &RoleAssignmentInput, direction: Direction) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
+pub fn role(tx: &mut Tx, tenant: &Tenant, input: &RoleAssignmentInput, direction: Direction) -> Result<Touched> {
     let (kind, holder) = match (&input.team, input.user.is_some(), input.username.is_some()) {
         (Some(team), false, false) => (LinkKind::TeamRole, team.clone()),
         (None, true, false) | (None, false, true) => {
-            (LinkKind::UserRole, user_key(tx, &tenant, LinkKind::UserRole, &input.user, &input.username)?)
+            (LinkKind::UserRole, members::require(tx.db, tenant, &input.user, &input.username)?.user_key)
         }
         _ => return Err(Code::Invalid.because("Give exactly one of user, username and team.").on("user")),
     };
     one(
         tx,
-        &tenant,
+        tenant,
         NamedLink { kind, holder: &holder, held: &input.role, project: input.project.as_deref() },
         direction,
     )
 }
 
-pub fn grant(tx: &mut Tx, input: &GrantInput, direction: Direction) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
+pub fn grant(tx: &mut Tx, tenant: &Tenant, input: &GrantInput, direction: Direction) -> Result<Touched> {
     let kind = LinkKind::Grant;
-    let holder = user_key(tx, &tenant, kind, &input.user, &input.username)?;
+    let holder = members::require(tx.db, tenant, &input.user, &input.username)?.user_key;
     let link = NamedLink { kind, holder: &holder, held: &input.permission, project: input.project.as_deref() };
-    one(tx, &tenant, link, direction)
+    one(tx, tenant, link, direction)
 }
 
-pub fn team_member(tx: &mut Tx, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
+pub fn team_member(tx: &mut Tx, tenant: &Tenant, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
     let kind = LinkKind::TeamMember;
-    let holder = user_key(tx, &tenant, kind, &input.user, &input.username)?;
-    one(tx, &tenant, NamedLink { kind, holder: &holder, held: &input.team, project: None }, direction)
-}
-
-fn user_key(
-    tx: &mut Tx,
-    tenant: &Tenant,
-    kind: LinkKind,
-    user: &Option<String>,
-    username: &Option<String>,
-) -> Result<String> {
-    may_change(tenant, kind)?;
-    Ok(members::require(tx.db, tenant, user, username)?.user_key)
+    let holder = members::require(tx.db, tenant, &input.user, &input.username)?.user_key;
+    one(tx, tenant, NamedLink { kind, holder: &holder, held: &input.team, project: None }, direction)
 }
 
 fn one(tx: &mut Tx, tenant: &Tenant, named: NamedLink, direction: Direction) -> Result<Touched> {

@@ -20,6 +20,7 @@ use serde_json::json;
 use super::{links, members, named_links, named_links::NamedLink, roles};
 use crate::{
     access::impact::EndedKey,
+    auth::{self, Requirement},
     change::{
         audited,
         audited::Audited,
@@ -34,7 +35,7 @@ use crate::{
 
 /// Stores a new organization with its owner role. Returns its handle, and the event for the caller to record.
 pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bool) -> Result<(Rc<Tenant>, Event)> {
-    tx.caller.require_instance()?;
+    auth::require(&tx.caller, Requirement::InstanceCaller)?;
     let slug = name::name(slug).on("slug")?.to_owned();
     let mut organization = Organization { name: slug.clone(), slug: slug.clone(), ..Organization::default() };
     relabel(&mut organization.name, name).on("name")?;
@@ -68,10 +69,8 @@ pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
     Ok(Touched::default().and(Kind::Organization, RowKey::of(tenant.id)))
 }
 
-pub fn update(tx: &mut Tx, input: &UpdateOrganizationInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageOrganization)?;
-    rename(tx, &tenant, &input.name)
+pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateOrganizationInput) -> Result<Touched> {
+    rename(tx, tenant, &input.name)
 }
 
 pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
@@ -85,7 +84,7 @@ pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
 }
 
 pub fn set_directory_linking(tx: &mut Tx, input: &DirectoryLinkingInput) -> Result<Touched> {
-    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let tenant = tx.tenant(Some(&input.organization))?;
     let mut organization = Organization::require(tx.db, &tenant.slug)?;
     if organization.links_by_external_id != input.by_external_id {
         organization.links_by_external_id = input.by_external_id;
@@ -98,7 +97,7 @@ pub fn set_directory_linking(tx: &mut Tx, input: &DirectoryLinkingInput) -> Resu
 }
 
 pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
-    let tenant = tx.tenant(&Some(input.organization.clone()))?;
+    let tenant = tx.tenant(Some(&input.organization))?;
     let organization = Organization::require(tx.db, &tenant.slug)?;
     tx.watch(|db| Ok(Member::all(db, tenant.id)?.iter().map(Row::key).collect()))?;
     for key in credentials::keys_in(tx.db, tenant.id)? {

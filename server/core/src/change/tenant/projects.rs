@@ -42,25 +42,21 @@ pub fn put(tx: &mut Tx, tenant: &Tenant, entries: &[ProjectEntry]) -> Result<()>
     save::save(tx, Some(tenant), drafts)
 }
 
-pub fn create(tx: &mut Tx, input: &CreateProjectInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageProjects)?;
+pub fn create(tx: &mut Tx, tenant: &Tenant, input: &CreateProjectInput) -> Result<Touched> {
     save::require_free::<Project>(tx.db, tenant.id, &input.slug, None).on("slug")?;
-    put(tx, &tenant, &[ProjectEntry { slug: input.slug.clone(), name: input.name.clone() }])?;
+    put(tx, tenant, &[ProjectEntry { slug: input.slug.clone(), name: input.name.clone() }])?;
     Ok(Touched::of(&Project::require(tx.db, tenant.id, &input.slug)?))
 }
 
-pub fn update(tx: &mut Tx, input: &UpdateProjectInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let project = require(tx, &tenant, &input.project)?;
-    put(tx, &tenant, &[ProjectEntry { slug: project.slug.clone(), name: Some(input.name.clone()) }])?;
+pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateProjectInput) -> Result<Touched> {
+    let project = require(tx, tenant, &input.project)?;
+    put(tx, tenant, &[ProjectEntry { slug: project.slug.clone(), name: Some(input.name.clone()) }])?;
     Ok(Touched::of(&project))
 }
 
-pub fn delete(tx: &mut Tx, input: &DeleteProjectInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let project = require(tx, &tenant, &input.project)?;
-    erase(tx, &tenant, &project).map(|()| Touched::of(&project))
+pub fn delete(tx: &mut Tx, tenant: &Tenant, input: &DeleteProjectInput) -> Result<Touched> {
+    let project = require(tx, tenant, &input.project)?;
+    erase(tx, tenant, &project).map(|()| Touched::of(&project))
 }
 
 pub fn erase(tx: &mut Tx, tenant: &Tenant, project: &Project) -> Result<()> {
@@ -72,7 +68,6 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, project: &Project) -> Result<()> {
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Project> {
-    tenant.require(Privilege::ManageProjects)?;
     Project::require(tx.db, tenant.id, slug).on("project")
 }
 

@@ -17,13 +17,16 @@ use grantbook_store::{
 };
 
 use super::{demotion, links};
-use crate::change::{
-    guards,
-    outcome::Touched,
-    profile_limits, save,
-    save::{Draft, patch, relabel},
-    tenant_handle::Tenant,
-    tx::Tx,
+use crate::{
+    auth::{self, Requirement},
+    change::{
+        guards,
+        outcome::Touched,
+        profile_limits, save,
+        save::{Draft, patch, relabel},
+        tenant_handle::Tenant,
+        tx::Tx,
+    },
 };
 
 /// Creates roles, or adds to those that exist. With `replace`, an entry says what the role is to be: its list of
@@ -114,7 +117,7 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         return Err(Code::Forbidden.because(format!("The role {OWNER_ROLE} cannot be edited.")).on("role"));
     }
     if after.system != before.as_ref().is_some_and(|role| role.system) {
-        tx.caller.require_instance().on("system")?;
+        auth::require(&tx.caller, Requirement::InstanceCaller).on("system")?;
     }
     // Even a new name is at stake: others assign a role by it.
     let sources: Vec<_> =
@@ -124,7 +127,10 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
         profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
         if let Some(before) = before {
             tx.released.push(before.permission_set_id);
-            demotion::watch(tx, tenant, |db| links::of(db, before.key(), links::OF_ROLE))?;
+            let (old, new) = (tx.items(before.permission_set_id)?, tx.items(after.permission_set_id)?);
+            if old.keys().any(|key| !new.contains_key(key)) {
+                demotion::before_revoking(tx, tenant.id, |db| links::of(db, before.key(), links::OF_ROLE))?;
+            }
             if tx.begins_to_watch(Kind::Role, before.key()) {
                 let assignments = links::of(tx.db, before.key(), links::OF_ROLE)?;
                 links::watch(tx, tenant, assignments)?;
@@ -134,76 +140,68 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
     Ok(())
 }
 
-pub fn create(tx: &mut Tx, input: &CreateRoleInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageRoles)?;
+pub fn create(tx: &mut Tx, tenant: &Tenant, input: &CreateRoleInput) -> Result<Touched> {
     save::require_free::<Role>(tx.db, tenant.id, &input.name, None).on("name")?;
     let CreateRoleInput { name, label, description, profile, system, permissions, .. } = input.clone();
     let description = Patch::or_keep(description);
     let profile = Patch::or_keep(profile);
-    put(tx, &tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }], false)?;
+    put(tx, tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }], false)?;
     Ok(Touched::of(&Role::require(tx.db, tenant.id, &input.name)?))
 }
 
-pub fn enable(tx: &mut Tx, input: &EnableRoleTemplateInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageRoles)?;
+pub fn enable(tx: &mut Tx, tenant: &Tenant, input: &EnableRoleTemplateInput) -> Result<Touched> {
     let template = RoleTemplate::require(tx.db, &input.template).on("template")?;
     let enabled = Role::find(tx.db, tenant.id, &template.name)?.filter(|role| role.template_id == Some(template.id));
     if let Some(role) = enabled {
         return Ok(Touched::of(&role));
     }
     save::require_free::<Role>(tx.db, tenant.id, &template.name, None).on("template")?;
-    let role = blank(tx, &tenant, &template.name, Some(&template));
+    let role = blank(tx, tenant, &template.name, Some(&template));
     let touched = Touched::of(&role);
-    store(tx, &tenant, vec![Draft::new(role)]).map(|()| touched)
+    store(tx, tenant, vec![Draft::new(role)]).map(|()| touched)
 }
 
-pub fn update(tx: &mut Tx, input: &UpdateRoleInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let role = require(tx, &tenant, &input.role)?;
+pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateRoleInput) -> Result<Touched> {
+    let role = require(tx, tenant, &input.role)?;
     let mut draft = Draft::of(&role);
     if let Some(name) = input.name.as_ref().filter(|&name| *name != role.name) {
         draft.after.name = save::rename(tx.db, &role, name).on("name")?;
     }
     let set = input.permissions.as_deref().map(|keys| tx.set_of(None, keys)).transpose()?;
     edit(tx, &mut draft.after, (&input.label, &input.description, &input.profile, input.system), set)?;
-    store(tx, &tenant, vec![draft]).map(|()| Touched::of(&role))
+    store(tx, tenant, vec![draft]).map(|()| Touched::of(&role))
 }
 
-pub fn change_permissions(tx: &mut Tx, input: &ChangeRolePermissionsInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let role = require(tx, &tenant, &input.role)?;
+pub fn change_permissions(tx: &mut Tx, tenant: &Tenant, input: &ChangeRolePermissionsInput) -> Result<Touched> {
+    let role = require(tx, tenant, &input.role)?;
     let listed = tx.items(role.permission_set_id)?;
     let amended = tx.amended(&listed, input.add.as_deref(), input.remove.as_deref())?;
     let mut draft = Draft::of(&role);
     draft.after.permission_set_id = tx.set(amended)?;
     draft.after.follows_template &= draft.after.permission_set_id == role.permission_set_id;
-    store(tx, &tenant, vec![draft])?;
+    store(tx, tenant, vec![draft])?;
     Ok(Touched::of(&role))
 }
 
-pub fn reset(tx: &mut Tx, input: &ResetRoleInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let role = require(tx, &tenant, &input.role)?;
+pub fn reset(tx: &mut Tx, tenant: &Tenant, input: &ResetRoleInput) -> Result<Touched> {
+    let role = require(tx, tenant, &input.role)?;
     let template = RoleTemplate::by_id(tx.db, role.template_id)?.into_values().next();
     let template = template.ok_or_else(|| {
         Code::Invalid.because(format!("The role {} does not come from a template.", quoted(&role.name))).on("role")
     })?;
     let mut draft = Draft::of(&role);
     follow(&mut draft.after, &template);
-    store(tx, &tenant, vec![draft]).map(|()| Touched::of(&role))
+    store(tx, tenant, vec![draft]).map(|()| Touched::of(&role))
 }
 
-pub fn delete(tx: &mut Tx, input: &DeleteRoleInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let role = require(tx, &tenant, &input.role)?;
+pub fn delete(tx: &mut Tx, tenant: &Tenant, input: &DeleteRoleInput) -> Result<Touched> {
+    let role = require(tx, tenant, &input.role)?;
     if role.system {
         return Err(Code::Forbidden
             .because(format!("The system role {} cannot be deleted.", quoted(&role.name)))
             .on("role"));
     }
-    erase(tx, &tenant, &role, input.force).map(|()| Touched::of(&role))
+    erase(tx, tenant, &role, input.force).map(|()| Touched::of(&role))
 }
 
 /// Deletes a role, and with `force` its assignments.
@@ -222,6 +220,5 @@ pub fn template_hint(db: &mut Db, name: &str) -> Result<Option<&'static str>> {
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, name: &str) -> Result<Role> {
-    tenant.require(Privilege::ManageRoles)?;
     Role::require(tx.db, tenant.id, name).on("role")
 }

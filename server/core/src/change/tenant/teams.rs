@@ -121,7 +121,7 @@ fn save_in_place(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Resu
     let moving = drafts.iter().filter(|draft| draft.before.is_some() && draft.alters(|team| team.parent_id));
     let moving = Vec::from_iter(moving.map(|draft| draft.after.id));
     links::watch_teams(tx, tenant, &moving)?;
-    demotion::watch_teams(tx, tenant, moving)?;
+    demotion::before_moving_teams(tx, tenant.id, &moving)?;
     // An audit entry names the parent, which must be stored by then.
     let mut by_level: BTreeMap<usize, Vec<Draft<Team>>> = BTreeMap::new();
     for draft in drafts {
@@ -131,19 +131,16 @@ fn save_in_place(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Resu
     lineages.store(tx.db, tenant.id)
 }
 
-pub fn create(tx: &mut Tx, input: &CreateTeamInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    tenant.require(Privilege::ManageTeams)?;
+pub fn create(tx: &mut Tx, tenant: &Tenant, input: &CreateTeamInput) -> Result<Touched> {
     save::require_free::<Team>(tx.db, tenant.id, &input.slug, None).on("slug")?;
     let CreateTeamInput { slug, name, parent, is_default, .. } = input.clone();
     let entry = TeamEntry { slug, name, parent: Patch::or_keep(parent), is_default, members: None };
-    put(tx, &tenant, &[entry], Spelling::Keep)?;
+    put(tx, tenant, &[entry], Spelling::Keep)?;
     Ok(Touched::of(&Team::require(tx.db, tenant.id, &input.slug)?))
 }
 
-pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let team = require(tx, &tenant, &input.team)?;
+pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateTeamInput) -> Result<Touched> {
+    let team = require(tx, tenant, &input.team)?;
     let mut draft = Draft::of(&team);
     relabel(&mut draft.after.name, input.name.as_ref()).on("name")?;
     if let Some(slug) = &input.slug {
@@ -155,14 +152,13 @@ pub fn update(tx: &mut Tx, input: &UpdateTeamInput) -> Result<Touched> {
         (draft.after.managed_by_directory, draft.after.external_id) = (is_managed, None);
     }
     let mut drafts = vec![draft];
-    set_parents(tx.db, &tenant, &mut drafts, &[&input.parent])?;
-    store(tx, &tenant, drafts).map(|()| Touched::of(&team))
+    set_parents(tx.db, tenant, &mut drafts, &[&input.parent])?;
+    store(tx, tenant, drafts).map(|()| Touched::of(&team))
 }
 
-pub fn delete(tx: &mut Tx, input: &DeleteTeamInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
-    let team = require(tx, &tenant, &input.team)?;
-    erase(tx, &tenant, &team).map(|()| Touched::of(&team))
+pub fn delete(tx: &mut Tx, tenant: &Tenant, input: &DeleteTeamInput) -> Result<Touched> {
+    let team = require(tx, tenant, &input.team)?;
+    erase(tx, tenant, &team).map(|()| Touched::of(&team))
 }
 
 /// Its children are lifted to its parent, which gives nobody anything.
@@ -179,6 +175,5 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, team: &Team) -> Result<()> {
 }
 
 fn require(tx: &mut Tx, tenant: &Tenant, slug: &str) -> Result<Team> {
-    tenant.require(Privilege::ManageTeams)?;
     Team::require(tx.db, tenant.id, slug).on("team")
 }

@@ -21,14 +21,12 @@ use crate::{
     change::{outcome::Touched, save, tenant_handle::Tenant, tx::Tx},
 };
 
-pub fn tidy(tx: &mut Tx, input: &TidyInput) -> Result<Touched> {
-    let tenant = tx.tenant(&input.organization)?;
+pub fn tidy(tx: &mut Tx, tenant: &Tenant, input: &TidyInput) -> Result<Touched> {
     tenant.require(Privilege::ViewAccess)?;
-    tenant.require(Privilege::ManageAssignments)?;
     let survey = Survey::take(tx.db, &mut tx.expander, tenant.id)?;
     let mut chosen = choose(tx, &survey, input)?;
     if let Some(name) = &input.name {
-        rename(tx, &tenant, &mut chosen, name).on("name")?;
+        rename(tx, tenant, &mut chosen, name).on("name")?;
     }
     let touched = Touched::default().and(Kind::Organization, RowKey::of(tenant.id));
     if chosen.is_empty() {
@@ -36,7 +34,7 @@ pub fn tidy(tx: &mut Tx, input: &TidyInput) -> Result<Touched> {
     }
     let members = Vec::from_iter(reached(&survey, &chosen).into_iter().map(|user| tenant.key(user)));
     let before = fingerprint::of(tx.db, &mut tx.expander, &members)?;
-    mend(tx, &tenant, &survey, &chosen)?;
+    mend(tx, tenant, &survey, &chosen)?;
     if fingerprint::of(tx.db, &mut tx.expander, &members)? != before {
         return Err(Code::Conflict.because("Together these would change somebody's access, so nothing was tidied."));
     }

@@ -21,8 +21,8 @@ pub async fn submit(
         with_impact: ctx.look_ahead().field("impact").exists(),
         ..Request::default()
     };
-    let Outcome { steps, impact, may_see_people, .. } = session(ctx)?.submit(request).await?;
-    Ok((steps.into_iter().map(ChangeStep).collect(), Impact { impact, may_see_people }))
+    let Outcome { steps, impact, is_impact_missing, may_see_people, .. } = session(ctx)?.submit(request).await?;
+    Ok((steps.into_iter().map(ChangeStep).collect(), Impact { impact, is_missing: is_impact_missing, may_see_people }))
 }
 
 pub async fn submit_one(ctx: &Context<'_>, command: Command, dry_run: Option<bool>) -> Result<Change> {

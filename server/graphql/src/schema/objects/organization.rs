@@ -1,6 +1,6 @@
 use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
-use grantbook_core::access;
+use grantbook_core::auth;
 use grantbook_shared::{
     Privilege::{
         ManageAssignments, ManageMembers, ManageOrganization, ManageProjects, ManageRoles, ManageTeams, ViewAccess,
@@ -121,7 +121,7 @@ impl Organization {
         #[graphql(desc = "The user's key.")] user: Option<String>,
         #[graphql(desc = "The member's username.")] username: Option<String>,
     ) -> Nullable<Member> {
-        let listing = access::who(user.as_deref(), username.as_deref()).map(|who| match who {
+        let listing = auth::member_name(user.as_deref(), username.as_deref()).map(|who| match who {
             MemberName::User(key) => Listing::of_organization().named(&key),
             MemberName::Username(username) => Listing::of_organization().with_username(&username),
         });

@@ -8,10 +8,7 @@ mod table;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use grantbook_core::{
-    auth::Caller,
-    change::{Import, Reach, tx::Tx},
-};
+use grantbook_core::change::{CommandScope, Import, tx::Tx};
 use grantbook_shared::{
     Code, Result,
     files::ImportOptions,
@@ -190,12 +187,14 @@ fn roles(rows: &Rows, with_wildcards: bool) -> HashSet<&str> {
 }
 
 impl Import for CasbinImport {
-    fn reach(&self, caller: &Caller) -> Reach<'_> {
-        if caller.is_instance() {
-            Reach::Instance
-        } else {
-            Reach::Refused("A Casbin policy makes permissions and accounts, so only an instance caller can import one.")
-        }
+    fn scope(&self) -> CommandScope<'_> {
+        CommandScope::Refused(
+            "A Casbin policy makes permissions and accounts, so only an instance caller can import one.",
+        )
+    }
+
+    fn instance_scope(&self) -> CommandScope<'_> {
+        CommandScope::Instance
     }
 
     fn apply(&self, tx: &mut Tx) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The `p` and `g` rows of a Casbin policy.
 
 use grantbook_shared::{Code, Error, Result, limits::PROBLEMS, name::quoted};
+use grantbook_support::memory;
 
 use super::{model::Model, table::Table};
 
@@ -65,6 +66,10 @@ impl Rows {
         for (number, line) in
             lines(text).filter(|&(number, _)| table.as_ref().is_none_or(|table| number > table.header_line))
         {
+            if let Err(shortage) = memory::reserve(0) {
+                problems.note(number, Err::<(), _>(shortage.into()));
+                break;
+            }
             let cells = table.as_ref().map_or_else(|| cells(line, ','), |table| table.row(line));
             problems.note(number, cells.and_then(|cells| rows.add(number, &cells, model)));
         }

@@ -2,16 +2,13 @@
 
 use std::collections::HashSet;
 
-use grantbook_core::{
-    auth::Caller,
-    change::{
-        Import, Reach,
-        catalog::{permissions, profiles, templates},
-        save::counted,
-        tenant::{links, named_links, named_links::NamedLink, organizations, projects, roles, teams},
-        tenant_handle::Tenant,
-        tx::Tx,
-    },
+use grantbook_core::change::{
+    CommandScope, Import,
+    catalog::{permissions, profiles, templates},
+    save::counted,
+    tenant::{links, named_links, named_links::NamedLink, organizations, projects, roles, teams},
+    tenant_handle::Tenant,
+    tx::Tx,
 };
 use grantbook_shared::{
     Code, Error, Patch, Privilege, Result,
@@ -34,15 +31,25 @@ pub struct PolicyImport {
     pub prune: bool,
 }
 
-impl Import for PolicyImport {
-    fn reach(&self, caller: &Caller) -> Reach<'_> {
+impl PolicyImport {
+    /// The slug of the document's organization, if it has one and nothing else.
+    fn only_organization(&self) -> Option<&str> {
         match self.policy.organizations.as_deref() {
-            _ if caller.is_instance() => Reach::Instance,
-            Some([only]) if !self.policy.has_global_entries() => Reach::Organization(Some(&only.slug)),
-            _ => Reach::Refused(
-                "Unless an instance caller imports it, a document has exactly one organization, no catalog and no users.",
-            ),
+            Some([only]) if !self.policy.has_global_entries() => Some(&only.slug),
+            _ => None,
         }
+    }
+}
+
+impl Import for PolicyImport {
+    fn scope(&self) -> CommandScope<'_> {
+        let reason =
+            "Unless an instance caller imports it, a document has exactly one organization, no catalog and no users.";
+        self.only_organization().map_or(CommandScope::Refused(reason), |slug| CommandScope::Organization(Some(slug)))
+    }
+
+    fn instance_scope(&self) -> CommandScope<'_> {
+        self.only_organization().map_or(CommandScope::Instance, CommandScope::OrganizationAndAccounts)
     }
 
     fn apply(&self, tx: &mut Tx) -> Result<()> {
@@ -104,7 +111,7 @@ fn has_only_new_organizations(tx: &mut Tx, policy: &Policy) -> Result<bool> {
 
 fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
     if Organization::find(tx.db, &entry.slug)?.is_some() {
-        let tenant = tx.tenant(&Some(entry.slug.clone()))?;
+        let tenant = tx.tenant(Some(&entry.slug))?;
         // A plan, and a suggestion for a misspelt name, show what is stored.
         tenant.require(Privilege::ViewAccess)?;
         if let Some(name) = &entry.name {

@@ -1,9 +1,9 @@
-//! Once a document has failed, finds all its bad names and references, so that they can be mended in one go.
+//! Once a document has failed, finds all its bad names and references, so that they can be fixed in one go.
 
 use std::{borrow::Cow, collections::HashSet};
 
 use grantbook_core::{
-    auth::Caller,
+    auth::{Caller, Facts, Requirement, Right, authorize},
     change::{audited::Audited, tenant::roles::template_hint},
 };
 use grantbook_shared::{
@@ -79,7 +79,9 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
         None,
     );
     for (index, entry) in list(&policy.organizations).iter().enumerate() {
-        let stored = caller.organization(lint.db, &entry.slug)?.map(|(organization, _)| OrgId(organization.id));
+        let required = Requirement::Change { organization: Some(&entry.slug), right: Right::Membership };
+        let stored =
+            authorize(&Facts::fetch(lint.db, caller, required)?, required).and_then(|it| it.organization()).ok();
         lint.prefix = format!("organizations[{index}].");
         lint.organization(&global, entry, stored)?;
     }

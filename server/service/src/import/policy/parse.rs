@@ -5,25 +5,40 @@ use grantbook_shared::{
     limits::{ALIASED_VALUES, FILE_DEPTH},
     policy::Policy,
 };
+use grantbook_support::memory;
 use serde::de::DeserializeOwned;
+use serde_saphyr::{Error as YamlError, budget::BudgetBreach};
 
 use super::shape;
 use crate::import::allowance::{Allowance, require_at_most, too_many};
 
 /// Up to this size, a document that does not parse is read once more, loosely, to find all its misshapen entries.
 const INSPECTED_BYTES: usize = 8 << 20;
+/// About what a value and an entry take once they are parsed, and what a value takes when it is read loosely.
+const VALUE_BYTES: usize = 24;
+const ENTRY_BYTES: usize = 160;
+const LOOSE_VALUE_BYTES: usize = 300;
 
 /// Parses a document, which is JSON if it starts like a JSON object and YAML otherwise.
 pub fn document(text: &str, allowance: Allowance) -> Result<Policy> {
     if text.trim().is_empty() {
         return Err(Code::Invalid.because("The document is empty."));
     }
+    // Neither parser can be stopped on its way, so its memory is reserved first.
+    let count = |marks: &[u8]| text.bytes().filter(|byte| marks.contains(byte)).count();
+    let values = count(b",:[\n");
+    let entries = count(b"{") + text.matches("- ").count();
+    memory::reserve(
+        text.len() + values.min(allowance.values) * VALUE_BYTES + entries.min(allowance.entries) * ENTRY_BYTES,
+    )?;
     read(text, allowance).map_err(|error| {
         // Read loosely, a value takes ten times the memory.
         let allowance = Allowance { values: allowance.values / 10, ..allowance };
-        let inspected = (error.code == Code::Invalid && text.len() <= INSPECTED_BYTES)
-            .then(|| read(text, allowance).ok())
-            .flatten();
+        let inspected = (error.code == Code::Invalid
+            && text.len() <= INSPECTED_BYTES
+            && memory::reserve(values.min(allowance.values) * LOOSE_VALUE_BYTES).is_ok())
+        .then(|| read(text, allowance).ok())
+        .flatten();
         inspected.and_then(|value| Error::all(shape::problems(&value))).unwrap_or(error)
     })
 }
@@ -68,21 +83,25 @@ fn yaml<T: DeserializeOwned>(text: &str, values: usize) -> Result<T> {
     let alias_limits = serde_saphyr::alias_limits! { max_total_replayed_events: aliased };
     let options = serde_saphyr::options! { budget: budget, alias_limits: alias_limits, with_snippet: false };
     serde_saphyr::from_str_with_options(text, options).map_err(|failure| {
-        let mut error = malformed(&failure);
-        // The parser gives advice to programmers.
-        for (words, advice) in [("DuplicateKeyPolicy", "A field is given twice"), ("from_str_multiple", "A second document starts")] {
-            if error.message.contains(words) {
-                error.message = format!("{advice} at line {}.", failure.location().map_or(1, |location| location.line()));
-            }
+        let line = failure.location().map_or(1, |location| location.line());
+        let mut cause = &failure;
+        while let YamlError::AliasError { error, .. } = cause {
+            cause = error;
         }
-        if !["budget breached", "limit exceeded"].iter().any(|words| error.message.contains(words)) {
-            return error;
+        // The parser's own messages for these give advice to programmers.
+        match cause {
+            YamlError::DuplicateMappingKey { .. } => Code::Invalid.because(format!("A field is given twice at line {line}.")),
+            YamlError::MultipleDocuments { .. } => Code::Invalid.because(format!("A second document starts at line {line}.")),
+            YamlError::Budget { breach: BudgetBreach::Nodes { .. }, .. } if values < aliased + text.len() => too_many(values, "values"),
+            YamlError::Budget { .. }
+            | YamlError::AliasReplayLimitExceeded { .. }
+            | YamlError::AliasExpansionLimitExceeded { .. }
+            | YamlError::AliasReplayStackDepthExceeded { .. } => Code::LimitExceeded.because(format!(
+                "The document nests deeper than {FILE_DEPTH} levels, or its aliases stand for more than {aliased} values, \
+                 at line {line}."
+            )),
+            _ => malformed(&failure),
         }
-        if error.message.contains("Nodes") && values < aliased + text.len() {
-            return too_many(values, "values");
-        }
-        let line = failure.location().map(|location| format!(", at line {}", location.line())).unwrap_or_default();
-        Code::LimitExceeded.because(format!("The document nests deeper than {FILE_DEPTH} levels, or its aliases stand for more than {aliased} values{line}."))
     })
 }
 

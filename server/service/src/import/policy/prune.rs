@@ -89,7 +89,7 @@ pub fn links(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, staffed: &
     unwanted.retain(|link| is_listed(link) && !wanted.contains(link));
     let refused = |error| removing("assignments, grants or places in teams that the file does not list", error);
     if unwanted.iter().any(|link| link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(link.project)) {
-        return Err(refused(Tenant::lacks(Privilege::ManageAssignments)));
+        return Err(refused(grantbook_core::auth::lacks(Privilege::ManageAssignments)));
     }
     links::remove(tx, tenant, &unwanted).map_err(refused)
 }

@@ -5,10 +5,7 @@ use std::{
     collections::{BTreeMap, HashMap, HashSet},
 };
 
-use grantbook_core::{
-    auth::Caller,
-    change::{Import, Reach, tenant_handle::Tenant, tx::Tx},
-};
+use grantbook_core::change::{CommandScope, Import, tenant_handle::Tenant, tx::Tx};
 use grantbook_shared::{Code, Error, Privilege, Result, files::Meaning, name::quoted};
 use grantbook_store::rows::*;
 
@@ -23,8 +20,16 @@ use super::{
 };
 
 impl Import for Roster {
-    fn reach(&self, caller: &Caller) -> Reach<'_> {
-        if caller.is_instance() { Reach::Instance } else { Reach::Organization(self.slug()) }
+    fn scope(&self) -> CommandScope<'_> {
+        CommandScope::Organization(self.slug())
+    }
+
+    fn instance_scope(&self) -> CommandScope<'_> {
+        self.organization.as_deref().map_or(CommandScope::Instance, CommandScope::OrganizationAndAccounts)
+    }
+
+    fn is_sync(&self) -> bool {
+        self.sync.is_some()
     }
 
     fn apply(&self, tx: &mut Tx) -> Result<()> {
@@ -34,9 +39,8 @@ impl Import for Roster {
 
 fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
     let mut problems = roster.problems.clone();
-    let named = (roster.organization.is_some() || !tx.caller.is_instance())
-        .then(|| tx.tenant(&roster.slug().map(str::to_owned)))
-        .transpose()?;
+    let named =
+        (roster.organization.is_some() || !tx.caller.is_instance()).then(|| tx.tenant(roster.slug())).transpose()?;
     let organizations = match &named {
         Some(tenant) => Vec::from_iter(Organization::find(tx.db, &tenant.slug)?),
         None => Organization::all(tx.db)?,
@@ -84,7 +88,7 @@ fn apply(tx: &mut Tx, roster: &Roster) -> Result<()> {
         problems,
     };
     for (slug, group) in groups {
-        let tenant = tx.tenant(&Some(slug.to_owned()))?;
+        let tenant = tx.tenant(Some(slug))?;
         tenant.require(Privilege::ViewAccess)?;
         run.organization(tx, &tenant, &group)?;
     }

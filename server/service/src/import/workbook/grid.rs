@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use grantbook_shared::{Code, Result, limits::COLUMNS};
+use grantbook_support::memory;
 
 use super::{
     marks::{Cell, Mark, Marks},
@@ -64,6 +65,7 @@ impl Grid {
                 .because(format!("A row has at most {COLUMNS} cells."))
                 .on(&format!("Row {}", row + 1)));
         }
+        memory::reserve(0)?;
         if (self.text.len() + cell.text.len()) as u64 + (row - self.row) > self.limit {
             return Err(too_large(self.limit));
         }

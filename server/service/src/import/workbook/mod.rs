@@ -46,7 +46,7 @@ pub fn is_one(bytes: &[u8]) -> bool {
 /// `has_people` tells the text of a sheet that is wanted.
 pub fn read(bytes: &[u8], allowance: Allowance, has_people: &dyn Fn(&str) -> bool) -> Result<Workbook> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    require_small(&mut archive, allowance.unpacked)?;
+    require_small(&mut archive, allowance)?;
     let mut choice = Choice::new(has_people);
     if archive.index_for_name("content.xml").is_some() {
         ods::offer_sheets(&mut archive, allowance.bytes, &mut choice)?;
@@ -63,7 +63,7 @@ pub fn read(bytes: &[u8], allowance: Allowance, has_people: &dyn Fn(&str) -> boo
 }
 
 /// It unpacks every part to count it, since the sizes that an archive states can be false.
-fn require_small(archive: &mut Archive, limit: u64) -> Result<()> {
+fn require_small(archive: &mut Archive, allowance: Allowance) -> Result<()> {
     if archive.len() > PARTS {
         return Err(
             Code::LimitExceeded.because(format!("A workbook has at most {PARTS} parts. Save the sheet as CSV."))
@@ -72,9 +72,9 @@ fn require_small(archive: &mut Archive, limit: u64) -> Result<()> {
     let mut size = 0;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        size += io::copy(&mut part.take(limit - size + 1), &mut io::sink()).map_err(damaged)?;
-        if size > limit {
-            return Err(too_large(limit));
+        size += io::copy(&mut part.take(allowance.unpacked - size + 1), &mut io::sink()).map_err(damaged)?;
+        if size > allowance.unpacked {
+            return Err(allowance.unpacks_too_far());
         }
     }
     Ok(())

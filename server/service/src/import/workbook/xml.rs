@@ -6,6 +6,7 @@ use std::{
 };
 
 use grantbook_shared::Result;
+use grantbook_support::memory;
 use quick_xml::{
     Reader,
     escape::unescape,
@@ -27,6 +28,7 @@ impl<R: Read> Xml<R> {
     }
 
     fn next(&mut self) -> Result<Event<'static>> {
+        memory::reserve(0)?;
         self.buffer.clear();
         self.reader.read_event_into(&mut self.buffer).map(Event::into_owned).map_err(damaged)
     }

@@ -3,7 +3,7 @@
 //! A commit waits for them. If that wait is cancelled, PostgreSQL still reports success and only adds a warning, which
 //! diesel does not pass on. So a change is confirmed separately before it is acknowledged.
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 use diesel::sql_types::{BigInt, Bool, Text};
 use grantbook_shared::{Code, Error, Result};
@@ -12,7 +12,7 @@ use tokio::time::{sleep, timeout};
 use super::AWAITED_STANDBYS;
 use crate::{
     Db, Store,
-    connection::{failure::Fault, readiness::ping_writing},
+    connection::{failure::Fault, readiness::ping_writing, work::erase},
     sql::{Dialect, PerDialect},
 };
 
@@ -81,8 +81,8 @@ impl Store {
                 Some(_) => sleep(interval).await,
                 // Standbys receive the log in order, so a later commit that returns vouches for the earlier ones.
                 None => {
-                    let committing = self.pools.confirmers.run(Arc::new(ping_writing), None, Fault::Disconnected, 2);
-                    return committing.await.map(|()| true);
+                    let committing = self.pools.confirmers.run(erase(ping_writing), None, Fault::Disconnected, 2);
+                    return committing.await.map(|_| true);
                 }
             }
             interval = MAX_POLL_INTERVAL.min(interval * 2);

@@ -3,6 +3,7 @@
 
 use diesel::sql_types::Bool;
 use grantbook_shared::Result;
+use grantbook_support::fair_semaphore::Priority;
 
 use crate::{
     Db, lock,
@@ -22,12 +23,12 @@ pub fn cancel(db: &mut Db, ticket: i64) -> Result<bool> {
     })
 }
 
-/// Whether a pressing change, on any server, waits for a lock that the transaction holds or is first in line for.
-pub fn blocks_urgent_change(db: &mut Db, ticket: i64) -> Result<bool> {
+/// Whether a change above `safe_up_to`, on any server, waits for a lock that the transaction holds or is first in line for.
+pub fn blocks_urgent_change(db: &mut Db, ticket: i64, safe_up_to: Priority) -> Result<bool> {
     let query = format!(
         "SELECT holder.pid = ANY(pg_blocking_pids(waiter.pid)) FROM pg_locks AS holder, pg_locks AS waiter
          WHERE {HAS_TICKET} AND {}",
-        lock::is_urgent("waiter")
+        lock::has_priority_above("waiter", safe_up_to)
     );
     any(db, &query, ticket)
 }

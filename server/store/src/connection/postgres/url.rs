@@ -19,7 +19,7 @@ pub fn url(given: &str) -> String {
     })
 }
 
-/// The same for a standby. It gives none for a URL with several hosts.
+/// The URL with which to connect to a standby. It gives none for a URL with several hosts.
 pub fn standby_url(given: &str) -> Option<String> {
     (urls_by_host(given).len() == 1).then(|| completed(given, |_| "target_session_attrs=any"))
 }

@@ -22,13 +22,13 @@ use tokio::time::timeout;
 use tracing::Instrument;
 
 use self::{position::Positions, standby::Standby};
-use super::pool::Work;
+use super::work::{AnyOutput, Work, downcast, erase};
 use crate::{Db, Location, Store};
 
-/// After so long without a standby's answer, a round of checks goes to the primary.
+/// After so long without a standby's answer, a batch of checks goes to the primary.
 const BATCH_FAILOVER_AFTER: Duration = Duration::from_millis(100);
 
-/// The connections on which work runs, and in whose turn.
+/// What a read is, which decides its connections and its quota.
 #[derive(Clone)]
 pub enum ReadKind {
     /// The checks of so many requests.
@@ -58,7 +58,7 @@ impl Replicas {
         Ok(Self { standbys, positions: Positions::default(), next: 0.into() })
     }
 
-    /// Those that are in use take turns.
+    /// Those that are in use are chosen in rotation.
     fn choose(&self) -> Option<&Arc<Standby>> {
         let in_use: Vec<_> = self.standbys.iter().filter(|standby| standby.is_in_use()).collect();
         let index = self.next.fetch_add(1, Ordering::Relaxed).checked_rem(in_use.len())?;
@@ -83,13 +83,16 @@ impl Store {
     }
 
     /// Runs `work`, which only reads, on a server that has every change that was acknowledged before this call.
-    pub fn read_on_replica<T: Send + 'static>(
+    pub async fn read_on_replica<T: Send + 'static>(
         &self,
         kind: ReadKind,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
-    ) -> BoxFuture<'_, Result<T>> {
+    ) -> Result<T> {
+        downcast(self.read_on_replica_erased(kind, erase(work)).await)
+    }
+
+    fn read_on_replica_erased(&self, kind: ReadKind, work: Work) -> BoxFuture<'_, Result<AnyOutput>> {
         Box::pin(async move {
-            let work: Work<T> = Arc::new(work);
             let Some(replicas) = &self.replicas else { return self.read_as(kind, work).await };
             let requests = if let ReadKind::Batch(requests) = kind { requests } else { 1 };
             if let Some(standby) = replicas.choose()
@@ -108,17 +111,17 @@ impl Store {
     }
 
     /// Gives nothing if the standby has not answered.
-    async fn on_standby<T: Send + 'static>(
+    async fn on_standby(
         &self,
         standby: &Arc<Standby>,
         positions: &Positions,
         kind: ReadKind,
-        work: Work<T>,
-    ) -> Option<Result<T>> {
+        work: Work,
+    ) -> Option<Result<AnyOutput>> {
         let position = self.context.within(positions.after_now(self)).await.ok()?.ok()?;
         let there = Self { context: self.context.clone(), ..standby.store.clone() };
         let chosen = standby.clone();
-        let work: Work<T> = Arc::new(move |db| chosen.require(db, &position).and_then(|()| work(db)));
+        let work: Work = Arc::new(move |db| chosen.require(db, &position).and_then(|()| work(db)));
         let outcome = if let ReadKind::Batch(_) = kind {
             // It runs on by itself, so that the pool learns of a connection that is stuck.
             let batch = tokio::spawn(async move { there.read_as(kind, work).await }.instrument(standby.span()));
@@ -132,12 +135,11 @@ impl Store {
         is_answer(&outcome).then_some(outcome)
     }
 
-    async fn read_as<T: Send + 'static>(&self, kind: ReadKind, work: Work<T>) -> Result<T> {
-        let work = move |db: &mut Db| work(db);
+    async fn read_as(&self, kind: ReadKind, work: Work) -> Result<AnyOutput> {
         match kind {
-            ReadKind::Batch(_) => self.check(work).await,
+            ReadKind::Batch(_) => self.check_batch(work).await,
             ReadKind::Alone(quota_key) => self.check_alone(&quota_key, work).await,
-            ReadKind::Query => self.read(work).await,
+            ReadKind::Query => self.read_erased(work).await,
         }
     }
 }

@@ -8,7 +8,11 @@ use grantbook_support::coalesced::Coalesced;
 
 use crate::{
     Db, OrgId, Store, Time,
-    connection::{postgres::timeline_of, store::run_with_watchdog},
+    connection::{
+        postgres::timeline_of,
+        store::run_with_watchdog,
+        work::{downcast, erase},
+    },
     credentials::SIGN_OUTS,
     sql::{Dialect, PerDialect},
 };
@@ -36,7 +40,9 @@ pub struct Positions {
 impl Positions {
     /// A position that the primary reports after this call. Callers that wait together share one question.
     pub async fn after_now(&self, primary: &Store) -> Result<Arc<Position>> {
-        self.questions.run(async { run_with_watchdog(&primary.pools.positions, 1, read).await.map(Arc::new) }).await
+        self.questions
+            .run(async { downcast(run_with_watchdog(&primary.pools.positions, 1, erase(read)).await).map(Arc::new) })
+            .await
     }
 }
 

@@ -20,16 +20,9 @@ const RETRY_INTERVAL: Duration = Duration::from_millis(50);
 pub fn require_own_logs(path: &Path) -> Result<(), String> {
     let path = resolve(path);
     let mut attempts = 1;
-    while let Some(suffix) = foreign_log(&path).map_err(|failure| failure.to_string())? {
+    while let Some(mismatch) = find_mismatch(&path).map_err(|failure| failure.to_string())? {
         if attempts == ATTEMPTS {
-            return Err(format!(
-                "{log} does not fit {database}, and applying it would leave a damaged database. Both are unchanged. \
-                 If {database} is a copy that was put there, move {log} away, or use `grantbook restore`. Otherwise put \
-                 back the database that the log belongs to, since it may hold that one's latest changes. If an earlier \
-                 release wrote the log, then also run `touch` on it.",
-                log = with_suffix(&path, suffix).display(),
-                database = path.display(),
-            ));
+            return Err(mismatch.explain(&path));
         }
         attempts += 1;
         thread::sleep(RETRY_INTERVAL);
@@ -37,8 +30,34 @@ pub fn require_own_logs(path: &Path) -> Result<(), String> {
     Ok(())
 }
 
-/// The suffix of the log that is not the database's own, if there is one.
-fn foreign_log(path: &Path) -> io::Result<Option<&'static str>> {
+/// Why a log is not taken for the database's own.
+enum Mismatch {
+    /// The content of the log with this suffix does not fit.
+    Content(&'static str),
+    /// The database was replaced or touched after an unstamped log's last change.
+    Dates,
+}
+
+impl Mismatch {
+    fn explain(self, path: &Path) -> String {
+        let log = with_suffix(path, if let Self::Content(suffix) = self { suffix } else { WAL });
+        let (log, database) = (log.display(), path.display());
+        match self {
+            Self::Content(_) => format!(
+                "{log} does not fit {database}, and applying it would leave a damaged database. Both are unchanged. \
+                 If {database} is a copy that was put there, move {log} away, or use `grantbook restore`. Otherwise put \
+                 back the database that the log belongs to, since it may hold that one's latest changes."
+            ),
+            Self::Dates => format!(
+                "{log} does not fit {database} by their dates: the database was replaced, moved or given another owner or \
+                 mode after the log's last change. Both are unchanged. If it is the log's own database, run `touch {log}` \
+                 and start again, since the log may hold its latest changes. If it is a copy, use `grantbook restore`."
+            ),
+        }
+    }
+}
+
+fn find_mismatch(path: &Path) -> io::Result<Option<Mismatch>> {
     let (log, journal) = (with_suffix(path, WAL), with_suffix(path, JOURNAL));
     // This comes first: a database that another process is creating has its header before it has a log.
     let has_log = log.metadata().is_ok_and(|log| log.len() > 0);
@@ -50,15 +69,15 @@ fn foreign_log(path: &Path) -> io::Result<Option<&'static str>> {
         verdict => verdict == Verdict::Foreign,
     };
     if is_foreign {
-        return Ok(Some(JOURNAL));
+        return Ok(Some(Mismatch::Content(JOURNAL)));
     }
     let is_foreign = match wal::compare(&log, &header)? {
-        Verdict::Unknown if replacement::was_replaced_beside_log(path)? => true,
+        Verdict::Unknown if replacement::was_replaced_beside_log(path)? => return Ok(Some(Mismatch::Dates)),
         // A read-only connection sees the database with its log, and never runs a checkpoint.
         Verdict::Unknown => matches!(find_damage(&uri(path, "mode=ro"), Depth::Full), Ok(Some(_))),
         verdict => verdict == Verdict::Foreign,
     };
-    Ok(is_foreign.then_some(WAL))
+    Ok(is_foreign.then_some(Mismatch::Content(WAL)))
 }
 
 /// Tries the journal on a copy of the database.

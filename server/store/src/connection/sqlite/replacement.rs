@@ -17,36 +17,38 @@ use crate::{Time, connection::sqlite::sqlite_url, schema::audit_entries};
 pub fn was_replaced_beside_log(path: &Path) -> io::Result<bool> {
     let log_path = with_suffix(path, WAL);
     let (database, log) = (path.metadata()?, log_path.metadata()?);
-    let was_moved = changed_at(&log)? != log.modified()?;
-    if was_moved || changed_at(&database)? <= log.modified()? || wal::has_checkpointed_page(&log_path, path)? {
+    let logged_at = log.modified()?;
+    let was_written = database.modified()? > logged_at || database.created().is_ok_and(|created| created > logged_at);
+    // `mv` and `cp -p` leave only the ctime. That says nothing if the log's has moved too, as after `chown -R`.
+    let was_renamed = ctime(&database)? > logged_at && ctime(&log)? == logged_at;
+    if !(was_written || was_renamed) || wal::is_checkpointed(&log_path, path)? {
         return Ok(false);
     }
     // A log that was copied together with its database is younger than all that it holds.
-    let Ok(created) = log.created() else { return Ok(false) };
-    Ok(last_change(path)?.is_some_and(|last_change| created <= last_change))
+    Ok(log.created().ok().zip(newest_audit_entry(path)).is_some_and(|(created, newest)| created <= newest))
 }
 
 /// When the file was last written or renamed, which `cp -p` cannot set back.
 #[cfg(unix)]
-fn changed_at(file: &Metadata) -> io::Result<SystemTime> {
+fn ctime(file: &Metadata) -> io::Result<SystemTime> {
     use std::os::unix::fs::MetadataExt;
     Ok(SystemTime::UNIX_EPOCH + Duration::new(file.ctime().unsigned_abs(), file.ctime_nsec() as u32))
 }
 
 #[cfg(not(unix))]
-fn changed_at(file: &Metadata) -> io::Result<SystemTime> {
+fn ctime(file: &Metadata) -> io::Result<SystemTime> {
     file.modified()
 }
 
 /// The date of the newest audit entry, with the log applied. It reads copies, since SQLite would change the log's dates.
-fn last_change(path: &Path) -> io::Result<Option<SystemTime>> {
-    let folder = tempfile::tempdir()?;
+fn newest_audit_entry(path: &Path) -> Option<SystemTime> {
+    let folder = tempfile::tempdir().ok()?;
     let trial = folder.path().join("trial.db");
     for suffix in ["", WAL] {
-        fs::copy(with_suffix(path, suffix), with_suffix(&trial, suffix))?;
+        fs::copy(with_suffix(path, suffix), with_suffix(&trial, suffix)).ok()?;
     }
-    let Ok(mut connection) = super::connect(&sqlite_url(&trial)) else { return Ok(None) };
-    let newest =
-        audit_entries::table.select(max(audit_entries::created_at)).get_result::<Option<Time>>(&mut connection);
-    Ok(newest.ok().flatten().map(|time| SystemTime::UNIX_EPOCH + Duration::from_micros(time.unsigned_abs())))
+    let mut connection = super::connect(&sqlite_url(&trial)).ok()?;
+    let newest: Option<Time> =
+        audit_entries::table.select(max(audit_entries::created_at)).get_result(&mut connection).ok()?;
+    Some(SystemTime::UNIX_EPOCH + Duration::from_micros(newest?.unsigned_abs()))
 }

@@ -1,6 +1,7 @@
 //! Reads a `-wal` file, to tell whether it was written for a database.
 
 use std::{
+    collections::HashSet,
     fs::File,
     io::{self, BufReader, Seek, SeekFrom},
     path::Path,
@@ -47,17 +48,21 @@ pub fn compare(log: &Path, database: &Header) -> io::Result<Verdict> {
     })
 }
 
-/// Whether a checkpoint has copied any of the log into the database file.
-pub fn has_checkpointed_page(log: &Path, database: &Path) -> io::Result<bool> {
+/// Whether a checkpoint has copied the log's first transaction into the database file: each page that it wrote is there
+/// as one of the log's frames has it.
+pub fn is_checkpointed(log: &Path, database: &Path) -> io::Result<bool> {
     let Some(mut frames) = Frames::open(log)? else { return Ok(false) };
     let (mut file, mut page) = (File::open(database)?, vec![0; frames.buffer.len() - FRAME_HEADER_BYTES]);
+    let (mut written_pages, mut found, mut is_first) = (HashSet::new(), HashSet::new(), true);
     while let Some(frame) = frames.next()? {
+        written_pages.extend(is_first.then_some(frame.page_number));
+        is_first &= !frame.is_commit;
         file.seek(SeekFrom::Start(u64::from(frame.page_number.saturating_sub(1)) * page.len() as u64))?;
-        if fill(&mut file, &mut page)? && page == frame.page {
-            return Ok(true);
+        if written_pages.contains(&frame.page_number) && fill(&mut file, &mut page)? && page == frame.page {
+            found.insert(frame.page_number);
         }
     }
-    Ok(false)
+    Ok(found == written_pages)
 }
 
 /// The frames that SQLite would recover: those up to the first with a wrong salt or checksum.

@@ -11,15 +11,18 @@ SELECT CASE WHEN EXISTS (
     UNION ALL
     -- A role of their team
     SELECT source.organization_id, source.role_id
-    FROM team_members AS team_member
-    CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id
-      AND descent.team_id = team_member.team_id OFFSET 0) descent
+    FROM (SELECT DISTINCT descent.organization_id, descent.ancestor_id
+      FROM team_members AS team_member
+      CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id
+        AND descent.team_id = team_member.team_id OFFSET 0) descent
+      WHERE team_member.user_id = account.id
+        AND team_member.organization_id = organization.id
+    ) AS descent
     CROSS JOIN LATERAL (SELECT * FROM team_role_assignments AS source WHERE source.organization_id = descent.organization_id
       AND source.team_id = descent.ancestor_id
       AND source.organization_id = organization.id
       AND COALESCE(source.project_id, 0) IN (0, project.id) OFFSET 0) source
-    WHERE team_member.user_id = account.id
-      AND team_member.organization_id = organization.id
+    WHERE TRUE
   ) AS source
   CROSS JOIN LATERAL (SELECT id, profile_id, permission_set_id FROM roles AS role WHERE role.organization_id = source.organization_id
     AND role.id = source.role_id

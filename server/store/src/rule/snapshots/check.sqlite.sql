@@ -1,4 +1,6 @@
-SELECT CASE WHEN EXISTS (
+SELECT CASE WHEN CASE WHEN (SELECT 1 FROM team_members WHERE organization_id = organization.id AND user_id = account.id
+  LIMIT 1 OFFSET 32) IS NULL
+THEN EXISTS (
   -- A role of their own
   SELECT 1
   FROM user_role_assignments AS source INDEXED BY user_role_assignments_by_user
@@ -81,7 +83,93 @@ SELECT CASE WHEN EXISTS (
     AND source.permission_id = closure.permission_id
   WHERE project.id IS NOT NULL
     AND closure.implied_id = permission.id
-) THEN account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
+)
+ELSE EXISTS (
+  -- A role of their own
+  SELECT 1
+  FROM user_role_assignments AS source INDEXED BY user_role_assignments_by_user
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) = 0
+  UNION ALL
+  -- A role of their team
+  SELECT 1
+  FROM team_role_assignments AS source INDEXED BY team_role_assignments_by_team
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) = 0
+    AND source.team_id IN (SELECT descent.ancestor_id
+    FROM team_members AS team_member
+    CROSS JOIN team_closure AS descent ON descent.organization_id = team_member.organization_id
+      AND descent.team_id = team_member.team_id
+    WHERE team_member.user_id = account.id
+      AND team_member.organization_id = organization.id
+  )
+  UNION ALL
+  -- A direct grant
+  SELECT 1
+  FROM permission_closure AS closure
+  CROSS JOIN direct_grants AS source INDEXED BY direct_grants_by_user ON source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) = 0
+    AND source.permission_id = closure.permission_id
+  WHERE closure.implied_id = permission.id
+  UNION ALL
+  -- A role of their own
+  SELECT 1
+  FROM user_role_assignments AS source INDEXED BY user_role_assignments_by_user
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND project.id IS NOT NULL
+    AND COALESCE(source.project_id, 0) = +project.id
+  UNION ALL
+  -- A role of their team
+  SELECT 1
+  FROM team_role_assignments AS source INDEXED BY team_role_assignments_by_team
+  CROSS JOIN roles AS role ON role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)
+  CROSS JOIN permission_closure AS closure ON closure.implied_id = permission.id
+  CROSS JOIN permission_set_items AS listed ON listed.permission_set_id = role.permission_set_id
+    AND listed.permission_id = closure.permission_id
+  WHERE source.organization_id = organization.id
+    AND project.id IS NOT NULL
+    AND COALESCE(source.project_id, 0) = +project.id
+    AND source.team_id IN (SELECT descent.ancestor_id
+    FROM team_members AS team_member
+    CROSS JOIN team_closure AS descent ON descent.organization_id = team_member.organization_id
+      AND descent.team_id = team_member.team_id
+    WHERE team_member.user_id = account.id
+      AND team_member.organization_id = organization.id
+  )
+  UNION ALL
+  -- A direct grant
+  SELECT 1
+  FROM permission_closure AS closure
+  CROSS JOIN direct_grants AS source INDEXED BY direct_grants_by_user ON source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) = +project.id
+    AND source.permission_id = closure.permission_id
+  WHERE project.id IS NOT NULL
+    AND closure.implied_id = permission.id
+) END THEN account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = organization.id AND paused.user_id = account.id AND paused.suspended) IS NULL ELSE FALSE END
 FROM organizations AS organization
 CROSS JOIN users AS account

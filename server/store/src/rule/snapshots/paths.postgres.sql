@@ -23,16 +23,19 @@ WHERE TRUE
 UNION ALL
 -- A role of their team
 SELECT source.organization_id AS organization_id, account.id AS user_id, source.id AS row_id,
-  source.project_id AS project_id, source.team_id AS team_id, team_member.team_id AS own_team_id,
+  source.project_id AS project_id, source.team_id AS team_id, CAST(NULL AS BIGINT) AS own_team_id,
   role.id AS role_id,
   role.profile_id AS profile_id, role.permission_set_id AS permission_set_id,
   closure.permission_id AS listed_id, closure.implied_id AS permission_id
 FROM member
 CROSS JOIN LATERAL (SELECT * FROM users AS account WHERE account.id = member.id OFFSET 0) account
-CROSS JOIN LATERAL (SELECT * FROM team_members AS team_member WHERE team_member.user_id = account.id
-  AND team_member.organization_id = member.organization_id OFFSET 0) team_member
-CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id
-  AND descent.team_id = team_member.team_id OFFSET 0) descent
+CROSS JOIN LATERAL (SELECT DISTINCT descent.organization_id, descent.ancestor_id
+  FROM team_members AS team_member
+  CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id
+    AND descent.team_id = team_member.team_id OFFSET 0) descent
+  WHERE team_member.user_id = account.id
+    AND team_member.organization_id = member.organization_id
+) AS descent
 CROSS JOIN LATERAL (SELECT * FROM team_role_assignments AS source WHERE source.organization_id = descent.organization_id
   AND source.team_id = descent.ancestor_id
   AND account.active AND (SELECT 1 FROM memberships AS paused

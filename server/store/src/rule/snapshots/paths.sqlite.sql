@@ -23,22 +23,23 @@ WHERE TRUE
 UNION ALL
 -- A role of their team
 SELECT source.organization_id AS organization_id, account.id AS user_id, source.id AS row_id,
-  source.project_id AS project_id, source.team_id AS team_id, team_member.team_id AS own_team_id,
+  source.project_id AS project_id, source.team_id AS team_id, CAST(NULL AS BIGINT) AS own_team_id,
   role.id AS role_id,
   role.profile_id AS profile_id, role.permission_set_id AS permission_set_id,
   closure.permission_id AS listed_id, closure.implied_id AS permission_id
 FROM member
 CROSS JOIN users AS account ON account.id = member.id
-CROSS JOIN team_members AS team_member ON team_member.user_id = account.id
-  AND team_member.organization_id = member.organization_id
-CROSS JOIN team_closure AS descent ON descent.organization_id = team_member.organization_id
-  AND descent.team_id = team_member.team_id
-CROSS JOIN team_role_assignments AS source INDEXED BY team_role_assignments_by_team ON source.organization_id = descent.organization_id
-  AND source.team_id = descent.ancestor_id
-  AND account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
+CROSS JOIN team_role_assignments AS source INDEXED BY team_role_assignments_by_team ON account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = source.organization_id AND paused.user_id = account.id AND paused.suspended) IS NULL
   AND source.organization_id = member.organization_id
   AND COALESCE(source.project_id, 0) IN (0, :project)
+  AND source.team_id IN (SELECT descent.ancestor_id
+  FROM team_members AS team_member
+  CROSS JOIN team_closure AS descent ON descent.organization_id = team_member.organization_id
+    AND descent.team_id = team_member.team_id
+  WHERE team_member.user_id = account.id
+    AND team_member.organization_id = member.organization_id
+)
 CROSS JOIN roles AS role ON role.organization_id = source.organization_id
   AND role.id = source.role_id
   AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id)

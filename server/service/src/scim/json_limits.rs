@@ -9,21 +9,35 @@ const MAX_OBJECTS: usize = 60_000;
 const MAX_VALUES: usize = 300_000;
 const MAX_DEPTH: usize = 64;
 
-/// Stands where a value was cut out. No attribute takes it for a list, a flag or the absence of a value.
-const PLACEHOLDER: &str = "\"\u{fffd}\"";
+/// Stands where a value was cut out. No attribute takes it for an id, a list, a flag or the absence of a value.
+const PLACEHOLDER: &str = "-1";
 
-/// An object or a list that has not ended yet.
-struct OpenValue {
-    /// Where it begins in the output.
+/// An object or a list in the output, with all that is in it.
+#[derive(Clone, Copy)]
+struct Container {
     start: usize,
+    end: usize,
     objects: usize,
-    values: usize,
+    commas: usize,
+}
+
+impl Container {
+    fn is_too_large(&self) -> bool {
+        self.objects > MAX_OBJECTS || self.commas > MAX_VALUES
+    }
+
+    /// Overwrites it with the placeholder, and leaves the text after it where it is.
+    fn cut_out(&self, output: &mut [u8]) {
+        output[self.start..self.end].fill(b' ');
+        output[self.start..][..PLACEHOLDER.len()].copy_from_slice(PLACEHOLDER.as_bytes());
+    }
 }
 
 /// The text with a placeholder for each value that is nested too deeply, is too large, or is a number out of range. Each
 /// such value is noted as a `problem`. Text that is no JSON stays so, unless the fault is inside such a value.
 pub fn replace_unparsable_values(text: &[u8], problem: &mut FirstError) -> Vec<u8> {
-    let (mut output, mut open) = (Vec::with_capacity(text.len()), Vec::<OpenValue>::new());
+    // Each open container stands beside the containers that are its attributes.
+    let (mut output, mut open) = (Vec::with_capacity(text.len()), Vec::<(Container, Vec<Container>)>::new());
     let mut tokens = Tokens(text);
     while let Some(token) = tokens.next() {
         match token[0] {
@@ -38,19 +52,27 @@ pub fn replace_unparsable_values(text: &[u8], problem: &mut FirstError) -> Vec<u
                 output.extend(PLACEHOLDER.bytes());
                 continue;
             }
-            b'{' | b'[' => open.push(OpenValue { start: output.len(), objects: 1, values: 0 }),
-            b',' => open.last_mut().into_iter().for_each(|value| value.values += 1),
+            b'{' | b'[' => open.push((Container { start: output.len(), end: 0, objects: 1, commas: 0 }, Vec::new())),
+            b',' => open.last_mut().into_iter().for_each(|(container, _)| container.commas += 1),
             _ => {}
         }
         output.extend_from_slice(token);
-        let Some(closed) = open.pop_if(|_| matches!(token[0], b'}' | b']')) else { continue };
-        if closed.objects > MAX_OBJECTS || closed.values > MAX_VALUES {
+        let Some((mut closed, mut attributes)) = open.pop_if(|_| matches!(token[0], b'}' | b']')) else { continue };
+        closed.end = output.len();
+        if closed.is_too_large() {
             problem.note(too_large());
-            output.truncate(closed.start);
-            output.extend(PLACEHOLDER.bytes());
-        } else if let Some(parent) = open.last_mut() {
-            parent.objects += closed.objects;
-            parent.values += closed.values;
+        }
+        // A list is cut out whole, since a part of a Group's members would pass for all of them.
+        attributes.sort_by_key(|attribute| attribute.objects * (MAX_VALUES / MAX_OBJECTS) + attribute.commas);
+        while let Some(largest) = attributes.pop_if(|_| closed.is_too_large()) {
+            largest.cut_out(&mut output);
+            (closed.objects, closed.commas) = (closed.objects - largest.objects, closed.commas - largest.commas);
+        }
+        if closed.is_too_large() {
+            closed.cut_out(&mut output);
+        } else if let Some((parent, attributes)) = open.last_mut() {
+            (parent.objects, parent.commas) = (parent.objects + closed.objects, parent.commas + closed.commas);
+            attributes.extend((output[parent.start] == b'{').then_some(closed));
         }
     }
     output
@@ -63,7 +85,8 @@ fn too_large() -> Error {
 }
 
 fn is_out_of_range(number: &[u8]) -> bool {
-    str::from_utf8(number).ok().and_then(|text| text.parse::<f64>().ok()).is_some_and(f64::is_infinite)
+    str::from_utf8(number).ok().is_some_and(|text| text.parse::<f64>().is_ok())
+        && serde_json::from_slice::<f64>(number).is_err()
 }
 
 /// The strings and numbers of a text, and each other byte by itself.

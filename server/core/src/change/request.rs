@@ -1,0 +1,87 @@
+//! Commands that succeed or fail together.
+
+use grantbook_shared::{Result, input::ChangeInput};
+use grantbook_store::Db;
+use grantbook_support::progress::Progress;
+
+use super::{
+    classification::{Classification, CommandKind},
+    command::Command,
+};
+use crate::auth::{Caller, Credential};
+
+/// So many changes that take access away still go before all others.
+const URGENT_CHANGES: usize = 100;
+
+#[derive(Default)]
+pub struct Request {
+    pub commands: Vec<Command>,
+    /// Take the same path, and roll back.
+    pub dry_run: bool,
+    pub with_impact: bool,
+    pub with_plan: bool,
+    pub progress: Progress,
+}
+
+impl Request {
+    fn kinds(&self) -> impl Iterator<Item = CommandKind> {
+        self.commands.iter().map(|command| Classification::of(command).kind)
+    }
+
+    /// Whether it can write as much as a file.
+    pub(super) fn is_bulk(&self) -> bool {
+        self.kinds().any(|kind| matches!(kind, CommandKind::Bulk | CommandKind::Sync))
+    }
+
+    pub(super) fn is_sync(&self) -> bool {
+        !self.dry_run && self.kinds().any(|kind| kind == CommandKind::Sync)
+    }
+
+    /// Whether it can do nothing but give access, and so leaves every owner one.
+    pub(super) fn only_gives(&self) -> bool {
+        self.kinds().all(|kind| kind == CommandKind::Grant)
+    }
+
+    /// Whether it takes access away for real, and does nothing else.
+    pub(super) fn only_takes(&self) -> bool {
+        !self.dry_run && self.kinds().all(|kind| kind == CommandKind::Revocation)
+    }
+
+    /// Whether it only takes access away, and is small enough to go before other changes.
+    pub fn is_revocation(&self) -> bool {
+        (1..=URGENT_CHANGES).contains(&self.commands.len()) && self.only_takes()
+    }
+
+    /// Whether its impact is on the caller alone.
+    pub(super) fn is_about_caller(&self) -> bool {
+        self.is_acceptance() || matches!(self.commands[..], [Command::Change(ChangeInput::LeaveOrganization(_))])
+    }
+
+    /// Whether it accepts one invitation, and does nothing else.
+    pub(super) fn is_acceptance(&self) -> bool {
+        matches!(&self.commands[..], [only] if only.acceptance().is_some())
+    }
+
+    /// Who makes it. Accepting an invitation is the one thing that needs no account.
+    pub(super) fn caller(&self, db: &mut Db, credential: &Credential) -> Result<Caller> {
+        if self.is_acceptance() { credential.identify_or_visitor(db) } else { credential.identify(db) }
+    }
+
+    /// If it removes members and does nothing else, the request that suspends them instead.
+    pub(super) fn fallback_suspension(&self) -> Option<Self> {
+        let suspension = |command: &Command| match command {
+            Command::Change(ChangeInput::RemoveMember(input)) => {
+                Some(Command::Change(ChangeInput::SuspendMember(input.clone())))
+            }
+            _ => None,
+        };
+        let commands = self.commands.iter().map(suspension).collect::<Option<_>>()?;
+        self.is_revocation().then(|| Self { commands, ..Self::default() })
+    }
+}
+
+impl From<Command> for Request {
+    fn from(command: Command) -> Self {
+        Self { commands: vec![command], ..Self::default() }
+    }
+}
