@@ -14,7 +14,10 @@ use grantbook_store::{
     team_closure,
 };
 
-use crate::access::holdings::{Bits, Expander};
+use crate::access::holdings::{Bits, Expander, minus};
+
+/// Among so many roles, one that covers another by itself is looked for. It is only needed for the wording.
+const ROLES_SEARCHED: usize = 200;
 
 /// An assignment or a grant.
 #[derive(Clone, Copy)]
@@ -63,9 +66,15 @@ impl SourcesByScope {
         scopes.iter().filter_map(|scope| self.0.get(scope)).flatten().copied().collect()
     }
 
-    fn counting_at(&self, project: Option<Id>) -> impl Iterator<Item = &GrantSource> {
-        let own = project.and_then(|_| self.0.get(&project));
-        self.0.get(&None).into_iter().chain(own).flatten()
+    /// For each of the `permissions` that any source in exactly this scope confers, the first that does.
+    fn first_to_confer(&self, expander: &Expander, project: Option<Id>, mut permissions: Bits) -> HashMap<Id, Link> {
+        let mut found = HashMap::new();
+        for role in self.0.get(&project).into_iter().flatten() {
+            let conferred = expander.conferred(role.source);
+            found.extend(permissions.intersection(conferred).map(|id| (id as Id, role.link)));
+            permissions.difference_with(conferred);
+        }
+        found
     }
 }
 
@@ -86,12 +95,21 @@ pub fn grants(expander: &Expander, grant_sources: &[GrantSource]) -> (Vec<Covere
             wide.insert(link.held, link);
         }
     }
+    let by_scope = SourcesByScope::of(grant_sources.iter().copied().filter(is_grant));
+    let granted =
+        |grants: &[GrantSource]| grants.iter().filter(|it| is_grant(it)).map(|it| it.link.held as usize).collect();
+    let by_wide_role = roles.first_to_confer(expander, None, granted(grant_sources));
+    let by_role: HashMap<_, _> = by_scope
+        .0
+        .iter()
+        .map(|(&scope, grants)| (scope, roles.first_to_confer(expander, scope, granted(grants))))
+        .collect();
     let (mut covered, mut needed) = (Vec::new(), Vec::new());
     for &grant_source in grant_sources.iter().filter(|grant_source| is_grant(grant_source)) {
         let Link { held, project, .. } = grant_source.link;
-        let role = roles.counting_at(project).find(|role| expander.conferred(role.source).contains(held as usize));
+        let role = by_wide_role.get(&held).or(by_role[&project].get(&held));
         let grant = project.and(wide.get(&held)).or(implied.get(&(None, held))).or(implied.get(&(project, held)));
-        match role.map(|role| role.link).or(grant.copied()) {
+        match role.or(grant).copied() {
             Some(by) => covered.push(Covered { grant_source, by: Some(by) }),
             None => needed.push(grant_source.link),
         }
@@ -107,28 +125,58 @@ pub fn assignments(
     grant_sources: &[GrantSource],
     is_own: impl Fn(&GrantSource) -> bool,
 ) -> Result<Vec<Covered>> {
-    let mut staying = SourcesByScope::of(
-        grant_sources.iter().copied().filter(|grant_source| grant_source.link.kind != LinkKind::Grant),
-    );
-    let mut own = Vec::from_iter(staying.0.values().flatten().copied().filter(is_own));
-    // Of two that cover each other, the older stays.
-    own.sort_by_key(|grant_source| std::cmp::Reverse(grant_source.row));
+    let mut roles = Vec::from_iter(grant_sources.iter().copied().filter(|it| it.link.kind != LinkKind::Grant));
+    // Organization-wide roles come first, since they count on each project. Of two that cover each other, the older stays.
+    roles.sort_by_key(|role| (role.profile, role.link.project, role.row));
     let mut covered = Vec::new();
-    for grant_source in own {
-        db.check_cancelled()?;
-        let wanted = expander.conferred(grant_source.source);
-        let is_other = |other: &&GrantSource| other.row != grant_source.row && other.profile == grant_source.profile;
-        let (mut together, mut by) = (Bits::new(), None);
-        for other in staying.counting_at(grant_source.link.project).filter(is_other) {
-            together.union_with(expander.conferred(other.source));
-            by = by.or(wanted.is_subset(expander.conferred(other.source)).then_some(other.link));
-        }
-        if !wanted.is_clear() && wanted.is_subset(&together) {
-            staying.0.entry(grant_source.link.project).or_default().retain(|other| other.row != grant_source.row);
-            covered.push(Covered { grant_source, by });
+    for of_profile in roles.chunk_by(|one, other| one.profile == other.profile) {
+        let (mut wide, mut wide_permissions) = (Vec::new(), Bits::new());
+        for of_scope in of_profile.chunk_by(|one, other| one.link.project == other.link.project) {
+            db.check_cancelled()?;
+            let (needless, staying) = split_needless(expander, of_scope, wide_permissions.clone(), &is_own);
+            covered.extend(needless.into_iter().map(|grant_source| {
+                let wanted = expander.conferred(grant_source.source);
+                let mut others = wide.iter().chain(&staying).take(ROLES_SEARCHED);
+                let by = others.find(|other| wanted.is_subset(expander.conferred(other.source)));
+                Covered { grant_source, by: by.map(|other| other.link) }
+            }));
+            if of_scope[0].link.project.is_none() {
+                staying.iter().for_each(|role| wide_permissions.union_with(expander.conferred(role.source)));
+                wide = staying;
+            }
         }
     }
+    covered.sort_by_key(|it| std::cmp::Reverse(it.grant_source.row));
     Ok(covered)
+}
+
+/// Splits one scope's `roles`, which are oldest first, into those that can go and those that stay. `given` is held anyway.
+fn split_needless(
+    expander: &Expander,
+    roles: &[GrantSource],
+    mut given: Bits,
+    is_own: impl Fn(&GrantSource) -> bool,
+) -> (Vec<GrantSource>, Vec<GrantSource>) {
+    let (own, mut staying): (Vec<GrantSource>, Vec<GrantSource>) = roles.iter().partition(|role| is_own(role));
+    staying.iter().for_each(|role| given.union_with(expander.conferred(role.source)));
+    // What each role adds to the older ones. It can go if the newer ones that stay give that.
+    let mut additions = Vec::new();
+    for role in &own {
+        additions.push(minus(expander.conferred(role.source), &given));
+        given.union_with(expander.conferred(role.source));
+    }
+    let (mut needless, mut newer) = (Vec::new(), Bits::new());
+    for (role, added) in own.into_iter().zip(additions).rev() {
+        let conferred = expander.conferred(role.source);
+        if !conferred.is_clear() && added.is_subset(&newer) {
+            needless.push(role);
+        } else {
+            newer.union_with(conferred);
+            staying.push(role);
+        }
+    }
+    staying.sort_by_key(|role| role.row);
+    (needless, staying)
 }
 
 /// The assignments of teams that the team's other roles cover, or those of the teams above it.

@@ -24,8 +24,8 @@ use crate::auth::{Authorized, Requirement};
 
 pub enum Finding {
     SuggestedRole(Box<Suggestion>),
-    CoveredGrant(Covered),
-    CoveredAssignment(Covered),
+    CoveredGrant(Box<Covered>),
+    CoveredAssignment(Box<Covered>),
     SameRoles {
         role: Id,
         kept: Id,
@@ -152,8 +152,8 @@ impl Question for FindingsQuery {
         let totals = Totals::of(&survey, &suggestions);
 
         let mut all = Vec::from_iter(suggestions.into_iter().map(|it| Finding::SuggestedRole(it.into())));
-        all.extend(survey.covered_grants.iter().copied().map(Finding::CoveredGrant));
-        all.extend(survey.covered_assignments.iter().copied().map(Finding::CoveredAssignment));
+        all.extend(survey.covered_grants.iter().map(|&it| Finding::CoveredGrant(it.into())));
+        all.extend(survey.covered_assignments.iter().map(|&it| Finding::CoveredAssignment(it.into())));
         all.extend(leftovers::roles(db, &expander, &survey)?);
         all.extend(leftovers::teams(db, organization, &teams)?);
         all.extend(leftovers::members(db, &survey)?);

@@ -56,14 +56,14 @@ fn reached(survey: &Survey, chosen: &[Finding]) -> Vec<Id> {
 
 /// The findings that the input means, as they are now.
 fn choose(tx: &mut Tx, survey: &Survey, input: &TidyInput) -> Result<Vec<Finding>> {
-    let mut found = Vec::from_iter(survey.covered_grants.iter().copied().map(Finding::CoveredGrant));
+    let mut found = Vec::from_iter(survey.covered_grants.iter().map(|&it| Finding::CoveredGrant(it.into())));
     // Looking for roles takes the longest.
     if input.findings.as_ref().is_none_or(|ids| ids.iter().any(|id| id.starts_with(suggestions::PREFIX))) {
         let suggestions = suggestions::find(tx.db, &tx.expander, survey)?;
         found.extend(suggestions.into_iter().map(|it| Finding::SuggestedRole(it.into())));
     }
     if let Some(ids) = &input.findings {
-        found.extend(survey.covered_assignments.iter().copied().map(Finding::CoveredAssignment));
+        found.extend(survey.covered_assignments.iter().map(|&it| Finding::CoveredAssignment(it.into())));
         found.extend(leftovers::roles(tx.db, &tx.expander, survey)?.into_iter().filter(Finding::can_be_tidied));
         let mut by_id: HashMap<String, Finding> = found.drain(..).map(|finding| (finding.id(), finding)).collect();
         for id in distinct(ids) {
