@@ -71,10 +71,9 @@ fn dense() -> String {
         .to_string()
 }
 
-/// On SQLite, a slow preview starts again on a private copy, and so its count would depend on the machine's load.
 #[test]
 fn a_batch_looks_up_whom_it_reaches_once() {
-    let server = Server::with(Engine::Postgres, &dense());
+    let server = Server::with(Engine::Sqlite, &dense());
     let extra_for_impact = |steps: usize| {
         let changes: String = (0..steps)
             .map(|number| {
@@ -85,6 +84,8 @@ fn a_batch_looks_up_whom_it_reaches_once() {
                 )
             })
             .collect();
+        // A slow preview within one organization starts again on a private copy, so its count would follow the clock.
+        let changes = changes + "{createUser: {key: 'outsider'}}";
         let [with, without] = ["impact { usersGaining }", "changed"].map(|field| {
             let document = format!("mutation {{ applyChanges(changes: [{changes}], dryRun: true) {{ {field} }} }}");
             statements(&server, || drop(server.send(&document).data()))

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::*;
-use crate::support::{Database, acme_in};
+use crate::support::{ADMIN_KEY, Database, acme_in, capped};
 
 /// Max is in many teams below `top`, which has many members, many roles, and one role on many projects.
 fn lopsided(size: usize) -> String {
@@ -12,14 +12,17 @@ fn lopsided(size: usize) -> String {
     };
     let top = json!({"slug": "top", "members": named("u", Value::from)});
     let teams = named("t", |slug| json!({"slug": slug, "parent": "top", "members": ["max"]}));
+    // Each of the others is also in a team of their own, which has a role.
+    let own_teams = named("u", |key| json!({"slug": key, "members": [key]}));
+    let of_own_teams = named("u", |key| json!({"team": key, "role": "reader", "project": key.replace('u', "p")}));
     let on_projects = named("p", |slug| json!({"team": "top", "role": "reader", "project": slug}));
     let organization = json!({
         "slug": "acme",
         "members": named("u", |key| json!({"user": key})),
         "projects": named("p", |slug| json!({"slug": slug})),
         "roles": named("r", |name| json!({"name": name, "permissions": []})),
-        "teams": ([vec![top], teams].concat()),
-        "assignments": ([on_projects, named("r", |name| json!({"team": "top", "role": name}))].concat()),
+        "teams": ([vec![top], teams, own_teams].concat()),
+        "assignments": ([on_projects, of_own_teams, named("r", |name| json!({"team": "top", "role": name}))].concat()),
     });
     json!({"users": named("u", |key| json!({"key": key})), "organizations": [organization]}).to_string()
 }
@@ -36,6 +39,7 @@ fn nothing_reads_a_teams_roles_once_for_each_team_below_it_or_for_each_member() 
         "{ effectivePermissions(organization: 'acme', project: 'p1') }",
         "{ accessibleProjects(organization: 'acme', permission: 'crm.read') { totalCount } }",
         "{ explainAccess(organization: 'acme', permission: 'billing.manage') { allowed } }",
+        "{ organization(slug: 'acme') { members(filter: {role: 'r1'}) { totalCount } } }",
         "{ findings(organization: 'acme') { grantCount } }",
         "mutation { removeMember(input: {organization: 'acme', user: 'cy'}, dryRun: true) { changed } }",
         "mutation { revokeRole(input: {organization: 'acme', team: 'top', role: 'r1'}, dryRun: true) { impact { usersLosing } } }",
@@ -68,4 +72,27 @@ fn an_import_into_a_small_database_scans_no_table_for_each_row() {
     drop(server);
     let read = database.rows_read() - before;
     assert!(read < 100 * 2_000, "{read} rows");
+}
+
+#[test]
+fn paths_that_multiply_are_refused_before_they_are_made() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    database.import(&lopsided(1_500)).succeeds();
+    let server = Server::launch(capped(900), database, |command| command.env("GRANTBOOK_ADMIN_KEY", ADMIN_KEY));
+    let sources =
+        "{ permissionSources(user: 'max', organization: 'acme', anyProject: true) { nodes { paths { kind } } } }";
+    assert!(server.send(sources).refused("LIMIT_EXCEEDED").message().contains("paths"));
+    let explanation =
+        server.get("explainAccess(user: 'max', organization: 'acme', permission: 'crm.read') { allowed }");
+    assert_eq!(explanation["allowed"], true);
+}
+
+#[test]
+fn an_impact_keeps_a_teams_holdings_once_for_all_its_members() {
+    let database = acme_in(Database::new(Engine::Sqlite));
+    database.import(&lopsided(1_500)).succeeds();
+    let revocation = "revokeRole(organization: 'acme', team: 'top', role: 'reader', project: 'p1')";
+    let preview = Server::on(database).user("olga").mutate(revocation, true, "impact { usersLosing }").value();
+    // One of them keeps it through their own team, and Max through a role.
+    assert_eq!(preview["impact"]["usersLosing"], 1_499);
 }

@@ -13,3 +13,7 @@ ALTER TABLE team_role_assignments ALTER COLUMN team_id SET (n_distinct = -0.5);
 ALTER TABLE user_role_assignments ALTER COLUMN user_id SET (n_distinct = -0.5);
 ALTER TABLE direct_grants ALTER COLUMN user_id SET (n_distinct = -0.5);
 ALTER TABLE team_members ALTER COLUMN user_id SET (n_distinct = -0.5);
+
+-- It answers whether a team has a role, on however many projects the team has others.
+DROP INDEX team_role_assignments_by_role;
+CREATE INDEX team_role_assignments_by_role ON team_role_assignments (organization_id, role_id, team_id);

@@ -113,11 +113,20 @@ pub enum Ways {
     Explained,
     /// Their own roles and grants.
     Own,
-    /// The roles of their teams.
-    Teams,
 }
 
 impl PathScope {
+    /// Its project is the placeholder `:project`.
+    pub(crate) fn paths(self, organization: &'static str, target: Target) -> Paths {
+        let (scope, any_profile) = match self {
+            Self::At { project: Some(_), any_profile } => (Scope::Project(":project"), any_profile),
+            Self::At { project: None, any_profile } => (Scope::Organization, any_profile),
+            Self::Everywhere => (Scope::Anywhere, false),
+            Self::Loosely | Self::Stored => (Scope::Anywhere, true),
+        };
+        Paths { any_profile, any_user: matches!(self, Self::Stored), ..Paths::new(organization, target, scope) }
+    }
+
     pub(crate) fn project(self) -> Option<Id> {
         match self {
             Self::At { project, .. } => project,
@@ -149,21 +158,12 @@ pub(crate) fn paths_statement(dialect: Dialect, to_one_permission: bool, scope: 
 
 /// A query for the paths of those whose keys are in `:members`.
 pub(crate) fn of_members(dialect: Dialect, target: Target, scope: PathScope, ways: Ways) -> String {
-    let any_user = matches!(scope, PathScope::Stored);
-    let (scope, any_profile) = match scope {
-        PathScope::At { project: Some(_), any_profile } => (Scope::Project(":project"), any_profile),
-        PathScope::At { project: None, any_profile } => (Scope::Organization, any_profile),
-        PathScope::Everywhere => (Scope::Anywhere, false),
-        PathScope::Loosely | PathScope::Stored => (Scope::Anywhere, true),
-    };
     let through_each_team = ways == Ways::Explained;
     let ways = match ways {
         Ways::All | Ways::Explained => Way::ALL,
         Ways::Own => &[Way::OwnRole, Way::DirectGrant],
-        Ways::Teams => &[Way::TeamRole],
     };
-    let paths =
-        Paths { any_profile, any_user, through_each_team, ..Paths::new("member.organization_id", target, scope) };
+    let paths = Paths { through_each_team, ..scope.paths("member.organization_id", target) };
     let from = format!("member\n{}", dialect.look_up("users AS account", "account", "account.id = member.id"));
     format!("WITH member AS ({})\n{}", dialect.keys(":members"), paths.of_users_by(dialect, ways, &from, "TRUE"))
 }

@@ -1,16 +1,19 @@
 //! Loads the roles and grants of many members, by the access rule.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    ops::Range,
-};
+use std::{collections::HashMap, ops::Range};
 
-use diesel::sql_types::{BigInt, Bool, Nullable};
+use diesel::{
+    Queryable,
+    sql_types::{BigInt, Bool, Nullable},
+};
 use grantbook_shared::Result;
+use serde::Serialize;
+use serde_json::json;
 
 use crate::{
     Db, Id, OrgId, RowKey,
     questions::{Path, PathColumns, PathScope, Ways, of_members},
+    rows::distinct,
     rule::{Target, in_good_standing},
     sql::{self, Bind, Sql},
 };
@@ -55,9 +58,59 @@ pub fn visit(
     Ok(())
 }
 
-/// For each of `members` whose teams have roles, one of them who has exactly the same through theirs. To load the roles of
-/// teams only for these representatives keeps the cost from following a team's members times its roles.
-pub fn representatives(db: &mut Db, members: &[RowKey]) -> Result<BTreeMap<RowKey, RowKey>> {
+/// The roles of some members' teams. A team's are loaded once, so the cost does not follow its members times its roles.
+#[derive(Default)]
+pub struct TeamRoles {
+    /// Each has one team's paths, as they are for one member and for all who are like them.
+    pub lists: Vec<Vec<Path>>,
+    /// The indexes of the lists that are each member's.
+    pub by_member: HashMap<RowKey, Vec<usize>>,
+}
+
+/// That a member is in a team that has roles, or in one below it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Queryable, Serialize)]
+struct Place {
+    organization_id: Id,
+    user_id: Id,
+    ancestor_id: Id,
+}
+
+/// All that the rule reads of a member on the way to a team's role: their active profile, and whether they are in good
+/// standing.
+type Standing = (Option<Id>, bool);
+
+pub fn team_roles(db: &mut Db, members: &[RowKey], scope: PathScope) -> Result<TeamRoles> {
+    let (mut roles, mut index_of_alike, mut representatives) = (TeamRoles::default(), HashMap::new(), Vec::new());
+    for (place, standing) in places(db, members)? {
+        let index = *index_of_alike.entry((place.organization_id, place.ancestor_id, standing)).or_insert_with(|| {
+            representatives.push(place);
+            representatives.len() - 1
+        });
+        roles.by_member.entry(RowKey::new(OrgId(place.organization_id), place.user_id)).or_default().push(index);
+    }
+
+    let dialect = db.dialect();
+    let from = format!("descent\n{}", dialect.look_up("users AS account", "account", "account.id = descent.user_id"));
+    let text = format!(
+        "WITH descent AS ({})\n{}",
+        dialect.records(":places", &["organization_id", "user_id", "ancestor_id"]),
+        scope.paths("descent.organization_id", Target::Source).of_teams(dialect, &from)
+    );
+    let statement = Sql::planned_for_values(dialect, &text);
+    let mut by_place: HashMap<Place, Vec<Path>> = HashMap::new();
+    for chunk in representatives.chunks(sql::LIST_CHUNK) {
+        let values = [("places", json!(chunk).to_string().into()), ("project", scope.project().into())];
+        for path in db.load::<Path, _>(statement.with::<PathColumns>(&values))? {
+            let ancestor_id = path.team.unwrap_or_default();
+            let place = Place { organization_id: path.organization.0, user_id: path.user, ancestor_id };
+            by_place.entry(place).or_default().push(path);
+        }
+    }
+    roles.lists = representatives.iter().map(|place| distinct(by_place.remove(place).unwrap_or_default())).collect();
+    Ok(roles)
+}
+
+fn places(db: &mut Db, members: &[RowKey]) -> Result<Vec<(Place, Standing)>> {
     let dialect = db.dialect();
     let tables = [
         dialect.look_up("users AS account", "account", "account.id = member.id"),
@@ -83,22 +136,11 @@ pub fn representatives(db: &mut Db, members: &[RowKey]) -> Result<BTreeMap<RowKe
         tables.join("\n")
     );
     let statement = Sql::planned_for_values(dialect, &text);
-    let (mut first_with, mut all) = (HashMap::new(), BTreeMap::new());
+    let mut all = Vec::new();
     for chunk in members.chunks(sql::LIST_CHUNK) {
         let values = [("members", Bind::keys(chunk))];
-        let query = statement.with::<(BigInt, BigInt, BigInt, Nullable<BigInt>, Bool)>(&values);
-        let mut rows: Vec<(OrgId, Id, Id, Option<Id>, bool)> = db.load(query)?;
-        rows.sort_unstable();
-        for own in rows.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
-            let (organization, user, _, profile, is_in_good_standing) = own[0];
-            let teams = Vec::from_iter(own.iter().map(|&(_, _, team, ..)| team));
-            let member = RowKey::new(organization, user);
-            // These are all that the rule reads of a member on the way to a team's role.
-            all.insert(
-                member,
-                *first_with.entry((organization, profile, is_in_good_standing, teams)).or_insert(member),
-            );
-        }
+        let query = statement.with::<((BigInt, BigInt, BigInt), (Nullable<BigInt>, Bool))>(&values);
+        all.extend(db.load::<(Place, Standing), _>(query)?);
     }
     Ok(all)
 }

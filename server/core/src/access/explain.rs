@@ -10,7 +10,10 @@ use grantbook_store::{
 use super::{Question, paths, paths::ExplainedPaths, subject, subject::Unknown};
 use crate::auth::{Authorized, Requirement};
 
-pub struct Explain(pub AccessCheck);
+pub struct Explain {
+    pub check: AccessCheck,
+    pub with_paths: bool,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Denial {
@@ -36,13 +39,13 @@ impl Question for Explain {
     type Answer = Explanation;
 
     fn requirement(&self) -> Requirement<'_> {
-        Requirement::AboutMember(subject::arguments_of(&self.0))
+        Requirement::AboutMember(subject::arguments_of(&self.check))
     }
 
     fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Explanation> {
         let denied = |denial| Ok(Explanation { denial: Some(denial), ..Explanation::default() });
-        let subject = subject::resolve(authorized, &self.0.project);
-        let Some(permission) = Permission::find(db, &self.0.permission)? else {
+        let subject = subject::resolve(authorized, &self.check.project);
+        let Some(permission) = Permission::find(db, &self.check.permission)? else {
             return denied(Denial::UnknownPermission);
         };
         let (member, is_suspended, project) = match subject {
@@ -51,10 +54,13 @@ impl Question for Explain {
             Err(Unknown::Member) => return denied(Denial::NotAMember),
             Err(Unknown::Project) => return denied(Denial::UnknownProject),
         };
+        let describe = |db: &mut Db, found| {
+            paths::describe(db, member.organization, if self.with_paths { found } else { Vec::new() })
+        };
         let allowing =
             questions::paths(db, &[member], Some(permission.id), PathScope::At { project, any_profile: false })?;
         if !allowing.is_empty() {
-            return Ok(Explanation { denial: None, explained: paths::describe(db, member.organization, allowing)? });
+            return Ok(Explanation { denial: None, explained: describe(db, allowing)? });
         }
         if !User::get(db, RowKey::global(member.id))?.is_some_and(|user| user.active) {
             return denied(Denial::Inactive);
@@ -70,6 +76,6 @@ impl Question for Explain {
         } else {
             Denial::OtherProject
         };
-        Ok(Explanation { denial: Some(denial), explained: paths::describe(db, member.organization, near)? })
+        Ok(Explanation { denial: Some(denial), explained: describe(db, near)? })
     }
 }

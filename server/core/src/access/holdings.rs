@@ -12,7 +12,7 @@ use grantbook_store::{
     closure::{Conferred, PermissionSource},
     questions::{Path, PathScope, Ways},
     rows::distinct,
-    sources,
+    sources::{self, TeamRoles},
 };
 
 use crate::auth::Caller;
@@ -21,7 +21,7 @@ use crate::auth::Caller;
 pub type Bits = FixedBitSet;
 
 /// What one member's rows confer, by the scope of the row: a project, or with `None` the organization.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Holdings(pub BTreeMap<Option<Id>, Arc<Bits>>);
 
 impl Holdings {
@@ -33,6 +33,33 @@ impl Holdings {
         }
         held
     }
+
+    /// What the member has in any scope.
+    pub fn anywhere(&self) -> Bits {
+        let mut held = Bits::new();
+        self.0.values().for_each(|bits| held.union_with(bits));
+        held
+    }
+
+    pub fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut union = Self::default();
+        for (scope, bits) in all.into_iter().flat_map(|holdings| &holdings.0) {
+            let held = union.0.entry(*scope).or_insert_with(|| bits.clone());
+            if !bits.is_subset(held) {
+                Arc::make_mut(held).union_with(bits);
+            }
+        }
+        union
+    }
+}
+
+/// What a member holds by their own rows, or through one team. A team's members share its part, which their union would
+/// copy for each of them.
+#[derive(Clone)]
+pub struct HoldingsPart {
+    /// The profile under which alone it counts.
+    pub profile: Option<Id>,
+    pub holdings: Arc<Holdings>,
 }
 
 /// A role or a grant, and the project that it is limited to.
@@ -46,6 +73,7 @@ pub struct Expander {
     conferred: HashMap<PermissionSource, Arc<Bits>>,
     combined: HashMap<Vec<Scoped>, Arc<Holdings>>,
     shared: HashSet<Arc<Bits>>,
+    interned: HashSet<Arc<Holdings>>,
     bytes_left: usize,
     /// The key of each permission that was ever in an expansion.
     pub keys: HashMap<Id, String>,
@@ -62,6 +90,7 @@ impl Expander {
             conferred: HashMap::new(),
             combined: HashMap::new(),
             shared: HashSet::new(),
+            interned: HashSet::new(),
             bytes_left: bytes,
             keys: HashMap::new(),
         }
@@ -93,6 +122,20 @@ impl Expander {
         let bits = Arc::new(bits);
         self.shared.insert(bits.clone());
         Ok(bits)
+    }
+
+    /// The one copy of these holdings. It is kept, so its address stands for its content.
+    pub fn intern(&mut self, mut holdings: Holdings) -> Result<Arc<Holdings>> {
+        if let Some(known) = self.interned.get(&holdings) {
+            return Ok(known.clone());
+        }
+        self.spend((1 + holdings.0.len()) * SCOPE_BYTES)?;
+        for own in holdings.0.values_mut().filter(|bits| Arc::strong_count(bits) == 1) {
+            *own = self.share(std::mem::take(Arc::make_mut(own)))?;
+        }
+        let holdings = Arc::new(holdings);
+        self.interned.insert(holdings.clone());
+        Ok(holdings)
     }
 
     pub fn learn(&mut self, db: &mut Db, sources: impl IntoIterator<Item = PermissionSource>) -> Result<()> {
@@ -129,21 +172,53 @@ impl Expander {
         if let Some(known) = self.combined.get(&sources) {
             return Ok(known.clone());
         }
-        self.spend(sources.len() * SCOPE_BYTES)?;
-        let mut holdings = self.combine(db, &sources)?;
-        for union in holdings.0.values_mut().filter(|bits| Arc::strong_count(bits) == 1) {
-            *union = self.share(std::mem::take(Arc::make_mut(union)))?;
+        self.spend(size_of_val(&sources[..]))?;
+        let holdings = self.combine(db, &sources)?;
+        let holdings = self.intern(holdings)?;
+        Ok(self.combined.entry(sources).or_insert(holdings).clone())
+    }
+
+    /// The parts of what each of `members` holds by the paths that `counts` picks. It is asked about a team's role once for
+    /// all members. One who holds nothing may be left out.
+    pub fn parts(
+        &mut self,
+        db: &mut Db,
+        members: &[RowKey],
+        scope: PathScope,
+        counts: impl Fn(&Path) -> bool,
+    ) -> Result<HashMap<RowKey, Vec<HoldingsPart>>> {
+        let ways = if members.len() > 1 { Ways::Own } else { Ways::All };
+        let mut all = HashMap::new();
+        sources::visit(db, members, scope, ways, |db, _, paths| {
+            self.learn(db, paths.iter().filter_map(Path::source))?;
+            for own in paths.chunk_by(|one, other| one.member() == other.member()) {
+                all.insert(own[0].member(), self.parts_of_paths(db, own.iter().filter(|path| counts(path)))?);
+            }
+            Ok(())
+        })?;
+        if ways == Ways::Own {
+            let TeamRoles { lists, by_member } = sources::team_roles(db, members, scope)?;
+            self.learn(db, lists.iter().flatten().filter_map(Path::source))?;
+            let of_teams = lists.iter().map(|paths| self.parts_of_paths(db, paths.iter().filter(|path| counts(path))));
+            let of_teams = of_teams.collect::<Result<Vec<_>>>()?;
+            for (member, indexes) in by_member {
+                all.entry(member).or_default().extend(indexes.iter().flat_map(|&index| &of_teams[index]).cloned());
+            }
         }
-        Ok(self.combined.entry(sources).or_insert(Arc::new(holdings)).clone())
+        Ok(all)
     }
 
-    /// What each of `members` holds today. One who holds nothing may be left out.
-    pub fn holdings(&mut self, db: &mut Db, members: &[RowKey]) -> Result<HashMap<RowKey, Arc<Holdings>>> {
-        self.holdings_where(db, members, PathScope::Everywhere, |_| true)
+    fn parts_of_paths<'a>(&mut self, db: &mut Db, paths: impl Iterator<Item = &'a Path>) -> Result<Vec<HoldingsPart>> {
+        let sources =
+            distinct(paths.filter_map(|path| Some((path.team, path.profile, (path.source()?, path.project)))));
+        let parts = sources.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)).map(|alike| {
+            let holdings = self.combine_once(db, alike.iter().map(|&(.., source)| source).collect())?;
+            Ok(HoldingsPart { profile: alike[0].1, holdings })
+        });
+        parts.collect()
     }
 
-    /// What each of `members` holds by the paths that `counts` picks. It is asked about a team's role once for all members
-    /// with the same teams.
+    /// All that each of `members` holds by the paths that `counts` picks. One who holds nothing may be left out.
     pub fn holdings_where(
         &mut self,
         db: &mut Db,
@@ -151,69 +226,23 @@ impl Expander {
         scope: PathScope,
         counts: impl Fn(&Path) -> bool,
     ) -> Result<HashMap<RowKey, Arc<Holdings>>> {
-        if members.len() <= 1 {
-            return self.load(db, members, scope, Ways::All, &counts);
-        }
-        let representatives = sources::representatives(db, members)?;
-        let through_teams = self.load(db, &distinct(representatives.values().copied()), scope, Ways::Teams, &counts)?;
-        let mut all = self.load(db, members, scope, Ways::Own, &counts)?;
-        let mut unions = HashMap::new();
-        for (member, representative) in representatives {
-            let Some(of_teams) = through_teams.get(&representative) else { continue };
-            let own = all.entry(member).or_insert_with(|| of_teams.clone());
-            // Both are kept in `combined`, so their addresses stay their own.
-            *own = match unions.entry((Arc::as_ptr(own), Arc::as_ptr(of_teams))) {
-                Entry::Occupied(known) => Arc::clone(known.get()),
+        let (mut unions, mut all) = (HashMap::new(), HashMap::new());
+        for (member, parts) in self.parts(db, members, scope, counts)? {
+            let union = match unions.entry(distinct(parts.iter().map(|part| Arc::as_ptr(&part.holdings)))) {
+                Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(place) => {
                     db.check_cancelled()?;
-                    place.insert(self.union(own, of_teams)?).clone()
+                    place.insert(self.intern(Holdings::union(parts.iter().map(|part| &*part.holdings)))?)
                 }
             };
+            all.insert(member, union.clone());
         }
         Ok(all)
-    }
-
-    fn load(
-        &mut self,
-        db: &mut Db,
-        members: &[RowKey],
-        scope: PathScope,
-        ways: Ways,
-        counts: &impl Fn(&Path) -> bool,
-    ) -> Result<HashMap<RowKey, Arc<Holdings>>> {
-        let mut all = HashMap::new();
-        sources::visit(db, members, scope, ways, |db, _, paths| {
-            self.learn(db, paths.iter().filter_map(Path::source))?;
-            for own in paths.chunk_by(|one, other| one.member() == other.member()) {
-                let sources =
-                    own.iter().filter(|path| counts(path)).filter_map(|path| Some((path.source()?, path.project)));
-                all.insert(own[0].member(), self.combine_once(db, distinct(sources))?);
-            }
-            Ok(())
-        })?;
-        Ok(all)
-    }
-
-    fn union(&mut self, own: &Arc<Holdings>, of_teams: &Arc<Holdings>) -> Result<Arc<Holdings>> {
-        if Arc::ptr_eq(own, of_teams) {
-            return Ok(own.clone());
-        }
-        self.spend((own.0.len() + of_teams.0.len()) * SCOPE_BYTES)?;
-        let mut union = Holdings::clone(of_teams);
-        for (scope, bits) in &own.0 {
-            let held = union.0.entry(*scope).or_insert_with(|| bits.clone());
-            if !bits.is_subset(held) {
-                let mut both = Bits::clone(held);
-                both.union_with(bits);
-                *held = self.share(both)?;
-            }
-        }
-        Ok(Arc::new(union))
     }
 
     /// What one member holds today.
     pub fn holdings_of(&mut self, db: &mut Db, member: RowKey) -> Result<Arc<Holdings>> {
-        Ok(self.holdings(db, &[member])?.remove(&member).unwrap_or_default())
+        Ok(self.holdings_where(db, &[member], PathScope::Everywhere, |_| true)?.remove(&member).unwrap_or_default())
     }
 }
 

@@ -16,6 +16,7 @@ pub mod tracker;
 pub mod unknown;
 pub mod watch;
 
+mod comparison;
 mod subject;
 
 use grantbook_shared::Result;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use grantbook_shared::Result;
+use grantbook_shared::{Code, Result, limits::COST};
 use grantbook_store::{
     Db, Id, OrgId, RowKey, closure,
     links::{self, By, LinkKind},
@@ -11,6 +11,9 @@ use grantbook_store::{
     rows::{Kind, Permission, Profile, Project, Role, Row, Team, TenantRow, distinct},
     team_closure,
 };
+
+/// Each takes at least two of an answer's values.
+const MAX_PATHS: usize = COST / 2;
 
 pub struct ExplainedPath {
     pub path: Path,
@@ -92,14 +95,23 @@ fn through_own_teams(db: &mut Db, organization: OrgId, paths: Vec<Path>) -> Resu
         }
     }
     for path in of_teams {
-        db.check_cancelled()?;
         let own = own_teams.get(&(path.user, path.team)).into_iter().flatten();
         all.extend(own.map(|&team| Path { own_team: Some(team), ..path.clone() }));
+        require_few(all.len())?;
     }
+    require_few(all.len())?;
     all.sort_unstable();
     let on_the_way = distinct(all.iter().filter_map(|path| path.own_team));
     let teams = Team::by_id(db, organization, on_the_way.iter().flat_map(|team| &ancestors[team]).copied())?;
     Ok((all, teams))
+}
+
+fn require_few(paths: usize) -> Result<()> {
+    if paths <= MAX_PATHS {
+        return Ok(());
+    }
+    let message = format!("An answer has at most {MAX_PATHS} paths. Ask about one project, or for a smaller page.");
+    Err(Code::LimitExceeded.because(message))
 }
 
 /// For each permission that implies `goal`, the next one on a shortest chain to it.

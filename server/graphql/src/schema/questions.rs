@@ -60,8 +60,9 @@ impl Questions {
         #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
         #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
     ) -> Result<Explanation> {
+        let with_paths = ["paths", "nearMisses"].iter().any(|name| ctx.look_ahead().field(name).exists());
         session(ctx)?
-            .ask(Explain(AccessCheck { user, username, permission, organization, project }))
+            .ask(Explain { check: AccessCheck { user, username, permission, organization, project }, with_paths })
             .await
             .map(Into::into)
     }

@@ -6,8 +6,7 @@ use crate::{
     Id, OrgId, RowKey,
     listing::Listing,
     rows::*,
-    rule::{Paths, Scope, Target},
-    sql::Bind,
+    sql::{Bind, Dialect},
 };
 
 impl<R: Listed> Listing<R> {
@@ -96,13 +95,25 @@ impl Listing<Member> {
     }
 
     fn holding_role(self, name: &str) -> Self {
-        let counting = Paths::new("item.organization_id", Target::Source, Scope::Anywhere);
-        let held = Paths { any_profile: true, any_user: true, ..counting };
-        self.with("role", fold(name)).filter_by_dialect(move |dialect| {
+        self.with("role", fold(name)).filter_by_dialect(|dialect| {
+            let is_of_role = "organization_id = item.organization_id
+                AND role_id = (SELECT id FROM roles WHERE organization_id = item.organization_id AND name_folded = :role)";
+            // Unless it is told, SQLite may read all of the role's assignments for each member.
+            let [by_user, by_role] = match dialect {
+                Dialect::Sqlite => ["INDEXED BY user_role_assignments_by_user", "INDEXED BY team_role_assignments_by_role"],
+                Dialect::Postgres => [""; 2],
+            };
+            let descents = dialect.look_up(
+                "team_closure AS descent",
+                "descent",
+                "descent.organization_id = place.organization_id AND descent.team_id = place.team_id",
+            );
             format!(
-                "EXISTS (SELECT 1 FROM ({}) AS path WHERE path.role_id =
-                   (SELECT id FROM roles WHERE organization_id = item.organization_id AND name_folded = :role))",
-                held.of_users(dialect, "users AS account", "account.id = item.user_id")
+                "(EXISTS (SELECT 1 FROM user_role_assignments {by_user} WHERE user_id = item.user_id AND {is_of_role})
+                 OR EXISTS (SELECT 1 FROM team_members AS place {descents}
+                   WHERE place.organization_id = item.organization_id AND place.user_id = item.user_id
+                     AND (SELECT 1 FROM team_role_assignments {by_role}
+                       WHERE team_id = descent.ancestor_id AND {is_of_role} LIMIT 1) IS NOT NULL))"
             )
         })
     }

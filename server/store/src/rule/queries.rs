@@ -74,6 +74,16 @@ impl Paths {
         })
     }
 
+    /// A query for the paths through the roles of teams. The tables in `from` give each `account` with a `descent` that is
+    /// known to be theirs.
+    pub fn of_teams(self, dialect: Dialect, from: &str) -> String {
+        let way = Way::TeamRole;
+        let mut conditions = self.conditions(dialect, way);
+        conditions.retain(|condition| !condition.is_about_teams());
+        let joined = join(dialect, way, Some(from), &self.tables_from_user(way)[2..], &conditions);
+        format!("SELECT {}\n{joined}", self.columns(way, false))
+    }
+
     /// A query for the paths of all users. It starts from the permission and so suits one that few hold. A condition on
     /// its rows' organization reaches the tables.
     pub fn of_everyone(self, dialect: Dialect) -> String {

@@ -50,15 +50,21 @@ impl Dialect {
 
     /// A query with the columns `organization_id` and `id`, and a row for each key that [`Bind::keys`] was given.
     pub fn keys(self, placeholder: &str) -> String {
+        self.records(placeholder, &["organization_id", "id"])
+    }
+
+    /// A query with a row for each object of a JSON array, whose fields are these `columns` and are numbers.
+    pub fn records(self, placeholder: &str, columns: &[&str]) -> String {
+        let list = |form: fn(&&str) -> String| Vec::from_iter(columns.iter().map(form)).join(", ");
         match self {
-            Self::Sqlite => format!(
-                "SELECT value ->> 'organization_id' AS organization_id, value ->> 'id' AS id \
-                 FROM json_each({placeholder}) AS given"
-            ),
-            Self::Postgres => format!(
-                "SELECT * FROM json_to_recordset(CAST({placeholder} AS json)) \
-                 AS given (organization_id bigint, id bigint)"
-            ),
+            Self::Sqlite => {
+                let values = list(|name| format!("value ->> '{name}' AS {name}"));
+                format!("SELECT {values} FROM json_each({placeholder}) AS given")
+            }
+            Self::Postgres => {
+                let types = list(|name| format!("{name} bigint"));
+                format!("SELECT * FROM json_to_recordset(CAST({placeholder} AS json)) AS given ({types})")
+            }
         }
     }
 

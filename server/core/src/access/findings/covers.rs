@@ -60,9 +60,12 @@ impl SourcesByScope {
         scopes
     }
 
-    /// Those that count in any scope of the `others`, and so could cover one of them.
-    pub fn beside(&self, others: &[GrantSource]) -> Vec<GrantSource> {
-        let scopes = distinct(others.iter().map(|other| other.link.project).chain([None]));
+    /// Those in any of these sorted scopes.
+    pub fn within(&self, scopes: &[Option<Id>]) -> Vec<GrantSource> {
+        if self.0.len() < scopes.len() {
+            let wanted = self.0.iter().filter(|(scope, _)| scopes.binary_search(scope).is_ok());
+            return wanted.flat_map(|(_, sources)| sources).copied().collect();
+        }
         scopes.iter().filter_map(|scope| self.0.get(scope)).flatten().copied().collect()
     }
 
@@ -76,6 +79,11 @@ impl SourcesByScope {
         }
         found
     }
+}
+
+/// The sorted scopes whose rows could cover one of these.
+pub fn scopes(grant_sources: &[GrantSource]) -> Vec<Option<Id>> {
+    distinct(grant_sources.iter().map(|it| it.link.project).chain([None]))
 }
 
 /// Sorts one member's grants into those that are covered and those that are not.
@@ -200,7 +208,8 @@ pub fn of_teams(
     for lineage in lineages.chunk_by(|one, other| one.0 == other.0) {
         let team = lineage[0].0;
         let teams = lineage.iter().filter_map(|(_, ancestor)| by_scope.get(ancestor));
-        let sources = Vec::from_iter(teams.flat_map(|roles| roles.beside(&by_team[&team])));
+        let scopes = scopes(&by_team[&team]);
+        let sources = Vec::from_iter(teams.flat_map(|roles| roles.within(&scopes)));
         covered.extend(assignments(db, expander, &sources, |source| source.link.holder == team)?);
     }
     Ok(covered)

@@ -1,7 +1,7 @@
 //! What has piled up in an organization's access, and could be tidied.
 
-pub mod fingerprint;
 pub mod leftovers;
+pub mod potential_access;
 pub mod risks;
 pub mod suggestions;
 pub mod survey;

@@ -8,8 +8,8 @@ use grantbook_store::{
     closure::PermissionSource,
     links::LinkKind,
     questions::{Path, PathScope, Ways},
-    rows::{Member, Role, TenantRow, distinct},
-    sources,
+    rows::{Member, Role, TenantRow},
+    sources::{self, TeamRoles},
 };
 
 use super::{
@@ -57,28 +57,18 @@ impl Survey {
             with_access: HashSet::new(),
         };
         let members = Vec::from_iter(survey.members.iter().map(|&user| RowKey::new(organization, user)));
-        let representatives = sources::representatives(db, &members)?;
-        let mut through_teams = HashMap::new();
-        sources::visit(
-            db,
-            &distinct(representatives.values().copied()),
-            PathScope::Stored,
-            Ways::Teams,
-            |_, _, paths| {
-                for own in paths.chunk_by(|one, other| one.user == other.user) {
-                    let roles = SourcesByScope::of(own.iter().filter_map(GrantSource::of_path));
-                    through_teams.insert(own[0].member(), (roles, gives_anything(expander, own)));
-                }
-                Ok(())
-            },
-        )?;
-        let of_teams = |member: RowKey| through_teams.get(representatives.get(&member)?);
-        let with_team_access = members.iter().filter(|&&member| of_teams(member).is_some_and(|&(_, gives)| gives));
-        survey.with_access.extend(with_team_access.map(|member| member.id));
+        let TeamRoles { lists, by_member } = sources::team_roles(db, &members, PathScope::Stored)?;
+        let give_anything = Vec::from_iter(lists.iter().map(|paths| gives_anything(expander, paths)));
+        let with_team_access =
+            by_member.iter().filter(|(_, indexes)| indexes.iter().any(|&index| give_anything[index]));
+        survey.with_access.extend(with_team_access.map(|(member, _)| member.id));
+        let by_scope = |paths: Vec<Path>| SourcesByScope::of(paths.iter().filter_map(GrantSource::of_path));
+        let team_roles = Vec::from_iter(lists.into_iter().map(by_scope));
         sources::visit(db, &members, PathScope::Stored, Ways::Own, |db, _, paths| {
             expander.learn(db, paths.iter().filter_map(Path::source))?;
             for own in paths.chunk_by(|one, other| one.user == other.user) {
-                survey.add(db, expander, own, of_teams(own[0].member()).map(|(roles, _)| roles))?;
+                let of_teams = by_member.get(&own[0].member()).into_iter().flatten().map(|&index| &team_roles[index]);
+                survey.add(db, expander, own, of_teams)?;
             }
             Ok(())
         })?;
@@ -89,18 +79,19 @@ impl Survey {
     }
 
     /// Adds one member by their own `paths` and the roles of their teams.
-    fn add(
+    fn add<'a>(
         &mut self,
         db: &mut Db,
         expander: &Expander,
         paths: &[Path],
-        of_teams: Option<&SourcesByScope>,
+        of_teams: impl Iterator<Item = &'a SourcesByScope>,
     ) -> Result<()> {
         db.check_cancelled()?;
         let user = paths[0].user;
         self.with_access.extend(gives_anything(expander, paths).then_some(user));
         let mut grant_sources = Vec::from_iter(paths.iter().filter_map(GrantSource::of_path));
-        grant_sources.extend(of_teams.map(|roles| roles.beside(&grant_sources)).unwrap_or_default());
+        let scopes = covers::scopes(&grant_sources);
+        grant_sources.extend(of_teams.flat_map(|roles| roles.within(&scopes)));
         grant_sources.sort_by_key(|it| it.row);
         let is_own = |grant_source: &GrantSource| grant_source.link.kind == LinkKind::UserRole;
         self.covered_assignments.extend(covers::assignments(db, expander, &grant_sources, is_own)?);

@@ -17,7 +17,9 @@ use grantbook_store::{
 
 use super::{links, roles};
 use crate::{
-    access::findings::{Finding, fingerprint, leftovers, suggestions, suggestions::Suggestion, survey::Survey},
+    access::findings::{
+        Finding, leftovers, potential_access::PotentialAccess, suggestions, suggestions::Suggestion, survey::Survey,
+    },
     change::{outcome::Touched, save, tenant_handle::Tenant, tx::Tx},
 };
 
@@ -33,9 +35,9 @@ pub fn tidy(tx: &mut Tx, tenant: &Tenant, input: &TidyInput) -> Result<Touched> 
         return Ok(touched);
     }
     let members = Vec::from_iter(reached(&survey, &chosen).into_iter().map(|user| tenant.key(user)));
-    let before = fingerprint::of(tx.db, &mut tx.expander, &members)?;
+    let before = PotentialAccess::load(tx.db, &mut tx.expander, tenant.id, members)?;
     mend(tx, tenant, &survey, &chosen)?;
-    if fingerprint::of(tx.db, &mut tx.expander, &members)? != before {
+    if !before.is_unchanged(tx.db, &mut tx.expander)? {
         return Err(Code::Conflict.because("Together these would change somebody's access, so nothing was tidied."));
     }
     Ok(touched)
