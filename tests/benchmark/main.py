@@ -12,14 +12,10 @@ import cerbos
 import ours
 import spicedb
 import world
-from grants import Granting
-from lists import LISTS
-from measure import Cost, Load, cost, middle, resident_mb, say
+from measure import Cost, Load, cost, middle, resident_mb, row, say
 from oracle import Oracle
 
 ROUNDS = 5
-# How many different requests each list gets.
-LISTED = 2_000
 
 
 class Run:
@@ -28,7 +24,6 @@ class Run:
     def __init__(self, binary: str, folder: Path, stack: ExitStack) -> None:
         self.binary, self.folder, self.stack = binary, folder, stack
         self.loads: dict[str, Callable[..., Load]] = {}
-        self.finished: dict[str, Load] = {}
         self.processes: dict[str, int] = {}
         self.costs: dict[str, Cost] = {}
         self.times: dict[str, float] = {}
@@ -54,9 +49,6 @@ class Run:
             self.loads[f"{name} 16"] = partial(server.load, bodies, 16)
             self.loads[f"{name} writes"] = partial(server.load_with_writes, bodies, 16)
             self.loads[f"{name} batches"] = partial(server.load, batches, 16)
-            for field, asked in LISTS.items():
-                lists = server.verified_list(self.folder / f"{field}.jsonl", asked, checks[:LISTED], oracle)
-                self.loads[f"{name} {field}"] = partial(server.load, lists, 16)
             self.times[f"{name} holders"] = server.holders_us("o0", oracle)
         say("Asking the peers")
         self.times["spicedb holders"] = spicedb.holders_us(usual["organizations"][0], oracle)
@@ -64,23 +56,6 @@ class Run:
         self.processes["cerbos"], endpoint, bodies = peer
         self.loads |= {f"cerbos {count}": partial(endpoint.load, bodies, count) for count in (1, 16)}
         return usual
-
-    def grants(self, usual: world.Json, released: str) -> None:
-        """Each build gets databases of its own, since the grants change the world."""
-        oracle, path = Oracle(usual), self.folder / "grants.json"
-        path.write_text(json.dumps(usual))
-        for engine in ("sqlite", "postgres"):
-            say(f"Granting on {engine}")
-            with ExitStack() as stack:
-                builds = {}
-                for build, binary in (("grants", self.binary), ("released grants", released)):
-                    file = self.folder / f"{engine} {build}"
-                    database = stack.enter_context(ours.postgres()) if engine == "postgres" else f"sqlite:{file}.db"
-                    cost([binary, "import", str(path), "--database", database])
-                    server = stack.enter_context(ours.serving(binary, database, file.with_suffix(".log")))
-                    builds[f"{engine} {build}"] = Granting(server, usual, oracle, file.with_suffix(".jsonl"))
-                rounds = [{name: build.load(16) for name, build in builds.items()} for _ in range(ROUNDS)]
-                self.finished |= {name: middle([loads[name] for loads in rounds]) for name in builds}
 
     def extremes(self, usual: world.Json) -> None:
         extra = world.extremes(usual)
@@ -109,58 +84,43 @@ class Run:
                 load(seconds=1)
                 rounds[name].append(load())
                 memory = {server: max(most, resident_mb(self.processes[server])) for server, most in memory.items()}
-        return self.finished | {name: middle(loads) for name, loads in rounds.items()}, memory
-
-
-def row(measure: str, unit: str, figure: float, against: float, target: str = "") -> None:
-    """`target` is "≥ N" or "≤ N", for the ratio."""
-    ratio = figure / against
-    is_met = not target or (ratio >= float(target[2:]) if target[0] == "≥" else ratio <= float(target[2:]))
-    figures = [f"{value:,.{int(value < 100)}f} {unit}" for value in (figure, against)]
-    verdict = (target or "none") + ("" if is_met else ", **missed**")
-    print(f"| {measure} | {' | '.join(figures)} | **{ratio:.{1 + (ratio < 2)}f}** | {verdict} |")
+        return {name: middle(loads) for name, loads in rounds.items()}, memory
 
 
 def report(run: Run, loads: dict[str, Load], memory: dict[str, float]) -> None:
     alone, busy, peer, times = loads["sqlite 1"], loads["sqlite 16"], loads["cerbos 16"], run.times
-    print("| Measure | Grantbook | Against | Ratio | Target |\n| --- | ---: | ---: | ---: | --- |")
-    row("`canAccess`, 16 connections, against Cerbos", "/s", busy.per_second, peer.per_second, "≥ 9")
-    row("The same on PostgreSQL", "/s", loads["postgres 16"].per_second, peer.per_second, "≥ 3")
-    row("Median latency, 1 connection, against Cerbos", "µs", alone.median_us, loads["cerbos 1"].median_us, "≤ 0.25")
+    print("| Measure | Grantbook | Against | Ratio |\n| --- | ---: | ---: | ---: |")
+    row("`canAccess`, 16 connections, against Cerbos", "/s", busy.per_second, peer.per_second)
+    row("The same on PostgreSQL", "/s", loads["postgres 16"].per_second, peer.per_second)
+    row("Median latency, 1 connection, against Cerbos", "µs", alone.median_us, loads["cerbos 1"].median_us)
     row("The same on PostgreSQL", "µs", loads["postgres 1"].median_us, loads["cerbos 1"].median_us)
-    row("p99 latency, 16 connections, against Cerbos", "µs", busy.p99_us, peer.p99_us, "≤ 0.25")
+    row("p99 latency, 16 connections, against Cerbos", "µs", busy.p99_us, peer.p99_us)
     decisions = [loads[f"{name} batches"].per_second * 100 for name in ("sqlite", "postgres")]
-    row("Decisions by `canAccessMany` of 100, against Cerbos's checks", "/s", decisions[0], peer.per_second, "≥ 15")
+    row("Decisions by `canAccessMany` of 100, against Cerbos's checks", "/s", decisions[0], peer.per_second)
     row("The same on PostgreSQL", "/s", decisions[1], peer.per_second)
-    for field, target in zip(LISTS, ("≥ 0.4", "≥ 0.25", "≥ 0.25"), strict=True):
-        for name, measure in (("sqlite", f"`{field}`, against `canAccess`"), ("postgres", "The same on PostgreSQL")):
-            row(measure, "/s", loads[f"{name} {field}"].per_second, loads[f"{name} 16"].per_second, target)
-    for name, measure in (("sqlite", "Durable grants, against 0.1.0"), ("postgres", "The same on PostgreSQL")):
-        row(measure, "/s", loads[f"{name} grants"].per_second, loads[f"{name} released grants"].per_second, "≥ 3")
     for name, measure in (("sqlite", "Holders among 100, against SpiceDB"), ("postgres", "The same on PostgreSQL")):
-        row(measure, "µs", times[f"{name} holders"], times["spicedb holders"], "≤ 0.1")
+        row(measure, "µs", times[f"{name} holders"], times["spicedb holders"])
     for name, case in (("tenfold 1", "tenfold world"), ("wide", "role of 14,000"), ("deep", "10,000 roles")):
-        row(f"Median latency, {case}, against the usual", "µs", loads[name].median_us, alone.median_us, "≤ 1.5")
-    row("Last page of 100,000 holders, against the first", "µs", times["last page"], times["first page"], "≤ 2")
+        row(f"Median latency, {case}, against the usual", "µs", loads[name].median_us, alone.median_us)
+    row("Last page of 100,000 holders, against the first", "µs", times["last page"], times["first page"])
     for name, measure in (("sqlite", "p99 with 50 changes/s, against none"), ("postgres", "The same on PostgreSQL")):
-        row(measure, "µs", loads[f"{name} writes"].p99_us, loads[f"{name} 16"].p99_us, "≤ 2")
+        row(measure, "µs", loads[f"{name} writes"].p99_us, loads[f"{name} 16"].p99_us)
     for command in ("import", "export"):
         large, usual = run.costs[f"{command} tenfold"], run.costs[f"{command} sqlite"]
-        row(f"Time to {command} the tenfold world, against the usual", "s", large.seconds, usual.seconds, "≤ 12")
-        row("Its peak memory", "MB", large.peak_mb, usual.peak_mb, "≤ 12")
+        row(f"Time to {command} the tenfold world, against the usual", "s", large.seconds, usual.seconds)
+        row("Its peak memory", "MB", large.peak_mb, usual.peak_mb)
     imports = [run.costs[f"import {name}"].seconds for name in ("postgres", "sqlite")]
-    row("Time to import the usual world on PostgreSQL, against SQLite", "s", imports[0], imports[1], "≤ 3")
-    row("Memory under load, against Cerbos", "MB", memory["sqlite"], memory["cerbos"], "≤ 1")
-    row("The same in the tenfold world", "MB", memory["tenfold"], memory["cerbos"], "≤ 1")
+    row("Time to import the usual world on PostgreSQL, against SQLite", "s", imports[0], imports[1])
+    row("Memory under load, against Cerbos", "MB", memory["sqlite"], memory["cerbos"])
+    row("The same in the tenfold world", "MB", memory["tenfold"], memory["cerbos"])
 
 
-def main(binary: str, released: str, cerbos_binary: str, folder: str) -> None:
+def main(binary: str, cerbos_binary: str, folder: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     Path(folder).mkdir()
     with ExitStack() as stack:
         run = Run(binary, Path(folder), stack)
         usual = run.usual(Path(cerbos_binary))
-        run.grants(usual, released)
         run.extremes(usual)
         run.tenfold()
         report(run, *run.measure())

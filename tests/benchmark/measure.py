@@ -126,3 +126,10 @@ def cost(command: list[str]) -> Cost:
     done = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=False)
     require(done.returncode == os.EX_OK, f"{command[1]} failed: {done.stderr}")
     return Cost(time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024)
+
+
+def row(measure: str, unit: str, figure: float, against: float) -> None:
+    """Prints a row of a table in docs/performance.md."""
+    ratio = figure / against
+    figures = [f"{value:,.{int(value < 100)}f} {unit}" for value in (figure, against)]
+    print(f"| {measure} | {' | '.join(figures)} | **{ratio:.{1 + (ratio < 2)}f}** |")

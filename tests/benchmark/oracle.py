@@ -11,7 +11,7 @@ class Oracle:
         self._conferred: dict[frozenset[str], frozenset[str]] = {}
         self._members: dict[str, list[str]] = {}
         self._projects: dict[str, list[str]] = {}
-        self._rows: dict[tuple[str, str], list[tuple[str | None, frozenset[str]]]] = defaultdict(list)
+        self.rows: dict[tuple[str, str], list[tuple[str | None, frozenset[str]]]] = defaultdict(list)
         for organization in world["organizations"]:
             slug = organization["slug"]
             self._members[slug] = [member["user"] for member in organization["members"]]
@@ -21,7 +21,7 @@ class Oracle:
             for row in organization["assignments"] + organization.get("grants", []):
                 listed = roles[row["role"]] if "role" in row else frozenset([row["permission"]])
                 for user in teams[row["team"]] if "team" in row else [row["user"]]:
-                    self._rows[slug, user].append((row.get("project"), listed))
+                    self.rows[slug, user].append((row.get("project"), listed))
 
     def conferred(self, listed: frozenset[str]) -> frozenset[str]:
         """These permissions, and all that they imply."""
@@ -32,7 +32,7 @@ class Oracle:
 
     def sources(self, check: Check) -> set[frozenset[str]]:
         """What each role and grant lists that the user has in the check's scope."""
-        rows = self._rows.get((check.organization, check.user), [])
+        rows = self.rows.get((check.organization, check.user), [])
         return {listed for project, listed in rows if project in (None, check.project)}
 
     def allows(self, check: Check) -> bool:
@@ -43,6 +43,10 @@ class Oracle:
 
     def projects(self, check: Check) -> set[str]:
         return {slug for slug in self._projects[check.organization] if self.allows(check._replace(project=slug))}
+
+    def scope(self, check: Check) -> set[str]:
+        """The projects, or only "*" for the whole organization."""
+        return {"*"} if self.allows(check._replace(project=None)) else self.projects(check)
 
     def holders(self, permission: str, organization: str, project: str | None = None) -> set[str]:
         members = self._members[organization]
