@@ -2,6 +2,7 @@
 
 mod limits;
 pub mod schema;
+mod short_lists;
 mod specification;
 mod subscriptions;
 mod transport;

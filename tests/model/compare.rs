@@ -88,7 +88,16 @@ pub fn lists(server: &Client, world: &World) {
                     expect(list, "key", facts, &|fact| {
                         ((fact.1, fact.2, fact.3) == (key, organization, project)).then_some(fact.0)
                     });
+                    if project.is_none() {
+                        let list = format!(
+                            "permissionHolders(permission: '{key}', {place}, anyProfile: {any_profile}, anyProject: true"
+                        );
+                        expect(list, "key", facts, &|fact| ((fact.1, fact.2) == (key, organization)).then_some(fact.0));
+                    }
                 }
+                expect(format!("permissionHolders(permission: '{key}', {place}"), "key", &facts, &|fact| {
+                    ((fact.1, fact.2, fact.3) == (key, organization, project)).then_some(fact.0)
+                });
             }
         }
     }
@@ -105,6 +114,12 @@ pub fn lists(server: &Client, world: &World) {
             expect(list, "slug", &facts, &|fact| {
                 fact.3.filter(|_| (fact.0, fact.1, fact.2) == (user, key, organization))
             });
+            let is_wide = facts.contains(&(user, key, organization, None));
+            let projects =
+                PROJECTS.iter().filter(|&&it| !is_wide && facts.contains(&(user, key, organization, Some(it))));
+            let scope = json!({"organizationWide": is_wide, "projects": BTreeSet::from_iter(projects)});
+            let field = format!("accessScope({who}, organization: '{organization}') {{ organizationWide projects }}");
+            assert_eq!(server.get(&field), scope, "{field}");
         }
     }
 }

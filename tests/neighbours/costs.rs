@@ -84,8 +84,6 @@ fn a_batch_looks_up_whom_it_reaches_once() {
                 )
             })
             .collect();
-        // A slow preview within one organization starts again on a private copy, so its count would follow the clock.
-        let changes = changes + "{createUser: {key: 'outsider'}}";
         let [with, without] = ["impact { usersGaining }", "changed"].map(|field| {
             let document = format!("mutation {{ applyChanges(changes: [{changes}], dryRun: true) {{ {field} }} }}");
             statements(&server, || drop(server.send(&document).data()))

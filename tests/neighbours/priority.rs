@@ -3,7 +3,11 @@
 use super::*;
 use crate::support::{Database, acme, acme_in};
 
-crate::on_both!(a_refused_request_preempts_nothing, a_limited_admin_cannot_stop_an_owners_sync);
+crate::on_both!(
+    a_refused_request_preempts_nothing,
+    a_limited_admin_cannot_stop_an_owners_sync,
+    a_sync_that_cannot_finish_still_suspends
+);
 
 const ENDLESS_FILE: &str = "username,teams\nada,endless\n";
 
@@ -56,4 +60,43 @@ fn an_instance_callers_long_preview_moves_to_a_copy_that_has_every_account() {
     assert!(plan["problems"] == json!([]) && plan["steps"].to_string().contains("olga"), "{plan}");
     let preview = server.mutate("addMember(organization: 'globex', user: 'outsider')", true, "changed");
     assert_eq!(preview.value()["changed"], true);
+}
+
+/// Its entry about the new team never gets written. A dry run writes none.
+fn a_sync_that_cannot_finish_still_suspends(engine: Engine) {
+    let server = Server::flagged(acme_in(Database::new(engine)), &["--timeout", "1"]);
+    let is_slow = "NEW.subject = 'endless'";
+    let sql = match engine {
+        Engine::Sqlite => format!(
+            "CREATE TRIGGER endless BEFORE INSERT ON audit_entries WHEN {is_slow}
+             BEGIN SELECT COUNT(*) FROM ({COUNTING} SELECT id FROM counter); END"
+        ),
+        Engine::Postgres => format!(
+            "CREATE FUNCTION endless() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(600); RETURN NEW; END';
+             CREATE TRIGGER endless BEFORE INSERT ON audit_entries FOR EACH ROW WHEN ({is_slow}) EXECUTE FUNCTION endless()"
+        ),
+    };
+    server.database.connect().execute(&sql).unwrap();
+    let start = "POST /import?format=csv&organization=acme&sync=true&createTeams=true&maxSuspended=100";
+    assert!(server.can("max", "crm.read", "acme"));
+    let (status, body) =
+        Pending::send(&server, &server.user("olga"), start, "", "user,teams\nolga,endless\n").response();
+    assert!(!server.can("max", "crm.read", "acme"), "{status} {body}");
+    assert!(status.contains("503") && body.contains("are suspended anyway"), "{status} {body}");
+    assert_eq!(server.database.count("teams WHERE slug = 'endless'"), 0);
+}
+
+#[test]
+fn a_limited_admins_invitation_cannot_stop_an_owners_sync_on_another_server() {
+    let server = acme(Engine::Postgres);
+    let other = Server::flagged(server.database.clone(), &["--timeout", "3"]);
+    let secret = server.user("max").invite("organization: 'acme', email: 'new@example.com'");
+    let (olga, gil) = (server.user("olga"), other.user("gil"));
+    make_a_change_endless(&server);
+    let start = "POST /import?format=csv&organization=acme&sync=true&createTeams=true";
+    let _sync = Pending::send(&server, &olga, start, "", ENDLESS_FILE);
+    wait_for_endless_change(&server);
+    let acceptance = format!("acceptInvitation(secret: '{secret}')");
+    assert_ne!(gil.mutate(&acceptance, true, "changed").code(), "OK");
+    assert_eq!(cancelled(&server, "gave_way"), 0);
 }

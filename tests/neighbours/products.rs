@@ -96,3 +96,20 @@ fn an_impact_keeps_a_teams_holdings_once_for_all_its_members() {
     // One of them keeps it through their own team, and Max through a role.
     assert_eq!(preview["impact"]["usersLosing"], 1_499);
 }
+
+#[test]
+fn the_pages_of_a_dry_run_that_adds_members_fit_together() {
+    let server = Server::on(acme_in(Database::new(Engine::Sqlite)));
+    let changes: String = (0..8)
+        .map(|number| {
+            format!(
+                "{{addMember: {{organization: 'acme', username: 'new{number}'}}}}
+                 {{grantPermission: {{organization: 'acme', username: 'new{number}', permission: 'crm.read'}}}}"
+            )
+        })
+        .collect();
+    let preview = format!(
+        "mutation {{ applyChanges(changes: [{changes}], dryRun: true) {{ impact {{ gains {{ nodes {{ displayName }} }} }} }} }}"
+    );
+    assert_eq!(server.send(&preview).data(), server.send(&preview).data());
+}

@@ -17,3 +17,10 @@ ALTER TABLE team_members ALTER COLUMN user_id SET (n_distinct = -0.5);
 -- It answers whether a team has a role, on however many projects the team has others.
 DROP INDEX team_role_assignments_by_role;
 CREATE INDEX team_role_assignments_by_role ON team_role_assignments (organization_id, role_id, team_id);
+
+-- The settings above count from the next analysis. That of an empty database would mislead the first import.
+DO $$ BEGIN
+    IF EXISTS (SELECT FROM organizations) THEN
+        ANALYZE team_role_assignments, user_role_assignments, direct_grants, team_members;
+    END IF;
+END $$;

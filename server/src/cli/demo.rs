@@ -1,5 +1,7 @@
 //! The example company.
 
+use std::sync::Arc;
+
 use grantbook_core::{
     auth::{Credential, secret::Secret},
     change,
@@ -23,7 +25,7 @@ const QUESTION: &str = r#"{"query":"{ canAccess(user: \"ben\", permission: \"dep
 /// Loads the demo if the database is empty, and says how to try it.
 pub async fn load(store: &Store, url: &str) -> Result<()> {
     let (key_command, key) = recover::admin_key("demo admin key")?;
-    let import = Command::Import(Box::new(PolicyImport {
+    let import = Command::Import(Arc::new(PolicyImport {
         policy: policy::parse::document(POLICY, Allowance::INSTANCE)?,
         prune: false,
     }));
@@ -40,7 +42,7 @@ pub async fn load(store: &Store, url: &str) -> Result<()> {
     match change::submit(store, Credential::CommandLine, Request { commands, ..Request::default() }).await {
         Ok(_) => {
             // The demo's key is this database's first.
-            change::submit(store, Credential::CommandLine, Command::Once(FIRST_KEY).into()).await.ok();
+            change::submit(store, Credential::CommandLine, Command::RequireNewMilestone(FIRST_KEY).into()).await.ok();
             for (user, changes) in history() {
                 let commands = changes.into_iter().map(Command::Change).collect();
                 let credential = Credential::Subject { key: user.to_owned(), expires_at: Time::MAX };

@@ -116,7 +116,7 @@ impl Serve {
         let replicas = Replicas::parse(&location, &self.replica, lifetime)?;
         let store = Store::open_for_serving(&location, lifetime).await?.with_replicas(replicas);
         // A database that takes no changes still answers checks.
-        if let Err(error) = change::tidy(&store).await {
+        if let Err(error) = change::sweep_permission_sets(&store).await {
             tracing::warn!(cause = error.message, "cannot remove the permission sets that nothing uses");
         }
         let stop = stop(self.throwaway);
@@ -176,11 +176,11 @@ async fn listen(address: &str) -> Result<(TcpListener, String)> {
 }
 
 async fn first_key(store: &Store) -> Result<()> {
-    if store.read(|db| credentials::has_reached(db, FIRST_KEY)).await? {
+    if store.read(|db| credentials::has_milestone(db, FIRST_KEY)).await? {
         return Ok(());
     }
     let (command, key) = recover::admin_key("first admin key")?;
-    let request = Request { commands: vec![Command::Once(FIRST_KEY), command], ..Request::default() };
+    let request = Request { commands: vec![Command::RequireNewMilestone(FIRST_KEY), command], ..Request::default() };
     match change::submit(store, Credential::CommandLine, request).await {
         Ok(_) => say(format!("\nAdmin key: {key}\nIt is shown only once. `grantbook recover key` makes another.\n")),
         // Another server, started at the same moment, has printed it.

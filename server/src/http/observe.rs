@@ -28,6 +28,8 @@ pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 pub enum LogTag {
     /// It took the shortcut for checks.
     Check,
+    /// It took the shortcut for short lists.
+    List,
     /// The code of its first error.
     Error(String),
 }
@@ -68,13 +70,13 @@ pub fn handle(
         let (kind, error) = match &log_tag {
             Some(LogTag::Check) => ("check", None),
             Some(LogTag::Error(code)) => (route.unwrap_or("other"), Some(code.as_str())),
-            None => (route.unwrap_or("other"), None),
+            Some(LogTag::List) | None => (route.unwrap_or("other"), None),
         };
         metrics::response(kind, status, took);
         error.into_iter().for_each(metrics::error);
         let micros = took.as_micros() as u64;
-        // Checks and health probes would drown the rest.
-        if error.is_none() && ["check", "other"].contains(&kind) {
+        // Checks, short lists and health probes would drown the rest.
+        if matches!(log_tag, Some(LogTag::Check | LogTag::List)) || (error.is_none() && kind == "other") {
             tracing::debug!(%method, kind, status, micros, "answered");
         } else {
             tracing::info!(%method, kind, status, micros, error, "answered");

@@ -16,7 +16,7 @@ use axum::{
 };
 use grantbook_graphql::{
     executor,
-    executor::{JsonObject, Parameters, Rejection},
+    executor::{JsonObject, Parameters, PlainResponse, Rejection},
 };
 use grantbook_service::session::Session;
 use grantbook_shared::{Code, Error, Result, limits::BODY_BYTES};
@@ -148,7 +148,8 @@ async fn respond(
     let (mut response, log_tag) = match app.executor.persisted.request(parameters, &mut session).await {
         Err(rejection) => answer(Err(rejection), kind),
         Ok(request) => match app.executor.shortcut(&request, &mut session).await? {
-            Some(body) => (Response::new(body.into()), Some(LogTag::Check)),
+            Some(PlainResponse::Checks(body)) => (Response::new(body.into()), Some(LogTag::Check)),
+            Some(PlainResponse::List(body)) => (Response::new(body.into()), Some(LogTag::List)),
             None => {
                 let executor = app.executor.clone();
                 let execute =

@@ -2,9 +2,11 @@
 
 use diesel::{prelude::*, sql_types::BigInt};
 use grantbook_shared::{Result, name::fold};
+use serde::Deserialize;
 
 use crate::{
     Db, Id, OrgId, RowKey, Time,
+    batch::{Answer, Names, Statement},
     rows::{Kind, Listed, Order, Row},
     schema::audit_entries,
     sql::{Among, PerDialect},
@@ -127,6 +129,29 @@ pub fn stamp(db: &mut Db, user: Id) -> Result<Vec<(OrgId, i64)>> {
             .to_owned()
     });
     db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&[("user", user.into())]))
+}
+
+/// How far the streams have come that concern a subscription: the instance's, a named organization's, and those of a user's
+/// organizations. It is only ever compared.
+#[derive(Clone, PartialEq, Deserialize)]
+pub struct StreamPositions(serde_json::Value);
+
+impl Answer for StreamPositions {
+    fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
+        static POSITIONS: Statement = Statement::about_one_user(|dialect, asked| {
+            let last =
+                |stream: &str| format!("(SELECT MAX(sequence) FROM audit_entries WHERE organization_id = {stream})");
+            let of_member = dialect.json_array(&format!("member.organization_id, {}", last("member.organization_id")));
+            let streams = format!(
+                "{}, {}, (SELECT {} FROM memberships AS member WHERE user_id = (SELECT id FROM users WHERE key = {asked}user_key))",
+                last("0"),
+                last(&format!("(SELECT id FROM organizations WHERE slug_folded = {asked}organization)")),
+                dialect.json_list(&of_member)
+            );
+            format!("SELECT {}", dialect.json_array(&streams))
+        });
+        &POSITIONS
+    }
 }
 
 pub fn append(db: &mut Db, entries: &[AuditEntry]) -> Result<()> {

@@ -4,9 +4,11 @@ use diesel::prelude::*;
 use grantbook_shared::{Result, input::ApiKeyLevel};
 
 use crate::{
-    Db, Id, OrgId, Time, lock, questions,
+    Db, Id, OrgId, Time,
+    identity::{self, Presented},
+    lock, questions,
     rows::{ApiKey, LevelColumns},
-    schema::{api_keys, milestones, organizations, token_holders, user_tokens, users},
+    schema::{api_keys, milestones, token_holders, user_tokens},
     sql::{Bind, Dialect, PerDialect, Sql},
     usage,
 };
@@ -34,30 +36,7 @@ impl KeyHolder {
 }
 
 pub fn key_holder(db: &mut Db, secret_hash: &str) -> Result<Option<KeyHolder>> {
-    let query = api_keys::table
-        .left_join(organizations::table.on(organizations::id.nullable().eq(api_keys::organization_id)))
-        .filter(api_keys::secret_hash.eq(secret_hash))
-        .select((
-            api_keys::id,
-            api_keys::name,
-            (api_keys::admin, api_keys::scim),
-            api_keys::owner_id,
-            api_keys::administrator_id,
-            api_keys::organization_id,
-            organizations::slug.nullable(),
-            api_keys::expires_at,
-            api_keys::last_used_at,
-        ));
-    db.first(query)
-}
-
-/// The id, key and administrator flag of the active user whose unexpired token this is.
-pub fn token_holder(db: &mut Db, secret_hash: &str, now: Time) -> Result<Option<(Id, String, bool)>> {
-    let query = user_tokens::table
-        .inner_join(users::table.on(users::id.eq(user_tokens::user_id)))
-        .filter(user_tokens::secret_hash.eq(secret_hash).and(user_tokens::expires_at.gt(now)).and(users::active))
-        .select((users::id, users::key, users::instance_admin));
-    db.first(query)
+    Ok(identity::find(db, Presented { key_hash: Some(secret_hash), ..Presented::default() })?.key)
 }
 
 /// Those of these generated accounts that have ever had a token.
@@ -160,12 +139,12 @@ pub fn former_owners(db: &mut Db, organizations: Option<&[OrgId]>) -> Result<Vec
     usage::load_per_organization(db, organizations, &EVERYWHERE, &IN_ONE)
 }
 
-pub fn has_reached(db: &mut Db, milestone: &str) -> Result<bool> {
+pub fn has_milestone(db: &mut Db, milestone: &str) -> Result<bool> {
     Ok(db.first::<Time, _>(milestones::table.find(milestone).select(milestones::created_at))?.is_some())
 }
 
 /// Records a milestone. Returns whether it is new.
-pub fn reach(db: &mut Db, milestone: &str, now: Time) -> Result<bool> {
+pub fn record_milestone(db: &mut Db, milestone: &str, now: Time) -> Result<bool> {
     let row = (milestones::name.eq(milestone), milestones::created_at.eq(now));
     Ok(db.execute(diesel::insert_into(milestones::table).values(row).on_conflict_do_nothing())? == 1)
 }

@@ -5,12 +5,16 @@
 #![recursion_limit = "256"]
 
 pub mod audit;
+pub mod batch;
+pub mod change_start;
 pub mod checks;
 pub mod closure;
 pub mod credentials;
 pub mod directory;
 pub mod failed_sign_ins;
 pub mod history;
+pub mod identity;
+pub mod link_ends;
 pub mod links;
 pub mod listing;
 pub mod lists;
@@ -22,6 +26,7 @@ pub mod questions;
 pub mod rows;
 pub mod security_events;
 pub mod sets;
+pub mod short_lists;
 pub mod sources;
 pub mod team_closure;
 pub mod usage;
@@ -40,7 +45,7 @@ mod sql;
 pub use backup::back_up;
 pub use connection::{
     context::{Deadline, RequestContext},
-    db::Db,
+    db::{Db, Opening},
     location::Location,
     pools::CONCURRENT_BATCHES,
     private_copy::PrivateCopy,

@@ -122,7 +122,9 @@ pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
     Ok(all)
 }
 
-pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time) -> Result<()> {
+/// Returns the id that it has also stored as the organization's last, or 0. On PostgreSQL that saves a round trip.
+pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time) -> Result<Id> {
+    let last_id = links.iter().map(|&(_, id)| id).max().filter(|_| db.is_postgres()).unwrap_or(0);
     db.replan_for(links.len())?;
     for same in links.chunk_by(|(one, _), (other, _)| one.kind == other.kind) {
         let statement = Sql::prepared(db.dialect(), &insertion(db.dialect(), same[0].0.kind));
@@ -134,6 +136,7 @@ pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time)
             let values = [
                 ("organization", organization.into()),
                 ("now", now.into()),
+                ("last_id", last_id.into()),
                 ("holder", column(|(link, _)| link.holder)),
                 ("held", column(|(link, _)| link.held)),
                 ("project", column(|(link, _)| link.project.unwrap_or(0))),
@@ -142,7 +145,7 @@ pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time)
             db.execute(statement.with::<()>(&values))?;
         }
     }
-    Ok(())
+    Ok(last_id)
 }
 
 /// SQLite runs it once for each link, and PostgreSQL takes an array for each column. No project has the id 0.
@@ -157,7 +160,10 @@ fn insertion(dialect: Dialect, kind: LinkKind) -> String {
     }
     match dialect {
         Dialect::Sqlite => format!("INSERT INTO {name} ({columns}) VALUES ({values})"),
-        Dialect::Postgres => format!("INSERT INTO {name} ({columns}) SELECT {values}"),
+        Dialect::Postgres => format!(
+            "WITH counted AS (UPDATE organizations SET last_id = :last_id WHERE id = :organization AND last_id < :last_id)
+             INSERT INTO {name} ({columns}) SELECT {values}"
+        ),
     }
 }
 

@@ -2,13 +2,14 @@
 //!
 //! A writer first takes the instance lock, alone or shared. One that shares it then takes the locks of its
 //! organizations in order, of the instance's audit stream, and of accounts. All are released when the transaction ends.
+//! An organization that an account has joined meanwhile is locked last. If that deadlocks, the transaction is tried again.
 
 use diesel::sql_types::BigInt;
 use grantbook_shared::Result;
 use grantbook_support::fair_semaphore::Priority;
 
 use crate::{
-    Db, Id, OrgId,
+    Db, Id, Opening, OrgId,
     sql::{Bind, Dialect, Sql},
 };
 
@@ -26,7 +27,7 @@ pub enum Lock {
     /// Everything.
     Instance,
     /// The instance's audit stream, and these organizations. Other tenants go on writing.
-    Stream(Vec<OrgId>),
+    InstanceAuditLog(Vec<OrgId>),
     Organization(OrgId),
     /// One organization, by a change that may create accounts. It locks the instance's audit stream only if it does.
     OrganizationAndAccounts(OrgId),
@@ -37,7 +38,7 @@ impl Lock {
     pub fn organizations(&self) -> Option<&[OrgId]> {
         match self {
             Self::Instance => None,
-            Self::Stream(ids) => Some(ids),
+            Self::InstanceAuditLog(ids) => Some(ids),
             Self::Organization(id) | Self::OrganizationAndAccounts(id) => Some(std::slice::from_ref(id)),
         }
     }
@@ -53,9 +54,22 @@ pub fn mark_urgent(db: &mut Db, priority: Priority) -> Result<()> {
     if !db.is_postgres() {
         return Ok(());
     }
+    db.script(&urgency_mark(priority))
+}
+
+fn urgency_mark(priority: Priority) -> String {
     let lock = |key| format!("pg_advisory_xact_lock_shared({NAMESPACE}, {key})");
     let critical = if priority == Priority::Critical { format!(", {}", lock(CRITICAL)) } else { String::new() };
-    db.script(&format!("SELECT {}{critical}", lock(URGENT)))
+    format!("SELECT {}{critical}", lock(URGENT))
+}
+
+/// Takes the locks of [`Lock::Organization`].
+pub fn opening_for(organization: OrgId, priority: Priority) -> Opening {
+    let mark = if priority >= Priority::Urgent { urgency_mark(priority) } else { String::new() };
+    Opening(format!(
+        "{mark}; SELECT pg_advisory_xact_lock_shared({NAMESPACE}, {INSTANCE});
+         SELECT FROM organizations WHERE id = {organization} FOR NO KEY UPDATE"
+    ))
 }
 
 /// A condition: the row of `pg_locks` with this alias is the mark of a transaction above this priority.

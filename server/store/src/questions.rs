@@ -257,11 +257,14 @@ pub fn owner_ids(db: &mut Db, organization: OrgId) -> Result<Vec<Id>> {
 pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
     // With diesel the numbers would be placeholders, for which SQLite prepares the statement anew each time.
     static SQL: PerDialect = PerDialect::new(|_| {
-        let beyond =
-            |table| format!("(SELECT 1 FROM {table} WHERE organization_id = :organization LIMIT 1 OFFSET 500)");
-        format!("SELECT COALESCE({}, {}) IS NOT NULL", beyond("memberships"), beyond("roles"))
+        format!("SELECT {} OR {}", has_many("memberships", ":organization"), has_many("roles", ":organization"))
     });
     Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))? == Some(true))
+}
+
+/// A condition: the organization whose id is this SQL expression has many rows in the table.
+pub(crate) fn has_many(table: &str, organization: &str) -> String {
+    format!("((SELECT 1 FROM {table} WHERE organization_id = {organization} LIMIT 1 OFFSET 500) IS NOT NULL)")
 }
 
 /// The members of any organization who hold `permission` in any scope today.

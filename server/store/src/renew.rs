@@ -63,7 +63,7 @@ fn run(db: &mut Db) -> Result<()> {
     db.transaction(|db| {
         lock::instance(db)?;
         // Another server may have done it meanwhile.
-        if !credentials::reach(db, &milestone(), now())? {
+        if !credentials::record_milestone(db, &milestone(), now())? {
             return Ok(());
         }
         TABLES.into_iter().try_for_each(|table| renew(db, table))?;

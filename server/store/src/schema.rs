@@ -402,6 +402,8 @@ diesel::allow_tables_to_appear_in_same_query!(
     permission_closure,
     permission_set_items,
     permission_sets,
+    projects,
+    teams,
     permissions,
     profile_permissions,
     profiles,

@@ -1,6 +1,7 @@
 //! A semaphore that shares something scarce, such as connections, among tenants.
 //!
-//! A quota key gets another permit only while it holds fewer than are free. One that is alone thus gets half, the next a
+//! Each quota key has a queue for each priority, which says whom its waiters preempt. A queue gets another permit only
+//! while it holds fewer than are free. One that is alone thus gets half, the next a
 //! quarter, and a newcomer always the next that is free. Waiters go in order of arrival, except that a key is penalized by
 //! a multiple of the time for which it held its last permit.
 
@@ -89,6 +90,13 @@ impl FairSemaphore {
         self.take(&mut self.state(), &(quota_key.clone(), Priority::Ordinary))
     }
 
+    /// Whether anything but background work waits for a permit.
+    pub fn has_waiters(&self) -> bool {
+        let is_waiting =
+            |((_, priority), queue): (&QueueKey, &Queue)| *priority > Priority::Background && queue.arrival().is_some();
+        self.state().queues.iter().any(is_waiting)
+    }
+
     pub async fn acquire(&self, quota_key: &QuotaKey) -> Permit {
         self.acquire_with_priority(quota_key, Priority::Ordinary).await
     }
@@ -161,13 +169,16 @@ impl Queue {
 
 impl Permit {
     /// Whether no permit is free, and work that may preempt this one's has waited for `threshold`. Of its own quota key,
-    /// that is work above `safe_up_to`.
-    pub fn keeps_others_waiting(&self, threshold: Duration, safe_up_to: Priority) -> bool {
+    /// that is work above `not_preempted_up_to`.
+    pub fn keeps_others_waiting(&self, threshold: Duration, not_preempted_up_to: Priority) -> bool {
         let state = self.semaphore.state();
         let (own_quota_key, _) = &self.key;
         let is_overdue = |((quota_key, priority), queue): (&QueueKey, &Queue)| {
-            let has_precedence =
-                if quota_key == own_quota_key { *priority > safe_up_to } else { *priority > Priority::Background };
+            let has_precedence = if quota_key == own_quota_key {
+                *priority > not_preempted_up_to
+            } else {
+                *priority > Priority::Background
+            };
             // Two long changes would otherwise preempt each other for ever.
             let is_long_too = *priority < Priority::Urgent && queue.last_held_for >= threshold / 2;
             let start = if is_long_too { queue.penalized_until.max(self.since) } else { self.since };

@@ -1,10 +1,10 @@
 //! Compares what members of one organization held at two moments.
 //!
-//! Only the parts that differ are compared, beside what the other parts hold of the same permissions. Members for whom
-//! those are equal share one result, so the cost does not follow a team's members times its projects.
+//! A team's roles on many projects are compared once for all who have the same of those permissions organization-wide. Only
+//! a member's few other projects are compared for them alone, so the cost does not follow members times projects.
 
 use std::{
-    collections::{BTreeMap, HashMap, hash_map::Entry},
+    collections::{BTreeMap, HashMap},
     rc::Rc,
     sync::Arc,
 };
@@ -13,15 +13,21 @@ use grantbook_shared::Result;
 use grantbook_store::{Db, Id, OrgId, rows::distinct, usage};
 
 use super::{
+    deltas::{AccessDeltas, Effect, EffectDeltas, ProjectDelta, ProjectDeltas},
     holdings::{Bits, Expander, Holdings, HoldingsPart, SCOPE_BYTES, minus},
-    impact::{AccessDelta, AccessDeltas, Effect},
 };
+
+/// A part with more scopes is large, unless the member has one that is larger by far.
+const FEW_SCOPES: usize = 8;
 
 /// Slugs by id.
 pub type Projects = BTreeMap<Id, Arc<str>>;
 
-/// The address of interned holdings.
-type Address = *const Holdings;
+/// Before the change, and after it.
+type Both<T> = [T; 2];
+
+/// The sorted addresses of interned holdings.
+type Addresses = Vec<*const Holdings>;
 
 pub fn projects(db: &mut Db, organizations: &[OrgId]) -> Result<HashMap<OrgId, Projects>> {
     let mut all: HashMap<OrgId, Projects> = HashMap::new();
@@ -32,169 +38,164 @@ pub fn projects(db: &mut Db, organizations: &[OrgId]) -> Result<HashMap<OrgId, P
 }
 
 pub struct Comparison<'a> {
-    then: Moment<'a>,
-    now: Moment<'a>,
-    /// By the parts that are gone and those that are new.
-    changes: HashMap<[Vec<Address>; 2], Rc<ChangedParts>>,
-    /// By a part and a mask.
-    masked: HashMap<[Address; 2], Arc<Holdings>>,
-    /// By the changed parts before and after, and the other parts.
-    results: HashMap<Vec<Address>, Arc<AccessDeltas>>,
+    projects: Both<&'a Projects>,
+    /// The projects that only one of the moments has.
+    created_or_deleted: Vec<Id>,
+    by_parts: HashMap<Both<Addresses>, Arc<AccessDeltas>>,
+    large_unions: HashMap<Addresses, Rc<LargeParts>>,
+    /// By the large parts and what bears on them organization-wide.
+    shared: HashMap<Both<(*const LargeParts, Bits)>, [Arc<ProjectDeltas>; 2]>,
 }
 
-/// The unions of the parts that differ, within their mask.
-struct ChangedParts {
-    mask: Mask,
-    before: Arc<Holdings>,
-    after: Arc<Holdings>,
+struct LargeParts {
+    union: Holdings,
+    /// What they give on any project.
+    on_projects: Bits,
 }
 
-/// The permissions that are held at only one of the two moments.
-struct Mask {
-    by_scope: Arc<Holdings>,
-    anywhere: Bits,
+/// What a member held at one moment.
+struct Held<'a> {
+    wide: Bits,
+    large: &'a Holdings,
+    small: &'a Holdings,
+}
+
+impl Held<'_> {
+    fn on(&self, project: Id) -> Bits {
+        let mut held = self.wide.clone();
+        [self.large, self.small]
+            .iter()
+            .filter_map(|it| it.0.get(&Some(project)))
+            .for_each(|bits| held.union_with(bits));
+        held
+    }
 }
 
 impl<'a> Comparison<'a> {
     pub fn new(then: &'a Projects, now: &'a Projects) -> Self {
-        let (changes, masked, results) = Default::default();
-        Self { then: Moment::new(then, now), now: Moment::new(now, then), changes, masked, results }
+        let all = then.keys().chain(now.keys()).copied();
+        let created_or_deleted = all.filter(|id| then.contains_key(id) != now.contains_key(id)).collect();
+        let (by_parts, large_unions, shared) = Default::default();
+        Self { projects: [then, now], created_or_deleted, by_parts, large_unions, shared }
     }
 
-    /// What one member has gained and lost. All parts must come from `expander`.
-    pub fn deltas<'p>(
+    /// What one member has gained and lost, if anything. All parts must come from `expander`.
+    pub fn deltas(
         &mut self,
         expander: &mut Expander,
-        before: impl IntoIterator<Item = &'p HoldingsPart>,
-        after: impl IntoIterator<Item = &'p HoldingsPart>,
-    ) -> Result<Arc<AccessDeltas>> {
-        let by_address = |part: &'p HoldingsPart| (Arc::as_ptr(&part.holdings), &*part.holdings);
-        let mut gone = BTreeMap::from_iter(before.into_iter().map(by_address));
-        let (kept, new): (BTreeMap<_, _>, _) = BTreeMap::from_iter(after.into_iter().map(by_address))
-            .into_iter()
-            .partition(|(it, _)| gone.remove(it).is_some());
-        let changed = self.changed_parts(expander, [gone, new])?;
-        let mut others = Vec::new();
-        for part in kept.into_values() {
-            others.push(self.masked(expander, part, &changed.mask)?);
+        parts: Both<Vec<&HoldingsPart>>,
+    ) -> Result<Option<Arc<AccessDeltas>>> {
+        let parts = parts.map(|parts| Vec::from_iter(parts.into_iter().map(|part| &*part.holdings)));
+        let key = parts.each_ref().map(|parts| addresses(parts));
+        if key[0] == key[1] && self.created_or_deleted.is_empty() {
+            return Ok(None);
         }
-        others.retain(|part| !part.0.is_empty());
-
-        let key = [&changed.before, &changed.after].map(Arc::as_ptr).into_iter();
-        let place = match self.results.entry(key.chain(distinct(others.iter().map(Arc::as_ptr))).collect()) {
-            Entry::Occupied(known) => return Ok(known.get().clone()),
-            Entry::Vacant(place) => place,
+        let deltas = match self.by_parts.get(&key) {
+            Some(known) => known.clone(),
+            None => Arc::new(self.compare(expander, parts)?),
         };
-        let [before, after] =
-            [&changed.before, &changed.after].map(|own| Holdings::union(others.iter().chain([own]).map(Arc::as_ref)));
-        let mut all = difference(expander, Effect::Gain, (&after, &self.now), (&before, &self.then))?;
-        all.extend(difference(expander, Effect::Loss, (&before, &self.then), (&after, &self.now))?);
-        Ok(place.insert(Arc::new(AccessDeltas::new(all))).clone())
+        Ok(Some(self.by_parts.entry(key).or_insert(deltas).clone()).filter(|deltas| deltas.count() > 0))
     }
 
-    fn changed_parts(
+    fn compare(&mut self, expander: &mut Expander, parts: Both<Vec<&Holdings>>) -> Result<AccessDeltas> {
+        let most = parts.iter().flatten().map(|part| part.0.len()).max().unwrap_or(0);
+        let [(large_before, small_before), (large_after, small_after)]: Both<(Vec<_>, Vec<_>)> =
+            parts.map(|parts| parts.into_iter().partition(|part| part.0.len() > FEW_SCOPES.max(most / 4)));
+        let large = [self.large_parts(expander, large_before)?, self.large_parts(expander, large_after)?];
+        let small = [small_before, small_after].map(Holdings::union);
+        let held = [0, 1].map(|moment| {
+            let (large, small) = (&large[moment].union, &small[moment]);
+            Held { wide: &large.at(None) | &small.at(None), large, small }
+        });
+
+        let shared = self.shared(expander, &large, &held)?;
+        let own_projects = distinct(small.iter().flat_map(|holdings| holdings.0.keys()).flatten().copied());
+        let [gains, losses] = [Effect::Gain, Effect::Loss].map(|effect| -> Result<_> {
+            let shared = shared[effect as usize].clone();
+            let own = self.on_projects(expander, effect, &held, &own_projects, &shared)?;
+            let (with, without) = moments(effect);
+            Ok(EffectDeltas::new(expander.share(minus(&held[with].wide, &held[without].wide))?, shared, own))
+        });
+        Ok(AccessDeltas([gains?, losses?]))
+    }
+
+    fn large_parts(&mut self, expander: &mut Expander, parts: Vec<&Holdings>) -> Result<Rc<LargeParts>> {
+        let key = addresses(&parts);
+        if let Some(known) = self.large_unions.get(&key) {
+            return Ok(known.clone());
+        }
+        let (union, mut on_projects) = (Holdings::union(parts), Bits::new());
+        expander.spend(union.0.len() * SCOPE_BYTES)?;
+        union.0.range(Some(0)..).for_each(|(_, bits)| on_projects.union_with(bits));
+        Ok(self.large_unions.entry(key).or_insert(Rc::new(LargeParts { union, on_projects })).clone())
+    }
+
+    /// For each effect, the deltas of a member on the projects that none of their small parts names.
+    fn shared(
         &mut self,
         expander: &mut Expander,
-        parts: [BTreeMap<Address, &Holdings>; 2],
-    ) -> Result<Rc<ChangedParts>> {
-        let key = parts.each_ref().map(|parts| Vec::from_iter(parts.keys().copied()));
-        if let Some(known) = self.changes.get(&key) {
+        large: &Both<Rc<LargeParts>>,
+        held: &Both<Held>,
+    ) -> Result<[Arc<ProjectDeltas>; 2]> {
+        // Any other permission changes on these projects just as it does organization-wide.
+        let mut relevant = &large[0].on_projects | &large[1].on_projects;
+        if !self.created_or_deleted.is_empty() {
+            relevant.extend(held[0].wide.intersection(&held[1].wide));
+        }
+        let key = [0, 1]
+            .map(|moment| (Rc::as_ptr(&large[moment]), Bits::from_iter(held[moment].wide.intersection(&relevant))));
+        if key[0] == key[1] && self.created_or_deleted.is_empty() {
+            return Ok(Default::default());
+        }
+        if let Some(known) = self.shared.get(&key) {
             return Ok(known.clone());
         }
-        let [before, after] = parts.map(|parts| Holdings::union(parts.into_values()));
-        let mut mask = Holdings::default();
-        for scope in distinct(before.0.keys().chain(after.0.keys())) {
-            let [one, other] = [&before, &after].map(|holdings| holdings.0.get(scope).cloned().unwrap_or_default());
-            let differing = Bits::from_iter(one.symmetric_difference(&other));
-            mask.0.extend((!differing.is_clear()).then(|| (*scope, differing.into())));
-        }
-        let mask = Mask { anywhere: mask.anywhere(), by_scope: expander.intern(mask)? };
-        let changed = ChangedParts {
-            before: expander.intern(self.within(&before, &mask))?,
-            after: expander.intern(self.within(&after, &mask))?,
-            mask,
-        };
-        Ok(self.changes.entry(key).or_insert(changed.into()).clone())
+        let small = &Holdings::default();
+        let held = [0, 1].map(|moment| Held { wide: key[moment].1.clone(), large: &large[moment].union, small });
+        let named = large.iter().flat_map(|parts| parts.union.0.keys()).flatten();
+        let projects = distinct(named.chain(&self.created_or_deleted).copied());
+        let [gains, losses] = [Effect::Gain, Effect::Loss].map(|effect| -> Result<_> {
+            self.on_projects(expander, effect, &held, &projects, &ProjectDeltas::default()).map(Arc::new)
+        });
+        Ok(self.shared.entry(key).or_insert([gains?, losses?]).clone())
     }
 
-    fn masked(&mut self, expander: &mut Expander, part: &Holdings, mask: &Mask) -> Result<Arc<Holdings>> {
-        let key = [part, &*mask.by_scope].map(std::ptr::from_ref);
-        if let Some(known) = self.masked.get(&key) {
-            return Ok(known.clone());
+    /// The deltas on those of the sorted `projects` that differ from the organization, or have one in `replaced`.
+    fn on_projects(
+        &self,
+        expander: &mut Expander,
+        effect: Effect,
+        held: &Both<Held>,
+        projects: &[Id],
+        replaced: &ProjectDeltas,
+    ) -> Result<ProjectDeltas> {
+        let (with, without) = moments(effect);
+        let wide = minus(&held[with].wide, &held[without].wide);
+        let mut deltas = Vec::new();
+        for &id in projects {
+            let Some(slug) = self.projects[with].get(&id) else { continue };
+            let otherwise = if self.projects[without].contains_key(&id) { held[without].on(id) } else { Bits::new() };
+            let here = minus(&held[with].on(id), &otherwise);
+            let (more, except) = (minus(&here, &wide), minus(&wide, &here));
+            if !more.is_clear() || !except.is_clear() || replaced.get(id).is_some() {
+                deltas.push(ProjectDelta {
+                    id,
+                    slug: slug.clone(),
+                    more: expander.share(more)?,
+                    except: expander.share(except)?,
+                });
+            }
         }
-        let masked = expander.intern(self.within(part, mask))?;
-        Ok(self.masked.entry(key).or_insert(masked).clone())
-    }
-
-    /// Those of the holdings that bear on a difference in `mask`, or on a project that only one moment has.
-    fn within(&self, holdings: &Holdings, mask: &Mask) -> Holdings {
-        let Mask { by_scope: mask, anywhere } = mask;
-        let own_projects = || self.then.own.iter().chain(&self.now.own);
-        let is_own = |id: &Id| [&self.then, &self.now].iter().any(|moment| moment.own.binary_search(id).is_ok());
-        let few = mask.0.len() + self.then.own.len() + self.now.own.len();
-        let scopes = match mask.0.contains_key(&None) || holdings.0.len() <= few {
-            true => Vec::from_iter(holdings.0.keys().copied()),
-            false => distinct(mask.0.keys().copied().chain(own_projects().copied().map(Some)).chain([None])),
-        };
-        let mut kept = Holdings::default();
-        for (scope, held) in scopes.into_iter().filter_map(|scope| Some((scope, holdings.0.get(&scope)?))) {
-            let wanted = match scope {
-                None if own_projects().next().is_some() => Bits::clone(held),
-                Some(project) if is_own(&project) => Bits::clone(held),
-                None => anywhere.clone(),
-                Some(_) => mask.at(scope),
-            };
-            let both = Bits::from_iter(held.intersection(&wanted));
-            kept.0.extend((!both.is_clear()).then(|| (scope, both.into())));
-        }
-        kept
+        expander.spend(deltas.len() * SCOPE_BYTES)?;
+        Ok(ProjectDeltas::new(deltas))
     }
 }
 
-/// An organization's projects before a change, or after it.
-struct Moment<'a> {
-    projects: &'a Projects,
-    /// Those that the other moment lacks.
-    own: Vec<Id>,
+/// The moment at which the permissions of this effect are held, and the one at which they are not.
+fn moments(effect: Effect) -> (usize, usize) {
+    if effect == Effect::Gain { (1, 0) } else { (0, 1) }
 }
 
-impl<'a> Moment<'a> {
-    fn new(projects: &'a Projects, other: &Projects) -> Self {
-        Self { projects, own: projects.keys().copied().filter(|id| !other.contains_key(id)).collect() }
-    }
-}
-
-/// What is held at one moment and not at the other.
-fn difference(
-    expander: &mut Expander,
-    effect: Effect,
-    (held, moment): (&Holdings, &Moment),
-    (other, other_moment): (&Holdings, &Moment),
-) -> Result<Vec<AccessDelta>> {
-    let held_wide = held.at(None);
-    let wide = minus(&held_wide, &other.at(None));
-    // On any other project, what is held is what is held organization-wide.
-    let named = held.0.keys().chain(other.0.keys()).flatten();
-    let special = distinct(named.chain(moment.own.iter().filter(|_| !held_wide.is_clear())));
-
-    let mut deltas = Vec::new();
-    let mut except = Vec::new();
-    for id in special {
-        let Some(slug) = moment.projects.get(id) else { continue };
-        let kept = if other_moment.projects.contains_key(id) { other.at(Some(*id)) } else { Bits::new() };
-        let here = minus(&held.at(Some(*id)), &kept);
-        let (more, less) = (minus(&here, &wide), minus(&wide, &here));
-        if !more.is_clear() {
-            let permissions = expander.share(more)?;
-            deltas.push(AccessDelta { effect, project: Some(slug.clone()), permissions, except: Vec::new() });
-        }
-        if !less.is_clear() {
-            except.push((slug.clone(), expander.share(less)?));
-        }
-    }
-    expander.spend((deltas.len() + except.len()) * SCOPE_BYTES)?;
-    if !wide.is_clear() {
-        deltas.push(AccessDelta { effect, project: None, permissions: expander.share(wide)?, except });
-    }
-    Ok(deltas)
+fn addresses(parts: &[&Holdings]) -> Addresses {
+    distinct(parts.iter().map(|&part| std::ptr::from_ref(part)))
 }

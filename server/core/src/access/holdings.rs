@@ -34,13 +34,6 @@ impl Holdings {
         held
     }
 
-    /// What the member has in any scope.
-    pub fn anywhere(&self) -> Bits {
-        let mut held = Bits::new();
-        self.0.values().for_each(|bits| held.union_with(bits));
-        held
-    }
-
     pub fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut union = Self::default();
         for (scope, bits) in all.into_iter().flat_map(|holdings| &holdings.0) {

@@ -5,59 +5,17 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+use grantbook_shared::name::{self, GENERATED_KEY_PREFIX};
 use grantbook_store::{
     Id,
     rows::{ApiKey, Member, distinct},
 };
 
-use super::holdings::Bits;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effect {
-    Gain,
-    Loss,
-}
-
-/// The permissions that are gained or lost in one scope.
-pub struct AccessDelta {
-    pub effect: Effect,
-    /// `None`: on the organization and on each of its projects, but for those in `except`.
-    pub project: Option<Arc<str>>,
-    pub permissions: Arc<Bits>,
-    /// The projects on which some of these permissions stay as they were, through a row on that project.
-    pub except: Vec<(Arc<str>, Arc<Bits>)>,
-}
-
-/// All that changes for a member. Those who held the same and hold the same share it.
-pub struct AccessDeltas {
-    /// By project.
-    all: Vec<AccessDelta>,
-    /// For each effect, the permissions of all its shifts.
-    sizes: [usize; 2],
-}
-
-impl AccessDeltas {
-    pub fn new(mut all: Vec<AccessDelta>) -> Self {
-        all.sort_by(|one, other| one.project.cmp(&other.project));
-        let mut sizes = [0; 2];
-        for delta in &all {
-            sizes[delta.effect as usize] += delta.permissions.count_ones(..);
-        }
-        Self { all, sizes }
-    }
-
-    pub fn len(&self) -> usize {
-        self.all.len()
-    }
-
-    pub fn of(&self, effect: Effect) -> impl Iterator<Item = &AccessDelta> {
-        self.all.iter().filter(move |delta| delta.effect == effect)
-    }
-
-    pub fn size(&self, effect: Effect) -> usize {
-        self.sizes[effect as usize]
-    }
-}
+pub use super::deltas::{AccessDelta, Effect};
+use super::{
+    deltas::{AccessDeltas, ProjectDelta},
+    holdings::Bits,
+};
 
 pub struct MemberImpact {
     pub member: Member,
@@ -65,15 +23,28 @@ pub struct MemberImpact {
     pub deltas: Arc<AccessDeltas>,
 }
 
+impl MemberImpact {
+    /// Each repeat of a dry run generates other keys, so those go by the age of their accounts.
+    fn order(&self) -> (&str, &str, Id) {
+        let key = &self.member.user_key;
+        (&self.organization, if name::is_generated(key) { GENERATED_KEY_PREFIX } else { key }, self.member.user_id)
+    }
+}
+
 /// What all members gain, or lose, in one scope.
 pub struct ScopeImpact {
     pub effect: Effect,
     pub organization: Arc<str>,
     pub project: Option<Arc<str>>,
+    /// For how many users each permission is gained or lost, by its id.
+    users: HashMap<usize, isize>,
+}
+
+impl ScopeImpact {
     /// How many distinct permissions that are.
-    pub size: usize,
-    /// Permissions, and for how many users just those shift.
-    groups: Vec<(Arc<Bits>, usize)>,
+    pub fn size(&self) -> usize {
+        self.users.len()
+    }
 }
 
 /// An API key that a change ends, with its organization's slug.
@@ -93,7 +64,7 @@ pub struct Impact {
 
 impl Impact {
     pub fn new(mut members: Vec<MemberImpact>, keys: HashMap<Id, String>) -> Self {
-        members.sort_by(|a, b| (&a.organization, &a.member.user_key).cmp(&(&b.organization, &b.member.user_key)));
+        members.sort_by(|one, other| one.order().cmp(&other.order()));
         Self { members, keys, ..Self::default() }
     }
 
@@ -118,40 +89,37 @@ impl Impact {
     /// By effect, organization and project.
     pub fn scopes(&self) -> &[ScopeImpact] {
         self.scopes.get_or_init(|| {
-            let mut alike: HashMap<*const AccessDeltas, (&MemberImpact, usize)> = HashMap::new();
-            for impact in &self.members {
-                alike.entry(Arc::as_ptr(&impact.deltas)).or_insert((impact, 0)).1 += 1;
-            }
-            let mut scopes: BTreeMap<_, Vec<(Arc<Bits>, usize)>> = BTreeMap::new();
-            for (impact, users) in alike.into_values() {
-                for delta in &impact.deltas.all {
-                    let scope = (delta.effect, &impact.organization, &delta.project);
-                    scopes.entry(scope).or_default().push((delta.permissions.clone(), users));
+            let mut scopes: BTreeMap<_, HashMap<usize, isize>> = BTreeMap::new();
+            for effect in [Effect::Gain, Effect::Loss] {
+                let mut add =
+                    |organization: &Arc<str>, project: Option<&Arc<str>>, permissions: &Bits, users: isize| {
+                        let totals = scopes.entry((effect, organization.clone(), project.cloned())).or_default();
+                        permissions.ones().for_each(|permission| *totals.entry(permission).or_default() += users);
+                    };
+                let mut shared = HashMap::new();
+                for MemberImpact { organization, deltas, .. } in self.of(effect) {
+                    let deltas = &deltas.0[effect as usize];
+                    shared.entry(Arc::as_ptr(&deltas.shared)).or_insert((organization, &deltas.shared, 0)).2 += 1;
+                    add(organization, None, &deltas.wide, 1);
+                    let mut add_project =
+                        |delta: &ProjectDelta, users| add(organization, Some(&delta.slug), &delta.more, users);
+                    deltas.own.all.iter().for_each(|delta| add_project(delta, 1));
+                    deltas.replaced().for_each(|delta| add_project(delta, -1));
+                }
+                for (organization, deltas, users) in shared.into_values() {
+                    deltas.all.iter().for_each(|delta| add(organization, Some(&delta.slug), &delta.more, users));
                 }
             }
-            let mut all = Vec::new();
-            for ((effect, organization, project), groups) in scopes {
-                let mut union = Bits::new();
-                groups.iter().for_each(|(permissions, _)| union.union_with(permissions));
-                let size = union.count_ones(..);
-                all.push(ScopeImpact {
-                    effect,
-                    organization: organization.clone(),
-                    project: project.clone(),
-                    size,
-                    groups,
-                });
-            }
-            all
+            let scopes = scopes.into_iter().map(|((effect, organization, project), mut users)| {
+                users.retain(|_, users| *users > 0);
+                ScopeImpact { effect, organization, project, users }
+            });
+            scopes.filter(|scope| scope.size() > 0).collect()
         })
     }
 
-    /// For how many users each permission shifts in a scope, by its key.
+    /// For how many users each permission is gained or lost in a scope, by its key.
     pub fn totals(&self, scope: &ScopeImpact) -> Vec<(&str, usize)> {
-        let mut totals: HashMap<usize, usize> = HashMap::new();
-        for (permissions, users) in &scope.groups {
-            permissions.ones().for_each(|permission| *totals.entry(permission).or_default() += users);
-        }
-        distinct(totals.into_iter().map(|(permission, users)| (self.key(permission), users)))
+        distinct(scope.users.iter().map(|(&permission, users)| (self.key(permission), users.unsigned_abs())))
     }
 }

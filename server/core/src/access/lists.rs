@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use grantbook_shared::{Code, Result, error::Blame};
+use grantbook_shared::{Code, Error, Result, error::Blame};
 use grantbook_store::{
     Db, Id, RowKey,
     listing::Listing,
@@ -10,7 +10,7 @@ use grantbook_store::{
     page::{Page, Window},
     questions,
     questions::PathScope,
-    rows::{GlobalRow, Kind, Member, Organization, Permission, Project, Row, User},
+    rows::{GlobalRow, Kind, Member, Organization, Permission, Project, Row, TenantRow, User, distinct},
 };
 
 use super::{
@@ -24,7 +24,6 @@ pub struct EffectivePermissions(pub Subject);
 
 impl Question for EffectivePermissions {
     type Answer = Vec<String>;
-    const IS_SHORT: bool = true;
 
     fn requirement(&self) -> Requirement<'_> {
         self.0.requirement(None)
@@ -39,6 +38,49 @@ impl Question for EffectivePermissions {
 pub fn effective_permissions(db: &mut Db, authorized: &Authorized, project: &Option<String>) -> Result<Vec<String>> {
     let Ok(found) = subject::resolve(authorized, project) else { return Ok(Vec::new()) };
     questions::effective_permissions(db, found.member, found.project)
+}
+
+/// Where a member has a permission.
+#[derive(Default)]
+pub struct AccessScope {
+    pub is_organization_wide: bool,
+    /// Sorted slugs. There are none if it is organization-wide.
+    pub projects: Vec<String>,
+}
+
+impl AccessScope {
+    /// `None` among the `slugs` is the organization itself.
+    pub fn of(slugs: impl IntoIterator<Item = Option<String>>) -> Self {
+        match slugs.into_iter().collect::<Option<Vec<String>>>() {
+            Some(slugs) => Self { is_organization_wide: false, projects: distinct(slugs) },
+            None => Self { is_organization_wide: true, projects: Vec::new() },
+        }
+    }
+}
+
+pub struct AccessScopeQuery {
+    pub subject: Subject,
+    pub permission: String,
+}
+
+impl Question for AccessScopeQuery {
+    type Answer = AccessScope;
+
+    fn requirement(&self) -> Requirement<'_> {
+        self.subject.requirement(Some(&self.permission))
+    }
+
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<AccessScope> {
+        let permission = authorized.found().and_then(|found| found.permission);
+        let (Ok(ResolvedSubject { member, .. }), Some(permission)) = (subject::resolve(authorized, &None), permission)
+        else {
+            return Ok(AccessScope::default());
+        };
+        let Some(ids) = questions::scopes(db, member, permission)?.into_iter().collect::<Option<Vec<Id>>>() else {
+            return Ok(AccessScope::of([None]));
+        };
+        Ok(AccessScope::of(Project::by_id(db, member.organization, ids)?.into_values().map(|it| Some(it.slug))))
+    }
 }
 
 /// A page of a member's permissions in one scope or in any, with the paths to each.
@@ -57,7 +99,7 @@ impl Question for PermissionSources {
 
     fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
         if self.any_scope && self.subject.project.is_some() {
-            return Err(Code::Invalid.because("Give a project or anyProject, and not both.").on("anyProject"));
+            return Err(project_or_any());
         }
         let Ok(found) = subject::resolve(authorized, &self.subject.project) else { return Ok(Default::default()) };
         let ResolvedSubject { member, project, .. } = found;
@@ -77,6 +119,7 @@ pub struct Holders {
     pub permission: String,
     pub organization: Option<String>,
     pub project: Option<String>,
+    pub any_project: bool,
     pub any_profile: bool,
     pub window: Window,
     pub with_members: bool,
@@ -111,29 +154,27 @@ impl Question for Holders {
             return Err(Kind::Project.missing(slug).on("project"));
         }
 
-        let listing = holders(db, authorized, permission, project, self.any_profile)?;
+        let scope = match (self.any_project, self.any_profile) {
+            (false, any_profile) => PathScope::At { project, any_profile },
+            (true, _) if project.is_some() => return Err(project_or_any()),
+            (true, false) => PathScope::Everywhere,
+            (true, true) => PathScope::Loosely,
+        };
+        let listing = holders(db, authorized, permission, scope)?;
         let page = page::locate_one(db, &listing, RowKey::of(organization), &self.window)?;
         let keys = page.keys();
         let members = Member::load(db, if self.with_members { &keys } else { &[] })?;
         let accounts = User::by_id(db, keys.iter().map(|key| key.id))?;
         let explained = if self.with_paths { &keys[..] } else { &[] };
-        let scope = PathScope::At { project, any_profile: self.any_profile };
         let found = questions::paths(db, explained, Some(permission), scope)?;
         Ok(HolderPage { page, members, accounts, explained: paths::describe(db, organization, found)? })
     }
 }
 
 /// The list of those who hold a permission in the authorized organization.
-pub fn holders(
-    db: &mut Db,
-    authorized: &Authorized,
-    permission: Id,
-    project: Option<Id>,
-    any_profile: bool,
-) -> Result<Listing<Member>> {
+pub fn holders(db: &mut Db, authorized: &Authorized, permission: Id, scope: PathScope) -> Result<Listing<Member>> {
     let (caller, organization) = (authorized.caller(), authorized.organization()?);
-    let listing =
-        lists::holders(organization, questions::is_large(db, organization)?, permission, project, any_profile);
+    let listing = lists::holders(organization, questions::is_large(db, organization)?, permission, scope);
     let listing = if caller.is_instance() { listing.searching_accounts() } else { listing };
     Ok(if caller.is_check_key() { listing.without_names() } else { listing })
 }
@@ -200,4 +241,8 @@ impl Question for AccessibleOrganizations {
         }
         page::load_one(db, &listing, page::ROOT, &self.window)
     }
+}
+
+fn project_or_any() -> Error {
+    Code::Invalid.because("Give a project or anyProject, and not both.").on("anyProject")
 }

@@ -11,18 +11,21 @@ pub mod inviters;
 pub mod lists;
 pub mod offboarding;
 pub mod paths;
+pub mod short_lists;
 pub mod summaries;
 pub mod tracker;
 pub mod unknown;
 pub mod watch;
 
+mod batched;
 mod comparison;
+mod deltas;
 mod subject;
 
 use grantbook_shared::Result;
 use grantbook_store::Db;
-pub use subject::Subject;
 
+pub use self::{batched::BatchedRequest, subject::Subject};
 use crate::auth::{Authorized, Caller, Facts, Requirement, authorize};
 
 /// A question that is answered from one snapshot. It declares who may ask it, and is given nothing of the caller until

@@ -63,8 +63,8 @@ impl Tracker {
         for (key, (member, before)) in self.members {
             let Some((organization, comparison)) = comparisons.get_mut(&key.organization) else { continue };
             db.check_cancelled()?;
-            let deltas = comparison.deltas(expander, &before, parts.get(&key).into_iter().flatten())?;
-            if deltas.len() > 0 {
+            let after = parts.get(&key).into_iter().flatten();
+            if let Some(deltas) = comparison.deltas(expander, [before.iter().collect(), after.collect()])? {
                 members.push(MemberImpact { member, organization: Arc::clone(organization), deltas });
             }
         }

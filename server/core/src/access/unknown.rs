@@ -11,7 +11,7 @@ use std::{
 use grantbook_shared::{Result, limits::NAME_LENGTH, name::quoted};
 use grantbook_store::{
     Db, OrgId, Store,
-    checks::AuthorizedCheck,
+    batch::Names,
     questions::MemberName,
     rows::{GlobalRow, Kind, Member, Organization, Permission, Project, TenantRow, User},
 };
@@ -47,7 +47,7 @@ fn samples() -> MutexGuard<'static, Samples> {
     SAMPLED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub fn note(check: &AuthorizedCheck) {
+pub fn note(check: &Names) {
     metrics::unknown_check();
     let mut samples = samples();
     if samples.waiting.len() == SAMPLES || samples.seen.len() == REMEMBERED {
@@ -56,11 +56,12 @@ pub fn note(check: &AuthorizedCheck) {
     let hash = samples.hasher.hash_one((check.permission, check.resource, check.organization, check.project));
     if samples.seen.insert(hash) {
         let cut = |name: &str| name.chars().take(NAME_LENGTH + 1).collect();
-        let who = match &check.who {
-            MemberName::User(key) => MemberName::User(cut(key)),
-            MemberName::Username(username) => MemberName::Username(cut(username)),
+        let who = match check.username {
+            Some(username) => MemberName::Username(cut(username)),
+            None => MemberName::User(cut(check.user.unwrap_or_default())),
         };
-        let (permission, organization) = (cut(check.permission), cut(check.organization));
+        let [permission, organization] =
+            [check.permission, check.organization].map(|name| cut(name.unwrap_or_default()));
         samples.waiting.push(Sample {
             who,
             permission,

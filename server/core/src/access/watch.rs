@@ -9,16 +9,35 @@ use std::{
 use grantbook_shared::{Code, Privilege, Result, limits::DEFAULT_PAGE};
 use grantbook_store::{
     Db, OrgId, RowKey, audit,
-    audit::AuditEntry,
+    audit::{AuditEntry, StreamPositions},
+    batch::Names,
     node_id::NodeId,
     rows::{Kind, Organization, Project, Row, TenantRow},
 };
 
 use super::{
     Question,
+    batched::{self, Asking},
     holdings::{Expander, minus},
 };
-use crate::auth::{Authorized, Requirement};
+use crate::auth::{Authorized, Credential, Requirement};
+
+/// Whose subscription it is, and the organization that it names.
+pub struct Watch {
+    pub credential: Credential,
+    pub organization: Option<String>,
+}
+
+/// The positions for each watch whose credential holds. They only say when to ask again, and no caller sees them.
+pub fn positions(db: &mut Db, watches: &[Arc<Watch>]) -> Result<Vec<Option<StreamPositions>>> {
+    let asking = Vec::from_iter(watches.iter().map(|watch| Asking {
+        credential: &watch.credential,
+        questions: vec![Names { organization: watch.organization.as_deref(), ..Names::default() }],
+    }));
+    let all =
+        db.checking(|db| batched::answer(db, &asking, |_, _, _, _| Ok(true), |_, _, mut positions| positions.pop()?))?;
+    Ok(all.into_iter().map(|positions| positions.ok()?).collect())
+}
 
 /// What a user's access looked like at one moment.
 #[derive(Default)]

@@ -3,7 +3,9 @@
 use grantbook_shared::{Code, Error, Result, input::ApiKeyLevel};
 use grantbook_store as store;
 use grantbook_store::{
-    Db, Time, credentials,
+    Db, Time,
+    credentials::{self, KeyHolder},
+    identity::{self, Identity, Presented, SignedInUser},
     rows::{GlobalRow, User},
 };
 
@@ -97,6 +99,12 @@ impl Credential {
     }
 
     pub fn identify(&self, db: &mut Db) -> Result<Caller> {
+        self.caller(identity::find(db, self.presented()?)?)
+    }
+
+    /// What is to be looked up, unless the credential is refused as it stands.
+    pub fn presented(&self) -> Result<Presented<'_>> {
+        let nothing = Presented::default();
         match self {
             Self::Missing => {
                 Err(refused("This request needs the header \"Authorization: Bearer <API key or token>\"."))
@@ -105,37 +113,45 @@ impl Credential {
             Self::Subject { expires_at, .. } if *expires_at <= store::now() => {
                 Err(refused("The identity token has expired."))
             }
-            Self::Subject { key, .. } => {
-                User::find(db, key)?.filter(|user| user.active).map(Caller::from).ok_or_else(|| {
-                    Code::Unauthenticated.because(format!(
-                        "No active user has the identity token's subject, {}, as their key. A newcomer accepts an invitation first.",
-                        grantbook_shared::name::quoted(key)
-                    ))
-                })
-            }
+            Self::Subject { key, .. } => Ok(Presented { subject: Some(key), ..nothing }),
+            Self::CommandLine | Self::ConfiguredKey => Ok(nothing),
+            Self::Key { hash } | Self::Directory { hash } => Ok(Presented { key_hash: Some(hash), ..nothing }),
+            Self::Token { hash } => Ok(Presented { token_hash: Some(hash), ..nothing }),
+        }
+    }
+
+    /// Who is calling, by what is stored for what was presented.
+    pub fn caller(&self, identity: Identity) -> Result<Caller> {
+        self.presented()?;
+        let user =
+            identity.user.map(|SignedInUser { id, key, instance_admin }| Caller::User { id, key, instance_admin });
+        match self {
             Self::CommandLine => Ok(Caller::CommandLine),
             Self::ConfiguredKey => Ok(Caller::ConfiguredKey),
-            Self::Key { hash } | Self::Directory { hash } => {
-                let key = credentials::key_holder(db, hash)?;
-                let key = key.ok_or_else(|| refused("The API key is wrong or has been revoked."))?;
-                let now = store::now();
-                if key.has_expired(now) {
-                    return Err(refused("The API key has expired."));
-                }
-                match (self, key.level == ApiKeyLevel::Scim) {
-                    (Self::Key { .. }, true) => {
-                        return Err(Code::Forbidden.because("A SCIM key works on /scim/v2 only."));
-                    }
-                    (Self::Directory { .. }, false) => return Err(Code::Forbidden.because(NEEDS_SCIM_KEY)),
-                    _ => {}
-                }
-                key_use::note(&key, now);
-                Ok(Caller::Key(key))
-            }
-            Self::Token { hash } => credentials::token_holder(db, hash, store::now())?
-                .map(|(id, key, instance_admin)| Caller::User { id, key, instance_admin })
-                .ok_or_else(|| refused("The token is wrong, has expired or has been revoked. Sign in again.")),
+            Self::Key { .. } | Self::Directory { .. } => self.key_caller(identity.key),
+            Self::Subject { key, .. } => user.ok_or_else(|| {
+                Code::Unauthenticated.because(format!(
+                    "No active user has the identity token's subject, {}, as their key. A newcomer accepts an invitation first.",
+                    grantbook_shared::name::quoted(key)
+                ))
+            }),
+            _ => user.ok_or_else(|| refused("The token is wrong, has expired or has been revoked. Sign in again.")),
         }
+    }
+
+    fn key_caller(&self, key: Option<KeyHolder>) -> Result<Caller> {
+        let key = key.ok_or_else(|| refused("The API key is wrong or has been revoked."))?;
+        let now = store::now();
+        if key.has_expired(now) {
+            return Err(refused("The API key has expired."));
+        }
+        match (self, key.level == ApiKeyLevel::Scim) {
+            (Self::Key { .. }, true) => return Err(Code::Forbidden.because("A SCIM key works on /scim/v2 only.")),
+            (Self::Directory { .. }, false) => return Err(Code::Forbidden.because(NEEDS_SCIM_KEY)),
+            _ => {}
+        }
+        key_use::note(&key, now);
+        Ok(Caller::Key(key))
     }
 }
 

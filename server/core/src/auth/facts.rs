@@ -57,7 +57,7 @@ impl<'a> Facts<'a> {
 
     /// The facts about an organization whose id is known.
     pub fn fetch_for(db: &mut Db, caller: &'a Caller, organization: OrgId) -> Result<Self> {
-        Self::of(caller).with_memberships(db, Some(organization))
+        Self { found: Some(FoundIds::of(organization)), ..Self::of(caller) }.with_memberships(db, Some(organization))
     }
 
     fn with_memberships(mut self, db: &mut Db, only: Option<OrgId>) -> Result<Self> {

@@ -12,9 +12,9 @@ use crate::auth::{self, Caller, Requirement, Right};
 pub struct Classification<'a> {
     /// What the API calls it, for the record of a refusal.
     pub name: &'static str,
-    scope: CommandScope<'a>,
+    pub scope: CommandScope<'a>,
     /// Its scope for an instance caller, where that is another.
-    instance_scope: Option<CommandScope<'a>>,
+    pub instance_scope: Option<CommandScope<'a>>,
     /// What it needs within its organization.
     pub right: Right,
     pub kind: CommandKind,
@@ -24,7 +24,7 @@ pub struct Classification<'a> {
 pub enum CommandKind {
     /// It can only give access, and so leaves every owner one.
     Grant,
-    /// It can only take access away, and so goes first.
+    /// It can only take access away, and so skips its tenant's queue and preempts long changes.
     Revocation,
     /// It can write as much as a file.
     Bulk,
@@ -63,7 +63,7 @@ impl<'a> Classification<'a> {
             Command::IssueToken(..) => Self::new("issueUserToken", InstanceRecord, Other),
             // It ends the user's tokens.
             Command::SetPassword { user, .. } => Self::new("setPassword", Account(user), Revocation),
-            Command::RequireEmpty | Command::Once(_) => Self::new("a change", Instance, Other),
+            Command::RequireEmpty | Command::RequireNewMilestone(_) => Self::new("a change", Instance, Other),
         }
     }
 

@@ -1,5 +1,7 @@
 //! What the write path takes.
 
+use std::sync::Arc;
+
 use grantbook_shared::{
     Result,
     input::{
@@ -13,7 +15,7 @@ use crate::auth::secret::Secret;
 
 pub enum Command {
     Change(ChangeInput),
-    Import(Box<dyn Import>),
+    Import(Arc<dyn Import>),
     Provision(Box<dyn Provision>),
     ConfirmMembers(ConfirmMembersInput),
     SetDirectoryLinking(DirectoryLinkingInput),
@@ -30,7 +32,7 @@ pub enum Command {
     /// Fails with `CONFLICT` unless the database is empty.
     RequireEmpty,
     /// Fails with `CONFLICT` if a request with this milestone has been carried out before.
-    Once(&'static str),
+    RequireNewMilestone(&'static str),
 }
 
 impl Command {

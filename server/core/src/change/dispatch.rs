@@ -49,7 +49,9 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
         Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
         Command::RequireEmpty => require(usage::is_empty(tx.db)?, "The database is not empty."),
-        Command::Once(milestone) => require(credentials::reach(tx.db, milestone, tx.now)?, "This was done before."),
+        Command::RequireNewMilestone(milestone) => {
+            require(credentials::record_milestone(tx.db, milestone, tx.now)?, "This was done before.")
+        }
     }
 }
 

@@ -1,7 +1,12 @@
 //! The transaction of a request: lock, authorize, apply, check the guards, append to the audit log.
 
 use grantbook_shared::{Privilege, Result};
-use grantbook_store::{Db, Id, lock::Lock, rows::distinct, sets, usage};
+use grantbook_store::{
+    Db, Id, OrgId, change_start,
+    lock::{self, Lock},
+    rows::{Kind, distinct},
+    sets, usage,
+};
 use grantbook_support::fair_semaphore::Priority;
 
 use super::{
@@ -14,34 +19,33 @@ use super::{
     tenant::invitees,
     tx::Tx,
 };
-use crate::auth::Credential;
+use crate::auth::{Caller, Credential};
 
 /// After so many entries, a tenant's import is worth new statistics.
 const MANY_ENTRIES: usize = 1_000;
 
+/// `organization` is that of [`Request::only_slug`], whose locks need no look at the database.
 pub fn execute(
     db: &mut Db,
     credential: &Credential,
     request: &Request,
+    organization: Option<OrgId>,
     priority: Priority,
     with_impact: bool,
 ) -> Result<Outcome> {
+    let opening = organization.map(|id| lock::opening_for(id, priority)).unwrap_or_default();
     let mut has_all_locked = false;
     let work = |db: &mut Db| {
-        let caller = request.caller(db, credential)?;
-        let lock = LockPlan::of(db, &caller, request)?.take(db, priority)?;
-        has_all_locked = lock == Lock::Instance;
-        // The credential may have been revoked while the request waited for its lock.
-        let caller = request.caller(db, credential)?;
-        if let Lock::Organization(id) = lock {
-            db.restrict_to_tenant(Some(id))?;
-        }
-        let journal = Journal::new(request.dry_run, request.with_plan);
-        let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
+        let mut tx = match organization {
+            Some(id) => start_within(db, credential, request, id, with_impact)?,
+            None => lock_and_start(db, credential, request, priority, with_impact)?,
+        };
+        has_all_locked = tx.lock == Lock::Instance;
         let steps = apply_all(&mut tx, request)?;
         finish(tx, request, steps)
     };
-    let (outcome, released) = if request.dry_run { db.dry_run(work) } else { db.transaction(work) }?;
+    let (outcome, released) =
+        if request.dry_run { db.dry_run(&opening, work) } else { db.transaction_after(&opening, work) }?;
     if !request.dry_run {
         // The change has committed, so a failure here is only logged. The next start sweeps again.
         if !released.is_empty() {
@@ -54,6 +58,56 @@ pub fn execute(
         }
     }
     Ok(outcome)
+}
+
+/// Starts a change whose organization is locked already. The credential may have ended during the wait for that.
+fn start_within<'t, 'c>(
+    db: &'t mut Db<'c>,
+    credential: &Credential,
+    request: &Request,
+    locked: OrgId,
+    with_impact: bool,
+) -> Result<Tx<'t, 'c>> {
+    let slug = request.only_slug().flatten();
+    let start = change_start::load(db, credential.presented()?, slug, Some(locked))?;
+    let caller = credential.caller(start.identity)?;
+    let Some(organization) = start.organization.filter(|organization| organization.id == locked.0) else {
+        return Err(Kind::Organization.missing(caller.slug(slug)?).on("organization").at(0));
+    };
+    let mut tx = start_as(db, caller, Lock::Organization(locked), request, with_impact);
+    tx.journal.continue_stream(locked, start.last_entry);
+    tx.only_organization = Some(organization.into());
+    Ok(tx)
+}
+
+fn lock_and_start<'t, 'c>(
+    db: &'t mut Db<'c>,
+    credential: &Credential,
+    request: &Request,
+    priority: Priority,
+    with_impact: bool,
+) -> Result<Tx<'t, 'c>> {
+    let caller = request.caller(db, credential)?;
+    let lock = LockPlan::of(db, &caller, request)?.take(db, &caller, priority)?;
+    // The credential may have ended during the wait for the locks.
+    let caller = request.caller(db, credential)?;
+    if let Lock::Organization(id) = lock {
+        db.restrict_to_tenant(Some(id))?;
+    }
+    Ok(start_as(db, caller, lock, request, with_impact))
+}
+
+fn start_as<'t, 'c>(
+    db: &'t mut Db<'c>,
+    caller: Caller,
+    lock: Lock,
+    request: &Request,
+    with_impact: bool,
+) -> Tx<'t, 'c> {
+    let journal = Journal::new(request.dry_run, request.with_plan);
+    let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
+    tx.only_gives = request.only_gives();
+    tx
 }
 
 fn apply_all(tx: &mut Tx, request: &Request) -> Result<Vec<Step>> {
@@ -85,15 +139,17 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
         invitees::suspend_those_of_leavers(&mut tx)?;
     }
     let impact = tx.take_impact()?;
-    let mut released = distinct(std::mem::take(&mut tx.released));
+    let mut released = distinct(std::mem::take(&mut tx.released_sets));
     if !request.dry_run {
         released = sets::release(tx.db, released)?;
         tx.save_counters()?;
         tx.write_journal()?;
-        usage::delete_idle_accounts(tx.db, &tx.departed, false)?;
-        usage::delete_idle_accounts(tx.db, &tx.superseded, true)?;
+        usage::delete_idle_accounts(tx.db, &tx.removed_accounts, false)?;
+        usage::delete_idle_accounts(tx.db, &tx.merged_accounts, true)?;
         tx.provisional_sets.settle(tx.db, tx.now)?;
     }
-    let plan = tx.journal.into_plan();
-    Ok((Outcome { steps, impact, is_impact_missing: false, may_see_people, plan, notes: tx.notes }, released))
+    let caller = tx.caller.user().map(|(_, key)| key);
+    tx.unlisted.sort_by_key(|member| member.user.as_deref() == caller);
+    let (plan, notes, unlisted) = (tx.journal.into_plan(), tx.notes, tx.unlisted);
+    Ok((Outcome { steps, impact, is_impact_missing: false, may_see_people, plan, notes, unlisted }, released))
 }

@@ -113,6 +113,11 @@ impl Journal {
         PlannedEntries { added, changed, removed, lines }
     }
 
+    /// Notes the number and time of a locked stream's last entry.
+    pub fn continue_stream(&mut self, stream: OrgId, last: (i64, Time)) {
+        self.streams.insert(stream, last);
+    }
+
     /// Numbers the entries and appends them. The transaction holds the lock of each stream that they go to.
     pub fn write(&mut self, db: &mut Db, caller: &Caller, now: Time) -> Result<()> {
         let actor = caller.name();

@@ -20,7 +20,7 @@ use crate::auth::{Caller, invitation::Offer};
 pub struct LockPlan<'a> {
     pub needs_instance: bool,
     /// Whether it writes to the instance's own audit stream.
-    pub needs_instance_stream: bool,
+    pub writes_instance_audit_log: bool,
     may_create_accounts: bool,
     /// Their slugs as given, by their folded ones.
     organizations: BTreeMap<String, String>,
@@ -43,7 +43,7 @@ impl<'a> LockPlan<'a> {
                 let message = "An invitation is accepted by itself, unless an instance caller does it.";
                 return Err(Code::Forbidden.because(message).at(index));
             }
-            if plan.organizations.len() + usize::from(plan.needs_instance_stream) > 1 {
+            if plan.organizations.len() + usize::from(plan.writes_instance_audit_log) > 1 {
                 let message =
                     "Changes that go together must be in one organization, unless an instance caller makes them.";
                 return Err(Code::Forbidden.because(message).at(index));
@@ -55,7 +55,7 @@ impl<'a> LockPlan<'a> {
     fn add(&mut self, db: &mut Db, caller: &Caller, scope: CommandScope<'a>) -> Result<()> {
         match scope {
             CommandScope::Instance | CommandScope::Refused(_) => self.needs_instance = true,
-            CommandScope::InstanceRecord | CommandScope::OwnAccount => self.needs_instance_stream = true,
+            CommandScope::InstanceRecord | CommandScope::OwnAccount => self.writes_instance_audit_log = true,
             CommandScope::Account(key) => self.accounts.push(key),
             CommandScope::Organization(slug) => self.add_organization(caller.slug(slug)?),
             CommandScope::OrganizationAndAccounts(slug) => {
@@ -66,7 +66,7 @@ impl<'a> LockPlan<'a> {
             CommandScope::Directory => self.add_organization(caller.slug(None)?),
             CommandScope::Invitation(secret) => {
                 self.add_organization(&Offer::find(db, secret)?.organization.slug);
-                self.needs_instance_stream = true;
+                self.writes_instance_audit_log = true;
             }
             // One key shows where to lock, however many there are.
             CommandScope::Key(id)
@@ -88,7 +88,7 @@ impl<'a> LockPlan<'a> {
 
     /// The slug of the organization that the request stays within, if it does.
     pub fn only_organization(&self) -> Option<&str> {
-        let goes_beyond = self.needs_instance || self.needs_instance_stream || !self.accounts.is_empty();
+        let goes_beyond = self.needs_instance || self.writes_instance_audit_log || !self.accounts.is_empty();
         self.organizations.values().next().filter(|_| self.organizations.len() == 1 && !goes_beyond).map(String::as_str)
     }
 
@@ -97,12 +97,14 @@ impl<'a> LockPlan<'a> {
     }
 
     /// Takes the locks. With a `priority` of `Urgent` or more, long changes that hold them are preempted.
-    pub fn take(&self, db: &mut Db, priority: Priority) -> Result<Lock> {
+    pub fn take(&self, db: &mut Db, caller: &Caller, priority: Priority) -> Result<Lock> {
         let organization =
             self.only_organization().map(|slug| Organization::require(db, slug).on("organization").at(0));
         let organization = organization.transpose()?.map(|organization| OrgId(organization.id));
-        if organization.is_none() || priority >= Priority::Urgent {
-            lock::mark_urgent(db, if organization.is_none() { Priority::Critical } else { priority })?;
+        // An instance caller's change of accounts or of the catalog waits for no tenant's long change.
+        let priority = if organization.is_none() && caller.is_instance() { Priority::Critical } else { priority };
+        if priority >= Priority::Urgent {
+            lock::mark_urgent(db, priority)?;
         }
         // An instance administrator may be at a change anywhere.
         let users = self.users(db)?;
@@ -134,7 +136,7 @@ impl<'a> LockPlan<'a> {
                 locked.push(id);
             }
         }
-        Ok(Lock::Stream(locked))
+        Ok(Lock::InstanceAuditLog(locked))
     }
 
     /// The organizations that it names, and those of its accounts, in the order in which they are locked.

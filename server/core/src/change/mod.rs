@@ -33,17 +33,17 @@ use std::{
     time::Duration,
 };
 
-use grantbook_shared::{Code, Error, Result};
-use grantbook_store::{Db, Deadline, Store, WriteOptions, sets};
+use grantbook_shared::{Code, Error, Result, input::ChangeInput};
+use grantbook_store::{Db, Deadline, OrgId, Store, WriteOptions, sets};
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 
-use self::scheduling::Schedule;
 pub use self::{
     command::{Command, CommandScope, Import, Provision},
     outcome::{Outcome, ProvisioningResult, Step},
     refusals::record as record_refusal,
     request::Request,
 };
+use self::{request::URGENT_CHANGES, scheduling::Schedule};
 use crate::auth::Credential;
 
 /// The MiB of changed pages that SQLite keeps in memory during an import: at least, and at most.
@@ -57,18 +57,11 @@ pub async fn submit(store: &Store, credential: Credential, request: Request) -> 
 
 /// Carries out a request of a caller at `address`, which is recorded if it is refused.
 pub async fn submit_from(store: &Store, credential: Credential, request: Request, address: IpAddr) -> Result<Outcome> {
-    let suspension = request.fallback_suspension();
-    let submission = Arc::new(Submission { credential: credential.clone(), request, address });
-    let outcome = submission.run_even_without_impact(store).await;
-    let (Err(error), Some(request)) = (&outcome, suspension) else { return outcome };
-    // A removal grows with all that the member has piled up, and can be too large to finish. A suspension does not.
-    let suspension = Arc::new(Submission { credential, request, address });
-    if is_too_large(error) && suspension.run(&with_fallback_time(store), false).await.is_ok() {
-        let mut error = error.clone();
-        error.message += " Those whom it was to remove are suspended instead, and have no access.";
-        return Err(error);
+    let submission = Arc::new(Submission { credential, request, address });
+    match submission.run_even_without_impact(store).await {
+        Err(error) if is_too_large(&error) => Err(submission.suspend_anyway(store, error).await),
+        outcome => outcome,
     }
-    outcome
 }
 
 /// The store for what is still to be taken away after a request has failed, which may have used up its time.
@@ -105,15 +98,49 @@ impl Submission {
         }
     }
 
+    /// A removal or a sync can be too large to finish, and a suspension cannot. This suspends those whom it was about, and
+    /// says so in its `error`.
+    async fn suspend_anyway(&self, store: &Store, mut error: Error) -> Error {
+        if let Some(suspension) = self.request.fallback_suspension()
+            && self.run_instead(&with_fallback_time(store), suspension).await.is_ok()
+        {
+            error.message += " Those whom it was to remove are suspended instead, and have no access.";
+        }
+        let Some(preview) = self.request.preview_of_sync() else { return error };
+        let mut anew = store.clone();
+        anew.context.deadline = store.context.deadline.map(|deadline| Deadline::after(deadline.allowed()));
+        let unlisted = self.run_instead(&anew, preview).await.map(|outcome| outcome.unlisted).unwrap_or_default();
+        let mut suspended = 0;
+        for members in unlisted.chunks(URGENT_CHANGES) {
+            let commands = members.iter().map(|it| Command::Change(ChangeInput::SuspendMember(it.clone()))).collect();
+            let outcome =
+                self.run_instead(&with_fallback_time(store), Request { commands, ..Request::default() }).await;
+            suspended += outcome.map_or(0, |outcome| outcome.steps.len());
+        }
+        if unlisted.is_empty() {
+            return error;
+        }
+        let message = format!(
+            "The sync was too large to finish now. {suspended} of the {} members that it does not list are suspended \
+             anyway. Nothing else of it is stored, so send it again.",
+            unlisted.len()
+        );
+        Code::Unavailable.because(message).retry_in(10)
+    }
+
+    async fn run_instead(&self, store: &Store, request: Request) -> Result<Outcome> {
+        Arc::new(Self { credential: self.credential.clone(), request, address: self.address }).run(store, false).await
+    }
+
     async fn run(self: &Arc<Self>, store: &Store, with_impact: bool) -> Result<Outcome> {
         let this = self.clone();
         let scheduling = move |db: &mut Db| scheduling::schedule(db, &this.credential, &this.request);
-        let Schedule { options, attempt } = match store.try_read_inline(&scheduling) {
+        let Schedule { options, organization, attempt } = match store.try_read_inline(&scheduling) {
             Some(schedule) => schedule?,
             None => store.look_up(scheduling).await?,
         };
         let outcome = match options {
-            Ok(options) => self.clone().write(store, options, with_impact).await,
+            Ok(options) => self.clone().write(store, options, organization, with_impact).await,
             Err(refusal) => Err(refusal),
         };
         if let (Err(error), Some(attempt)) = (&outcome, attempt) {
@@ -122,12 +149,20 @@ impl Submission {
         outcome
     }
 
-    async fn write(self: Arc<Self>, store: &Store, options: WriteOptions, with_impact: bool) -> Result<Outcome> {
+    async fn write(
+        self: Arc<Self>,
+        store: &Store,
+        options: WriteOptions,
+        organization: Option<OrgId>,
+        with_impact: bool,
+    ) -> Result<Outcome> {
         // SQLite's cache is outside the memory budget, so it stays small beside that.
         let cache = (store.context.memory.limit() >> 20) / 16;
         let (cache, priority) = (cache.clamp(IMPORT_CACHE.0, IMPORT_CACHE.1), options.priority);
         let work = move |db: &mut Db| {
-            let run = |db: &mut Db| execution::execute(db, &self.credential, &self.request, priority, with_impact);
+            let run = |db: &mut Db| {
+                execution::execute(db, &self.credential, &self.request, organization, priority, with_impact)
+            };
             if self.request.is_bulk() { db.in_bulk(cache, run) } else { run(db) }
         };
         store.write(options, work).await
@@ -135,6 +170,6 @@ impl Submission {
 }
 
 /// Removes the permission sets that a crash left behind between a change and its sweep.
-pub async fn tidy(store: &Store) -> Result<()> {
+pub async fn sweep_permission_sets(store: &Store) -> Result<()> {
     store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Background), |db| sets::sweep(db, None)).await
 }

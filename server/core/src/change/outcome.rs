@@ -1,6 +1,6 @@
 //! What the write path gives back.
 
-use grantbook_shared::{Error, files::Verb};
+use grantbook_shared::{Error, files::Verb, input::MemberInput};
 use grantbook_store::{
     OrgId, RowKey, Time,
     rows::{Kind, Row},
@@ -63,6 +63,8 @@ pub struct Outcome {
     pub plan: PlannedEntries,
     /// What an import left as it was, where its author may not expect that.
     pub notes: Vec<String>,
+    /// The members whom a sync suspends. The caller is the last of them.
+    pub unlisted: Vec<MemberInput>,
 }
 
 /// A request's audit entries, as a plan shows them.

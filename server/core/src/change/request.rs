@@ -6,12 +6,12 @@ use grantbook_support::progress::Progress;
 
 use super::{
     classification::{Classification, CommandKind},
-    command::Command,
+    command::{Command, CommandScope},
 };
 use crate::auth::{Caller, Credential};
 
-/// So many changes that take access away still go before all others.
-const URGENT_CHANGES: usize = 100;
+/// So many changes that take access away still count as a revocation.
+pub const URGENT_CHANGES: usize = 100;
 
 #[derive(Default)]
 pub struct Request {
@@ -47,7 +47,7 @@ impl Request {
         !self.dry_run && self.kinds().all(|kind| kind == CommandKind::Revocation)
     }
 
-    /// Whether it only takes access away, and is small enough to go before other changes.
+    /// Whether it only takes access away, and is small enough to skip its tenant's queue.
     pub fn is_revocation(&self) -> bool {
         (1..=URGENT_CHANGES).contains(&self.commands.len()) && self.only_takes()
     }
@@ -62,9 +62,25 @@ impl Request {
         matches!(&self.commands[..], [only] if only.acceptance().is_some())
     }
 
+    /// The slug as it was given, if all commands name one organization in the same way and reach nothing else.
+    pub(super) fn only_slug(&self) -> Option<Option<&str>> {
+        let slug_of = |command| match Classification::of(command) {
+            Classification { scope: CommandScope::Organization(slug), instance_scope: None, .. } => Some(slug),
+            _ => None,
+        };
+        let slug = slug_of(self.commands.first()?)?;
+        self.commands.iter().all(|command| slug_of(command) == Some(slug)).then_some(slug)
+    }
+
     /// Who makes it. Accepting an invitation is the one thing that needs no account.
     pub(super) fn caller(&self, db: &mut Db, credential: &Credential) -> Result<Caller> {
         if self.is_acceptance() { credential.identify_or_visitor(db) } else { credential.identify(db) }
+    }
+
+    /// If it is a sync, its dry run.
+    pub(super) fn preview_of_sync(&self) -> Option<Self> {
+        let [Command::Import(import)] = &self.commands[..] else { return None };
+        self.is_sync().then(|| Self { dry_run: true, ..Command::Import(import.clone()).into() })
     }
 
     /// If it removes members and does nothing else, the request that suspends them instead.

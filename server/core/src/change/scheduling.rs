@@ -2,7 +2,7 @@
 //! waited for nothing and preempted nothing.
 
 use grantbook_shared::{Privilege, Result, error::Blame, name::fold};
-use grantbook_store::{Db, OrgId, PrivateCopy, WriteOptions};
+use grantbook_store::{Db, OrgId, PrivateCopy, WriteOptions, change_start};
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 
 use super::{classification::Classification, command::Command, locking::LockPlan, refusals::Attempt, request::Request};
@@ -11,6 +11,8 @@ use crate::auth::{Credential, Facts, Requirement, Right, authorize, invitation::
 pub struct Schedule {
     /// How the request queues, or its refusal within an organization.
     pub options: Result<WriteOptions>,
+    /// The organization of [`Request::only_slug`].
+    pub organization: Option<OrgId>,
     /// Where a refusal is recorded.
     pub attempt: Option<Attempt>,
 }
@@ -25,7 +27,13 @@ struct Target {
 }
 
 pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Result<Schedule> {
-    let caller = request.caller(db, credential)?;
+    let (caller, organization) = match request.only_slug() {
+        Some(slug) => {
+            let start = change_start::load(db, credential.presented()?, slug, None)?;
+            (credential.caller(start.identity)?, start.organization.map(|organization| OrgId(organization.id)))
+        }
+        None => (request.caller(db, credential)?, None),
+    };
     let plan = LockPlan::of(db, &caller, request)?;
     let acceptance = request.commands.first().and_then(Command::acceptance).filter(|_| request.is_acceptance());
     let target = match (acceptance, plan.only_organization()) {
@@ -36,7 +44,10 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
         }
         (None, Some(slug)) => {
             let change = |right| Requirement::Change { organization: Some(slug), right };
-            let facts = Facts::fetch(db, &caller, change(Right::Membership))?;
+            let facts = match organization {
+                Some(id) => Facts::fetch_for(db, &caller, id)?,
+                None => Facts::fetch(db, &caller, change(Right::Membership))?,
+            };
             let member = authorize(&facts, change(Right::Membership)).at(0)?;
             let verdict = request.commands.iter().enumerate().try_for_each(|(index, command)| {
                 authorize(&facts, change(Classification::of(command).right)).map(drop).at(index)
@@ -56,20 +67,20 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
     let is_limited = target.as_ref().is_some_and(|target| target.is_limited);
     // Issuing a token or creating an account does not queue behind the instance's imports.
     let is_one_addition =
-        plan.needs_instance_stream && caller.is_instance() && request.commands.len() == 1 && !request.dry_run;
+        plan.writes_instance_audit_log && caller.is_instance() && request.commands.len() == 1 && !request.dry_run;
     let priority = match request.is_revocation() {
         true if is_limited => Priority::Urgent,
         true => Priority::Critical,
         false if is_one_addition => Priority::Urgent,
         false => Priority::Ordinary,
     };
-    let private_copy = target.as_ref().filter(|_| request.dry_run && !plan.needs_instance_stream);
+    let private_copy = target.as_ref().filter(|_| request.dry_run && !plan.writes_instance_audit_log);
     let options = WriteOptions {
         quota_key: quota_key.clone(),
         priority,
         preemptible: target.is_some() || !caller.is_instance() || (request.dry_run && !request.is_bulk()),
         // An admin whom an owner's sync is about to suspend must not stop it with revocations of their own.
-        safe_up_to: if request.is_sync() && !is_limited { Priority::Urgent } else { priority },
+        not_preempted_up_to: if request.is_sync() && !is_limited { Priority::Urgent } else { priority },
         is_preview: request.dry_run,
         private_copy: private_copy
             .map(|it| PrivateCopy { organization: it.id, has_all_accounts: caller.is_instance() }),
@@ -77,5 +88,5 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
     // The SCIM routes record all of their refusals themselves.
     let attempt = target.as_ref().filter(|_| !caller.is_directory());
     let attempt = attempt.map(|target| Attempt { organization: target.id, quota_key, actor: caller.name().to_owned() });
-    Ok(Schedule { options: target.map_or(Ok(()), |target| target.verdict).map(|()| options), attempt })
+    Ok(Schedule { options: target.map_or(Ok(()), |target| target.verdict).map(|()| options), organization, attempt })
 }

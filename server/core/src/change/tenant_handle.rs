@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use grantbook_shared::{Privilege, Result};
-use grantbook_store::{Db, Id, OrgId, RowKey, directory, questions, questions::Owners, rows::Organization};
+use grantbook_store::{Db, Id, OrgId, RowKey, directory, questions::Owners, rows::Organization};
 
 use crate::{
     access::{
@@ -48,9 +48,6 @@ impl Tenant {
             if !directory::teams_of(db, tenant.key(user))?.is_empty() {
                 tenant.controlled_access = Some((user, ControlledAccess::load(db, tenant.key(user))?.into()));
             }
-        }
-        if !caller.is_instance() {
-            tenant.required_owners = questions::owners(db, tenant.id)?;
         }
         Ok(Some(tenant))
     }

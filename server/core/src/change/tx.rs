@@ -5,7 +5,7 @@ use std::{
     rc::Rc,
 };
 
-use grantbook_shared::{Code, Result, error::Blame};
+use grantbook_shared::{Code, Result, error::Blame, input::MemberInput, name::fold};
 use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time,
@@ -38,18 +38,24 @@ pub struct Tx<'t, 'c> {
     pub journal: Journal,
     pub expander: Expander,
     /// The permission sets that lost a use.
-    pub released: Vec<Id>,
+    pub released_sets: Vec<Id>,
     pub provisional_sets: Provisional,
     pub ended_keys: Vec<EndedKey>,
     /// The generated accounts that lost a membership. Each goes if that was its last, unless it has a password.
-    pub departed: Vec<Id>,
+    pub removed_accounts: Vec<Id>,
     /// Those that handed theirs to another account. A password does not keep them.
-    pub superseded: Vec<Id>,
+    pub merged_accounts: Vec<Id>,
     /// For each organization in which something was taken away.
     pub inviters: BTreeMap<OrgId, Inviters>,
     pub progress: Progress,
     pub notes: Vec<String>,
+    /// The members whom a sync suspends.
+    pub unlisted: Vec<MemberInput>,
     pub lock: Lock,
+    /// The organization that all commands name, if they reach nothing else. It is as it was before the first of them.
+    pub only_organization: Option<Rc<Organization>>,
+    /// Whether no command can take access away.
+    pub only_gives: bool,
     /// Whether the command at hand is a file.
     pub is_importing: bool,
     tracker: Option<Tracker>,
@@ -82,14 +88,17 @@ impl<'t, 'c> Tx<'t, 'c> {
             caller,
             now: store::now(),
             journal,
-            released: Vec::new(),
+            released_sets: Vec::new(),
             provisional_sets: Provisional::default(),
             ended_keys: Vec::new(),
-            departed: Vec::new(),
-            superseded: Vec::new(),
+            removed_accounts: Vec::new(),
+            merged_accounts: Vec::new(),
             inviters: BTreeMap::new(),
             notes: Vec::new(),
+            unlisted: Vec::new(),
             lock,
+            only_organization: None,
+            only_gives: false,
             is_importing: false,
             progress,
             tracker: with_impact.then(Tracker::default),
@@ -105,7 +114,10 @@ impl<'t, 'c> Tx<'t, 'c> {
     pub fn tenant(&mut self, slug: Option<&str>) -> Result<Rc<Tenant>> {
         let slug = self.caller.slug(slug)?.to_owned();
         let missing = || Kind::Organization.missing(&slug).on("organization");
-        let organization = Organization::find(self.db, &slug)?.ok_or_else(missing)?;
+        let organization = match self.only_organization.clone().filter(|only| only.slug_folded == fold(&slug)) {
+            Some(only) => only,
+            None => Organization::find(self.db, &slug)?.ok_or_else(missing)?.into(),
+        };
         self.open(&organization)?.ok_or_else(missing)
     }
 
@@ -123,8 +135,13 @@ impl<'t, 'c> Tx<'t, 'c> {
         if let Some(tenant) = self.tenants.get(&id) {
             return Ok(Some(tenant.clone()));
         }
-        let tenant = Tenant::of(self.db, &mut self.expander, &self.caller, organization)?;
-        tenant.map(|tenant| self.enter_locked(tenant, organization)).transpose()
+        let Some(mut tenant) = Tenant::of(self.db, &mut self.expander, &self.caller, organization)? else {
+            return Ok(None);
+        };
+        if !self.caller.is_instance() && !self.only_gives {
+            tenant.required_owners = questions::owners(self.db, id)?;
+        }
+        self.enter_locked(tenant, organization).map(Some)
     }
 
     /// The handle for a caller who may have no rights in the organization, and has an invitation to it. Nothing limits
@@ -152,7 +169,7 @@ impl<'t, 'c> Tx<'t, 'c> {
         self.enter(Tenant { is_bulk_import, ..Tenant::unlimited(organization, Privileges::full()) }, 0)
     }
 
-    /// Ends the bulk import of a new organization: later commands open it as any other.
+    /// LinkColumns the bulk import of a new organization: later commands open it as any other.
     pub fn end_bulk_import(&mut self, tenant: &Tenant) {
         self.tenants.remove(&tenant.id);
     }
@@ -168,6 +185,12 @@ impl<'t, 'c> Tx<'t, 'c> {
         let counter = self.counters.entry(tenant.id).or_default();
         counter.last += 1;
         counter.last
+    }
+
+    /// Notes that the tenant's last id is stored as this one, or a higher one.
+    pub fn note_stored_id(&mut self, tenant: &Tenant, id: Id) {
+        let counter = self.counters.entry(tenant.id).or_default();
+        counter.stored = counter.stored.max(id);
     }
 
     /// Adds an event to a tenant's audit stream, or to the instance's.
@@ -206,6 +229,10 @@ impl<'t, 'c> Tx<'t, 'c> {
         let found = Index::<Permission>::load(self.db, Global, new)?;
         self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
         Ok(())
+    }
+
+    pub fn learn_permission(&mut self, permission: &Permission) {
+        self.permission_ids.insert(permission.key.clone(), permission.id);
     }
 
     pub fn permission_id(&self, key: &str) -> Result<Id> {

@@ -70,7 +70,11 @@ impl Budget {
 }
 
 pub fn refusal(kind: OperationType) -> Error {
-    let changes = if kind == OperationType::Mutation { " The changes that it made stay." } else { "" };
+    let changes = if kind == OperationType::Mutation {
+        " Any change that it has stored so far stays, and its later fields were not run."
+    } else {
+        ""
+    };
     Code::LimitExceeded
         .because(format!("An answer has at most {COST} values. Ask for smaller pages or fewer fields.{changes}"))
 }

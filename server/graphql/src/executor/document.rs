@@ -50,7 +50,7 @@ impl Documents {
         }
     }
 
-    /// The document, if it is known or is a small one of checks. Any other could take a while to validate.
+    /// The document, if it is known or is a small and plain one. Any other could take a while to validate.
     pub fn get_quickly(&self, text: &str) -> Option<Arc<Document>> {
         if text.len() > SMALL_BYTES {
             return None;
@@ -87,9 +87,10 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::executor::plan;
+    use crate::executor::{plan, shortcut::PlainFields};
 
-    const SAMPLES: [&[u8]; 3] = [
+    const SAMPLES: [&[u8]; 4] = [
+        br#"query ($u: String!, $p: Int) { accessibleProjects(permission: $u, first: $p) { nodes { slug } totalCount } }"#,
         br#"query Q($u: String!, $p: String) { a: canAccess(user: $u, permission: "a.b", project: $p, organization: null) }"#,
         b"query ($c: [AccessCheck!]!) { canAccessMany(checks: $c) b: canAccessMany(checks: $c) }",
         br#"query ($s: Boolean = true) { ...F ... @skip(if: $s) { user(key: """a \""" b""") { key } } } # "
@@ -131,7 +132,11 @@ mod tests {
             let request = Request::new(String::from_utf8_lossy(bytes)).variables(variables.clone());
             let Ok(document) = documents.get(&request.query) else { return false };
             let planned = plan::operation(&documents.schema, &document, None, request.variables.clone());
-            let is_shortcut = document.shortcut.as_ref().is_some_and(|shortcut| shortcut.checks(&request).is_some());
+            let is_shortcut = match document.shortcut.as_ref().and_then(|shortcut| shortcut.fields(&request)) {
+                Some(PlainFields::Checks(fields)) => fields.checks(&request.variables).is_some(),
+                Some(PlainFields::List(field)) => field.arguments(&request.variables).is_some(),
+                None => false,
+            };
             assert!(planned.is_ok() || !is_shortcut, "{}", request.query);
             is_shortcut
         });

@@ -1,7 +1,7 @@
 //! Runs GraphQL requests within their limits: `scan` and `measure` the document, `validate` it, `plan` the operation
 //! with its variables, and have the `executor` resolve that on a `budget`.
 //!
-//! Requests that are nothing but checks take a shortcut on the thread that received them. All others run on the
+//! Plain requests for checks and short lists take a shortcut on the thread that received them. All others run on the
 //! working runtime, so that no query, however slow, holds up a check.
 
 mod budget;
@@ -36,6 +36,7 @@ use persisted::Persisted;
 pub use rejection::Rejection;
 pub use request::{JsonObject, Parameters};
 pub use scan::json as scan_json;
+use shortcut::{CheckFields, ListField, PlainFields};
 use tokio::{runtime::Handle, sync::mpsc};
 use tracing::Instrument;
 
@@ -50,6 +51,12 @@ pub struct Executor {
     pub persisted: Persisted,
     runtime: Handle,
     pub timeout: Duration,
+}
+
+/// The body of a response that took the shortcut.
+pub enum PlainResponse {
+    Checks(String),
+    List(String),
 }
 
 /// What comes of a request over a WebSocket: any number of responses, or one rejection.
@@ -82,17 +89,33 @@ impl Executor {
         self.offload(work(session)).await
     }
 
-    /// The body of the response, if the request is nothing but checks and all are answered. Where one is refused, it
-    /// is left to [`Self::execute`] to say so, in GraphQL's manner.
-    pub async fn shortcut(&self, request: &Request, session: &mut Session) -> Result<Option<String>> {
+    /// The response to a plain request. Where anything in it is refused, it is left to [`Self::execute`] to say so, in
+    /// GraphQL's manner.
+    pub async fn shortcut(&self, request: &Request, session: &mut Session) -> Result<Option<PlainResponse>> {
         let Some(document) = self.documents.get_quickly(&request.query) else { return Ok(None) };
-        let Some(shortcut) = &document.shortcut else { return Ok(None) };
-        let Some(checks) = shortcut.checks(request) else { return Ok(None) };
+        Ok(match document.shortcut.as_ref().and_then(|shortcut| shortcut.fields(request)) {
+            Some(PlainFields::Checks(fields)) => {
+                self.plain_checks(fields, request, session).await?.map(PlainResponse::Checks)
+            }
+            Some(PlainFields::List(field)) => {
+                Box::pin(plain_list(field, request, session)).await?.map(PlainResponse::List)
+            }
+            None => None,
+        })
+    }
+
+    async fn plain_checks(
+        &self,
+        fields: &CheckFields,
+        request: &Request,
+        session: &mut Session,
+    ) -> Result<Option<String>> {
+        let Some(checks) = fields.checks(&request.variables) else { return Ok(None) };
         let sizes: Vec<usize> = checks.iter().map(Vec::len).collect();
         let checks: Vec<AccessCheck> = checks.into_iter().flatten().collect();
         session.admit(RequestKind::Checks, checks.first().and_then(|check| check.organization.as_deref())).await?;
         match self.in_time(session.check(checks)).await {
-            Ok(answers) => Ok(Some(shortcut.body(&sizes, &answers))),
+            Ok(answers) => Ok(Some(fields.body(&sizes, &answers))),
             Err(error) if matches!(error.code, Code::Unavailable | Code::Internal) => Err(error),
             Err(_) => {
                 session.forget_checks();
@@ -131,7 +154,9 @@ impl Executor {
             OperationType::Subscription => RequestKind::Subscription,
             OperationType::Query => RequestKind::Read,
             OperationType::Mutation if plan.fields > FEW_FIELDS => RequestKind::Read,
-            OperationType::Mutation if outline::is_bare_change(&plan.document) => RequestKind::PossibleRevocation,
+            OperationType::Mutation if outline::is_one_field_without_lists(&plan.document) => {
+                RequestKind::PossibleRevocation
+            }
             OperationType::Mutation => RequestKind::Change,
         };
         session.admit(kind, outline::organization(&plan.document).as_deref()).await?;
@@ -181,6 +206,13 @@ impl Executor {
         };
         stream::once(started).flat_map(or_rejection).boxed()
     }
+}
+
+async fn plain_list(field: &ListField, request: &Request, session: &mut Session) -> Result<Option<String>> {
+    let Some(arguments) = field.arguments(&request.variables) else { return Ok(None) };
+    session.admit(RequestKind::Checks, arguments.subject.organization.as_deref()).await?;
+    let list = session.short_list(field.kind, arguments.subject, arguments.permission).await;
+    Ok(list.and_then(|list| field.body(&list, arguments.first)))
 }
 
 /// Drives a subscription on the current runtime. A reader that stalls then stops it between two events, and not while

@@ -20,7 +20,7 @@ fn root_fields(document: &ExecutableDocument) -> Vec<&Field> {
 }
 
 /// Whether it has one root field, which reads no list but those of its impact.
-pub fn is_bare_change(document: &ExecutableDocument) -> bool {
+pub fn is_one_field_without_lists(document: &ExecutableDocument) -> bool {
     matches!(root_fields(document)[..], [only] if !reads_a_list(only))
 }
 

@@ -47,7 +47,8 @@ impl Paging {
                 .on("search"));
         }
         let foreign = || Code::Invalid.because("This is not a cursor of this list.").on("after");
-        let after = self.after.as_deref().map(|cursor| decode(ctx, parent, cursor).ok_or_else(foreign)).transpose()?;
+        let after =
+            self.after.as_deref().map(|cursor| decode_cursor(ctx, parent, cursor).ok_or_else(foreign)).transpose()?;
         let selects = |field| ctx.look_ahead().field(field).exists();
         let first = ["nodes", "edges", "pageInfo"].into_iter().any(selects).then_some(first);
         Ok(Window { first, after, search: self.search.clone(), count: selects("totalCount") })
@@ -57,14 +58,13 @@ impl Paging {
 /// The field, the parent's key, and the position.
 type Cursor<'a> = (Cow<'a, str>, [i64; 2], Cow<'a, str>, [i64; 2]);
 
-fn encode(ctx: &Context<'_>, parent: RowKey, Position { sort, key }: &Position) -> String {
-    let cursor: Cursor =
-        (ctx.field().name().into(), [parent.organization.0, parent.id], sort.into(), [key.organization.0, key.id]);
+pub fn encode_cursor(field: &str, parent: RowKey, Position { sort, key }: &Position) -> String {
+    let cursor: Cursor = (field.into(), [parent.organization.0, parent.id], sort.into(), [key.organization.0, key.id]);
     URL_SAFE_NO_PAD.encode(serde_json::to_vec(&cursor).unwrap_or_default())
 }
 
 /// A cursor is only a position: which rows there are to page through never depends on it.
-fn decode(ctx: &Context<'_>, parent: RowKey, cursor: &str) -> Option<Position> {
+fn decode_cursor(ctx: &Context<'_>, parent: RowKey, cursor: &str) -> Option<Position> {
     let (field, owner, sort, [organization, id]): Cursor =
         serde_json::from_slice(&URL_SAFE_NO_PAD.decode(cursor).ok()?).ok()?;
     (field == ctx.field().name() && owner == [parent.organization.0, parent.id])
@@ -169,7 +169,7 @@ impl<T> Connection<T> {
         page: &Page<R>,
         nodes: impl Iterator<Item = T>,
     ) -> Self {
-        let cursor = |(position, _): &(Position, R)| encode(ctx, parent, position);
+        let cursor = |(position, _): &(Position, R)| encode_cursor(ctx.field().name(), parent, position);
         let has_edges = ctx.look_ahead().field("edges").exists();
         let cursors = page.rows.iter().map(|row| if has_edges { cursor(row) } else { String::new() });
         let edges: Arc<[Edge<T>]> = cursors.zip(nodes).map(|(cursor, node)| Edge { cursor, node }).collect();

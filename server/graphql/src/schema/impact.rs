@@ -121,9 +121,9 @@ impl Impact {
     ) -> Nullable<Connection<ImpactTotal>> {
         let is_wanted = |scope: &&ScopeImpact| effect.is_none_or(|effect| Effect::from(effect) == scope.effect);
         let scopes = || self.impact.scopes().iter().filter(is_wanted);
-        let size = scopes().map(|scope| scope.size).sum();
+        let size = scopes().map(|scope| scope.size()).sum();
         let page = Connection::computed(ctx, &Paging { first, after, search: None }, size, |mut start| {
-            let scopes = pass_over(scopes(), |scope| scope.size, &mut start);
+            let scopes = pass_over(scopes(), |scope| scope.size(), &mut start);
             scopes.flat_map(|scope| self.totals_of(scope)).skip(start)
         });
         Some(self.require_computed().and(page).map_err(Into::into))
@@ -151,7 +151,8 @@ impl Impact {
 
 impl Impact {
     fn require_computed(&self) -> Result<()> {
-        let message = "The change was made, but its impact was too large to work out.";
+        let message = "The change was made without its impact, which took too much memory or more time than others could \
+                       wait. The later fields of this request were not run.";
         if self.is_missing { Err(Code::LimitExceeded.because(message)) } else { Ok(()) }
     }
 
@@ -165,13 +166,14 @@ impl Impact {
         let size = |impact: &&MemberImpact| impact.deltas.size(effect);
         Connection::computed(ctx, &paging, self.impact.of(effect).map(|impact| size(&impact)).sum(), |mut start| {
             let members = pass_over(self.impact.of(effect), size, &mut start);
-            let deltas = members.flat_map(|impact| impact.deltas.of(effect).map(move |delta| (impact, delta)));
+            let deltas =
+                members.flat_map(|impact| impact.deltas.of(effect).into_iter().map(move |delta| (impact, delta)));
             let deltas = pass_over(deltas, |(_, delta)| delta.permissions.count_ones(..), &mut start);
             deltas.flat_map(|(impact, delta)| self.spell_out(impact, delta)).skip(start)
         })
     }
 
-    fn spell_out(&self, impact: &MemberImpact, delta: &AccessDelta) -> impl Iterator<Item = AccessChange> {
+    fn spell_out(&self, impact: &MemberImpact, delta: AccessDelta) -> impl Iterator<Item = AccessChange> {
         self.impact.sorted(&delta.permissions).into_iter().map(move |(key, id)| {
             let except = delta.except.iter().filter(|(_, kept)| kept.contains(id));
             AccessChange {

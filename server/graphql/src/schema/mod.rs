@@ -24,6 +24,8 @@ use grantbook_service::session::Session;
 use grantbook_shared::{Code, Error, Result, limits::NESTING};
 use grantbook_store::date;
 
+pub(crate) use self::connection::encode_cursor;
+
 pub type Schema = async_graphql::Schema<query::Query, mutation::Mutation, subscription::Subscription>;
 
 /// The limits are the executor's. An interface adds a level to its plans.

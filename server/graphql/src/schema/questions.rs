@@ -1,7 +1,13 @@
 //! The access questions.
 
-use async_graphql::{Context, Object};
-use grantbook_core::access::{Subject, check::ActingAs, explain::Explain, lists};
+use async_graphql::{Context, Object, SimpleObject};
+use grantbook_core::access::{
+    Subject,
+    check::ActingAs,
+    explain::Explain,
+    lists,
+    short_lists::{List, ListKind},
+};
 use grantbook_shared::{Code, Result, input::AccessCheck, limits::CHECKS};
 use grantbook_store::RowKey;
 
@@ -14,6 +20,15 @@ use super::{
     texts::Texts,
     without_index,
 };
+
+/// Where a user has a permission: everywhere in the organization, or on some of its projects.
+#[derive(SimpleObject)]
+pub struct AccessScope {
+    /// Whether they have it on the organization itself, and so on each of its projects.
+    organization_wide: bool,
+    /// The sorted slugs of the projects on which they have it. It is empty when `organizationWide` is true.
+    projects: Texts,
+}
 
 #[derive(Default)]
 pub struct Questions;
@@ -76,10 +91,29 @@ impl Questions {
         #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
         #[graphql(desc = "A project's slug. Without it, the organization itself.")] project: Option<String>,
     ) -> Result<Texts> {
-        session(ctx)?
-            .ask(lists::EffectivePermissions(Subject { user, username, organization, project }))
-            .await
-            .map(Texts)
+        let (session, subject) = (session(ctx)?, Subject { user, username, organization, project });
+        match session.short_list(ListKind::EffectivePermissions, subject.clone(), None).await {
+            Some(List::Permissions(keys)) => Ok(Texts(keys)),
+            _ => session.ask(lists::EffectivePermissions(subject)).await.map(Texts),
+        }
+    }
+
+    /// Where a user has a permission, for filtering the application's own rows. It is complete and has no pages. A question
+    /// that names anything unknown has access nowhere.
+    async fn access_scope(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The user's key. A signed-in user may leave it out.")] user: Option<String>,
+        #[graphql(desc = "The member's username, in place of `user`.")] username: Option<String>,
+        #[graphql(desc = "The permission's key.")] permission: String,
+        #[graphql(desc = "The organization's slug. A bound key may leave it out.")] organization: Option<String>,
+    ) -> Result<AccessScope> {
+        let (session, subject) = (session(ctx)?, Subject { user, username, organization, project: None });
+        let scope = match session.short_list(ListKind::AccessScope, subject.clone(), Some(permission.clone())).await {
+            Some(List::Scope(scope)) => scope,
+            _ => session.ask(lists::AccessScopeQuery { subject, permission }).await?,
+        };
+        Ok(AccessScope { organization_wide: scope.is_organization_wide, projects: Texts(scope.projects) })
     }
 
     /// The same permissions as `effectivePermissions`, each with the paths to it.
@@ -127,14 +161,24 @@ impl Questions {
         #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, whatever their case and accents.")] search: Option<String>,
+        #[graphql(desc = "In place of `project`: those who have it in any scope.", default_with = "Some(false)")]
+        any_project: Option<bool>,
     ) -> Result<HolderConnection> {
         let paging = Paging { first, after, search };
-        let any_profile = any_profile == Some(true);
+        let [any_project, any_profile] = [any_project, any_profile].map(|flag| flag == Some(true));
         let [with_members, with_paths] =
             ["member", "paths"].map(|name| ctx.look_ahead().field("edges").field(name).exists());
         let window = paging.window(ctx)?;
-        let question =
-            lists::Holders { permission, organization, project, any_profile, window, with_members, with_paths };
+        let question = lists::Holders {
+            permission,
+            organization,
+            project,
+            any_project,
+            any_profile,
+            window,
+            with_members,
+            with_paths,
+        };
         let lists::HolderPage { page, members, accounts, explained } = session(ctx)?.ask(question).await?;
         let mut users = User::by_key(accounts.into_values().collect());
         let mut members = Member::by_key(members);

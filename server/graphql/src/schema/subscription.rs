@@ -1,6 +1,6 @@
-//! The root of subscriptions. Each poll checks the caller anew, and a refusal ends the subscription.
+//! The root of subscriptions. Each round checks the caller anew, and a refusal ends the subscription.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use async_graphql::{Context, SimpleObject};
 use futures_util::{Stream, StreamExt, stream};
@@ -10,8 +10,6 @@ use grantbook_shared::Result;
 use grantbook_store::{node_id::NodeId, rows::distinct};
 
 use super::{batch::Entity, connection::Edge, objects::AuditEntry, session};
-
-const POLL: Duration = Duration::from_secs(1);
 
 /// That some checks about the caller now answer differently.
 #[derive(SimpleObject)]
@@ -28,7 +26,7 @@ pub struct Subscription;
 impl Subscription {
     /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
     async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
-        poll(ctx, None::<Arc<AccessSnapshot>>, |session, before| async move {
+        poll(ctx, None, None::<Arc<AccessSnapshot>>, |session, before| async move {
             let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
             let Some(before) = before else {
                 return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
@@ -59,7 +57,7 @@ impl Subscription {
         after: Option<String>,
     ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
         let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
-        poll(ctx, Feed { organization, after }, |session, feed| async move {
+        poll(ctx, organization.clone(), Feed { organization, after }, |session, feed| async move {
             let (entries, place) = session.ask(feed.clone()).await?;
             let edges = AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
             Ok((edges.collect(), Feed { after: Some(place), ..feed }))
@@ -68,9 +66,10 @@ impl Subscription {
     }
 }
 
-/// The events of `step`, which runs again at once if it had any, and otherwise after a pause.
+/// The events of `step`, which runs again at once if it had any, and otherwise once the server's poller has news.
 async fn poll<State, Event, Step, Next>(
     ctx: &Context<'_>,
+    organization: Option<String>,
     start: State,
     step: Step,
 ) -> Result<impl Stream<Item = Result<Event>> + use<State, Event, Step, Next>>
@@ -79,16 +78,16 @@ where
     Next: Future<Output = Result<(Vec<Event>, State)>>,
 {
     let (session, permit) = session(ctx)?.subscribe().await?;
-    let rounds = stream::unfold(Some((start, false, permit)), move |round| {
-        let session = session.clone();
+    let rounds = stream::unfold(Some((start, false, None, permit)), move |round| {
+        let (session, organization) = (session.clone(), organization.clone());
         async move {
-            let (state, pause, permit) = round?;
+            let (state, pause, mut seen, permit) = round?;
             if pause {
-                tokio::time::sleep(POLL).await;
+                seen = session.wait_for_news(organization, seen).await;
             }
             Some(match step(session, state).await {
                 Ok((events, state)) => {
-                    let next = Some((state, events.is_empty(), permit));
+                    let next = Some((state, events.is_empty(), seen, permit));
                     (events.into_iter().map(Ok).collect(), next)
                 }
                 Err(error) => (vec![Err(error)], None),

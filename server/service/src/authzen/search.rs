@@ -11,6 +11,7 @@ use grantbook_shared::Result;
 use grantbook_store::{
     Db, RowKey,
     page::{self, Page},
+    questions::PathScope,
     rows::{Action, GlobalRow, Permission, Resource, User},
     usage,
 };
@@ -104,7 +105,12 @@ impl Search {
     ) -> Result<Value> {
         let found = authorized.found().filter(|found| found.project.is_some() == project.is_some());
         let Some((found, permission)) = found.zip(self.permission(db, action)?) else { return Ok(self.nothing()) };
-        let listing = lists::holders(db, authorized, permission.id, found.project, false)?;
+        let listing = lists::holders(
+            db,
+            authorized,
+            permission.id,
+            PathScope::At { project: found.project, any_profile: false },
+        )?;
         let page = page::locate_one(db, &listing, RowKey::of(found.organization), &self.paging.window())?;
         let accounts = User::by_id(db, page.keys().iter().map(|key| key.id))?;
         let users = page.keys().into_iter().filter_map(|key| accounts.get(&key.id));

@@ -11,7 +11,7 @@ mod keycloak;
 mod text;
 mod workbook;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 pub use allowance::Allowance;
 use grantbook_core::{
@@ -44,7 +44,7 @@ pub fn request(
     memory::reserve(if str::from_utf8(bytes).is_ok() { 0 } else { 3 * bytes.len() })?;
     let (text, marks) = text_of(bytes, options, allowance, plan)?;
     let command = if let Some(model) = &options.casbin_model {
-        Command::Import(Box::new(CasbinImport::read(&text, model, options, allowance)?))
+        Command::Import(Arc::new(CasbinImport::read(&text, model, options, allowance)?))
     } else if casbin::resembles(&text) {
         return Err(
             Code::Invalid.because("This looks like a Casbin policy. Import it with --casbin-model and its model.")
@@ -58,7 +58,7 @@ pub fn request(
         if options.prune {
             return Err(Code::Invalid.because("Only a policy document can prune. A spreadsheet adds."));
         }
-        Command::Import(Box::new(spreadsheet::read::roster(&text, &marks, options, allowance, plan)?))
+        Command::Import(Arc::new(spreadsheet::read::roster(&text, &marks, options, allowance, plan)?))
     } else {
         if options.organization.is_some() || options.create_teams || !options.columns.is_empty() {
             return Err(
@@ -75,7 +75,7 @@ pub fn request(
                 "Pruning removes nothing from the catalog or the accounts, which all organizations share.".to_owned(),
             );
         }
-        Command::Import(Box::new(PolicyImport { policy, prune: options.prune }))
+        Command::Import(Arc::new(PolicyImport { policy, prune: options.prune }))
     };
     Ok(Request {
         commands: vec![command],
@@ -129,7 +129,7 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
             }
             plan.counts = [entries.added, entries.changed, entries.removed];
             plan.steps = entries.lines;
-            plan.access_count = impact.members.iter().map(|member| member.deltas.len()).sum();
+            plan.access_count = impact.members.iter().map(|member| member.deltas.count()).sum();
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
             plan.access = sentences(&impact);
         }
@@ -157,8 +157,11 @@ fn sentences(impact: &Impact) -> Vec<(Verb, String)> {
     let mut lines = Vec::new();
     for effect in [Effect::Loss, Effect::Gain] {
         for member in members.iter().filter(|member| member.deltas.size(effect) > 0) {
-            let deltas = member.deltas.of(effect).take(PLAN_LINES - lines.len());
-            lines.extend(deltas.map(|delta| sentence(impact, member, delta)));
+            if lines.len() == PLAN_LINES {
+                return lines;
+            }
+            let deltas = member.deltas.of(effect);
+            lines.extend(deltas.iter().take(PLAN_LINES - lines.len()).map(|delta| sentence(impact, member, delta)));
         }
     }
     lines

@@ -22,8 +22,8 @@ use super::{
     operations::{Operation, Verb, items},
 };
 
-pub const PLACES_IN_TEAM: links::Ends = &[(LinkKind::TeamMember, By::Held)];
-pub const PLACES_OF_MEMBER: links::Ends = &[(LinkKind::TeamMember, By::Holder)];
+pub const PLACES_IN_TEAM: links::LinkColumns = &[(LinkKind::TeamMember, By::Held)];
+pub const PLACES_OF_MEMBER: links::LinkColumns = &[(LinkKind::TeamMember, By::Holder)];
 
 /// One operation on a Group's members, with those whom it names.
 pub struct MemberEdit {

@@ -23,7 +23,7 @@ const SMALL_DOCUMENT: usize = 8 << 10;
 /// What a request is, as far as is known.
 #[derive(Clone, Copy, PartialEq)]
 pub enum RequestKind {
-    /// Nothing but checks. They meet only the rate limit.
+    /// Nothing but checks, or one short list. They meet only the rate limit.
     Checks,
     /// A body that is large, and is still to be read or parsed.
     LargeBody,
@@ -50,7 +50,7 @@ pub struct Admission {
     caller_scope: Option<CallerScope>,
     slot: Option<RequestSlot>,
     /// For a request without a slot.
-    reserve: Option<Permit>,
+    overflow_permit: Option<Permit>,
     large_body: Option<Permit>,
     planning: Option<Permit>,
     socket: Option<Permit>,
@@ -85,7 +85,7 @@ impl Session {
         match kind {
             Checks => return self.require_within_limits(),
             Socket => return self.take_socket(&scope),
-            PossibleRevocation | Document(..=SMALL_DOCUMENT) => self.take_slot_or_reserve(&scope).await?,
+            PossibleRevocation | Document(..=SMALL_DOCUMENT) => self.take_slot_or_overflow(&scope).await?,
             LargeBody => self.take_slot(&scope)?,
             _ => self.require_within_limits().and_then(|()| Ok(self.take_slot(&scope)?))?,
         }
@@ -140,14 +140,14 @@ impl Session {
         Ok(())
     }
 
-    async fn take_slot_or_reserve(&mut self, scope: &CallerScope) -> Result<()> {
-        if self.admission.reserve.is_some() {
+    async fn take_slot_or_overflow(&mut self, scope: &CallerScope) -> Result<()> {
+        if self.admission.overflow_permit.is_some() {
             return Ok(());
         }
         if let Err(overload) = self.take_slot(scope) {
             let capacity = &self.service.capacity;
-            let reserve = timeout(capacity.timeout, capacity.reserve.acquire(self.quota_key())).await;
-            self.admission.reserve = Some(reserve.map_err(|_| overload.clone())?);
+            let permit = timeout(capacity.timeout, capacity.overflow.acquire(self.quota_key())).await;
+            self.admission.overflow_permit = Some(permit.map_err(|_| overload.clone())?);
             self.admission.overload = Some(overload);
         }
         Ok(())

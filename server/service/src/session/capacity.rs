@@ -29,7 +29,7 @@ pub struct Capacity {
     /// Those of them that are not the instance's.
     tenants_requests: FairSemaphore,
     /// For a request that found no slot, until it is known whether it takes access away.
-    pub(super) reserve: FairSemaphore,
+    pub(super) overflow: FairSemaphore,
     pub(super) planning: FairSemaphore,
     /// Each may hold a large answer in memory.
     pub(super) answers: FairSemaphore,
@@ -58,7 +58,7 @@ impl Capacity {
             rate: tenant_rate.map(RateLimit::new),
             requests: Arc::new(Semaphore::new(requests)),
             tenants_requests: FairSemaphore::new("request", requests, requests.div_ceil(4)),
-            reserve: FairSemaphore::new("reserve", 64, 8),
+            overflow: FairSemaphore::new("reserve", 64, 8),
             planning: FairSemaphore::new("planner", 8, 1),
             answers: FairSemaphore::new("answer", 8, 8),
             large_bodies: FairSemaphore::new("upload", 32, 4),

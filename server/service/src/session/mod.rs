@@ -2,13 +2,14 @@
 //! read through a reader, or submit a change, and each of those authorizes the caller and stays within their quota.
 
 mod admission;
+mod batcher;
 mod caller_scope;
 mod capacity;
-mod checker;
 mod directory;
 mod files;
 mod overload;
 mod passwords;
+mod poller;
 mod rate;
 mod subscriptions;
 
@@ -23,34 +24,50 @@ use std::{
 
 use futures_util::future::BoxFuture;
 use grantbook_core::{
-    access::{self, Question, check::CheckRequest},
+    access::{
+        self, BatchedRequest, Question, Subject,
+        check::CheckRequest,
+        short_lists::{List, ListKind, ListRequest},
+        watch::Watch,
+    },
     auth::{Credential, ReadAccess},
     change,
     change::{Outcome, Request},
 };
 use grantbook_shared::{Code, Result, input::AccessCheck, limits};
-use grantbook_store::{Db, ReadKind, RequestContext, Store, Time};
-use grantbook_support::fair_semaphore::Permit;
+use grantbook_store::{Db, ReadKind, RequestContext, Store, Time, audit::StreamPositions};
+use grantbook_support::{fair_semaphore::Permit, metrics};
 use tokio::sync::{Mutex, OnceCell};
 
-use self::{admission::Admission, checker::Checker, subscriptions::SubscriptionPermit};
+use self::{admission::Admission, batcher::Batcher, poller::Poller, subscriptions::SubscriptionPermit};
 pub use self::{
     admission::{ClientGuard, RequestKind},
     capacity::Capacity,
     files::Download,
 };
 
+/// A request with more checks than this is worked on by itself.
+const MAX_BATCHED_CHECKS: usize = 16;
+
 /// What all sessions of a process share.
 pub struct Service {
     store: Store,
-    checker: Checker,
+    checks: Batcher<CheckRequest>,
+    lists: Batcher<ListRequest>,
+    poller: Arc<Poller>,
     capacity: Capacity,
 }
 
 impl Service {
     /// Its checks run on the current runtime.
     pub fn new(store: Store, capacity: Capacity) -> Arc<Self> {
-        Arc::new(Self { checker: Checker::new(store.clone()), store, capacity })
+        Arc::new(Self {
+            checks: Batcher::new(store.clone()),
+            lists: Batcher::new(store.clone()),
+            poller: Poller::start(store.clone()),
+            store,
+            capacity,
+        })
     }
 }
 
@@ -109,12 +126,33 @@ impl Session {
                     .because(format!("A request has at most {} checks in all.", limits::REQUEST_CHECKS)));
             }
             let request = Arc::new(CheckRequest { credential: self.credential.clone(), checks, resources });
-            let quota_key = || async {
-                let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
-                caller_scope.quota_key(request.checks.first().and_then(|check| check.organization.as_deref()))
+            let is_few = request.checks.len() <= MAX_BATCHED_CHECKS;
+            let answers = match if is_few { self.service.checks.answer(request.clone()).await } else { None } {
+                Some(answers) => answers?,
+                None => Box::pin(self.check_alone(request)).await?,
             };
-            self.service.checker.answer(request.clone(), quota_key).await
+            metrics::checks(&answers);
+            Ok(answers)
         })
+    }
+
+    async fn check_alone(&self, request: Arc<CheckRequest>) -> Result<Vec<bool>> {
+        let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
+        let quota_key = caller_scope.quota_key(request.checks.first().and_then(|check| check.organization.as_deref()));
+        let work = move |db: &mut Db| CheckRequest::answer_all(db, &[&request]);
+        self.service.store.read_on_replica(ReadKind::Alone(quota_key), work).await?.pop().unwrap_or(Ok(Vec::new()))
+    }
+
+    /// A whole list, from a batch. It gives nothing for one that is refused or too long, which is then to be asked as a
+    /// question.
+    pub fn short_list(
+        &self,
+        kind: ListKind,
+        subject: Subject,
+        permission: Option<String>,
+    ) -> BoxFuture<'_, Option<List>> {
+        let request = Arc::new(ListRequest { credential: self.credential.clone(), kind, subject, permission });
+        Box::pin(async move { self.service.lists.answer(request).await?.ok()? })
     }
 
     /// Forgets the checks that were refused together, and are now to be asked field by field.
@@ -151,6 +189,15 @@ impl Session {
         let mut session = Self::new(self.service.clone(), self.credential.clone(), self.address);
         (session.store, session.admission.kind) = (self.store.clone(), Some(RequestKind::Subscription));
         Ok((Arc::new(session), permit))
+    }
+
+    /// Waits until a subscription about this organization, or about the caller, may have news since `seen`.
+    pub async fn wait_for_news(
+        &self,
+        organization: Option<String>,
+        seen: Option<StreamPositions>,
+    ) -> Option<StreamPositions> {
+        self.service.poller.changed(Arc::new(Watch { credential: self.credential.clone(), organization }), seen).await
     }
 
     /// What the caller may read. It waits until there is room for the answer.

@@ -26,6 +26,8 @@ use super::{
 /// For each host.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
+const PING_AFTER: Duration = Duration::from_secs(1);
+
 /// What differs between the databases in the life of a connection.
 pub trait Driver: Send + Sync + 'static {
     type Connection: diesel::Connection + 'static;
@@ -98,7 +100,8 @@ pub struct Connector<D: Driver> {
 }
 
 impl<D: Driver> Connector<D> {
-    /// With `ping`, the database is asked before each use: a write cannot be retried once it may have committed.
+    /// With `ping`, a connection that has been idle is tested before its next use. One that has fallen silent would keep a
+    /// writer's permit.
     pub fn new(driver: D, urls: &[String], ping: bool) -> Self {
         // Unlike the library's own query, this one is not prepared.
         let config = || ManagerConfig { recycling_method: RecyclingMethod::CustomQuery("SELECT 1".into()) };
@@ -147,7 +150,8 @@ where
             return Err(RecycleError::message("it is retired"));
         }
         let is_broken = <D::Connection as diesel::Connection>::TransactionManager::is_broken_transaction_manager;
-        if !self.ping && pooled.connection.try_lock().is_ok_and(|mut idle| !is_broken(&mut idle)) {
+        let needs_ping = self.ping && metrics.last_used() >= PING_AFTER;
+        if !needs_ping && pooled.connection.try_lock().is_ok_and(|mut idle| !is_broken(&mut idle)) {
             return Ok(());
         }
         self.hosts[0].recycle(&mut pooled.connection, metrics).await

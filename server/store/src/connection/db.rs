@@ -2,7 +2,10 @@
 
 use std::{
     num::NonZeroU32,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
     time::{Duration, Instant},
 };
 
@@ -35,6 +38,9 @@ use crate::{
 /// Begins a snapshot on PostgreSQL. Some proxies send a transaction to a standby if its `BEGIN` says `READ ONLY`.
 const READ_ONLY: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION READ ONLY";
 
+/// For so long, a transaction does not ask again whether its commit will wait for a standby.
+const STANDBYS_KNOWN_FOR: Duration = Duration::from_secs(1);
+
 /// A statement that writes so many rows is worth new plans.
 const REPLAN_ROWS: usize = 100;
 
@@ -45,6 +51,10 @@ pub(crate) enum Connection<'a> {
     Sqlite(&'a mut SqliteConnection),
     Postgres(&'a mut PgConnection, &'a Session),
 }
+
+/// The statements with which a transaction on PostgreSQL begins.
+#[derive(Default)]
+pub struct Opening(pub(crate) String);
 
 /// What becomes of a transaction whose work has succeeded.
 #[derive(PartialEq)]
@@ -60,6 +70,10 @@ pub struct Db<'a> {
     pub(crate) fault: Option<Fault>,
     /// Whether it has committed something that a synchronous standby is to have.
     pub(crate) needs_confirmation: bool,
+    /// When this transaction last found that out.
+    standbys_known_at: Option<Instant>,
+    /// Whether any transaction has begun. Until then a failure has changed nothing.
+    pub(crate) has_begun: Arc<AtomicBool>,
     in_transaction: bool,
     has_written: bool,
     cancellation: Option<Arc<Cancellation>>,
@@ -74,6 +88,8 @@ impl<'a> Db<'a> {
             connection,
             fault: None,
             needs_confirmation: false,
+            standbys_known_at: None,
+            has_begun: Arc::default(),
             in_transaction: false,
             has_written: false,
             cancellation: None,
@@ -332,15 +348,16 @@ impl<'a> Db<'a> {
     }
 
     /// Runs `work` in a writing transaction that is always rolled back.
-    pub fn dry_run<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.begin_writing()?;
+    pub fn dry_run<T>(&mut self, opening: &Opening, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin_writing(opening)?;
         let outcome = work(self);
         let outcome = self.check_cancelled().and(outcome);
         self.end(Ending::Rollback, outcome)
     }
 
-    fn begin_writing(&mut self) -> Result<()> {
-        self.begin(if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" })
+    fn begin_writing(&mut self, opening: &Opening) -> Result<()> {
+        let begin = if self.is_postgres() { "BEGIN ISOLATION LEVEL READ COMMITTED" } else { "BEGIN IMMEDIATE" };
+        self.begin_with(begin, opening)
     }
 
     /// Runs `work` in a writing transaction, which commits if `work` succeeds.
@@ -348,7 +365,12 @@ impl<'a> Db<'a> {
     /// On PostgreSQL each statement sees what was committed before it, which is what makes a lock useful:
     /// whatever is read after taking one is current.
     pub fn transaction<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.begin_writing()?;
+        self.transaction_after(&Opening::default(), work)
+    }
+
+    /// Like [`Self::transaction`], with locks that are taken in the round trip that begins it.
+    pub fn transaction_after<T>(&mut self, opening: &Opening, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.begin_writing(opening)?;
         let outcome = work(self).and_then(|value| self.prepare_commit().map(|()| value));
         let may_commit = outcome.is_ok() && self.fault.is_none();
         let committing = self.cancellation.clone().filter(|cancellation| may_commit && cancellation.begin_commit());
@@ -375,6 +397,9 @@ impl<'a> Db<'a> {
                 self.checked(stamped)
             }
             Connection::Sqlite(_) => Ok(()),
+            Connection::Postgres(..) if self.standbys_known_at.is_some_and(|it| it.elapsed() < STANDBYS_KNOWN_FOR) => {
+                Ok(())
+            }
             Connection::Postgres(..) => {
                 static WAITS: PerDialect = PerDialect::new(|_| format!("SELECT {AWAITED_STANDBYS} <> ''"));
                 self.needs_confirmation |= self.first(WAITS.of(Dialect::Postgres).query::<Bool>())? != Some(false);
@@ -383,18 +408,28 @@ impl<'a> Db<'a> {
         }
     }
 
+    /// Records whether a commit will wait for a standby, which another statement has found out.
+    pub(crate) fn note_standbys(&mut self, are_awaited: bool) {
+        self.needs_confirmation |= are_awaited;
+        self.standbys_known_at = Some(Instant::now());
+    }
+
     /// The error with which a transaction has itself begun again, since what it locked by has changed.
     pub fn retry_transaction(&mut self) -> Error {
         self.fault.get_or_insert(Fault::Race).refusal()
     }
 
     fn begin(&mut self, begin: &str) -> Result<()> {
+        self.begin_with(begin, &Opening::default())
+    }
+
+    fn begin_with(&mut self, begin: &str, opening: &Opening) -> Result<()> {
         self.check_cancelled()?;
         let begun = match &mut self.connection {
             Connection::Sqlite(connection) => AnsiTransactionManager::begin_transaction_sql(*connection, begin),
             Connection::Postgres(connection, session) => {
                 let ticket = self.cancellation.as_deref().map(Cancellation::ticket_statements).unwrap_or_default();
-                let begin = format!("{begin}; {}; {ticket}", session.preamble);
+                let begin = format!("{begin}; {}; {ticket}; {}", session.preamble, opening.0);
                 AnsiTransactionManager::begin_transaction_sql(*connection, &begin).inspect_err(|_| {
                     // It may be the preamble that failed, and diesel knows of no transaction to end.
                     connection.batch_execute("ROLLBACK").ok();
@@ -402,6 +437,7 @@ impl<'a> Db<'a> {
             }
         };
         self.in_transaction = begun.is_ok();
+        self.has_begun.fetch_or(self.in_transaction, Ordering::SeqCst);
         self.checked(begun)
     }
 

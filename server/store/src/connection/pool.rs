@@ -1,6 +1,9 @@
 //! One pool of connections.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{Arc, atomic::Ordering},
+    time::Duration,
+};
 
 use deadpool::managed::{Manager as Manage, Object, Pool, PoolError};
 use deadpool_diesel::Runtime;
@@ -12,6 +15,7 @@ use super::{
     connector::{Connector, Driver, Pooled, Postgres, Sqlite},
     failure::Fault,
     health::Health,
+    pools::POSTGRES_WRITERS,
     postgres::Destination,
     work::{AnyOutput, Work},
 };
@@ -43,8 +47,10 @@ impl ConnectionPool {
         mut tries: usize,
     ) -> BoxFuture<'a, Result<AnyOutput>> {
         Box::pin(async move {
+            // After a restart of the database, each writer's connection may be dead.
+            let mut stale_writers = if retry_on == Fault::Race { POSTGRES_WRITERS } else { 0 };
             loop {
-                let (outcome, fault) = match self {
+                let Attempt { outcome, fault, is_stale } = match self {
                     Self::Sqlite(pool, health) => {
                         health.require_sound_file()?;
                         attempt(pool.get().await.map_err(no_connection)?, work.clone(), cancellation).await?
@@ -60,6 +66,10 @@ impl ConnectionPool {
                     (Self::Sqlite(_, health), Some(Fault::Damaged)) => health.note_damaged_file(),
                     _ => {}
                 }
+                if is_stale && stale_writers > 0 {
+                    stale_writers -= 1;
+                    continue;
+                }
                 tries -= 1;
                 // A cancel meant for this connection's previous query can hit this one, so retry.
                 let may_retry =
@@ -72,11 +82,18 @@ impl ConnectionPool {
     }
 }
 
+struct Attempt {
+    outcome: Result<AnyOutput>,
+    fault: Option<Fault>,
+    /// Whether the connection was lost before any transaction began.
+    is_stale: bool,
+}
+
 async fn attempt<D: Driver>(
     pooled: Object<Connector<D>>,
     work: Work,
     cancellation: Option<&Arc<Cancellation>>,
-) -> Result<(Result<AnyOutput>, Option<Fault>)>
+) -> Result<Attempt>
 where
     Connector<D>: Manage<Type = Pooled<D>, Error = deadpool_diesel::Error>,
 {
@@ -95,16 +112,17 @@ where
             Some((cancellation, _worker)) => db.run_cancellable(cancellation, |db| work(db)),
             None => work(&mut db),
         };
-        (outcome, db.fault)
+        let is_stale = db.fault == Some(Fault::Disconnected) && !db.has_begun.load(Ordering::SeqCst);
+        (outcome, db.fault, is_stale)
     });
-    let (outcome, fault) = finished.await.map_err(|panic| {
+    let (outcome, fault, is_stale) = finished.await.map_err(|panic| {
         tracing::error!(%panic, "database work did not finish");
         Fault::Other.refusal()
     })?;
     if fault == Some(Fault::Disconnected) {
         drop(Arc::into_inner(pooled).map(Object::take));
     }
-    Ok((outcome, fault))
+    Ok(Attempt { outcome, fault, is_stale })
 }
 
 fn no_connection(failure: PoolError<deadpool_diesel::Error>) -> Error {

@@ -16,10 +16,10 @@ use super::{
 
 pub const READERS: usize = 8;
 pub const POSTGRES_WRITERS: usize = 8;
-/// Batches of checks that are under way at once. Few make for full ones.
+/// Batches of checks, and as many of lists, that are under way at once. Few make for full ones.
 pub const CONCURRENT_BATCHES: usize = 2;
 /// One more is for the readiness probe.
-pub const CHECKERS: usize = CONCURRENT_BATCHES + 1;
+pub const CHECKERS: usize = 2 * CONCURRENT_BATCHES + 1;
 pub const BULK_CHECKERS: usize = 4;
 const PRIVATE_COPIES: usize = 3;
 pub const LOOK_UPS: usize = 3;

@@ -19,6 +19,7 @@ use super::{
     store::Store,
 };
 use crate::{
+    Opening,
     schema::milestones,
     sql::{Dialect, Sql},
 };
@@ -78,7 +79,7 @@ fn write_temporary_file(db: &mut Db) -> Result<()> {
 fn grow_log(db: &mut Db) -> Result<()> {
     let insert = format!("INSERT INTO milestones (name, created_at) VALUES (hex(zeroblob({PROBE_KIB} * 512)), 0)");
     let insert = Sql::once(Dialect::Sqlite, &insert);
-    db.in_bulk(0, |db| db.dry_run(|db| db.execute(insert.query::<Text>()))).map(drop)
+    db.in_bulk(0, |db| db.dry_run(&Opening::default(), |db| db.execute(insert.query::<Text>()))).map(drop)
 }
 
 /// Whether the database can store anything.

@@ -11,7 +11,7 @@ use std::{
         Arc, Mutex, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering},
     },
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use diesel::{RunQueryDsl, SqliteConnection, connection::SimpleConnection, dsl::sql, sql_types::Text};
@@ -23,6 +23,7 @@ use super::sqlite;
 
 /// The bytes by which the log may grow before it is truncated.
 const MAX_GROWTH: u64 = 128 << 20;
+const TRUNCATION_TRIES: usize = 5;
 /// A read may take this long without being restarted for that.
 const SHORT_READ: Duration = Duration::from_millis(500);
 /// How many milliseconds the truncation waits for readers. Writers wait meanwhile.
@@ -36,7 +37,7 @@ pub struct WriteAheadLog {
     /// After a failed sync the log may have a hole, which would cut off all that follows it at the next crash.
     has_failed: Arc<AtomicBool>,
     /// While a connection is open, SQLite keeps the file.
-    keeper: Arc<Mutex<SqliteConnection>>,
+    checkpointer: Arc<Mutex<SqliteConnection>>,
     /// The log's length after the last truncation, which another program's read can have kept from succeeding.
     length_after_truncation: Arc<AtomicU64>,
     is_truncating: watch::Sender<bool>,
@@ -45,13 +46,13 @@ pub struct WriteAheadLog {
 impl WriteAheadLog {
     /// Gives nothing for a database without a log that can be written. Each commit must then sync by itself.
     pub fn open(url: &str) -> Option<Self> {
-        let mut keeper = sqlite::connect(url).ok()?;
-        keeper
+        let mut checkpointer = sqlite::connect(url).ok()?;
+        checkpointer
             .batch_execute(&format!("SELECT 1 FROM milestones LIMIT 1; PRAGMA busy_timeout = {TRUNCATE_WAIT}"))
             .ok()?;
         let path =
             "(SELECT file FROM pragma_database_list, pragma_journal_mode WHERE name = 'main' AND journal_mode = 'wal')";
-        let path: String = diesel::select(sql::<Text>(path)).get_result(&mut keeper).ok()?;
+        let path: String = diesel::select(sql::<Text>(path)).get_result(&mut checkpointer).ok()?;
         let file = OpenOptions::new().read(true).write(true).open(path + sqlite::WAL).ok()?;
         // By this lock, a restore knows that the database is in use. On Windows it would keep SQLite from writing.
         #[cfg(unix)]
@@ -60,7 +61,7 @@ impl WriteAheadLog {
             file: Arc::new(file.into()),
             syncs: Coalesced::default(),
             has_failed: Arc::default(),
-            keeper: Arc::new(keeper.into()),
+            checkpointer: Arc::new(checkpointer.into()),
             length_after_truncation: Arc::default(),
             is_truncating: watch::Sender::new(false),
         })
@@ -98,15 +99,31 @@ impl WriteAheadLog {
         if bytes <= known + MAX_GROWTH || self.is_truncating.send_replace(true) {
             return;
         }
-        let (keeper, file) = (self.keeper.clone(), self.file.clone());
+        let (checkpointer, file) = (self.checkpointer.clone(), self.file.clone());
         let (length_after, is_truncating) = (self.length_after_truncation.clone(), self.is_truncating.clone());
         tokio::task::spawn_blocking(move || {
-            // The first checkpoint does the copying beside the writers, so that they wait only briefly for the second.
-            let checkpoints = "PRAGMA wal_checkpoint(PASSIVE); PRAGMA wal_checkpoint(TRUNCATE)";
-            if let Err(failure) = keeper.lock().unwrap_or_else(PoisonError::into_inner).batch_execute(checkpoints) {
-                tracing::warn!(%failure, "cannot truncate the database's log");
+            // A checkpoint that is blocked does not fail, so only the length shows whether it worked. A writer's own
+            // checkpoint blocks it for a moment.
+            let mut left = bytes;
+            for _ in 0..TRUNCATION_TRIES {
+                // The first does the copying beside the writers, so that they wait only briefly for the second.
+                let checkpoints = "PRAGMA wal_checkpoint(PASSIVE); PRAGMA wal_checkpoint(TRUNCATE)";
+                let started = Instant::now();
+                checkpointer.lock().unwrap_or_else(PoisonError::into_inner).batch_execute(checkpoints).ok();
+                left = length(&file.lock().unwrap_or_else(PoisonError::into_inner));
+                // One that has waited for a reader has also kept the writers waiting.
+                if left < bytes || started.elapsed() >= SHORT_READ {
+                    break;
+                }
+                std::thread::sleep(SHORT_READ / 5);
             }
-            length_after.store(length(&file.lock().unwrap_or_else(PoisonError::into_inner)), Ordering::SeqCst);
+            if left >= bytes {
+                tracing::warn!(
+                    bytes = left,
+                    "cannot truncate the database's log, which another process may be reading"
+                );
+            }
+            length_after.store(left, Ordering::SeqCst);
             is_truncating.send_replace(false);
         });
     }

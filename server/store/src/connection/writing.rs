@@ -14,7 +14,7 @@ use grantbook_support::{
     fair_semaphore::{Priority, QuotaKey},
     metrics,
 };
-use tokio::time::{sleep, timeout};
+use tokio::time::sleep;
 
 use super::{
     cancel_on_drop::CancelOnDrop,
@@ -33,7 +33,7 @@ const PREEMPT_AFTER: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// How often it is started before it is refused.
 const MAX_ATTEMPTS: usize = 5;
-/// How long a preview may wait for SQLite's writer and keep it, if it can be made on a private copy instead.
+/// How long a preview may wait for SQLite's writer or keep others from it, if it can be made on a private copy instead.
 const SHORT_PREVIEW: Duration = Duration::from_millis(200);
 /// How often a write that lost a race is tried.
 const WRITE_TRIES: usize = 4;
@@ -46,7 +46,7 @@ pub struct WriteOptions {
     /// Whether it is rolled back, and started again, once it keeps others waiting.
     pub preemptible: bool,
     /// Its own organization's changes of up to this priority wait for it, and do not preempt it.
-    pub safe_up_to: Priority,
+    pub not_preempted_up_to: Priority,
     /// Whether it is a dry run, which ends when its client hangs up.
     pub is_preview: bool,
     /// What a long preview on SQLite is moved to, if it stays within one organization.
@@ -56,7 +56,14 @@ pub struct WriteOptions {
 impl WriteOptions {
     /// For a change of a few rows.
     pub fn brief(quota_key: QuotaKey, priority: Priority) -> Self {
-        Self { quota_key, priority, preemptible: false, safe_up_to: priority, is_preview: false, private_copy: None }
+        Self {
+            quota_key,
+            priority,
+            preemptible: false,
+            not_preempted_up_to: priority,
+            is_preview: false,
+            private_copy: None,
+        }
     }
 }
 
@@ -122,8 +129,22 @@ impl Store {
         let (Some(inline), Some(copy)) = (&self.pools.inline, options.private_copy) else {
             return self.write_with_permit(options, context, work).await;
         };
-        if let Ok(outcome) = timeout(SHORT_PREVIEW, self.write_with_permit(options, context, work.clone())).await {
-            return outcome;
+        let has_begun = Arc::new(AtomicBool::new(false));
+        let (signal, own) = (has_begun.clone(), work.clone());
+        let signalling: Work = Arc::new(move |db| {
+            db.has_begun = signal.clone();
+            own(db)
+        });
+        let waits_or_blocks = async {
+            sleep(SHORT_PREVIEW).await;
+            while has_begun.load(Ordering::SeqCst) && !self.pools.writing.has_waiters() {
+                sleep(POLL_INTERVAL).await;
+            }
+        };
+        tokio::select! {
+            biased;
+            outcome = self.write_with_permit(options, context, signalling) => return outcome,
+            () = waits_or_blocks => {}
         }
         context.within(self.on_private_copy(&inline.url, copy, work)).await?
     }
@@ -167,11 +188,11 @@ impl Store {
         context: &RequestContext,
         options: &WriteOptions,
     ) -> CancelCause {
-        let WriteOptions { preemptible, safe_up_to, .. } = *options;
+        let WriteOptions { preemptible, not_preempted_up_to, .. } = *options;
         let cause = tokio::select! {
             cause = context.ended() => cause,
-            () = blocks_other_writers(guard, safe_up_to), if preemptible => CancelCause::Preempted,
-            () = self.blocks_urgent_change(guard, safe_up_to), if preemptible && !self.is_embedded() => CancelCause::Preempted,
+            () = blocks_other_writers(guard, not_preempted_up_to), if preemptible => CancelCause::Preempted,
+            () = self.blocks_urgent_change(guard, not_preempted_up_to), if preemptible && !self.is_embedded() => CancelCause::Preempted,
         };
         while !guard.cancellation.cancel(cause) {
             sleep(POLL_INTERVAL).await;
@@ -180,21 +201,22 @@ impl Store {
     }
 
     /// Waits until PostgreSQL has shown twice in a row that an urgent change waits for one of this change's locks.
-    async fn blocks_urgent_change(&self, guard: &CancelOnDrop, safe_up_to: Priority) {
+    async fn blocks_urgent_change(&self, guard: &CancelOnDrop, not_preempted_up_to: Priority) {
         let ticket = guard.cancellation.ticket;
         let mut sightings = 0;
         while sightings < 2 {
             sleep(PREEMPT_AFTER / 3).await;
-            let is_blocking = self.look_up(move |db| ticket::blocks_urgent_change(db, ticket, safe_up_to)).await;
+            let is_blocking =
+                self.look_up(move |db| ticket::blocks_urgent_change(db, ticket, not_preempted_up_to)).await;
             sightings = if is_blocking == Ok(true) { sightings + 1 } else { 0 };
         }
     }
 }
 
 /// Waits until others have waited too long for the change's connection.
-async fn blocks_other_writers(guard: &CancelOnDrop, safe_up_to: Priority) {
+async fn blocks_other_writers(guard: &CancelOnDrop, not_preempted_up_to: Priority) {
     sleep(PREEMPT_AFTER).await;
-    while !guard.permit.keeps_others_waiting(PREEMPT_AFTER, safe_up_to) {
+    while !guard.permit.keeps_others_waiting(PREEMPT_AFTER, not_preempted_up_to) {
         sleep(POLL_INTERVAL).await;
     }
 }

@@ -4,26 +4,19 @@ use crate::{
     Id, OrgId, RowKey,
     listing::{Listing, Parent},
     page::project_members,
-    questions,
+    questions::{self, PathScope},
     rows::*,
     rule::{Paths, Scope, Target},
     sql::Bind,
 };
 
 /// The members who have a permission. A page of a large organization costs only the members that it passes.
-pub fn holders(
-    organization: OrgId,
-    is_large: bool,
-    permission: Id,
-    project: Option<Id>,
-    any_profile: bool,
-) -> Listing<Member> {
-    let scope = if project.is_some() { Scope::Project(":project") } else { Scope::Organization };
-    let paths = Paths { any_profile, ..Paths::new(":organization", Target::Permission(":permission"), scope) };
+pub fn holders(organization: OrgId, is_large: bool, permission: Id, scope: PathScope) -> Listing<Member> {
+    let paths = scope.paths(":organization", Target::Permission(":permission"));
     let members = Listing::of_organization()
         .with("organization", organization)
         .with("permission", permission)
-        .with("project", project);
+        .with("project", scope.project());
     if is_large {
         // The plan that PostgreSQL keeps is made for the average tenant, so this one is planned each time.
         return members.filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)));

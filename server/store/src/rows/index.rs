@@ -14,7 +14,11 @@ impl<R: Named> Index<R> {
     pub fn load<'a>(db: &mut Db, namespace: R::Namespace, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let names = distinct(names.into_iter().map(R::comparable));
         let rows = R::named(db, namespace, &names.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
-        Ok(Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect()))
+        Ok(Self::of(rows))
+    }
+
+    pub fn of(rows: impl IntoIterator<Item = R>) -> Self {
+        Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect())
     }
 
     pub fn into_rows(self) -> impl Iterator<Item = R> {

@@ -61,6 +61,13 @@ impl Paths {
         format!("SELECT 1\n{roles}\nUNION ALL\n-- A direct grant\nSELECT 1\n{grants}\n")
     }
 
+    /// A query for the paths of the row `account` of the enclosing query.
+    pub fn of_account(self, dialect: Dialect) -> String {
+        union(Way::ALL, |way| {
+            format!("SELECT {}\n{}", self.columns(way, false), self.join_from_user(dialect, way, None))
+        })
+    }
+
     /// A query for the paths of each `account` that the tables in `from` and the condition `filter` give.
     pub fn of_users(self, dialect: Dialect, from: &str, filter: &str) -> String {
         self.of_users_by(dialect, Way::ALL, from, filter)

@@ -1,22 +1,22 @@
-//! Each database's final statements for a check, the holders and the paths, kept where a reviewer can read them.
+//! Each database's final statements for a check, some lists and the paths, kept where a reviewer can read them.
 
 use std::{fs, path::Path};
 
-use crate::{OrgId, RowKey, checks, lists, page, page::Window, questions, questions::PathScope, sql::Dialect};
+use crate::{
+    OrgId, RowKey, checks, lists, page, page::Window, questions, questions::PathScope, short_lists, sql::Dialect,
+};
 
-fn statements(dialect: Dialect) -> [(&'static str, String); 4] {
+fn statements(dialect: Dialect) -> [(&'static str, String); 6] {
     let window = Window { first: Some(100), ..Window::default() };
+    let on_a_project = PathScope::At { project: Some(1), any_profile: false };
     let holders = |is_large| {
-        let listing = lists::holders(OrgId(1), is_large, 1, Some(1), false);
+        let listing = lists::holders(OrgId(1), is_large, 1, on_a_project);
         page::Statements::new(dialect, &listing, &[RowKey::of(OrgId(1))], None, &window).page(&window, 100)
     };
-    let check = match dialect {
-        Dialect::Sqlite => checks::for_one(dialect, checks::Form::Keys),
-        Dialect::Postgres => checks::for_many(checks::Form::Keys),
-    };
-    let on_a_project = PathScope::At { project: Some(1), any_profile: false };
     [
-        ("check", check),
+        ("check", checks::BY_KEYS.text(dialect)),
+        ("effective-permissions", short_lists::PERMISSIONS.text(dialect)),
+        ("access-scope", short_lists::SCOPES.text(dialect)),
         ("holders-of-a-small-organization", holders(false)),
         ("holders-of-a-large-organization", holders(true)),
         ("paths", questions::paths_statement(dialect, true, on_a_project)),

@@ -9,11 +9,13 @@ use diesel::{
     sql_types::Bool,
     sqlite::Sqlite,
 };
+use grantbook_shared::name::fold;
 
 use super::{Bind, Dialect, Sql, Values};
-use crate::RowKey;
+use crate::{RowKey, questions::MemberName};
 
 /// That a row has one of some keys.
+#[derive(Clone)]
 pub struct Among {
     condition: Sql,
     /// Each is used once, and in this order.
@@ -42,6 +44,19 @@ impl Among {
     pub fn user(dialect: Dialect, key: &str) -> Self {
         let mut values = Values::default();
         let condition = format!("user_id = (SELECT id FROM users WHERE key = {})", values.add("key", key.to_owned()));
+        Self { condition: Sql::prepared(dialect, &condition), values }
+    }
+
+    /// The membership is that of this person, if any is named.
+    pub fn member(dialect: Dialect, who: Option<&MemberName>) -> Self {
+        let mut values = Values::default();
+        let condition = match who {
+            Some(MemberName::User(key)) => return Self::user(dialect, key),
+            Some(MemberName::Username(username)) => {
+                format!("username_folded = {}", values.add("username", fold(username)))
+            }
+            None => "FALSE".to_owned(),
+        };
         Self { condition: Sql::prepared(dialect, &condition), values }
     }
 

@@ -48,6 +48,34 @@ impl Dialect {
         }
     }
 
+    /// Like [`Self::look_up`], but it keeps a row for which the table has none.
+    pub fn look_up_if_any(self, table: &str, alias: &str, conditions: &str) -> String {
+        match self {
+            Self::Sqlite => format!("LEFT JOIN {table} AS {alias} ON {conditions}"),
+            Self::Postgres => {
+                format!(
+                    "LEFT JOIN LATERAL (SELECT * FROM {table} AS {alias} WHERE {conditions} OFFSET 0) {alias} ON TRUE"
+                )
+            }
+        }
+    }
+
+    /// An expression for a JSON array of these values.
+    pub fn json_array(self, values: &str) -> String {
+        match self {
+            Self::Sqlite => format!("json_array({values})"),
+            Self::Postgres => format!("json_build_array({values})"),
+        }
+    }
+
+    /// An aggregate for a JSON array with `item` for each row.
+    pub fn json_list(self, item: &str) -> String {
+        match self {
+            Self::Sqlite => format!("json_group_array({item})"),
+            Self::Postgres => format!("COALESCE(json_agg({item}), '[]')"),
+        }
+    }
+
     /// A query with the columns `organization_id` and `id`, and a row for each key that [`Bind::keys`] was given.
     pub fn keys(self, placeholder: &str) -> String {
         self.records(placeholder, &["organization_id", "id"])

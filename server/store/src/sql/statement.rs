@@ -14,12 +14,14 @@ use diesel::{
 
 use super::{Bind, Dialect};
 
+#[derive(Clone)]
 pub struct Sql {
     pieces: Vec<Piece>,
     stays_prepared: bool,
 }
 
 /// Text up to the first use of a placeholder. Later uses are in the text, by the number that the database gives them.
+#[derive(Clone)]
 struct Piece {
     text: String,
     placeholder: Option<String>,

@@ -35,7 +35,10 @@ impl PotentialAccess {
             }
             for profile in profiles(before) {
                 let counts = |part: &&HoldingsPart| part.profile.is_none() || part.profile == profile;
-                if comparison.deltas(expander, before.iter().filter(counts), after.iter().filter(counts))?.len() > 0 {
+                if comparison
+                    .deltas(expander, [before, after].map(|parts| parts.iter().filter(counts).collect()))?
+                    .is_some()
+                {
                     return Ok(false);
                 }
             }

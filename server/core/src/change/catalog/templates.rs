@@ -44,7 +44,7 @@ pub fn store(tx: &mut Tx, draft: Draft<RoleTemplate>) -> Result<()> {
     let Draft { before, after } = &draft;
     profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
     if let Some(before) = before {
-        tx.released.push(before.permission_set_id);
+        tx.released_sets.push(before.permission_set_id);
         let followers = usage::roles_from(tx.db, before.id)?.into_iter().filter(|role| role.follows_template);
         edit_each(tx, followers, |role| {
             roles::follow(role, after);
@@ -107,6 +107,6 @@ pub fn erase(tx: &mut Tx, template: &RoleTemplate, force: Option<bool>) -> Resul
     let roles = usage::roles_from(tx.db, template.id)?;
     save::require_unused(&format!("The role template {}", quoted(&template.name)), force, &[(roles.len(), "role")])?;
     edit_each(tx, roles, |role| (role.template_id, role.follows_template) = (None, false))?;
-    tx.released.push(template.permission_set_id);
+    tx.released_sets.push(template.permission_set_id);
     save::delete(tx, None, template)
 }

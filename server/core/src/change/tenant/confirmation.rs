@@ -63,8 +63,8 @@ impl Confirmer {
         Ok(Self { person, sponsors: std::iter::successors(person, |member| all.remove(member)).collect() })
     }
 
-    /// The member once they are confirmed. They go without a sponsor only on the word of someone who has none, and who did
-    /// not invite them.
+    /// The member once they are confirmed. The confirmer becomes their sponsor, unless the confirmer has no sponsor
+    /// and did not invite them.
     fn confirmed(&self, member: &Member) -> Member {
         let sponsor_id = match member.inviter_id.or(member.sponsor_id) {
             Some(earlier) if self.sponsors.contains(&member.user_id) => Some(earlier),

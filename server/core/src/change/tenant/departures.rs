@@ -70,6 +70,6 @@ pub fn erase_all(tx: &mut Tx, tenant: &Tenant, members: &[Member]) -> Result<()>
     links::remove(tx, tenant, &held)?;
     former_members::remember(tx, tenant, members)?;
     Member::orphan_invitees(tx.db, tenant.id, &ids)?;
-    tx.departed.extend(members.iter().filter(|member| member.is_generated()).map(|member| member.user_id));
+    tx.removed_accounts.extend(members.iter().filter(|member| member.is_generated()).map(|member| member.user_id));
     save::delete_all(tx, Some(tenant), members)
 }

@@ -1,31 +1,39 @@
 //! Adding and removing assignments, grants and places in teams. Every way of doing so ends here, a cascade too,
 //! so here they are guarded, watched for their impact and audited.
 
-use std::collections::HashMap;
-
 use grantbook_shared::{Code, Error, Result, name::quoted};
 pub use grantbook_store::links::place;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, links,
     links::{By, Link, LinkKind, StoredLink},
-    rows::{Global, Kind, Member, Permission, Project, Role, Team, distinct},
+    rows::{Kind, Team, distinct},
     team_closure,
 };
-use serde_json::{Map, Value};
 
-use super::{confirmation, demotion};
-use crate::change::{audited::Audited, directory_guards, guards, journal::Event, tenant_handle::Tenant, tx::Tx};
+pub use super::link_labels::{ends, row_kind};
+use super::{confirmation, demotion, link_labels::LinkLabels};
+use crate::change::{directory_guards, guards, tenant_handle::Tenant, tx::Tx};
 
 /// Adds those of `wanted` that are missing. The guards judge all of them. Returns each with the id of its row.
 pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
+    add_labelled(tx, tenant, wanted, LinkLabels::default())
+}
+
+/// Like [`add`], for a caller who has read the rows at the links' ends.
+pub(super) fn add_labelled(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    wanted: &[Link],
+    labels: LinkLabels,
+) -> Result<Vec<StoredLink>> {
     directory_guards::require_owner_for_places(tx.db, tenant, wanted)?;
-    insert(tx, tenant, wanted)
+    insert(tx, tenant, wanted, labels)
 }
 
 /// Puts new members into a default team. An owner chose that, so the team may be the directory's.
 pub fn join_default_team(tx: &mut Tx, tenant: &Tenant, users: &[Id], team: &Team) -> Result<()> {
     let places = Vec::from_iter(users.iter().map(|&user| place(user, team.id)));
-    insert(tx, tenant, &places).map(drop).map_err(|mut error| {
+    insert(tx, tenant, &places, LinkLabels::default()).map(drop).map_err(|mut error| {
         if error.code == Code::Escalation {
             let team = quoted(&team.name);
             error.message = format!(
@@ -48,7 +56,7 @@ pub fn require_owner_for_non_default_places(db: &mut Db, tenant: &Tenant, held: 
     directory_guards::require_owner_for_places(db, tenant, &chosen)
 }
 
-fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
+fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], labels: LinkLabels) -> Result<Vec<StoredLink>> {
     guards::no_escalation_by_giving(tx, tenant, wanted)?;
     let mut present = if tenant.is_bulk_import { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
     let missing =
@@ -56,12 +64,13 @@ fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLin
     // A place in a team has no id.
     let mut number = |link: &Link| (*link, if link.kind == LinkKind::TeamMember { 0 } else { tx.next_id(tenant) });
     let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
-    announce(tx, tenant, &new, true)?;
+    watch_and_audit(tx, tenant, &new, true, labels)?;
     if tx.is_importing && !tenant.is_bulk_import && !new.is_empty() {
         let users = new.iter().filter(|(link, _)| link.kind != LinkKind::TeamRole).map(|(link, _)| link.holder);
         confirmation::note_unconfirmed(tx, tenant, &users.collect())?;
     }
-    links::insert(tx.db, tenant.id, &new, tx.now)?;
+    let last_id = links::insert(tx.db, tenant.id, &new, tx.now)?;
+    tx.note_stored_id(tenant, last_id);
     present.extend(new);
     Ok(present)
 }
@@ -91,30 +100,34 @@ fn to_be_judged(db: &mut Db, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(us
 
 /// Removes those of `unwanted` that are there.
 pub fn remove(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link]) -> Result<()> {
+    remove_labelled(tx, tenant, unwanted, LinkLabels::default())
+}
+
+pub(super) fn remove_labelled(tx: &mut Tx, tenant: &Tenant, unwanted: &[Link], labels: LinkLabels) -> Result<()> {
     guards::no_escalation_through(tx, tenant, unwanted.iter().copied())?;
     let present = stored(tx.db, tenant.id, unwanted)?;
     if !present.is_empty() {
         demotion::before_revoking(tx, tenant.id, |_| Ok(present.iter().map(|&(link, _)| link).collect()))?;
     }
-    announce(tx, tenant, &present, false)?;
+    watch_and_audit(tx, tenant, &present, false, labels)?;
     links::delete(tx.db, tenant.id, &present)
 }
 
 /// Where the links of a row are found.
-pub type Ends = &'static [(LinkKind, By)];
-pub const OF_MEMBER: Ends =
+pub type LinkColumns = &'static [(LinkKind, By)];
+pub const OF_MEMBER: LinkColumns =
     &[(LinkKind::UserRole, By::Holder), (LinkKind::Grant, By::Holder), (LinkKind::TeamMember, By::Holder)];
-pub const OF_TEAM: Ends = &[(LinkKind::TeamRole, By::Holder), (LinkKind::TeamMember, By::Held)];
-pub const OF_ROLE: Ends = &[(LinkKind::UserRole, By::Held), (LinkKind::TeamRole, By::Held)];
-pub const OF_PROJECT: Ends =
+pub const OF_TEAM: LinkColumns = &[(LinkKind::TeamRole, By::Holder), (LinkKind::TeamMember, By::Held)];
+pub const OF_ROLE: LinkColumns = &[(LinkKind::UserRole, By::Held), (LinkKind::TeamRole, By::Held)];
+pub const OF_PROJECT: LinkColumns =
     &[(LinkKind::UserRole, By::Project), (LinkKind::TeamRole, By::Project), (LinkKind::Grant, By::Project)];
 
 /// The links of one member, team, role or project.
-pub fn of(db: &mut Db, key: RowKey, ends: Ends) -> Result<Vec<Link>> {
+pub fn of(db: &mut Db, key: RowKey, ends: LinkColumns) -> Result<Vec<Link>> {
     of_all(db, key.organization, &[key.id], ends)
 }
 
-pub fn of_all(db: &mut Db, organization: OrgId, ids: &[Id], ends: Ends) -> Result<Vec<Link>> {
+pub fn of_all(db: &mut Db, organization: OrgId, ids: &[Id], ends: LinkColumns) -> Result<Vec<Link>> {
     let mut all = Vec::new();
     for &(kind, by) in ends {
         all.extend(links::find(db, organization, kind, by, ids)?.into_iter().map(|(link, _)| link));
@@ -158,80 +171,17 @@ fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<Stored
     Ok(found)
 }
 
-fn announce(tx: &mut Tx, tenant: &Tenant, links: &[StoredLink], adding: bool) -> Result<()> {
+fn watch_and_audit(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    links: &[StoredLink],
+    adding: bool,
+    mut labels: LinkLabels,
+) -> Result<()> {
     watch(tx, tenant, links.iter().map(|&(link, _)| link))?;
     if !tenant.is_bulk_import {
-        let names = LinkLabels::load(tx.db, tenant.id, links)?;
-        links.iter().try_for_each(|(link, _)| tx.record(Some(tenant), names.event(link, adding)))?;
+        labels.complete(tx.db, tenant.id, links)?;
+        links.iter().try_for_each(|(link, _)| tx.record(Some(tenant), labels.event(link, adding)))?;
     }
     Ok(())
-}
-
-/// The kind of each end of a link: its holder, what is held, and its project.
-pub fn ends(link: &Link) -> impl Iterator<Item = (Kind, Id)> {
-    let (holder, held) = match link.kind {
-        LinkKind::TeamMember => (Kind::Member, Kind::Team),
-        LinkKind::UserRole => (Kind::Member, Kind::Role),
-        LinkKind::TeamRole => (Kind::Team, Kind::Role),
-        LinkKind::Grant => (Kind::Member, Kind::Permission),
-    };
-    [(holder, link.holder), (held, link.held)].into_iter().chain(link.project.map(|id| (Kind::Project, id)))
-}
-
-pub fn row_kind(kind: LinkKind) -> Kind {
-    match kind {
-        LinkKind::TeamMember => Kind::TeamMember,
-        LinkKind::UserRole => Kind::UserRoleAssignment,
-        LinkKind::TeamRole => Kind::TeamRoleAssignment,
-        LinkKind::Grant => Kind::DirectGrant,
-    }
-}
-
-/// The subject and the title of each row at an end of some links.
-#[derive(Default)]
-struct LinkLabels(HashMap<(Kind, Id), (String, String)>);
-
-impl LinkLabels {
-    fn load(db: &mut Db, organization: OrgId, links: &[StoredLink]) -> Result<Self> {
-        let mut names = Self::default();
-        names.learn::<Member>(db, organization, links)?;
-        names.learn::<Team>(db, organization, links)?;
-        names.learn::<Role>(db, organization, links)?;
-        names.learn::<Project>(db, organization, links)?;
-        names.learn::<Permission>(db, Global, links)?;
-        Ok(names)
-    }
-
-    fn learn<R: Audited>(&mut self, db: &mut Db, namespace: R::Namespace, links: &[StoredLink]) -> Result<()> {
-        let ids = links.iter().flat_map(|(link, _)| ends(link)).filter(|&(kind, _)| kind == R::KIND).map(|(_, id)| id);
-        for (id, row) in R::by_id_in(db, namespace, ids)? {
-            self.0.insert((R::KIND, id), (row.subject().to_owned(), quoted(row.title())));
-        }
-        Ok(())
-    }
-
-    fn event(&self, link: &Link, adding: bool) -> Event {
-        let named: Vec<_> = ends(link).filter_map(|end| self.0.get(&end).map(|names| (end.0, names))).collect();
-        let [holder, held, project] = [0, 1, 2].map(|place| match named.get(place) {
-            Some((Kind::Member | Kind::Permission, (_, title))) => title.clone(),
-            Some((kind, (_, title))) => format!("{} {title}", kind.noun()),
-            None => String::new(),
-        });
-        let scope = if link.project.is_some() { format!("on {project}") } else { "organization-wide".to_owned() };
-        let summary = match (link.kind, adding) {
-            (LinkKind::TeamMember, true) => format!("Added {holder} to {held}"),
-            (LinkKind::TeamMember, false) => format!("Removed {holder} from {held}"),
-            (LinkKind::Grant, true) => format!("Granted {held} to {holder} {scope}"),
-            (_, true) => format!("Assigned {held} to {holder} {scope}"),
-            (_, false) => format!("Revoked {held} from {holder} {scope}"),
-        };
-        let field = |kind: Kind| if kind == Kind::Member { "user" } else { kind.noun() }.to_owned();
-        let state: Map<_, _> =
-            named.iter().map(|(kind, (subject, _))| (field(*kind), subject.as_str().into())).collect();
-        let mentions: Vec<_> = named.iter().map(|(kind, (subject, _))| (*kind, subject.clone())).collect();
-        let state = Some(Value::Object(state));
-        let (before, after) = if adding { (None, state) } else { (state, None) };
-        let subject = mentions.first().map(|(_, holder)| holder.clone()).unwrap_or_default();
-        Event { kind: row_kind(link.kind), subject, summary, before, after, mentions }
-    }
 }

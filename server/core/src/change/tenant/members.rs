@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use grantbook_shared::{
-    Code, Patch, Privilege, Result,
+    Code, Error, Patch, Privilege, Result,
     error::Blame,
     input::{MemberInput, UpdateMemberInput},
     name::{self, GENERATED_KEY_PREFIX, fold, quoted},
@@ -31,10 +31,14 @@ use crate::{
 /// The member meant by exactly one of `user` and `username`.
 pub fn require(db: &mut Db, tenant: &Tenant, user: &Option<String>, username: &Option<String>) -> Result<Member> {
     let who = auth::member_name(user.as_deref(), username.as_deref())?;
-    Member::who(db, tenant.id, &who)?.ok_or_else(|| match &who {
+    Member::who(db, tenant.id, &who)?.ok_or_else(|| missing(&who))
+}
+
+pub fn missing(who: &MemberName) -> Error {
+    match who {
         MemberName::User(key) => Kind::Member.missing(key).on("user"),
         MemberName::Username(username) => Kind::Member.missing(username).on("username"),
-    })
+    }
 }
 
 /// Adds or edits members by their account's key.

@@ -126,7 +126,7 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     } else {
         Member::pass_on_invitees(tx.db, member.key(), account.id)?;
     }
-    tx.superseded.extend(member.is_generated().then_some(member.user_id));
+    tx.merged_accounts.extend(member.is_generated().then_some(member.user_id));
 
     let mut event = audited::event(&successor, Some(member.state(tx)?), Some(successor.state(tx)?));
     let name = quoted(member.display_name());

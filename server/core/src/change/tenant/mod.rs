@@ -17,5 +17,6 @@ pub mod teams;
 pub mod tidying;
 
 mod former_members;
+mod link_labels;
 mod member_guards;
 mod team_tree;

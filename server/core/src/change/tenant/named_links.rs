@@ -7,13 +7,14 @@ use grantbook_shared::{
 };
 use grantbook_store::{
     RowKey,
+    link_ends::{self, EndNames, EndRows},
     links::{Link, LinkKind},
     rows::{Index, Kind, Member, Project, Role, Team},
 };
 
-use super::{links, members, roles::template_hint};
+use super::{link_labels::LinkLabels, links, members, roles::template_hint};
 use crate::{
-    auth::{Right, lacks, require_right},
+    auth::{Right, lacks, member_name, require_right},
     change::{outcome::Touched, tenant_handle::Tenant, tx::Tx},
 };
 
@@ -34,6 +35,14 @@ pub fn resolve(tx: &mut Tx, tenant: &Tenant, named: &[NamedLink]) -> Result<Vec<
     Ok(links)
 }
 
+/// The rows that some links name, but for permissions, which the transaction learns.
+struct NamedRows {
+    members: Index<Member>,
+    teams: Index<Team>,
+    roles: Index<Role>,
+    projects: Index<Project>,
+}
+
 /// Finds what the links name, and hands `visit` each link or its refusal, until that fails.
 pub fn resolve_each(
     tx: &mut Tx,
@@ -43,48 +52,50 @@ pub fn resolve_each(
 ) -> Result<()> {
     let of = |kinds: &'static [LinkKind]| named.iter().filter(|link| kinds.contains(&link.kind));
     let users = of(&[LinkKind::TeamMember, LinkKind::UserRole, LinkKind::Grant]).map(|link| link.holder);
-    let members = Index::<Member>::load(tx.db, tenant.id, users)?;
     let teams =
         of(&[LinkKind::TeamRole]).map(|link| link.holder).chain(of(&[LinkKind::TeamMember]).map(|link| link.held));
-    let teams = Index::<Team>::load(tx.db, tenant.id, teams)?;
-    let roles =
-        Index::<Role>::load(tx.db, tenant.id, of(&[LinkKind::UserRole, LinkKind::TeamRole]).map(|link| link.held))?;
-    let projects = Index::<Project>::load(tx.db, tenant.id, named.iter().filter_map(|link| link.project))?;
-    tx.learn_permissions(of(&[LinkKind::Grant]).map(|link| link.held))?;
-
-    let mut resolve = |link: &NamedLink| {
-        tx.db.check_cancelled()?;
-        may_change(tenant, link.kind)?;
-        let project = match link.project {
-            Some(slug) if slug.trim().is_empty() => {
-                let message = "The project is empty. Name one, or leave it out to mean the whole organization.";
-                return Err(Code::Invalid.because(message).on("project"));
-            }
-            slug => slug.map(|slug| projects.get(slug)).transpose().on("project")?.map(|project| project.id),
-        };
-        if link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(project) {
-            return Err(lacks(Privilege::ManageAssignments));
-        }
-        let holder = match link.kind {
-            LinkKind::TeamRole => teams.get(link.holder).on("team")?.id,
-            _ => members.get(link.holder).on("user")?.user_id,
-        };
-        let held = match link.kind {
-            LinkKind::TeamMember => teams.get(link.held).on("team")?.id,
-            LinkKind::UserRole | LinkKind::TeamRole => match roles.get(link.held) {
-                Ok(role) => role.id,
-                Err(mut error) => {
-                    error.message.extend(
-                        template_hint(tx.db, link.held)?.filter(|_| tenant.privileges.has(Privilege::ViewAccess)),
-                    );
-                    return Err(error.on("role"));
-                }
-            },
-            LinkKind::Grant => tx.permission_id(link.held).on("permission")?,
-        };
-        Ok(Link { kind: link.kind, holder, held, project })
+    let rows = NamedRows {
+        members: Index::load(tx.db, tenant.id, users)?,
+        teams: Index::load(tx.db, tenant.id, teams)?,
+        roles: Index::load(tx.db, tenant.id, of(&[LinkKind::UserRole, LinkKind::TeamRole]).map(|link| link.held))?,
+        projects: Index::load(tx.db, tenant.id, named.iter().filter_map(|link| link.project))?,
     };
-    named.iter().enumerate().try_for_each(|(index, link)| visit(index, resolve(link)))
+    tx.learn_permissions(of(&[LinkKind::Grant]).map(|link| link.held))?;
+    named.iter().enumerate().try_for_each(|(index, link)| visit(index, resolve_one(tx, tenant, &rows, link)))
+}
+
+fn resolve_one(tx: &mut Tx, tenant: &Tenant, rows: &NamedRows, link: &NamedLink) -> Result<Link> {
+    let NamedRows { members, teams, roles, projects } = rows;
+    tx.db.check_cancelled()?;
+    may_change(tenant, link.kind)?;
+    let project = match link.project {
+        Some(slug) if slug.trim().is_empty() => {
+            let message = "The project is empty. Name one, or leave it out to mean the whole organization.";
+            return Err(Code::Invalid.because(message).on("project"));
+        }
+        slug => slug.map(|slug| projects.get(slug)).transpose().on("project")?.map(|project| project.id),
+    };
+    if link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(project) {
+        return Err(lacks(Privilege::ManageAssignments));
+    }
+    let holder = match link.kind {
+        LinkKind::TeamRole => teams.get(link.holder).on("team")?.id,
+        _ => members.get(link.holder).on("user")?.user_id,
+    };
+    let held = match link.kind {
+        LinkKind::TeamMember => teams.get(link.held).on("team")?.id,
+        LinkKind::UserRole | LinkKind::TeamRole => match roles.get(link.held) {
+            Ok(role) => role.id,
+            Err(mut error) => {
+                error
+                    .message
+                    .extend(template_hint(tx.db, link.held)?.filter(|_| tenant.privileges.has(Privilege::ViewAccess)));
+                return Err(error.on("role"));
+            }
+        },
+        LinkKind::Grant => tx.permission_id(link.held).on("permission")?,
+    };
+    Ok(Link { kind: link.kind, holder, held, project })
 }
 
 fn may_change(tenant: &Tenant, kind: LinkKind) -> Result<()> {
@@ -100,44 +111,63 @@ pub enum Direction {
 }
 
 pub fn role(tx: &mut Tx, tenant: &Tenant, input: &RoleAssignmentInput, direction: Direction) -> Result<Touched> {
-    let (kind, holder) = match (&input.team, input.user.is_some(), input.username.is_some()) {
-        (Some(team), false, false) => (LinkKind::TeamRole, team.clone()),
-        (None, true, false) | (None, false, true) => {
-            (LinkKind::UserRole, members::require(tx.db, tenant, &input.user, &input.username)?.user_key)
+    let names = EndNames { role: Some(&input.role), project: input.project.as_deref(), ..EndNames::default() };
+    match (&input.team, input.user.is_some(), input.username.is_some()) {
+        (Some(team), false, false) => {
+            one(tx, tenant, LinkKind::TeamRole, EndNames { team: Some(team), ..names }, direction)
         }
-        _ => return Err(Code::Invalid.because("Give exactly one of user, username and team.").on("user")),
-    };
+        (None, true, false) | (None, false, true) => {
+            let member = Some(&member_name(input.user.as_deref(), input.username.as_deref())?);
+            one(tx, tenant, LinkKind::UserRole, EndNames { member, ..names }, direction)
+        }
+        _ => Err(Code::Invalid.because("Give exactly one of user, username and team.").on("user")),
+    }
+}
+
+pub fn grant(tx: &mut Tx, tenant: &Tenant, input: &GrantInput, direction: Direction) -> Result<Touched> {
+    let member = Some(&member_name(input.user.as_deref(), input.username.as_deref())?);
+    let (permission, project) = (Some(&*input.permission), input.project.as_deref());
+    one(tx, tenant, LinkKind::Grant, EndNames { member, permission, project, ..EndNames::default() }, direction)
+}
+
+pub fn team_member(tx: &mut Tx, tenant: &Tenant, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
+    let member = Some(&member_name(input.user.as_deref(), input.username.as_deref())?);
     one(
         tx,
         tenant,
-        NamedLink { kind, holder: &holder, held: &input.role, project: input.project.as_deref() },
+        LinkKind::TeamMember,
+        EndNames { member, team: Some(&input.team), ..EndNames::default() },
         direction,
     )
 }
 
-pub fn grant(tx: &mut Tx, tenant: &Tenant, input: &GrantInput, direction: Direction) -> Result<Touched> {
-    let kind = LinkKind::Grant;
-    let holder = members::require(tx.db, tenant, &input.user, &input.username)?.user_key;
-    let link = NamedLink { kind, holder: &holder, held: &input.permission, project: input.project.as_deref() };
-    one(tx, tenant, link, direction)
-}
-
-pub fn team_member(tx: &mut Tx, tenant: &Tenant, input: &TeamMemberInput, direction: Direction) -> Result<Touched> {
-    let kind = LinkKind::TeamMember;
-    let holder = members::require(tx.db, tenant, &input.user, &input.username)?.user_key;
-    one(tx, tenant, NamedLink { kind, holder: &holder, held: &input.team, project: None }, direction)
-}
-
-fn one(tx: &mut Tx, tenant: &Tenant, named: NamedLink, direction: Direction) -> Result<Touched> {
-    let resolved = resolve(tx, tenant, &[named])?;
+/// Gives or takes one link. Each row that it names is read once.
+fn one(tx: &mut Tx, tenant: &Tenant, kind: LinkKind, names: EndNames, direction: Direction) -> Result<Touched> {
+    let found = link_ends::find(tx.db, tenant.id, names)?;
+    let holder = match names.member {
+        Some(who) => found.member.as_ref().ok_or_else(|| members::missing(who))?.user_key.clone(),
+        None => names.team.unwrap_or_default().to_owned(),
+    };
+    let held = names.role.or(names.permission).or(names.team).unwrap_or_default();
+    found.permission.iter().for_each(|permission| tx.learn_permission(permission));
+    let labels = LinkLabels::of(&found);
+    let EndRows { member, team, role, project, .. } = found;
+    let rows = NamedRows {
+        members: Index::of(member),
+        teams: Index::of(team),
+        roles: Index::of(role),
+        projects: Index::of(project),
+    };
+    let resolved =
+        [resolve_one(tx, tenant, &rows, &NamedLink { kind, holder: &holder, held, project: names.project })?];
     let mut touched = Touched::default();
     match direction {
         Direction::Give => {
-            for (link, id) in links::add(tx, tenant, &resolved)? {
+            for (link, id) in links::add_labelled(tx, tenant, &resolved, labels)? {
                 touched = touched.and(links::row_kind(link.kind), tenant.key(id));
             }
         }
-        Direction::Take => links::remove(tx, tenant, &resolved)?,
+        Direction::Take => links::remove_labelled(tx, tenant, &resolved, labels)?,
     }
     for (kind, id) in resolved.iter().flat_map(links::ends) {
         touched = touched.and(kind, if kind == Kind::Permission { RowKey::global(id) } else { tenant.key(id) });

@@ -104,9 +104,10 @@ pub fn delete(tx: &mut Tx, input: &DeleteOrganizationInput) -> Result<Touched> {
         tx.ended_keys.push(EndedKey { key, organization: Some(tenant.slug.clone()) });
     }
     let people = Member::keys(tx.db, tenant.id)?;
-    tx.departed.extend(people.into_iter().filter(|(_, key)| name::is_generated(key)).map(|(user, _)| user));
+    tx.removed_accounts.extend(people.into_iter().filter(|(_, key)| name::is_generated(key)).map(|(user, _)| user));
     let roles = Role::all(tx.db, tenant.id)?;
-    tx.released.extend(roles.iter().map(|role| role.permission_set_id));
+    tx.released_sets.extend(roles.iter().map(|role| role.permission_set_id));
     security_events::delete_of(tx.db, tenant.id)?;
+    tx.only_organization = None;
     save::delete(tx, Some(&tenant), &organization).map(|()| Touched::default())
 }

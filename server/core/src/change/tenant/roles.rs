@@ -126,7 +126,7 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
     if draft.alters(|role| (role.permission_set_id, role.profile_id)) {
         profile_limits::require_allowed(tx, after.profile_id, after.permission_set_id)?;
         if let Some(before) = before {
-            tx.released.push(before.permission_set_id);
+            tx.released_sets.push(before.permission_set_id);
             let (old, new) = (tx.items(before.permission_set_id)?, tx.items(after.permission_set_id)?);
             if old.keys().any(|key| !new.contains_key(key)) {
                 demotion::before_revoking(tx, tenant.id, |db| links::of(db, before.key(), links::OF_ROLE))?;
@@ -210,7 +210,7 @@ pub fn erase(tx: &mut Tx, tenant: &Tenant, role: &Role, force: Option<bool>) -> 
     let assignments = links::of(tx.db, role.key(), links::OF_ROLE)?;
     save::require_unused(&format!("The role {}", quoted(&role.name)), force, &[(assignments.len(), "assignment")])?;
     links::remove(tx, tenant, &assignments)?;
-    tx.released.push(role.permission_set_id);
+    tx.released_sets.push(role.permission_set_id);
     save::delete(tx, Some(tenant), role)
 }
 

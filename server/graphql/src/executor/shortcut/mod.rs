@@ -1,36 +1,30 @@
-//! Answers a request that is nothing but `canAccess` and `canAccessMany` without the GraphQL executor.
+//! Answers a plain request without the GraphQL executor: one that is nothing but checks, or is one short list.
 //!
 //! Its document has been validated like any other. It takes only variables that need no coercion, and leaves anything
 //! else, valid or not, to the usual way.
 
+mod arguments;
+mod checks;
+mod list;
+
 use std::collections::HashSet;
 
-use apollo_compiler::ast::{Definition, Document, Field, OperationType, Selection, Value};
-use async_graphql::{Request, Variables};
+use apollo_compiler::ast::{Definition, Document, Field, OperationType, Selection};
+use async_graphql::Request;
 use async_graphql_value::ConstValue;
-use grantbook_shared::{
-    input::AccessCheck,
-    limits::{CHECKS, NAME_LENGTH},
-};
+
+pub use self::{checks::CheckFields, list::ListField};
 
 pub struct Shortcut {
     operation: Option<String>,
     /// The variables that must be sent and not be null.
     required: Vec<String>,
-    /// Each with the key under which it is answered.
-    fields: Vec<(String, CheckField)>,
+    fields: PlainFields,
 }
 
-enum CheckField {
-    /// `canAccess`, with the name and value of each argument.
-    One(Vec<(String, Argument)>),
-    /// `canAccessMany`, with the variable that holds the checks.
-    Many(String),
-}
-
-enum Argument {
-    Constant(ConstValue),
-    Variable(String),
+pub enum PlainFields {
+    Checks(CheckFields),
+    List(ListField),
 }
 
 impl Shortcut {
@@ -40,118 +34,31 @@ impl Shortcut {
         if operation.operation_type != OperationType::Query || has_defaults {
             return None;
         }
-        let mut keys = HashSet::new();
-        let mut fields = Vec::new();
-        for selection in &operation.selection_set {
-            let Selection::Field(field) = selection else { return None };
-            let key = field.response_name();
-            if !field.directives.is_empty() || !field.selection_set.is_empty() || !keys.insert(key) {
-                return None;
-            }
-            fields.push((key.to_string(), CheckField::of(field)?));
-        }
+        let fields = plain_fields(&operation.selection_set)?;
+        let list = if let [only] = fields[..] { ListField::of(only) } else { None };
         let required = operation.variables.iter().filter(|variable| variable.ty.is_non_null());
         Some(Self {
             operation: operation.name.as_ref().map(ToString::to_string),
             required: required.map(|variable| variable.name.to_string()).collect(),
-            fields,
+            fields: list.map(PlainFields::List).or_else(|| CheckFields::of(&fields).map(PlainFields::Checks))?,
         })
     }
 
-    /// The checks of each field.
-    pub fn checks(&self, request: &Request) -> Option<Vec<Vec<AccessCheck>>> {
-        let variables = &request.variables;
-        let is_sent = |name: &String| variables.get(name.as_str()).is_some_and(|value| *value != ConstValue::Null);
+    /// Its fields, if the request means this operation and has the variables that it requires.
+    pub fn fields(&self, request: &Request) -> Option<&PlainFields> {
+        let is_sent =
+            |name: &String| request.variables.get(name.as_str()).is_some_and(|value| *value != ConstValue::Null);
         let is_meant = request.operation_name.is_none() || request.operation_name == self.operation;
-        if !is_meant || !self.required.iter().all(is_sent) {
-            return None;
-        }
-        let mut room = CHECKS;
-        let mut all = Vec::with_capacity(self.fields.len());
-        for (_, field) in &self.fields {
-            all.push(match field {
-                CheckField::One(arguments) => {
-                    vec![check(arguments.iter().map(|(name, argument)| (name.as_str(), argument.value(variables))))?]
-                }
-                CheckField::Many(name) => {
-                    let ConstValue::List(items) = variables.get(name.as_str())? else { return None };
-                    room = room.checked_sub(items.len())?;
-                    items.iter().map(listed_check).collect::<Option<_>>()?
-                }
-            });
-        }
-        Some(all)
-    }
-
-    /// The response, for fields that asked `sizes` checks each.
-    pub fn body(&self, sizes: &[usize], answers: &[bool]) -> String {
-        let mut answers = answers.iter().map(|&yes| if yes { "true" } else { "false" });
-        let mut body = String::from("{\"data\":{");
-        for ((key, field), &size) in self.fields.iter().zip(sizes) {
-            let (open, close) = if matches!(field, CheckField::Many(_)) { ("[", "],") } else { ("", ",") };
-            body.extend(["\"", key, "\":", open, &answers.by_ref().take(size).collect::<Vec<_>>().join(","), close]);
-        }
-        body.pop();
-        body + "}}"
+        (is_meant && self.required.iter().all(is_sent)).then_some(&self.fields)
     }
 }
 
-impl CheckField {
-    fn of(field: &Field) -> Option<Self> {
-        match (field.name.as_str(), &field.arguments[..]) {
-            ("canAccessMany", [checks]) => Some(Self::Many(checks.value.as_variable()?.to_string())),
-            ("canAccess", given) => {
-                let mut arguments = Vec::new();
-                for argument in given {
-                    let value = match &*argument.value {
-                        Value::Variable(name) => Argument::Variable(name.to_string()),
-                        Value::String(text) => Argument::Constant(text.as_str().into()),
-                        Value::Null => Argument::Constant(ConstValue::Null),
-                        _ => return None,
-                    };
-                    arguments.push((argument.name.to_string(), value));
-                }
-                Some(Self::One(arguments))
-            }
-            _ => None,
-        }
-    }
-}
-
-impl Argument {
-    /// To a check, a variable that was not sent means the same as null.
-    fn value<'a>(&'a self, variables: &'a Variables) -> &'a ConstValue {
-        match self {
-            Self::Constant(value) => value,
-            Self::Variable(name) => variables.get(name.as_str()).unwrap_or(&ConstValue::Null),
-        }
-    }
-}
-
-fn listed_check(item: &ConstValue) -> Option<AccessCheck> {
-    let ConstValue::Object(fields) = item else { return None };
-    check(fields.iter().map(|(name, value)| (name.as_str(), value)))
-}
-
-fn check<'a>(fields: impl Iterator<Item = (&'a str, &'a ConstValue)>) -> Option<AccessCheck> {
-    let mut check = AccessCheck::default();
-    let mut permission = None;
-    for (name, value) in fields {
-        let text = match value {
-            // A variable is copied for each of its uses, so a long one is left to the limit on arguments.
-            ConstValue::String(text) if text.len() <= 4 * NAME_LENGTH => Some(text.clone()),
-            ConstValue::Null => None,
-            _ => return None,
-        };
-        match name {
-            "user" => check.user = text,
-            "username" => check.username = text,
-            "permission" => permission = text,
-            "organization" => check.organization = text,
-            "project" => check.project = text,
-            _ => return None,
-        }
-    }
-    check.permission = permission?;
-    Some(check)
+/// The fields of a selection that has no fragments and no directives, and answers under each key once.
+fn plain_fields(selections: &[Selection]) -> Option<Vec<&Field>> {
+    let mut keys = HashSet::new();
+    let fields = selections.iter().map(|selection| {
+        let field: &Field = selection.as_field()?;
+        (field.directives.is_empty() && keys.insert(field.response_name())).then_some(field)
+    });
+    fields.collect()
 }

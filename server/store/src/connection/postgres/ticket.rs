@@ -23,12 +23,12 @@ pub fn cancel(db: &mut Db, ticket: i64) -> Result<bool> {
     })
 }
 
-/// Whether a change above `safe_up_to`, on any server, waits for a lock that the transaction holds or is first in line for.
-pub fn blocks_urgent_change(db: &mut Db, ticket: i64, safe_up_to: Priority) -> Result<bool> {
+/// Whether a change above `not_preempted_up_to`, on any server, waits for a lock that the transaction holds or is first in line for.
+pub fn blocks_urgent_change(db: &mut Db, ticket: i64, not_preempted_up_to: Priority) -> Result<bool> {
     let query = format!(
         "SELECT holder.pid = ANY(pg_blocking_pids(waiter.pid)) FROM pg_locks AS holder, pg_locks AS waiter
          WHERE {HAS_TICKET} AND {}",
-        lock::has_priority_above("waiter", safe_up_to)
+        lock::has_priority_above("waiter", not_preempted_up_to)
     );
     any(db, &query, ticket)
 }

@@ -1,0 +1,190 @@
+//! The lists that applications ask for on each page load, each as one statement that can be batched.
+//!
+//! A statement reads at most [`MAX_ROWS`] and one more, so that no list holds up the others in its batch. Its items are in no
+//! order, and may repeat.
+
+use diesel::sql_types::Bool;
+use grantbook_shared::Result;
+use serde::Deserialize;
+
+use crate::{
+    Db, Id,
+    batch::{self, Answer, Names, Statement},
+    questions,
+    rule::{Paths, Scope, Target},
+    sql::{Dialect, PerDialect},
+};
+
+pub const MAX_ROWS: usize = 1_000;
+
+/// The id of the organization, and the items.
+#[derive(Deserialize)]
+pub struct ShortList<Item>(pub Id, pub Vec<Item>);
+
+impl<Item> ShortList<Item> {
+    pub fn is_whole(&self) -> bool {
+        self.1.len() <= MAX_ROWS
+    }
+}
+
+/// The key of a permission that a member has in one scope.
+#[derive(Deserialize)]
+pub struct PermissionKey(pub String);
+
+/// Where a member is given a permission: on the project with this slug, or organization-wide.
+#[derive(Deserialize)]
+pub struct ScopeSlug(pub Option<String>);
+
+/// A project on which a member has a permission.
+#[derive(Deserialize)]
+pub struct ProjectItem {
+    pub id: Id,
+    pub sort_key: String,
+    pub slug: String,
+    pub name: String,
+}
+
+/// A member who has a permission. An organization of many members has no such list.
+#[derive(Deserialize)]
+pub struct HolderItem {
+    pub id: Id,
+    pub sort_key: String,
+    pub key: String,
+}
+
+pub(crate) static PERMISSIONS: Statement = Statement::about_one_user(|dialect, asked| {
+    let paths = paths_of_account(dialect, Target::EachPermission, Scope::Project("project.id"));
+    let rows =
+        format!("SELECT (SELECT key FROM permissions WHERE id = path.permission_id) AS key FROM ({paths}) AS path");
+    about_account(dialect, asked, "path.key", &rows, false)
+});
+
+pub(crate) static SCOPES: Statement = Statement::about_one_user(|dialect, asked| {
+    let paths = paths_of_account(dialect, Target::Permission("permission.id"), Scope::Anywhere);
+    // A null is the organization itself, which it is only for a row without a project.
+    let rows = format!(
+        "SELECT CASE WHEN path.project_id IS NOT NULL THEN COALESCE(
+  (SELECT slug FROM projects WHERE organization_id = organization.id AND id = path.project_id), '') END AS slug
+FROM ({paths}) AS path"
+    );
+    about_account(dialect, asked, "path.slug", &rows, true)
+});
+
+static PROJECTS: Statement = Statement::about_one_user(|dialect, asked| {
+    let paths = paths_of_account(dialect, Target::Permission("permission.id"), Scope::Anywhere);
+    // A path reaches one project, or all of them.
+    let ranges = format!(
+        "SELECT COALESCE(project_id, 0) AS low, COALESCE(project_id, {}) AS high FROM ({paths}) AS path LIMIT {}",
+        Id::MAX,
+        MAX_ROWS + 1
+    );
+    let is_reached = "reached.organization_id = organization.id AND reached.id BETWEEN path.low AND path.high";
+    let rows = format!(
+        "SELECT reached.id, reached.sort_key, reached.slug, reached.name FROM ({ranges}) AS path\n{}",
+        dialect.look_up("projects AS reached", "reached", is_reached)
+    );
+    about_account(dialect, asked, &dialect.json_array("path.id, path.sort_key, path.slug, path.name"), &rows, true)
+});
+
+/// It is quickest to look into each of an organization's roles once, unless it has many. PostgreSQL decides that within its
+/// one statement.
+static HOLDERS: Statement = Statement::about_everyone(|dialect, asked| {
+    let has_many_roles = questions::has_many("roles", "organization.id");
+    let rows = format!(
+        "{} WHERE NOT {has_many_roles}\nUNION ALL\n{} AND {has_many_roles}",
+        by_role(dialect),
+        by_member(dialect)
+    );
+    holders(dialect, asked, &rows)
+});
+static HOLDERS_BY_ROLE: Statement =
+    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_role(dialect)));
+static HOLDERS_BY_MEMBER: Statement =
+    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_member(dialect)));
+
+fn paths_of_holders() -> Paths {
+    Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"))
+}
+
+fn by_role(dialect: Dialect) -> String {
+    let is_holder = "member.organization_id = organization.id AND member.user_id = path.id";
+    format!(
+        "SELECT member.user_id, member.sort_key, member.user_key FROM (SELECT DISTINCT id FROM ({}) AS path) AS path\n{}",
+        paths_of_holders().holders(dialect),
+        dialect.look_up("memberships AS member", "member", is_holder)
+    )
+}
+
+fn by_member(dialect: Dialect) -> String {
+    format!(
+        "SELECT member.user_id, member.sort_key, member.user_key FROM memberships AS member
+WHERE member.organization_id = organization.id AND (SELECT {} FROM users AS account WHERE account.id = member.user_id)",
+        paths_of_holders().exist(dialect)
+    )
+}
+
+fn holders(dialect: Dialect, asked: &str, rows: &str) -> String {
+    format!(
+        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT {}",
+        list(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), rows),
+        batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
+        questions::has_many("memberships", "organization.id")
+    )
+}
+
+impl Answer for ShortList<HolderItem> {
+    fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
+        &HOLDERS
+    }
+
+    fn load(db: &mut Db, names: &Names) -> Result<Option<Self>> {
+        static HAS_MANY_ROLES: PerDialect = PerDialect::new(|_| {
+            let has_many = |table| questions::has_many(table, "organizations.id");
+            format!(
+                "SELECT {} FROM organizations WHERE slug_folded = :organization AND NOT {}",
+                has_many("roles"),
+                has_many("memberships")
+            )
+        });
+        match db.first(HAS_MANY_ROLES.of(db.dialect()).with::<Bool>(&names.values()))? {
+            Some(true) => HOLDERS_BY_MEMBER.load(db, names),
+            Some(false) => HOLDERS_BY_ROLE.load(db, names),
+            None => Ok(None),
+        }
+    }
+}
+
+fn paths_of_account(dialect: Dialect, target: Target, scope: Scope) -> String {
+    Paths::new("organization.id", target, scope).of_account(dialect)
+}
+
+fn about_account(dialect: Dialect, asked: &str, item: &str, rows: &str, has_permission: bool) -> String {
+    let (tables, is_named_permission) = match has_permission {
+        true => ("\nCROSS JOIN permissions AS permission", format!("\n  AND permission.key = {asked}permission")),
+        false => ("", String::new()),
+    };
+    format!(
+        "SELECT {}\n{}\n  AND {}{is_named_permission}",
+        list(dialect, item, rows),
+        batch::from_organization(asked, &format!("\nCROSS JOIN users AS account{tables}")),
+        batch::is_named_user(asked)
+    )
+}
+
+/// An expression for a [`ShortList`] that has `item` for each row `path` of `rows`.
+fn list(dialect: Dialect, item: &str, rows: &str) -> String {
+    let items = format!("(SELECT {} FROM (\n{rows}\nLIMIT {}) AS path)", dialect.json_list(item), MAX_ROWS + 1);
+    dialect.json_array(&format!("organization.id, {items}"))
+}
+
+macro_rules! answered_by {
+    ($($item:ty: $statement:ident),*) => {$(
+        impl Answer for ShortList<$item> {
+            fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
+                &$statement
+            }
+        }
+    )*};
+}
+
+answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS);
