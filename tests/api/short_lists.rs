@@ -86,6 +86,23 @@ fn the_shortcut_for_lists_answers_as_the_usual_way_does(engine: Engine) {
     assert!(filled.iter().all(|&count| count > 10), "{filled:?}");
 }
 
+/// A list that fails in its batch is answered the usual way, so only its cost shows that.
+#[test]
+fn on_sqlite_a_list_is_one_statement() {
+    let server = acme(Engine::Sqlite);
+    for (field, expected) in [
+        ("effectivePermissions(user: 'max', organization: 'acme')", 1),
+        ("accessScope(user: 'max', organization: 'acme', permission: 'crm.read') { projects }", 1),
+        ("accessibleProjects(user: 'max', organization: 'acme', permission: 'crm.read') { nodes { slug } }", 1),
+        // It first looks whether there are many roles.
+        ("permissionHolders(organization: 'acme', permission: 'crm.read') { nodes { key } }", 2),
+    ] {
+        let before = server.metric("sql_statements_total");
+        server.get(field);
+        assert_eq!(server.metric("sql_statements_total") - before, expected, "{field}");
+    }
+}
+
 fn a_list_beyond_the_batches_cap_is_whole(engine: Engine) {
     let slugs = Vec::from_iter((0..1_200).map(|number| format!("p{number:04}")));
     let keys = Vec::from_iter(slugs.iter().map(|slug| format!("{slug}.use")));

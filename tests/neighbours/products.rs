@@ -1,9 +1,11 @@
 //! Cost follows the sum of the sizes, and not their product. PostgreSQL counts the rows that are read.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::*;
-use crate::support::{ADMIN_KEY, Database, acme_in, capped};
+use crate::support::{ADMIN_KEY, Database, Reply, acme_in, capped};
 
 /// Max is in many teams below `top`, which has many members, many roles, and one role on many projects.
 fn lopsided(size: usize) -> String {
@@ -44,15 +46,25 @@ fn nothing_reads_a_teams_roles_once_for_each_team_below_it_or_for_each_member() 
         "mutation { removeMember(input: {organization: 'acme', user: 'cy'}, dryRun: true) { changed } }",
         "mutation { revokeRole(input: {organization: 'acme', team: 'top', role: 'r1'}, dryRun: true) { impact { usersLosing } } }",
     ] {
-        let [small, large] = databases.each_ref().map(|database| {
-            let before = database.rows_read();
-            let server = Server::on(database.clone());
-            server.user("max").send(request).data();
-            drop(server);
-            database.rows_read() - before
-        });
-        assert!(large < 6 * small, "{small} rows, and {large} at four times the size, for {request}");
+        reads_in_proportion(&databases, request, |server| server.user("max").send(request));
     }
+    for request in [
+        "mutation { addImplication(input: {permission: 'crm.read', implies: 'billing.manage'}, dryRun: true) { impact { usersGaining } } }",
+        "mutation { createProject(input: {organization: 'acme', slug: 'new'}, dryRun: true) { impact { usersGaining } } }",
+    ] {
+        reads_in_proportion(&databases, request, |server| server.send(request));
+    }
+}
+
+fn reads_in_proportion(databases: &[Arc<Database>; 2], request: &str, send: impl Fn(&Server) -> Reply) {
+    let [small, large] = databases.each_ref().map(|database| {
+        let before = database.rows_read();
+        let server = Server::on(database.clone());
+        send(&server).data();
+        drop(server);
+        database.rows_read() - before
+    });
+    assert!(large < 6 * small, "{small} rows, and {large} at four times the size, for {request}");
 }
 
 #[test]
@@ -95,6 +107,22 @@ fn an_impact_keeps_a_teams_holdings_once_for_all_its_members() {
     let preview = Server::on(database).user("olga").mutate(revocation, true, "impact { usersLosing }").value();
     // One of them keeps it through their own team, and Max through a role.
     assert_eq!(preview["impact"]["usersLosing"], 1_499);
+}
+
+#[test]
+fn an_impact_also_shares_a_teams_holdings_beside_those_of_a_far_larger_team() {
+    let (size, projects) = (3_000, 700);
+    let database = acme_in(Database::new(Engine::Sqlite));
+    database.import(&lopsided(size)).succeeds();
+    let crowd = json!({"slug": "crowd", "members": Vec::from_iter((0..size).map(|number| format!("u{number}")))});
+    let assignment = |number| json!({"team": "crowd", "role": "treasurer", "project": format!("p{number}")});
+    let assignments = Vec::from_iter((0..projects).map(assignment));
+    let organization = json!({"slug": "acme", "teams": [crowd], "assignments": assignments});
+    database.import(&json!({"organizations": [organization]}).to_string()).succeeds();
+
+    let (deletion, selection) = ("deleteTeam(organization: 'acme', team: 'crowd')", "impact { losses { totalCount } }");
+    let preview = Server::on(database).user("olga").mutate(deletion, true, selection).value();
+    assert_eq!(preview["impact"]["losses"]["totalCount"], size * projects);
 }
 
 #[test]

@@ -170,10 +170,14 @@ pub(crate) fn of_members(dialect: Dialect, target: Target, scope: PathScope, way
 
 /// The members who have a role or a grant organization-wide today.
 pub fn members_with_wide_access(db: &mut Db, organization: OrgId) -> Result<Vec<RowKey>> {
-    let paths = Paths::new(":organization", Target::Source, Scope::Organization).of_sources(db.dialect(), None, "TRUE");
-    let statement = Sql::planned_for_values(db.dialect(), &format!("SELECT DISTINCT user_id FROM ({paths}) AS path"));
-    let users: Vec<Id> = db.load(statement.with::<BigInt>(&[("organization", organization.into())]))?;
-    Ok(users.into_iter().map(|user| RowKey::new(organization, user)).collect())
+    let text = Paths::new(":organization", Target::Source, Scope::Organization).users(db.dialect());
+    members(db, &text, ("organization", organization.into()))
+}
+
+fn members(db: &mut Db, text: &str, value: (&'static str, Bind)) -> Result<Vec<RowKey>> {
+    let statement = Sql::planned_for_values(db.dialect(), text);
+    let rows: Vec<(OrgId, Id)> = db.load(statement.with::<(BigInt, BigInt)>(&[value]))?;
+    Ok(rows.into_iter().map(|(organization, user)| RowKey::new(organization, user)).collect())
 }
 
 /// A built-in permission that a user holds. A membership alone is a row without one.
@@ -188,10 +192,10 @@ pub struct HeldPrivilege {
 pub fn privileges(db: &mut Db, user: Id, only: Option<OrgId>) -> Result<Vec<HeldPrivilege>> {
     static SQL: PerDialect = PerDialect::new(|dialect| {
         let is_wanted = "member.user_id = :user AND (:organization IS NULL OR member.organization_id = :organization)";
-        let paths = Paths::new("member.organization_id", Target::Permission("built_in.id"), Scope::Anywhere).of_users(
+        let paths = Paths::new("member.organization_id", Target::EachBuiltIn, Scope::Anywhere).of_users(
             dialect,
-            "users AS account CROSS JOIN memberships AS member CROSS JOIN permissions AS built_in",
-            &format!("account.id = :user AND {is_wanted} AND built_in.id <= {}", Privilege::ALL.len()),
+            "users AS account CROSS JOIN memberships AS member",
+            &format!("account.id = :user AND {is_wanted}"),
         );
         format!(
             "SELECT organization_id, project_id, permission_id FROM ({paths}) AS path
@@ -269,13 +273,8 @@ pub(crate) fn has_many(table: &str, organization: &str) -> String {
 
 /// The members of any organization who hold `permission` in any scope today.
 pub fn holders_anywhere(db: &mut Db, permission: Id) -> Result<Vec<RowKey>> {
-    static SQL: PerDialect = PerDialect::new(|dialect| {
-        let paths = Paths::in_any_organization(Target::Permission(":permission"), Scope::Anywhere);
-        format!("SELECT DISTINCT organization_id, user_id FROM ({}) AS path", paths.of_everyone(dialect))
-    });
-    let values = [("permission", permission.into())];
-    let rows: Vec<(OrgId, Id)> = db.load(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&values))?;
-    Ok(rows.into_iter().map(|(organization, user)| RowKey::new(organization, user)).collect())
+    let text = Paths::in_any_organization(Target::Permission(":permission"), Scope::Anywhere).users(db.dialect());
+    members(db, &text, ("permission", permission.into()))
 }
 
 /// A query for the `profile_id` of each role that is held, whether or not it counts today, by a `member` for whom

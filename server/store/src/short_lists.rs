@@ -17,13 +17,16 @@ use crate::{
 
 pub const MAX_ROWS: usize = 1_000;
 
-/// The id of the organization, and the items.
+/// The id of the organization, and the items. A list that is too long has one too many, or is null.
 #[derive(Deserialize)]
-pub struct ShortList<Item>(pub Id, pub Vec<Item>);
+pub struct ShortList<Item>(Id, Option<Vec<Item>>);
+
+/// The id of the organization, and all items.
+pub type WholeList<Item> = (Id, Vec<Item>);
 
 impl<Item> ShortList<Item> {
-    pub fn is_whole(&self) -> bool {
-        self.1.len() <= MAX_ROWS
+    pub fn whole(self) -> Option<WholeList<Item>> {
+        Some((self.0, self.1.filter(|items| items.len() <= MAX_ROWS)?))
     }
 }
 
@@ -54,9 +57,18 @@ pub struct HolderItem {
 
 pub(crate) static PERMISSIONS: Statement = Statement::about_one_user(|dialect, asked| {
     let paths = paths_of_account(dialect, Target::EachPermission, Scope::Project("project.id"));
-    let rows =
-        format!("SELECT (SELECT key FROM permissions WHERE id = path.permission_id) AS key FROM ({paths}) AS path");
-    about_account(dialect, asked, "path.key", &rows, false)
+    let ids = format!("SELECT permission_id FROM ({paths}) AS path");
+    let keys = match dialect {
+        Dialect::Sqlite => items(dialect, "(SELECT key FROM permissions WHERE id = path.permission_id)", &ids),
+        // One scan for all keys takes a quarter less time than a subquery for each path.
+        Dialect::Postgres => format!(
+            "(SELECT (SELECT {} FROM permissions WHERE id = ANY(found.ids))
+FROM (SELECT ARRAY(\n{ids}\nLIMIT {}) AS ids OFFSET 0) AS found WHERE cardinality(found.ids) <= {MAX_ROWS})",
+            dialect.json_list("key"),
+            MAX_ROWS + 1
+        ),
+    };
+    about_account(dialect, asked, &keys, false)
 });
 
 pub(crate) static SCOPES: Statement = Statement::about_one_user(|dialect, asked| {
@@ -67,7 +79,7 @@ pub(crate) static SCOPES: Statement = Statement::about_one_user(|dialect, asked|
   (SELECT slug FROM projects WHERE organization_id = organization.id AND id = path.project_id), '') END AS slug
 FROM ({paths}) AS path"
     );
-    about_account(dialect, asked, "path.slug", &rows, true)
+    about_account(dialect, asked, &items(dialect, "path.slug", &rows), true)
 });
 
 static PROJECTS: Statement = Statement::about_one_user(|dialect, asked| {
@@ -83,7 +95,8 @@ static PROJECTS: Statement = Statement::about_one_user(|dialect, asked| {
         "SELECT reached.id, reached.sort_key, reached.slug, reached.name FROM ({ranges}) AS path\n{}",
         dialect.look_up("projects AS reached", "reached", is_reached)
     );
-    about_account(dialect, asked, &dialect.json_array("path.id, path.sort_key, path.slug, path.name"), &rows, true)
+    let item = dialect.json_array("path.id, path.sort_key, path.slug, path.name");
+    about_account(dialect, asked, &items(dialect, &item, &rows), true)
 });
 
 /// It is quickest to look into each of an organization's roles once, unless it has many. PostgreSQL decides that within its
@@ -126,7 +139,7 @@ WHERE member.organization_id = organization.id AND (SELECT {} FROM users AS acco
 fn holders(dialect: Dialect, asked: &str, rows: &str) -> String {
     format!(
         "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT {}",
-        list(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), rows),
+        list(dialect, &items(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), rows)),
         batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
         questions::has_many("memberships", "organization.id")
     )
@@ -158,23 +171,29 @@ fn paths_of_account(dialect: Dialect, target: Target, scope: Scope) -> String {
     Paths::new("organization.id", target, scope).of_account(dialect)
 }
 
-fn about_account(dialect: Dialect, asked: &str, item: &str, rows: &str, has_permission: bool) -> String {
+fn about_account(dialect: Dialect, asked: &str, items: &str, has_permission: bool) -> String {
     let (tables, is_named_permission) = match has_permission {
         true => ("\nCROSS JOIN permissions AS permission", format!("\n  AND permission.key = {asked}permission")),
         false => ("", String::new()),
     };
     format!(
         "SELECT {}\n{}\n  AND {}{is_named_permission}",
-        list(dialect, item, rows),
+        list(dialect, items),
         batch::from_organization(asked, &format!("\nCROSS JOIN users AS account{tables}")),
         batch::is_named_user(asked)
     )
 }
 
-/// An expression for a [`ShortList`] that has `item` for each row `path` of `rows`.
-fn list(dialect: Dialect, item: &str, rows: &str) -> String {
-    let items = format!("(SELECT {} FROM (\n{rows}\nLIMIT {}) AS path)", dialect.json_list(item), MAX_ROWS + 1);
+/// An expression for a [`ShortList`].
+fn list(dialect: Dialect, items: &str) -> String {
     dialect.json_array(&format!("organization.id, {items}"))
+}
+
+/// An expression for a JSON array that has `item` for each row `path` of `rows`.
+fn items(dialect: Dialect, item: &str, rows: &str) -> String {
+    let items = format!("(SELECT {} FROM (\n{rows}\nLIMIT {}) AS path)", dialect.json_list(item), MAX_ROWS + 1);
+    // SQLite forgets that a subquery's text is JSON.
+    if dialect == Dialect::Sqlite { format!("json({items})") } else { items }
 }
 
 macro_rules! answered_by {

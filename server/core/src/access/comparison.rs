@@ -19,6 +19,8 @@ use super::{
 
 /// A part with more scopes is large, unless the member has one that is larger by far.
 const FEW_SCOPES: usize = 8;
+/// Even then it becomes large once comparing it member by member has cost so many times as much as the larger one.
+const MANY_TIMES: usize = 50;
 
 /// Slugs by id.
 pub type Projects = BTreeMap<Id, Arc<str>>;
@@ -42,7 +44,11 @@ pub struct Comparison<'a> {
     /// The projects that only one of the moments has.
     created_or_deleted: Vec<Id>,
     by_parts: HashMap<Both<Addresses>, Arc<AccessDeltas>>,
+    /// How many scopes of each part have been compared, for all members so far.
+    compared_scopes: HashMap<*const Holdings, usize>,
     large_unions: HashMap<Addresses, Rc<LargeParts>>,
+    /// The projects on which the large parts of the two moments differ.
+    differing: HashMap<Both<*const LargeParts>, Vec<Id>>,
     /// By the large parts and what bears on them organization-wide.
     shared: HashMap<Both<(*const LargeParts, Bits)>, [Arc<ProjectDeltas>; 2]>,
 }
@@ -75,8 +81,8 @@ impl<'a> Comparison<'a> {
     pub fn new(then: &'a Projects, now: &'a Projects) -> Self {
         let all = then.keys().chain(now.keys()).copied();
         let created_or_deleted = all.filter(|id| then.contains_key(id) != now.contains_key(id)).collect();
-        let (by_parts, large_unions, shared) = Default::default();
-        Self { projects: [then, now], created_or_deleted, by_parts, large_unions, shared }
+        let (by_parts, compared_scopes, large_unions, differing, shared) = Default::default();
+        Self { projects: [then, now], created_or_deleted, by_parts, compared_scopes, large_unions, differing, shared }
     }
 
     /// What one member has gained and lost, if anything. All parts must come from `expander`.
@@ -100,7 +106,7 @@ impl<'a> Comparison<'a> {
     fn compare(&mut self, expander: &mut Expander, parts: Both<Vec<&Holdings>>) -> Result<AccessDeltas> {
         let most = parts.iter().flatten().map(|part| part.0.len()).max().unwrap_or(0);
         let [(large_before, small_before), (large_after, small_after)]: Both<(Vec<_>, Vec<_>)> =
-            parts.map(|parts| parts.into_iter().partition(|part| part.0.len() > FEW_SCOPES.max(most / 4)));
+            parts.map(|parts| parts.into_iter().partition(|part| self.is_large(part, most)));
         let large = [self.large_parts(expander, large_before)?, self.large_parts(expander, large_after)?];
         let small = [small_before, small_after].map(Holdings::union);
         let held = [0, 1].map(|moment| {
@@ -117,6 +123,17 @@ impl<'a> Comparison<'a> {
             Ok(EffectDeltas::new(expander.share(minus(&held[with].wide, &held[without].wide))?, shared, own))
         });
         Ok(AccessDeltas([gains?, losses?]))
+    }
+
+    /// `most` is the number of scopes in the member's largest part.
+    fn is_large(&mut self, part: &Holdings, most: usize) -> bool {
+        let scopes = part.0.len();
+        if scopes <= FEW_SCOPES {
+            return false;
+        }
+        let compared = self.compared_scopes.entry(part).or_default();
+        *compared += scopes;
+        scopes > most / 4 || *compared > MANY_TIMES * most
     }
 
     fn large_parts(&mut self, expander: &mut Expander, parts: Vec<&Holdings>) -> Result<Rc<LargeParts>> {
@@ -152,8 +169,15 @@ impl<'a> Comparison<'a> {
         }
         let small = &Holdings::default();
         let held = [0, 1].map(|moment| Held { wide: key[moment].1.clone(), large: &large[moment].union, small });
-        let named = large.iter().flat_map(|parts| parts.union.0.keys()).flatten();
-        let projects = distinct(named.chain(&self.created_or_deleted).copied());
+        let [before, after] = large.each_ref().map(|parts| &parts.union.0);
+        let named = || before.keys().chain(after.keys());
+        let concerned = if key[0].1 == key[1].1 {
+            let differing = || named().filter(|&it| before.get(it) != after.get(it)).flatten().copied().collect();
+            self.differing.entry(large.each_ref().map(Rc::as_ptr)).or_insert_with(differing).clone()
+        } else {
+            named().flatten().copied().collect()
+        };
+        let projects = distinct(concerned.iter().chain(&self.created_or_deleted).copied());
         let [gains, losses] = [Effect::Gain, Effect::Loss].map(|effect| -> Result<_> {
             self.on_projects(expander, effect, &held, &projects, &ProjectDeltas::default()).map(Arc::new)
         });

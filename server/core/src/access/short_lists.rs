@@ -7,7 +7,7 @@ use grantbook_store::{
     batch::{Answer, Names},
     page::Position,
     rows::distinct,
-    short_lists::{HolderItem, PermissionKey, ProjectItem, ScopeSlug, ShortList},
+    short_lists::{HolderItem, PermissionKey, ProjectItem, ScopeSlug, ShortList, WholeList},
 };
 
 use super::{
@@ -77,7 +77,7 @@ impl Batch<'_, '_> {
         &mut self,
         kind: ListKind,
         authorizer: Authorizer,
-        list: fn(&Caller, Option<ShortList<Item>>) -> Option<List>,
+        list: fn(&Caller, Option<WholeList<Item>>) -> Option<List>,
     ) -> Result<()>
     where
         ShortList<Item>: Answer,
@@ -87,7 +87,10 @@ impl Batch<'_, '_> {
             of_kind.map(|(place, request)| (place, request.asking())).unzip();
         let answers = batched::answer(self.db, &asking, authorizer, |caller, _, mut found| {
             let found: Option<ShortList<Item>> = found.pop()?;
-            found.as_ref().is_none_or(ShortList::is_whole).then(|| list(caller, found))?
+            match found {
+                Some(found) => list(caller, Some(found.whole()?)),
+                None => list(caller, None),
+            }
         })?;
         places.into_iter().zip(answers).for_each(|(place, answer)| self.answers[place] = answer);
         Ok(())
@@ -104,16 +107,16 @@ impl ListRequest {
     }
 }
 
-fn permissions(_: &Caller, found: Option<ShortList<PermissionKey>>) -> Option<List> {
+fn permissions(_: &Caller, found: Option<WholeList<PermissionKey>>) -> Option<List> {
     Some(List::Permissions(distinct(found.into_iter().flat_map(|list| list.1).map(|key| key.0))))
 }
 
-fn scope(_: &Caller, found: Option<ShortList<ScopeSlug>>) -> Option<List> {
+fn scope(_: &Caller, found: Option<WholeList<ScopeSlug>>) -> Option<List> {
     Some(List::Scope(AccessScope::of(found.into_iter().flat_map(|list| list.1).map(|slug| slug.0))))
 }
 
-fn projects(_: &Caller, found: Option<ShortList<ProjectItem>>) -> Option<List> {
-    let ShortList(organization, mut projects) = found.unwrap_or(ShortList(0, Vec::new()));
+fn projects(_: &Caller, found: Option<WholeList<ProjectItem>>) -> Option<List> {
+    let (organization, mut projects) = found.unwrap_or_default();
     projects.sort_unstable_by(|one, other| (&one.sort_key, one.id).cmp(&(&other.sort_key, other.id)));
     projects.dedup_by_key(|project| project.id);
     let items = projects.into_iter().map(|it| item(organization, it.id, it.sort_key, it.slug, it.name));
@@ -121,8 +124,8 @@ fn projects(_: &Caller, found: Option<ShortList<ProjectItem>>) -> Option<List> {
 }
 
 /// An unknown name is an error here, which is left to the question. A `CHECK` key's order does not show names.
-fn holders(caller: &Caller, found: Option<ShortList<HolderItem>>) -> Option<List> {
-    let ShortList(organization, mut holders) = found?;
+fn holders(caller: &Caller, found: Option<WholeList<HolderItem>>) -> Option<List> {
+    let (organization, mut holders) = found?;
     if caller.is_check_key() {
         holders.sort_unstable_by_key(|holder| holder.id);
         holders.iter_mut().for_each(|holder| holder.sort_key = holder.id.to_string());

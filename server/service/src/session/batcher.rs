@@ -15,13 +15,11 @@ use std::{
     time::Duration,
 };
 
+use futures_util::{StreamExt, stream::FuturesUnordered};
 use grantbook_core::access::BatchedRequest;
 use grantbook_shared::Result;
 use grantbook_store::{CONCURRENT_BATCHES, Db, ReadKind, Store};
-use tokio::{
-    sync::{mpsc, oneshot},
-    task::JoinSet,
-};
+use tokio::sync::{mpsc, oneshot};
 
 /// How long a request waits for its batch.
 const BATCH_WAIT: Duration = Duration::from_millis(250);
@@ -54,7 +52,7 @@ impl<R: BatchedRequest> Batcher<R> {
     /// Its tasks run on the current runtime, until it is dropped.
     pub fn new(store: Store) -> Self {
         let (queue, pending) = mpsc::channel(MAX_QUEUED);
-        tokio::spawn(start_batches(store.clone(), pending));
+        tokio::spawn(run_batches(store.clone(), pending));
         Self { store, thread_queues: Default::default(), queue }
     }
 
@@ -101,25 +99,32 @@ fn deliver<T>(replies: Vec<oneshot::Sender<T>>, outcomes: Vec<T>) {
     }
 }
 
-/// Starts the batches. Much of a batch's cost does not depend on its size, so a few requests linger for the batch that
-/// is under way, and others join them meanwhile.
-async fn start_batches<R: BatchedRequest>(store: Store, mut pending: mpsc::Receiver<PendingRequest<R>>) {
-    let mut under_way = JoinSet::new();
+/// Runs the batches. Much of a batch's cost does not depend on its size, so a few requests linger for the batch that is
+/// under way, and others join them meanwhile.
+///
+/// All batches are in this one task. The next therefore leaves for the database before the thread writes the responses of the
+/// last.
+async fn run_batches<R: BatchedRequest>(store: Store, mut pending: mpsc::Receiver<PendingRequest<R>>) {
+    let mut under_way = FuturesUnordered::new();
     let mut waiting = Vec::new();
-    while pending.recv_many(&mut waiting, R::MAX_BATCH).await > 0 {
-        while under_way.try_join_next().is_some() {}
+    loop {
+        tokio::select! {
+            biased;
+            Some(()) = under_way.next() => continue,
+            received = pending.recv_many(&mut waiting, R::MAX_BATCH) => if received == 0 { return },
+        }
         if under_way.len() == CONCURRENT_BATCHES {
-            under_way.join_next().await;
+            under_way.next().await;
         } else if waiting.len() < MIN_PARALLEL_BATCH {
-            tokio::time::timeout(LINGER, under_way.join_next()).await.ok();
+            tokio::time::timeout(LINGER, under_way.next()).await.ok();
         }
         let room = R::MAX_BATCH - waiting.len();
         waiting.extend(std::iter::from_fn(|| pending.try_recv().ok()).take(room));
-        under_way.spawn(answer_batch(store.clone(), std::mem::take(&mut waiting)));
+        under_way.push(answer_batch(&store, std::mem::take(&mut waiting)));
     }
 }
 
-async fn answer_batch<R: BatchedRequest>(store: Store, pending: Vec<PendingRequest<R>>) {
+async fn answer_batch<R: BatchedRequest>(store: &Store, pending: Vec<PendingRequest<R>>) {
     let (requests, replies): (Vec<_>, Vec<_>) = pending.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
     let outcomes = store.read_on_replica(ReadKind::Batch(requests.len()), move |db| answer_all(db, &requests)).await;
     // Those of a batch that has failed go alone, and so learn whether the cause was theirs.

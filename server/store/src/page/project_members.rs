@@ -154,7 +154,7 @@ fn reached(
     let paths = Paths::new("wanted.organization_id", Target::Source, Scope::Anywhere);
     let paths = paths.of_sources(
         dialect,
-        Some("wanted"),
+        "wanted",
         "source.organization_id = wanted.organization_id AND source.id = wanted.id",
     );
     let text = format!(

@@ -18,6 +18,8 @@ mod queries;
 #[cfg(test)]
 mod snapshots;
 
+use grantbook_shared::Privilege;
+
 use crate::sql::Dialect;
 
 /// The tables that a path goes through, by their aliases.
@@ -57,6 +59,8 @@ pub enum Target {
     Permission(&'static str),
     /// Any: there is a path for each permission that is conferred.
     EachPermission,
+    /// Like that, for the built-in permissions.
+    EachBuiltIn,
     /// A path ends at the role or the grant, whatever that confers.
     Source,
 }
@@ -166,6 +170,12 @@ impl Paths {
         }
         if let Target::Permission(permission) = self.target {
             require(&[Closure], &format!("closure.implied_id = {permission}"));
+        }
+        // Built-in permissions have the lowest ids, and no other permission implies one.
+        if self.target == Target::EachBuiltIn {
+            let (tables, alias): (&[Table], _) =
+                if way == Way::DirectGrant { (&[Source], "source") } else { (&[Listed], "listed") };
+            require(tables, &format!("{alias}.permission_id <= {}", Privilege::ALL.len()));
         }
         all
     }

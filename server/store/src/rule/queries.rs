@@ -10,14 +10,13 @@ const FEW_TEAMS: usize = 32;
 impl Paths {
     /// A condition: the row `account` of the enclosing query has such a path.
     pub fn exist(self, dialect: Dialect) -> String {
-        // Whether they are in good standing is asked once, and only of those who have a path.
-        let standing = self.organization.filter(|_| !self.any_user).map(|id| in_good_standing(dialect, id));
-        let rows = Self { any_user: self.any_user || standing.is_some(), ..self };
+        // Whether they are in good standing is asked only of those who have a path.
+        let (rows, standing) = self.with_standing_apart(dialect);
         let exists = |paths: String| format!("EXISTS (\n{})", indent(&paths));
         let within =
             |rows: Self| union(Way::ALL, |way| format!("SELECT 1\n{}", rows.join_from_user(dialect, way, None)));
         let has_path = match (dialect, self.organization) {
-            (Dialect::Postgres, _) => exists(rows.with_roles_together(dialect)),
+            (Dialect::Postgres, _) => exists(rows.with_roles_together(dialect, "1")),
             (Dialect::Sqlite, None) => exists(within(rows)),
             // For a list, SQLite builds a table each time. That pays for many teams, but not for a few or for two scopes.
             (Dialect::Sqlite, Some(organization)) => {
@@ -35,18 +34,26 @@ impl Paths {
                 )
             }
         };
-        format!("CASE WHEN {has_path} THEN {} ELSE FALSE END", standing.as_deref().unwrap_or("TRUE"))
+        format!("CASE WHEN {has_path} THEN {standing} ELSE FALSE END")
+    }
+
+    /// The paths whatever the standing of `account`, and the condition on that, which is then asked only once.
+    fn with_standing_apart(self, dialect: Dialect) -> (Self, String) {
+        match self.organization {
+            Some(id) if !self.any_user => (Self { any_user: true, ..self }, in_good_standing(dialect, id)),
+            _ => (self, "TRUE".to_owned()),
+        }
     }
 
     /// The paths of `account`, with the two ways to a role united before any role is looked into. PostgreSQL sets up each
     /// table of a statement whenever that runs, which for a few checks takes longer than reading them.
-    fn with_roles_together(self, dialect: Dialect) -> String {
+    fn with_roles_together(self, dialect: Dialect, columns: &str) -> String {
         let assignments = |way| {
             let tables = self.tables_from_user(way).split(|&table| table == Role).next().unwrap_or_default();
             let mut conditions = self.conditions(dialect, way);
             conditions.retain(|condition| !condition.is_about_a_role());
             let joined = self.join_teams_once(dialect, way, None, tables, conditions);
-            format!("SELECT source.organization_id, source.role_id\n{joined}")
+            format!("SELECT source.organization_id, source.role_id, source.project_id\n{joined}")
         };
         let both = format!(
             "-- A role of their own\n{}\nUNION ALL\n-- A role of their team\n{}",
@@ -58,14 +65,20 @@ impl Paths {
         let sources = format!("(\n{}) AS source", indent(&both));
         let roles = join(dialect, Way::OwnRole, Some(&sources), &self.tables_from_user(Way::OwnRole)[1..], &conditions);
         let grants = self.join_from_user(dialect, Way::DirectGrant, None);
-        format!("SELECT 1\n{roles}\nUNION ALL\n-- A direct grant\nSELECT 1\n{grants}\n")
+        format!("SELECT {columns}\n{roles}\nUNION ALL\n-- A direct grant\nSELECT {columns}\n{grants}\n")
     }
 
-    /// A query for the paths of the row `account` of the enclosing query.
+    /// A query for the `project_id` and `permission_id` of each path of the row `account` of the enclosing query.
     pub fn of_account(self, dialect: Dialect) -> String {
-        union(Way::ALL, |way| {
-            format!("SELECT {}\n{}", self.columns(way, false), self.join_from_user(dialect, way, None))
-        })
+        let (rows, standing) = self.with_standing_apart(dialect);
+        let columns = "source.project_id AS project_id, closure.implied_id AS permission_id";
+        let paths = match dialect {
+            Dialect::Postgres => rows.with_roles_together(dialect, columns),
+            Dialect::Sqlite => {
+                union(Way::ALL, |way| format!("SELECT {columns}\n{}", rows.join_from_user(dialect, way, None)))
+            }
+        };
+        format!("SELECT * FROM (\n{}) AS path\nWHERE {standing}", indent(&paths))
     }
 
     /// A query for the paths of each `account` that the tables in `from` and the condition `filter` give.
@@ -96,15 +109,44 @@ impl Paths {
     pub fn of_everyone(self, dialect: Dialect) -> String {
         union(Way::ALL, |way| {
             // People are looked up from each source, or PostgreSQL may go through all of a new tenant's teams.
-            let (sources, people): (&[Table], &[Table]) = match way {
-                Way::OwnRole => (&[Closure, Listed, Role, Source], &[Account]),
-                Way::TeamRole => (&[Closure, Listed, Role, Source], &[Descent, TeamMember, Account]),
-                Way::DirectGrant => (&[Closure, Source], &[Account]),
-            };
-            let from: Vec<String> = sources.iter().map(|table| table.with_alias(way)).collect();
-            let joined = self.join(dialect, way, Some(&from.join("\nCROSS JOIN ")), people);
+            let people: &[Table] = if way == Way::TeamRole { &[Descent, TeamMember, Account] } else { &[Account] };
+            let joined = self.join(dialect, way, Some(&self.sources(way)), people);
             format!("SELECT {}\n{joined}", self.columns(way, true))
         })
+    }
+
+    /// A query for the `organization_id` and `user_id` of all who have such a path. It goes through a team's members once for
+    /// each profile, so its cost does not follow those members times the team's roles.
+    pub fn users(self, dialect: Dialect) -> String {
+        let all = union(Way::ALL, |way| {
+            let joined = if way == Way::TeamRole {
+                let mut conditions = self.conditions(dialect, way);
+                conditions.retain(|condition| !condition.is_about_people());
+                let teams = format!(
+                    "(SELECT source.organization_id, source.team_id, MIN(source.role_id) AS role_id\n{}\n\
+                     GROUP BY source.organization_id, source.team_id, role.profile_id) AS source",
+                    join(dialect, way, Some(&self.sources(way)), &[], &conditions)
+                );
+                let mut conditions = self.conditions(dialect, way);
+                conditions.retain(|condition| condition.is_about_people() || condition.tables == [Role, Source]);
+                join(dialect, way, Some(&teams), &[Role, Descent, TeamMember, Account], &conditions)
+            } else {
+                self.join(dialect, way, Some(&self.sources(way)), &[Account])
+            };
+            format!("SELECT source.organization_id AS organization_id, account.id AS user_id\n{joined}")
+        });
+        format!("SELECT DISTINCT organization_id, user_id FROM ({all}) AS path")
+    }
+
+    /// The tables that give each `source` without a known user, from the permission on if there is one.
+    fn sources(self, way: Way) -> String {
+        let tables: &[Table] = match (self.target, way) {
+            (Target::Source, Way::DirectGrant) => &[Source],
+            (Target::Source, _) => &[Source, Role],
+            (_, Way::DirectGrant) => &[Closure, Source],
+            _ => &[Closure, Listed, Role, Source],
+        };
+        Vec::from_iter(tables.iter().map(|table| table.with_alias(way))).join("\nCROSS JOIN ")
     }
 
     /// A query for the ids of those who have such a path to one permission. It looks into each of the organization's
@@ -139,7 +181,7 @@ impl Paths {
     }
 
     /// A query for the paths that end at each `source` for which `filter` is true, beside the tables in `from`.
-    pub fn of_sources(self, dialect: Dialect, from: Option<&str>, filter: &str) -> String {
+    pub fn of_sources(self, dialect: Dialect, from: &str, filter: &str) -> String {
         debug_assert!(self.target == Target::Source);
         union(Way::ALL, |way| {
             let tables: &[Table] = match way {
@@ -147,11 +189,7 @@ impl Paths {
                 Way::TeamRole => &[Role, Descent, TeamMember, Account],
                 Way::DirectGrant => &[Account],
             };
-            let source = Source.with_alias(way);
-            let start = match from {
-                Some(from) => format!("{from}\n{}", dialect.look_up(&source, Source.alias(), filter)),
-                None => source,
-            };
+            let start = format!("{from}\n{}", dialect.look_up(&Source.with_alias(way), Source.alias(), filter));
             format!(
                 "SELECT {}\n{}\n  AND {filter}",
                 self.columns(way, true),
@@ -200,12 +238,12 @@ impl Paths {
             (Target::Permission(_), Way::OwnRole) => &[Source, Role, Closure, Listed],
             (Target::Permission(_), Way::TeamRole) => &[TeamMember, Descent, Source, Role, Closure, Listed],
             (Target::Permission(_), Way::DirectGrant) => &[Closure, Source],
-            (Target::EachPermission, Way::OwnRole) => &[Source, Role, Listed, Closure],
-            (Target::EachPermission, Way::TeamRole) => &[TeamMember, Descent, Source, Role, Listed, Closure],
-            (Target::EachPermission, Way::DirectGrant) => &[Source, Closure],
             (Target::Source, Way::OwnRole) => &[Source, Role],
             (Target::Source, Way::TeamRole) => &[TeamMember, Descent, Source, Role],
             (Target::Source, Way::DirectGrant) => &[Source],
+            (_, Way::OwnRole) => &[Source, Role, Listed, Closure],
+            (_, Way::TeamRole) => &[TeamMember, Descent, Source, Role, Listed, Closure],
+            (_, Way::DirectGrant) => &[Source, Closure],
         }
     }
 
@@ -267,6 +305,10 @@ fn join(dialect: Dialect, way: Way, start: Option<&str>, tables: &[Table], condi
 impl Condition {
     fn is_about_teams(&self) -> bool {
         !self.tables.contains(&Source) && self.tables.iter().any(|table| [TeamMember, Descent].contains(table))
+    }
+
+    fn is_about_people(&self) -> bool {
+        self.tables.iter().any(|table| [Descent, TeamMember, Account].contains(table))
     }
 
     fn is_about_a_role(&self) -> bool {

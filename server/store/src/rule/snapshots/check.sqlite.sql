@@ -176,9 +176,9 @@ CROSS JOIN users AS account
 CROSS JOIN permissions AS permission
 LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = :project
 WHERE organization.slug_folded = :organization
-  AND account.key = :who
-  AND permission.key = :permission
   -- An unknown project is not the whole organization.
   AND (:project IS NULL OR project.id IS NOT NULL)
   -- A bound key asks only about its own organization.
   AND (:bound IS NULL OR organization.id = :bound)
+  AND account.key = :user_key
+  AND permission.key = :permission

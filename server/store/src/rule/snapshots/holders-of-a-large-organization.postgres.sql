@@ -8,14 +8,14 @@ WHERE item.organization_id = :parent
   SELECT 1
   FROM (
     -- A role of their own
-    SELECT source.organization_id, source.role_id
+    SELECT source.organization_id, source.role_id, source.project_id
     FROM user_role_assignments AS source
     WHERE source.user_id = account.id
       AND source.organization_id = :organization
       AND COALESCE(source.project_id, 0) IN (0, :project)
     UNION ALL
     -- A role of their team
-    SELECT source.organization_id, source.role_id
+    SELECT source.organization_id, source.role_id, source.project_id
     FROM (SELECT DISTINCT descent.organization_id, descent.ancestor_id
       FROM team_members AS team_member
       CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id

@@ -1,0 +1,81 @@
+SELECT api_key.id AS key_id, api_key.name AS key_name, api_key.admin, api_key.scim, api_key.owner_id,
+  api_key.administrator_id, api_key.organization_id, bound.slug AS bound_slug, api_key.expires_at, api_key.last_used_at,
+  signed_in.id AS user_id, signed_in.key AS user_key, signed_in.instance_admin,
+-- Only the authorizer allows. This withholds what it might refuse, so that not even the time taken tells an answer.
+(SELECT CAST(json_agg(CASE WHEN presented.is_trusted OR signed_in.instance_admin OR (asked.user_key = signed_in.key AND asked.username IS NULL)
+    OR (NOT api_key.scim AND COALESCE(api_key.expires_at > :now, TRUE))
+  THEN json_build_array((
+SELECT json_build_array(organization.id, (SELECT (SELECT COALESCE(json_agg(key), '[]') FROM permissions WHERE id = ANY(found.ids))
+FROM (SELECT ARRAY(
+SELECT permission_id FROM (SELECT * FROM (
+  SELECT source.project_id AS project_id, closure.implied_id AS permission_id
+  FROM (
+    -- A role of their own
+    SELECT source.organization_id, source.role_id, source.project_id
+    FROM user_role_assignments AS source
+    WHERE source.user_id = account.id
+      AND source.organization_id = organization.id
+      AND COALESCE(source.project_id, 0) IN (0, project.id)
+    UNION ALL
+    -- A role of their team
+    SELECT source.organization_id, source.role_id, source.project_id
+    FROM (SELECT DISTINCT descent.organization_id, descent.ancestor_id
+      FROM team_members AS team_member
+      CROSS JOIN LATERAL (SELECT * FROM team_closure AS descent WHERE descent.organization_id = team_member.organization_id
+        AND descent.team_id = team_member.team_id OFFSET 0) descent
+      WHERE team_member.user_id = account.id
+        AND team_member.organization_id = organization.id
+    ) AS descent
+    CROSS JOIN LATERAL (SELECT * FROM team_role_assignments AS source WHERE source.organization_id = descent.organization_id
+      AND source.team_id = descent.ancestor_id
+      AND source.organization_id = organization.id
+      AND COALESCE(source.project_id, 0) IN (0, project.id) OFFSET 0) source
+    WHERE TRUE
+  ) AS source
+  CROSS JOIN LATERAL (SELECT id, profile_id, permission_set_id FROM roles AS role WHERE role.organization_id = source.organization_id
+    AND role.id = source.role_id
+    AND (role.profile_id IS NULL OR role.profile_id = account.active_profile_id) OFFSET 0) role
+  CROSS JOIN LATERAL (SELECT * FROM permission_set_items AS listed WHERE listed.permission_set_id = role.permission_set_id OFFSET 0) listed
+  CROSS JOIN LATERAL (SELECT * FROM permission_closure AS closure WHERE listed.permission_id = closure.permission_id OFFSET 0) closure
+  WHERE TRUE
+  UNION ALL
+  -- A direct grant
+  SELECT source.project_id AS project_id, closure.implied_id AS permission_id
+  FROM direct_grants AS source
+  CROSS JOIN LATERAL (SELECT * FROM permission_closure AS closure WHERE source.permission_id = closure.permission_id OFFSET 0) closure
+  WHERE source.user_id = account.id
+    AND source.organization_id = organization.id
+    AND COALESCE(source.project_id, 0) IN (0, project.id)
+) AS path
+WHERE account.active AND (SELECT 1 FROM memberships AS paused
+    WHERE paused.organization_id = organization.id AND paused.user_id = account.id AND paused.suspended) IS NULL) AS path
+LIMIT 1001) AS ids OFFSET 0) AS found WHERE cardinality(found.ids) <= 1000))
+FROM organizations AS organization
+CROSS JOIN users AS account
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = asked.project
+WHERE organization.slug_folded = asked.organization
+  -- An unknown project is not the whole organization.
+  AND (asked.project IS NULL OR project.id IS NOT NULL)
+  -- A bound key asks only about its own organization.
+  AND (asked.bound IS NULL OR organization.id = asked.bound)
+  AND account.id = COALESCE((SELECT id FROM users WHERE key = asked.user_key),
+    (SELECT user_id FROM memberships WHERE organization_id = organization.id AND username_folded = asked.username))
+)) END) AS text)
+FROM (
+  SELECT COALESCE(user_key, CASE WHEN username IS NULL THEN signed_in.key END) AS user_key, username,
+    COALESCE(organization, bound.slug_folded) AS organization, project, permission, resource,
+    COALESCE(api_key.organization_id, given.bound) AS bound
+  FROM json_to_recordset(presented.questions)
+  AS given (user_key text, username text, organization text, project text, permission text, resource text, bound bigint)
+  -- Under row-level security, an index cannot be searched by COALESCE. This keeps it out of the conditions.
+  OFFSET 0
+) AS asked) AS answers
+FROM ROWS FROM (json_to_recordset(CAST(:callers AS json))
+  AS (key_hash text, token_hash text, subject text, is_trusted boolean, questions json))
+WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_trusted, questions, place)
+LEFT JOIN LATERAL (SELECT * FROM api_keys AS api_key WHERE api_key.secret_hash = presented.key_hash OFFSET 0) api_key ON TRUE
+LEFT JOIN LATERAL (SELECT * FROM organizations AS bound WHERE bound.id = api_key.organization_id OFFSET 0) bound ON TRUE
+LEFT JOIN LATERAL (SELECT * FROM users AS signed_in WHERE signed_in.active AND signed_in.id = COALESCE(
+  (SELECT user_id FROM user_tokens WHERE secret_hash = presented.token_hash AND expires_at > :now),
+  (SELECT id FROM users WHERE key = presented.subject)) OFFSET 0) signed_in ON TRUE
+ORDER BY presented.place
