@@ -40,7 +40,7 @@ pub trait Driver: Send + Sync + 'static {
 }
 
 pub struct Sqlite {
-    pub settings: &'static str,
+    pub settings: String,
 }
 
 impl Driver for Sqlite {

@@ -28,7 +28,7 @@ use super::{
     cancellation::Cancellation,
     failure::Fault,
     postgres::{AWAITED_STANDBYS, Session, Verified},
-    sqlite::stamp,
+    sqlite::{WRITER_CACHE, stamp},
 };
 use crate::{
     OrgId,
@@ -318,7 +318,7 @@ impl<'a> Db<'a> {
         }
         self.script(&format!("PRAGMA cache_size = -{}", mebibytes << 10))?;
         let outcome = work(self);
-        self.script("PRAGMA cache_size = -2000; PRAGMA shrink_memory").ok();
+        self.script(&format!("{WRITER_CACHE}; PRAGMA shrink_memory")).ok();
         outcome
     }
 

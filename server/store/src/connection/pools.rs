@@ -10,7 +10,7 @@ use super::{
     inline::InlineConnections,
     pool::{ConnectionPool, pool},
     postgres::Destination,
-    sqlite::sqlite_url,
+    sqlite::{WRITER_CACHE, sqlite_url},
     write_ahead_log::WriteAheadLog,
 };
 
@@ -84,9 +84,9 @@ impl Pools {
         let pools = Self::new(1, |size, purpose, health| {
             let settings = match purpose {
                 // A large sort then spills to a file.
-                PoolPurpose::Reading => "PRAGMA temp_store = FILE",
-                PoolPurpose::Writing if log.is_some() => "PRAGMA synchronous = NORMAL",
-                _ => "",
+                PoolPurpose::Reading => "PRAGMA temp_store = FILE".to_owned(),
+                PoolPurpose::Writing if log.is_some() => format!("{WRITER_CACHE}; PRAGMA synchronous = NORMAL"),
+                _ => String::new(),
             };
             pool(Connector::new(Sqlite { settings }, std::slice::from_ref(&url), false), size)
                 .map(|connections| ConnectionPool::Sqlite(connections, health.clone()))

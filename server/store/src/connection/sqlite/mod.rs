@@ -30,6 +30,9 @@ pub use self::{
 pub const SQLITE_SETTINGS: &str = "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; \
     PRAGMA temp_store = MEMORY; PRAGMA mmap_size = 2147418112; PRAGMA journal_size_limit = 67108864;";
 
+/// Room for 16 MiB of changed pages. Those that spill into the log take longer to find.
+pub const WRITER_CACHE: &str = "PRAGMA cache_size = -16384";
+
 /// What follows a database's name in the names of its write-ahead log, its rollback journal and the log's index.
 pub const WAL: &str = "-wal";
 pub const JOURNAL: &str = "-journal";
