@@ -67,7 +67,7 @@ def _access(server: Server) -> Iterator[Case]:
         yield from query("effectivePermissions", where, note=note)
         yield from query("permissionSources", where, sources, note)
         yield from query("permissionSources", {**who, "anyProject": True}, sources, f"{note} in any project")
-        yield from query("accessScope", what, "organizationWide projects", note)
+        yield from query("accessScope", what, "projects", note)
         yield from query("accessibleProjects", what, page(), note)
         anywhere = {"user": user, "permission": WIDE_KEY, "anyProject": True}
         yield from query("accessibleOrganizations", anywhere, page(), note, (INSTANCE,))

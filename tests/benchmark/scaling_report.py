@@ -1,6 +1,7 @@
 """What scaling.py prints and stores."""
 
 import json
+import math
 from collections import Counter
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -12,7 +13,8 @@ MOST_RATIO = 15
 WORST = 20
 METHOD = (
     f"A time is the best of up to {TRIES} tries, with none after one that took over {LONG_SECONDS} s with its "
-    f"preparation. A ratio is the large time over the usual time, where that is taken as at least {FLOOR_MS} ms."
+    f"preparation and was within the limit. A ratio is the large time over the usual time, where that is taken as at "
+    f"least {FLOOR_MS} ms."
 )
 
 
@@ -22,6 +24,11 @@ class Result(NamedTuple):
     message: str = ""
     # The server's, from its start to the end of this case.
     peak_mb: float | None = None
+
+    @property
+    def allowed_ms(self) -> float:
+        """What the case may take at ten times the size."""
+        return math.inf if self.ms is None else MOST_RATIO * max(self.ms, FLOOR_MS)
 
     def __str__(self) -> str:
         return f"{self.outcome}: {self.message}" if self.ms is None else f"{self.ms:,.1f} ms"

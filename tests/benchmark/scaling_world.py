@@ -1,5 +1,6 @@
 """The worlds of scaling.py. Both shapes have the same named objects, so that one list of cases fits them."""
 
+import itertools
 from random import Random
 from typing import NamedTuple
 
@@ -52,7 +53,10 @@ def _ordinary(people: list[str], members: int) -> Json:
     draw = Random(1)
     projects = [f"p{index}" for index in range(members // 5)]
     teams: dict[str, list[str]] = {f"t{index}": [] for index in range(members // 10)}
-    roles = {f"role{index}": draw.sample(KEYS, 8) for index in range(members // 50)}
+    # Twelve roles share one shuffled list, so that each permission is in as large a share of them at any size.
+    decks = (draw.sample(KEYS, len(KEYS)) for _ in itertools.count())
+    hands = (deck[start : start + 8] for deck in decks for start in range(0, len(deck) - 7, 8))
+    roles = {f"role{index}": next(hands) for index in range(members // 50)}
     team_slugs, role_names = list(teams), list(roles)
     for user in people:
         for team in draw.sample(team_slugs, 2):
