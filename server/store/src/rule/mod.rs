@@ -14,6 +14,7 @@
 //! [`Paths::conditions`] is the rule. `queries.rs` only chooses the order in which these tables are visited, and
 //! `snapshots/` has the statements that come of it, for each database.
 
+mod joins;
 mod queries;
 #[cfg(test)]
 mod snapshots;
