@@ -4,7 +4,12 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-crate::on_both!(the_shortcut_for_lists_answers_as_the_usual_way_does, a_list_beyond_the_batches_cap_is_whole);
+crate::on_both!(
+    the_shortcut_for_lists_answers_as_the_usual_way_does,
+    a_list_beyond_the_batches_cap_is_whole,
+    holders_with_several_paths_are_listed_once,
+    spaces_around_a_slug_never_count
+);
 
 /// Each field with its arguments and some selections.
 const FIELDS: [(&str, &[&str], &[&str]); 4] = [
@@ -90,16 +95,15 @@ fn the_shortcut_for_lists_answers_as_the_usual_way_does(engine: Engine) {
 #[test]
 fn on_sqlite_a_list_is_one_statement() {
     let server = acme(Engine::Sqlite);
-    for (field, expected) in [
-        ("effectivePermissions(user: 'max', organization: 'acme')", 1),
-        ("accessScope(user: 'max', organization: 'acme', permission: 'crm.read') { projects }", 1),
-        ("accessibleProjects(user: 'max', organization: 'acme', permission: 'crm.read') { nodes { slug } }", 1),
-        // It first looks whether there are many roles.
-        ("permissionHolders(organization: 'acme', permission: 'crm.read') { nodes { key } }", 2),
+    for field in [
+        "effectivePermissions(user: 'max', organization: 'acme')",
+        "accessScope(user: 'max', organization: 'acme', permission: 'crm.read') { projects }",
+        "accessibleProjects(user: 'max', organization: 'acme', permission: 'crm.read') { nodes { slug } }",
+        "permissionHolders(organization: 'acme', permission: 'crm.read') { nodes { key } }",
     ] {
         let before = server.metric("sql_statements_total");
         server.get(field);
-        assert_eq!(server.metric("sql_statements_total") - before, expected, "{field}");
+        assert_eq!(server.metric("sql_statements_total") - before, 1, "{field}");
     }
 }
 
@@ -122,4 +126,33 @@ fn a_list_beyond_the_batches_cap_is_whole(engine: Engine) {
         server.get(&format!("accessibleProjects({who}, permission: 'p0000.use') {{ totalCount }}"))["totalCount"],
         1_200
     );
+}
+
+fn holders_with_several_paths_are_listed_once(engine: Engine) {
+    let keys = Vec::from_iter((0..400).map(|number| format!("u{number}")));
+    // Two roles of the team make a short list, and three make too many paths for one.
+    let organizations = [2, 3].map(|count| {
+        let roles = Vec::from_iter((0..count).map(|number| format!("r{number}")));
+        json!({
+            "slug": format!("with{count}"), "members": Vec::from_iter(keys.iter().map(|key| json!({"user": key}))),
+            "teams": [{"slug": "all", "members": keys}],
+            "roles": Vec::from_iter(roles.iter().map(|name| json!({"name": name, "permissions": ["crm.read"]}))),
+            "assignments": Vec::from_iter(roles.iter().map(|name| json!({"team": "all", "role": name}))),
+        })
+    });
+    let users = Vec::from_iter(keys.iter().map(|key| json!({"key": key})));
+    let policy = json!({"permissions": [{"key": "crm.read"}], "users": users, "organizations": organizations});
+    let server = Server::with(engine, &policy.to_string());
+    for slug in ["with2", "with3"] {
+        let holders = format!("permissionHolders(organization: '{slug}', permission: 'crm.read') {{ totalCount }}");
+        assert_eq!(server.get(&holders)["totalCount"], 400, "{slug}");
+    }
+}
+
+fn spaces_around_a_slug_never_count(engine: Engine) {
+    let server = acme(engine);
+    let about = format!("user: 'max', organization: '{}acme', permission: 'crm.read'", " ".repeat(5_000));
+    assert_eq!(server.get(&format!("explainAccess({about}) {{ allowed }}"))["allowed"], true);
+    assert_eq!(server.get(&format!("canAccess({about})")), true);
+    assert_eq!(server.get(&format!("accessScope({about}) {{ organizationWide }}"))["organizationWide"], true);
 }

@@ -26,7 +26,7 @@ ENGINES = ("SQLite", "PostgreSQL")
 
 
 class Pgbench:
-    """PostgreSQL's own benchmark of a small durable transaction, with a row of its branches for each connection."""
+    """PostgreSQL's own benchmark of a small durable transaction."""
 
     def __init__(self, cluster: ours.Cluster) -> None:
         self._command = [str(Path(f"/proc/{cluster.process}/exe").resolve().with_name("pgbench")), cluster.url]

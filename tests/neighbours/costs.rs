@@ -40,6 +40,20 @@ fn a_file_that_stands_for_too_much_is_refused_before_any_lock() {
 }
 
 #[test]
+fn a_users_own_username_is_looked_up_once_and_opens_no_other() {
+    let server = crate::support::acme(Engine::Postgres);
+    server.change("updateMember(organization: 'acme', user: 'max', username: 'max')");
+    let ada = server.user("ada");
+    let checks = |usernames: &[&str]| {
+        let check = |name| format!("{{username: '{name}', organization: 'acme', permission: 'crm.read'}}");
+        format!("{{ canAccessMany(checks: [{}]) }}", Vec::from_iter(usernames.iter().map(check)).join(" "))
+    };
+    ada.send(&checks(&["ada"])).data();
+    assert!(statements(&server, || drop(ada.send(&checks(&["ada"; 16])).data())) < 10);
+    ada.send(&checks(&["ada", "max"])).refused("FORBIDDEN");
+}
+
+#[test]
 fn one_refused_row_costs_no_more_statements_than_none() {
     let server = acme(Engine::Sqlite);
     let max = server.user("max");

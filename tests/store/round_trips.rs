@@ -85,8 +85,8 @@ fn a_question_is_one_round_trip_unless_a_user_asks_about_others() {
     }
     let [ada, olga] = ["ada", "olga"].map(|user| server.user(user));
     assert_eq!(Vec::from_iter(questions[..5].iter().map(|question| count(&ada, question))), [1; 5]);
-    // The answer is withheld until the user's privileges have been read.
-    assert_eq!(questions.each_ref().map(|question| count(&olga, question)), [4; 6]);
+    // The answer is withheld until the user's privileges have been read, which is done outside the batch.
+    assert_eq!(questions.each_ref().map(|question| count(&olga, question)), [5; 6]);
 }
 
 #[test]

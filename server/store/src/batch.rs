@@ -25,7 +25,7 @@ pub struct Names<'a> {
     pub organization: Option<&'a str>,
     pub project: Option<&'a str>,
     pub permission: Option<&'a str>,
-    /// With it, `permission` is an action on this resource. It is a key only if there is no such permission.
+    /// With it, `permission` names an action on this resource. If no permission has both, it is taken for a key.
     pub resource: Option<&'a str>,
     /// The only organization that the caller may ask about.
     pub bound: Option<OrgId>,
@@ -48,31 +48,31 @@ pub struct Statement {
     query: fn(Dialect, &str) -> String,
     /// Whether the question is about one user, who may ask it about themselves.
     is_personal: bool,
-    for_one: OnceLock<Sql>,
-    for_many: OnceLock<Sql>,
+    for_sqlite: OnceLock<Sql>,
+    for_postgres: OnceLock<Sql>,
 }
 
 impl Statement {
     pub(crate) const fn about_one_user(query: fn(Dialect, &str) -> String) -> Self {
-        Self { query, is_personal: true, for_one: OnceLock::new(), for_many: OnceLock::new() }
+        Self { query, is_personal: true, for_sqlite: OnceLock::new(), for_postgres: OnceLock::new() }
     }
 
     pub(crate) const fn about_everyone(query: fn(Dialect, &str) -> String) -> Self {
-        Self { query, is_personal: false, for_one: OnceLock::new(), for_many: OnceLock::new() }
+        Self { query, is_personal: false, for_sqlite: OnceLock::new(), for_postgres: OnceLock::new() }
     }
 
     /// Answers one question on SQLite.
     pub(crate) fn load<A: Answer>(&self, db: &mut Db, names: &Names) -> Result<Option<A>> {
-        let json: Option<String> = db.first(self.for_one().with::<Text>(&names.values()))?;
+        let json: Option<String> = db.first(self.for_sqlite().with::<Text>(&names.values()))?;
         json.as_deref().map(parse).transpose()
     }
 
-    pub(crate) fn for_one(&self) -> &Sql {
-        self.for_one.get_or_init(|| Sql::prepared(Dialect::Sqlite, &self.text(Dialect::Sqlite)))
+    pub(crate) fn for_sqlite(&self) -> &Sql {
+        self.for_sqlite.get_or_init(|| Sql::prepared(Dialect::Sqlite, &self.text(Dialect::Sqlite)))
     }
 
-    fn for_many(&self) -> &Sql {
-        self.for_many.get_or_init(|| Sql::prepared(Dialect::Postgres, &self.text(Dialect::Postgres)))
+    fn for_postgres(&self) -> &Sql {
+        self.for_postgres.get_or_init(|| Sql::prepared(Dialect::Postgres, &self.text(Dialect::Postgres)))
     }
 
     /// SQLite's is for one question. PostgreSQL's has a row for each caller, with a list that has `[answer]` for each
@@ -86,23 +86,24 @@ impl Statement {
         format!(
             "SELECT {columns},
 -- Only the authorizer allows. This withholds what it might refuse, so that not even the time taken tells an answer.
-(SELECT CAST(json_agg(CASE WHEN presented.is_trusted OR signed_in.instance_admin OR ({is_own})
+(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR signed_in.instance_admin OR ({is_own})
     OR (NOT api_key.scim AND COALESCE(api_key.expires_at > :now, TRUE))
   THEN json_build_array((
 {query}
-)) END) AS text)
+)) END ORDER BY asked.place) AS text)
 FROM (
   SELECT COALESCE(user_key, CASE WHEN username IS NULL THEN signed_in.key END) AS user_key, username,
     COALESCE(organization, bound.slug_folded) AS organization, project, permission, resource,
-    COALESCE(api_key.organization_id, given.bound) AS bound
-  FROM json_to_recordset(presented.questions)
-  AS given (user_key text, username text, organization text, project text, permission text, resource text, bound bigint)
+    COALESCE(api_key.organization_id, given.bound) AS bound, given.place
+  FROM ROWS FROM (json_to_recordset(presented.questions)
+    AS (user_key text, username text, organization text, project text, permission text, resource text, bound bigint))
+  WITH ORDINALITY AS given (user_key, username, organization, project, permission, resource, bound, place)
   -- Under row-level security, an index cannot be searched by COALESCE. This keeps it out of the conditions.
   OFFSET 0
 ) AS asked) AS answers
 FROM ROWS FROM (json_to_recordset(CAST(:callers AS json))
-  AS (key_hash text, token_hash text, subject text, is_trusted boolean, questions json))
-WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_trusted, questions, place)
+  AS (key_hash text, token_hash text, subject text, is_authorized boolean, questions json))
+WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_authorized, questions, place)
 {joins}
 ORDER BY presented.place",
             columns = identity::COLUMNS,
@@ -112,7 +113,7 @@ ORDER BY presented.place",
     }
 }
 
-/// A question's names as they are compared, under those of the statement's values.
+/// A question's names in the form in which they are compared. Each field is one of the statement's values.
 #[derive(Serialize)]
 struct Normalized<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -130,10 +131,15 @@ struct Normalized<'a> {
 }
 
 impl<'a> Names<'a> {
+    pub fn bytes(&self) -> usize {
+        let Self { user, username, organization, project, permission, resource, bound: _ } = *self;
+        [user, username, organization, project, permission, resource].into_iter().flatten().map(str::len).sum()
+    }
+
     fn normalized(&self) -> Normalized<'a> {
-        // A name that is far too long to be stored does not weigh down a batch that others share. No stored name has NUL.
+        // A name that is far too long to be stored is not worth folding and sending. No stored name has NUL.
         let exact = |name: &'a str| storable(if name.len() > 16 * NAME_LENGTH { "\0" } else { name });
-        let folded = |name| fold(&exact(name)).into();
+        let folded = |name: &'a str| fold(&exact(name.trim())).into();
         Normalized {
             user_key: self.user.map(exact),
             username: self.username.map(folded),
@@ -187,7 +193,8 @@ pub fn identify_and_ask<A: Answer>(
     struct Row<'a> {
         #[serde(flatten)]
         presented: Presented<'a>,
-        is_trusted: bool,
+        /// Whether the caller has proved itself without a stored credential.
+        is_authorized: bool,
         questions: Vec<Normalized<'a>>,
     }
 
@@ -197,12 +204,12 @@ pub fn identify_and_ask<A: Answer>(
     }
     let rows = callers.iter().map(|CallerQuestions { presented, questions }| Row {
         presented: *presented,
-        is_trusted: *presented == Presented::default(),
+        is_authorized: *presented == Presented::default(),
         questions: questions.iter().map(Names::normalized).collect(),
     });
     let json = serde_json::to_string(&Vec::from_iter(rows)).map_err(|_| Fault::Other.refusal())?;
     let values = [("callers", Bind::Text(Some(json.into()))), ("now", now().into())];
-    let statement = A::statement(callers.iter().flat_map(|caller| &caller.questions)).for_many();
+    let statement = A::statement(callers.iter().flat_map(|caller| &caller.questions)).for_postgres();
     let rows: Vec<(Identity, Option<String>)> =
         db.load(statement.with::<(IdentityColumns, Nullable<Text>)>(&values))?;
     let mut all = Vec::with_capacity(rows.len());

@@ -19,8 +19,8 @@ pub struct ChangeStart {
     pub last_entry: (i64, Time),
 }
 
-/// Without a `slug`, the organization is the one that the credential is bound to. Once it has read the credential, which
-/// may be no tenant's, it does the work of [`Db::restrict_to_tenant`] for `restriction`.
+/// Without a `slug`, the organization is the one that the credential is bound to. It also does the work of
+/// [`Db::restrict_to_tenant`] for `restriction`, but only after reading the credential, which that would hide if it is unbound.
 pub fn load(db: &mut Db, presented: Presented, slug: Option<&str>, restriction: Option<OrgId>) -> Result<ChangeStart> {
     static SQL: PerDialect = PerDialect::new(|dialect| {
         let last = |column| {

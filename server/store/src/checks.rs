@@ -46,8 +46,8 @@ impl Answer for bool {
         struct ByKeys;
         let values = names.values();
         match has_only_keys(names) {
-            true => db.first(BY_KEYS.for_one().with::<Bool>(&values).known_as::<ByKeys>()),
-            false => db.first(BY_ANY_NAMES.for_one().with::<Bool>(&values)),
+            true => db.first(BY_KEYS.for_sqlite().with::<Bool>(&values).known_as::<ByKeys>()),
+            false => db.first(BY_ANY_NAMES.for_sqlite().with::<Bool>(&values)),
         }
     }
 }

@@ -1,18 +1,16 @@
 //! The lists that applications ask for on each page load, each as one statement that can be batched.
 //!
-//! A statement reads at most [`MAX_ROWS`] and one more, so that no list holds up the others in its batch. Its items are in no
-//! order, and may repeat.
+//! A statement stops after [`MAX_ROWS`] paths and one more, so that no list holds up the others in its batch. Its items are in
+//! no order, and may repeat.
 
-use diesel::sql_types::Bool;
-use grantbook_shared::Result;
 use serde::Deserialize;
 
 use crate::{
-    Db, Id,
+    Id,
     batch::{self, Answer, Names, Statement},
     questions,
     rule::{Paths, Scope, Target},
-    sql::{Dialect, PerDialect},
+    sql::Dialect,
 };
 
 pub const MAX_ROWS: usize = 1_000;
@@ -47,7 +45,7 @@ pub struct ProjectItem {
     pub name: String,
 }
 
-/// A member who has a permission. An organization of many members has no such list.
+/// A member who has a permission. An organization with many members or roles has no such list.
 #[derive(Deserialize)]
 pub struct HolderItem {
     pub id: Id,
@@ -99,73 +97,21 @@ static PROJECTS: Statement = Statement::about_one_user(|dialect, asked| {
     about_account(dialect, asked, &items(dialect, &item, &rows), true)
 });
 
-/// It is quickest to look into each of an organization's roles once, unless it has many. PostgreSQL decides that within its
-/// one statement.
 static HOLDERS: Statement = Statement::about_everyone(|dialect, asked| {
-    let has_many_roles = questions::has_many("roles", "organization.id");
-    let rows = format!(
-        "{} WHERE NOT {has_many_roles}\nUNION ALL\n{} AND {has_many_roles}",
-        by_role(dialect),
-        by_member(dialect)
-    );
-    holders(dialect, asked, &rows)
-});
-static HOLDERS_BY_ROLE: Statement =
-    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_role(dialect)));
-static HOLDERS_BY_MEMBER: Statement =
-    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_member(dialect)));
-
-fn paths_of_holders() -> Paths {
-    Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"))
-}
-
-fn by_role(dialect: Dialect) -> String {
+    let paths = Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"));
     let is_holder = "member.organization_id = organization.id AND member.user_id = path.id";
-    format!(
-        "SELECT member.user_id, member.sort_key, member.user_key FROM (SELECT DISTINCT id FROM ({}) AS path) AS path\n{}",
-        paths_of_holders().holders(dialect),
+    let rows = format!(
+        "SELECT member.user_id, member.sort_key, member.user_key FROM ({}) AS path\n{}",
+        paths.holders(dialect),
         dialect.look_up("memberships AS member", "member", is_holder)
-    )
-}
-
-fn by_member(dialect: Dialect) -> String {
+    );
     format!(
-        "SELECT member.user_id, member.sort_key, member.user_key FROM memberships AS member
-WHERE member.organization_id = organization.id AND (SELECT {} FROM users AS account WHERE account.id = member.user_id)",
-        paths_of_holders().exist(dialect)
-    )
-}
-
-fn holders(dialect: Dialect, asked: &str, rows: &str) -> String {
-    format!(
-        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT {}",
-        list(dialect, &items(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), rows)),
+        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT ({})",
+        list(dialect, &items(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), &rows)),
         batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
-        questions::has_many("memberships", "organization.id")
+        questions::is_large_sql("organization.id")
     )
-}
-
-impl Answer for ShortList<HolderItem> {
-    fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
-        &HOLDERS
-    }
-
-    fn load(db: &mut Db, names: &Names) -> Result<Option<Self>> {
-        static HAS_MANY_ROLES: PerDialect = PerDialect::new(|_| {
-            let has_many = |table| questions::has_many(table, "organizations.id");
-            format!(
-                "SELECT {} FROM organizations WHERE slug_folded = :organization AND NOT {}",
-                has_many("roles"),
-                has_many("memberships")
-            )
-        });
-        match db.first(HAS_MANY_ROLES.of(db.dialect()).with::<Bool>(&names.values()))? {
-            Some(true) => HOLDERS_BY_MEMBER.load(db, names),
-            Some(false) => HOLDERS_BY_ROLE.load(db, names),
-            None => Ok(None),
-        }
-    }
-}
+});
 
 fn paths_of_account(dialect: Dialect, target: Target, scope: Scope) -> String {
     Paths::new("organization.id", target, scope).of_account(dialect)
@@ -206,4 +152,4 @@ macro_rules! answered_by {
     )*};
 }
 
-answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS);
+answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS, HolderItem: HOLDERS);

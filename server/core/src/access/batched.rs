@@ -11,40 +11,68 @@ use grantbook_store::{
 
 use crate::auth::{Caller, Credential, Facts, MemberArguments, Requirement, authorize};
 
+/// A request with more questions, or with more bytes in their names, would weigh down a batch that others share.
+const MAX_BATCHED_QUESTIONS: usize = 16;
+const MAX_BATCHED_BYTES: usize = 4 << 10;
+
+/// Whom the work is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BatchMode {
+    /// Requests of any tenants. No statement is run to authorize one of them.
+    Shared,
+    /// One request, within its tenant's quota.
+    Alone,
+}
+
 /// A request that is answered together with those that wait at the same moment.
 pub trait BatchedRequest: Send + Sync + Sized + 'static {
     type Answer: Send + 'static;
     /// The most requests in one batch.
     const MAX_BATCH: usize;
 
-    /// Each is refused or answered by itself, unless the database fails them all.
-    fn answer_all(db: &mut Db, requests: &[&Self]) -> Result<Vec<Result<Self::Answer>>>;
+    fn questions(&self) -> impl Iterator<Item = Names<'_>>;
+
+    /// Each is refused or answered by itself, unless the database fails them all. One that cannot be answered in this mode
+    /// gets `None`.
+    fn answer_all(db: &mut Db, requests: &[&Self], mode: BatchMode) -> Result<Vec<Result<Option<Self::Answer>>>>;
+
+    fn fits_shared_batch(&self) -> bool {
+        self.questions().nth(MAX_BATCHED_QUESTIONS).is_none()
+            && self.questions().map(|names| names.bytes()).sum::<usize>() <= MAX_BATCHED_BYTES
+    }
 }
 
 /// The questions of one request, as its caller gave them.
-pub(super) struct Asking<'a> {
+pub(super) struct RequestQuestions<'a> {
     pub credential: &'a Credential,
     pub questions: Vec<Names<'a>>,
 }
 
-/// Whether a question may be answered, if it is not refused.
-pub(super) type Authorizer = for<'a> fn(&mut Db, &'a Caller, &Names<'a>, &mut KnownFacts<'a>) -> Result<bool>;
+/// Refuses a question, or says whether it can be answered here. It fetches facts only if it is given a place for them.
+pub(super) type Authorizer =
+    for<'a> fn(&mut Db, &'a Caller, &Names<'a>, Option<&mut Vec<KnownFacts<'a>>>) -> Result<bool>;
 
-/// The facts that hold for any member of an organization, by its slug as it was given.
-pub(super) type KnownFacts<'a> = Vec<(Option<&'a str>, Facts<'a>)>;
+/// Facts that were fetched for an earlier question of the same request.
+pub(super) struct KnownFacts<'a> {
+    organization: Option<&'a str>,
+    /// The caller's own username, if they hold only for that. Otherwise they hold for any member.
+    own_username: Option<&'a str>,
+    facts: Facts<'a>,
+}
 
 /// Gives `finish` the caller, the complete names and the answers of each request that is authorized. A refusal carries the
-/// index of its question.
+/// index of its question, and a request that cannot be answered in this mode gets `None`.
 pub(super) fn answer<A: Answer, T>(
     db: &mut Db,
-    requests: &[Asking],
+    requests: &[RequestQuestions],
+    mode: BatchMode,
     authorizer: Authorizer,
     finish: impl Fn(&Caller, &[Names], Vec<Option<A>>) -> T,
-) -> Result<Vec<Result<T>>> {
+) -> Result<Vec<Result<Option<T>>>> {
     // Each credential is looked up once.
     let (mut credentials, mut place_of, mut asked) = (Vec::new(), HashMap::new(), Vec::new());
     let mut places = Vec::with_capacity(requests.len());
-    for Asking { credential, questions } in requests {
+    for RequestQuestions { credential, questions } in requests {
         places.push(credential.presented().map(|presented| {
             let place = *place_of.entry(credential).or_insert_with(|| {
                 credentials.push(credential);
@@ -67,32 +95,34 @@ pub(super) fn answer<A: Answer, T>(
         authorized.push(place.and_then(|place| {
             let own = Vec::from_iter(outcomes[place].by_ref().take(request.questions.len()));
             let caller = callers[place].as_ref().map_err(Clone::clone)?;
-            let Some(names) = authorize_all(db, caller, &request.questions, authorizer)? else {
-                return Ok((caller, Vec::new(), Some(Vec::new())));
+            let Some(names) = authorize_all(db, caller, &request.questions, mode, authorizer)? else {
+                return Ok(None);
             };
             let answers: Option<Vec<_>> = own.into_iter().map(Outcome::answered).collect();
             withheld.extend(names.iter().filter(|_| answers.is_none()));
-            Ok((caller, names, answers))
+            Ok(Some((caller, names, answers)))
         }));
     }
     let mut later = batch::ask::<A>(db, withheld)?.into_iter();
     let finished = authorized.into_iter().map(|authorized| {
-        let (caller, names, answers) = authorized?;
-        Ok(finish(caller, &names, answers.unwrap_or_else(|| later.by_ref().take(names.len()).collect())))
+        Ok(authorized?.map(|(caller, names, answers)| {
+            finish(caller, &names, answers.unwrap_or_else(|| later.by_ref().take(names.len()).collect()))
+        }))
     });
     Ok(finished.collect())
 }
 
-/// The names with what the credential implies, or nothing if the questions may not be answered.
+/// The names with what the credential implies, or nothing if the questions cannot be answered in this mode.
 fn authorize_all<'a>(
     db: &mut Db,
     caller: &'a Caller,
     questions: &[Names<'a>],
+    mode: BatchMode,
     authorizer: Authorizer,
 ) -> Result<Option<Vec<Names<'a>>>> {
     let (mut known, mut all) = (Vec::new(), Vec::with_capacity(questions.len()));
     for (index, names) in questions.iter().enumerate() {
-        if !authorizer(db, caller, names, &mut known).at(index)? {
+        if !authorizer(db, caller, names, (mode == BatchMode::Alone).then_some(&mut known)).at(index)? {
             return Ok(None);
         }
         let own_key = caller.user().map(|(_, key)| key).filter(|_| names.username.is_none());
@@ -107,19 +137,27 @@ pub(super) fn about_member<'a>(
     db: &mut Db,
     caller: &'a Caller,
     names: &Names<'a>,
-    known: &mut KnownFacts<'a>,
+    known: Option<&mut Vec<KnownFacts<'a>>>,
 ) -> Result<bool> {
     let Names { user, username, organization, project, permission, .. } = *names;
     let arguments = MemberArguments { user, username, organization, project, permission };
     arguments.member(caller)?;
     caller.slug(organization)?;
     let required = Requirement::AboutMember(arguments);
-    let facts = known.iter().find(|(slug, _)| *slug == organization).map(|(_, facts)| facts);
-    if authorize(facts.unwrap_or(&Facts::of(caller)), required).is_err() {
+    if authorize(&Facts::of(caller), required).is_ok() {
+        return Ok(true);
+    }
+    let Some(known) = known else { return Ok(false) };
+    let applies = |it: &&KnownFacts| it.organization == organization && [None, username].contains(&it.own_username);
+    if !known.iter().filter(applies).any(|it| authorize(&it.facts, required).is_ok()) {
         let mut facts = Facts::fetch(db, caller, required)?;
         authorize(&facts, required)?;
-        facts.found = facts.found.map(|found| FoundIds::of(found.organization));
-        known.push((organization, facts));
+        let is_own = facts.found.and_then(|found| found.member) == caller.user().map(|(id, _)| id);
+        let own_username = username.filter(|_| is_own);
+        if own_username.is_none() {
+            facts.found = facts.found.map(|found| FoundIds::of(found.organization));
+        }
+        known.push(KnownFacts { organization, own_username, facts });
     }
     Ok(true)
 }
@@ -129,12 +167,12 @@ pub(super) fn about_holders<'a>(
     db: &mut Db,
     caller: &'a Caller,
     names: &Names<'a>,
-    _: &mut KnownFacts<'a>,
+    known: Option<&mut Vec<KnownFacts<'a>>>,
 ) -> Result<bool> {
     let Names { organization, project, permission, .. } = *names;
     let required = Requirement::AboutHolders { organization, project, permission };
     if caller.user().is_none() || caller.is_instance() {
         return authorize(&Facts::of(caller), required).map(|_| true);
     }
-    Ok(authorize(&Facts::fetch(db, caller, required)?, required)?.found().is_some())
+    Ok(known.is_some() && authorize(&Facts::fetch(db, caller, required)?, required)?.found().is_some())
 }

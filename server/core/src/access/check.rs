@@ -10,7 +10,7 @@ use grantbook_store::{
 
 use super::{
     Question,
-    batched::{self, Asking, BatchedRequest},
+    batched::{self, BatchMode, BatchedRequest, RequestQuestions},
     unknown,
 };
 use crate::auth::{Authorized, Credential, Requirement};
@@ -28,20 +28,8 @@ impl BatchedRequest for CheckRequest {
     type Answer = Vec<bool>;
     const MAX_BATCH: usize = 256;
 
-    fn answer_all(db: &mut Db, requests: &[&Self]) -> Result<Vec<Result<Vec<bool>>>> {
-        let asking = Vec::from_iter(requests.iter().map(|request| request.asking()));
-        db.checking(|db| {
-            batched::answer(db, &asking, batched::about_member, |_, names, answers: Vec<Option<bool>>| {
-                names.iter().zip(&answers).filter(|(_, answer)| answer.is_none()).for_each(|(it, _)| unknown::note(it));
-                answers.into_iter().map(|answer| answer == Some(true)).collect()
-            })
-        })
-    }
-}
-
-impl CheckRequest {
-    fn asking(&self) -> Asking<'_> {
-        let questions = self.checks.iter().enumerate().map(|(index, check)| Names {
+    fn questions(&self) -> impl Iterator<Item = Names<'_>> {
+        self.checks.iter().enumerate().map(|(index, check)| Names {
             user: check.user.as_deref(),
             username: check.username.as_deref(),
             organization: check.organization.as_deref(),
@@ -49,8 +37,21 @@ impl CheckRequest {
             permission: Some(&check.permission),
             resource: self.resources.get(index).map(String::as_str),
             bound: None,
-        });
-        Asking { credential: &self.credential, questions: questions.collect() }
+        })
+    }
+
+    fn answer_all(db: &mut Db, requests: &[&Self], mode: BatchMode) -> Result<Vec<Result<Option<Vec<bool>>>>> {
+        let requests = Vec::from_iter(
+            requests
+                .iter()
+                .map(|it| RequestQuestions { credential: &it.credential, questions: it.questions().collect() }),
+        );
+        db.checking(|db| {
+            batched::answer(db, &requests, mode, batched::about_member, |_, names, answers: Vec<Option<bool>>| {
+                names.iter().zip(&answers).filter(|(_, answer)| answer.is_none()).for_each(|(it, _)| unknown::note(it));
+                answers.into_iter().map(|answer| answer == Some(true)).collect()
+            })
+        })
     }
 }
 

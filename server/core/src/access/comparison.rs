@@ -17,9 +17,10 @@ use super::{
     holdings::{Bits, Expander, Holdings, HoldingsPart, SCOPE_BYTES, minus},
 };
 
-/// A part with more scopes is large, unless the member has one that is larger by far.
+/// A *large* part is compared once for all members who have the same ones, and a small part for each member. A part with
+/// up to so many scopes is always small.
 const FEW_SCOPES: usize = 8;
-/// Even then it becomes large once comparing it member by member has cost so many times as much as the larger one.
+/// A part that is small beside a member's largest turns large once the scopes compared for it reach so many times that one's.
 const MANY_TIMES: usize = 50;
 
 /// Slugs by id.
@@ -53,6 +54,7 @@ pub struct Comparison<'a> {
     shared: HashMap<Both<(*const LargeParts, Bits)>, [Arc<ProjectDeltas>; 2]>,
 }
 
+/// The union of a member's large parts.
 struct LargeParts {
     union: Holdings,
     /// What they give on any project.

@@ -25,7 +25,10 @@ mod subject;
 use grantbook_shared::Result;
 use grantbook_store::Db;
 
-pub use self::{batched::BatchedRequest, subject::Subject};
+pub use self::{
+    batched::{BatchMode, BatchedRequest},
+    subject::Subject,
+};
 use crate::auth::{Authorized, Caller, Facts, Requirement, authorize};
 
 /// A question that is answered from one snapshot. It declares who may ask it, and is given nothing of the caller until

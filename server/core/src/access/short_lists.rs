@@ -12,7 +12,7 @@ use grantbook_store::{
 
 use super::{
     Subject,
-    batched::{self, Asking, Authorizer, BatchedRequest},
+    batched::{self, Authorizer, BatchMode, BatchedRequest, RequestQuestions},
     lists::AccessScope,
 };
 use crate::auth::{Caller, Credential};
@@ -49,13 +49,20 @@ pub struct ListItem {
 }
 
 impl BatchedRequest for ListRequest {
-    /// It is `None` for a list that has to be asked for alone.
+    /// It is `None` for a list that is left to its question.
     type Answer = Option<List>;
     const MAX_BATCH: usize = 32;
 
-    fn answer_all(db: &mut Db, requests: &[&Self]) -> Result<Vec<Result<Option<List>>>> {
+    fn questions(&self) -> impl Iterator<Item = Names<'_>> {
+        let Subject { user, username, organization, project } = &self.subject;
+        let [user, username, organization, project, permission] =
+            [user, username, organization, project, &self.permission].map(Option::as_deref);
+        std::iter::once(Names { user, username, organization, project, permission, ..Names::default() })
+    }
+
+    fn answer_all(db: &mut Db, requests: &[&Self], mode: BatchMode) -> Result<Vec<Result<Option<Self::Answer>>>> {
         db.checking(|db| {
-            let mut batch = Batch { db, requests, answers: requests.iter().map(|_| Ok(None)).collect() };
+            let mut batch = Batch { db, requests, mode, answers: requests.iter().map(|_| Ok(None)).collect() };
             batch.answer(ListKind::EffectivePermissions, batched::about_member, permissions)?;
             batch.answer(ListKind::AccessScope, batched::about_member, scope)?;
             batch.answer(ListKind::AccessibleProjects, batched::about_member, projects)?;
@@ -68,7 +75,8 @@ impl BatchedRequest for ListRequest {
 struct Batch<'a, 'c> {
     db: &'a mut Db<'c>,
     requests: &'a [&'a ListRequest],
-    answers: Vec<Result<Option<List>>>,
+    mode: BatchMode,
+    answers: Vec<Result<Option<Option<List>>>>,
 }
 
 impl Batch<'_, '_> {
@@ -83,9 +91,12 @@ impl Batch<'_, '_> {
         ShortList<Item>: Answer,
     {
         let of_kind = self.requests.iter().enumerate().filter(|(_, request)| request.kind == kind);
-        let (places, asking): (Vec<usize>, Vec<Asking>) =
-            of_kind.map(|(place, request)| (place, request.asking())).unzip();
-        let answers = batched::answer(self.db, &asking, authorizer, |caller, _, mut found| {
+        let (places, requests): (Vec<usize>, Vec<RequestQuestions>) = of_kind
+            .map(|(place, it)| {
+                (place, RequestQuestions { credential: &it.credential, questions: it.questions().collect() })
+            })
+            .unzip();
+        let answers = batched::answer(self.db, &requests, self.mode, authorizer, |caller, _, mut found| {
             let found: Option<ShortList<Item>> = found.pop()?;
             match found {
                 Some(found) => list(caller, Some(found.whole()?)),
@@ -94,16 +105,6 @@ impl Batch<'_, '_> {
         })?;
         places.into_iter().zip(answers).for_each(|(place, answer)| self.answers[place] = answer);
         Ok(())
-    }
-}
-
-impl ListRequest {
-    fn asking(&self) -> Asking<'_> {
-        let Subject { user, username, organization, project } = &self.subject;
-        let [user, username, organization, project, permission] =
-            [user, username, organization, project, &self.permission].map(Option::as_deref);
-        let names = Names { user, username, organization, project, permission, ..Names::default() };
-        Asking { credential: &self.credential, questions: vec![names] }
     }
 }
 
@@ -126,8 +127,9 @@ fn projects(_: &Caller, found: Option<WholeList<ProjectItem>>) -> Option<List> {
 /// An unknown name is an error here, which is left to the question. A `CHECK` key's order does not show names.
 fn holders(caller: &Caller, found: Option<WholeList<HolderItem>>) -> Option<List> {
     let (organization, mut holders) = found?;
+    holders.sort_unstable_by_key(|holder| holder.id);
+    holders.dedup_by_key(|holder| holder.id);
     if caller.is_check_key() {
-        holders.sort_unstable_by_key(|holder| holder.id);
         holders.iter_mut().for_each(|holder| holder.sort_key = holder.id.to_string());
     } else {
         holders.sort_unstable_by(|one, other| (&one.sort_key, one.id).cmp(&(&other.sort_key, other.id)));

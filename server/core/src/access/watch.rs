@@ -17,7 +17,7 @@ use grantbook_store::{
 
 use super::{
     Question,
-    batched::{self, Asking},
+    batched::{self, BatchMode, RequestQuestions},
     holdings::{Expander, minus},
 };
 use crate::auth::{Authorized, Credential, Requirement};
@@ -30,13 +30,14 @@ pub struct Watch {
 
 /// The positions for each watch whose credential holds. They only say when to ask again, and no caller sees them.
 pub fn positions(db: &mut Db, watches: &[Arc<Watch>]) -> Result<Vec<Option<StreamPositions>>> {
-    let asking = Vec::from_iter(watches.iter().map(|watch| Asking {
+    let requests = Vec::from_iter(watches.iter().map(|watch| RequestQuestions {
         credential: &watch.credential,
         questions: vec![Names { organization: watch.organization.as_deref(), ..Names::default() }],
     }));
-    let all =
-        db.checking(|db| batched::answer(db, &asking, |_, _, _, _| Ok(true), |_, _, mut positions| positions.pop()?))?;
-    Ok(all.into_iter().map(|positions| positions.ok()?).collect())
+    let all = db.checking(|db| {
+        batched::answer(db, &requests, BatchMode::Shared, |_, _, _, _| Ok(true), |_, _, mut positions| positions.pop()?)
+    })?;
+    Ok(all.into_iter().map(|positions| positions.ok()??).collect())
 }
 
 /// What a user's access looked like at one moment.

@@ -16,7 +16,7 @@ use std::{
 };
 
 use futures_util::{StreamExt, stream::FuturesUnordered};
-use grantbook_core::access::BatchedRequest;
+use grantbook_core::access::{BatchMode, BatchedRequest};
 use grantbook_shared::Result;
 use grantbook_store::{CONCURRENT_BATCHES, Db, ReadKind, Store};
 use tokio::sync::{mpsc, oneshot};
@@ -38,7 +38,7 @@ thread_local! {
     };
 }
 
-type Reply<R> = oneshot::Sender<Result<<R as BatchedRequest>::Answer>>;
+type Reply<R> = oneshot::Sender<Result<Option<<R as BatchedRequest>::Answer>>>;
 type PendingRequest<R> = (Arc<R>, Reply<R>);
 
 pub struct Batcher<R: BatchedRequest> {
@@ -58,6 +58,9 @@ impl<R: BatchedRequest> Batcher<R> {
 
     /// Gives nothing for a request that has to go alone.
     pub async fn answer(&self, request: Arc<R>) -> Option<Result<R::Answer>> {
+        if !request.fits_shared_batch() {
+            return None;
+        }
         let (reply, answer) = oneshot::channel();
         if self.store.is_embedded() {
             self.batch_inline((request, reply)).await;
@@ -65,7 +68,7 @@ impl<R: BatchedRequest> Batcher<R> {
             // A request for which the queue has no room is dropped, and with it the sender of its reply.
             self.queue.try_send((request, reply)).ok();
         }
-        tokio::time::timeout(BATCH_WAIT, answer).await.ok()?.ok()
+        tokio::time::timeout(BATCH_WAIT, answer).await.ok()?.ok()?.transpose()
     }
 
     /// Lets the requests that have arrived join the queue. The first to run again answers them all.
@@ -89,8 +92,8 @@ impl<R: BatchedRequest> Batcher<R> {
     }
 }
 
-fn answer_all<R: BatchedRequest>(db: &mut Db, requests: &[Arc<R>]) -> Result<Vec<Result<R::Answer>>> {
-    R::answer_all(db, &Vec::from_iter(requests.iter().map(Arc::as_ref)))
+fn answer_all<R: BatchedRequest>(db: &mut Db, requests: &[Arc<R>]) -> Result<Vec<Result<Option<R::Answer>>>> {
+    R::answer_all(db, &Vec::from_iter(requests.iter().map(Arc::as_ref)), BatchMode::Shared)
 }
 
 fn deliver<T>(replies: Vec<oneshot::Sender<T>>, outcomes: Vec<T>) {
@@ -102,8 +105,7 @@ fn deliver<T>(replies: Vec<oneshot::Sender<T>>, outcomes: Vec<T>) {
 /// Runs the batches. Much of a batch's cost does not depend on its size, so a few requests linger for the batch that is
 /// under way, and others join them meanwhile.
 ///
-/// All batches are in this one task. The next therefore leaves for the database before the thread writes the responses of the
-/// last.
+/// They all run in this one task, so that it sends the next batch before its thread turns to writing responses.
 async fn run_batches<R: BatchedRequest>(store: Store, mut pending: mpsc::Receiver<PendingRequest<R>>) {
     let mut under_way = FuturesUnordered::new();
     let mut waiting = Vec::new();

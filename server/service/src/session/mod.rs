@@ -25,7 +25,7 @@ use std::{
 use futures_util::future::BoxFuture;
 use grantbook_core::{
     access::{
-        self, BatchedRequest, Question, Subject,
+        self, BatchMode, BatchedRequest, Question, Subject,
         check::CheckRequest,
         short_lists::{List, ListKind, ListRequest},
         watch::Watch,
@@ -45,9 +45,6 @@ pub use self::{
     capacity::Capacity,
     files::Download,
 };
-
-/// A request with more checks than this is worked on by itself.
-const MAX_BATCHED_CHECKS: usize = 16;
 
 /// What all sessions of a process share.
 pub struct Service {
@@ -83,6 +80,8 @@ pub struct Session {
     /// The caller's privileges, read when a field first needs it and again after each change.
     access: Mutex<Option<Arc<ReadAccess>>>,
     checks: AtomicUsize,
+    /// Whether a list has been left to its question. No later one joins a batch, which it might hold up in the same way.
+    has_long_list: AtomicBool,
     tried_password: AtomicBool,
 }
 
@@ -97,6 +96,7 @@ impl Session {
             answer_permit: OnceCell::new(),
             access: Mutex::default(),
             checks: 0.into(),
+            has_long_list: false.into(),
             tried_password: false.into(),
         }
     }
@@ -125,25 +125,31 @@ impl Session {
                 return Err(Code::LimitExceeded
                     .because(format!("A request has at most {} checks in all.", limits::REQUEST_CHECKS)));
             }
-            let request = Arc::new(CheckRequest { credential: self.credential.clone(), checks, resources });
-            let is_few = request.checks.len() <= MAX_BATCHED_CHECKS;
-            let answers = match if is_few { self.service.checks.answer(request.clone()).await } else { None } {
-                Some(answers) => answers?,
-                None => Box::pin(self.check_alone(request)).await?,
-            };
+            let request = CheckRequest { credential: self.credential.clone(), checks, resources };
+            let answers = self.answer_batched(&self.service.checks, request).await?;
+            let answers = answers.ok_or_else(|| Code::Internal.because("A check was left without an answer."))?;
             metrics::checks(&answers);
             Ok(answers)
         })
     }
 
-    async fn check_alone(&self, request: Arc<CheckRequest>) -> Result<Vec<bool>> {
-        let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
-        let quota_key = caller_scope.quota_key(request.checks.first().and_then(|check| check.organization.as_deref()));
-        let work = move |db: &mut Db| CheckRequest::answer_all(db, &[&request]);
-        self.service.store.read_on_replica(ReadKind::Alone(quota_key), work).await?.pop().unwrap_or(Ok(Vec::new()))
+    /// Answers in a shared batch, or else alone.
+    async fn answer_batched<R: BatchedRequest>(&self, batcher: &Batcher<R>, request: R) -> Result<Option<R::Answer>> {
+        let request = Arc::new(request);
+        match batcher.answer(request.clone()).await {
+            Some(answer) => answer.map(Some),
+            None => Box::pin(self.answer_alone(request)).await,
+        }
     }
 
-    /// A whole list, from a batch. It gives nothing for one that is refused or too long, which is then to be asked as a
+    async fn answer_alone<R: BatchedRequest>(&self, request: Arc<R>) -> Result<Option<R::Answer>> {
+        let caller_scope = self.service.capacity.scopes.find(&self.store, &self.credential, self.address).await;
+        let quota_key = caller_scope.quota_key(request.questions().next().and_then(|names| names.organization));
+        let work = move |db: &mut Db| R::answer_all(db, &[&request], BatchMode::Alone);
+        self.service.store.read_on_replica(ReadKind::Alone(quota_key), work).await?.pop().unwrap_or(Ok(None))
+    }
+
+    /// A whole list, by one statement. It gives nothing for one that is refused or too long, which is then to be asked as a
     /// question.
     pub fn short_list(
         &self,
@@ -151,8 +157,15 @@ impl Session {
         subject: Subject,
         permission: Option<String>,
     ) -> BoxFuture<'_, Option<List>> {
-        let request = Arc::new(ListRequest { credential: self.credential.clone(), kind, subject, permission });
-        Box::pin(async move { self.service.lists.answer(request).await?.ok()? })
+        let request = ListRequest { credential: self.credential.clone(), kind, subject, permission };
+        Box::pin(async move {
+            if self.has_long_list.load(Ordering::Relaxed) {
+                return None;
+            }
+            let list = self.answer_batched(&self.service.lists, request).await.ok().flatten().flatten();
+            self.has_long_list.fetch_or(list.is_none(), Ordering::Relaxed);
+            list
+        })
     }
 
     /// Forgets the checks that were refused together, and are now to be asked field by field.

@@ -2,7 +2,7 @@ SELECT api_key.id AS key_id, api_key.name AS key_name, api_key.admin, api_key.sc
   api_key.administrator_id, api_key.organization_id, bound.slug AS bound_slug, api_key.expires_at, api_key.last_used_at,
   signed_in.id AS user_id, signed_in.key AS user_key, signed_in.instance_admin,
 -- Only the authorizer allows. This withholds what it might refuse, so that not even the time taken tells an answer.
-(SELECT CAST(json_agg(CASE WHEN presented.is_trusted OR signed_in.instance_admin OR (asked.user_key = signed_in.key AND asked.username IS NULL)
+(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR signed_in.instance_admin OR (asked.user_key = signed_in.key AND asked.username IS NULL)
     OR (NOT api_key.scim AND COALESCE(api_key.expires_at > :now, TRUE))
   THEN json_build_array((
 SELECT CASE WHEN EXISTS (
@@ -59,19 +59,20 @@ WHERE organization.slug_folded = asked.organization
   AND (asked.bound IS NULL OR organization.id = asked.bound)
   AND account.key = asked.user_key
   AND permission.key = asked.permission
-)) END) AS text)
+)) END ORDER BY asked.place) AS text)
 FROM (
   SELECT COALESCE(user_key, CASE WHEN username IS NULL THEN signed_in.key END) AS user_key, username,
     COALESCE(organization, bound.slug_folded) AS organization, project, permission, resource,
-    COALESCE(api_key.organization_id, given.bound) AS bound
-  FROM json_to_recordset(presented.questions)
-  AS given (user_key text, username text, organization text, project text, permission text, resource text, bound bigint)
+    COALESCE(api_key.organization_id, given.bound) AS bound, given.place
+  FROM ROWS FROM (json_to_recordset(presented.questions)
+    AS (user_key text, username text, organization text, project text, permission text, resource text, bound bigint))
+  WITH ORDINALITY AS given (user_key, username, organization, project, permission, resource, bound, place)
   -- Under row-level security, an index cannot be searched by COALESCE. This keeps it out of the conditions.
   OFFSET 0
 ) AS asked) AS answers
 FROM ROWS FROM (json_to_recordset(CAST(:callers AS json))
-  AS (key_hash text, token_hash text, subject text, is_trusted boolean, questions json))
-WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_trusted, questions, place)
+  AS (key_hash text, token_hash text, subject text, is_authorized boolean, questions json))
+WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_authorized, questions, place)
 LEFT JOIN LATERAL (SELECT * FROM api_keys AS api_key WHERE api_key.secret_hash = presented.key_hash OFFSET 0) api_key ON TRUE
 LEFT JOIN LATERAL (SELECT * FROM organizations AS bound WHERE bound.id = api_key.organization_id OFFSET 0) bound ON TRUE
 LEFT JOIN LATERAL (SELECT * FROM users AS signed_in WHERE signed_in.active AND signed_in.id = COALESCE(
