@@ -95,15 +95,16 @@ fn the_shortcut_for_lists_answers_as_the_usual_way_does(engine: Engine) {
 #[test]
 fn on_sqlite_a_list_is_one_statement() {
     let server = acme(Engine::Sqlite);
-    for field in [
-        "effectivePermissions(user: 'max', organization: 'acme')",
-        "accessScope(user: 'max', organization: 'acme', permission: 'crm.read') { projects }",
-        "accessibleProjects(user: 'max', organization: 'acme', permission: 'crm.read') { nodes { slug } }",
-        "permissionHolders(organization: 'acme', permission: 'crm.read') { nodes { key } }",
+    for (field, expected) in [
+        ("effectivePermissions(user: 'max', organization: 'acme')", 1),
+        ("accessScope(user: 'max', organization: 'acme', permission: 'crm.read') { projects }", 1),
+        ("accessibleProjects(user: 'max', organization: 'acme', permission: 'crm.read') { nodes { slug } }", 1),
+        // It first looks whether there are many roles.
+        ("permissionHolders(organization: 'acme', permission: 'crm.read') { nodes { key } }", 2),
     ] {
         let before = server.metric("sql_statements_total");
         server.get(field);
-        assert_eq!(server.metric("sql_statements_total") - before, 1, "{field}");
+        assert_eq!(server.metric("sql_statements_total") - before, expected, "{field}");
     }
 }
 
@@ -130,8 +131,8 @@ fn a_list_beyond_the_batches_cap_is_whole(engine: Engine) {
 
 fn holders_with_several_paths_are_listed_once(engine: Engine) {
     let keys = Vec::from_iter((0..400).map(|number| format!("u{number}")));
-    // Two roles of the team make a short list, and three make too many paths for one.
-    let organizations = [2, 3].map(|count| {
+    // Two roles of the team make a short list. Three make too many paths for one, and 501 too many assignments.
+    let organizations = [2, 3, 501].map(|count| {
         let roles = Vec::from_iter((0..count).map(|number| format!("r{number}")));
         json!({
             "slug": format!("with{count}"), "members": Vec::from_iter(keys.iter().map(|key| json!({"user": key}))),
@@ -143,7 +144,7 @@ fn holders_with_several_paths_are_listed_once(engine: Engine) {
     let users = Vec::from_iter(keys.iter().map(|key| json!({"key": key})));
     let policy = json!({"permissions": [{"key": "crm.read"}], "users": users, "organizations": organizations});
     let server = Server::with(engine, &policy.to_string());
-    for slug in ["with2", "with3"] {
+    for slug in ["with2", "with3", "with501"] {
         let holders = format!("permissionHolders(organization: '{slug}', permission: 'crm.read') {{ totalCount }}");
         assert_eq!(server.get(&holders)["totalCount"], 400, "{slug}");
     }

@@ -42,7 +42,7 @@ fn a_file_that_stands_for_too_much_is_refused_before_any_lock() {
 #[test]
 fn a_users_own_username_is_looked_up_once_and_opens_no_other() {
     let server = crate::support::acme(Engine::Postgres);
-    server.change("updateMember(organization: 'acme', user: 'max', username: 'max')");
+    server.change("addMember(organization: 'acme', username: 'other')");
     let ada = server.user("ada");
     let checks = |usernames: &[&str]| {
         let check = |name| format!("{{username: '{name}', organization: 'acme', permission: 'crm.read'}}");
@@ -50,7 +50,7 @@ fn a_users_own_username_is_looked_up_once_and_opens_no_other() {
     };
     ada.send(&checks(&["ada"])).data();
     assert!(statements(&server, || drop(ada.send(&checks(&["ada"; 16])).data())) < 10);
-    ada.send(&checks(&["ada", "max"])).refused("FORBIDDEN");
+    ada.send(&checks(&["ada", "other"])).refused("FORBIDDEN");
 }
 
 #[test]

@@ -260,16 +260,19 @@ pub fn owner_ids(db: &mut Db, organization: OrgId) -> Result<Vec<Id>> {
 /// Whether it has so many members or roles that a page of holders takes much less than all of them.
 pub fn is_large(db: &mut Db, organization: OrgId) -> Result<bool> {
     // With diesel the numbers would be placeholders, for which SQLite prepares the statement anew each time.
-    static SQL: PerDialect = PerDialect::new(|_| format!("SELECT {}", is_large_sql(":organization")));
+    static SQL: PerDialect = PerDialect::new(|_| {
+        format!("SELECT {} OR {}", has_many("memberships", ":organization"), has_many("roles", ":organization"))
+    });
     Ok(db.first(SQL.of(db.dialect()).with::<Bool>(&[("organization", organization.into())]))? == Some(true))
 }
 
-/// The condition of [`is_large`], for the organization whose id is this SQL expression.
-pub(crate) fn is_large_sql(organization: &str) -> String {
-    let has_many = |table| {
-        format!("(SELECT 1 FROM {table} WHERE organization_id = {organization} LIMIT 1 OFFSET 500) IS NOT NULL")
-    };
-    format!("{} OR {}", has_many("memberships"), has_many("roles"))
+/// A condition: the organization whose id is this SQL expression has many rows in the table.
+pub(crate) fn has_many(table: &str, organization: &str) -> String {
+    has_more_than(500, table, organization)
+}
+
+pub(crate) fn has_more_than(rows: usize, table: &str, organization: &str) -> String {
+    format!("((SELECT 1 FROM {table} WHERE organization_id = {organization} LIMIT 1 OFFSET {rows}) IS NOT NULL)")
 }
 
 /// The members of any organization who hold `permission` in any scope today.

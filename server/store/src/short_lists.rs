@@ -3,17 +3,21 @@
 //! A statement stops after [`MAX_ROWS`] paths and one more, so that no list holds up the others in its batch. Its items are in
 //! no order, and may repeat.
 
+use diesel::sql_types::Bool;
+use grantbook_shared::Result;
 use serde::Deserialize;
 
 use crate::{
-    Id,
+    Db, Id,
     batch::{self, Answer, Names, Statement},
     questions,
     rule::{Paths, Scope, Target},
-    sql::Dialect,
+    sql::{Dialect, PerDialect},
 };
 
 pub const MAX_ROWS: usize = 1_000;
+/// Asking about each member reads each of these once for each member.
+const MAX_TEAM_ASSIGNMENTS: usize = 20;
 
 /// The id of the organization, and the items. A list that is too long has one too many, or is null.
 #[derive(Deserialize)]
@@ -45,7 +49,7 @@ pub struct ProjectItem {
     pub name: String,
 }
 
-/// A member who has a permission. An organization with many members or roles has no such list.
+/// A member who has a permission. An organization has no such list if it has many members, or many roles and assignments.
 #[derive(Deserialize)]
 pub struct HolderItem {
     pub id: Id,
@@ -97,21 +101,81 @@ static PROJECTS: Statement = Statement::about_one_user(|dialect, asked| {
     about_account(dialect, asked, &items(dialect, &item, &rows), true)
 });
 
+/// It is quickest to look into each of an organization's roles once, unless it has many. PostgreSQL decides that within its
+/// one statement.
 static HOLDERS: Statement = Statement::about_everyone(|dialect, asked| {
-    let paths = Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"));
-    let is_holder = "member.organization_id = organization.id AND member.user_id = path.id";
-    let rows = format!(
-        "SELECT member.user_id, member.sort_key, member.user_key FROM ({}) AS path\n{}",
-        paths.holders(dialect),
-        dialect.look_up("memberships AS member", "member", is_holder)
-    );
-    format!(
-        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT ({})",
-        list(dialect, &items(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), &rows)),
-        batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
-        questions::is_large_sql("organization.id")
+    let has_many_roles = questions::has_many("roles", "organization.id");
+    holders(
+        dialect,
+        asked,
+        &format!("CASE WHEN {has_many_roles} THEN {} ELSE {} END", by_member(dialect), by_role(dialect)),
     )
 });
+static HOLDERS_BY_ROLE: Statement =
+    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_role(dialect)));
+static HOLDERS_BY_MEMBER: Statement =
+    Statement::about_everyone(|dialect, asked| holders(dialect, asked, &by_member(dialect)));
+
+fn paths_of_holders() -> Paths {
+    Paths::new("organization.id", Target::Permission("permission.id"), Scope::Project("project.id"))
+}
+
+fn by_role(dialect: Dialect) -> String {
+    let is_holder = "member.organization_id = organization.id AND member.user_id = path.id";
+    let member = dialect.look_up("memberships AS member", "member", is_holder);
+    holder_items(dialect, &format!("FROM ({}) AS path\n{member}", paths_of_holders().holders(dialect)))
+}
+
+/// It is null for an organization with many assignments.
+fn by_member(dialect: Dialect) -> String {
+    let from = format!(
+        "FROM memberships AS member
+WHERE member.organization_id = organization.id AND (SELECT {} FROM users AS account WHERE account.id = member.user_id)",
+        paths_of_holders().exist(dialect)
+    );
+    format!(
+        "CASE WHEN NOT {} AND NOT {} THEN {} END",
+        questions::has_more_than(MAX_TEAM_ASSIGNMENTS, "team_role_assignments", "organization.id"),
+        questions::has_many("user_role_assignments", "organization.id"),
+        holder_items(dialect, &from)
+    )
+}
+
+fn holder_items(dialect: Dialect, from: &str) -> String {
+    let rows = format!("SELECT member.user_id, member.sort_key, member.user_key {from}");
+    items(dialect, &dialect.json_array("path.user_id, path.sort_key, path.user_key"), &rows)
+}
+
+fn holders(dialect: Dialect, asked: &str, items: &str) -> String {
+    format!(
+        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT {}",
+        list(dialect, items),
+        batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
+        questions::has_many("memberships", "organization.id")
+    )
+}
+
+impl Answer for ShortList<HolderItem> {
+    fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
+        &HOLDERS
+    }
+
+    fn load(db: &mut Db, names: &Names) -> Result<Option<Self>> {
+        static HAS_MANY_ROLES: PerDialect = PerDialect::new(|_| {
+            let has_many = |table| questions::has_many(table, "organizations.id");
+            format!(
+                "SELECT {} FROM organizations WHERE slug_folded = :organization AND NOT {}",
+                has_many("roles"),
+                has_many("memberships")
+            )
+        });
+        match db.first(HAS_MANY_ROLES.of(db.dialect()).with::<Bool>(&names.values()))? {
+            Some(true) => HOLDERS_BY_MEMBER.load(db, names),
+            Some(false) => HOLDERS_BY_ROLE.load(db, names),
+            None => Ok(None),
+        }
+    }
+}
 
 fn paths_of_account(dialect: Dialect, target: Target, scope: Scope) -> String {
     Paths::new("organization.id", target, scope).of_account(dialect)
@@ -132,14 +196,14 @@ fn about_account(dialect: Dialect, asked: &str, items: &str, has_permission: boo
 
 /// An expression for a [`ShortList`].
 fn list(dialect: Dialect, items: &str) -> String {
+    // SQLite forgets that a subquery's text is JSON.
+    let items = if dialect == Dialect::Sqlite { format!("json({items})") } else { items.to_owned() };
     dialect.json_array(&format!("organization.id, {items}"))
 }
 
 /// An expression for a JSON array that has `item` for each row `path` of `rows`.
 fn items(dialect: Dialect, item: &str, rows: &str) -> String {
-    let items = format!("(SELECT {} FROM (\n{rows}\nLIMIT {}) AS path)", dialect.json_list(item), MAX_ROWS + 1);
-    // SQLite forgets that a subquery's text is JSON.
-    if dialect == Dialect::Sqlite { format!("json({items})") } else { items }
+    format!("(SELECT {} FROM (\n{rows}\nLIMIT {}) AS path)", dialect.json_list(item), MAX_ROWS + 1)
 }
 
 macro_rules! answered_by {
@@ -152,4 +216,4 @@ macro_rules! answered_by {
     )*};
 }
 
-answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS, HolderItem: HOLDERS);
+answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS);

@@ -172,11 +172,12 @@ impl Paths {
         if let Target::Permission(permission) = self.target {
             require(&[Closure], &format!("closure.implied_id = {permission}"));
         }
-        // Built-in permissions have the lowest ids, and no other permission implies one.
+        // Built-in permissions have the same ids in every database, and no other permission implies one.
         if self.target == Target::EachBuiltIn {
             let (tables, alias): (&[Table], _) =
                 if way == Way::DirectGrant { (&[Source], "source") } else { (&[Listed], "listed") };
-            require(tables, &format!("{alias}.permission_id <= {}", Privilege::ALL.len()));
+            let ids = Privilege::ALL.map(|privilege| (privilege as u8).to_string()).join(", ");
+            require(tables, &format!("{alias}.permission_id IN ({ids})"));
         }
         all
     }
