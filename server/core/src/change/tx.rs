@@ -169,7 +169,7 @@ impl<'t, 'c> Tx<'t, 'c> {
         self.enter(Tenant { is_bulk_import, ..Tenant::unlimited(organization, Privileges::full()) }, 0)
     }
 
-    /// LinkColumns the bulk import of a new organization: later commands open it as any other.
+    /// Ends the bulk import of a new organization: later commands open it as any other.
     pub fn end_bulk_import(&mut self, tenant: &Tenant) {
         self.tenants.remove(&tenant.id);
     }

@@ -177,7 +177,7 @@ pub fn revoke(tx: &mut Tx, id: &str) -> Result<Touched> {
     delete(tx, tenant.as_deref(), family).map(|()| Touched::default())
 }
 
-/// LinkColumns the keys of those who are no longer owners, in all organizations that are locked.
+/// Ends the keys of those who are no longer owners, in all organizations that are locked.
 pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
     let mut by_organization: BTreeMap<OrgId, HashSet<Id>> = BTreeMap::new();
     for (user, organization) in credentials::former_owners(tx.db, tx.lock.organizations())? {
@@ -192,7 +192,7 @@ pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-/// LinkColumns the instance-wide keys of someone who stops being an instance administrator, and the tokens that they issued.
+/// Ends the instance-wide keys of someone who stops being an instance administrator, and the tokens that they issued.
 /// Their bound keys serve the organizations' own programs, so those are marked for the owners to rotate.
 pub fn end_those_of_former_administrator(tx: &mut Tx, user: Id) -> Result<()> {
     credentials::delete_tokens_issued_by(tx.db, user)?;
