@@ -48,7 +48,12 @@ pub fn no_escalation_through(tx: &mut Tx, tenant: &Tenant, links: impl IntoItera
     }
     let links = distinct(links.into_iter().map(|link| Link { holder: 0, ..link }));
     let sources = Sources::load(tx, tenant, &links)?;
-    no_escalation(tx, tenant, &links.iter().flat_map(|link| sources.of(link)).collect::<Vec<_>>())
+    no_escalation(tx, tenant, &sources.of_all(&links))
+}
+
+/// Like [`no_escalation_through`], for numbered links. The refusal has the number of the first one at fault as its index.
+pub fn no_escalation_by_any(tx: &mut Tx, tenant: &Tenant, links: impl Iterator<Item = (usize, Link)>) -> Result<()> {
+    escalating(tx, tenant, links, 1)?.pop().map_or(Ok(()), |(number, refusal)| Err(refusal.at(number)))
 }
 
 /// Like [`no_escalation_through`], for links that are given and not taken.
@@ -102,6 +107,9 @@ pub fn escalating(
     let (numbers, links): (Vec<usize>, Vec<Link>) =
         links.map(|(number, link)| (number, Link { holder: 0, ..link })).unzip();
     let sources = Sources::load(tx, tenant, &links)?;
+    if no_escalation(tx, tenant, &sources.of_all(&links)).is_ok() {
+        return Ok(Vec::new());
+    }
     let mut verdicts = HashMap::new();
     let mut refusals = Vec::new();
     for (number, link) in numbers.into_iter().zip(&links) {
@@ -146,6 +154,12 @@ impl Sources {
         let sets = roles.values().map(|role| PermissionSource::Set(role.permission_set_id));
         tx.expander.learn(tx.db, sets.chain(held(&[LinkKind::Grant]).map(PermissionSource::Permission)))?;
         Ok(Self { lineages, roles_of_teams, roles })
+    }
+
+    /// What the links for which it was loaded could confer. A team above several of them counts once.
+    fn of_all(&self, links: &[Link]) -> Vec<(PermissionSource, Option<Id>)> {
+        let own = links.iter().filter(|link| link.kind != LinkKind::TeamMember);
+        distinct(own.chain(self.roles_of_teams.values().flatten()).flat_map(|link| self.of(link)))
     }
 
     fn of(&self, link: &Link) -> Vec<(PermissionSource, Option<Id>)> {

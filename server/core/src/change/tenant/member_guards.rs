@@ -8,8 +8,9 @@ use grantbook_shared::{
     name::{fold, quoted},
 };
 use grantbook_store::{
-    Db,
-    rows::{Member, Row},
+    Db, Id,
+    links::Link,
+    rows::{Member, distinct},
 };
 
 use super::{confirmation, links};
@@ -20,13 +21,26 @@ pub fn judge(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<(
     if !tenant.is_limited() {
         return Ok(());
     }
+    // The members whose access is taken or given, each with the index of their draft.
+    let (mut taken, mut given) = (HashMap::new(), HashMap::new());
     for (index, draft) in drafts.iter().enumerate() {
-        let Some(before) = &draft.before else { continue };
-        judge_names(tx, tenant, before, &draft.after).at(index)?;
-        if draft.alters(|member| (member.suspended, member.also_suspended_by_admin)) {
-            judge_suspension(tx, tenant, before, &draft.after).at(index)?;
+        let (Some(before), after) = (&draft.before, &draft.after) else { continue };
+        judge_names(tx, tenant, before, after).at(index)?;
+        if before.email != after.email {
+            given.insert(before.user_id, index);
+        }
+        if !draft.alters(|member| (member.suspended, member.also_suspended_by_admin)) {
+            continue;
+        }
+        if after.suspended {
+            taken.insert(before.user_id, index);
+        } else {
+            require_not_disabled(before).at(index)?;
+            given.insert(before.user_id, index);
         }
     }
+    judge_taking(tx, tenant, &taken)?;
+    judge_giving(tx, tenant, &given)?;
     judge_logins(tx.db, tenant, drafts)
 }
 
@@ -49,23 +63,42 @@ fn judge_names(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) ->
         let message = "An owner must confirm you before you can change the email of a member who can sign in.";
         return Err(Code::Forbidden.because(message).on("email"));
     }
-    let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
-    guards::no_escalation_by_giving(tx, tenant, &held)
+    Ok(())
 }
 
-/// Suspending is judged like removing them, and restoring like assigning all that they hold.
-fn judge_suspension(tx: &mut Tx, tenant: &Tenant, before: &Member, after: &Member) -> Result<()> {
-    let held = links::of(tx.db, before.key(), links::OF_MEMBER)?;
-    if after.suspended {
-        let tenant = guards::with_default_team_access(tx, tenant)?;
-        return guards::no_escalation_through(tx, &tenant, held);
+fn require_not_disabled(member: &Member) -> Result<()> {
+    if member.disabled_scim_id.is_none() {
+        return Ok(());
     }
-    if before.disabled_scim_id.is_some() {
-        let name = quoted(before.display_name());
-        let message = format!("The directory disabled {name}, so only the directory or an owner can restore them.");
-        return Err(Code::Forbidden.because(message));
+    let name = quoted(member.display_name());
+    let message = format!("The directory disabled {name}, so only the directory or an owner can restore them.");
+    Err(Code::Forbidden.because(message))
+}
+
+/// Suspending members is judged like removing them.
+fn judge_taking(tx: &mut Tx, tenant: &Tenant, members: &HashMap<Id, usize>) -> Result<()> {
+    if members.is_empty() {
+        return Ok(());
     }
-    guards::no_escalation_by_giving(tx, tenant, &held)
+    let held = numbered_links(tx.db, tenant, members)?;
+    let tenant = guards::with_default_team_access(tx, tenant)?;
+    guards::no_escalation_by_any(tx, &tenant, held.into_iter())
+}
+
+/// Restoring members, or changing their emails, is judged like assigning all that they hold.
+fn judge_giving(tx: &mut Tx, tenant: &Tenant, members: &HashMap<Id, usize>) -> Result<()> {
+    if members.is_empty() {
+        return Ok(());
+    }
+    let held = numbered_links(tx.db, tenant, members)?;
+    let is_free = guards::default_team_exemption(tx, tenant)?;
+    guards::no_escalation_by_any(tx, tenant, held.into_iter().filter(|(_, link)| !is_free(link)))
+}
+
+/// The links of these members, each with its member's number and sorted by it.
+fn numbered_links(db: &mut Db, tenant: &Tenant, members: &HashMap<Id, usize>) -> Result<Vec<(usize, Link)>> {
+    let held = links::of_all(db, tenant.id, &distinct(members.keys().copied()), links::OF_MEMBER)?;
+    Ok(distinct(held.into_iter().map(|link| (members[&link.holder], link))))
 }
 
 /// A sign-in looks for a username first, so one that is another member's email would keep that member out.

@@ -82,10 +82,7 @@ fn set_parents(db: &mut Db, tenant: &Tenant, drafts: &mut [Draft<Team>], parents
 pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<()> {
     let edited = drafts.iter().enumerate().filter(|(_, draft)| draft.is_change());
     let places: Vec<(usize, Link)> = edited.map(|(index, draft)| (index, links::place(0, draft.after.id))).collect();
-    let judge = |tx: &mut Tx| match guards::escalating(tx, tenant, places.iter().copied(), 1)?.pop() {
-        Some((index, refusal)) => Err(refusal.at(index)),
-        None => Ok(()),
-    };
+    let judge = |tx: &mut Tx| guards::no_escalation_by_any(tx, tenant, places.iter().copied());
     judge(tx)?;
     directory_guards::require_owner_for_teams(tx.db, tenant, &drafts)?;
     require_owner_for_defaults(tx.db, tenant, &drafts)?;
