@@ -14,7 +14,7 @@ permissions:
   - {key: secrets.delete, module: Delivery, description: Delete environment secrets}
   - {key: secrets.manage, module: Delivery, description: Everything about secrets, implies: [secrets.edit, secrets.delete]}
   - {key: tickets.view, module: Support, description: Read support tickets}
-  - {key: tickets.edit, module: Support, description: Answer and close tickets, implies: [tickets.view]}
+  - {key: tickets.edit, module: Support, description: Answer and close tickets, implies: [tickets.view], formerKeys: [tickets.answer]}
   - {key: tickets.delete, module: Support, description: Delete tickets}
   - {key: tickets.manage, module: Support, description: Everything about tickets, implies: [tickets.edit, tickets.delete]}
   - {key: invoices.view, module: Billing, description: See invoices}
@@ -23,13 +23,15 @@ permissions:
   - {key: billing.manage, module: Billing, description: Change the plan and payment method, implies: [billing.view, invoices.edit]}
   - {key: reports.view, module: Reports, description: See traffic and cost reports}
   - {key: reports.run, module: Reports, description: Build and export reports, implies: [reports.view]}
+  - {key: reports.email, module: Reports, description: Get the weekly report by email, deprecated: true}
+  - {key: internal.impersonate, module: Internal, description: Act as a customer's user, restricted: true}
 
 profiles:
   - {key: client, label: Client, permissions: [projects.view, invoices.view, tickets.view, tickets.edit]}
   - {key: contractor, label: Contractor, permissions: [projects.view, projects.edit, deploys.view, deploys.run]}
 
 roleTemplates:
-  - {name: viewer, label: Viewer, permissions: [deploys.view, reports.view]}
+  - {name: viewer, label: Viewer, locked: true, permissions: [deploys.view, reports.view]}
   - {name: developer, label: Developer, permissions: [projects.edit, deploys.run, secrets.view]}
   - {name: maintainer, label: Maintainer, permissions: [projects.manage, deploys.manage, secrets.manage]}
   - {name: client, label: Client, profile: client, permissions: [projects.view, invoices.view, tickets.edit]}

@@ -8,6 +8,7 @@ mod access;
 mod api;
 mod auth;
 mod authzen;
+mod catalog;
 mod changes;
 mod directories;
 mod files;

@@ -8,11 +8,11 @@ use std::{
 };
 
 use grantbook_shared::{
-    Privilege,
     client::{
         Variables,
         objects::{Organization, Project, Viewer},
     },
+    v2::Privilege,
 };
 
 use crate::{
@@ -131,6 +131,11 @@ impl Cx<'_> {
             Privilege::ViewAudit => {
                 (it.viewer_can_view_audit, "You need the permission to read the audit log (grantbook.audit.view).")
             }
+            Privilege::SuspendMembers => (
+                it.viewer_can_suspend_members,
+                "You need the permission to suspend people (grantbook.members.suspend).",
+            ),
+            _ => (false, "This version of the app does not know that permission."),
         };
         (!allowed).then_some(reason)
     }

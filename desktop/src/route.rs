@@ -1,6 +1,6 @@
 //! The screens, and the way back and forward through them.
 
-use grantbook_shared::Privilege;
+use grantbook_shared::v2::Privilege;
 use lucide_icons::Icon;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

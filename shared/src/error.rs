@@ -44,7 +44,15 @@ pub enum Code {
 impl Code {
     /// A refusal of this kind.
     pub fn because(self, message: impl Into<String>) -> Error {
-        Error { code: self, message: message.into(), field: None, index: None, retry_after: None, others: Vec::new() }
+        Error {
+            code: self,
+            message: message.into(),
+            field: None,
+            index: None,
+            retry_after: None,
+            missing: None,
+            others: Box::default(),
+        }
     }
 }
 
@@ -69,7 +77,8 @@ pub struct Error {
     pub index: Option<usize>,
     /// The seconds after which the same request may succeed, where it met a limit that passes.
     pub retry_after: Option<u32>,
-    others: Vec<Error>,
+    missing: Option<Box<(&'static str, String)>>,
+    others: Box<[Error]>,
 }
 
 impl Error {
@@ -97,6 +106,20 @@ impl Error {
     pub fn at(mut self, index: usize) -> Self {
         self.index = Some(index);
         self
+    }
+
+    /// Records the kind and the name of what was not found, for the server's own use.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_missing(mut self, kind: &'static str, name: &str) -> Self {
+        self.missing = Some(Box::new((kind, name.to_owned())));
+        self
+    }
+
+    /// Whether [`Self::with_missing`] has recorded this.
+    #[doc(hidden)]
+    pub fn misses(&self, kind: &str, name: &str) -> bool {
+        self.missing.as_deref().is_some_and(|missing| missing.0 == kind && missing.1 == name)
     }
 
     /// Tells the caller to try again after `seconds`.

@@ -11,10 +11,12 @@ pub mod name;
 pub mod policy;
 pub mod privilege;
 pub mod provider;
+pub mod v2;
 pub mod wording;
 
 #[cfg(feature = "server")]
 mod blank;
+mod frozen;
 mod patch;
 
 pub use error::{Code, Error, Result};

@@ -101,3 +101,7 @@ pub const SYNC_PERCENT: u8 = 20;
 pub const ORGANIZATION_KEYS: usize = 1_000;
 /// Members of one organization whom a non-owner invited and no owner has confirmed.
 pub const UNCONFIRMED_INVITEES: usize = 5_000;
+/// Former keys of one permission, and former slugs of one organization or project.
+pub const FORMER_NAMES: usize = 100;
+/// Passwords that one `applyChanges` sets.
+pub const PASSWORDS: usize = 10;

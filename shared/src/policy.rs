@@ -1,4 +1,4 @@
-//! The policy document: a catalog, users and organizations, as YAML or JSON.
+//! The policy document: a catalog, users and organizations, as YAML or JSON. Its root is [`crate::v2::Policy`].
 //!
 //! Whatever an entry leaves out is left untouched, which is why its lists are optional rather than empty.
 //! A [`Patch`] is cleared only by a written `null`. In YAML, a field with nothing after it is left out.
@@ -6,80 +6,19 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Patch;
+pub use crate::frozen::policy::*;
 
 /// The only version of the document.
 pub const VERSION: u32 = 1;
 
-fn is_left_out<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_left_out<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
-}
-
-/// A whole document.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct Policy {
-    /// The format's version, which is 1.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub version: Option<u32>,
-    /// The permissions of the catalog.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub permissions: Option<Vec<PermissionEntry>>,
-    /// The kinds of user.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub profiles: Option<Vec<ProfileEntry>>,
-    /// Roles that every organization can enable.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub role_templates: Option<Vec<TemplateEntry>>,
-    /// The accounts.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub users: Option<Vec<UserEntry>>,
-    /// The tenants.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub organizations: Option<Vec<OrganizationEntry>>,
-}
-
-impl Policy {
-    /// Whether it says anything about the catalog or the accounts.
-    pub fn has_global_entries(&self) -> bool {
-        fn any<T>(list: &Option<Vec<T>>) -> bool {
-            list.as_ref().is_some_and(|list| !list.is_empty())
-        }
-        any(&self.permissions) || any(&self.profiles) || any(&self.role_templates) || any(&self.users)
-    }
 }
 
 /// The document's JSON Schema, for editors.
 #[cfg(feature = "server")]
 pub fn json_schema() -> schemars::Schema {
-    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<Policy>()
-}
-
-/// A permission.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct PermissionEntry {
-    /// What checks call it, such as `posts.read`, `posts:read` or `MANAGE_USERS`. A `*` is an ordinary character.
-    pub key: String,
-    /// Its resource, together with `action`. Without them, the key is split at its last dot or else its last colon, or
-    /// else is a resource with the action `use`.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub resource: Option<String>,
-    /// Its action, together with `resource`. Neither changes once the permission exists.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub action: Option<String>,
-    /// What it allows.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub description: Patch,
-    /// The group that it is shown in.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub module: Patch,
-    /// Keys of the permissions that come with it.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub implies: Option<Vec<String>>,
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<crate::v2::Policy>()
 }
 
 /// A kind of user.
@@ -93,25 +32,6 @@ pub struct ProfileEntry {
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub label: Option<String>,
     /// Keys of the permissions that its roles may list.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub permissions: Option<Vec<String>>,
-}
-
-/// A role that every organization can enable.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct TemplateEntry {
-    /// Its unique name.
-    pub name: String,
-    /// Its display name.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub label: Option<String>,
-    /// The key of the profile under which its roles count.
-    #[cfg_attr(feature = "server", serde(deserialize_with = "crate::blank::keep_if_blank"))]
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub profile: Patch,
-    /// Keys of its default permissions.
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub permissions: Option<Vec<String>>,
 }
@@ -141,48 +61,6 @@ pub struct UserEntry {
     /// Whether the user administers the whole instance.
     #[serde(default, skip_serializing_if = "is_left_out")]
     pub instance_admin: Option<bool>,
-}
-
-/// A tenant.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct OrganizationEntry {
-    /// Its unique slug.
-    pub slug: String,
-    /// Its display name.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub name: Option<String>,
-    /// Its projects.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub projects: Option<Vec<ProjectEntry>>,
-    /// Its people.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub members: Option<Vec<MemberEntry>>,
-    /// Its teams.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub teams: Option<Vec<TeamEntry>>,
-    /// Its roles.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub roles: Option<Vec<RoleEntry>>,
-    /// Who has which role.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub assignments: Option<Vec<AssignmentEntry>>,
-    /// Who has which permission without a role.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub grants: Option<Vec<GrantEntry>>,
-}
-
-/// A project.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "server", derive(schemars::JsonSchema))]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
-pub struct ProjectEntry {
-    /// Its slug, unique in the organization.
-    pub slug: String,
-    /// Its display name.
-    #[serde(default, skip_serializing_if = "is_left_out")]
-    pub name: Option<String>,
 }
 
 /// A user in an organization.

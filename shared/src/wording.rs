@@ -41,3 +41,13 @@ pub fn field_as_words(field: &str) -> String {
     }
     words
 }
+
+/// "Acme Inc. (acme)", for a reader who sees several tenants. Two of those can have one name.
+pub fn name_with_slug(name: &str, slug: &str) -> String {
+    if name == slug { slug.to_owned() } else { format!("{name} ({slug})") }
+}
+
+/// Who made a change, with the member of the vendor's staff who acted as them.
+pub fn actor(name: &str, impersonator: Option<&str>) -> String {
+    impersonator.map_or_else(|| name.to_owned(), |impersonator| format!("{name} (impersonated by {impersonator})"))
+}

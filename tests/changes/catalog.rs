@@ -27,12 +27,12 @@ fn resources_times_actions_are_created_in_one_call(engine: Engine) {
         ["crm.export", "shop.orders.export", "shop.orders.read"]
     );
     let modules =
-        json!([{"name": "CRM", "n": 3}, {"name": "Shop", "n": 3}, {"name": "grantbook", "n": 8}, {"name": "", "n": 1}]);
+        json!([{"name": "CRM", "n": 3}, {"name": "Shop", "n": 3}, {"name": "grantbook", "n": 9}, {"name": "", "n": 1}]);
     assert_eq!(server.get("modules { name n: permissionCount }"), modules);
 
     server.change("deleteResource(resource: 'shop.orders')");
     server.change("deleteAction(action: 'export')");
-    assert_eq!(server.pages("actions(", 10, "name"), ["manage", "read", "view", "write"]);
+    assert_eq!(server.pages("actions(", 10, "name"), ["manage", "read", "suspend", "view", "write"]);
     assert_eq!(server.get("resource(name: 'shop.orders') { id }"), json!(null));
     server.attempt("createPermission(key: 'crm.read')").refused("CONFLICT");
     for key in [" read", "crm.\u{2028}read", "a,b.c", "grantbook.mine.view"] {

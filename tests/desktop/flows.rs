@@ -54,7 +54,7 @@ fn an_owner_makes_a_role_assigns_explains_revokes_and_finds_it_in_the_log() {
     assert!(!server.can("emre", "secrets.view", "northwind/warehouse"));
 
     app.click("Audit log").pick("Made by", "ada").clicks("Kind: > Removed");
-    app.sees("1 change").sees(r#"Revoked role "keeper" from team "support" on project "warehouse""#);
+    app.sees("1 change").sees(r#"Revoked role "keeper" from team "Customer Support" on project "Warehouse""#);
     app.click("Sign out").sees("Server address");
 }
 

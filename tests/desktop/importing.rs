@@ -53,7 +53,7 @@ fn pruning_says_who_loses_access_before_it_does() {
     drop_file(&mut app, &server, "policy.yaml", "organizations: [{slug: northwind, grants: []}]");
     assert_eq!(app.reason("Import"), "There is nothing to change.");
     app.clicks("Remove what the file lacks > Who gains and loses")
-        .sees(r#""Emre Yılmaz" loses deploys.view on project "checkout""#);
+        .sees(r#""Emre Yılmaz" loses deploys.view on project "Checkout""#);
     app.click("Import, and take access from 2 people").sees("2 removed");
     assert!(!server.can("emre", "deploys.view", "northwind/checkout"));
 }

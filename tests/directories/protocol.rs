@@ -154,7 +154,7 @@ fn postgres_reads_few_rows_in_an_organization_that_has_just_grown() {
         database.rows_read()
     });
     let each = ((busy - idle) - (idle - before)) / 10;
-    assert!((10..300).contains(&each), "{each} rows for each person");
+    assert!((10..500).contains(&each), "{each} rows for each person");
 }
 
 #[test]

@@ -81,6 +81,6 @@ fn test_passes_and_explains_a_flipped_expectation() {
         assert_eq!(output.status, Some(2));
         output.fails(&[words]);
     }
-    run(grantbook().args(["test", "checks.csv", "policy.yaml"])).fails(&["policy document first"]);
+    run(grantbook().args(["test", "checks.csv", "policy.yaml"])).fails(&["policy documents first"]);
     assert!(!folder.folder().join("grantbook.db").exists());
 }

@@ -89,7 +89,7 @@ fn a_name_with_a_separator_is_not_taken_for_its_parts() {
         ("Editor,Trainee", "", &["cy crm.read"]),
         ("\"reader|treasurer\", editor", "", &["cy crm.read, crm.write"]),
         ("reader; treasurer", "", &["cy billing.manage, crm.read"]),
-        ("reader", "Red; old, blue", &["cy crm.read on blue", "cy crm.read on p"]),
+        ("reader", "Red; old, blue", &["cy crm.read on Red; old", "cy crm.read on blue"]),
     ] {
         assert_eq!(gains(&plan(&database, &file(roles, project), &[])), gained, "{roles}");
     }

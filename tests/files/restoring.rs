@@ -119,7 +119,7 @@ fn pruning_with_an_export_restores_it_or_says_what_differs(engine: Engine) {
         let mut restored = organization();
         whole += usize::from(restored == exported);
 
-        let says = |words: String| printed.lines().any(|line| line.starts_with("acme: ") && line.contains(&words));
+        let says = |words: String| printed.lines().any(|line| line.contains(": ") && line.contains(&words));
         let roles = restored["roles"].as_array_mut().unwrap();
         roles.retain(|role| !says(format!("The system role {} stays", role["name"])));
         for (role, as_exported) in roles.iter_mut().zip(exported["roles"].as_array().unwrap()) {

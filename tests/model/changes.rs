@@ -188,6 +188,7 @@ impl Change {
             "deleteOrganization" | "leaveOrganization" => within(String::new()),
             "createOrganization" => format!("slug: '{organization}'"),
             "addImplication" | "removeImplication" => format!("permission: '{permission}', implies: '{implies}'"),
+            "createPermission" if self.active => format!("key: '{permission}', splitFrom: '{implies}'"),
             "createPermission" => format!("key: '{permission}'"),
             "deletePermission" => format!("permission: '{permission}', force: true"),
             "createRoleTemplate" => format!("name: '{template}', {content}"),
@@ -212,7 +213,11 @@ impl Change {
             "deleteOrganization" => _ = world.organizations.remove(organization),
             "addImplication" => _ = world.implications.insert((permission, implies)),
             "removeImplication" => _ = world.implications.remove(&(permission, implies)),
-            "createPermission" => _ = world.permissions.insert(permission),
+            "createPermission" => {
+                if world.permissions.insert(permission) && self.active {
+                    world.split(implies, permission);
+                }
+            }
             "deletePermission" => _ = world.permissions.remove(permission),
             "createRoleTemplate" | "updateRoleTemplate" => _ = world.templates.insert(template, self.content.clone()),
             "deleteRoleTemplate" => _ = world.templates.remove(template),

@@ -6,6 +6,7 @@ mod compare;
 mod invitations;
 mod people;
 mod tidying;
+mod vendor;
 mod world;
 
 use changes::*;
@@ -54,7 +55,7 @@ fn random_world(engine: Engine, random: &mut Rng) -> (Server, World) {
 /// A random change, and mostly one that makes a difference to someone.
 fn telling(random: &mut Rng, mutations: &[(Name, usize)], world: &World) -> Change {
     let (mut change, facts) = (Change::random(random, mutations, world), world.facts(Ignoring::Nothing));
-    for _ in 0..if random.usize(..5) == 0 { 0 } else { 15 } {
+    for _ in 0..if random.usize(..5) == 0 { 0 } else { 60 } {
         if change.apply(world).is_some_and(|after| after.facts(Ignoring::Nothing) != facts) {
             break;
         }
@@ -134,8 +135,14 @@ fn require_within_reach(actor: Name, change: &Change, before: &World, after: &Wo
             let wide = (user, permission, organization, None);
             let untouched = old.contains(&wide) && new.contains(&wide);
             let is_held = before.allows((actor, permission, organization, project));
+            let by_help_desk = change.mutation == "suspendMember"
+                && !BUILT_IN.contains(&permission)
+                && before.allows((actor, SUSPEND, organization, None));
             assert!(
-                untouched || is_held || ((new.contains(&fact) || is_departure) && before.is_default(fact)),
+                untouched
+                    || is_held
+                    || by_help_desk
+                    || ((new.contains(&fact) || is_departure) && before.is_default(fact)),
                 "{fact:?}"
             );
         }

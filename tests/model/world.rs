@@ -8,7 +8,8 @@ pub type Names = BTreeSet<Name>;
 pub type Fact = (Name, Name, Name, Option<Name>);
 
 pub const OWN: Name = "grantbook.organization.manage";
-pub const BUILT_IN: [Name; 8] = [
+pub const SUSPEND: Name = "grantbook.members.suspend";
+pub const BUILT_IN: [Name; 9] = [
     OWN,
     "grantbook.access.view",
     "grantbook.members.manage",
@@ -17,6 +18,7 @@ pub const BUILT_IN: [Name; 8] = [
     "grantbook.roles.manage",
     "grantbook.assignments.manage",
     "grantbook.audit.view",
+    SUSPEND,
 ];
 
 #[derive(Clone, Default)]
@@ -129,6 +131,20 @@ impl Organization {
 }
 
 impl World {
+    /// Lists or grants `new` wherever `source` is.
+    pub fn split(&mut self, source: Name, new: Name) {
+        let extend =
+            |content: &mut Content| content.permissions.extend(content.permissions.contains(source).then_some(new));
+        self.templates.values_mut().for_each(extend);
+        for tenant in self.organizations.values_mut() {
+            tenant.roles.values_mut().for_each(|role| extend(&mut role.content));
+            let copies = Vec::from_iter(
+                tenant.rows.iter().filter(|row| row.held == source).map(|&row| Row { held: new, ..row }),
+            );
+            tenant.rows.extend(copies);
+        }
+    }
+
     pub fn leads(&self, from: Name, to: Name) -> bool {
         // The length bounds the search in a world with a cycle, which the server then refuses.
         self.leads_within(from, to, super::changes::PERMISSIONS.len())

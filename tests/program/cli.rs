@@ -50,7 +50,7 @@ fn servers_that_start_together_migrate_once(engine: Engine) {
     let database = Arc::new(Database::new(engine));
     let servers = together(4, |_| Server::start(database.clone(), |command| command));
     assert!(servers.iter().all(|server| server.fetch("/readyz").0 == 200));
-    assert_eq!((database.count("permissions"), database.count("api_keys")), (8, 1));
+    assert_eq!((database.count("permissions"), database.count("api_keys")), (9, 1));
 }
 
 fn a_lost_key_and_a_lost_password_are_recovered(engine: Engine) {

@@ -12,6 +12,7 @@ crate::on_both!(
     to_an_admin_another_tenant_is_like_one_that_does_not_exist,
     plain_members_and_lesser_keys_administer_nothing,
     no_path_through_the_schema_shows_what_the_caller_may_not_see,
+    a_read_only_key_sees_what_its_level_sees_and_changes_nothing,
     another_tenants_cursor_and_search_words_reveal_nothing,
 );
 
@@ -83,6 +84,14 @@ impl Scene {
         if previews { format!("{}, dryRun: true)", &call[..call.len() - 1]) } else { call.to_owned() }
     }
 
+    /// That of someone who is in both tenants and administers the instance, bound to "ours".
+    fn bound_token(&self) -> Client {
+        self.server.change("updateUser(user: 'colleague-shared', instanceAdmin: true)");
+        let issued =
+            self.server.mutate("issueUserToken(user: 'colleague-shared', organization: 'ours')", false, "token");
+        self.server.with_secret(issued.value()["token"].as_str().unwrap())
+    }
+
     /// The admins of the tenant "ours".
     fn admins(&self) -> [Client; 2] {
         [self.server.user("colleague-owner"), self.server.key("ADMIN", Some("ours"))]
@@ -143,7 +152,7 @@ fn every_field_has_a_rule() {
 fn to_an_admin_another_tenant_is_like_one_that_does_not_exist(engine: Engine) {
     let scene = Scene::new(engine);
     let mut callers = Vec::from(scene.admins());
-    callers.extend([scene.server.user("plain"), scene.server.key("CHECK", Some("ours"))]);
+    callers.extend([scene.server.user("plain"), scene.server.key("CHECK", Some("ours")), scene.bound_token()]);
     let absent = |text: &str| {
         let unknown = |text: &str| format!("\"{}\"", "0".repeat(text.len() - 2));
         let text = [&scene.hidden_key, &scene.hidden_hash]
@@ -266,6 +275,42 @@ fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) 
             assert!(caller.get(&format!("node(id: '{id}') {{ id }}")).is_null(), "{own_key:?} found {id}");
         }
     }
+}
+
+fn a_read_only_key_sees_what_its_level_sees_and_changes_nothing(engine: Engine) {
+    let scene = Scene::new(engine);
+    let (queries, mutations): (Vec<String>, Vec<String>) =
+        scene.roots.iter().map(|(_, call)| call.clone()).partition(|call| scene.is_query(call));
+    for organization in [None, Some("hidden-org")] {
+        let input =
+            format!("name: 'read', level: ADMIN, readOnly: true, organization: {}", serde_json::json!(organization));
+        let made = scene.server.mutate(&format!("createApiKey({input})"), false, "secret").value();
+        let (key, full) =
+            (scene.server.with_secret(made["secret"].as_str().unwrap()), scene.server.key("ADMIN", organization));
+        let before = scene.server.database.dump();
+        for call in mutations.iter().flat_map(|call| [call.clone(), scene.dry(call)]) {
+            assert!(scene.call(&key, &call).refused("FORBIDDEN").message().contains("read-only"), "{call}");
+        }
+        assert_eq!(scene.server.database.dump(), before);
+        let [seen, all] = [&key, &full].map(|caller| crawl(&scene.schema, caller, &queries));
+        // Its refusals are recorded in the background, with the key as their actor.
+        assert_eq!((&seen.ids ^ &all.ids).into_iter().find(|id| !id.starts_with("key-")), None);
+        for (visit, other) in seen.visits.iter().zip(&all.visits) {
+            assert_eq!(visit.reply.code(), other.reply.code(), "{}", visit.document);
+            let offers_change = visit.field.starts_with("viewerCan") && !visit.field.starts_with("viewerCanView");
+            assert!(!offers_change || !visit.values.contains(&true.into()), "{}", visit.document);
+        }
+    }
+}
+
+#[test]
+fn no_path_through_the_schema_leads_a_bound_token_to_its_users_other_tenant() {
+    let scene = Scene::new(Engine::Sqlite);
+    scene.server.change("assignRole(organization: 'ours', role: 'grantbook.owner', user: 'colleague-shared')");
+    scene.server.change("assignRole(organization: 'hidden-org', role: 'grantbook.owner', user: 'colleague-shared')");
+    let queries = Vec::from_iter(scene.roots.iter().map(|(_, call)| at_ours(call)).filter(|call| scene.is_query(call)));
+    assert!(showing(&crawl(&scene.schema, &scene.server.user("colleague-shared"), &queries), "hidden").is_some());
+    assert_eq!(showing(&crawl(&scene.schema, &scene.bound_token(), &queries), "hidden"), None);
 }
 
 /// A document whose answer has `word` in its data.

@@ -17,6 +17,13 @@ fn a_statement_that_forgets_its_tenant_sees_no_other() {
             "grantPermission(user: 'ada', permission: 'crm.read'",
         ];
         server.batch(&changes.map(|change| format!("{change}, organization: '{organization}')"))).data();
+        let renames = [
+            "createProject(slug: 'old'".to_owned(),
+            "renameProject(project: 'old', slug: 'new'".to_owned(),
+            format!("renameOrganization(slug: 'former-{organization}'"),
+            format!("renameOrganization(slug: '{organization}'"),
+        ];
+        renames.iter().for_each(|change| assert!(server.change(&format!("{change}, organization: '{organization}')"))));
         server.key("CHECK", Some(organization));
         let making = format!("createApiKey(organization: '{organization}', name: 'Okta', level: SCIM)");
         let key = server.mutate(&making, false, "apiKey { id }").value();

@@ -2,7 +2,8 @@
 
 use grantbook_shared::{
     client::objects::{Path, Project},
-    input::{ChangeInput, GrantInput, RoleAssignmentInput},
+    input::{GrantInput, RoleAssignmentInput},
+    v2::ChangeInput,
 };
 
 use super::who;

@@ -1,11 +1,9 @@
 //! Accounts.
 
 use grantbook_shared::{
-    client::{
-        mutations::{IssueToken, SetPassword},
-        objects::Account,
-    },
+    client::{mutations::SetPassword, objects::Account},
     input::*,
+    v2::{ChangeInput, UserTokenInput, mutations::IssueToken},
 };
 
 use super::who;
@@ -98,7 +96,9 @@ pub fn issue_token(account: Choice) -> Form {
         .call(
             move |values| {
                 let expires_in_seconds = Some(3600 * HOURS[values.index("expiresInSeconds")]);
-                IssueToken { input: UserTokenInput { user: account.value.clone(), expires_in_seconds } }
+                let mut input = UserTokenInput::new(account.value.clone());
+                input.expires_in_seconds = expires_in_seconds;
+                IssueToken::new(input)
             },
             |client, mutation| Ok(Some(client.mutate(mutation)?.issue_user_token.token)),
         )

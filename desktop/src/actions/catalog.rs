@@ -1,8 +1,9 @@
 //! Permissions, implications, profiles and templates.
 
 use grantbook_shared::{
-    client::objects::{Implication, Permission, Profile, ProfileRow, TemplateRow},
+    client::objects::{Implication, Permission, Profile, ProfileRow, Template, TemplateRow},
     input::*,
+    v2::{ChangeInput, CreatePermissionInput, CreateRoleTemplateInput, UpdatePermissionInput, UpdateRoleTemplateInput},
 };
 
 use super::{opening, returning, roles};
@@ -22,10 +23,22 @@ fn module_field() -> Field {
     Field::text("module", "Module").help("The group that it is shown in.")
 }
 
+fn restricted_field(is_on: bool) -> Field {
+    Field::toggle("restricted", "Restricted", is_on).help("For your own staff. No tenant can give it, by any path.")
+}
+
+fn template_fields(template: Option<&Template>) -> [Field; 2] {
+    [
+        Field::toggle("isDefault", "Every organization has it", template.is_some_and(|it| it.is_default)),
+        Field::toggle("locked", "Locked", template.is_some_and(|it| it.locked))
+            .help("Tenants can assign its roles, and cannot edit or delete them."),
+    ]
+}
+
 pub fn create_permission() -> Form {
     let key = Field::text("key", "Key")
         .required()
-        .help("As your code writes it, such as invoices.view or posts:read. It cannot be changed later. A * in it covers nothing else.");
+        .help("As your code writes it, such as invoices.view or posts:read. A * in it covers nothing else.");
     let resource =
         Field::text("resource", "Resource").help("With an action, if the key does not end in .action or :action.");
     Form::new("New permission", "Create", "Permission created.")
@@ -35,20 +48,14 @@ pub fn create_permission() -> Form {
             Field::text("action", "Action"),
             Field::text("description", "Description"),
             module_field(),
+            restricted_field(false),
         ])
         .change(|values| {
-            let key = values.text("key");
-            let description = values.optional("description");
-            let module = values.optional("module");
-            let (resource, action) = (values.optional("resource"), values.optional("action"));
-            ChangeInput::CreatePermission(CreatePermissionInput {
-                key,
-                resource,
-                action,
-                description,
-                module,
-                implies: None,
-            })
+            let mut input = CreatePermissionInput::new(values.text("key"));
+            (input.resource, input.action) = (values.optional("resource"), values.optional("action"));
+            (input.description, input.module) = (values.optional("description"), values.optional("module"));
+            input.restricted = values.toggled("restricted");
+            ChangeInput::CreatePermission(input)
         })
 }
 
@@ -70,15 +77,57 @@ pub fn create_permissions() -> Form {
 pub fn edit_permission(permission: &Permission) -> Form {
     let key = permission.key.clone();
     let description = Field::text("description", "Description").value(permission.description.as_ref());
+    let deprecated = Field::toggle("deprecated", "Deprecated", permission.deprecated);
     Form::new(format!("Edit {key}"), "Save", "Permission saved.")
         .fields([description, module_field().value(permission.module.as_ref())])
+        .fields([
+            deprecated.help("Those who have it keep it, and it cannot be newly given."),
+            restricted_field(permission.restricted),
+        ])
         .change(move |values| {
-            ChangeInput::UpdatePermission(UpdatePermissionInput {
-                permission: key.clone(),
-                description: values.patch("description"),
-                module: values.patch("module"),
-            })
+            let mut input = UpdatePermissionInput::new(key.clone());
+            (input.description, input.module) = (values.patch("description"), values.patch("module"));
+            (input.deprecated, input.restricted) = (values.toggled("deprecated"), values.toggled("restricted"));
+            ChangeInput::UpdatePermission(input)
         })
+}
+
+pub fn rename_permission(key: &str) -> Form {
+    let key = key.to_owned();
+    Form::new(format!("Rename {key}"), "Rename", "Permission renamed.")
+        .intro("It keeps its holders. Code that asks by the old key goes on working until you drop that.")
+        .fields([Field::text("key", "New key").required().value(&key)])
+        .change(move |values| {
+            ChangeInput::RenamePermission(RenamePermissionInput::new(key.clone(), values.text("key")))
+        })
+}
+
+pub fn split_permission(source: &Permission) -> Form {
+    let (key, is_restricted) = (source.key.clone(), source.restricted);
+    Form::new(format!("Split a permission off {key}"), "Split", "Permission split off.")
+        .intro(format!("Every role, template, profile and grant that lists {key} gets the new one too."))
+        .fields([Field::text("key", "New key").required(), Field::text("description", "Description")])
+        .fields([module_field().value(source.module.as_ref()), restricted_field(is_restricted)])
+        .previewed()
+        .change(move |values| {
+            let mut input = CreatePermissionInput::new(values.text("key"));
+            (input.description, input.module) = (values.optional("description"), values.optional("module"));
+            (input.split_from, input.restricted) = (Some(key.clone()), Some(values.on("restricted")));
+            ChangeInput::CreatePermission(input)
+        })
+}
+
+pub fn drop_former_keys(permission: &Permission) -> Form {
+    let mut input = UpdatePermissionInput::new(permission.key.clone());
+    input.former_keys = Some(Vec::new());
+    let warning = format!("Code that still asks for {} gets a no from then on.", permission.former_keys.join(" or "));
+    Form::removal(
+        format!("Drop the former keys of {}?", permission.key),
+        "Drop",
+        "Former keys dropped.",
+        [ChangeInput::UpdatePermission(input)],
+    )
+    .warn(move |_| Some(warning.clone()))
 }
 
 pub fn delete_permission(key: &str) -> Form {
@@ -175,11 +224,12 @@ pub fn delete_profile(cx: &Cx, row: &ProfileRow) -> Form {
 pub fn create_template(cx: &Cx) -> Form {
     Form::new("New role template", "Create", "Template created.")
         .fields([roles::name_field(), Field::text("label", "Name"), Field::profile(None)])
+        .fields(template_fields(None))
         .change(|values| {
-            let name = values.text("name");
-            let label = values.optional("label");
-            let profile = values.optional("profile");
-            ChangeInput::CreateRoleTemplate(CreateRoleTemplateInput { name, label, profile, permissions: None })
+            let mut input = CreateRoleTemplateInput::new(values.text("name"));
+            (input.label, input.profile) = (values.optional("label"), values.optional("profile"));
+            (input.locked, input.is_default) = (values.toggled("locked"), values.toggled("isDefault"));
+            ChangeInput::CreateRoleTemplate(input)
         })
         .then(opening(cx, Screen::Template, "name"))
 }
@@ -190,17 +240,13 @@ pub fn edit_template(cx: &Cx, row: &TemplateRow) -> Form {
     let label = Field::text("label", "Name").required().value(&it.label);
     Form::new(format!("Edit {}", it.label), "Save", "Template saved.")
         .fields([label, roles::name_field().value(&it.name), Field::profile(row.profile.as_ref().map(Choice::from))])
+        .fields(template_fields(Some(it)))
         .change(move |values| {
-            let name = values.edited("name");
-            let label = values.edited("label");
-            let profile = values.patch("profile");
-            ChangeInput::UpdateRoleTemplate(UpdateRoleTemplateInput {
-                template: template.clone(),
-                name,
-                label,
-                profile,
-                permissions: None,
-            })
+            let mut input = UpdateRoleTemplateInput::new(template.clone());
+            (input.name, input.label, input.profile) =
+                (values.edited("name"), values.edited("label"), values.patch("profile"));
+            (input.locked, input.is_default) = (values.toggled("locked"), values.toggled("isDefault"));
+            ChangeInput::UpdateRoleTemplate(input)
         })
         .then(opening(cx, Screen::Template, "name"))
 }

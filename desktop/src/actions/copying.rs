@@ -7,8 +7,9 @@ use grantbook_shared::{
         objects::{Grant, TeamRow, UserAssignment},
         queries::{PersonAssignments, PersonGrants, PersonTeams},
     },
-    input::{ChangeInput, GrantInput, RoleAssignmentInput, TeamMemberInput},
+    input::{GrantInput, RoleAssignmentInput, TeamMemberInput},
     name::OWNER_ROLE,
+    v2::ChangeInput,
 };
 
 use super::directory;

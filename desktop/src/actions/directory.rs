@@ -1,8 +1,8 @@
 //! Connecting a directory, and what it would undo.
 
 use grantbook_shared::{
-    client::mutations::CreateKey,
-    input::{ApiKeyInput, ApiKeyLevel},
+    input::ApiKeyLevel,
+    v2::{ApiKeyInput, mutations::CreateKey},
 };
 
 use crate::{
@@ -26,13 +26,12 @@ pub fn connect(cx: &Cx) -> Form {
         .advice("Give the provider this key as its token, with the address on this screen.")
         .fields([name])
         .call(
-            move |values| ApiKeyInput {
-                name: values.text("name"),
-                level: ApiKeyLevel::Scim,
-                organization: organization.clone(),
-                expires_at: None,
+            move |values| {
+                let mut input = ApiKeyInput::new(values.text("name"), ApiKeyLevel::Scim);
+                input.organization.clone_from(&organization);
+                input
             },
-            |client, input| Ok(Some(client.mutate(CreateKey { input })?.create_api_key.secret)),
+            |client, input| Ok(Some(client.mutate(CreateKey::new(input))?.create_api_key.secret)),
         )
 }
 

@@ -1,10 +1,10 @@
 //! The fix for each kind of finding.
 
 use grantbook_shared::{
-    Privilege,
     client::objects::{Finding, FindingTotals},
     findings::FindingKind,
     input::*,
+    v2::{ChangeInput, MemberInput, Privilege},
 };
 
 use super::{
@@ -87,11 +87,7 @@ pub fn fix(cx: &Cx, finding: &Finding) -> Form {
             )
         }
         FindingKind::NoAccess | FindingKind::DormantMember => {
-            let change = ChangeInput::RemoveMember(MemberInput {
-                organization,
-                user: finding.user.clone(),
-                ..Default::default()
-            });
+            let change = ChangeInput::RemoveMember(MemberInput::new(organization, finding.user.clone()));
             let form = Form::removal(
                 format!("Remove {title} from the organization?"),
                 "Remove",

@@ -1,9 +1,10 @@
 //! Adding people, and inviting them.
 
 use grantbook_shared::{
-    Privilege, Result,
-    client::{mutations::Invite, objects::Person},
-    input::{ChangeInput, MemberInput, RoleAssignmentInput, TeamMemberInput},
+    Result,
+    client::objects::Person,
+    input::{RoleAssignmentInput, TeamMemberInput},
+    v2::{ChangeInput, MemberInput, Privilege, mutations::Invite},
 };
 
 use crate::{
@@ -34,7 +35,7 @@ pub fn add(cx: &Cx) -> Form {
         .fields([Field::text("name", "Name"), Field::text("email", "Email"), username])
         .fields(several("team", "Teams", Source::Teams, Privilege::ManageTeams))
         .fields(several("role", "Roles", Source::Roles, Privilege::ManageAssignments))
-        .fields([invite])
+        .fields([Field::toggle("guest", "A guest, who joins no default team", false), invite])
         .changes(move |values| additions(person(organization.clone(), values), values))
         .call_after(move |values| {
             let input = person(same.clone(), values);
@@ -50,7 +51,10 @@ fn person(organization: Option<String>, values: &Values) -> MemberInput {
         // The changes that follow name them by it. An empty one has the server blame a field that the form shows.
         username = Some(email.clone().unwrap_or_default());
     }
-    MemberInput { organization, user, username, email, name }
+    let mut input = MemberInput::new(organization, user);
+    (input.username, input.email, input.name) = (username, email, name);
+    input.default_teams = values.on("guest").then_some(false);
+    input
 }
 
 fn additions(person: MemberInput, values: &Values) -> Vec<ChangeInput> {
@@ -75,11 +79,11 @@ fn additions(person: MemberInput, values: &Values) -> Vec<ChangeInput> {
 }
 
 fn send(client: &Client, input: MemberInput) -> Result<Option<String>> {
-    Ok(Some(client.mutate(Invite { input })?.invite_member.secret))
+    Ok(Some(client.mutate(Invite::new(input))?.invite_member.secret))
 }
 
 fn by_key(cx: &Cx, person: &Person) -> MemberInput {
-    MemberInput { organization: cx.slug(), user: Some(person.key.clone()), ..MemberInput::default() }
+    MemberInput::new(cx.slug(), Some(person.key.clone()))
 }
 
 pub fn invite(cx: &Cx, person: &Person) -> Form {

@@ -3,11 +3,12 @@
 use chrono::{DateTime, Local, NaiveDate, Utc};
 use grantbook_shared::{
     Code, Result,
-    client::{
-        mutations::{Apply, CreateKey, RotateKey},
-        objects::ApiKey,
-    },
+    client::{mutations::RotateKey, objects::ApiKey},
     input::*,
+    v2::{
+        ApiKeyInput, ChangeInput,
+        mutations::{Apply, CreateKey},
+    },
 };
 
 use crate::{
@@ -18,18 +19,20 @@ use crate::{
 
 pub fn create(cx: &Cx) -> Form {
     let name = Field::text("name", "Name").required().help("What it is for, such as Storefront backend.");
-    let level = Field::new("level", "It may", Control::Segments(&["Check access", "Administer"]));
+    let level = Field::new("level", "It may", Control::Segments(&["Check access", "Read everything", "Administer"]));
     let reach = Field::new("organization", "Where", Control::PickOrNone(Source::Organizations, "Every organization"));
     let reach = cx.instance().is_none().then(|| reach.chosen(cx.organization.map(Choice::from)));
     let own = cx.slug().filter(|_| reach.is_none());
     let form = Form::new("New API key", "Create", "API key created.").fields([name, level]).fields(reach);
     form.fields([end_field("Last day")]).call(
         move |values| {
-            let level = if values.on("level") { ApiKeyLevel::Admin } else { ApiKeyLevel::Check };
-            let organization = values.optional("organization").or(own.clone());
-            Ok(ApiKeyInput { name: values.text("name"), level, organization, expires_at: end(values)? })
+            let level = if values.index("level") == 0 { ApiKeyLevel::Check } else { ApiKeyLevel::Admin };
+            let mut input = ApiKeyInput::new(values.text("name"), level);
+            (input.organization, input.expires_at) = (values.optional("organization").or(own.clone()), end(values)?);
+            input.read_only = (values.index("level") == 1).then_some(true);
+            Ok(input)
         },
-        |client, input: Result<_>| Ok(Some(client.mutate(CreateKey { input: input? })?.create_api_key.secret)),
+        |client, input: Result<_>| Ok(Some(client.mutate(CreateKey::new(input?))?.create_api_key.secret)),
     )
 }
 
@@ -59,7 +62,7 @@ pub fn set_end(api_key: &ApiKey) -> Form {
                 Ok(ApiKeyExpiryInput { key: key.clone(), expires_at, never: Some(expires_at.is_none()) })
             },
             |client, input: Result<_>| {
-                client.mutate(Apply { changes: vec![ChangeInput::SetApiKeyExpiry(input?)] }).map(|_| None)
+                client.mutate(Apply::new(vec![ChangeInput::SetApiKeyExpiry(input?)])).map(|_| None)
             },
         )
 }

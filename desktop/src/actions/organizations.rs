@@ -1,6 +1,6 @@
 //! Organizations.
 
-use grantbook_shared::{client::objects::Organization, input::*};
+use grantbook_shared::{client::objects::Organization, input::*, v2::ChangeInput};
 
 use super::slug_field;
 use crate::{
@@ -13,11 +13,7 @@ use crate::{
 pub fn create() -> Form {
     let owner = Field::new("owner", "Owner", Control::PickOrNone(Source::Accounts, "Nobody yet"));
     Form::new("New organization", "Create", "Organization created.")
-        .fields([
-            slug_field("Your application asks by it, so it cannot be changed later."),
-            Field::text("name", "Name"),
-            owner,
-        ])
+        .fields([slug_field("Your application asks by it."), Field::text("name", "Name"), owner])
         .change(|values| {
             let slug = values.text("slug");
             let name = values.optional("name");
@@ -36,6 +32,15 @@ pub fn rename(organization: &Organization) -> Form {
                 organization: slug.clone(),
                 name: values.text("name"),
             })
+        })
+}
+
+pub fn change_slug(organization: &Organization) -> Form {
+    let slug = organization.slug.clone();
+    Form::new(format!("Change the short name of {}", organization.name), "Change", "Short name changed.")
+        .fields([slug_field("Your application can go on asking by the old one.").value(&slug)])
+        .change(move |values| {
+            ChangeInput::RenameOrganization(RenameOrganizationInput::new(Some(slug.clone()), values.text("slug")))
         })
 }
 

@@ -5,9 +5,8 @@ use grantbook_shared::{
         mutations::ConfirmMembers,
         objects::{Organization, Person},
     },
-    input::{
-        ChangeInput, ConfirmMembersInput, LeaveInput, LinkMemberInput, MemberInput, TeamMemberInput, UpdateMemberInput,
-    },
+    input::{ConfirmMembersInput, LeaveInput, LinkMemberInput, TeamMemberInput, UpdateMemberInput},
+    v2::{ChangeInput, MemberInput, Privilege},
 };
 
 use super::{
@@ -22,7 +21,7 @@ use crate::{
 };
 
 pub fn edit(cx: &Cx, person: &Person) -> Form {
-    let is_owner = cx.may(grantbook_shared::Privilege::ManageOrganization).is_none();
+    let is_owner = cx.may(Privilege::ManageOrganization).is_none();
     let username = Field::text("newUsername", "Username").value(person.username.as_ref());
     let fields = [
         Field::text("name", "Name").value(person.name.as_ref()),
@@ -81,11 +80,7 @@ pub fn merge(cx: &Cx, person: &Person) -> Form {
 }
 
 fn each(cx: &Cx, people: &[Choice], change: fn(MemberInput) -> ChangeInput) -> Vec<ChangeInput> {
-    let input = |person: &Choice| MemberInput {
-        organization: cx.slug(),
-        user: Some(person.value.clone()),
-        ..Default::default()
-    };
+    let input = |person: &Choice| MemberInput::new(cx.slug(), Some(person.value.clone()));
     people.iter().map(input).map(change).collect()
 }
 

@@ -1,4 +1,4 @@
-use grantbook_shared::{client::objects::Project, input::*};
+use grantbook_shared::{client::objects::Project, input::*, v2::ChangeInput};
 
 use super::{opening, returning, slug_field};
 use crate::{
@@ -11,10 +11,7 @@ pub fn create_project(cx: &Cx) -> Form {
     let organization = cx.slug();
     Form::new("New project", "Create", "Project created.")
         .intro("Access to the whole organization counts on it at once.")
-        .fields([
-            slug_field("Your application asks by it, so it cannot be changed later."),
-            Field::text("name", "Name"),
-        ])
+        .fields([slug_field("Your application asks by it."), Field::text("name", "Name")])
         .change(move |values| {
             let slug = values.text("slug");
             let name = values.optional("name");
@@ -34,6 +31,15 @@ pub fn rename_project(cx: &Cx, project: &Project) -> Form {
                 project: slug.clone(),
                 name: values.text("name"),
             })
+        })
+}
+
+pub fn change_slug(cx: &Cx, project: &Project) -> Form {
+    let (organization, slug) = (cx.slug(), project.slug.clone());
+    Form::new(format!("Change the short name of {}", project.name), "Change", "Short name changed.")
+        .fields([slug_field("Your application can go on asking by the old one.").value(&slug)])
+        .change(move |values| {
+            ChangeInput::RenameProject(RenameProjectInput::new(organization.clone(), slug.clone(), values.text("slug")))
         })
 }
 

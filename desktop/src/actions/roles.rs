@@ -3,6 +3,7 @@
 use grantbook_shared::{
     client::objects::{Role, RoleRow},
     input::*,
+    v2::ChangeInput,
 };
 
 use super::{opening, returning};

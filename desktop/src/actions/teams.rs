@@ -1,4 +1,8 @@
-use grantbook_shared::{Privilege, client::objects::Team, input::*};
+use grantbook_shared::{
+    client::objects::Team,
+    input::*,
+    v2::{ChangeInput, Privilege},
+};
 
 use super::{directory, opening, returning, slug_field};
 use crate::{

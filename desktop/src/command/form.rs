@@ -1,6 +1,6 @@
 //! A change as the user meets it: what it is called, what it asks for, and what is then sent.
 
-use grantbook_shared::{Patch, Result, input::ChangeInput};
+use grantbook_shared::{Patch, Result, v2::ChangeInput};
 
 use crate::{
     api::Client,

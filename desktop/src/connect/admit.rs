@@ -4,11 +4,12 @@ use grantbook_shared::{
     Code, Result,
     client::{
         Variables,
-        mutations::{Apply, SignIn},
+        mutations::SignIn,
         objects::Viewer,
         queries::{Offer, WhoAmI},
     },
-    input::{AcceptInvitationInput, ApiKeyLevel, ChangeInput, SignInInput},
+    input::{AcceptInvitationInput, ApiKeyLevel, SignInInput},
+    v2::{ChangeInput, mutations::Apply},
 };
 
 use crate::{
@@ -113,7 +114,7 @@ pub fn admit(typed: Typed, browser: &impl Browser) -> Result<Admission> {
 fn accept(client: &Client, typed: &Typed, login: &Login, browser: &impl Browser) -> Result<Client> {
     let acceptance = |password| {
         let input = AcceptInvitationInput { secret: typed.invitation.clone(), user: None, password };
-        Apply { changes: vec![ChangeInput::AcceptInvitation(input)] }
+        Apply::new(vec![ChangeInput::AcceptInvitation(input)])
     };
     if typed.joining == Joining::Provider {
         return oidc::sign_in(client, browser, |client| client.mutate(acceptance(None)).map(drop));

@@ -9,7 +9,8 @@ pub mod prompts;
 use egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
 use grantbook_shared::{
     Code, Error,
-    client::mutations::{Apply, Forecast, Impact, Preview},
+    client::mutations::{Forecast, Impact},
+    v2::mutations::{Apply, Preview},
 };
 use lucide_icons::Icon;
 
@@ -148,7 +149,7 @@ impl Dialog {
             _ if self.error.is_some() => {}
             Effect::Call(_) => self.make(cx),
             Effect::Changes(changes) => {
-                let preview = Preview { changes: changes(values) };
+                let preview = Preview::new(changes(values));
                 self.task =
                     Some(cx.data.spawn(|client| Ok(Progress::Previewed(client.mutate(preview)?.apply_changes))));
             }
@@ -163,7 +164,7 @@ impl Dialog {
                 cx.data.spawn(|client| Ok(Progress::Made { changed: true, secret: call(client)? }))
             }
             Effect::Changes(changes) => {
-                let apply = Apply { changes: changes(&self.form.values) };
+                let apply = Apply::new(changes(&self.form.values));
                 let call = (self.form.call_after)(&self.form.values);
                 cx.data.spawn(|client| {
                     let changed = client.mutate(apply)?.apply_changes.changed;

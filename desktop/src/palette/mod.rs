@@ -3,7 +3,7 @@
 mod questions;
 
 use egui::{Align2, Context, Frame, Id, Modal};
-use grantbook_shared::Privilege;
+use grantbook_shared::v2::Privilege;
 use lucide_icons::Icon;
 
 use self::questions::Question;

@@ -1,13 +1,13 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use egui::{Grid, ScrollArea, Ui};
 use grantbook_shared::{
-    Privilege,
     client::{
         Variables,
         objects::{AuditAction, AuditEntry, AuditFilter, AuditSubjectType, CallerType},
         queries::AuditLog,
     },
-    wording::field_as_words,
+    v2::Privilege,
+    wording::{self, field_as_words},
 };
 use lucide_icons::Icon;
 use serde_json::Value;
@@ -144,7 +144,7 @@ fn table(ui: &mut Ui, cx: &Cx, filter: AuditFilter, search: &str) {
 
 fn by(entry: &AuditEntry) -> String {
     match entry.actor.kind {
-        CallerType::User => format!("By {}", entry.actor.name),
+        CallerType::User => format!("By {}", wording::actor(&entry.actor.name, entry.actor.impersonator.as_deref())),
         CallerType::ApiKey => format!("With the key “{}”", entry.actor.name),
         _ => "From the command line".to_owned(),
     }

@@ -2,7 +2,7 @@ use egui::Ui;
 use grantbook_shared::{
     client::{
         Variables,
-        objects::{ProfileRow, TemplateRow},
+        objects::{Permission, ProfileRow, TemplateRow},
         queries::*,
     },
     name::RESERVED_PREFIX,
@@ -47,7 +47,7 @@ fn may_edit(cx: &Cx, key: &str) -> Gate {
 
 fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
     let list = cx.data.list::<PermissionTable>(Variables::default(), search);
-    Table::new("permission", &[("", 4.0), ("Module", 1.5), ("Implies", 3.0), ("", 40.0)]).show(
+    Table::new("permission", &[("", 4.0), ("Module", 1.2), ("Status", 2.2), ("Implies", 2.6), ("", 40.0)]).show(
         ui,
         cx,
         &list,
@@ -56,6 +56,7 @@ fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
             let key = &permission_row.permission.key;
             row.cell(|ui| widgets::two_lines(ui, key, permission.description.as_deref().unwrap_or_default()));
             row.muted(if permission.built_in { "Built in" } else { permission.module.as_deref().unwrap_or_default() });
+            row.cell(|ui| status(ui, permission));
             row.cell(|ui| {
                 widgets::chips(
                     ui,
@@ -70,6 +71,17 @@ fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
                 parts::opens(ui, cx, Button::item("Edit permission", Icon::Pencil), gate, || {
                     catalog::edit_permission(permission)
                 });
+                parts::opens(ui, cx, Button::item("Rename key", Icon::TextCursorInput), gate, || {
+                    catalog::rename_permission(key)
+                });
+                parts::opens(ui, cx, Button::item("Split off another", Icon::Split), gate, || {
+                    catalog::split_permission(permission)
+                });
+                if !permission.former_keys.is_empty() {
+                    parts::opens(ui, cx, Button::item("Drop former keys", Icon::Eraser).danger(), gate, || {
+                        catalog::drop_former_keys(permission)
+                    });
+                }
                 parts::opens(ui, cx, Button::item("Make it imply another", Icon::CornerDownRight), gate, || {
                     catalog::add_implication(Some(permission.into()))
                 });
@@ -93,6 +105,18 @@ fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {
             });
         },
     );
+}
+
+fn status(ui: &mut Ui, permission: &Permission) {
+    if permission.restricted {
+        widgets::chip(ui, "Restricted", Tone::Danger);
+    }
+    if permission.deprecated {
+        widgets::chip(ui, "Deprecated", Tone::Warning);
+    }
+    for former in &permission.former_keys {
+        widgets::chip(ui, &format!("Was {former}"), Tone::Neutral);
+    }
 }
 
 fn implications(ui: &mut Ui, cx: &Cx, search: &str) {
@@ -135,7 +159,7 @@ fn profiles(ui: &mut Ui, cx: &Cx, search: &str) {
 fn templates(ui: &mut Ui, cx: &Cx, search: &str) {
     let table = Table::new(
         "template",
-        &[("", 3.0), ("Profile", 1.0), ("Permissions", 1.0), ("Roles from it", 1.0), ("", 40.0)],
+        &[("", 3.0), ("Status", 1.6), ("Profile", 1.0), ("Permissions", 1.0), ("Roles from it", 1.0), ("", 40.0)],
     );
     let table =
         table.empty(Icon::LayoutTemplate, "No templates", "A template is a role that every organization can enable.");
@@ -145,6 +169,14 @@ fn templates(ui: &mut Ui, cx: &Cx, search: &str) {
         });
         row.cell(|ui| {
             parts::named(ui, Icon::LayoutTemplate, &template_row.template.label, &template_row.template.name)
+        });
+        row.cell(|ui| {
+            let template = &template_row.template;
+            for (_, word) in
+                [(template.is_default, "Default"), (template.locked, "Locked")].into_iter().filter(|it| it.0)
+            {
+                widgets::chip(ui, word, Tone::Neutral);
+            }
         });
         row.cell(|ui| template_row.profile.as_ref().map(|profile| widgets::chip(ui, &profile.label, Tone::Accent)));
         row.text(&words::number(template_row.permission_set.size));

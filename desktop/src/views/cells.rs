@@ -1,7 +1,7 @@
 //! Each kind of row as text, in the order of its table's columns, for sorting and copying.
 
 use chrono::{DateTime, Local, Utc};
-use grantbook_shared::client::objects::*;
+use grantbook_shared::{client::objects::*, wording};
 
 use super::{accounts, keys, organizations, parts::Linked, roles, team_tree::Branch};
 use crate::{choice::Choice, widgets::Cells, words};
@@ -126,7 +126,10 @@ impl Cells for Finding {
 
 impl Cells for AuditEntry {
     fn cells(&self) -> Vec<String> {
-        vec![format!("{} ({})", self.summary, self.actor.name), time(self.created_at)]
+        vec![
+            format!("{} ({})", self.summary, wording::actor(&self.actor.name, self.actor.impersonator.as_deref())),
+            time(self.created_at),
+        ]
     }
 }
 

@@ -2,8 +2,8 @@
 
 use egui::{Key, Ui};
 use grantbook_shared::{
-    Privilege,
     files::{Content, ExportOptions},
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

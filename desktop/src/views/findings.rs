@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use egui::{Align, Layout, ScrollArea, Ui, vec2};
 use grantbook_shared::{
-    Privilege,
     client::{
         Variables,
         objects::{Finding, FindingTotals},
         queries::{FindingTable, Tidiness},
     },
     findings::FindingKind,
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

@@ -5,8 +5,8 @@ use egui::{
     WidgetInfo, epaint::CubicBezierShape, pos2, vec2,
 };
 use grantbook_shared::{
-    Privilege,
     client::objects::{Path, Team},
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

@@ -206,6 +206,13 @@ impl Import {
             let help = "Where the file lists an organization's people, teams, projects, roles or access, whatever it leaves out goes.";
             options.prune ^=
                 widgets::labelled(ui, "", help, None, |ui| toggle(ui, options.prune, "Remove what the file lacks"));
+            if cx.instance().is_none() {
+                let help = "Permissions, profiles and templates become equal to the file's, in every organization.";
+                options.prune_catalog ^=
+                    widgets::labelled(ui, "", help, None, |ui| toggle(ui, options.prune_catalog, "Prune the catalog"));
+                options.force =
+                    options.prune_catalog && (options.force ^ toggle(ui, options.force, "Also delete what is in use"));
+            }
             return;
         }
         options.create_teams ^= toggle(ui, options.create_teams, "Create teams that are missing");

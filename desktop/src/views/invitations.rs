@@ -2,8 +2,8 @@
 
 use egui::Ui;
 use grantbook_shared::{
-    Privilege,
     client::{objects::Person, queries::InvitationTable},
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

@@ -80,6 +80,7 @@ fn owners(key: &ApiKey) -> String {
 
 pub fn level(key: &ApiKey) -> (&'static str, Tone) {
     match key.level {
+        ApiKeyLevel::Admin if key.read_only => ("Read everything", Tone::Accent),
         ApiKeyLevel::Admin => ("Administer", Tone::Warning),
         ApiKeyLevel::Scim => ("Directory", Tone::Accent),
         ApiKeyLevel::Check => ("Check access", Tone::Neutral),

@@ -32,6 +32,9 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                 parts::opens(ui, cx, Button::item("Rename organization", Icon::Pencil), gate, || {
                     organizations::rename(organization)
                 });
+                parts::opens(ui, cx, Button::item("Change short name", Icon::TextCursorInput), cx.instance(), || {
+                    organizations::change_slug(organization)
+                });
                 parts::opens(ui, cx, Button::item("Delete organization", Icon::Trash).danger(), cx.instance(), || {
                     organizations::delete(cx, organization)
                 });

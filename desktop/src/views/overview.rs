@@ -1,10 +1,10 @@
 use egui::{Sense, Ui, UiBuilder, WidgetInfo, vec2};
 use grantbook_shared::{
-    Privilege,
     client::{
         Variables,
         queries::{OrganizationCensus, OwnMemberships, Owners},
     },
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

@@ -2,10 +2,10 @@ use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
 use egui::Ui;
 use grantbook_shared::{
-    Privilege,
     client::{Variables, queries::PersonTable},
     input::MemberFilter,
     limits,
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 
@@ -161,7 +161,7 @@ fn bulk_actions(ui: &mut Ui, cx: &Cx, selection: &Rc<RefCell<Selection>>) {
             with(|cx, all| people::restore(cx, &all))
         });
         let suspend = Button::item("Suspend", Icon::Pause).danger();
-        parts::opens(ui, cx, suspend, manages, || with(|cx, all| people::suspend(cx, &all)));
+        parts::opens(ui, cx, suspend, cx.may(Privilege::SuspendMembers), || with(|cx, all| people::suspend(cx, &all)));
         let remove = Button::item("Remove from organization", Icon::UserMinus).danger();
         parts::opens(ui, cx, remove, manages, || with(|cx, all| people::remove(cx, &all)));
     });

@@ -1,11 +1,11 @@
 use egui::Ui;
 use grantbook_shared::{
-    Privilege,
     client::{
         Variables,
         objects::{AuditSubjectType, Person},
         queries::*,
     },
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 
@@ -160,7 +160,7 @@ fn items(ui: &mut Ui, cx: &Cx, person: &Person) {
     if person.suspended {
         parts::opens(ui, cx, Button::item("Restore", Icon::Play), manages, || people::restore(cx, &just_them));
     } else {
-        parts::opens(ui, cx, Button::item("Suspend", Icon::Pause).danger(), manages, || {
+        parts::opens(ui, cx, Button::item("Suspend", Icon::Pause).danger(), cx.may(Privilege::SuspendMembers), || {
             people::suspend(cx, &just_them)
         });
     }

@@ -1,7 +1,7 @@
 use egui::Ui;
 use grantbook_shared::{
-    Privilege,
     client::{Variables, objects::Project, queries::*},
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 
@@ -46,6 +46,9 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
 fn items(ui: &mut Ui, cx: &Cx, project: &Project) {
     let gate = cx.may(Privilege::ManageProjects);
     parts::opens(ui, cx, Button::item("Rename project", Icon::Pencil), gate, || projects::rename_project(cx, project));
+    parts::opens(ui, cx, Button::item("Change short name", Icon::TextCursorInput), gate, || {
+        projects::change_slug(cx, project)
+    });
     parts::opens(ui, cx, Button::item("Delete project", Icon::Trash).danger(), gate, || {
         projects::delete_project(cx, project)
     });

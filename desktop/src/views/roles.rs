@@ -1,11 +1,11 @@
 use egui::Ui;
 use grantbook_shared::{
-    Privilege,
     client::{
         objects::{AuditSubjectType, RoleRow},
         queries::*,
     },
     name::OWNER_ROLE,
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 
@@ -55,6 +55,7 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
 
 pub fn kind(role_row: &RoleRow) -> (&'static str, Tone) {
     match (&role_row.template, role_row.follows_template) {
+        (Some(template), true) if template.locked => ("Locked", Tone::Success),
         (Some(_), true) => ("Follows template", Tone::Success),
         (Some(_), false) => ("Customized", Tone::Warning),
         (None, _) => (if role_row.system { "System" } else { "Custom" }, Tone::Neutral),
@@ -70,7 +71,15 @@ fn badges(ui: &mut Ui, role_row: &RoleRow) {
 }
 
 fn may_edit(cx: &Cx, role_row: &RoleRow) -> Gate {
-    cx.may(Privilege::ManageRoles).or((role_row.role.name == OWNER_ROLE).then_some("The owner role cannot be edited."))
+    let is_owner_role = role_row.role.name == OWNER_ROLE;
+    cx.may(Privilege::ManageRoles)
+        .or(is_owner_role.then_some("The owner role cannot be edited."))
+        .or(lock(cx, role_row))
+}
+
+fn lock(cx: &Cx, role_row: &RoleRow) -> Gate {
+    let is_locked = role_row.follows_template && role_row.template.as_ref().is_some_and(|template| template.locked);
+    cx.instance().filter(|_| is_locked).and(Some("It comes from a locked template. Create a role of your own instead."))
 }
 
 fn items(ui: &mut Ui, cx: &Cx, role_row: &RoleRow) {
@@ -84,6 +93,8 @@ fn items(ui: &mut Ui, cx: &Cx, role_row: &RoleRow) {
         });
     }
     let gate = cx.may(Privilege::ManageRoles).or(role_row.system.then_some("A system role cannot be deleted."));
+    let is_default = role_row.template.as_ref().is_some_and(|template| template.is_default);
+    let gate = gate.or(lock(cx, role_row)).or(is_default.then_some("Every organization has this role."));
     parts::opens(ui, cx, Button::item("Delete role", Icon::Trash).danger(), gate, || roles::delete(cx, role_row));
 }
 
@@ -93,6 +104,9 @@ pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
     let Some(it) = widgets::awaiting(ui, cx, &role) else { return };
     let sentence = match (&it.description, &it.template) {
         (Some(description), _) => description.clone(),
+        (_, Some(template)) if it.follows_template && template.locked => {
+            format!("It follows the template {}, which is locked.", template.label)
+        }
         (_, Some(template)) if it.follows_template => {
             format!("It follows the template {} until you change it here.", template.label)
         }

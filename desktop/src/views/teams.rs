@@ -2,11 +2,11 @@ use std::{collections::BTreeSet, rc::Rc};
 
 use egui::{Ui, vec2};
 use grantbook_shared::{
-    Privilege,
     client::{
         objects::{AuditSubjectType, Team, TeamRow},
         queries::*,
     },
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 

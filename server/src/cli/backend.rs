@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, Write},
+    path::PathBuf,
     time::Duration,
 };
 
@@ -20,7 +21,7 @@ use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::Database;
+use super::{Database, terminal};
 
 #[derive(Args)]
 pub struct Target {
@@ -88,6 +89,27 @@ impl Backend {
         let folder = tempfile::tempdir()
             .map_err(|failure| Code::Unavailable.because(format!("Cannot make a temporary folder: {failure}.")))?;
         Ok((Self::local(Store::open(&Location::Sqlite(folder.path().join("scratch.db"))).await?), folder))
+    }
+
+    /// Like [`Self::scratch`], with these policy documents imported in order. With `prune_catalog`, the last one replaces
+    /// the catalog. `outcome` says what their problems prevent.
+    pub async fn of_documents(
+        paths: &[PathBuf],
+        prune_catalog: bool,
+        outcome: &str,
+    ) -> Result<(Self, tempfile::TempDir)> {
+        let (backend, folder) = Self::scratch().await?;
+        for (index, path) in paths.iter().enumerate() {
+            let mut options = ImportOptions::default();
+            options.prune_catalog = prune_catalog && index + 1 == paths.len();
+            options.force = options.prune_catalog;
+            let plan = backend.import(terminal::read(path)?, options, terminal::progress("Reading")).await?;
+            if !plan.problems.is_empty() {
+                return Err(terminal::rejection(path, &plan.problems, outcome));
+            }
+            plan.notes.iter().for_each(|note| eprintln!("note: {note}"));
+        }
+        Ok((backend, folder))
     }
 
     /// The `data` of a query.

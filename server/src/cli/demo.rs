@@ -8,10 +8,14 @@ use grantbook_core::{
     change::{Command, Request},
 };
 use grantbook_demo::POLICY;
-use grantbook_service::import::{Allowance, policy, policy::apply::PolicyImport};
+use grantbook_service::import::{
+    Allowance,
+    policy::{self, apply::PolicyImport, catalog::CatalogMode},
+};
 use grantbook_shared::{
     Code, Result,
-    input::{ChangeInput, CreateRoleInput, CreateTeamInput, GrantInput, MemberInput},
+    input::{CreateRoleInput, CreateTeamInput, GrantInput},
+    v2::{ChangeInput, MemberInput},
 };
 use grantbook_store::{Store, Time};
 
@@ -28,10 +32,11 @@ pub async fn load(store: &Store, url: &str) -> Result<()> {
     let import = Command::Import(Arc::new(PolicyImport {
         policy: policy::parse::document(POLICY, Allowance::INSTANCE)?,
         prune: false,
+        catalog: CatalogMode::Add,
     }));
     let invitation = Secret::invitation()?;
-    let jose =
-        MemberInput { organization: Some("northwind".into()), username: Some("jose".into()), ..Default::default() };
+    let mut jose = MemberInput::new(Some("northwind".into()), None);
+    jose.username = Some("jose".into());
     let mut commands = vec![Command::RequireEmpty, import, key_command, Command::Invite(jose, invitation.clone())];
     let mut passwords = Vec::new();
     for (user, role) in PEOPLE {

@@ -10,7 +10,10 @@ use grantbook_shared::{
 };
 use grantbook_store as store;
 
-use super::{backend::Target, terminal};
+use super::{
+    backend::{Backend, Target},
+    terminal,
+};
 
 #[derive(Args)]
 pub struct Export {
@@ -20,6 +23,9 @@ pub struct Export {
     content: Content,
     #[command(flatten)]
     target: Target,
+    /// For the types: read the catalog from this policy document, and not from a database. It can be repeated.
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["server", "organization"])]
+    from: Vec<PathBuf>,
     /// Only this organization.
     #[arg(long, value_name = "SLUG")]
     organization: Option<String>,
@@ -39,7 +45,16 @@ pub struct Export {
 
 impl Export {
     pub async fn run(self) -> Result<()> {
-        let backend = self.target.open(false).await?;
+        let (backend, _folder) = match (&self.from[..], self.content) {
+            ([], _) => (self.target.open(false).await?, None),
+            (paths, Content::Types) => Backend::of_documents(paths, false, "Nothing was exported.")
+                .await
+                .map(|(backend, folder)| (backend, Some(folder)))?,
+            _ => {
+                return Err(Code::Invalid
+                    .because("Only the types can be exported from a file: grantbook export types --from FILE."));
+            }
+        };
         let mut options = ExportOptions::default();
         let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
         (options.content, options.format, options.organization) =

@@ -25,6 +25,16 @@ pub struct Import {
     /// Also remove what is missing from the lists that the document gives for an organization.
     #[arg(long)]
     prune: bool,
+    /// Make the catalog equal to the document's: also take out, and delete, what that leaves out.
+    #[arg(long, help_heading = "Catalog")]
+    prune_catalog: bool,
+    /// Let --prune-catalog delete what tenants use.
+    #[arg(long, help_heading = "Catalog")]
+    force: bool,
+    /// Print how what is stored differs from the document, and change nothing. The exit status is 0 if they agree, 1 if they
+    /// differ and 2 for an error.
+    #[arg(long, help_heading = "Catalog")]
+    pub check: bool,
     /// yaml, json or csv, where the file's name does not say.
     #[arg(long)]
     format: Option<Format>,
@@ -57,7 +67,8 @@ pub struct Import {
 }
 
 impl Import {
-    pub async fn run(self) -> Result<()> {
+    /// Returns false if a check has found a difference.
+    pub async fn run(self) -> Result<bool> {
         let progress = terminal::progress("Reading");
         let mut options = ImportOptions::default();
         (options.format, options.dry_run, options.prune) =
@@ -65,16 +76,17 @@ impl Import {
         (options.organization, options.columns, options.create_teams) =
             (self.organization, self.column.join("\n"), self.create_teams);
         (options.encoding, options.sync, options.max_suspended) = (self.encoding, self.sync, self.max_suspended);
+        (options.prune_catalog, options.force, options.check) = (self.prune_catalog, self.force, self.check);
         if let Some(path) = &self.casbin_model {
             options.casbin_model = Some(import::decode(&terminal::read(path)?)?.0.into_owned());
         }
         let bytes = terminal::read(&self.file)?;
-        let absent = self.target.absent();
+        let absent = self.target.absent().filter(|_| !self.check);
         // A dry run does not even make the database.
         let scratch = if self.dry_run && absent.is_some() { Some(Backend::scratch().await?) } else { None };
         let plan = match &scratch {
             Some((backend, _)) => backend.import(bytes, options, progress).await?,
-            None => self.target.open(true).await?.import(bytes, options, progress).await?,
+            None => self.target.open(!self.check).await?.import(bytes, options, progress).await?,
         };
         if let Some(location) = absent {
             eprintln!(
@@ -84,13 +96,27 @@ impl Import {
         }
         if self.json {
             say(serde_json::json!(plan))
+        } else if self.check {
+            print_drift(&plan)
         } else {
             print(&plan, self.dry_run)
         }
         if plan.problems.is_empty() {
-            Ok(())
+            Ok(!self.check || plan.counts == [0; 3])
         } else {
             Err(terminal::rejection(&self.file, &plan.problems, "Nothing was imported."))
+        }
+    }
+}
+
+fn print_drift(plan: &Plan) {
+    plan.notes.iter().for_each(say);
+    match plan.counts.iter().sum() {
+        _ if !plan.problems.is_empty() => {}
+        0 => say("What is stored agrees with the file."),
+        steps => {
+            section(&format!("What is stored differs from the file: {}", plan.summary()), &plan.steps, steps);
+            say("Nothing was changed.");
         }
     }
 }
@@ -132,6 +158,11 @@ fn print(plan: &Plan, dry_run: bool) {
                 &plan.access,
                 plan.access_count,
             );
+            if plan.organizations.len() > 1 {
+                say("By organization:");
+                plan.organizations.iter().for_each(|totals| say(format!("  {totals}")));
+                say("");
+            }
             say("This was a dry run. Nothing was changed.");
         }
     }

@@ -67,7 +67,7 @@ enum Command {
     Check(ask::Check),
     /// List the users who have a permission.
     Holders(ask::Holders),
-    /// Run expected decisions against a policy document, with no server.
+    /// Run expected decisions against policy documents, with no server.
     Test(test::Test),
     /// List what has piled up in an organization's access, and put roles in the place of direct grants.
     Tidy(tidy::Tidy),
@@ -153,7 +153,11 @@ pub fn main() -> ExitCode {
         .build();
     let runtime = runtime.map_err(|failure| Code::Internal.because(failure.to_string()));
     // Where 1 is an answer, an error must be something else.
-    let failure = if matches!(cli.command, Command::Check(_) | Command::Test(_)) { 2 } else { 1 };
+    let failure = match &cli.command {
+        Command::Check(_) | Command::Test(_) => 2,
+        Command::Import(import) if import.check => 2,
+        _ => 1,
+    };
     match runtime.and_then(|runtime| runtime.block_on(run(cli.command))) {
         Ok(yes) => ExitCode::from(u8::from(!yes)),
         Err(error) => {
@@ -168,8 +172,8 @@ async fn run(command: Command) -> Result<bool> {
     match command {
         Command::Check(check) => return check.run().await,
         Command::Test(test) => return test.run().await,
+        Command::Import(import) => return import.run().await,
         Command::Serve(serve) => serve.run().await?,
-        Command::Import(import) => import.run().await?,
         Command::Export(export) => export.run().await?,
         Command::Holders(holders) => holders.run().await?,
         Command::Tidy(tidy) => tidy.run().await?,

@@ -4,10 +4,7 @@ use grantbook_core::{
     change,
     change::Command,
 };
-use grantbook_shared::{
-    Result,
-    input::{ApiKeyInput, ApiKeyLevel},
-};
+use grantbook_shared::{Result, input::ApiKeyLevel, v2::ApiKeyInput};
 
 use super::{Database, say};
 
@@ -47,7 +44,7 @@ impl Recover {
 /// The command that creates an instance-wide `ADMIN` key, and its secret.
 pub fn admin_key(name: &str) -> Result<(Command, String)> {
     let secret = Secret::api_key()?;
-    let input = ApiKeyInput { name: name.to_owned(), level: ApiKeyLevel::Admin, ..ApiKeyInput::default() };
+    let input = ApiKeyInput::new(name.to_owned(), ApiKeyLevel::Admin);
     Ok((Command::CreateKey(input, secret.clone()), secret.reveal().to_owned()))
 }
 

@@ -78,6 +78,9 @@ pub struct Serve {
     /// it, or separate with spaces.
     #[arg(long, value_name = "URL", env = "GRANTBOOK_REPLICA", hide_env_values = true)]
     replica: Vec<String>,
+    /// Refuse to sign anyone in by password, and to set one. Keys, issued tokens and the identity provider go on working.
+    #[arg(long, env = "GRANTBOOK_NO_PASSWORDS", value_parser = clap::builder::BoolishValueParser::new())]
+    no_passwords: bool,
     #[command(flatten)]
     oidc: Oidc,
 }
@@ -94,6 +97,7 @@ impl Serve {
                 issuer: self.oidc.issuer().await?,
             },
             provider,
+            allows_passwords: !self.no_passwords,
             public_url: self.public_url.as_deref().map(http::Settings::public_url).transpose()?,
             local_url: url.clone(),
             origins: entries(&self.cors_origin)

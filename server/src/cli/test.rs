@@ -3,12 +3,12 @@ use std::{collections::HashSet, path::PathBuf};
 use clap::Args;
 use grantbook_service::import::spreadsheet::{checks, checks::Expectation};
 use grantbook_shared::{
-    Code, Privilege, Result,
-    files::{ExportOptions, Format, ImportOptions, Problem},
+    Code, Result,
+    files::{ExportOptions, Format, Problem},
     input::AccessCheck,
     limits::CHECKS,
     name::fold,
-    policy::Policy,
+    v2::{Policy, Privilege},
 };
 use serde_json::{Value, json};
 
@@ -17,10 +17,17 @@ use super::{ask, backend::Backend, terminal, terminal::say};
 #[derive(Args)]
 #[command(after_help = "The exit status is 0 if all checks pass, 1 if one fails and 2 for an error.")]
 pub struct Test {
-    /// A policy document.
-    policy: PathBuf,
+    /// Policy documents, such as the catalog and some example tenants. They are imported in this order.
+    #[arg(required = true, value_name = "POLICY")]
+    policies: Vec<PathBuf>,
     /// A CSV file with the columns user, permission, organization, project and allowed.
     checks: PathBuf,
+    /// Fail a row that names a user, permission, organization or project which the documents do not have.
+    #[arg(long)]
+    strict: bool,
+    /// Make the catalog equal to that of the last document, as `import --prune-catalog --force` does.
+    #[arg(long)]
+    prune_catalog: bool,
 }
 
 fn variables(AccessCheck { user, permission, organization, project, .. }: &AccessCheck) -> Value {
@@ -30,7 +37,7 @@ fn variables(AccessCheck { user, permission, organization, project, .. }: &Acces
 impl Test {
     pub async fn run(self) -> Result<bool> {
         if matches!(Format::of_file(&self.checks), Some(Format::Yaml | Format::Json)) {
-            return Err(Code::Invalid.because("Give the policy document first, and then the CSV file of checks."));
+            return Err(Code::Invalid.because("Give the policy documents first, and then the CSV file of checks."));
         }
         let expectations = checks::read(&terminal::read(&self.checks)?).map_err(|error| {
             terminal::rejection(
@@ -39,15 +46,19 @@ impl Test {
                 "Nothing was tested.",
             )
         })?;
-        let (backend, _folder) = Backend::scratch().await?;
-        let plan = backend
-            .import(terminal::read(&self.policy)?, ImportOptions::default(), terminal::progress("Reading"))
-            .await?;
-        if !plan.problems.is_empty() {
-            return Err(terminal::rejection(&self.policy, &plan.problems, "Nothing was tested."));
-        }
-        warn_of_slips(&backend, &expectations).await?;
+        let (backend, _folder) =
+            Backend::of_documents(&self.policies, self.prune_catalog, "Nothing was tested.").await?;
         let mut failures = 0;
+        for (row, what) in unknown_names(&backend, &expectations).await? {
+            let sentence =
+                format!("Row {row} is false whatever the roles are, since the policy does not have its {what}.");
+            if self.strict {
+                say(sentence);
+                failures += 1;
+            } else {
+                eprintln!("warning: {sentence}");
+            }
+        }
         for chunk in expectations.chunks(CHECKS) {
             let checks: Value = chunk.iter().map(|it| variables(&it.check)).collect();
             let answers = backend
@@ -75,28 +86,29 @@ impl Test {
     }
 }
 
-/// A check that names something unknown is false, so a slip in an expected no would pass for ever.
-async fn warn_of_slips(backend: &Backend, expectations: &[Expectation]) -> Result<()> {
+/// The rows that expect a no and name something unknown, each with what that is. Such a slip would pass for ever.
+async fn unknown_names(backend: &Backend, expectations: &[Expectation]) -> Result<Vec<(usize, &'static str)>> {
     let mut export = Vec::new();
     let mut options = ExportOptions::default();
     options.format = Some(Format::Json);
     backend.export(options, Default::default(), &mut export).await?.ok();
     let policy: Policy = serde_json::from_slice(&export).unwrap_or_default();
     let users: HashSet<_> = policy.users.iter().flatten().map(|it| &it.key).collect();
-    let permissions: HashSet<_> =
-        policy.permissions.iter().flatten().map(|it| &*it.key).chain(Privilege::ALL.map(Privilege::key)).collect();
+    let keys = policy.permissions.iter().flatten().flat_map(|it| it.former_keys.iter().flatten().chain([&it.key]));
+    let permissions: HashSet<_> = keys.map(String::as_str).chain(Privilege::ALL.iter().map(|it| it.key())).collect();
+    let slugs = |slug: &String, former: &Option<Vec<String>>| {
+        Vec::from_iter(former.iter().flatten().chain([slug]).map(|it| Some(fold(it))))
+    };
     let mut scopes = HashSet::new();
     for entry in policy.organizations.iter().flatten() {
-        scopes.extend(
-            entry
-                .projects
-                .iter()
-                .flatten()
-                .map(|project| Some(fold(&project.slug)))
-                .chain([None])
-                .map(|project| (Some(fold(&entry.slug)), project)),
-        );
+        let projects = entry.projects.iter().flatten().flat_map(|project| slugs(&project.slug, &project.former_slugs));
+        for project in projects.chain([None]) {
+            scopes.extend(
+                slugs(&entry.slug, &entry.former_slugs).into_iter().map(|organization| (organization, project.clone())),
+            );
+        }
     }
+    let mut unknown = Vec::new();
     for Expectation { row, check, .. } in expectations.iter().filter(|it| !it.allowed) {
         let [organization, project] = [&check.organization, &check.project].map(|slug| slug.as_deref().map(fold));
         let known = [
@@ -104,9 +116,7 @@ async fn warn_of_slips(backend: &Backend, expectations: &[Expectation]) -> Resul
             ("permission", permissions.contains(&*check.permission)),
             ("organization or project", scopes.contains(&(organization, project))),
         ];
-        if let Some((what, _)) = known.iter().find(|(_, known)| !known) {
-            eprintln!("warning: Row {row} is false whatever the roles are, since the policy does not have its {what}.");
-        }
+        unknown.extend(known.iter().find(|(_, known)| !known).map(|&(what, _)| (*row, what)));
     }
-    Ok(())
+    Ok(unknown)
 }

@@ -46,6 +46,7 @@ pub struct Settings {
     pub proxies: Proxies,
     pub graphiql_folder: Option<PathBuf>,
     pub idle_timeout: Duration,
+    pub allows_passwords: bool,
     /// The address under which clients reach the server, if the operator has said, and that at which it listens.
     pub public_url: Option<String>,
     pub local_url: String,
@@ -120,7 +121,7 @@ fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: S
         layer.max_age(Duration::from_secs(3600))
     });
     let app = App {
-        service: Service::new(store.clone(), capacity),
+        service: Service::new(store.clone(), capacity, settings.allows_passwords),
         store,
         executor,
         settings,

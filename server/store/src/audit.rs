@@ -7,6 +7,7 @@ use serde::Deserialize;
 use crate::{
     Db, Id, OrgId, RowKey, Time,
     batch::{Answer, Names, Statement},
+    former_names,
     rows::{Kind, Listed, Order, Row},
     schema::audit_entries,
     sql::{Among, PerDialect},
@@ -35,6 +36,8 @@ pub struct AuditEntry {
     pub mentions: String,
     pub search: String,
     pub created_at: Time,
+    /// The member of the vendor's staff who acted as the actor.
+    pub impersonator: Option<String>,
 }
 
 impl Row for AuditEntry {
@@ -145,7 +148,7 @@ impl Answer for StreamPositions {
             let streams = format!(
                 "{}, {}, (SELECT {} FROM memberships AS member WHERE user_id = (SELECT id FROM users WHERE key = {asked}user_key))",
                 last("0"),
-                last(&format!("(SELECT id FROM organizations WHERE slug_folded = {asked}organization)")),
+                last(&format!("(SELECT {})", former_names::organization_id(&format!("{asked}organization")))),
                 dialect.json_list(&of_member)
             );
             format!("SELECT {}", dialect.json_array(&streams))

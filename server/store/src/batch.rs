@@ -12,6 +12,7 @@ use serde::{Serialize, de::DeserializeOwned};
 use crate::{
     Db, OrgId,
     connection::failure::Fault,
+    former_names::{self, OutdatedKey},
     identity::{self, Identity, IdentityColumns, Presented},
     now,
     sql::{Bind, Dialect, Sql, storable},
@@ -35,6 +36,11 @@ pub struct Names<'a> {
 pub trait Answer: DeserializeOwned {
     /// The statement that can answer all of these questions.
     fn statement<'a>(questions: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement;
+
+    /// Whether the question named its permission by a key that is on its way out.
+    fn outdated_key(&self) -> Option<&OutdatedKey> {
+        None
+    }
 
     /// Answers one question on SQLite.
     fn load(db: &mut Db, names: &Names) -> Result<Option<Self>> {
@@ -86,7 +92,7 @@ impl Statement {
         format!(
             "SELECT {columns},
 -- Only the authorizer allows. This withholds what it might refuse, so that not even the time taken tells an answer.
-(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR signed_in.instance_admin OR ({is_own})
+(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR {is_instance_admin} OR ({is_own})
     OR (NOT api_key.scim AND COALESCE(api_key.expires_at > :now, TRUE))
   THEN json_build_array((
 {query}
@@ -94,7 +100,7 @@ impl Statement {
 FROM (
   SELECT COALESCE(user_key, CASE WHEN username IS NULL THEN signed_in.key END) AS user_key, username,
     COALESCE(organization, bound.slug_folded) AS organization, project, permission, resource,
-    COALESCE(api_key.organization_id, given.bound) AS bound, given.place
+    COALESCE(bound.id, given.bound) AS bound, given.place
   FROM ROWS FROM (json_to_recordset(presented.questions)
     AS (user_key text, username text, organization text, project text, permission text, resource text, bound bigint))
   WITH ORDINALITY AS given (user_key, username, organization, project, permission, resource, bound, place)
@@ -106,7 +112,8 @@ FROM ROWS FROM (json_to_recordset(CAST(:callers AS json))
 WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_authorized, questions, place)
 {joins}
 ORDER BY presented.place",
-            columns = identity::COLUMNS,
+            columns = identity::columns(),
+            is_instance_admin = identity::IS_INSTANCE_ADMIN,
             query = (self.query)(dialect, "asked."),
             joins = identity::joins(dialect, "presented."),
         )
@@ -231,17 +238,47 @@ pub fn ask<A: Answer>(db: &mut Db, questions: Vec<Names>) -> Result<Vec<Option<A
     Ok(all.into_iter().flat_map(|(_, outcomes)| outcomes).map(|outcome| outcome.answered().flatten()).collect())
 }
 
-/// The end of a question's query: it finds `organization`, and the `project` if one is named, beside `tables`.
-pub(crate) fn from_organization(asked: &str, tables: &str) -> String {
+/// The end of a question's query: it finds `organization`, and the `project` if one is named, beside `tables`. Both have
+/// only their ids.
+pub(crate) fn from_organization(dialect: Dialect, asked: &str, tables: &str) -> String {
+    let organization = former_names::organization_id(&format!("{asked}organization"));
+    let project = former_names::project_id("organization.id", &format!("{asked}project"));
+    let project = format!("CASE WHEN {asked}project IS NOT NULL THEN {project} END");
+    let (from, is_found) = match dialect {
+        Dialect::Sqlite => (
+            format!(
+                "organizations AS organization{tables}
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.id = {project}"
+            ),
+            format!("organization.id = {organization}"),
+        ),
+        // Under row-level security, an index cannot be searched by `COALESCE`.
+        Dialect::Postgres => (
+            format!(
+                "(SELECT {organization} AS id OFFSET 0) AS organization{tables}
+CROSS JOIN LATERAL (SELECT {project} AS id OFFSET 0) AS project"
+            ),
+            "organization.id IS NOT NULL".to_owned(),
+        ),
+    };
     format!(
-        "FROM organizations AS organization{tables}
-LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = {asked}project
-WHERE organization.slug_folded = {asked}organization
+        "FROM {from}
+WHERE {is_found}
   -- An unknown project is not the whole organization.
   AND ({asked}project IS NULL OR project.id IS NOT NULL)
-  -- A bound key asks only about its own organization.
+  -- A bound credential asks only about its own organization.
   AND ({asked}bound IS NULL OR organization.id = {asked}bound)"
     )
+}
+
+/// A condition: `permission` answers to the given key.
+pub(crate) fn is_named_permission(asked: &str) -> String {
+    format!("permission.id = {}", former_names::permission_id(&format!("{asked}permission")))
+}
+
+/// An expression for the [`OutdatedKey`] by which [`is_named_permission`] found it.
+pub(crate) fn outdated_key(asked: &str) -> String {
+    OutdatedKey::sql(&format!("{asked}permission"))
 }
 
 /// A condition: `account` is the user with the given key, or the member of `organization` with the given username.
@@ -252,7 +289,7 @@ pub(crate) fn is_named_user(asked: &str) -> String {
     )
 }
 
-fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
+pub(crate) fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
     serde_json::from_str(json).map_err(|failure| {
         tracing::error!(%failure, "the database's answer has the wrong form");
         Fault::Other.refusal()

@@ -4,9 +4,11 @@ use diesel::sql_types::{BigInt, Bool, Nullable, Text};
 use grantbook_shared::{Result, name::fold};
 
 use crate::{
-    Db, OrgId, Time,
+    Db, OrgId, Time, batch,
     connection::{failure::Fault, postgres::AWAITED_STANDBYS},
+    former_names,
     identity::{self, Identity, IdentityColumns, Presented},
+    permission_flags::PermissionFlags,
     rows::Organization,
     schema::organizations,
     sql::{Dialect, PerDialect},
@@ -17,6 +19,7 @@ pub struct ChangeStart {
     pub organization: Option<Organization>,
     /// The number and time of the last entry in its audit stream.
     pub last_entry: (i64, Time),
+    pub flags: PermissionFlags,
 }
 
 /// Without a `slug`, the organization is the one that the credential is bound to. It also does the work of
@@ -34,22 +37,16 @@ pub fn load(db: &mut Db, presented: Presented, slug: Option<&str>, restriction: 
                 format!("{AWAITED_STANDBYS} <> '', set_config('grantbook.organization', :restriction, TRUE)")
             }
         };
-        let slug = "COALESCE(:slug, bound.slug_folded)";
-        let by_slug = |slug| dialect.look_up_if_any("organizations", "named", &format!("named.slug_folded = {slug}"));
-        let named = match dialect {
-            Dialect::Sqlite => by_slug(slug),
-            // Under row-level security, an index cannot be searched by `COALESCE`.
-            Dialect::Postgres => {
-                format!("CROSS JOIN LATERAL (SELECT {slug} AS slug OFFSET 0) meant\n{}", by_slug("meant.slug"))
-            }
-        };
+        let id = format!("CASE WHEN :slug IS NULL THEN bound.id ELSE {} END", former_names::organization_id(":slug"));
+        let named = dialect.look_up_by_id("organizations", "named", &id);
         format!(
             "SELECT {}, named.id, named.slug, named.slug_folded, named.name, named.last_id, named.search, named.created_at,
-               named.updated_at, named.sort_key, named.links_by_external_id, {}, {}, {settings}
+               named.updated_at, named.sort_key, named.links_by_external_id, named.former_slugs, {}, {}, {}, {settings}
              FROM (SELECT 1) AS given\n{}\n{named}",
-            identity::COLUMNS,
+            identity::columns(),
             last("sequence"),
             last("created_at"),
+            PermissionFlags::sql(dialect),
             identity::joins(dialect, ":"),
         )
     });
@@ -57,10 +54,10 @@ pub fn load(db: &mut Db, presented: Presented, slug: Option<&str>, restriction: 
     let restriction = restriction.map(|id| id.to_string()).unwrap_or_default();
     let own_values = [("slug", slug.as_deref().into()), ("restriction", restriction.into())];
     let values = Vec::from_iter(presented.values().into_iter().chain(own_values));
-    type Columns = (IdentityColumns, Nullable<organizations::SqlType>, (BigInt, BigInt), Bool, Text);
+    type Columns = (IdentityColumns, Nullable<organizations::SqlType>, (BigInt, BigInt), Text, Bool, Text);
     let row = db.first(SQL.of(db.dialect()).with::<Columns>(&values).known_as::<ChangeStart>())?;
-    let (identity, organization, last_entry, awaits_standbys, _): (_, _, _, _, String) =
+    let (identity, organization, last_entry, flags, awaits_standbys, _): (_, _, _, String, _, String) =
         row.ok_or_else(|| Fault::Other.refusal())?;
     db.note_standbys(awaits_standbys);
-    Ok(ChangeStart { identity, organization, last_entry })
+    Ok(ChangeStart { identity, organization, last_entry, flags: batch::parse(&flags)? })
 }

@@ -48,6 +48,12 @@ pub fn implications_toward(db: &mut Db, permissions: &[Id]) -> Result<Vec<Pair>>
     Ok(distinct(edges).into_iter().map(|(_, pair)| pair).collect())
 }
 
+/// These permissions and all that imply one of them, at any depth.
+pub fn leading_to(db: &mut Db, permissions: &[Id]) -> Result<Vec<Id>> {
+    use permission_closure::{implied_id, permission_id, table};
+    db.load_in_chunks(permissions, |ids| table.filter(implied_id.eq_any(ids)).select(permission_id)).map(distinct)
+}
+
 /// Replaces the closure's rows for `permissions`.
 pub fn replace(db: &mut Db, permissions: &[Id], pairs: &[Pair]) -> Result<()> {
     db.execute_in_chunks(permissions, |ids| {

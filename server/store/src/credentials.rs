@@ -7,7 +7,7 @@ use crate::{
     Db, Id, OrgId, Time,
     identity::{self, Presented},
     lock, questions,
-    rows::{ApiKey, LevelColumns},
+    rows::{ApiKey, LevelColumns, User},
     schema::{api_keys, milestones, token_holders, user_tokens},
     sql::{Bind, Dialect, PerDialect, Sql},
     usage,
@@ -27,6 +27,7 @@ pub struct KeyHolder {
     pub organization_slug: Option<String>,
     pub expires_at: Option<Time>,
     pub last_used_at: Option<Time>,
+    pub read_only: bool,
 }
 
 impl KeyHolder {
@@ -54,7 +55,7 @@ pub fn token_expiry(db: &mut Db, secret_hash: &str) -> Result<Option<Time>> {
     db.first(user_tokens::table.find(secret_hash).select(user_tokens::expires_at))
 }
 
-#[derive(Insertable)]
+#[derive(Default, Insertable)]
 #[diesel(table_name = user_tokens)]
 pub struct Token<'a> {
     pub secret_hash: &'a str,
@@ -63,6 +64,10 @@ pub struct Token<'a> {
     pub administrator_id: Option<Id>,
     pub created_at: Time,
     pub expires_at: Time,
+    /// The only organization in which it works.
+    pub bound_to: Option<OrgId>,
+    /// The member of the vendor's staff who acts as its user.
+    pub impersonator: Option<&'a str>,
 }
 
 /// Stores a token, and forgets those that have expired.
@@ -82,10 +87,16 @@ pub fn delete_token(db: &mut Db, secret_hash: &str) -> Result<()> {
         .map(drop)
 }
 
-/// No sign-in that is under way leaves one behind.
-pub fn delete_tokens_of(db: &mut Db, user: Id) -> Result<()> {
-    lock::account(db, user)?;
-    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user)))).map(drop)
+/// Deletes a user's tokens, and those with which they act as someone else. No sign-in that is under way leaves one behind.
+pub fn delete_tokens_of(db: &mut Db, user: &User) -> Result<()> {
+    lock::account(db, user.id)?;
+    // A token may have named its actor before they had an account.
+    let acting = user_tokens::table.filter(user_tokens::impersonator.is_not_null());
+    let mut names: Vec<String> = db.load(acting.select(user_tokens::impersonator.assume_not_null()).distinct())?;
+    let email = user.email.as_deref().map(grantbook_shared::name::fold);
+    names.retain(|name| *name == user.key || email == Some(grantbook_shared::name::fold(name)));
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::impersonator.eq_any(names))))?;
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user.id)))).map(drop)
 }
 
 /// Deletes the tokens that an instance administrator has issued, for anyone.

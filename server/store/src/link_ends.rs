@@ -6,7 +6,7 @@ use grantbook_shared::{Result, name::fold};
 use crate::{
     Db, OrgId,
     questions::MemberName,
-    rows::{Member, Permission, Project, Role, Team},
+    rows::{Global, Member, Named, Permission, Project, Role, Team},
     schema::{memberships, organizations, permissions, projects, roles, teams},
     sql::{Among, storable},
 };
@@ -55,5 +55,13 @@ pub fn find(db: &mut Db, organization: OrgId, names: EndNames) -> Result<EndRows
             projects::all_columns.nullable(),
             permissions::all_columns.nullable(),
         ));
-    Ok(db.first(query)?.unwrap_or_default())
+    let mut rows: EndRows = db.first(query)?.unwrap_or_default();
+    // These may be former names.
+    if let (Some(slug), None) = (names.project, &rows.project) {
+        rows.project = Project::find_in(db, organization, slug)?;
+    }
+    if let (Some(key), None) = (names.permission, &rows.permission) {
+        rows.permission = Permission::find_in(db, Global, key)?;
+    }
+    Ok(rows)
 }

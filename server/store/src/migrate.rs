@@ -29,10 +29,11 @@ use crate::{
 };
 
 /// Ours, in a schema that may hold other programs' too.
-pub(crate) const TABLES: [&str; 32] = [
+pub(crate) const TABLES: [&str; 35] = [
     "resources",
     "actions",
     "permissions",
+    "former_permission_keys",
     "implications",
     "permission_closure",
     "permission_sets",
@@ -42,8 +43,10 @@ pub(crate) const TABLES: [&str; 32] = [
     "role_templates",
     "users",
     "organizations",
+    "former_organization_slugs",
     "memberships",
     "projects",
+    "former_project_slugs",
     "teams",
     "team_closure",
     "team_members",
@@ -105,10 +108,10 @@ fn sqlite(path: &Path) -> Outcome<bool> {
 fn estimate(connection: &mut SqliteConnection) {
     // An index of each table, and of each migration.
     let has_them = sql::<Bool>(
-        "(SELECT COUNT(DISTINCT idx) = 10 FROM sqlite_stat1
+        "(SELECT COUNT(DISTINCT idx) = 11 FROM sqlite_stat1
           WHERE idx IN ('roles_in_order', 'teams_in_order', 'projects_in_order', 'team_closure', 'team_members',
                         'user_role_assignments', 'team_role_assignments', 'direct_grants', 'former_ids',
-                        'former_members'))",
+                        'former_members', 'former_project_slugs'))",
     );
     if diesel::select(has_them).get_result(connection) != Ok(true)
         && let Err(failure) = connection.immediate_transaction(|connection| connection.batch_execute(SQLITE_ESTIMATES))

@@ -1,13 +1,14 @@
 //! Finds all that a question names, with one statement.
 
 use diesel::{
-    prelude::*,
-    sql_types::{BigInt, Bool, Nullable},
+    Queryable,
+    sql_types::{BigInt, Bool, Nullable, Text},
 };
 use grantbook_shared::{Result, name::fold};
 
 use crate::{
     Db, Id, OrgId,
+    former_names::{self, OutdatedKey},
     questions::MemberName,
     sql::{Bind, PerDialect},
 };
@@ -40,7 +41,7 @@ impl FoundIds {
 }
 
 /// Gives nothing if there is no such organization.
-pub fn find(db: &mut Db, names: NamesToFind) -> Result<Option<FoundIds>> {
+pub fn find(db: &mut Db, names: NamesToFind) -> Result<Option<(FoundIds, Option<OutdatedKey>)>> {
     static BY_KEY: PerDialect =
         PerDialect::new(|_| statement("member.user_id = (SELECT id FROM users WHERE key = :who)"));
     static BY_USERNAME: PerDialect = PerDialect::new(|_| statement("member.username_folded = :who"));
@@ -57,16 +58,22 @@ pub fn find(db: &mut Db, names: NamesToFind) -> Result<Option<FoundIds>> {
         ("permission", names.permission.into()),
     ];
     type Columns = (BigInt, Nullable<BigInt>, Nullable<Bool>, Nullable<BigInt>, Nullable<BigInt>);
-    db.first(statement.of(db.dialect()).with::<Columns>(&values))
+    let row: Option<(FoundIds, Option<String>)> =
+        db.first(statement.of(db.dialect()).with::<(Columns, Nullable<Text>)>(&values))?;
+    Ok(row.map(|(found, key)| (found, key.map(OutdatedKey::from))))
 }
 
+/// Each `(SELECT …)` around an id makes it a value by which PostgreSQL can search an index under row-level security.
 fn statement(is_meant: &str) -> String {
     format!(
-        "SELECT organization.id, member.user_id, member.suspended,
-           (SELECT id FROM projects WHERE organization_id = organization.id AND slug_folded = :project),
-           (SELECT id FROM permissions WHERE key = :permission)
+        "SELECT organization.id, member.user_id, member.suspended, {}, permission.id, {}
          FROM organizations AS organization
          LEFT JOIN memberships AS member ON member.organization_id = organization.id AND {is_meant}
-         WHERE organization.slug_folded = :organization"
+         LEFT JOIN permissions AS permission ON permission.id = (SELECT {})
+         WHERE organization.id = (SELECT {})",
+        former_names::project_id("organization.id", ":project"),
+        OutdatedKey::sql(":permission"),
+        former_names::permission_id(":permission"),
+        former_names::organization_id(":organization"),
     )
 }

@@ -6,12 +6,12 @@ use diesel::{
     prelude::*,
     sql_types::{BigInt, Bool, Nullable, Text},
 };
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 
 use crate::{
     Db, Id, OrgId, RowKey,
     closure::PermissionSource,
-    rows::{Team, User},
+    rows::{Team, User, distinct},
     rule::{Paths, Scope, Target, Way},
     sql,
     sql::{Bind, Dialect, PerDialect, Sql},
@@ -24,14 +24,18 @@ pub enum MemberName {
     Username(String),
 }
 
-/// The sorted keys of all that a member has in one scope.
+/// An expression for a permission's key and its former keys, one on each line.
+pub(crate) const ALL_KEYS: &str = "CASE former_keys WHEN '' THEN key ELSE key || '\n' || former_keys END";
+
+/// The sorted keys and former keys of all that a member has in one scope.
 pub fn effective_permissions(db: &mut Db, member: RowKey, project: Option<Id>) -> Result<Vec<String>> {
     static SQL: PerDialect = PerDialect::new(|dialect| {
-        format!("SELECT key FROM permissions WHERE id IN ({}) ORDER BY key", permissions_of_user(dialect))
+        format!("SELECT {ALL_KEYS} FROM permissions WHERE id IN ({})", permissions_of_user(dialect))
     });
     let values =
         [("organization", member.organization.into()), ("user", member.id.into()), ("project", project.into())];
-    db.load(SQL.of(db.dialect()).with::<Text>(&values))
+    let all: Vec<String> = db.load(SQL.of(db.dialect()).with::<Text>(&values))?;
+    Ok(distinct(all.iter().flat_map(|keys| keys.lines()).map(str::to_owned)))
 }
 
 /// A query for the ids of all that `:user` has in `:organization`, on `:project` if that is not NULL.

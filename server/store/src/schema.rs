@@ -29,6 +29,9 @@ diesel::table! {
         search -> Text,
         created_at -> BigInt,
         updated_at -> BigInt,
+        former_keys -> Text,
+        deprecated -> Bool,
+        restricted -> Bool,
     }
 }
 
@@ -96,6 +99,9 @@ diesel::table! {
         created_at -> BigInt,
         updated_at -> BigInt,
         sort_key -> Text,
+        locked -> Bool,
+        is_default -> Bool,
+        added_to_edited_roles -> Text,
     }
 }
 
@@ -129,6 +135,7 @@ diesel::table! {
         updated_at -> BigInt,
         sort_key -> Text,
         links_by_external_id -> Bool,
+        former_slugs -> Text,
     }
 }
 
@@ -180,6 +187,7 @@ diesel::table! {
         created_at -> BigInt,
         updated_at -> BigInt,
         sort_key -> Text,
+        former_slugs -> Text,
     }
 }
 
@@ -312,6 +320,7 @@ diesel::table! {
         scim -> Bool,
         first_owner_id -> Nullable<BigInt>,
         administrator_id -> Nullable<BigInt>,
+        read_only -> Bool,
     }
 }
 
@@ -339,6 +348,8 @@ diesel::table! {
         created_at -> BigInt,
         expires_at -> BigInt,
         administrator_id -> Nullable<BigInt>,
+        bound_to -> Nullable<BigInt>,
+        impersonator -> Nullable<Text>,
     }
 }
 
@@ -390,6 +401,29 @@ diesel::table! {
         mentions -> Text,
         search -> Text,
         created_at -> BigInt,
+        impersonator -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    former_permission_keys (name) {
+        name -> Text,
+        permission_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    former_organization_slugs (name) {
+        name -> Text,
+        organization_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    former_project_slugs (organization_id, name) {
+        organization_id -> BigInt,
+        name -> Text,
+        project_id -> BigInt,
     }
 }
 

@@ -1,31 +1,66 @@
 //! Permission sets, which all roles with the same content share, and the permissions that a profile allows.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, HashMap},
     hash::{BuildHasher, RandomState},
 };
 
 use diesel::{
     dsl::{exists, not},
     prelude::*,
-    sql_types::BigInt,
+    sql_types::{BigInt, Text},
 };
 use grantbook_shared::{Code, Result};
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::{
     Db, Id, Time, lock,
-    rows::PermissionSet,
+    rows::{PermissionSet, distinct},
     schema::{permission_set_items, permission_sets, permissions, profile_permissions, role_templates, roles},
-    sql::{Sql, WRITE_CHUNK},
+    sql::{Bind, Dialect, Sql, WRITE_CHUNK},
+    usage,
 };
 
 /// Permission ids by key.
 pub type Permissions = BTreeMap<String, Id>;
 
 fn hash(permissions: &Permissions) -> String {
-    let keys: Vec<&str> = permissions.keys().map(String::as_str).collect();
+    hash_of_sorted(&Vec::from_iter(permissions.keys().map(String::as_str)))
+}
+
+fn hash_of_sorted(keys: &[&str]) -> String {
     hex::encode(Sha256::digest(keys.join(",")))
+}
+
+/// Gives the sets that list one of `changed` the hashes of their keys as those are now. Every other writer must be locked out.
+pub fn rehash(db: &mut Db, changed: &[Id]) -> Result<()> {
+    let (list, rows) = match db.dialect() {
+        Dialect::Sqlite => ("group_concat", "json_each(:rows)"),
+        Dialect::Postgres => ("string_agg", "jsonb_array_elements(CAST(:rows AS jsonb))"),
+    };
+    let select = format!(
+        "SELECT id, (SELECT {list}(CAST(permission_id AS text), ',') FROM permission_set_items WHERE permission_set_id = item.id)
+         FROM permission_sets AS item WHERE {}",
+        db.dialect().is_one_of("id", ":sets")
+    );
+    let update = format!(
+        "UPDATE permission_sets SET hash = given.value ->> 1, size = CAST(given.value ->> 2 AS BIGINT) FROM {rows} AS given
+         WHERE permission_sets.id = CAST(given.value ->> 0 AS BIGINT) AND hash <> given.value ->> 1"
+    );
+    let [select, update] = [select, update].map(|text| Sql::once(db.dialect(), &text));
+    let keys = db.load::<(Id, String), _>(permissions::table.select((permissions::id, permissions::key)))?;
+    let keys = HashMap::<Id, String>::from_iter(keys);
+    for sets in usage::sets_listing(db, changed)?.chunks(WRITE_CHUNK) {
+        let items: Vec<(Id, String)> =
+            db.load(select.with::<(BigInt, Text)>(&[("sets", Bind::list(sets.iter().copied()))]))?;
+        let rows = items.iter().map(|(set, ids)| {
+            let keys = distinct(ids.split(',').filter_map(|id| keys.get(&id.parse().ok()?)).map(String::as_str));
+            json!([set, hash_of_sorted(&keys), keys.len()])
+        });
+        db.execute(update.with::<()>(&[("rows", Value::from_iter(rows).to_string().into())]))?;
+    }
+    Ok(())
 }
 
 /// The id of the set with this hash, which cannot be swept away before the transaction ends.

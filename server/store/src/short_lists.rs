@@ -10,7 +10,8 @@ use serde::Deserialize;
 use crate::{
     Db, Id,
     batch::{self, Answer, Names, Statement},
-    questions,
+    former_names::{self, OutdatedKey},
+    questions::{self, ALL_KEYS},
     rule::{Paths, Scope, Target},
     sql::{Dialect, PerDialect},
 };
@@ -19,22 +20,28 @@ pub const MAX_ROWS: usize = 1_000;
 /// Asking about each member reads each of these once for each member.
 const MAX_TEAM_ASSIGNMENTS: usize = 20;
 
-/// The id of the organization, and the items. A list that is too long has one too many, or is null.
+/// The id of the organization, the items, and how its permission was named. A list that is too long has one item too many,
+/// or is null.
 #[derive(Deserialize)]
-pub struct ShortList<Item>(Id, Option<Vec<Item>>);
+pub struct ShortList<Item>(Id, Option<Vec<Item>>, Option<OutdatedKey>);
 
 /// The id of the organization, and all items.
 pub type WholeList<Item> = (Id, Vec<Item>);
 
 impl<Item> ShortList<Item> {
+    /// A list that is too long is asked again as a question, which counts the key's use.
+    fn outdated_key_if_whole(&self) -> Option<&OutdatedKey> {
+        self.2.as_ref().filter(|_| self.1.as_ref().is_some_and(|items| items.len() <= MAX_ROWS))
+    }
+
     pub fn whole(self) -> Option<WholeList<Item>> {
         Some((self.0, self.1.filter(|items| items.len() <= MAX_ROWS)?))
     }
 }
 
-/// The key of a permission that a member has in one scope.
+/// The key and the former keys of a permission that a member has in one scope, one on each line.
 #[derive(Deserialize)]
-pub struct PermissionKey(pub String);
+pub struct PermissionKeys(pub String);
 
 /// Where a member is given a permission: on the project with this slug, or organization-wide.
 #[derive(Deserialize)]
@@ -61,12 +68,14 @@ pub(crate) static PERMISSIONS: Statement = Statement::about_one_user(|dialect, a
     let paths = paths_of_account(dialect, Target::EachPermission, Scope::Project("project.id"));
     let ids = format!("SELECT permission_id FROM ({paths}) AS path");
     let keys = match dialect {
-        Dialect::Sqlite => items(dialect, "(SELECT key FROM permissions WHERE id = path.permission_id)", &ids),
+        Dialect::Sqlite => {
+            items(dialect, &format!("(SELECT {ALL_KEYS} FROM permissions WHERE id = path.permission_id)"), &ids)
+        }
         // One scan for all keys takes a quarter less time than a subquery for each path.
         Dialect::Postgres => format!(
             "(SELECT (SELECT {} FROM permissions WHERE id = ANY(found.ids))
 FROM (SELECT ARRAY(\n{ids}\nLIMIT {}) AS ids OFFSET 0) AS found WHERE cardinality(found.ids) <= {MAX_ROWS})",
-            dialect.json_list("key"),
+            dialect.json_list(ALL_KEYS),
             MAX_ROWS + 1
         ),
     };
@@ -148,9 +157,10 @@ fn holder_items(dialect: Dialect, from: &str) -> String {
 
 fn holders(dialect: Dialect, asked: &str, items: &str) -> String {
     format!(
-        "SELECT {}\n{}\n  AND permission.key = {asked}permission AND NOT {}",
-        list(dialect, items),
-        batch::from_organization(asked, "\nCROSS JOIN permissions AS permission"),
+        "SELECT {}\n{}\n  AND {} AND NOT {}",
+        list(dialect, items, &batch::outdated_key(asked)),
+        batch::from_organization(dialect, asked, "\nCROSS JOIN permissions AS permission"),
+        batch::is_named_permission(asked),
         questions::has_many("memberships", "organization.id")
     )
 }
@@ -160,12 +170,17 @@ impl Answer for ShortList<HolderItem> {
         &HOLDERS
     }
 
+    fn outdated_key(&self) -> Option<&OutdatedKey> {
+        self.outdated_key_if_whole()
+    }
+
     fn load(db: &mut Db, names: &Names) -> Result<Option<Self>> {
         static HAS_MANY_ROLES: PerDialect = PerDialect::new(|_| {
             let has_many = |table| questions::has_many(table, "organizations.id");
             format!(
-                "SELECT {} FROM organizations WHERE slug_folded = :organization AND NOT {}",
+                "SELECT {} FROM organizations WHERE id = {} AND NOT {}",
                 has_many("roles"),
+                former_names::organization_id(":organization"),
                 has_many("memberships")
             )
         });
@@ -182,23 +197,27 @@ fn paths_of_account(dialect: Dialect, target: Target, scope: Scope) -> String {
 }
 
 fn about_account(dialect: Dialect, asked: &str, items: &str, has_permission: bool) -> String {
-    let (tables, is_named_permission) = match has_permission {
-        true => ("\nCROSS JOIN permissions AS permission", format!("\n  AND permission.key = {asked}permission")),
-        false => ("", String::new()),
+    let (tables, is_named_permission, outdated_key) = match has_permission {
+        true => (
+            "\nCROSS JOIN permissions AS permission",
+            format!("\n  AND {}", batch::is_named_permission(asked)),
+            batch::outdated_key(asked),
+        ),
+        false => ("", String::new(), "NULL".to_owned()),
     };
     format!(
         "SELECT {}\n{}\n  AND {}{is_named_permission}",
-        list(dialect, items),
-        batch::from_organization(asked, &format!("\nCROSS JOIN users AS account{tables}")),
+        list(dialect, items, &outdated_key),
+        batch::from_organization(dialect, asked, &format!("\nCROSS JOIN users AS account{tables}")),
         batch::is_named_user(asked)
     )
 }
 
 /// An expression for a [`ShortList`].
-fn list(dialect: Dialect, items: &str) -> String {
+fn list(dialect: Dialect, items: &str, outdated_key: &str) -> String {
     // SQLite forgets that a subquery's text is JSON.
     let items = if dialect == Dialect::Sqlite { format!("json({items})") } else { items.to_owned() };
-    dialect.json_array(&format!("organization.id, {items}"))
+    dialect.json_array(&format!("organization.id, {items}, {outdated_key}"))
 }
 
 /// An expression for a JSON array that has `item` for each row `path` of `rows`.
@@ -212,8 +231,12 @@ macro_rules! answered_by {
             fn statement<'a>(_: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
                 &$statement
             }
+
+            fn outdated_key(&self) -> Option<&OutdatedKey> {
+                self.outdated_key_if_whole()
+            }
         }
     )*};
 }
 
-answered_by!(PermissionKey: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS);
+answered_by!(PermissionKeys: PERMISSIONS, ScopeSlug: SCOPES, ProjectItem: PROJECTS);

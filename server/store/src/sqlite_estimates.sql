@@ -11,6 +11,8 @@ SELECT column1, column2, '100000000 ' || column3 FROM (VALUES
     ('projects', 'projects', '1000 1'),
     ('projects', 'sqlite_autoindex_projects_2', '1000 1'),
     ('projects', 'projects_in_order', '1000 1 1'),
+    ('former_project_slugs', 'former_project_slugs', '1000 1'),
+    ('former_project_slugs', 'former_project_slugs_by_project', '1000 1'),
     ('teams', 'teams', '1000 1'),
     ('teams', 'sqlite_autoindex_teams_2', '1000 1'),
     ('teams', 'teams_in_order', '1000 1 1'),

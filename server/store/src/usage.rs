@@ -5,7 +5,7 @@ use diesel::{
     prelude::*,
     sql_types::{BigInt, Bool, Nullable, Text},
 };
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 
 use crate::{
     Db, Id, OrgId, lock,
@@ -14,8 +14,8 @@ use crate::{
     sql::{PerDialect, Sql},
 };
 
-/// The ids of the sets that list one of `permissions`.
-fn sets_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<Id>> {
+/// The sorted ids of the sets that list one of `permissions`.
+pub fn sets_listing(db: &mut Db, permissions: &[Id]) -> Result<Vec<Id>> {
     use permission_set_items::{permission_id, permission_set_id, table};
     let sets =
         db.load_in_chunks(permissions, |ids| table.filter(permission_id.eq_any(ids)).select(permission_set_id))?;
@@ -140,9 +140,14 @@ pub fn is_empty(db: &mut Db) -> Result<bool> {
     let has_anything = exists(organizations::table.select(organizations::id))
         .or(exists(users::table.select(users::id)))
         .or(exists(profiles::table.select(profiles::id)))
-        .or(exists(role_templates::table.select(role_templates::id)))
-        .or(exists(permissions::table.filter(permissions::id.gt(Privilege::ALL.len() as Id))));
-    Ok(db.first(diesel::select(not(has_anything)))?.unwrap_or(false))
+        .or(exists(role_templates::table.select(role_templates::id)));
+    Ok(db.first(diesel::select(not(has_anything)))?.unwrap_or(false) && !has_permissions(db)?)
+}
+
+/// Whether the catalog has a permission that is not built in.
+pub fn has_permissions(db: &mut Db) -> Result<bool> {
+    let own = permissions::table.filter(permissions::id.ne_all(Privilege::ALL.iter().map(|&it| it as Id)));
+    Ok(db.first(diesel::select(exists(own)))?.unwrap_or(false))
 }
 
 /// Lets PostgreSQL plan for the rows that an import brought, without waiting for its background analysis.

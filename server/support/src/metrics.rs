@@ -25,6 +25,8 @@ struct Metrics {
     checks_denied: Counter,
     checks_allowed: Counter,
     checks_unknown: Counter,
+    former_key_uses: Family<Label<String>, Counter>,
+    deprecated_key_uses: Family<Label<String>, Counter>,
     statements: Counter,
     subscriptions: Gauge,
     waiting: Family<Label<&'static str>, Gauge>,
@@ -43,6 +45,8 @@ static METRICS: LazyLock<Metrics> = LazyLock::new(|| Metrics {
     checks_denied: Counter::default(),
     checks_allowed: Counter::default(),
     checks_unknown: Counter::default(),
+    former_key_uses: Family::default(),
+    deprecated_key_uses: Family::default(),
     statements: Counter::default(),
     subscriptions: Gauge::default(),
     waiting: Family::default(),
@@ -71,6 +75,19 @@ pub fn checks(answers: &[bool]) {
 
 pub fn unknown_check() {
     METRICS.checks_unknown.inc();
+}
+
+pub fn former_key_use(key: &str) {
+    METRICS.former_key_uses.get_or_create(&[("key", escaped(key))]).inc();
+}
+
+pub fn deprecated_key_use(key: &str) {
+    METRICS.deprecated_key_uses.get_or_create(&[("key", escaped(key))]).inc();
+}
+
+/// The encoder writes a label's value as it is.
+fn escaped(value: &str) -> String {
+    value.replace('\\', "\\\\").replace('"', "\\\"")
 }
 
 pub fn statements(count: u64) {
@@ -140,6 +157,12 @@ pub fn text() -> String {
     registry.register("checks_denied", "Checks that were false", METRICS.checks_denied.clone());
     registry.register("checks_allowed", "Checks that were true", METRICS.checks_allowed.clone());
     registry.register("checks_unknown", "Checks that named something unknown", METRICS.checks_unknown.clone());
+    registry.register("former_key_uses", "Uses of a permission's former key", METRICS.former_key_uses.clone());
+    registry.register(
+        "deprecated_key_uses",
+        "Questions about a deprecated permission",
+        METRICS.deprecated_key_uses.clone(),
+    );
     registry.register(
         "sql_statements",
         "SQL statements, without those that begin and end transactions",

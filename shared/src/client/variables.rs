@@ -56,6 +56,9 @@ variables!(
     MemberInput,
     PasswordInput,
     ProfileInput,
+    RenameOrganizationInput,
+    RenamePermissionInput,
+    RenameProjectInput,
     ResetRoleInput,
     RevokeApiKeyInput,
     RoleAssignmentInput,
@@ -78,3 +81,19 @@ variables!(
     UserActiveInput,
     UserTokenInput
 );
+
+mod successors {
+    use super::schema;
+    use crate::v2::*;
+
+    variables!(
+        ApiKeyInput,
+        ChangeInput,
+        CreatePermissionInput,
+        CreateRoleTemplateInput,
+        MemberInput,
+        UpdatePermissionInput,
+        UpdateRoleTemplateInput,
+        UserTokenInput
+    );
+}

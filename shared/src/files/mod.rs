@@ -39,6 +39,16 @@ pub struct ImportOptions {
     /// The text of a Casbin model. With it, the file is a policy for that model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub casbin_model: Option<String>,
+    /// Make the catalog equal to the document's: also take out what that leaves out.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub prune_catalog: bool,
+    /// Let `prune_catalog` delete what is in use.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub force: bool,
+    /// Only find out whether the document differs from what is stored. It is a dry run with `prune_catalog` and `force`
+    /// that does not work out who gains and loses.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub check: bool,
 }
 
 /// The query of `GET /export`.
@@ -88,6 +98,38 @@ pub struct Plan {
     pub access: Vec<(Verb, String)>,
     /// How many lines `access` would have without the limit.
     pub access_count: usize,
+    /// After a dry run, the organizations in which anyone gains or loses, those with losses first, up to the same limit.
+    #[serde(default)]
+    pub organizations: Vec<OrganizationImpact>,
+}
+
+/// How many members of one organization gain and lose access.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct OrganizationImpact {
+    /// The organization's slug.
+    pub slug: String,
+    /// Its display name.
+    pub name: String,
+    /// How many gain.
+    pub users_gaining: usize,
+    /// How many lose.
+    pub users_losing: usize,
+}
+
+impl OrganizationImpact {
+    /// For an organization in which nobody is counted yet.
+    pub fn new(slug: String, name: String) -> Self {
+        Self { slug, name, ..Self::default() }
+    }
+}
+
+impl fmt::Display for OrganizationImpact {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let title = crate::wording::name_with_slug(&self.name, &self.slug);
+        write!(formatter, "{title}: {} gaining, {} losing", self.users_gaining, self.users_losing)
+    }
 }
 
 impl Plan {

@@ -90,14 +90,3 @@ pub struct SignInInput {
     /// The password.
     pub password: String,
 }
-
-/// Whom a token is for.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct UserTokenInput {
-    /// The user's key.
-    pub user: String,
-    /// How long it lasts: 12 hours by default, 30 days at most.
-    pub expires_in_seconds: Option<i32>,
-}

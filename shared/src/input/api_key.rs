@@ -15,21 +15,6 @@ pub enum ApiKeyLevel {
     Scim,
 }
 
-/// A new API key.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct ApiKeyInput {
-    /// What the key is for.
-    pub name: String,
-    /// What it may do.
-    pub level: ApiKeyLevel,
-    /// The slug of the organization that it is bound to. From an instance caller, none means instance-wide.
-    pub organization: Option<String>,
-    /// When it stops working. A key that a key makes ends with that one at the latest.
-    pub expires_at: Option<DateTime<Utc>>,
-}
-
 /// An API key's new name.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "server", derive(async_graphql::InputObject))]

@@ -1,28 +1,3 @@
-use crate::Patch;
-
-/// A new permission.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct CreatePermissionInput {
-    /// What checks call it, such as `posts.read`, `posts:read` or `MANAGE_USERS`. It has no comma and never changes.
-    /// A `*` is an ordinary character, and covers no other key.
-    pub key: String,
-    /// Its resource, together with `action`. Without them, the key is split at its last dot or else its last colon, or
-    /// else is a resource with the action `use`.
-    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Option::is_none"))]
-    pub resource: Option<String>,
-    /// Its action, together with `resource`.
-    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Option::is_none"))]
-    pub action: Option<String>,
-    /// What it allows.
-    pub description: Option<String>,
-    /// The group that it is shown in.
-    pub module: Option<String>,
-    /// Keys of the permissions that come with it.
-    pub implies: Option<Vec<String>>,
-}
-
 /// A permission for each pair of a resource and an action.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
@@ -34,21 +9,6 @@ pub struct CreatePermissionsInput {
     pub actions: Vec<String>,
     /// The group that the new permissions are shown in.
     pub module: Option<String>,
-}
-
-/// Changes to a permission. What is left out stays, and null clears.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct UpdatePermissionInput {
-    /// The permission's key.
-    pub permission: String,
-    /// A new description.
-    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
-    pub description: Patch,
-    /// A new module.
-    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
-    pub module: Patch,
 }
 
 /// A permission to delete.
@@ -147,39 +107,6 @@ pub struct DeleteProfileInput {
     pub force: Option<bool>,
 }
 
-/// A new role template.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct CreateRoleTemplateInput {
-    /// Its unique name.
-    pub name: String,
-    /// Its display name. The default is the name.
-    pub label: Option<String>,
-    /// The key of the profile under which its roles count.
-    pub profile: Option<String>,
-    /// Keys of its default permissions.
-    pub permissions: Option<Vec<String>>,
-}
-
-/// Changes to a role template. What is left out stays, and null clears the profile.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct UpdateRoleTemplateInput {
-    /// The template's name.
-    pub template: String,
-    /// A new name. Roles made from it keep theirs.
-    pub name: Option<String>,
-    /// A new display name.
-    pub label: Option<String>,
-    /// The key of a new profile.
-    #[cfg_attr(feature = "client", serde(skip_serializing_if = "Patch::is_keep"))]
-    pub profile: Patch,
-    /// Keys of all its default permissions.
-    pub permissions: Option<Vec<String>>,
-}
-
 /// Permissions to add to a role template and to take out of it. The others stay as they are.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
@@ -202,4 +129,23 @@ pub struct DeleteRoleTemplateInput {
     pub template: String,
     /// Delete it even though roles come from it. They stay as they are.
     pub force: Option<bool>,
+}
+
+/// A permission's new key.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+#[non_exhaustive]
+pub struct RenamePermissionInput {
+    /// The permission's key.
+    pub permission: String,
+    /// The new key.
+    pub key: String,
+}
+
+impl RenamePermissionInput {
+    /// Renames `permission` to `key`.
+    pub fn new(permission: String, key: String) -> Self {
+        Self { permission, key }
+    }
 }

@@ -1,22 +1,5 @@
 use crate::Patch;
 
-/// A person in an organization, found by `user`, else by `username`, else by `email`.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
-#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
-pub struct MemberInput {
-    /// The organization's slug. A credential bound to one may leave it out.
-    pub organization: Option<String>,
-    /// The key of an account. Only an instance caller can add a member by it.
-    pub user: Option<String>,
-    /// A username, unique in the organization.
-    pub username: Option<String>,
-    /// The email address that the organization knows them by, unique there.
-    pub email: Option<String>,
-    /// The name that the organization knows them by. Only adding uses it.
-    pub name: Option<String>,
-}
-
 /// Changes to what an organization holds about a member. What is left out stays, and null clears.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "server", derive(async_graphql::InputObject))]

@@ -4,10 +4,9 @@ mod access;
 mod account;
 mod api_key;
 mod catalog;
-mod change;
-mod each_change;
 mod member;
 mod organization;
 mod role;
 
-pub use self::{access::*, account::*, api_key::*, catalog::*, change::*, member::*, organization::*, role::*};
+pub use self::{access::*, account::*, api_key::*, catalog::*, member::*, organization::*, role::*};
+pub use crate::frozen::{change::*, input::*};

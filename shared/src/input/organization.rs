@@ -5,7 +5,7 @@ use crate::Patch;
 #[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
 #[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
 pub struct CreateOrganizationInput {
-    /// Its unique slug, which never changes.
+    /// Its unique slug.
     pub slug: String,
     /// Its display name. The default is the slug.
     pub name: Option<String>,
@@ -40,7 +40,7 @@ pub struct DeleteOrganizationInput {
 pub struct CreateProjectInput {
     /// The organization's slug. A credential bound to one may leave it out.
     pub organization: Option<String>,
-    /// Its slug, which is unique in the organization and never changes.
+    /// Its slug, unique in the organization.
     pub slug: String,
     /// Its display name. The default is the slug.
     pub name: Option<String>,
@@ -136,5 +136,45 @@ impl DirectoryLinkingInput {
     /// Turns linking by `externalId` on or off.
     pub fn new(organization: String, by_external_id: bool) -> Self {
         Self { organization, by_external_id }
+    }
+}
+
+/// An organization's new slug.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+#[non_exhaustive]
+pub struct RenameOrganizationInput {
+    /// The organization's slug.
+    pub organization: Option<String>,
+    /// The new slug.
+    pub slug: String,
+}
+
+impl RenameOrganizationInput {
+    /// Gives `organization` the slug `slug`.
+    pub fn new(organization: Option<String>, slug: String) -> Self {
+        Self { organization, slug }
+    }
+}
+
+/// A project's new slug.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "server", derive(async_graphql::InputObject))]
+#[cfg_attr(feature = "client", derive(serde::Serialize), serde(rename_all = "camelCase"))]
+#[non_exhaustive]
+pub struct RenameProjectInput {
+    /// The organization's slug. A credential bound to one may leave it out.
+    pub organization: Option<String>,
+    /// The project's slug.
+    pub project: String,
+    /// The new slug.
+    pub slug: String,
+}
+
+impl RenameProjectInput {
+    /// Gives `project` the slug `slug`.
+    pub fn new(organization: Option<String>, project: String, slug: String) -> Self {
+        Self { organization, project, slug }
     }
 }

@@ -6,6 +6,7 @@ use grantbook_shared::{Result, error::Blame};
 use grantbook_store::{
     Db,
     batch::{self, Answer, CallerQuestions, Names, Outcome},
+    former_names::OutdatedKey,
     names::FoundIds,
 };
 
@@ -106,7 +107,9 @@ pub(super) fn answer<A: Answer, T>(
     let mut later = batch::ask::<A>(db, withheld)?.into_iter();
     let finished = authorized.into_iter().map(|authorized| {
         Ok(authorized?.map(|(caller, names, answers)| {
-            finish(caller, &names, answers.unwrap_or_else(|| later.by_ref().take(names.len()).collect()))
+            let answers = answers.unwrap_or_else(|| later.by_ref().take(names.len()).collect());
+            answers.iter().flatten().filter_map(A::outdated_key).for_each(OutdatedKey::count);
+            finish(caller, &names, answers)
         }))
     });
     Ok(finished.collect())

@@ -10,7 +10,10 @@ use std::{
 };
 
 use grantbook_shared::Result;
-use grantbook_store::{Db, Id, OrgId, rows::distinct, usage};
+use grantbook_store::{
+    Id, OrgId,
+    rows::{Project, distinct},
+};
 
 use super::{
     deltas::{AccessDeltas, Effect, EffectDeltas, ProjectDelta, ProjectDeltas},
@@ -32,12 +35,12 @@ type Both<T> = [T; 2];
 /// The sorted addresses of interned holdings.
 type Addresses = Vec<*const Holdings>;
 
-pub fn projects(db: &mut Db, organizations: &[OrgId]) -> Result<HashMap<OrgId, Projects>> {
+pub fn by_organization(projects: Vec<Project>) -> HashMap<OrgId, Projects> {
     let mut all: HashMap<OrgId, Projects> = HashMap::new();
-    for project in usage::projects_in(db, organizations)? {
+    for project in projects {
         all.entry(project.organization_id).or_default().insert(project.id, project.slug.into());
     }
-    Ok(all)
+    all
 }
 
 pub struct Comparison<'a> {

@@ -1,6 +1,6 @@
 //! Widens a filter of the audit log to the names that its subject and its actor had before.
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{Db, history, lists::AuditFilter, rows::Kind};
 
 use super::Question;

@@ -6,7 +6,7 @@ use std::{
 };
 
 use fixedbitset::FixedBitSet;
-use grantbook_shared::{Code, Privilege, Result, limits::IMPACT_BYTES};
+use grantbook_shared::{Code, Result, limits::IMPACT_BYTES, v2::Privilege};
 use grantbook_store::{
     Db, Id, RowKey, closure,
     closure::{Conferred, PermissionSource},
@@ -247,5 +247,5 @@ pub fn minus(from: &Bits, without: &Bits) -> Bits {
 
 /// The built-in permissions among these.
 pub fn built_in(permissions: &Bits) -> impl Iterator<Item = Privilege> {
-    Privilege::ALL.into_iter().filter(|&privilege| permissions.contains(privilege as usize))
+    Privilege::ALL.iter().copied().filter(|&privilege| permissions.contains(privilege as usize))
 }

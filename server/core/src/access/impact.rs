@@ -53,19 +53,23 @@ pub struct EndedKey {
     pub organization: Option<String>,
 }
 
+/// By the slug of an organization, with that of a project or without. Names that equal their slugs are left out.
+pub type DisplayNames = HashMap<(String, Option<String>), String>;
+
 #[derive(Default)]
 pub struct Impact {
     /// By organization and user.
     pub members: Vec<MemberImpact>,
     scopes: OnceLock<Vec<ScopeImpact>>,
+    names: DisplayNames,
     pub keys: HashMap<Id, String>,
     pub ended_keys: Vec<EndedKey>,
 }
 
 impl Impact {
-    pub fn new(mut members: Vec<MemberImpact>, keys: HashMap<Id, String>) -> Self {
+    pub fn new(mut members: Vec<MemberImpact>, names: DisplayNames, keys: HashMap<Id, String>) -> Self {
         members.sort_by(|one, other| one.order().cmp(&other.order()));
-        Self { members, keys, ..Self::default() }
+        Self { members, names, keys, ..Self::default() }
     }
 
     /// The members who gain anything, or lose anything.
@@ -75,6 +79,14 @@ impl Impact {
 
     pub fn users(&self, effect: Effect) -> usize {
         distinct(self.of(effect).map(|impact| impact.member.user_id)).len()
+    }
+
+    pub fn organization_name<'a>(&'a self, slug: &'a str) -> &'a str {
+        self.names.get(&(slug.to_owned(), None)).map_or(slug, String::as_str)
+    }
+
+    pub fn project_name<'a>(&'a self, organization: &str, slug: &'a str) -> &'a str {
+        self.names.get(&(organization.to_owned(), Some(slug.to_owned()))).map_or(slug, String::as_str)
     }
 
     pub fn key(&self, permission: usize) -> &str {

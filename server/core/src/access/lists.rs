@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use grantbook_shared::{Code, Error, Result, error::Blame};
 use grantbook_store::{
     Db, Id, RowKey,
+    former_names::OutdatedKey,
     listing::Listing,
     lists, page,
     page::{Page, Window},
@@ -235,6 +236,7 @@ impl Question for AccessibleOrganizations {
         let (Some(user), Some(permission)) = (User::find(db, key)?, Permission::find(db, &self.permission)?) else {
             return Ok(Page::default());
         };
+        permission.outdated_key(&self.permission).iter().for_each(OutdatedKey::count);
         let mut listing = lists::accessible_organizations(user.id, permission.id, self.any_scope);
         if let Some(bound) = authorized.caller().bound() {
             listing = listing.keyed(RowKey::of(bound));

@@ -23,7 +23,7 @@ mod deltas;
 mod subject;
 
 use grantbook_shared::Result;
-use grantbook_store::Db;
+use grantbook_store::{Db, former_names::OutdatedKey};
 
 pub use self::{
     batched::{BatchMode, BatchedRequest},
@@ -82,6 +82,8 @@ pub trait Question: Send + Sync + 'static {
 pub fn ask<Q: Question>(db: &mut Db, caller: &Caller, question: &Q) -> Result<Q::Answer> {
     db.restrict_to_tenant(caller.bound())?;
     let required = question.requirement();
-    let authorized = authorize(&Facts::fetch(db, caller, required)?, required)?;
+    let facts = Facts::fetch(db, caller, required)?;
+    let authorized = authorize(&facts, required)?;
+    facts.outdated_key.iter().for_each(OutdatedKey::count);
     question.answer(db, &authorized)
 }

@@ -7,7 +7,7 @@ use grantbook_store::{
     batch::{Answer, Names},
     page::Position,
     rows::distinct,
-    short_lists::{HolderItem, PermissionKey, ProjectItem, ScopeSlug, ShortList, WholeList},
+    short_lists::{HolderItem, PermissionKeys, ProjectItem, ScopeSlug, ShortList, WholeList},
 };
 
 use super::{
@@ -108,8 +108,10 @@ impl Batch<'_, '_> {
     }
 }
 
-fn permissions(_: &Caller, found: Option<WholeList<PermissionKey>>) -> Option<List> {
-    Some(List::Permissions(distinct(found.into_iter().flat_map(|list| list.1).map(|key| key.0))))
+fn permissions(_: &Caller, found: Option<WholeList<PermissionKeys>>) -> Option<List> {
+    Some(List::Permissions(distinct(
+        found.iter().flat_map(|list| &list.1).flat_map(|keys| keys.0.lines()).map(str::to_owned),
+    )))
 }
 
 fn scope(_: &Caller, found: Option<WholeList<ScopeSlug>>) -> Option<List> {

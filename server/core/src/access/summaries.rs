@@ -1,6 +1,6 @@
 //! Counts over the catalog and the roles.
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{Db, sets, sets::Sharing, usage};
 
 use super::Question;

@@ -10,18 +10,20 @@ use grantbook_store::{
     Db, OrgId, RowKey,
     questions::PathScope,
     rows::{Kind, Member, Organization, Row, distinct},
+    usage,
 };
 
 use super::{
-    comparison::{Comparison, Projects, projects},
+    comparison::{self, Comparison, Projects},
     holdings::{Expander, HoldingsPart},
-    impact::{Impact, MemberImpact},
+    impact::{DisplayNames, Impact, MemberImpact},
 };
 
 #[derive(Default)]
 pub struct Tracker {
     members: HashMap<RowKey, (Member, Vec<HoldingsPart>)>,
     organizations: HashMap<OrgId, (Arc<str>, Projects)>,
+    names: DisplayNames,
     groups: HashSet<(Kind, RowKey)>,
 }
 
@@ -37,10 +39,13 @@ impl Tracker {
         let new = distinct(members.iter().copied().filter(|key| !self.members.contains_key(key)));
         let organizations = new.iter().map(|key| key.organization);
         let organizations = distinct(organizations.filter(|id| !self.organizations.contains_key(id)));
-        let mut projects = projects(db, &organizations)?;
         for row in Organization::load(db, &organizations.iter().copied().map(RowKey::of).collect::<Vec<_>>())? {
             let id = OrgId(row.id);
-            self.organizations.insert(id, (row.slug.into(), projects.remove(&id).unwrap_or_default()));
+            self.names.extend((row.name != row.slug).then(|| ((row.slug.clone(), None), row.name)));
+            self.organizations.insert(id, (row.slug.into(), Projects::new()));
+        }
+        for (id, projects) in self.load_projects(db, &organizations)? {
+            self.organizations.entry(id).and_modify(|(_, then)| *then = projects);
         }
         let mut parts = expander.parts(db, &new, PathScope::Everywhere, |_| true)?;
         for member in Member::load(db, &new)? {
@@ -50,9 +55,19 @@ impl Tracker {
         Ok(())
     }
 
-    pub fn finish(self, db: &mut Db, expander: &mut Expander) -> Result<Impact> {
+    /// It also notes their display names.
+    fn load_projects(&mut self, db: &mut Db, organizations: &[OrgId]) -> Result<HashMap<OrgId, Projects>> {
+        let projects = usage::projects_in(db, organizations)?;
+        for project in projects.iter().filter(|project| project.name != project.slug) {
+            let Some((slug, _)) = self.organizations.get(&project.organization_id) else { continue };
+            self.names.insert((slug.to_string(), Some(project.slug.clone())), project.name.clone());
+        }
+        Ok(comparison::by_organization(projects))
+    }
+
+    pub fn finish(mut self, db: &mut Db, expander: &mut Expander) -> Result<Impact> {
         let parts = expander.parts(db, &distinct(self.members.keys().copied()), PathScope::Everywhere, |_| true)?;
-        let projects_now = projects(db, &distinct(self.organizations.keys().copied()))?;
+        let projects_now = self.load_projects(db, &distinct(self.organizations.keys().copied()))?;
         let none = Projects::new();
         let mut comparisons = HashMap::new();
         for (id, (slug, then)) in &self.organizations {
@@ -68,6 +83,6 @@ impl Tracker {
                 members.push(MemberImpact { member, organization: Arc::clone(organization), deltas });
             }
         }
-        Ok(Impact::new(members, std::mem::take(&mut expander.keys)))
+        Ok(Impact::new(members, self.names, std::mem::take(&mut expander.keys)))
     }
 }

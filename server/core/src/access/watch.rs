@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use grantbook_shared::{Code, Privilege, Result, limits::DEFAULT_PAGE};
+use grantbook_shared::{Code, Result, limits::DEFAULT_PAGE, v2::Privilege};
 use grantbook_store::{
     Db, OrgId, RowKey, audit,
     audit::{AuditEntry, StreamPositions},
@@ -60,7 +60,10 @@ impl Question for OwnAccess {
 
     fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
         let Some((user, _)) = authorized.caller().user() else { return Ok(self.0.clone()) };
-        let stamp = audit::stamp(db, user)?;
+        let mut stamp = audit::stamp(db, user)?;
+        if let Some(bound) = authorized.caller().bound() {
+            stamp.retain(|&(stream, _)| stream == bound || stream == OrgId::INSTANCE);
+        }
         if stamp == self.0.stamp {
             return Ok(self.0.clone());
         }

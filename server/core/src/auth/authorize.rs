@@ -1,7 +1,11 @@
 //! The one authorizer, for checks, lists and changes. It does no I/O.
 
-use grantbook_shared::{Code, Error, Privilege, Result, input::ApiKeyLevel};
-use grantbook_store::{OrgId, names::FoundIds, rows::Kind};
+use grantbook_shared::{Code, Error, Result, input::ApiKeyLevel, v2::Privilege};
+use grantbook_store::{
+    OrgId,
+    names::FoundIds,
+    rows::{Kind, distinct},
+};
 
 use super::{Caller, Facts, Privileges, Requirement, Right};
 
@@ -38,6 +42,15 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
         named().ok_or_else(|| Kind::Organization.missing(slug).on("organization"))
     };
     match required {
+        NotReadOnly if caller.is_read_only() => {
+            Err(Code::Forbidden.because("This key is read-only. It can neither make a change nor preview one."))
+        }
+        NoImpersonator | Invitee if caller.impersonator().is_some() => Err(Code::Forbidden
+            .because("A token with an actor cannot make or prolong an API key, or make or accept an invitation.")),
+        NotReadOnly | NoImpersonator => Ok(Coverage::Nothing),
+        Invitee | UserOrInstanceCaller if is_user && caller.bound().is_some() => {
+            Err(Code::Forbidden.because("This token is bound to one organization, and this goes beyond it."))
+        }
         Invitee if is_user || is_visitor || caller.is_instance() => Ok(Coverage::Nothing),
         Invitee => {
             Err(caller.forbidden("An invitation is accepted by the invited person, or by an instance caller for them."))
@@ -63,9 +76,8 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
             match (caller.bound(), required) {
                 (None, _) => Ok(Coverage::Instance),
                 (Some(bound), AboutAccount { .. }) => Ok(Coverage::Several(vec![bound])),
-                (Some(_), _) => {
-                    Err(Code::Forbidden.because("A user's profile spans tenants, so a bound key cannot ask about it."))
-                }
+                (Some(_), _) => Err(Code::Forbidden
+                    .because("A user's profile spans tenants, so a bound credential cannot ask about it.")),
             }
         }
         AboutMember(arguments) => {
@@ -100,7 +112,7 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
         ReadWhereHeld(_) if caller.is_instance() => Ok(Coverage::Instance),
         ReadWhereHeld(needed) => {
             decide(facts, UserOrAdminKey)?;
-            let mut own = Vec::from_iter(facts.memberships.keys().copied().chain(caller.bound()));
+            let mut own = distinct(facts.memberships.keys().copied().chain(caller.bound()));
             own.retain(|&id| facts.privileges(id).is_some_and(|held| needed.is_none_or(|needed| held.has(needed))));
             match needed {
                 Some(needed) if own.is_empty() => Err(caller.may_not_see(needed)),
@@ -120,6 +132,10 @@ pub fn require_right(privileges: &Privileges, right: Right) -> Result<()> {
     match right {
         Right::Privilege(needed) if !privileges.has(needed) => Err(lacks(needed)),
         Right::AssignSomewhere if !privileges.assigns_anywhere() => Err(lacks(Privilege::ManageAssignments)),
+        Right::Suspend if !privileges.has(Privilege::SuspendMembers) && !privileges.has(Privilege::ManageMembers) => {
+            let [suspend, manage] = [Privilege::SuspendMembers, Privilege::ManageMembers].map(Privilege::key);
+            Err(Code::Forbidden.because(format!("This needs {manage} or {suspend}.")))
+        }
         _ => Ok(()),
     }
 }

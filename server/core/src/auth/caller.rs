@@ -1,18 +1,14 @@
 //! A caller whose credential held.
 
-use grantbook_shared::{Code, Error, Privilege, Result, input::ApiKeyLevel};
-use grantbook_store::{Id, OrgId, credentials::KeyHolder, rows::User};
+use grantbook_shared::{Code, Error, Result, input::ApiKeyLevel, v2::Privilege};
+use grantbook_store::{Id, OrgId, credentials::KeyHolder, identity::SignedInUser, rows::User};
 
 #[derive(Clone, Debug)]
 pub enum Caller {
     CommandLine,
     ConfiguredKey,
     Key(KeyHolder),
-    User {
-        id: Id,
-        key: String,
-        instance_admin: bool,
-    },
+    User(SignedInUser),
     /// Someone without an account, maybe with the subject of an issuer's token. They exist only while they accept an
     /// invitation.
     Visitor {
@@ -22,7 +18,12 @@ pub enum Caller {
 
 impl From<User> for Caller {
     fn from(user: User) -> Self {
-        Self::User { id: user.id, key: user.key, instance_admin: user.instance_admin }
+        Self::User(SignedInUser {
+            id: user.id,
+            key: user.key,
+            instance_admin: user.instance_admin,
+            ..SignedInUser::default()
+        })
     }
 }
 
@@ -32,7 +33,7 @@ impl Caller {
         match self {
             Self::CommandLine | Self::ConfiguredKey => true,
             Self::Key(key) => key.level == ApiKeyLevel::Admin && key.organization.is_none(),
-            Self::User { instance_admin, .. } => *instance_admin,
+            Self::User(user) => user.instance_admin,
             Self::Visitor { .. } => false,
         }
     }
@@ -44,6 +45,19 @@ impl Caller {
 
     pub fn is_check_key(&self) -> bool {
         self.key_level() == Some(ApiKeyLevel::Check)
+    }
+
+    pub fn is_read_only(&self) -> bool {
+        matches!(self, Self::Key(key) if key.read_only)
+    }
+
+    pub fn is_bound_key(&self) -> bool {
+        matches!(self, Self::Key(key) if key.organization.is_some())
+    }
+
+    /// The member of the vendor's staff who acts as the signed-in user.
+    pub fn impersonator(&self) -> Option<&str> {
+        if let Self::User(user) = self { user.impersonator.as_deref() } else { None }
     }
 
     pub fn is_directory(&self) -> bool {
@@ -66,7 +80,7 @@ impl Caller {
             Self::CommandLine => "command line",
             Self::ConfiguredKey => "GRANTBOOK_ADMIN_KEY",
             Self::Key(key) => &key.name,
-            Self::User { key, .. } => key,
+            Self::User(user) => &user.key,
             Self::Visitor { subject } => subject.as_deref().unwrap_or("visitor"),
         }
     }
@@ -74,7 +88,7 @@ impl Caller {
     /// The id and key of a signed-in user.
     pub fn user(&self) -> Option<(Id, &str)> {
         match self {
-            Self::User { id, key, .. } => Some((*id, key)),
+            Self::User(user) => Some((user.id, &user.key)),
             _ => None,
         }
     }
@@ -82,7 +96,7 @@ impl Caller {
     /// The id of the signed-in user, or of the owner of the key.
     pub fn person(&self) -> Option<Id> {
         match self {
-            Self::User { id, .. } => Some(*id),
+            Self::User(user) => Some(user.id),
             Self::Key(key) => key.owner,
             _ => None,
         }
@@ -91,7 +105,7 @@ impl Caller {
     /// The instance administrator who is calling, or who knows the secret of the key that is.
     pub fn administrator(&self) -> Option<Id> {
         match self {
-            Self::User { id, instance_admin: true, .. } => Some(*id),
+            Self::User(user) if user.instance_admin => Some(user.id),
             Self::Key(key) => key.administrator_id,
             _ => None,
         }
@@ -101,13 +115,18 @@ impl Caller {
     pub fn bound(&self) -> Option<OrgId> {
         match self {
             Self::Key(key) => key.organization,
+            Self::User(user) => user.organization,
             _ => None,
         }
     }
 
     /// The slug that a request means: the one it gives, or else that of the credential's organization.
     pub fn slug<'a>(&'a self, given: Option<&'a str>) -> Result<&'a str> {
-        let bound = if let Self::Key(key) = self { key.organization_slug.as_deref() } else { None };
+        let bound = match self {
+            Self::Key(key) => key.organization_slug.as_deref(),
+            Self::User(user) => user.organization_slug.as_deref(),
+            _ => None,
+        };
         let message = match self {
             Self::CommandLine => "Name the organization with --organization.",
             _ => "Name the organization: this credential is not bound to one.",

@@ -5,7 +5,7 @@ use grantbook_store as store;
 use grantbook_store::{
     Db, Time,
     credentials::{self, KeyHolder},
-    identity::{self, Identity, Presented, SignedInUser},
+    identity::{self, Identity, Presented},
     rows::{GlobalRow, User},
 };
 
@@ -123,8 +123,7 @@ impl Credential {
     /// Who is calling, by what is stored for what was presented.
     pub fn caller(&self, identity: Identity) -> Result<Caller> {
         self.presented()?;
-        let user =
-            identity.user.map(|SignedInUser { id, key, instance_admin }| Caller::User { id, key, instance_admin });
+        let user = identity.user.map(Caller::User);
         match self {
             Self::CommandLine => Ok(Caller::CommandLine),
             Self::ConfiguredKey => Ok(Caller::ConfiguredKey),

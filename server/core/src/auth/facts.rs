@@ -5,6 +5,7 @@ use std::{borrow::Cow, collections::BTreeMap};
 use grantbook_shared::{Result, input::ApiKeyLevel};
 use grantbook_store::{
     Db, OrgId,
+    former_names::OutdatedKey,
     names::{self, FoundIds, NamesToFind},
 };
 
@@ -19,13 +20,15 @@ pub struct Facts<'a> {
     pub caller: &'a Caller,
     /// The ids of what the request names, if its organization exists.
     pub found: Option<FoundIds>,
+    /// The key by which it names its permission, if that is a former or a deprecated one.
+    pub outdated_key: Option<OutdatedKey>,
     pub memberships: Cow<'a, Memberships>,
 }
 
 impl<'a> Facts<'a> {
     /// What the credential alone shows.
     pub fn of(caller: &'a Caller) -> Self {
-        Self { caller, found: None, memberships: Cow::default() }
+        Self { caller, found: None, outdated_key: None, memberships: Cow::default() }
     }
 
     /// Looks up what the requirement names, and the caller's privileges there.
@@ -48,9 +51,8 @@ impl<'a> Facts<'a> {
         };
         let names = NamesToFind { organization: caller.slug(organization)?, who: member.as_ref(), project, permission };
         match names::find(db, names)? {
-            Some(found) => {
-                Self { found: Some(found), ..Self::of(caller) }.with_memberships(db, Some(found.organization))
-            }
+            Some((found, outdated_key)) => Self { found: Some(found), outdated_key, ..Self::of(caller) }
+                .with_memberships(db, Some(found.organization)),
             None => Ok(Self::of(caller)),
         }
     }
@@ -61,8 +63,8 @@ impl<'a> Facts<'a> {
     }
 
     fn with_memberships(mut self, db: &mut Db, only: Option<OrgId>) -> Result<Self> {
-        if let Caller::User { id, instance_admin: false, .. } = self.caller {
-            self.memberships = Cow::Owned(Privileges::of_user(db, *id, only)?);
+        if let Some((id, _)) = self.caller.user().filter(|_| !self.caller.is_instance()) {
+            self.memberships = Cow::Owned(Privileges::of_user(db, id, only.or(self.caller.bound()))?);
         }
         Ok(self)
     }
@@ -70,12 +72,11 @@ impl<'a> Facts<'a> {
     /// What the caller may do in an organization, unless it is none of theirs. This is the one table of privileges.
     pub fn privileges(&self, organization: OrgId) -> Option<Privileges> {
         match self.caller {
-            Caller::CommandLine | Caller::ConfiguredKey | Caller::User { instance_admin: true, .. } => {
-                Some(Privileges::full())
-            }
-            Caller::User { .. } => self.memberships.get(&organization).cloned(),
+            caller if caller.bound().is_some_and(|bound| bound != organization) => None,
+            Caller::CommandLine | Caller::ConfiguredKey => Some(Privileges::full()),
+            Caller::User(user) if user.instance_admin => Some(Privileges::full()),
+            Caller::User(_) => self.memberships.get(&organization).cloned(),
             Caller::Visitor { .. } => None,
-            Caller::Key(key) if key.organization.is_some_and(|bound| bound != organization) => None,
             Caller::Key(key) => Some(match key.level {
                 ApiKeyLevel::Admin => Privileges::full(),
                 ApiKeyLevel::Scim => Privileges::of_directory(),

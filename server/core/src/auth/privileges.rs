@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{Db, Id, OrgId, questions, questions::HeldPrivilege};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Privileges {
 
 impl Privileges {
     pub fn full() -> Self {
-        Self::of(&Privilege::ALL)
+        Self::of(Privilege::ALL)
     }
 
     pub fn of_directory() -> Self {
@@ -33,7 +33,7 @@ impl Privileges {
         let mut by_organization: BTreeMap<OrgId, Self> = BTreeMap::new();
         for HeldPrivilege { organization, project, permission } in questions::privileges(db, user, only)? {
             let privileges = by_organization.entry(organization).or_default();
-            if let Some(held) = Privilege::ALL.into_iter().find(|&privilege| permission == Some(privilege as Id)) {
+            if let Some(held) = permission.and_then(Privilege::with_id) {
                 privileges.add(held, project);
             }
         }

@@ -1,6 +1,6 @@
 //! Who may see rows of each kind.
 
-use grantbook_shared::Privilege;
+use grantbook_shared::v2::Privilege;
 use grantbook_store::{Id, OrgId, audit::AuditEntry, listing::Listing, rows::*, security_events::SecurityEvent};
 
 /// A row type with the rule for who may see it.

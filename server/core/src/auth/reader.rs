@@ -11,7 +11,7 @@ use std::{
     },
 };
 
-use grantbook_shared::{Error, Privilege, Result};
+use grantbook_shared::{Error, Result, v2::Privilege};
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Store,
     listing::{Listing, Visibility},
@@ -41,12 +41,26 @@ impl ReadAccess {
         Facts { memberships: Cow::Borrowed(&self.memberships), ..Facts::of(&self.caller) }
     }
 
-    pub fn privileges(&self, organization: OrgId) -> Privileges {
+    fn privileges(&self, organization: OrgId) -> Privileges {
         self.facts().privileges(organization).unwrap_or_default()
     }
 
     pub fn holds(&self, organization: OrgId, privilege: Privilege) -> bool {
         self.privileges(organization).has(privilege)
+    }
+
+    /// Whether the caller holds this privilege, with a credential that can make changes.
+    pub fn may_change(&self, organization: OrgId, privilege: Privilege) -> bool {
+        self.holds(organization, privilege) && !self.caller.is_read_only()
+    }
+
+    /// Whether the caller may assign and revoke on a project, or with `None` organization-wide.
+    pub fn may_assign(&self, organization: OrgId, project: Option<Id>) -> bool {
+        self.privileges(organization).assigns_on(project) && !self.caller.is_read_only()
+    }
+
+    pub fn may_change_instance(&self) -> bool {
+        self.caller.is_instance() && !self.caller.is_read_only()
     }
 
     /// Whether the caller may see what an account holds beyond its key and whether it is active.
@@ -97,6 +111,9 @@ impl<R: Readable> Reader<R> {
     /// Whether the caller may see a list that hangs from `parent`.
     pub fn covers(&self, parent: RowKey, visibility: Visibility) -> bool {
         let Some(tenants) = &self.tenants else { return true };
+        if visibility == Visibility::OnlyTheUser && self.access.caller.bound().is_some() {
+            return false;
+        }
         let own = visibility != Visibility::ByPrivilege && self.user() == Some(parent.id);
         own || match parent.organization {
             _ if visibility == Visibility::OnlyTheUser => false,
@@ -112,6 +129,9 @@ impl<R: Readable> Reader<R> {
     fn refusal(&self, visibility: Visibility) -> Error {
         match R::NEEDS.filter(|_| visibility != Visibility::OnlyTheUser) {
             Some(needed) => self.access.caller.may_not_see(needed),
+            None if self.user().is_some() && self.access.caller.bound().is_some() => {
+                self.access.caller.forbidden("This token is bound to one organization, and this spans all of them.")
+            }
             None => self.access.caller.forbidden("Only that user and instance callers can see this."),
         }
     }
@@ -158,6 +178,10 @@ impl<R: Readable> Reader<R> {
         if let Some(tenants) = &self.tenants {
             listing = R::narrow(listing, tenants, self.user());
             let user = self.user().filter(|_| listing.visibility == Visibility::AlsoTheUser);
+            // A user sees their own rows in every organization, but not with a bound token.
+            if let Some(bound) = self.access.caller.bound().filter(|_| user.is_some() && listing.is_tenant_data()) {
+                listing = listing.within(bound);
+            }
             tenant_filter = listing.is_tenant_data().then(|| TenantFilter { tenants: tenants.clone(), user });
         } else {
             listing = R::widen(listing);

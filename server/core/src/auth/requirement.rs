@@ -1,11 +1,11 @@
 //! What a question or a change requires of its caller.
 
-use grantbook_shared::{Code, Privilege, Result};
+use grantbook_shared::{Code, Result, v2::Privilege};
 use grantbook_store::questions::MemberName;
 
 use super::Caller;
 
-/// An `organization` is a slug as the caller gave it. Without one, that of a bound key is meant.
+/// An `organization` is a slug as the caller gave it. Without one, that of a bound credential is meant.
 #[derive(Clone, Copy, Debug)]
 pub enum Requirement<'a> {
     /// Any credential that holds.
@@ -14,17 +14,22 @@ pub enum Requirement<'a> {
     InstanceCaller,
     /// A signed-in user, for what concerns their own access.
     SignedInUser,
-    /// A signed-in user or an instance caller.
+    /// A signed-in user whose token is not bound, or an instance caller.
     UserOrInstanceCaller,
     /// A SCIM key.
     Directory,
-    /// Someone who can accept an invitation: a user, a visitor, or an instance caller for them.
+    /// Anyone but a read-only key. Every change needs this.
+    NotReadOnly,
+    /// Anyone but an impersonator, who must get no secret that outlasts their token or hides them from the audit log.
+    NoImpersonator,
+    /// Someone who can accept an invitation: a user with a token for all that they may do, a visitor, or an instance
+    /// caller for them.
     Invitee,
     /// Someone who may hold privileges somewhere: any caller but a `CHECK` or SCIM key.
     UserOrAdminKey,
     /// A question about one account in all its organizations. A user asks only about themselves.
     AboutAccount { user: Option<&'a str> },
-    /// A question about an account's profile, which a bound key may not ask either.
+    /// A question about an account's profile, which a bound credential may not ask either.
     AboutProfile { user: Option<&'a str> },
     /// A question about one member. A user needs `access.view` for anyone but themselves.
     AboutMember(MemberArguments<'a>),
@@ -50,6 +55,8 @@ pub enum Right {
     Privilege(Privilege),
     /// `assignments.manage`, on at least one project.
     AssignSomewhere,
+    /// `members.manage` or `members.suspend`.
+    Suspend,
 }
 
 /// The arguments of a question about one member, as the caller gave them.

@@ -5,8 +5,8 @@ use std::{net::IpAddr, time::Duration};
 use grantbook_shared::{Code, Error, Result, input::SignInInput, limits::TOKEN_SECONDS};
 use grantbook_store as store;
 use grantbook_store::{
-    Db, SECOND, Store, Time, WriteOptions, credentials,
-    credentials::Token,
+    Db, SECOND, Store, Time, WriteOptions,
+    credentials::{self, Token},
     failed_sign_ins, lock,
     rows::{Row, User},
     security_events::EventKind,
@@ -58,7 +58,7 @@ pub async fn sign_in(store: &Store, input: SignInInput, address: IpAddr) -> Resu
         target.event(EventKind::SignedIn, address).record(db)?;
         credentials::insert_token(
             db,
-            &Token { secret_hash: &secret_hash, user_id: account.id, administrator_id: None, created_at, expires_at },
+            &Token { secret_hash: &secret_hash, user_id: account.id, created_at, expires_at, ..Token::default() },
         )?;
         Ok(expires_at)
     };

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use grantbook_shared::{
     Code,
-    Privilege::{self, *},
     input::ApiKeyLevel,
+    v2::Privilege::{self, *},
 };
-use grantbook_store::{OrgId, credentials::KeyHolder, names::FoundIds};
+use grantbook_store::{OrgId, credentials::KeyHolder, identity::SignedInUser, names::FoundIds};
 
 use super::{
     Caller, Coverage, Facts, MemberArguments, Memberships, Privileges,
@@ -31,14 +31,19 @@ fn key(level: ApiKeyLevel, organization: Option<OrgId>) -> (Caller, Memberships)
         organization_slug: organization.map(|id| if id == ACME { "acme" } else { "globex" }.to_owned()),
         expires_at: None,
         last_used_at: None,
+        read_only: false,
     };
     (Caller::Key(key), Memberships::new())
+}
+
+fn me() -> SignedInUser {
+    SignedInUser { id: ME, key: "me".to_owned(), ..SignedInUser::default() }
 }
 
 fn user(organization: OrgId, held: &[Privilege], project: Option<i64>) -> (Caller, Memberships) {
     let mut privileges = Privileges::default();
     held.iter().for_each(|&privilege| privileges.add(privilege, project));
-    (Caller::User { id: ME, key: "me".to_owned(), instance_admin: false }, [(organization, privileges)].into())
+    (Caller::User(me()), [(organization, privileges)].into())
 }
 
 /// In the order of the table's columns.
@@ -46,17 +51,17 @@ fn callers() -> [(Caller, Memberships); 14] {
     [
         (Caller::ConfiguredKey, Memberships::new()),
         key(ApiKeyLevel::Admin, None),
-        (Caller::User { id: ME, key: "me".to_owned(), instance_admin: true }, Memberships::new()),
+        (Caller::User(SignedInUser { instance_admin: true, ..me() }), Memberships::new()),
         key(ApiKeyLevel::Check, None),
         key(ApiKeyLevel::Admin, Some(ACME)),
         key(ApiKeyLevel::Check, Some(ACME)),
         key(ApiKeyLevel::Scim, Some(ACME)),
         key(ApiKeyLevel::Admin, Some(GLOBEX)),
-        user(ACME, &Privilege::ALL, None),
+        user(ACME, Privilege::ALL, None),
         user(ACME, &[ViewAccess], None),
-        user(ACME, &Privilege::ALL, Some(5)),
+        user(ACME, Privilege::ALL, Some(5)),
         user(ACME, &[], None),
-        user(GLOBEX, &Privilege::ALL, None),
+        user(GLOBEX, Privilege::ALL, None),
         (Caller::Visitor { subject: None }, Memberships::new()),
     ]
 }
@@ -147,6 +152,9 @@ fn table() -> Vec<(&'static str, Requirement<'static>)> {
         ("aaa F aFa N aFFF N U", change(acme, Right::Privilege(ManageMembers))),
         ("aaa F aFF N aFFF N U", change(acme, Right::Privilege(ManageOrganization))),
         ("aaa F aFF N aFaF N U", change(acme, Right::AssignSomewhere)),
+        ("aaa F aFa N aFFF N U", change(acme, Right::Suspend)),
+        ("000 0 000 0 0000 0 0", NotReadOnly),
+        ("000 0 000 0 0000 0 0", NoImpersonator),
         ("NNN F NFN N NNNN N U", change(gone, Right::Membership)),
     ]
 }
@@ -156,7 +164,7 @@ fn each_caller_meets_exactly_these_requirements() {
     for (expected, required) in table() {
         let verdicts = callers().map(|(caller, memberships)| {
             verdict(
-                &Facts { caller: &caller, found: found(&caller, required), memberships: Cow::Owned(memberships) },
+                &Facts { found: found(&caller, required), memberships: Cow::Owned(memberships), ..Facts::of(&caller) },
                 required,
             )
         });
@@ -172,5 +180,46 @@ fn a_fact_that_was_not_fetched_allows_nothing_more() {
             let opens_nothing = authorized.organizations().is_some_and(|organizations| organizations.is_empty());
             assert!(opens_nothing || verdict(&Facts::of(caller), required) == expected, "{caller:?} {required:?}");
         }
+    }
+}
+
+/// The columns are a read-only instance key, a help desk, and an owner of acme and globex whose token is bound to acme, is
+/// bound to globex, or has an impersonator.
+#[test]
+fn a_narrow_credential_meets_exactly_these_requirements() {
+    let (Caller::Key(admin), _) = key(ApiKeyLevel::Admin, None) else { unreachable!() };
+    let owner = |user| (Caller::User(user), Memberships::from([ACME, GLOBEX].map(|id| (id, Privileges::full()))));
+    let bound = |id, slug: &str| SignedInUser { organization: Some(id), organization_slug: Some(slug.into()), ..me() };
+    let callers = [
+        (Caller::Key(KeyHolder { read_only: true, ..admin }), Memberships::new()),
+        user(ACME, &[SuspendMembers], None),
+        owner(bound(ACME, "acme")),
+        owner(bound(GLOBEX, "globex")),
+        owner(SignedInUser { impersonator: Some("sam".to_owned()), ..me() }),
+    ];
+    let acme = Some("acme");
+    let about = |user| AboutMember(MemberArguments { user: Some(user), organization: acme, ..Default::default() });
+    for (expected, required) in [
+        ("F0000", NotReadOnly),
+        ("0000F", NoImpersonator),
+        ("00FFF", Invitee),
+        ("*0FF0", UserOrInstanceCaller),
+        ("**ag*", AboutAccount { user: Some("me") }),
+        ("**FF*", AboutProfile { user: Some("me") }),
+        ("aaa0a", about("me")),
+        ("aFaFa", about("other")),
+        ("aFaNa", Read { organization: acme, privilege: ViewAccess }),
+        ("IIagI", Read { organization: None, privilege: ViewAccess }),
+        ("*FagF", ReadWholeScope(ViewAccess)),
+        ("aaaNa", Change { organization: acme, right: Right::Suspend }),
+        ("aFaNa", Change { organization: acme, right: Right::Privilege(ManageMembers) }),
+    ] {
+        let verdicts = callers.iter().map(|(caller, memberships)| {
+            verdict(
+                &Facts { found: found(caller, required), memberships: Cow::Borrowed(memberships), ..Facts::of(caller) },
+                required,
+            )
+        });
+        assert_eq!(String::from_iter(verdicts), expected, "{required:?}");
     }
 }

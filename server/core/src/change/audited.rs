@@ -26,8 +26,15 @@ impl Audited for Organization {
         &self.slug
     }
 
+    fn title(&self) -> &str {
+        &self.name
+    }
+
     fn state(&self, _: &mut Tx) -> Result<Value> {
-        Ok(json!({ "slug": self.slug, "name": self.name }))
+        Ok(with_those_set(
+            json!({ "slug": self.slug, "name": self.name }),
+            json!({ "formerSlugs": Vec::from_iter(self.former_names()) }),
+        ))
     }
 }
 
@@ -36,14 +43,25 @@ impl Audited for Project {
         &self.slug
     }
 
+    fn title(&self) -> &str {
+        &self.name
+    }
+
     fn state(&self, _: &mut Tx) -> Result<Value> {
-        Ok(json!({ "slug": self.slug, "name": self.name }))
+        Ok(with_those_set(
+            json!({ "slug": self.slug, "name": self.name }),
+            json!({ "formerSlugs": Vec::from_iter(self.former_names()) }),
+        ))
     }
 }
 
 impl Audited for Team {
     fn subject(&self) -> &str {
         &self.slug
+    }
+
+    fn title(&self) -> &str {
+        &self.name
     }
 
     fn state(&self, tx: &mut Tx) -> Result<Value> {
@@ -93,7 +111,10 @@ impl Audited for Permission {
     }
 
     fn state(&self, _: &mut Tx) -> Result<Value> {
-        Ok(json!({ "key": self.key, "description": self.description, "module": self.module }))
+        Ok(with_those_set(
+            json!({ "key": self.key, "description": self.description, "module": self.module }),
+            json!({ "formerKeys": Vec::from_iter(self.former_names()), "deprecated": self.deprecated, "restricted": self.restricted }),
+        ))
     }
 }
 
@@ -117,12 +138,18 @@ impl Audited for RoleTemplate {
     }
 
     fn state(&self, tx: &mut Tx) -> Result<Value> {
-        Ok(json!({
+        let state = json!({
             "name": self.name,
             "label": self.label,
             "profile": name_of::<Profile>(tx, self.profile_id)?,
             "permissions": tx.items(self.permission_set_id)?.keys().collect::<Vec<_>>(),
-        }))
+        });
+        let added =
+            distinct(Permission::by_id(tx.db, self.ids_added_to_edited_roles())?.into_values().map(|it| it.key));
+        Ok(with_those_set(
+            state,
+            json!({ "locked": self.locked, "isDefault": self.is_default, "addToEditedRoles": added }),
+        ))
     }
 }
 
@@ -150,6 +177,10 @@ impl Audited for User {
         &self.key
     }
 
+    fn title(&self) -> &str {
+        self.name.as_ref().or(self.email.as_ref()).unwrap_or(&self.key)
+    }
+
     fn state(&self, tx: &mut Tx) -> Result<Value> {
         Ok(json!({
             "key": self.key,
@@ -168,13 +199,24 @@ impl Audited for ApiKey {
     }
 
     fn state(&self, _: &mut Tx) -> Result<Value> {
-        Ok(json!({
+        let state = json!({
             "id": NodeId::of(self).to_string(),
             "name": self.name,
             "level": match self.level() { ApiKeyLevel::Admin => "ADMIN", ApiKeyLevel::Check => "CHECK", ApiKeyLevel::Scim => "SCIM" },
             "expiresAt": self.expires_at.map(date),
-        }))
+        });
+        Ok(with_those_set(state, json!({ "readOnly": self.read_only })))
     }
+}
+
+/// `state`, with those of the fields of `optional` that are neither false nor an empty list.
+fn with_those_set(mut state: Value, optional: Value) -> Value {
+    for (field, value) in optional.as_object().into_iter().flatten() {
+        if *value != false && *value != json!([]) {
+            state[field] = value.clone();
+        }
+    }
+    state
 }
 
 pub fn date(time: Time) -> String {
@@ -221,8 +263,14 @@ fn differences(before: &Value, after: &Value) -> Vec<String> {
     let fields = distinct([before, after].into_iter().filter_map(Value::as_object).flat_map(|state| state.keys()));
     let changed = fields.into_iter().map(|field| (field, &after[field])).filter(|(field, new)| before[field] != **new);
     let phrases = changed.flat_map(|(field, new)| match (&before[field], new) {
-        (Value::Array(old), Value::Array(new)) => {
-            [list("added", new, old), list("removed", old, new)].into_iter().flatten().collect()
+        (old, new) if old.is_array() || new.is_array() => {
+            let [old, new] = [old, new].map(|list| list.as_array().map(Vec::as_slice).unwrap_or_default());
+            let (added, removed) = match field.as_str() {
+                "formerKeys" | "formerSlugs" => ("also answers to", "has dropped the former name"),
+                "addToEditedRoles" => ("its edited roles get", "its edited roles no longer get"),
+                _ => ("added", "removed"),
+            };
+            [list(added, new, old), list(removed, old, new)].into_iter().flatten().collect()
         }
         (_, Value::Null) => vec![format!("{} cleared", field_as_words(field))],
         (_, Value::String(text)) => vec![format!("{} is now {}", field_as_words(field), quoted(text))],

@@ -1,9 +1,11 @@
 //! The one place that says of each command who may give it, what it locks and how it queues.
 
 use grantbook_shared::{
-    Privilege::{self, *},
     Result,
-    input::ChangeInput,
+    v2::{
+        ChangeInput,
+        Privilege::{self, *},
+    },
 };
 
 use super::command::{Command, CommandScope};
@@ -18,6 +20,8 @@ pub struct Classification<'a> {
     /// What it needs within its organization.
     pub right: Right,
     pub kind: CommandKind,
+    /// Whether it makes or prolongs a credential, which would outlast an impersonator's token.
+    outlasts_token: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +32,8 @@ pub enum CommandKind {
     Revocation,
     /// It can write as much as a file.
     Bulk,
+    /// A file with nothing but a catalog.
+    Catalog,
     /// A file that also suspends those whom it does not list.
     Sync,
     Other,
@@ -39,23 +45,32 @@ impl<'a> Classification<'a> {
         use CommandScope::*;
         match command {
             Command::Change(change) => Self::of_change(change),
-            Command::Import(import) => Self {
-                instance_scope: Some(import.instance_scope()),
-                ..Self::new("an import", import.scope(), if import.is_sync() { Sync } else { Bulk })
-            },
+            Command::Import(import) => {
+                let kind = match (import.is_sync(), import.is_catalog()) {
+                    (true, _) => Sync,
+                    (_, true) => Catalog,
+                    _ => Bulk,
+                };
+                Self { instance_scope: Some(import.instance_scope()), ..Self::new("an import", import.scope(), kind) }
+            }
             Command::Provision(provision) => {
                 Self::new("a directory's change", Directory, if provision.takes_away() { Revocation } else { Other })
             }
             Command::ConfirmMembers(input) => {
                 Self::within("confirmMembers", &input.organization, ManageOrganization, Other)
             }
-            Command::Invite(input, _) => Self::within("inviteMember", &input.organization, ManageMembers, Other),
+            Command::Invite(input, _) => {
+                Self { outlasts_token: true, ..Self::within("inviteMember", &input.organization, ManageMembers, Other) }
+            }
             Command::AcceptWithPassword(input, _) => Self::new("acceptInvitation", Invitation(&input.secret), Other),
             Command::CreateKey(input, _) => Self {
+                outlasts_token: true,
                 instance_scope: input.organization.is_none().then_some(InstanceRecord),
                 ..Self::within("createApiKey", &input.organization, ManageOrganization, Other)
             },
-            Command::RotateKey(input, _) => Self::on_key("rotateApiKey", &input.key, Other),
+            Command::RotateKey(input, _) => {
+                Self { outlasts_token: true, ..Self::on_key("rotateApiKey", &input.key, Other) }
+            }
             Command::SetDirectoryLinking(input) => Self {
                 instance_scope: Some(Organization(Some(&input.organization))),
                 ..Self::new("setDirectoryLinking", Instance, Other)
@@ -83,7 +98,7 @@ impl<'a> Classification<'a> {
             UpdateMember(it) => within("updateMember", &it.organization, ManageMembers, Other),
             LinkMember(it) => within("linkMember", &it.organization, ManageMembers, Other),
             RemoveMember(it) => within("removeMember", &it.organization, ManageMembers, Revocation),
-            SuspendMember(it) => within("suspendMember", &it.organization, ManageMembers, Revocation),
+            SuspendMember(it) => Self { right: Right::Suspend, ..within("suspendMember", &it.organization, SuspendMembers, Revocation) },
             RestoreMember(it) => within("restoreMember", &it.organization, ManageMembers, Other),
             RevokeInvitation(it) => within("revokeInvitation", &it.organization, ManageMembers, Revocation),
             AcceptInvitation(it) => Self::new("acceptInvitation", Invitation(&it.secret), Other),
@@ -97,6 +112,7 @@ impl<'a> Classification<'a> {
 
             CreateProject(it) => within("createProject", &it.organization, ManageProjects, Other),
             UpdateProject(it) => within("updateProject", &it.organization, ManageProjects, Other),
+            RenameProject(it) => within("renameProject", &it.organization, ManageProjects, Other),
             DeleteProject(it) => within("deleteProject", &it.organization, ManageProjects, Revocation),
 
             CreateRole(it) => within("createRole", &it.organization, ManageRoles, Other),
@@ -112,8 +128,8 @@ impl<'a> Classification<'a> {
 
             UpdateOrganization(it) => within("updateOrganization", &it.organization, ManageOrganization, Other),
             UpdateApiKey(it) => Self::on_key("updateApiKey", &it.key, Other),
-            TakeOverApiKey(it) => Self::on_key("takeOverApiKey", &it.key, Other),
-            SetApiKeyExpiry(it) => Self::on_key("setApiKeyExpiry", &it.key, Other),
+            TakeOverApiKey(it) => Self { outlasts_token: true, ..Self::on_key("takeOverApiKey", &it.key, Other) },
+            SetApiKeyExpiry(it) => Self { outlasts_token: true, ..Self::on_key("setApiKeyExpiry", &it.key, Other) },
             RevokeApiKey(it) => Self::on_key("revokeApiKey", &it.key, Revocation),
 
             CreateOrganization(_) => Self::new("createOrganization", InstanceRecord, Other),
@@ -128,7 +144,7 @@ impl<'a> Classification<'a> {
     }
 
     fn new(name: &'static str, scope: CommandScope<'a>, kind: CommandKind) -> Self {
-        Self { name, scope, instance_scope: None, right: Right::Membership, kind }
+        Self { name, scope, instance_scope: None, right: Right::Membership, kind, outlasts_token: false }
     }
 
     fn within(name: &'static str, slug: &'a Option<String>, needed: Privilege, kind: CommandKind) -> Self {
@@ -142,6 +158,10 @@ impl<'a> Classification<'a> {
     /// The command's scope for this caller, once they are of the sort who may give it.
     pub fn authorized_scope(&self, caller: &Caller) -> Result<CommandScope<'a>> {
         let scope = self.instance_scope.filter(|_| caller.is_instance()).unwrap_or(self.scope);
+        auth::require(caller, Requirement::NotReadOnly)?;
+        if self.outlasts_token {
+            auth::require(caller, Requirement::NoImpersonator)?;
+        }
         let required = match scope {
             CommandScope::Refused(reason) => return Err(caller.forbidden(reason)),
             CommandScope::Organization(_) | CommandScope::Key(_) => Requirement::UserOrAdminKey,

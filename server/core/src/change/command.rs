@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use grantbook_shared::{
     Result,
-    input::{
-        AcceptInvitationInput, ApiKeyInput, ChangeInput, ConfirmMembersInput, DirectoryLinkingInput, MemberInput,
-        RotateApiKeyInput, UserTokenInput,
-    },
+    input::{AcceptInvitationInput, ConfirmMembersInput, DirectoryLinkingInput, RotateApiKeyInput},
+    v2::{ApiKeyInput, ChangeInput, MemberInput, UserTokenInput},
 };
 
 use super::{outcome::ProvisioningResult, tenant_handle::Tenant, tx::Tx};
@@ -54,6 +52,11 @@ pub trait Import: Send + Sync {
 
     /// Whether it suspends the members whom it does not list.
     fn is_sync(&self) -> bool {
+        false
+    }
+
+    /// Whether it has a catalog and nothing else.
+    fn is_catalog(&self) -> bool {
         false
     }
 

@@ -1,14 +1,11 @@
 //! Hands each command to the function that applies it.
 
-use grantbook_shared::{
-    Code, Result,
-    input::{ChangeInput, UpdateRoleInput},
-};
+use grantbook_shared::{Code, Result, input::UpdateRoleInput, v2::ChangeInput};
 use grantbook_store::{credentials, usage};
 
 use super::{
     account::{acceptance, key_expiry, keys, secrets, users},
-    catalog::{implications, permissions, profiles, templates},
+    catalog::{deletion, implications, permissions, profiles, templates},
     classification::Classification,
     command::{Command, CommandScope},
     outcome::Touched,
@@ -76,9 +73,11 @@ fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &Cha
         LeaveOrganization(input) => departures::leave(tx, input),
         CreateOrganization(input) => organizations::create(tx, input),
         UpdateOrganization(input) => organizations::update(tx, tenant()?, input),
+        RenameOrganization(input) => organizations::rename(tx, input),
         DeleteOrganization(input) => organizations::delete(tx, input),
         CreateProject(input) => projects::create(tx, tenant()?, input),
         UpdateProject(input) => projects::update(tx, tenant()?, input),
+        RenameProject(input) => projects::rename(tx, tenant()?, input),
         DeleteProject(input) => projects::delete(tx, tenant()?, input),
         CreateTeam(input) => teams::create(tx, tenant()?, input),
         UpdateTeam(input) => teams::update(tx, tenant()?, input),
@@ -97,9 +96,10 @@ fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &Cha
         CreatePermission(input) => permissions::create(tx, input),
         CreatePermissions(input) => permissions::create_many(tx, input),
         UpdatePermission(input) => permissions::update(tx, input),
-        DeletePermission(input) => permissions::delete(tx, &input.permission, input.force),
-        DeleteResource(input) => permissions::delete_resource(tx, &input.resource, input.force),
-        DeleteAction(input) => permissions::delete_action(tx, &input.action, input.force),
+        RenamePermission(input) => permissions::rename(tx, input),
+        DeletePermission(input) => deletion::delete(tx, &input.permission, input.force),
+        DeleteResource(input) => deletion::delete_resource(tx, &input.resource, input.force),
+        DeleteAction(input) => deletion::delete_action(tx, &input.action, input.force),
         AddImplication(input) => implications::create(tx, input),
         RemoveImplication(input) => implications::delete(tx, input),
         CreateProfile(input) => profiles::create(tx, input),
@@ -119,5 +119,7 @@ fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &Cha
         TakeOverApiKey(input) => keys::take_over(tx, input),
         SetApiKeyExpiry(input) => key_expiry::set(tx, input),
         RevokeApiKey(input) => keys::revoke(tx, &input.key),
+        // The session turns `SetPassword` into a command of its own.
+        _ => Err(Code::Internal.because("This server has no function for that change.")),
     }
 }

@@ -1,6 +1,6 @@
 //! The transaction of a request: lock, authorize, apply, check the guards, append to the audit log.
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{
     Db, Id, OrgId, change_start,
     lock::{self, Lock},
@@ -15,6 +15,7 @@ use super::{
     journal::Journal,
     locking::LockPlan,
     outcome::{Outcome, Step, Touched},
+    repeats,
     request::Request,
     tenant::invitees,
     tx::Tx,
@@ -77,6 +78,7 @@ fn start_within<'t, 'c>(
     let mut tx = start_as(db, caller, Lock::Organization(locked), request, with_impact);
     tx.journal.continue_stream(locked, start.last_entry);
     tx.only_organization = Some(organization.into());
+    tx.permission_flags = Some(start.flags.into());
     Ok(tx)
 }
 
@@ -105,8 +107,9 @@ fn start_as<'t, 'c>(
     with_impact: bool,
 ) -> Tx<'t, 'c> {
     let journal = Journal::new(request.dry_run, request.with_plan);
+    let with_impact = with_impact || (caller.impersonator().is_some() && !request.only_takes());
     let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
-    tx.only_gives = request.only_gives();
+    (tx.only_gives, tx.is_repeatable) = (request.only_gives(), request.repeatable);
     tx
 }
 
@@ -114,12 +117,17 @@ fn apply_all(tx: &mut Tx, request: &Request) -> Result<Vec<Step>> {
     let mut steps = Vec::with_capacity(request.commands.len());
     for (index, command) in request.commands.iter().enumerate() {
         let entries = tx.journal.count();
-        let touched = dispatch::apply(tx, command).map_err(|error| error.at(index))?;
+        let touched = dispatch::apply(tx, command)
+            .or_else(|error| repeats::pass_over(tx, command, &request.commands[index + 1..], error))
+            .map_err(|error| error.at(index))?;
+        if let Some(refusal) = &mut tx.deferred_refusal {
+            refusal.index.get_or_insert(index);
+        }
         // The rows of a dry run are rolled back, and their ids will go to others.
         let touched = if request.dry_run { Touched::default() } else { touched };
         steps.push(Step { changed: tx.journal.count() > entries, touched });
     }
-    Ok(steps)
+    tx.deferred_refusal.take().filter(|_| tx.journal.count() > 0).map_or(Ok(steps), Err)
 }
 
 /// Runs what must hold for the request as a whole. Returns its outcome and the permission sets that are to be swept.
@@ -139,6 +147,7 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
         invitees::suspend_those_of_leavers(&mut tx)?;
     }
     let impact = tx.take_impact()?;
+    guards::no_gain_for_impersonator(&tx.caller, &impact)?;
     let mut released = distinct(std::mem::take(&mut tx.released_sets));
     if !request.dry_run {
         released = sets::release(tx.db, released)?;

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use grantbook_shared::{Code, Error, Privilege, Result, name::quoted};
+use grantbook_shared::{Code, Error, Result, name::quoted, v2::Privilege};
 use grantbook_store::{
     Db, Id,
     closure::PermissionSource,
@@ -18,21 +18,30 @@ use grantbook_store::{
 };
 
 use super::{tenant_handle::Tenant, tx::Tx};
-use crate::access::{
-    controlled,
-    holdings::{Holdings, built_in, minus},
+use crate::{
+    access::{
+        controlled,
+        holdings::{Holdings, Scoped, built_in, minus},
+        impact::{Effect, Impact},
+    },
+    auth::Caller,
 };
 
-/// Refuses unless the caller holds all that each source confers, in its scope.
-pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, sources: &[(PermissionSource, Option<Id>)]) -> Result<()> {
+/// Refuses unless the caller holds all that each source confers, in its scope. Restricted permissions do not count: any
+/// admin can take those away, and [`super::restricted`] keeps all of them from giving one.
+pub fn no_escalation(tx: &mut Tx, tenant: &Tenant, sources: &[Scoped]) -> Result<()> {
     let Some(escalation_limit) = &tenant.escalation_limit else { return Ok(()) };
+    let flags = tx.permission_flags()?;
+    let counts = |id: &Id| match tenant.ignores_application_permissions {
+        true => Privilege::with_id(*id).is_some(),
+        false => !flags.restricted.contains(id),
+    };
     for (project, conferred) in tx.expander.combine(tx.db, sources)?.0 {
         let lacking = minus(&conferred, &escalation_limit.at(project));
-        let Some(key) = lacking.ones().filter_map(|id| tx.expander.keys.get(&(id as Id))).min().cloned() else {
-            continue;
-        };
+        let lacking = lacking.ones().map(|id| id as Id).filter(counts);
+        let Some(key) = lacking.filter_map(|id| tx.expander.keys.get(&id)).min().cloned() else { continue };
         let scope = match project.map(|id| Project::get(tx.db, tenant.key(id))).transpose()?.flatten() {
-            Some(project) => format!("on project {}", quoted(&project.slug)),
+            Some(project) => format!("on project {}", quoted(&project.name)),
             None => "organization-wide".to_owned(),
         };
         let message = format!("This could give or take away {key} {scope}, which you do not hold there yourself.");
@@ -103,19 +112,33 @@ pub fn escalating(
     if !tenant.is_limited() {
         return Ok(Vec::new());
     }
+    refused_links(tx, tenant, links, most, no_escalation)
+}
+
+/// The first `most` of these numbered links for whose sources `judge` has a refusal, each with that.
+pub fn refused_links(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    links: impl Iterator<Item = (usize, Link)>,
+    most: usize,
+    judge: fn(&mut Tx, &Tenant, &[Scoped]) -> Result<()>,
+) -> Result<Vec<(usize, Error)>> {
     // Who is to hold a link does not matter here.
     let (numbers, links): (Vec<usize>, Vec<Link>) =
         links.map(|(number, link)| (number, Link { holder: 0, ..link })).unzip();
     let sources = Sources::load(tx, tenant, &links)?;
-    if no_escalation(tx, tenant, &sources.of_all(&links)).is_ok() {
+    if judge(tx, tenant, &sources.of_all(&links)).is_ok() {
         return Ok(Vec::new());
     }
     let mut verdicts = HashMap::new();
     let mut refusals = Vec::new();
     for (number, link) in numbers.into_iter().zip(&links) {
-        match verdicts.entry(link).or_insert_with(|| no_escalation(tx, tenant, &sources.of(link))) {
+        tx.db.check_cancelled()?;
+        match verdicts.entry(link).or_insert_with(|| judge(tx, tenant, &sources.of(link))) {
             Ok(()) => {}
-            Err(refusal) if refusal.code == Code::Escalation => refusals.push((number, refusal.clone())),
+            Err(refusal) if matches!(refusal.code, Code::Escalation | Code::Forbidden) => {
+                refusals.push((number, refusal.clone()))
+            }
             Err(failure) => return Err(failure.clone()),
         }
         if refusals.len() == most {
@@ -157,12 +180,12 @@ impl Sources {
     }
 
     /// What the links for which it was loaded could confer. A team above several of them counts once.
-    fn of_all(&self, links: &[Link]) -> Vec<(PermissionSource, Option<Id>)> {
+    fn of_all(&self, links: &[Link]) -> Vec<Scoped> {
         let own = links.iter().filter(|link| link.kind != LinkKind::TeamMember);
         distinct(own.chain(self.roles_of_teams.values().flatten()).flat_map(|link| self.of(link)))
     }
 
-    fn of(&self, link: &Link) -> Vec<(PermissionSource, Option<Id>)> {
+    fn of(&self, link: &Link) -> Vec<Scoped> {
         let of_role =
             |link: &Link| Some((PermissionSource::Set(self.roles.get(&link.held)?.permission_set_id), link.project));
         match link.kind {
@@ -186,5 +209,14 @@ pub fn no_lock_out(db: &mut Db, tenant: &Tenant) -> Result<()> {
         Owners::Nobody => "an owner. Make someone else an owner first",
         _ => "an owner who can sign in. First make an owner of someone who has an account",
     };
-    Err(Code::LastOwner.because(format!("This would leave {} without {lacking}.", quoted(&tenant.slug))))
+    Err(Code::LastOwner.because(format!("This would leave {} without {lacking}.", quoted(&tenant.name))))
+}
+
+/// Whoever acts as a user cannot use that to give their own account access, which would outlast the token.
+pub fn no_gain_for_impersonator(caller: &Caller, impact: &Impact) -> Result<()> {
+    let Some(key) = caller.impersonator() else { return Ok(()) };
+    if impact.of(Effect::Gain).any(|gain| gain.member.user_key == key) {
+        return Err(Code::Forbidden.because("A token with an actor cannot give access to that actor's own account."));
+    }
+    Ok(())
 }

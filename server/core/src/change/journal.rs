@@ -77,7 +77,7 @@ impl Journal {
         self.counts[place] += 1;
         if self.with_plan && self.lines[place].len() < PLAN_LINES {
             self.lines[place].push(match tenant {
-                Some(tenant) => format!("{}: {}", tenant.slug, event.summary),
+                Some(tenant) => format!("{}: {}", tenant.name, event.summary),
                 None => event.summary.clone(),
             });
         }
@@ -129,7 +129,7 @@ impl Journal {
                 API_KEY,
                 Some(NodeId::new(Kind::ApiKey, RowKey::new(caller.bound().unwrap_or(OrgId::INSTANCE), key.id))),
             ),
-            Caller::User { id, .. } => (USER, Some(NodeId::new(Kind::User, RowKey::global(*id)))),
+            Caller::User(user) => (USER, Some(NodeId::new(Kind::User, RowKey::global(user.id)))),
         };
         let actor_id = actor_id.map(|id| id.to_string());
         let mut entries = std::mem::take(&mut self.entries);
@@ -144,7 +144,10 @@ impl Journal {
             self.streams.insert(entry.organization_id, (entry.sequence, entry.created_at));
             (entry.actor_kind, entry.actor, entry.actor_id) =
                 (actor_kind.to_owned(), actor.to_owned(), actor_id.clone());
-            entry.search = format!("{} {}", entry.search, searchable(actor));
+            entry.impersonator = caller.impersonator().map(str::to_owned);
+            for name in [actor].into_iter().chain(caller.impersonator()) {
+                entry.search = format!("{} {}", entry.search, searchable(name));
+            }
         }
         audit::append(db, &entries)
     }

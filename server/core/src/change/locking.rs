@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use grantbook_shared::{Code, Result, error::Blame, name::fold};
+use grantbook_shared::{Code, Result, error::Blame, name::fold, v2::ChangeInput};
 use grantbook_store::{
     Db, Id, OrgId, RowKey,
     lock::{self, Lock},
@@ -12,7 +12,12 @@ use grantbook_store::{
 };
 use grantbook_support::fair_semaphore::Priority;
 
-use super::{account::keys, classification::Classification, command::CommandScope, request::Request};
+use super::{
+    account::keys,
+    classification::Classification,
+    command::{Command, CommandScope},
+    request::Request,
+};
 use crate::auth::{Caller, invitation::Offer};
 
 /// What the commands of a request reach.
@@ -36,6 +41,10 @@ impl<'a> LockPlan<'a> {
         for (index, command) in request.commands.iter().enumerate() {
             let scope = Classification::of(command).authorized_scope(caller).at(index)?;
             plan.add(db, caller, scope).at(index)?;
+            // A repeat finds the organization that it has created.
+            if let (Command::Change(ChangeInput::CreateOrganization(input)), true) = (command, request.repeatable) {
+                plan.add_organization(&input.slug);
+            }
             if caller.is_instance() || request.is_acceptance() {
                 continue;
             }

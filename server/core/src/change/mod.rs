@@ -1,9 +1,9 @@
 //! The one write path. Every change, from GraphQL, a file or the command line, is a [`Request`] that [`submit`] hands
 //! to `scheduling` and then, in one transaction, to `execution`.
 //!
-//! Imports point one way: `scheduling`, `execution` → `locking`, `dispatch`, `refusals` → `request` → `classification` →
-//! `command`, `account`, `catalog` → `tenant` → `guards`, `directory_guards`, `profile_limits`, `save` → `audited` → `tx` →
-//! `journal` → `outcome`, `tenant_handle`.
+//! Imports point one way: `scheduling`, `execution` → `locking`, `dispatch`, `refusals`, `repeats` → `request` →
+//! `classification` → `command`, `account`, `catalog` → `tenant` → `restricted`, `deprecated`, `renaming` → `guards`,
+//! `directory_guards`, `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
 
 pub mod account;
 pub mod audited;
@@ -15,6 +15,7 @@ pub mod tx;
 
 mod classification;
 mod command;
+mod deprecated;
 mod directory_guards;
 mod dispatch;
 mod execution;
@@ -24,7 +25,10 @@ mod locking;
 mod outcome;
 mod profile_limits;
 mod refusals;
+mod renaming;
+mod repeats;
 mod request;
+mod restricted;
 mod scheduling;
 
 use std::{
@@ -33,7 +37,7 @@ use std::{
     time::Duration,
 };
 
-use grantbook_shared::{Code, Error, Result, input::ChangeInput};
+use grantbook_shared::{Code, Error, Result, v2::ChangeInput};
 use grantbook_store::{Db, Deadline, OrgId, Store, WriteOptions, sets};
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 

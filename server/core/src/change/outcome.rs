@@ -1,6 +1,6 @@
 //! What the write path gives back.
 
-use grantbook_shared::{Error, files::Verb, input::MemberInput};
+use grantbook_shared::{Error, files::Verb, v2::MemberInput};
 use grantbook_store::{
     OrgId, RowKey, Time,
     rows::{Kind, Row},

@@ -1,6 +1,6 @@
 //! Commands that succeed or fail together.
 
-use grantbook_shared::{Result, input::ChangeInput};
+use grantbook_shared::{Result, v2::ChangeInput};
 use grantbook_store::Db;
 use grantbook_support::progress::Progress;
 
@@ -18,6 +18,8 @@ pub struct Request {
     pub commands: Vec<Command>,
     /// Take the same path, and roll back.
     pub dry_run: bool,
+    /// It may have been carried out before. If all that it asks for is so already, it succeeds and changes nothing.
+    pub repeatable: bool,
     pub with_impact: bool,
     pub with_plan: bool,
     pub progress: Progress,
@@ -30,7 +32,12 @@ impl Request {
 
     /// Whether it can write as much as a file.
     pub(super) fn is_bulk(&self) -> bool {
-        self.kinds().any(|kind| matches!(kind, CommandKind::Bulk | CommandKind::Sync))
+        self.kinds().any(|kind| matches!(kind, CommandKind::Bulk | CommandKind::Catalog | CommandKind::Sync))
+    }
+
+    /// Whether it is a preview that revocations may cut short. That of a large import would never finish.
+    pub(super) fn is_preemptible_preview(&self) -> bool {
+        self.dry_run && !self.kinds().any(|kind| matches!(kind, CommandKind::Bulk | CommandKind::Sync))
     }
 
     pub(super) fn is_sync(&self) -> bool {

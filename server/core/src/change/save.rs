@@ -100,8 +100,33 @@ pub fn delete_all<R: Stored + Audited>(tx: &mut Tx, tenant: Option<&Tenant>, row
 pub fn require_free<R: Named>(db: &mut Db, namespace: R::Namespace, name: &str, except: Option<&R>) -> Result<()> {
     match R::find_in(db, namespace, name)? {
         Some(row) if except.is_none_or(|except| except.key() != row.key()) => {
-            Err(Code::Conflict.because(format!("The {} {} already exists.", R::KIND.noun(), quoted(name))))
+            let (noun, shown) = (R::KIND.noun(), quoted(name));
+            Err(Code::Conflict.because(match row.unique_name() == R::comparable(name) {
+                true => format!("The {noun} {shown} already exists."),
+                false => format!("{shown} is a former name of another {noun}, which still answers to it."),
+            }))
         }
+        _ => Ok(()),
+    }
+}
+
+/// `CONFLICT` if a row answers to the name that a command is to create by `field`. A repeatable request goes on with the row
+/// whose present name that is, and is refused at its end if it has changed anything.
+pub fn require_new<R: Named>(tx: &mut Tx, namespace: R::Namespace, field: &str, name: &str) -> Result<()> {
+    let Err(refusal) = require_free::<R>(tx.db, namespace, name, None).on(field) else { return Ok(()) };
+    let may_be_repeat = refusal.code == Code::Conflict && tx.is_repeatable;
+    if may_be_repeat && R::find_in(tx.db, namespace, name)?.is_some_and(|row| row.unique_name() == R::comparable(name))
+    {
+        tx.deferred_refusal.get_or_insert(refusal);
+        return Ok(());
+    }
+    Err(refusal)
+}
+
+/// After [`require_new`], refuses at once if the row that exists gives more or less than the command would have made it give.
+pub fn require_same(tx: &mut Tx, is_same: impl FnOnce(&mut Tx) -> Result<bool>) -> Result<()> {
+    match tx.deferred_refusal.clone() {
+        Some(refusal) if !is_same(tx)? => Err(refusal),
         _ => Ok(()),
     }
 }

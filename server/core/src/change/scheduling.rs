@@ -1,7 +1,7 @@
 //! Authorizes a request before it queues, and decides on its quota and its priority. A request that is refused here has
 //! waited for nothing and preempted nothing.
 
-use grantbook_shared::{Privilege, Result, error::Blame, name::fold};
+use grantbook_shared::{Result, error::Blame, name::fold, v2::Privilege, wording};
 use grantbook_store::{Db, OrgId, PrivateCopy, WriteOptions, change_start};
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 
@@ -78,7 +78,7 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
     let options = WriteOptions {
         quota_key: quota_key.clone(),
         priority,
-        preemptible: target.is_some() || !caller.is_instance() || (request.dry_run && !request.is_bulk()),
+        preemptible: target.is_some() || !caller.is_instance() || request.is_preemptible_preview(),
         // An admin whom an owner's sync is about to suspend must not stop it with revocations of their own.
         not_preempted_up_to: if request.is_sync() && !is_limited { Priority::Urgent } else { priority },
         is_preview: request.dry_run,
@@ -87,6 +87,7 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
     };
     // The SCIM routes record all of their refusals themselves.
     let attempt = target.as_ref().filter(|_| !caller.is_directory());
-    let attempt = attempt.map(|target| Attempt { organization: target.id, quota_key, actor: caller.name().to_owned() });
+    let actor = wording::actor(caller.name(), caller.impersonator());
+    let attempt = attempt.map(|target| Attempt { organization: target.id, quota_key, actor });
     Ok(Schedule { options: target.map_or(Ok(()), |target| target.verdict).map(|()| options), organization, attempt })
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{Db, Id, OrgId, RowKey, directory, questions::Owners, rows::Organization};
 
 use crate::{
@@ -19,7 +19,13 @@ use crate::{
 pub struct Tenant {
     pub id: OrgId,
     pub slug: String,
+    /// Its display name, which messages use.
+    pub name: String,
     pub privileges: Privileges,
+    /// Whether the rights are an instance caller's, or the guards have been passed already.
+    pub may_give_restricted: bool,
+    /// Whether the escalation guard looks at built-in permissions alone, as it does when a help desk suspends someone.
+    pub ignores_application_permissions: bool,
     /// What the caller holds, if that limits what they may hand out: they are a user and no owner.
     pub escalation_limit: Option<Arc<Holdings>>,
     /// For a user with such a limit who is in one of the directory's teams: their id, and the access within their reach.
@@ -43,6 +49,7 @@ impl Tenant {
         let id = OrgId(organization.id);
         let Some(privileges) = Facts::fetch_for(db, caller, id)?.privileges(id) else { return Ok(None) };
         let mut tenant = Self::unlimited(organization, privileges);
+        tenant.may_give_restricted = caller.is_instance();
         if let Some((user, _)) = caller.user().filter(|_| !tenant.privileges.has(Privilege::ManageOrganization)) {
             tenant.escalation_limit = Some(expander.holdings_of(db, tenant.key(user))?);
             if !directory::teams_of(db, tenant.key(user))?.is_empty() {
@@ -52,12 +59,15 @@ impl Tenant {
         Ok(Some(tenant))
     }
 
-    /// A handle that neither guard applies to.
+    /// A handle that no guard applies to.
     pub(super) fn unlimited(organization: &Organization, privileges: Privileges) -> Self {
         Self {
             id: OrgId(organization.id),
             slug: organization.slug.clone(),
+            name: organization.name.clone(),
             privileges,
+            may_give_restricted: true,
+            ignores_application_permissions: false,
             escalation_limit: None,
             controlled_access: None,
             required_owners: Owners::Nobody,

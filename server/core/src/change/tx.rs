@@ -5,17 +5,17 @@ use std::{
     rc::Rc,
 };
 
-use grantbook_shared::{Code, Result, error::Blame, input::MemberInput, name::fold};
+use grantbook_shared::{Code, Error, Result, error::Blame, name::fold, v2::MemberInput};
 use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time,
     lock::{self, Lock},
+    permission_flags::PermissionFlags,
     questions,
-    rows::{Global, GlobalRow, Index, Kind, Organization, Permission, Row},
-    sets,
-    sets::{Permissions, Provisional},
+    rows::{Global, GlobalRow, Index, Kind, Named, Organization, Permission, Row},
+    sets::{self, Permissions, Provisional},
 };
-use grantbook_support::progress::Progress;
+use grantbook_support::{metrics, progress::Progress};
 
 use super::{
     journal::{Event, Journal},
@@ -58,10 +58,19 @@ pub struct Tx<'t, 'c> {
     pub only_gives: bool,
     /// Whether the command at hand is a file.
     pub is_importing: bool,
+    /// The permissions that the file at hand is about to delete.
+    pub pruned_permissions: Vec<Id>,
+    /// Whether the request may be one that was carried out before.
+    pub is_repeatable: bool,
+    /// In a repeatable request, the first refusal that was passed over. It holds unless the request changes nothing.
+    pub deferred_refusal: Option<Error>,
+    /// They are loaded when a guard first needs them, unless the request's first statement has brought them.
+    pub permission_flags: Option<Rc<PermissionFlags>>,
     tracker: Option<Tracker>,
     tenants: HashMap<OrgId, Rc<Tenant>>,
     counters: HashMap<OrgId, IdCounter>,
-    permission_ids: HashMap<String, Id>,
+    /// The present key and the id of each permission that was looked up, by its key and by each former one.
+    permission_ids: HashMap<String, (String, Id)>,
     set_ids: HashMap<Rc<Permissions>, Id>,
     set_items: HashMap<Id, Rc<Permissions>>,
 }
@@ -100,6 +109,10 @@ impl<'t, 'c> Tx<'t, 'c> {
             only_organization: None,
             only_gives: false,
             is_importing: false,
+            pruned_permissions: Vec::new(),
+            is_repeatable: false,
+            deferred_refusal: None,
+            permission_flags: None,
             progress,
             tracker: with_impact.then(Tracker::default),
             tenants: HashMap::new(),
@@ -128,6 +141,12 @@ impl<'t, 'c> Tx<'t, 'c> {
         let organization = Organization::get(self.db, RowKey::of(id))?;
         let tenant = organization.map(|organization| self.open(&organization)).transpose()?.flatten();
         tenant.ok_or_else(|| Code::NotFound.because("The organization is gone."))
+    }
+
+    /// Reads many organizations in one go, for [`Self::tenant_by_id`].
+    pub fn preload_tenants(&mut self, ids: impl Iterator<Item = OrgId>) -> Result<()> {
+        let new = Vec::from_iter(ids.filter(|id| !self.tenants.contains_key(id)).map(|id| id.0));
+        Organization::by_id(self.db, new)?.values().try_for_each(|organization| self.open(organization).map(drop))
     }
 
     fn open(&mut self, organization: &Organization) -> Result<Option<Rc<Tenant>>> {
@@ -169,8 +188,8 @@ impl<'t, 'c> Tx<'t, 'c> {
         self.enter(Tenant { is_bulk_import, ..Tenant::unlimited(organization, Privileges::full()) }, 0)
     }
 
-    /// Ends the bulk import of a new organization: later commands open it as any other.
-    pub fn end_bulk_import(&mut self, tenant: &Tenant) {
+    /// Has later commands open the organization anew. Call it after a bulk import, and after changing its slug.
+    pub fn forget_tenant(&mut self, tenant: &Tenant) {
         self.tenants.remove(&tenant.id);
     }
 
@@ -227,22 +246,39 @@ impl<'t, 'c> Tx<'t, 'c> {
     pub fn learn_permissions<'a>(&mut self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
         let new = keys.into_iter().filter(|&key| !self.permission_ids.contains_key(key));
         let found = Index::<Permission>::load(self.db, Global, new)?;
-        self.permission_ids.extend(found.into_rows().map(|row| (row.key, row.id)));
+        found.into_rows().for_each(|permission| self.learn_permission(&permission));
         Ok(())
     }
 
     pub fn learn_permission(&mut self, permission: &Permission) {
-        self.permission_ids.insert(permission.key.clone(), permission.id);
+        for key in permission.former_names().chain([&*permission.key]) {
+            self.permission_ids.insert(key.to_owned(), (permission.key.clone(), permission.id));
+        }
     }
 
     pub fn permission_id(&self, key: &str) -> Result<Id> {
-        self.permission_ids.get(key).copied().ok_or_else(|| Kind::Permission.missing(key))
+        self.known_permission(key).map(|&(_, id)| id)
     }
 
-    /// The permissions that the field `permissions` lists.
+    fn known_permission(&self, key: &str) -> Result<&(String, Id)> {
+        let known = self.permission_ids.get(key).ok_or_else(|| Kind::Permission.missing(key))?;
+        if known.0 != key {
+            metrics::former_key_use(key);
+        }
+        Ok(known)
+    }
+
+    pub fn permission_flags(&mut self) -> Result<Rc<PermissionFlags>> {
+        if let Some(flags) = &self.permission_flags {
+            return Ok(flags.clone());
+        }
+        Ok(self.permission_flags.insert(PermissionFlags::load(self.db)?.into()).clone())
+    }
+
+    /// The permissions that the field `permissions` lists, by their present keys.
     pub fn permissions(&mut self, keys: &[String]) -> Result<Permissions> {
         self.learn_permissions(keys.iter().map(String::as_str))?;
-        keys.iter().map(|key| Ok((key.clone(), self.permission_id(key).on("permissions")?))).collect()
+        keys.iter().map(|key| self.known_permission(key).cloned().on("permissions")).collect()
     }
 
     /// `listed` with the permissions of the field `add`, and without those of the field `remove`.
@@ -296,9 +332,10 @@ impl<'t, 'c> Tx<'t, 'c> {
         Ok(items)
     }
 
-    /// Drops what was remembered about the catalog. Call it after changing implications or deleting permissions.
+    /// Drops what was remembered about the catalog. Call it after changing permissions or implications.
     pub fn catalog_changed(&mut self) {
         self.expander.forget();
+        self.permission_flags = None;
         self.permission_ids.clear();
         self.set_ids.clear();
         self.set_items.clear();
@@ -317,6 +354,20 @@ impl<'t, 'c> Tx<'t, 'c> {
             }
         }
         Ok(())
+    }
+
+    /// Runs `work`, which takes ids from tenants' counters in SQL.
+    pub fn with_stored_counters<T>(&mut self, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
+        self.save_counters()?;
+        let done = work(self.db)?;
+        for (id, organization) in Organization::by_id(self.db, self.counters.keys().map(|id| id.0))? {
+            self.counters.insert(OrgId(id), IdCounter { stored: organization.last_id, last: organization.last_id });
+        }
+        Ok(done)
+    }
+
+    pub fn wants_impact(&self) -> bool {
+        self.tracker.is_some()
     }
 
     /// Who has gained and lost what since they were first watched.

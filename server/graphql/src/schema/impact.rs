@@ -7,7 +7,7 @@ use grantbook_core::access::{
     impact,
     impact::{AccessDelta, Effect, EndedKey, MemberImpact, ScopeImpact},
 };
-use grantbook_shared::{Code, Privilege, Result};
+use grantbook_shared::{Code, Result, v2::Privilege};
 use grantbook_store::node_id::NodeId;
 
 use super::{

@@ -7,12 +7,12 @@ use grantbook_core::{
     access::{Question, lists},
     auth::{Authorized, MemberArguments, Requirement},
 };
-use grantbook_shared::Result;
+use grantbook_shared::{Result, name::split_key};
 use grantbook_store::{
     Db, RowKey,
     page::{self, Page},
     questions::PathScope,
-    rows::{Action, GlobalRow, Permission, Resource, User},
+    rows::{Action, GlobalRow, Named, Permission, Resource, User},
     usage,
 };
 use serde_json::{Value, json};
@@ -142,6 +142,15 @@ impl Search {
                 names.extend(actions.get(&permission.action_id).map(|action| action.name.clone()));
             }
         }
+        // Old code asks by the resource and the action of a former key.
+        for key in Vec::from_iter(held.iter().filter(|key| split_key(key).0 == self.kind).cloned()) {
+            let action = split_key(&key).1;
+            if Permission::of_action(db, &self.kind, action)?
+                .is_some_and(|it| it.former_names().any(|former| former == key))
+            {
+                names.push(action.to_owned());
+            }
+        }
         if [ORGANIZATION, "project"].contains(&self.kind.as_str()) {
             // A key that is also an action on this type would be evaluated as that.
             for action in actions.values() {
@@ -150,6 +159,7 @@ impl Search {
             names.extend(held);
         }
         names.sort();
+        names.dedup();
         let page = self.paging.cut(names);
         Ok(self.paging.response(&page, page.rows.iter().map(|(_, name)| json!({ "name": name })).collect()))
     }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use chrono::SubsecRound;
-use grantbook_shared::{Result, limits::PAGE};
+use grantbook_shared::{Result, limits::PAGE, wording};
 use grantbook_store::{Db, OrgId, date, lists, lists::AuditFilter, page, page::Window};
 
 use super::{table::Table, unwritten};
@@ -37,7 +37,7 @@ pub fn write(db: &mut Db, stream: Option<OrgId>, out: impl Write) -> Result<()> 
                 entry.organization_slug.as_deref().unwrap_or_default(),
                 &entry.sequence.to_string(),
                 &entry.actor_kind,
-                &entry.actor,
+                &wording::actor(&entry.actor, entry.impersonator.as_deref()),
                 &entry.action,
                 &entry.subject_kind,
                 &entry.subject,

@@ -3,7 +3,13 @@
 
 use std::io::{self, Write};
 
-use grantbook_shared::{Patch, Result, files::Format, name::split_key, policy::*};
+use grantbook_shared::{
+    Patch, Result,
+    files::Format,
+    name::split_key,
+    policy::*,
+    v2::{PermissionEntry, Policy, TemplateEntry},
+};
 use grantbook_store::{Db, OrgId, closure, rows::*, sets};
 use serde::Serialize;
 
@@ -11,7 +17,7 @@ use super::{
     Export,
     list::List,
     organization,
-    source::{Catalog, Source, keys},
+    source::{Catalog, Source, former_names, keys},
     unwritten,
 };
 
@@ -58,7 +64,7 @@ fn catalog(db: &mut Db, shared: bool) -> Result<(Catalog, Policy)> {
         profiles: profiles.iter().map(|profile| (profile.id, profile.key.clone())).collect(),
         templates: templates.iter().map(|template| (template.id, template.clone())).collect(),
     };
-    let mut policy = Policy { version: Some(VERSION), ..Policy::default() };
+    let mut policy = Policy::new();
     if shared {
         let mut implied = closure::implied_keys(db)?;
         let resources = Resource::by_id(db, permissions.iter().map(|permission| permission.resource_id))?;
@@ -67,14 +73,15 @@ fn catalog(db: &mut Db, shared: bool) -> Result<(Catalog, Policy)> {
             let parts = resources.get(&permission.resource_id).zip(actions.get(&permission.action_id));
             let parts = parts.map(|(resource, action)| (resource.name.as_str(), action.name.as_str()));
             let (resource, action) = parts.filter(|&parts| parts != split_key(&permission.key)).unzip();
-            PermissionEntry {
-                implies: implied.remove(&permission.id).map(distinct),
-                key: permission.key,
-                resource: resource.map(str::to_owned),
-                action: action.map(str::to_owned),
-                description: Patch::or_keep(permission.description),
-                module: Patch::or_keep(permission.module),
-            }
+            let mut entry = PermissionEntry::new(permission.key.clone());
+            (entry.resource, entry.action) = (resource.map(str::to_owned), action.map(str::to_owned));
+            (entry.implies, entry.former_keys) =
+                (implied.remove(&permission.id).map(distinct), former_names(&permission));
+            (entry.description, entry.module) =
+                (Patch::or_keep(permission.description), Patch::or_keep(permission.module));
+            (entry.deprecated, entry.restricted) =
+                (permission.deprecated.then_some(true), permission.restricted.then_some(true));
+            entry
         };
         policy.permissions =
             Some(permissions.into_iter().filter(|permission| !permission.is_built_in()).map(permission).collect());
@@ -87,14 +94,14 @@ fn catalog(db: &mut Db, shared: bool) -> Result<(Catalog, Policy)> {
         };
         policy.profiles = Some(profiles.into_iter().map(profile).collect::<Result<_>>()?);
         let template = |template: RoleTemplate| {
-            let permissions = keys(sets::items(db, template.permission_set_id)?);
-            let profile = catalog.profile(template.profile_id);
-            Ok(TemplateEntry {
-                permissions,
-                profile,
-                label: other(template.label, &template.name),
-                name: template.name,
-            })
+            let mut entry = TemplateEntry::new(template.name.clone());
+            let added = distinct(template.ids_added_to_edited_roles().filter_map(|id| catalog.keys.get(&id).cloned()));
+            entry.add_to_edited_roles = (!added.is_empty()).then_some(added);
+            entry.permissions = keys(sets::items(db, template.permission_set_id)?);
+            (entry.profile, entry.label) =
+                (catalog.profile(template.profile_id), other(template.label, &template.name));
+            (entry.locked, entry.is_default) = (template.locked.then_some(true), template.is_default.then_some(true));
+            Ok(entry)
         };
         policy.role_templates = Some(templates.into_iter().map(template).collect::<Result<_>>()?);
     }

@@ -20,9 +20,10 @@ use grantbook_core::{
     auth::{Authorized, Requirement},
 };
 use grantbook_shared::{
-    Code, Error, Privilege, Result,
+    Code, Error, Result,
     files::{Content, ExportOptions, Format},
     limits::TENANT_EXPORT_BYTES,
+    v2::Privilege,
 };
 use grantbook_store::{
     Db, OrgId, RowKey,

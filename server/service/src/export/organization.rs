@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, rc::Rc};
 
-use grantbook_shared::{Patch, Result, name::OWNER_ROLE, policy::*};
+use grantbook_shared::{Patch, Result, name::OWNER_ROLE, policy::*, v2::ProjectEntry};
 use grantbook_store::{
     Db, Id, OrgId, links,
     links::{By, Link, LinkKind},
@@ -13,18 +13,20 @@ use serde::Serialize;
 
 use super::{
     list::List,
-    source::{Catalog, Source, keys},
+    source::{Catalog, Source, former_names, keys},
 };
 
 /// Of how many members, and of how many teams, the links are in memory at once.
 const MEMBERS: usize = 200;
 const TEAMS: usize = 20;
 
-/// An [`OrganizationEntry`]. Every list and field is there, empty or not, so that importing it with `--prune` restores
+/// An `OrganizationEntry`. Every list and field is there, empty or not, so that importing it with `--prune` restores
 /// exactly this.
 #[derive(Serialize)]
 pub struct Entry<'a> {
     slug: String,
+    #[serde(rename = "formerSlugs", skip_serializing_if = "Option::is_none")]
+    former_slugs: Option<Vec<String>>,
     name: String,
     projects: Vec<ProjectEntry>,
     members: List<'a, MemberEntry>,
@@ -63,10 +65,8 @@ pub fn entry<'a>(source: &'a Source, organization: &Organization) -> Result<Entr
     Ok(Entry {
         slug: organization.slug.clone(),
         name: organization.name.clone(),
-        projects: projects
-            .into_iter()
-            .map(|project| ProjectEntry { name: Some(project.name), slug: project.slug })
-            .collect(),
+        former_slugs: former_names(organization),
+        projects: projects.into_iter().map(project_entry).collect(),
         members: List::of(batches(source, &names, users.clone(), MEMBERS, members)),
         teams: List::of(batches(source, &names, teams, TEAMS, staffed_teams)),
         roles: List::of(roles.into_iter().map(|role| Ok(vec![role_entry(&mut source.db(), &source.catalog, role)?]))),
@@ -156,6 +156,12 @@ fn assignments_of_teams(source: &Source, names: &NamesById, teams: &[Id]) -> Res
 fn grants(source: &Source, names: &NamesById, users: &[Id]) -> Result<Vec<GrantEntry>> {
     let entry = |(user, permission, project)| GrantEntry { user, permission, project: Patch::or_keep(project) };
     Ok(named_links(source, names, LinkKind::Grant, users)?.into_iter().map(entry).collect())
+}
+
+fn project_entry(project: Project) -> ProjectEntry {
+    let mut entry = ProjectEntry::new(project.slug.clone());
+    (entry.former_slugs, entry.name) = (former_names(&project), Some(project.name));
+    entry
 }
 
 fn role_entry(db: &mut Db, catalog: &Catalog, role: Role) -> Result<RoleEntry> {

@@ -6,7 +6,11 @@ use std::{
 };
 
 use grantbook_shared::Patch;
-use grantbook_store::{Db, Id, rows::RoleTemplate, sets};
+use grantbook_store::{
+    Db, Id,
+    rows::{Named, RoleTemplate},
+    sets,
+};
 
 pub struct Catalog {
     pub keys: HashMap<Id, String>,
@@ -38,4 +42,9 @@ impl<'d, 'c> Source<'d, 'c> {
 
 pub fn keys(permissions: sets::Permissions) -> Option<Vec<String>> {
     Some(permissions.into_keys().collect())
+}
+
+/// The list is left out where it would be empty.
+pub fn former_names(row: &impl Named) -> Option<Vec<String>> {
+    Some(Vec::from_iter(row.former_names().map(str::to_owned))).filter(|names| !names.is_empty())
 }

@@ -20,14 +20,18 @@ use grantbook_core::{
 };
 use grantbook_shared::{
     Code, Error, Result,
-    files::{Format, ImportOptions, Plan, Verb},
+    files::{Format, ImportOptions, OrganizationImpact, Plan, Verb},
     limits::{PLAN_LINES, PROBLEMS},
     name::quoted,
 };
 use grantbook_support::{memory, progress::Progress};
 pub use text::decode;
 
-use self::{casbin::CasbinImport, policy::apply::PolicyImport, workbook::Marks};
+use self::{
+    casbin::CasbinImport,
+    policy::{apply::PolicyImport, catalog::CatalogMode},
+    workbook::Marks,
+};
 
 /// Reads a file. How it was read goes into `plan`, whether or not that succeeds.
 pub fn request(
@@ -39,6 +43,13 @@ pub fn request(
 ) -> Result<Request> {
     if options.max_suspended.is_some_and(|percent| !options.sync || percent > 100) {
         return Err(Code::Invalid.because("The share that may be suspended must be 0 to 100, and needs a sync."));
+    }
+    if options.force && !options.prune_catalog && !options.check {
+        return Err(Code::Invalid.because("Force is an option for pruning the catalog."));
+    }
+    let is_table = options.casbin_model.is_some() || options.format == Some(Format::Csv) || workbook::is_one(bytes);
+    if is_table && options.prune_catalog {
+        return Err(Code::Invalid.because("Only a policy document can prune the catalog."));
     }
     // Decoding can copy the text, and make it longer.
     memory::reserve(if str::from_utf8(bytes).is_ok() { 0 } else { 3 * bytes.len() })?;
@@ -70,16 +81,20 @@ pub fn request(
         }
         let policy = policy::parse::document(&text, allowance)?;
         allowance::require_at_most(policy::entries::count(&policy), allowance.entries, "entries")?;
-        if options.prune && policy.has_global_entries() {
+        let catalog = CatalogMode::of(options, &policy)?;
+        if options.prune && policy.has_global_entries() && catalog == CatalogMode::Add {
             plan.notes.push(
-                "Pruning removes nothing from the catalog or the accounts, which all organizations share.".to_owned(),
+                "Pruning removes nothing from the catalog or the accounts, which all organizations share. \
+                 To prune the catalog, use --prune-catalog."
+                    .to_owned(),
             );
         }
-        Command::Import(Arc::new(PolicyImport { policy, prune: options.prune }))
+        Command::Import(Arc::new(PolicyImport { policy, prune: options.prune, catalog }))
     };
     Ok(Request {
         commands: vec![command],
-        dry_run: options.dry_run,
+        dry_run: options.dry_run || options.check,
+        repeatable: false,
         with_impact: options.dry_run,
         with_plan: true,
         progress: progress.clone(),
@@ -132,6 +147,7 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
             plan.access_count = impact.members.iter().map(|member| member.deltas.count()).sum();
             (plan.users_gaining, plan.users_losing) = (impact.users(Effect::Gain), impact.users(Effect::Loss));
             plan.access = sentences(&impact);
+            plan.organizations = organizations(&impact);
         }
         Err(error) if matches!(error.code, Code::Unauthenticated | Code::Unavailable | Code::Internal) => {
             return Err(error);
@@ -148,6 +164,21 @@ pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
         }
     }
     Ok(plan)
+}
+
+/// Those in which anyone loses come first.
+fn organizations(impact: &Impact) -> Vec<OrganizationImpact> {
+    let mut all = Vec::new();
+    for members in impact.members.chunk_by(|one, other| one.organization == other.organization) {
+        let slug = &members[0].organization;
+        let mut totals = OrganizationImpact::new(slug.to_string(), impact.organization_name(slug).to_owned());
+        let count = |effect| members.iter().filter(|member| member.deltas.size(effect) > 0).count();
+        (totals.users_gaining, totals.users_losing) = (count(Effect::Gain), count(Effect::Loss));
+        all.push(totals);
+    }
+    all.sort_by_key(|totals| totals.users_losing == 0);
+    all.truncate(PLAN_LINES);
+    all
 }
 
 /// By name, since the keys of new people are random. Losses lead, so that no limit hides one.
@@ -169,11 +200,12 @@ fn sentences(impact: &Impact) -> Vec<(Verb, String)> {
 
 fn sentence(impact: &Impact, member: &MemberImpact, change: &AccessDelta) -> (Verb, String) {
     const NAMED: usize = 12;
+    let project_name = |slug: &str| impact.project_name(&member.organization, slug).to_owned();
     let (verb, word) = if change.effect == Effect::Gain { (Verb::Add, "gains") } else { (Verb::Remove, "loses") };
     let keys: Vec<&str> = impact.sorted(&change.permissions).into_iter().map(|(key, _)| key).collect();
     let mut text = format!(
         "{}: {} {word} {}",
-        member.organization,
+        impact.organization_name(&member.organization),
         quoted(member.member.display_name()),
         keys[..keys.len().min(NAMED)].join(", ")
     );
@@ -181,8 +213,8 @@ fn sentence(impact: &Impact, member: &MemberImpact, change: &AccessDelta) -> (Ve
     text += &change
         .project
         .as_deref()
-        .map_or(" organization-wide".to_owned(), |slug| format!(" on project {}", quoted(slug)));
-    let except: Vec<&str> = change.except.iter().map(|(slug, _)| &**slug).collect();
+        .map_or(" organization-wide".to_owned(), |slug| format!(" on project {}", quoted(&project_name(slug))));
+    let except: Vec<String> = change.except.iter().map(|(slug, _)| project_name(slug)).collect();
     text.extend((!except.is_empty()).then(|| format!(" (some stay as they are on {})", except.join(", "))));
     (verb, text)
 }

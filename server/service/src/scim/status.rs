@@ -4,7 +4,7 @@ use grantbook_core::{
     access::{Question, offboarding},
     auth::{Authorized, Requirement},
 };
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store as store;
 use grantbook_store::{
     Db, RowKey, Time, credentials, directory,

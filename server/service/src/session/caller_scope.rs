@@ -24,7 +24,7 @@ const LIFETIME: Duration = Duration::from_secs(10);
 pub enum CallerScope {
     /// An unbound key or an instance administrator.
     Instance,
-    /// A bound key, or a user who is in one organization.
+    /// A bound key or token, or a user who is in one organization.
     Organization(Arc<str>),
     /// A user who is in these, which are none or several.
     User(Id, Arc<[Arc<str>]>),
@@ -48,7 +48,7 @@ impl CallerScope {
 
     fn of(db: &mut Db, caller: &Caller) -> Result<Self> {
         let user = match caller.user() {
-            Some((user, _)) if !caller.is_instance() => user,
+            Some((user, _)) if !caller.is_instance() && caller.bound().is_none() => user,
             _ => return Ok(caller.slug(None).map_or(Self::Instance, |slug| Self::Organization(fold(slug).into()))),
         };
         let memberships = usage::memberships_of(db, &[user])?;

@@ -53,17 +53,19 @@ pub struct Service {
     lists: Batcher<ListRequest>,
     poller: Arc<Poller>,
     capacity: Capacity,
+    allows_passwords: bool,
 }
 
 impl Service {
     /// Its checks run on the current runtime.
-    pub fn new(store: Store, capacity: Capacity) -> Arc<Self> {
+    pub fn new(store: Store, capacity: Capacity, allows_passwords: bool) -> Arc<Self> {
         Arc::new(Self {
             checks: Batcher::new(store.clone()),
             lists: Batcher::new(store.clone()),
             poller: Poller::start(store.clone()),
             store,
             capacity,
+            allows_passwords,
         })
     }
 }
@@ -103,7 +105,7 @@ impl Session {
 
     /// A session of the command line. Nobody else calls its process, so it has no limits.
     pub fn of_command_line(store: Store) -> Self {
-        let service = Service::new(store, Capacity::new(1, Duration::ZERO, None, usize::MAX));
+        let service = Service::new(store, Capacity::new(1, Duration::ZERO, None, usize::MAX), true);
         let mut session = Self::new(service, Credential::CommandLine, Ipv4Addr::LOCALHOST.into());
         session.admission.kind = Some(RequestKind::File);
         session
@@ -247,7 +249,7 @@ impl Session {
             if !request.is_revocation() {
                 self.require_within_limits()?;
             }
-            self.hash_password(&mut request.commands).await?;
+            self.hash_passwords(&mut request).await?;
             let outcome = change::submit_from(&self.store, self.credential.clone(), request, self.address).await;
             self.access.lock().await.take();
             outcome

@@ -4,25 +4,24 @@ use std::sync::atomic::Ordering;
 
 use grantbook_core::{
     auth::{self, Credential, Requirement, invitation::Offer, password, secret::Secret, sign_in},
-    change::Command,
+    change::{Command, Request},
 };
 use grantbook_shared::{
     Code, Result,
     error::Blame,
     input::{PasswordInput, SignInInput},
+    limits::PASSWORDS,
+    v2::ChangeInput,
 };
-use grantbook_store::{Time, WriteOptions, credentials};
+use grantbook_store::{
+    Time, WriteOptions, credentials,
+    rows::{GlobalRow, User},
+};
 use grantbook_support::fair_semaphore::Priority;
 
 use super::Session;
 
 impl Session {
-    /// The command that sets a password. Hashing is costly, so the caller is checked first.
-    pub async fn password_command(&self, input: PasswordInput) -> Result<Command> {
-        auth::require(&self.identify().await?.caller, Requirement::InstanceCaller)?;
-        Ok(Command::SetPassword { user: input.user, hash: password::hash(&input.password).await? })
-    }
-
     pub async fn sign_in(&self, input: SignInInput) -> Result<(Secret, Time)> {
         self.require_within_limits()?;
         self.take_password_try("A request can sign in only once.")?;
@@ -30,6 +29,7 @@ impl Session {
     }
 
     fn take_password_try(&self, refusal: &str) -> Result<()> {
+        self.require_passwords_allowed()?;
         if self.tried_password.swap(true, Ordering::Relaxed) {
             Err(Code::LimitExceeded.because(refusal))
         } else {
@@ -42,9 +42,20 @@ impl Session {
         self.store.read(move |db| db.snapshot(|db| Offer::find(db, &secret))).await
     }
 
-    /// Hashes the password of an acceptance before the change waits for a lock. The secret is checked first.
-    pub(super) async fn hash_password(&self, commands: &mut [Command]) -> Result<()> {
-        for (index, command) in commands.iter_mut().enumerate() {
+    /// Hashes a request's passwords before it waits for a lock. Hashing is costly, so the caller or the secret is checked first.
+    pub(super) async fn hash_passwords(&self, request: &mut Request) -> Result<()> {
+        let mut count = 0;
+        for (index, command) in request.commands.iter_mut().enumerate() {
+            if let Command::Change(ChangeInput::SetPassword(input)) = command {
+                count += 1;
+                if count > PASSWORDS {
+                    return Err(Code::LimitExceeded
+                        .because(format!("One call sets at most {PASSWORDS} passwords."))
+                        .at(index));
+                }
+                let hash = self.hash_to_set(input, request.repeatable).await.at(index)?;
+                *command = Command::SetPassword { user: input.user.clone(), hash };
+            }
             let Some(input) = command.acceptance().cloned() else { continue };
             let Some(password) = &input.password else { continue };
             self.take_password_try("A request can accept only one invitation with a password.").at(index)?;
@@ -53,6 +64,34 @@ impl Session {
             *command = Command::AcceptWithPassword(input, hash);
         }
         Ok(())
+    }
+
+    /// For a request that may be a repeat, it is the stored hash if that is of this password.
+    async fn hash_to_set(&self, input: &PasswordInput, may_be_repeat: bool) -> Result<String> {
+        let access = self.identify().await?;
+        [Requirement::NotReadOnly, Requirement::InstanceCaller]
+            .into_iter()
+            .try_for_each(|it| auth::require(&access.caller, it))?;
+        self.require_passwords_allowed()?;
+        if may_be_repeat {
+            let key = input.user.clone();
+            let stored = self.store.look_up(move |db| User::find(db, &key)).await?.and_then(|user| user.password_hash);
+            if let Some(stored) = stored
+                && password::verify(&input.password, Some(stored.clone())).await?
+            {
+                return Ok(stored);
+            }
+        }
+        password::hash(&input.password).await
+    }
+
+    fn require_passwords_allowed(&self) -> Result<()> {
+        if self.service.allows_passwords {
+            return Ok(());
+        }
+        let message =
+            "Passwords are turned off on this server. Sign in through its identity provider or your application.";
+        Err(Code::Forbidden.because(message).on("password"))
     }
 
     pub async fn sign_out(&self) -> Result<()> {

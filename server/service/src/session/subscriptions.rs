@@ -32,7 +32,7 @@ pub struct SubscriptionPermit {
 impl SubscriptionPermit {
     pub fn take(capacity: &Capacity, caller: &Caller, quota_key: &QuotaKey) -> Result<Self> {
         let holder = match caller {
-            Caller::User { id, .. } => (true, *id),
+            Caller::User(user) => (true, user.id),
             Caller::Key(key) => (false, key.id),
             Caller::CommandLine | Caller::ConfiguredKey | Caller::Visitor { .. } => (false, 0),
         };

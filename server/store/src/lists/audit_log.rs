@@ -80,7 +80,7 @@ fn mentioning(mut log: Listing<AuditEntry>, kinds: &[Kind], name: &str, aliases:
 }
 
 fn made_by(mut log: Listing<AuditEntry>, actor: String, aliases: &[Alias]) -> Listing<AuditEntry> {
-    let mut condition = "item.actor = :actor".to_owned();
+    let mut condition = "item.actor = :actor OR item.impersonator = :actor".to_owned();
     for (index, alias) in aliases.iter().enumerate() {
         let key = log.values.add(format!("actor_{index}"), alias.name().to_owned());
         condition +=

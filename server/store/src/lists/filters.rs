@@ -16,6 +16,11 @@ impl<R: Listed> Listing<R> {
             .with("item_organization", key.organization)
             .with("item_id", key.id)
     }
+
+    /// Keeps the rows of this organization.
+    pub fn within(self, organization: OrgId) -> Self {
+        self.filter(&format!("{} = :within", R::ORGANIZATION)).with("within", organization)
+    }
 }
 
 impl<R: Listed + Named> Listing<R> {

@@ -3,6 +3,7 @@
 use grantbook_shared::name::fold;
 
 use crate::{
+    former_names,
     listing::{Listing, Parent, Visibility},
     questions,
     rows::*,
@@ -19,13 +20,18 @@ pub fn by_member<R: Listed>() -> Listing<R> {
 /// Narrows assignments or grants to those that count on the project with this slug, if one is given.
 pub fn counting_on<R: Listed>(listing: Listing<R>, project: Option<String>) -> Listing<R> {
     let Some(slug) = project else { return listing };
+    let scope = former_names::project_id("item.organization_id", ":scope");
     listing
-        .filter(
-            "EXISTS (SELECT 1 FROM projects AS scope
-               WHERE scope.organization_id = item.organization_id AND scope.slug_folded = :scope
-                 AND COALESCE(item.project_id, scope.id) = scope.id)",
-        )
+        .filter(&format!("COALESCE(item.project_id, {scope}) = {scope}"))
         .with("scope", storable(&fold(&slug)).into_owned())
+}
+
+/// An organization's project that answers to this slug.
+pub fn project_named(slug: &str) -> Listing<Project> {
+    Listing::under(Parent::Organization { id: "parent.id" })
+        .filter("item.organization_id = parent.id")
+        .chosen_by("organizations AS parent", |_| format!("SELECT {}", former_names::project_id("parent.id", ":slug")))
+        .with("slug", fold(slug))
 }
 
 pub fn by_team() -> Listing<TeamRoleAssignment> {

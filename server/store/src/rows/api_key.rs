@@ -34,6 +34,7 @@ pub struct ApiKey {
     pub first_owner_id: Option<Id>,
     /// The instance administrator who made it, or made the key that made it. They know its secret.
     pub administrator_id: Option<Id>,
+    pub read_only: bool,
 }
 
 impl ApiKey {

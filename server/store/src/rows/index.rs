@@ -8,7 +8,11 @@ use super::{Named, distinct};
 use crate::Db;
 
 /// Rows by name.
-pub struct Index<R>(HashMap<String, R>);
+pub struct Index<R> {
+    rows: HashMap<String, R>,
+    /// The present name for each former one.
+    renamed: HashMap<String, String>,
+}
 
 impl<R: Named> Index<R> {
     pub fn load<'a>(db: &mut Db, namespace: R::Namespace, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
@@ -18,15 +22,21 @@ impl<R: Named> Index<R> {
     }
 
     pub fn of(rows: impl IntoIterator<Item = R>) -> Self {
-        Self(rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect())
+        let rows: HashMap<String, R> = rows.into_iter().map(|row| (row.unique_name().to_owned(), row)).collect();
+        let mut renamed = HashMap::new();
+        for (name, row) in &rows {
+            renamed.extend(row.former_names().map(|former| (R::comparable(former).into_owned(), name.clone())));
+        }
+        Self { rows, renamed }
     }
 
     pub fn into_rows(self) -> impl Iterator<Item = R> {
-        self.0.into_values()
+        self.rows.into_values()
     }
 
     pub fn find(&self, name: &str) -> Option<&R> {
-        self.0.get(&*R::comparable(name))
+        let name = R::comparable(name);
+        self.rows.get(&*name).or_else(|| self.rows.get(self.renamed.get(&*name)?))
     }
 
     pub fn get(&self, name: &str) -> Result<&R> {

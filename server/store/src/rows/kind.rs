@@ -65,7 +65,7 @@ impl Kind {
 
     /// The refusal for a name that nothing of this kind has, or that the caller may not see.
     pub fn missing(self, name: &str) -> grantbook_shared::Error {
-        let name = grantbook_shared::name::quoted(name);
-        grantbook_shared::Code::NotFound.because(format!("There is no {} {name}.", self.noun()))
+        let message = format!("There is no {} {}.", self.noun(), grantbook_shared::name::quoted(name));
+        grantbook_shared::Code::NotFound.because(message).with_missing(self.noun(), name)
     }
 }

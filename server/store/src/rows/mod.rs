@@ -1,11 +1,11 @@
 //! The rows of the tables. Each has a file, which says how it is loaded, written, found by name and listed.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashSet};
 
-use grantbook_shared::name::fold;
+use grantbook_shared::{Result, name::fold};
 use grantbook_support::collation::searchable;
 
-use crate::{Id, RowKey, Time};
+use crate::{Db, Id, RowKey, Time};
 
 mod action;
 mod api_key;
@@ -54,6 +54,22 @@ fn exact(name: &str) -> Cow<'_, str> {
 
 fn folded(name: &str) -> Cow<'_, str> {
     exact(&fold(name)).into_owned().into()
+}
+
+/// `found`, and the rows that `by_former_name` gives for those of `names` which none of them has.
+fn with_renamed<R: Named>(
+    db: &mut Db,
+    namespace: R::Namespace,
+    mut found: Vec<R>,
+    names: &[&str],
+    by_former_name: impl FnOnce(&mut Db, &[&str]) -> Result<Vec<Id>>,
+) -> Result<Vec<R>> {
+    if found.len() < names.len() {
+        let known: HashSet<Id> = found.iter().map(|row| row.key().id).collect();
+        let ids = by_former_name(db, names)?;
+        found.extend(R::by_id_in(db, namespace, ids.into_iter().filter(|id| !known.contains(id)))?.into_values());
+    }
+    Ok(found)
 }
 
 /// The text that a row is searched by.

@@ -1,12 +1,14 @@
-use std::borrow::Cow;
+use std::{borrow::Cow, str::Lines};
 
 use diesel::prelude::*;
 use grantbook_shared::{Result, name::fold};
 use grantbook_support::collation::sort_key;
 
-use super::{Edited, Global, Kind, Listed, LoadAll, Named, Order, Row, Stored, date, folded, ids, search};
+use super::{
+    Edited, Global, Kind, Listed, LoadAll, Named, Order, Row, Stored, date, folded, ids, search, with_renamed,
+};
 use crate::{
-    Db, Id, OrgId, RowKey, Time,
+    Db, Id, OrgId, RowKey, Time, former_names,
     schema::organizations,
     sql::{Among, PerDialect},
 };
@@ -30,6 +32,8 @@ pub struct Organization {
     pub sort_key: String,
     /// Whether a SCIM User's `externalId` is taken for the key of their account.
     pub links_by_external_id: bool,
+    /// One on each line.
+    pub former_slugs: String,
 }
 
 impl Organization {
@@ -83,7 +87,8 @@ impl Edited for Organization {
 }
 
 impl Named for Organization {
-    const HAS_NAME: &str = "item.slug_folded = :name";
+    const HAS_NAME: &str = "item.id IN (SELECT id FROM organizations WHERE slug_folded = :name
+        UNION ALL SELECT organization_id FROM former_organization_slugs WHERE name = :name)";
 
     fn comparable(name: &str) -> Cow<'_, str> {
         folded(name)
@@ -93,13 +98,18 @@ impl Named for Organization {
         &self.slug_folded
     }
 
+    fn former_names(&self) -> Lines<'_> {
+        self.former_slugs.lines()
+    }
+
     fn named(db: &mut Db, _: Global, names: &[&str]) -> Result<Vec<Self>> {
-        match names {
+        let found = match names {
             [name] => db.load(organizations::table.filter(organizations::slug_folded.eq(name))),
             _ => {
                 db.load_in_chunks(names, |names| organizations::table.filter(organizations::slug_folded.eq_any(names)))
             }
-        }
+        }?;
+        with_renamed(db, Global, found, names, former_names::organizations)
     }
 }
 

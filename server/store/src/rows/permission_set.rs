@@ -6,7 +6,7 @@ use grantbook_shared::Result;
 use super::{Global, Kind, Listed, NO_ORGANIZATION, Named, Order, Row, Stored, exact, ids};
 use crate::{Db, Id, RowKey, Time, schema::permission_sets};
 
-/// An unchanging set of permissions, which roles and templates share.
+/// A set of permissions, which roles and templates share. Only a rename or a split changes it, and then also its hash.
 #[derive(Clone, Debug, Default, PartialEq, Queryable, Insertable)]
 #[diesel(table_name = permission_sets)]
 #[diesel(treat_none_as_default_value = false)]

@@ -1,11 +1,11 @@
-use std::borrow::Cow;
+use std::{borrow::Cow, str::Lines};
 
 use diesel::prelude::*;
 use grantbook_shared::{Result, name::fold};
 use grantbook_support::collation::sort_key;
 
-use super::{Edited, Kind, Listed, LoadAll, Named, Order, Row, Stored, date, folded, search};
-use crate::{Db, Id, OrgId, RowKey, Time, schema::projects, sql::Among};
+use super::{Edited, Kind, Listed, LoadAll, Named, Order, Row, Stored, date, folded, search, with_renamed};
+use crate::{Db, Id, OrgId, RowKey, Time, former_names, schema::projects, sql::Among};
 
 /// A part of an organization that access can be limited to.
 #[derive(Clone, Debug, Default, PartialEq, Queryable, Insertable, Identifiable, AsChangeset)]
@@ -21,6 +21,8 @@ pub struct Project {
     pub created_at: Time,
     pub updated_at: Time,
     pub sort_key: String,
+    /// One on each line.
+    pub former_slugs: String,
 }
 
 impl Row for Project {
@@ -63,7 +65,9 @@ impl Edited for Project {
 }
 
 impl Named for Project {
-    const HAS_NAME: &str = "item.slug_folded = :name";
+    /// This reads all of an organization's projects. [`crate::lists::project_named`] does not.
+    const HAS_NAME: &str = "(item.slug_folded = :name OR item.id IN
+        (SELECT project_id FROM former_project_slugs WHERE organization_id = item.organization_id AND name = :name))";
 
     fn comparable(name: &str) -> Cow<'_, str> {
         folded(name)
@@ -73,12 +77,17 @@ impl Named for Project {
         &self.slug_folded
     }
 
+    fn former_names(&self) -> Lines<'_> {
+        self.former_slugs.lines()
+    }
+
     fn named(db: &mut Db, organization: OrgId, names: &[&str]) -> Result<Vec<Self>> {
         let own = projects::table.filter(projects::organization_id.eq(organization));
-        match names {
+        let found = match names {
             [name] => db.load(own.filter(projects::slug_folded.eq(name))),
             _ => db.load_in_chunks(names, |names| own.filter(projects::slug_folded.eq_any(names))),
-        }
+        }?;
+        with_renamed(db, organization, found, names, |db, names| former_names::projects(db, organization, names))
     }
 }
 

@@ -5,7 +5,7 @@ use grantbook_shared::{Result, name::fold};
 use grantbook_support::collation::sort_key;
 
 use super::{
-    Edited, Global, Kind, Listed, LoadAll, NO_ORGANIZATION, Named, Order, Row, Stored, date, folded, ids, search,
+    Edited, Global, Kind, Listed, LoadAll, NO_ORGANIZATION, Named, Order, Role, Row, Stored, date, folded, ids, search,
 };
 use crate::{Db, Id, RowKey, Time, schema::role_templates};
 
@@ -25,6 +25,28 @@ pub struct RoleTemplate {
     pub created_at: Time,
     pub updated_at: Time,
     pub sort_key: String,
+    /// Tenants cannot edit or delete the roles that follow it.
+    pub locked: bool,
+    /// Every organization has a role from it.
+    pub is_default: bool,
+    /// The ids of the permissions that its edited roles have been given, one on each line.
+    pub added_to_edited_roles: String,
+}
+
+impl RoleTemplate {
+    /// The permissions that its edited roles have been given. Some may be deleted.
+    pub fn ids_added_to_edited_roles(&self) -> impl Iterator<Item = Id> {
+        self.added_to_edited_roles.lines().filter_map(|id| id.parse().ok())
+    }
+
+    /// Whether tenants can neither edit nor delete this role of its. One that was edited before the lock stays theirs.
+    pub fn locks(&self, role: &Role) -> bool {
+        self.locked && role.follows_template
+    }
+
+    pub fn defaults(db: &mut Db) -> Result<Vec<Self>> {
+        db.load(role_templates::table.filter(role_templates::is_default).order(role_templates::id))
+    }
 }
 
 impl Row for RoleTemplate {

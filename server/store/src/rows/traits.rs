@@ -1,6 +1,6 @@
 //! What can be done with a row.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::{borrow::Cow, collections::HashMap, str::Lines};
 
 use grantbook_shared::Result;
 
@@ -95,7 +95,12 @@ pub trait Named: Row {
     /// The row's name, in that form.
     fn unique_name(&self) -> &str;
 
-    /// The rows whose `unique_name` is one of `names`. One name deserves a query of its own: unlike that for a list, it
+    /// The names that it had before and still answers to, as they were written.
+    fn former_names(&self) -> Lines<'_> {
+        "".lines()
+    }
+
+    /// The rows whose `unique_name`, or a former name in that form, is one of `names`. One name deserves a query of its own: unlike that for a list, it
     /// stays prepared on SQLite.
     fn named(db: &mut Db, namespace: Self::Namespace, names: &[&str]) -> Result<Vec<Self>>;
 

@@ -19,7 +19,7 @@ mod queries;
 #[cfg(test)]
 mod snapshots;
 
-use grantbook_shared::Privilege;
+use grantbook_shared::v2::Privilege;
 
 use crate::sql::Dialect;
 
@@ -176,7 +176,7 @@ impl Paths {
         if self.target == Target::EachBuiltIn {
             let (tables, alias): (&[Table], _) =
                 if way == Way::DirectGrant { (&[Source], "source") } else { (&[Listed], "listed") };
-            let ids = Privilege::ALL.map(|privilege| (privilege as u8).to_string()).join(", ");
+            let ids = Vec::from_iter(Privilege::ALL.iter().map(|&privilege| (privilege as u8).to_string())).join(", ");
             require(tables, &format!("{alias}.permission_id IN ({ids})"));
         }
         all

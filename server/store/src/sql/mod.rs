@@ -60,6 +60,18 @@ impl Dialect {
         }
     }
 
+    /// Like [`Self::look_up_if_any`], for the row whose id is any SQL expression. Under row-level security, PostgreSQL searches
+    /// an index only by a plain value.
+    pub fn look_up_by_id(self, table: &str, alias: &str, id: &str) -> String {
+        match self {
+            Self::Sqlite => self.look_up_if_any(table, alias, &format!("{alias}.id = {id}")),
+            Self::Postgres => format!(
+                "CROSS JOIN LATERAL (SELECT {id} AS id OFFSET 0) {alias}_key\n{}",
+                self.look_up_if_any(table, alias, &format!("{alias}.id = {alias}_key.id"))
+            ),
+        }
+    }
+
     /// An expression for a JSON array of these values.
     pub fn json_array(self, values: &str) -> String {
         match self {

@@ -75,6 +75,7 @@ pub struct ApiKey {
     pub id: cynic::Id,
     pub name: String,
     pub level: ApiKeyLevel,
+    pub read_only: bool,
     pub hint: String,
     pub created_at: DateTime<Utc>,
     pub expires_at: Option<DateTime<Utc>>,

@@ -51,6 +51,7 @@ pub struct Actor {
     #[cynic(rename = "type")]
     pub kind: CallerType,
     pub name: String,
+    pub impersonator: Option<String>,
 }
 
 /// A change.

@@ -12,6 +12,9 @@ pub struct Permission {
     pub description: Option<String>,
     pub module: Option<String>,
     pub built_in: bool,
+    pub former_keys: Vec<String>,
+    pub deprecated: bool,
+    pub restricted: bool,
 }
 
 /// A permission with the first that it implies.
@@ -100,6 +103,8 @@ pub struct ProfileRow {
 pub struct Template {
     pub name: String,
     pub label: String,
+    pub locked: bool,
+    pub is_default: bool,
 }
 
 /// A role template with its size and use.

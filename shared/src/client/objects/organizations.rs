@@ -12,6 +12,7 @@ pub struct Organization {
     pub name: String,
     pub viewer_can_view_access: bool,
     pub viewer_can_manage_members: bool,
+    pub viewer_can_suspend_members: bool,
     pub viewer_can_manage_teams: bool,
     pub viewer_can_manage_projects: bool,
     pub viewer_can_manage_roles: bool,

@@ -7,11 +7,11 @@ use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, SECOND, Time,
     closure::PermissionSource,
-    credentials, links,
-    links::{By, Link, LinkKind},
-    lists, page,
-    page::Window,
-    rows::{GlobalRow, Member, Role, Team, TenantRow, User, distinct},
+    credentials,
+    links::{self, By, Link, LinkKind},
+    lists,
+    page::{self, Window},
+    rows::{GlobalRow, Member, Role, RoleTemplate, Team, TenantRow, User, distinct},
     team_closure,
 };
 
@@ -44,15 +44,18 @@ pub fn roles(db: &mut Db, expander: &Expander, survey: &Survey) -> Result<Vec<Fi
         (std::cmp::Reverse((role.system, role.follows_template, assignments.get(&role.id))), role.id)
     });
     let mut kept: BTreeMap<(Option<Id>, String), &Role> = BTreeMap::new();
+    let templates = RoleTemplate::by_id(db, roles.iter().filter_map(|role| role.template_id))?;
     let mut findings = Vec::new();
     for role in roles {
+        let template = role.template_id.and_then(|id| templates.get(&id));
+        let must_stay = role.system || template.is_some_and(|template| template.is_default || template.locks(role));
         let content = Vec::from_iter(expander.conferred(PermissionSource::Set(role.permission_set_id)).ones());
         let is_empty = content.is_empty();
         let first = *kept.entry((role.profile_id, secret::hash(&format!("{content:?}")))).or_insert(role);
-        if first.id != role.id && !is_empty && !role.system {
+        if first.id != role.id && !is_empty && !must_stay {
             findings.push(Finding::SameRoles { role: role.id, kept: first.id });
         }
-        if !assignments.contains_key(&role.id) && !role.system {
+        if !assignments.contains_key(&role.id) && !must_stay {
             findings.push(Finding::UnusedRole(role.id));
         }
     }

@@ -12,7 +12,7 @@ mod mining;
 
 use std::collections::HashMap;
 
-use grantbook_shared::{Privilege, Result, findings::FindingKind};
+use grantbook_shared::{Result, findings::FindingKind, v2::Privilege};
 use grantbook_store::{
     Db, Id,
     rows::{ApiKey, Team, TenantRow, distinct},

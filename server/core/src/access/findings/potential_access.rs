@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use grantbook_shared::Result;
-use grantbook_store::{Db, Id, OrgId, RowKey, questions::PathScope, rows::distinct};
+use grantbook_store::{Db, Id, OrgId, RowKey, questions::PathScope, rows::distinct, usage};
 
 use crate::access::{
     comparison::{self, Comparison},
@@ -25,7 +25,8 @@ impl PotentialAccess {
     /// project that is yet to be made.
     pub fn is_unchanged(&self, db: &mut Db, expander: &mut Expander) -> Result<bool> {
         let now = expander.parts(db, &self.members, PathScope::Stored, |_| true)?;
-        let projects = comparison::projects(db, &[self.organization])?.remove(&self.organization).unwrap_or_default();
+        let projects = usage::projects_in(db, &[self.organization])?;
+        let projects = comparison::by_organization(projects).remove(&self.organization).unwrap_or_default();
         let mut comparison = Comparison::new(&projects, &projects);
         for member in &self.members {
             db.check_cancelled()?;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use grantbook_shared::Result;
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId,
@@ -117,7 +117,8 @@ fn privileged_default_teams(
             .extend(conferred.get(&descent.ancestor_id).into_iter().flat_map(built_in));
     }
     let finding = |team: Id| {
-        let privilege = privileges.get(&team)?.iter().copied().min_by_key(|&privilege| privilege as Id)?;
+        let owners_first = |&privilege: &Privilege| (privilege != Privilege::ManageOrganization, privilege as Id);
+        let privilege = privileges.get(&team)?.iter().copied().min_by_key(owners_first)?;
         Some(Finding::PrivilegedDefaultTeam { team, privilege })
     };
     Ok(defaults.into_iter().filter_map(finding).collect())

@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use grantbook_shared::{Privilege, Result};
+use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{
     Db, Id, OrgId, RowKey,
-    closure::PermissionSource,
+    closure::{self, PermissionSource},
     links::LinkKind,
+    permission_flags::PermissionFlags,
     questions::{Path, PathScope, Ways},
     rows::{Member, Role, TenantRow},
     sources::{self, TeamRoles},
@@ -38,6 +39,8 @@ pub struct Survey {
     pub with_access: HashSet<Id>,
     /// The permission that makes an owner.
     ownership: Option<Id>,
+    /// The permissions that a tenant cannot put into a new role: deprecated ones, and those that lead to a restricted one.
+    unlistable: HashSet<Id>,
 }
 
 impl Survey {
@@ -45,7 +48,9 @@ impl Survey {
         let roles: HashMap<Id, Role> = Role::all(db, organization)?.into_iter().map(|role| (role.id, role)).collect();
         expander.learn(db, roles.values().map(|role| PermissionSource::Set(role.permission_set_id)))?;
         let ownership = expander.keys.iter().find(|(_, key)| *key == Privilege::ManageOrganization.key());
+        let PermissionFlags { restricted, deprecated } = PermissionFlags::load(db)?;
         let mut survey = Self {
+            unlistable: closure::leading_to(db, &restricted)?.into_iter().chain(deprecated).collect(),
             ownership: ownership.map(|(&id, _)| id),
             grant_count: 0,
             organization,
@@ -99,6 +104,7 @@ impl Survey {
         self.grant_count += covered.len() + needed.len();
         covered.retain(|covered| !makes_an_owner(expander, self.ownership, covered.grant_source.source));
         needed.retain(|grant| !makes_an_owner(expander, self.ownership, PermissionSource::Permission(grant.held)));
+        needed.retain(|grant| !self.unlistable.contains(&grant.held));
         self.covered_grants.extend(covered);
         needed.sort_by_key(|grant| (grant.project, grant.held));
         for same in needed.chunk_by(|one, other| one.project == other.project) {

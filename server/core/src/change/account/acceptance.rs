@@ -15,6 +15,7 @@ use crate::{
     change::{
         directory_guards, guards,
         outcome::Touched,
+        restricted,
         tenant::{confirmation, invitation_entries, invitations, links, members, merging, merging::MergedNames},
         tenant_handle::Tenant,
         tx::Tx,
@@ -123,8 +124,9 @@ fn join(
         own.is_some() && confirmation::is_unconfirmed_non_owner(tx.db, inviter, invitation.inviter_id)?;
     let needs_owner =
         invitation.inviter_id == Some(account.id) || is_second_account || own.as_ref().is_some_and(Member::is_managed);
-    let may_name =
-        passes(guards::no_escalation_by_giving(tx, inviter, &held))? && !(needs_owner && inviter.is_limited());
+    let may_name = passes(guards::no_escalation_by_giving(tx, inviter, &held))?
+        && passes(restricted::no_giving(tx, inviter, &held))?
+        && !(needs_owner && inviter.is_limited());
     // A default team may be the directory's, which may have taken this member out of it.
     if own.is_some() {
         let offered = Vec::from_iter(links::of(tx.db, member.key(), links::OF_MEMBER)?.into_iter().enumerate());

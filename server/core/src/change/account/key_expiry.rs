@@ -68,6 +68,7 @@ pub fn rotate(tx: &mut Tx, input: &RotateApiKeyInput, secret: &Secret) -> Result
         owner_id: owner.as_ref().map(|owner| owner.user_id).or(old.owner_id),
         parent_id: parent.as_ref().map(|parent| parent.id),
         expires_at: sooner(end, parent.and_then(|parent| parent.expires_at)),
+        read_only: old.read_only,
         ..ApiKey::with_level(old.level())
     };
     let new = keys::insert(tx, tenant.as_deref(), new, secret)?;
@@ -93,7 +94,7 @@ pub fn rotate(tx: &mut Tx, input: &RotateApiKeyInput, secret: &Secret) -> Result
 /// A bound key could otherwise put off its own end.
 fn open(tx: &mut Tx, id: &str) -> Result<(ApiKey, Option<Rc<Tenant>>)> {
     let opened = keys::open(tx, id)?;
-    if tx.caller.bound().is_some() {
+    if tx.caller.is_bound_key() {
         return Err(Code::Forbidden.because("Only a signed-in owner or an instance caller can change when a key ends."));
     }
     Ok(opened)

@@ -7,11 +7,12 @@ use std::{
 
 use chrono::{DateTime, Utc};
 use grantbook_shared::{
-    Code, Privilege, Result,
+    Code, Result,
     error::Blame,
-    input::{ApiKeyInput, ApiKeyLevel, TakeOverApiKeyInput, UpdateApiKeyInput},
+    input::{ApiKeyLevel, TakeOverApiKeyInput, UpdateApiKeyInput},
     limits::ORGANIZATION_KEYS,
     name::{self, quoted},
+    v2::{ApiKeyInput, Privilege},
 };
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time, credentials,
@@ -40,13 +41,19 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
     if scim && instance_wide {
         return Err(Code::Invalid.because("A SCIM key is bound to one organization. Name it.").on("organization"));
     }
-    if scim && tx.caller.bound().is_some() {
+    let read_only = input.read_only == Some(true);
+    if scim && read_only {
+        return Err(Code::Invalid
+            .because("A SCIM key is for a directory's changes, so it cannot be read-only.")
+            .on("readOnly"));
+    }
+    if scim && tx.caller.is_bound_key() {
         return Err(Code::Forbidden.because("Only a signed-in owner or an instance caller can make a SCIM key."));
     }
     let (owner_id, parent) = match (&tx.caller, &tenant) {
         // An instance administrator may be an owner too.
-        (Caller::User { id, .. }, Some(tenant)) if is_owner(tx.db, *id, tenant.id)? => (Some(*id), None),
-        (Caller::User { instance_admin: false, .. }, _) => return Err(lacks(Privilege::ManageOrganization)),
+        (Caller::User(user), Some(tenant)) if is_owner(tx.db, user.id, tenant.id)? => (Some(user.id), None),
+        (Caller::User(user), _) if !user.instance_admin => return Err(lacks(Privilege::ManageOrganization)),
         (Caller::Key(key), Some(tenant)) if key.organization.is_some() => {
             (key.owner, ApiKey::get(tx.db, tenant.key(key.id))?)
         }
@@ -59,6 +66,7 @@ pub fn create(tx: &mut Tx, input: &ApiKeyInput, secret: &Secret) -> Result<Touch
         first_owner_id: parent.as_ref().and_then(|parent| parent.first_owner_id),
         parent_id: parent.map(|parent| parent.id),
         expires_at: sooner(end_date(tx, input.expires_at)?, own_end(tx)),
+        read_only,
         ..ApiKey::with_level(input.level)
     };
     insert(tx, tenant.as_deref(), key, secret).map(|key| Touched::of(&key))
@@ -142,7 +150,7 @@ pub fn take_over(tx: &mut Tx, input: &TakeOverApiKeyInput) -> Result<Touched> {
     }
     let member = Member::require(tx.db, tenant.id, auth::account_key(input.user.as_deref(), &tx.caller)?).on("user")?;
     if !is_owner(tx.db, member.user_id, tenant.id)? {
-        let message = format!("{} is not an owner of {}.", quoted(member.display_name()), quoted(&tenant.slug));
+        let message = format!("{} is not an owner of {}.", quoted(member.display_name()), quoted(&tenant.name));
         return Err(Code::Invalid.because(message).on("user"));
     }
     depend_on(tx, &tenant, key.id, &member).map(|()| Touched::of(&key))

@@ -18,7 +18,7 @@ use super::keys;
 use crate::{
     auth,
     change::{
-        audited,
+        audited::{self, Audited},
         journal::Event,
         outcome::Touched,
         profile_limits, save,
@@ -58,7 +58,7 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
         tx.watch(|db| Ok(usage::memberships_of(db, &changing)?.iter().map(Row::key).collect()))?;
     }
     for Draft { after: user, .. } in edits().filter(|draft| draft.alters(|user| user.active)) {
-        credentials::delete_tokens_of(tx.db, user.id)?;
+        credentials::delete_tokens_of(tx.db, user)?;
         // A tenant sees whether its members are active, so its log says when that changed.
         for member in usage::memberships_of(tx.db, &[user.id])? {
             let tenant = tx.tenant_by_id(member.organization_id)?;
@@ -95,12 +95,14 @@ fn edit(tx: &mut Tx, entry: UserEntry) -> Result<Touched> {
 
 pub fn create(tx: &mut Tx, input: &CreateUserInput) -> Result<Touched> {
     name::user_key(&input.key).on("key")?;
-    save::require_free::<User>(tx.db, Global, &input.key, None).on("key")?;
+    save::require_new::<User>(tx, Global, "key", &input.key)?;
     let CreateUserInput { key, email, name, instance_admin } = input.clone();
     let email = Patch::or_keep(email);
     let name = Patch::or_keep(name);
     put(tx, &[UserEntry { key, email, name, instance_admin, ..UserEntry::default() }])?;
-    Ok(Touched::of(&User::require(tx.db, &input.key)?))
+    let user = User::require(tx.db, &input.key)?;
+    let is_same = user.active && user.instance_admin == (instance_admin == Some(true));
+    save::require_same(tx, |_| Ok(is_same)).map(|()| Touched::of(&user))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateUserInput) -> Result<Touched> {
@@ -117,7 +119,7 @@ pub fn switch_profile(tx: &mut Tx, input: &ProfileInput) -> Result<Touched> {
     let user = User::require(tx.db, &key).on("user")?;
     let profile = Profile::require(tx.db, &input.profile).on("profile")?;
     if user.active_profile_id != Some(profile.id) && !questions::has_profile(tx.db, user.id, profile.id)? {
-        let message = format!("{} holds no role with the profile {}.", quoted(&key), quoted(&profile.key));
+        let message = format!("{} holds no role with the profile {}.", quoted(user.title()), quoted(&profile.key));
         return Err(Code::Invalid.because(message).on("profile"));
     }
     edit(tx, UserEntry { key, active_profile: Patch::Set(profile.key), ..UserEntry::default() })
@@ -130,6 +132,7 @@ pub fn delete(tx: &mut Tx, key: &str) -> Result<Touched> {
         departures::erase(tx, &tenant, &member)?;
     }
     keys::end_those_of_former_owners(tx)?;
+    credentials::delete_tokens_of(tx.db, &user)?;
     if user.instance_admin {
         keys::end_those_of_former_administrator(tx, user.id)?;
     }

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use grantbook_shared::{Code, Error, Privilege, Result, error::Blame, input::ImplicationInput, limits::IMPLIED_PAIRS};
+use grantbook_shared::{
+    Code, Error, Result, error::Blame, input::ImplicationInput, limits::IMPLIED_PAIRS, v2::Privilege,
+};
 use grantbook_store::{
     Id, RowKey, closure,
     closure::Pair,
@@ -37,7 +39,34 @@ pub fn add(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<()> {
         .collect();
     announce(tx, &rows, true)?;
     Implication::insert(tx.db, &rows)?;
-    rebuild(tx, &graph, &rows)
+    rebuild(tx, &graph, &rows)?;
+    note_restricted(tx, &rows)
+}
+
+/// Whoever has an ordinary permission gains the restricted one that it comes to imply.
+fn note_restricted(tx: &mut Tx, rows: &[Implication]) -> Result<()> {
+    let flags = tx.permission_flags()?;
+    let leading = closure::leading_to(tx.db, &flags.restricted)?;
+    let spreads = |row: &&Implication| {
+        leading.binary_search(&row.implied_id).is_ok() && !flags.restricted.contains(&row.permission_id)
+    };
+    let implying = Permission::by_id(tx.db, rows.iter().filter(spreads).map(|row| row.permission_id))?;
+    for key in distinct(implying.into_values().map(|permission| permission.key)) {
+        tx.notes.push(format!(
+            "{key} now implies a restricted permission. Its holders gain that, and tenants cannot give it."
+        ));
+    }
+    Ok(())
+}
+
+/// Deletes the implications between the application's permissions that are not among these pairs.
+pub fn keep_only(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<()> {
+    let kept: HashSet<(Id, Id)> = resolve(tx, keys)?.into_iter().collect();
+    let mut rows = closure::implications(tx.db)?;
+    rows.retain(|row| {
+        Privilege::with_id(row.permission_id).is_none() && !kept.contains(&(row.permission_id, row.implied_id))
+    });
+    if rows.is_empty() { Ok(()) } else { erase(tx, &rows) }
 }
 
 /// Deletes stored implications.
@@ -77,7 +106,7 @@ fn find(tx: &mut Tx, input: &ImplicationInput) -> Result<(Touched, Option<Implic
 fn resolve(tx: &mut Tx, keys: &[(&str, &str)]) -> Result<Vec<(Id, Id)>> {
     tx.learn_permissions(keys.iter().flat_map(|&(permission, implied)| [permission, implied]))?;
     let id = |key: &str, field: &str| match tx.permission_id(key).on(field)? {
-        id if id > Privilege::ALL.len() as Id => Ok(id),
+        id if Privilege::with_id(id).is_none() => Ok(id),
         _ => {
             Err(Code::Invalid.because(format!("{key} is built in, and takes no part in other implications.")).on(field))
         }

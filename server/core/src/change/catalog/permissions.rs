@@ -1,71 +1,137 @@
-//! Permissions, with their resources and actions.
+//! Creating, editing and renaming permissions.
 
 use grantbook_shared::{
     Code, Patch, Result,
     error::Blame,
-    input::{CreatePermissionInput, CreatePermissionsInput, UpdatePermissionInput},
+    input::{CreatePermissionsInput, RenamePermissionInput},
     limits,
     name::{self, quoted},
-    policy::PermissionEntry,
+    v2::{CreatePermissionInput, PermissionEntry, UpdatePermissionInput},
 };
 use grantbook_store::{
     Id, RowKey, closure,
     closure::Pair,
-    links::{Link, LinkKind},
-    rows::{Action, Global, GlobalRow, Index, Kind, Permission, Resource, distinct},
+    rows::{Global, GlobalRow, Index, Kind, Named, Permission, distinct},
     sets, usage,
 };
 
-use super::{implications, profiles, templates, words};
+use super::{LeftOut, implications, splitting, words};
 use crate::change::{
     outcome::Touched,
-    save,
-    save::{Draft, counted, patch},
-    tenant::{links, roles},
+    renaming::{self, EntryNames, KEYS},
+    save::{self, Draft, counted, patch},
     tx::Tx,
 };
 
-/// Creates or edits permissions, and adds the implications that they list.
-pub fn put(tx: &mut Tx, entries: &[PermissionEntry]) -> Result<()> {
-    let mut drafts = save::drafts(tx, Global, entries, ("key", |entry| &entry.key), |_, entry, stored| {
+/// Creates, renames or edits permissions, and adds the implications that they list. Where what they leave out is cleared,
+/// those are the only implications of the catalog.
+pub fn put(tx: &mut Tx, entries: &[PermissionEntry], left_out: LeftOut) -> Result<()> {
+    let is_exact = left_out == LeftOut::Cleared;
+    let names_of = |entry| EntryNames { is_exact, ..names_of(entry) };
+    let drafts = renaming::drafts(tx, Global, entries, (KEYS, names_of), |_, entry, stored| {
         name::permission_key(&entry.key).on("key")?;
         let mut permission =
             stored.cloned().unwrap_or_else(|| Permission { key: entry.key.clone(), ..Default::default() });
-        patch(&mut permission.description, &entry.description, name::description).on("description")?;
-        patch(&mut permission.module, &entry.module, name::label).on("module").map(|()| permission)
+        permission.deprecated = left_out.flag(entry.deprecated, permission.deprecated);
+        permission.restricted = left_out.flag(entry.restricted, permission.restricted);
+        patch(&mut permission.description, left_out.patch(&entry.description), name::description).on("description")?;
+        patch(&mut permission.module, left_out.patch(&entry.module), name::label).on("module").map(|()| permission)
     })?;
-    let new: Vec<String> =
-        drafts.iter().filter(|draft| draft.before.is_none()).map(|draft| draft.after.key.clone()).collect();
-    words::assign(tx, entries, &mut drafts)?;
-    for key in new.iter().filter(|key| key.contains('*')) {
-        tx.notes.push(format!("The * in {} is an ordinary character. It covers no other permission.", quoted(key)));
-    }
-    save::save(tx, None, drafts)?;
-
-    tx.learn_permissions(new.iter().map(String::as_str))?;
-    let ids: Vec<Id> = new.iter().map(|key| tx.permission_id(key)).collect::<Result<_>>()?;
-    closure::replace(
-        tx.db,
-        &[],
-        &ids.iter().map(|&id| Pair { permission_id: id, implied_id: id }).collect::<Vec<_>>(),
-    )?;
+    let splits = splitting::sources(tx, entries, &drafts)?;
+    store(tx, entries, drafts)?;
 
     let listed = entries.iter().enumerate().flat_map(|(index, entry)| {
         entry.implies.iter().flatten().map(move |implied| (index, (entry.key.as_str(), implied.as_str())))
     });
     let (places, pairs): (Vec<usize>, Vec<_>) = listed.unzip();
-    implications::add(tx, &pairs).map_err(|mut error| {
+    splitting::split(tx, &splits)?;
+    let removed = if is_exact { implications::keep_only(tx, &pairs) } else { Ok(()) };
+    removed.and_then(|()| implications::add(tx, &pairs)).map_err(|mut error| {
         error.index = error.index.map(|pair| places[pair]);
         error
-    })
+    })?;
+    splitting::note_indirect_holders(tx, &splits)
+}
+
+fn names_of(entry: &PermissionEntry) -> EntryNames<'_> {
+    EntryNames::new(&entry.key, &entry.former_keys)
+}
+
+/// Saves the draft of each entry.
+fn store(tx: &mut Tx, entries: &[PermissionEntry], mut drafts: Vec<Draft<Permission>>) -> Result<()> {
+    words::assign(tx, entries, &mut drafts)?;
+    let (mut new, mut renamed) = (Vec::new(), Vec::new());
+    for Draft { before, after } in &drafts {
+        match before {
+            None => new.push(after.key.clone()),
+            Some(before) if before.key != after.key => renamed.push(after.id),
+            Some(_) => {}
+        }
+        before.iter().try_for_each(|before| note_effects(tx, before, after))?;
+    }
+    let unmatched = |draft: &&Draft<Permission>| draft.before.is_none() && !draft.after.former_keys.is_empty();
+    if drafts.iter().any(|draft| draft.before.is_some()) {
+        for key in drafts.iter().filter(unmatched).map(|draft| &draft.after.key) {
+            tx.notes
+                .push(format!("No permission has any of the formerKeys of {key}, so it is new and has no holders."));
+        }
+    }
+    for key in new.iter().filter(|key| key.contains('*')) {
+        tx.notes.push(format!("The * in {} is an ordinary character. It covers no other permission.", quoted(key)));
+    }
+    if drafts.iter().any(Draft::is_change) {
+        renaming::save(tx, None, drafts)?;
+        tx.catalog_changed();
+    }
+    if !renamed.is_empty() {
+        sets::rehash(tx.db, &renamed)?;
+        usage::delete_unused_words(tx.db)?;
+    }
+    tx.learn_permissions(new.iter().map(String::as_str))?;
+    let ids: Vec<Id> = new.iter().map(|key| tx.permission_id(key)).collect::<Result<_>>()?;
+    closure::replace(tx.db, &[], &Vec::from_iter(ids.iter().map(|&id| Pair { permission_id: id, implied_id: id })))
+}
+
+/// Says what an edit does that no gain or loss shows.
+fn note_effects(tx: &mut Tx, before: &Permission, after: &Permission) -> Result<()> {
+    for dropped in before.former_names().chain([&*before.key]) {
+        if dropped != after.key && after.former_names().all(|former| former != dropped) {
+            tx.notes
+                .push(format!("Code that still asks for {dropped} gets a no from now on. The key is {}.", after.key));
+        }
+    }
+    if before.restricted && !after.restricted {
+        tx.notes.push(format!("{} is no longer restricted, so each tenant can give it.", after.key));
+    }
+    if after.restricted && !before.restricted {
+        let (roles, grants) =
+            (usage::roles_listing(tx.db, &[after.id])?.len(), usage::grants_of(tx.db, &[after.id])?.len());
+        if roles + grants > 0 {
+            let (roles, grants) = (counted(roles, "role"), counted(grants, "direct grant"));
+            tx.notes.push(format!(
+                "{} is restricted from now on. The {roles} and {grants} that have it keep it.",
+                after.key
+            ));
+        }
+    }
+    Ok(())
 }
 
 pub fn create(tx: &mut Tx, input: &CreatePermissionInput) -> Result<Touched> {
-    save::require_free::<Permission>(tx.db, Global, &input.key, None).on("key")?;
-    let CreatePermissionInput { key, resource, action, description, module, implies } = input.clone();
-    let (description, module) = (Patch::or_keep(description), Patch::or_keep(module));
-    put(tx, &[PermissionEntry { key, resource, action, description, module, implies }])?;
-    Ok(Touched::of(&Permission::require(tx.db, &input.key)?))
+    save::require_new::<Permission>(tx, Global, "key", &input.key)?;
+    let source = input.split_from.as_deref().map(|key| Permission::require(tx.db, key)).transpose().on("splitFrom")?;
+    let input = input.clone();
+    let mut entry = PermissionEntry::new(input.key.clone());
+    (entry.resource, entry.action, entry.implies) = (input.resource, input.action, input.implies);
+    (entry.description, entry.module) = (Patch::or_keep(input.description), Patch::or_keep(input.module));
+    (entry.split_from, entry.deprecated, entry.restricted) = (input.split_from, input.deprecated, input.restricted);
+    put(tx, &[entry], LeftOut::Kept)?;
+    let permission = Permission::require(tx.db, &input.key)?;
+    save::require_same(tx, |tx| {
+        let is_split = source.map_or(Ok(true), |source| splitting::is_split(tx, &source, &permission))?;
+        Ok(is_split && permission.restricted == (input.restricted == Some(true)))
+    })?;
+    Ok(Touched::of(&permission))
 }
 
 pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touched> {
@@ -83,12 +149,12 @@ pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touche
     let keys = distinct(input.resources.iter().flat_map(|r| input.actions.iter().map(move |a| format!("{r}.{a}"))));
     keys.iter().try_for_each(|key| name::permission_key(key).map(drop)).on("resources")?;
     let stored = Index::<Permission>::load(tx.db, Global, keys.iter().map(String::as_str))?;
-    let entry = |key: &String| PermissionEntry {
-        key: key.clone(),
-        module: Patch::or_keep(input.module.clone()),
-        ..Default::default()
+    let entry = |key: &String| {
+        let mut entry = PermissionEntry::new(key.clone());
+        entry.module = Patch::or_keep(input.module.clone());
+        entry
     };
-    put(tx, &keys.iter().filter(|key| stored.find(key).is_none()).map(entry).collect::<Vec<_>>())?;
+    put(tx, &keys.iter().filter(|key| stored.find(key).is_none()).map(entry).collect::<Vec<_>>(), LeftOut::Kept)?;
     let all = tx.permissions(&keys)?;
     Ok(all.into_values().fold(Touched::default(), |touched, id| touched.and(Kind::Permission, RowKey::global(id))))
 }
@@ -96,89 +162,36 @@ pub fn create_many(tx: &mut Tx, input: &CreatePermissionsInput) -> Result<Touche
 pub fn update(tx: &mut Tx, input: &UpdatePermissionInput) -> Result<Touched> {
     let permission = Permission::require(tx.db, &input.permission).on("permission")?;
     require_editable(&permission)?;
-    let UpdatePermissionInput { permission: key, description, module } = input.clone();
-    put(tx, &[PermissionEntry { key, description, module, ..Default::default() }]).map(|()| Touched::of(&permission))
+    let mut draft = Draft::of(&permission);
+    if input.former_keys.is_some() {
+        let names = EntryNames { is_exact: true, ..EntryNames::new(&permission.key, &input.former_keys) };
+        names.find(&Index::<Permission>::load(tx.db, Global, names.all())?, KEYS)?;
+        names.apply_to(&mut draft.after, KEYS)?;
+    }
+    draft.after.deprecated = input.deprecated.unwrap_or(permission.deprecated);
+    draft.after.restricted = input.restricted.unwrap_or(permission.restricted);
+    patch(&mut draft.after.description, &input.description, name::description).on("description")?;
+    patch(&mut draft.after.module, &input.module, name::label).on("module")?;
+    store_one(tx, draft)
 }
 
-fn require_editable(permission: &Permission) -> Result<()> {
+pub fn rename(tx: &mut Tx, input: &RenamePermissionInput) -> Result<Touched> {
+    let permission = Permission::require(tx.db, &input.permission).on("permission")?;
+    require_editable(&permission)?;
+    let draft = renaming::renamed(tx.db, &permission, &input.key, KEYS)?;
+    store_one(tx, draft)
+}
+
+fn store_one(tx: &mut Tx, draft: Draft<Permission>) -> Result<Touched> {
+    let touched = Touched::of(&draft.after);
+    store(tx, &[PermissionEntry::new(draft.after.key.clone())], vec![draft]).map(|()| touched)
+}
+
+pub(super) fn require_editable(permission: &Permission) -> Result<()> {
     if permission.is_built_in() {
         return Err(
             Code::Forbidden.because(format!("{} is built in, and cannot be changed or deleted.", permission.key))
         );
     }
     Ok(())
-}
-
-pub fn delete(tx: &mut Tx, key: &str, force: Option<bool>) -> Result<Touched> {
-    let permission = Permission::require(tx.db, key).on("permission")?;
-    erase(tx, &format!("The permission {key}"), &[permission], force)
-}
-
-pub fn delete_resource(tx: &mut Tx, name: &str, force: Option<bool>) -> Result<Touched> {
-    let resource = Resource::require(tx.db, name).on("resource")?;
-    let permissions = usage::permissions_on(tx.db, &[resource.id])?;
-    erase(tx, &format!("The resource {name}, with {},", counted(permissions.len(), "permission")), &permissions, force)
-}
-
-pub fn delete_action(tx: &mut Tx, name: &str, force: Option<bool>) -> Result<Touched> {
-    let action = Action::require(tx.db, name).on("action")?;
-    let mut permissions = usage::permissions_to(tx.db, action.id)?;
-    permissions.retain(|permission| !permission.is_built_in());
-    erase(tx, &format!("The action {name}, with {},", counted(permissions.len(), "permission")), &permissions, force)
-}
-
-fn erase(tx: &mut Tx, what: &str, permissions: &[Permission], force: Option<bool>) -> Result<Touched> {
-    permissions.iter().try_for_each(require_editable)?;
-    let ids = distinct(permissions.iter().map(|permission| permission.id));
-    let doomed = |id: &Id| ids.binary_search(id).is_ok();
-    let roles = usage::roles_listing(tx.db, &ids)?;
-    let templates = usage::templates_listing(tx.db, &ids)?;
-    let profiles = usage::profiles_listing(tx.db, &ids)?;
-    let grants = usage::grants_of(tx.db, &ids)?;
-    let mut edges = closure::implications(tx.db)?;
-    edges.retain(|edge| doomed(&edge.permission_id) || doomed(&edge.implied_id));
-    let crossing = edges.iter().filter(|edge| doomed(&edge.permission_id) != doomed(&edge.implied_id)).count();
-    let uses = [
-        (roles.len(), "role"),
-        (templates.len(), "role template"),
-        (profiles.len(), "profile"),
-        (grants.len(), "direct grant"),
-        (crossing, "implication"),
-    ];
-    save::require_unused(what, force, &uses)?;
-
-    implications::erase(tx, &edges)?;
-    let without = |tx: &mut Tx, set: Id| {
-        let kept = tx.items(set)?.iter().filter(|(_, id)| !doomed(id)).map(|(key, &id)| (key.clone(), id)).collect();
-        tx.set(kept)
-    };
-    for role in roles {
-        let tenant = tx.tenant_by_id(role.organization_id)?;
-        let mut draft = Draft::of(&role);
-        draft.after.permission_set_id = without(tx, role.permission_set_id)?;
-        roles::store(tx, &tenant, vec![draft])?;
-    }
-    for template in templates {
-        let mut draft = Draft::of(&template);
-        draft.after.permission_set_id = without(tx, template.permission_set_id)?;
-        templates::store(tx, draft)?;
-    }
-    for profile in profiles {
-        let mut allowed = sets::allowed_by(tx.db, profile.id)?;
-        allowed.retain(|_, id| !doomed(id));
-        profiles::store(tx, Draft::of(&profile), Some(allowed))?;
-    }
-    for same in grants.chunk_by(|one, other| one.organization_id == other.organization_id) {
-        let tenant = tx.tenant_by_id(same[0].organization_id)?;
-        let unwanted: Vec<Link> = same
-            .iter()
-            .map(|g| Link { kind: LinkKind::Grant, holder: g.user_id, held: g.permission_id, project: g.project_id })
-            .collect();
-        links::remove(tx, &tenant, &unwanted)?;
-    }
-    usage::delete_sets_listing(tx.db, &ids)?;
-    permissions.iter().try_for_each(|permission| save::delete(tx, None, permission))?;
-    usage::delete_unused_words(tx.db)?;
-    tx.catalog_changed();
-    Ok(Touched::default())
 }

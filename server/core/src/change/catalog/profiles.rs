@@ -1,14 +1,14 @@
 //! Profiles.
 
 use grantbook_shared::{
-    Code, Privilege, Result,
+    Code, Result,
     error::Blame,
     input::{ChangeProfilePermissionsInput, CreateProfileInput, DeleteProfileInput, UpdateProfileInput},
     name::{self, quoted},
     policy::ProfileEntry,
+    v2::Privilege,
 };
 use grantbook_store::{
-    Id,
     rows::{Edited, Global, GlobalRow, Profile, Stored},
     sets,
     sets::Permissions,
@@ -19,11 +19,12 @@ use super::templates;
 use crate::change::{
     audited,
     audited::Audited,
+    deprecated,
     outcome::Touched,
     profile_limits::outside,
     save,
     save::{Draft, relabel},
-    tenant::roles,
+    tenant::{roles, template_roles},
     tx::Tx,
 };
 
@@ -37,6 +38,28 @@ pub fn put(tx: &mut Tx, entries: &[ProfileEntry]) -> Result<()> {
     for (index, (draft, entry)) in drafts.into_iter().zip(entries).enumerate() {
         let mut allowed = sets::allowed_by(tx.db, draft.after.id)?;
         allowed.extend(tx.permissions(entry.permissions.as_deref().unwrap_or_default()).at(index)?);
+        store(tx, draft, Some(allowed)).at(index)?;
+    }
+    Ok(())
+}
+
+/// Takes from stored profiles what their entries leave out. With `force`, it is also taken out of their roles.
+pub fn narrow(tx: &mut Tx, entries: &[ProfileEntry], force: bool) -> Result<()> {
+    for (index, entry) in entries.iter().enumerate() {
+        let mut draft = Draft::of(&Profile::require(tx.db, &entry.key)?);
+        if entry.label.is_none() {
+            draft.after.label = draft.after.key.clone();
+        }
+        let allowed = tx.permissions(entry.permissions.as_deref().unwrap_or_default()).at(index)?;
+        if force && allowed != sets::allowed_by(tx.db, draft.after.id)? {
+            let mut own = usage::roles_under(tx.db, draft.after.id)?;
+            own.retain(|role| !role.follows_template);
+            template_roles::edit_each(tx, own, |tx, role| {
+                let mut listed = Permissions::clone(&*tx.items(role.permission_set_id)?);
+                listed.retain(|key, _| allowed.contains_key(key));
+                tx.set(listed).map(|set| role.permission_set_id = set)
+            })?;
+        }
         store(tx, draft, Some(allowed)).at(index)?;
     }
     Ok(())
@@ -59,12 +82,18 @@ pub fn store(tx: &mut Tx, draft: Draft<Profile>, allowed: Option<Permissions>) -
         profile = Profile::require(tx.db, &profile.key)?;
     }
     if let Some(allowed) = allowed {
-        if let Some((key, _)) = allowed.iter().find(|(_, id)| **id <= Privilege::ALL.len() as Id) {
+        if let Some((key, _)) = allowed.iter().find(|(_, id)| Privilege::with_id(**id).is_some()) {
             return Err(Code::Invalid
                 .because(format!("{key} is built in, and no profile can allow it."))
                 .on("permissions"));
         }
-        require_roles_fit(tx, &profile, &allowed)?;
+        // A file says what the catalog is, also where that has deprecated permissions.
+        if !tx.is_importing {
+            deprecated::no_listing(tx, &stored, &allowed)?;
+        }
+        if stored.keys().any(|key| !allowed.contains_key(key)) {
+            require_roles_fit(tx, &profile, &allowed)?;
+        }
         sets::allow(tx.db, profile.id, &allowed)?;
     }
     let after = profile.state(tx)?;
@@ -88,10 +117,14 @@ fn require_roles_fit(tx: &mut Tx, profile: &Profile, allowed: &Permissions) -> R
 }
 
 pub fn create(tx: &mut Tx, input: &CreateProfileInput) -> Result<Touched> {
-    save::require_free::<Profile>(tx.db, Global, &input.key, None).on("key")?;
+    save::require_new::<Profile>(tx, Global, "key", &input.key)?;
     let CreateProfileInput { key, label, permissions } = input.clone();
     put(tx, &[ProfileEntry { key, label, permissions }])?;
-    Ok(Touched::of(&Profile::require(tx.db, &input.key)?))
+    let profile = Profile::require(tx.db, &input.key)?;
+    save::require_same(tx, |tx| {
+        Ok(sets::allowed_by(tx.db, profile.id)? == tx.permissions(input.permissions.as_deref().unwrap_or_default())?)
+    })?;
+    Ok(Touched::of(&profile))
 }
 
 pub fn update(tx: &mut Tx, input: &UpdateProfileInput) -> Result<Touched> {

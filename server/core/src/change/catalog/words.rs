@@ -1,4 +1,4 @@
-//! The resources and actions of permissions. Each pair belongs to one permission, and for as long as that exists.
+//! The resources and actions of permissions. Each pair belongs to one permission, and changes only with its key.
 
 use std::collections::HashMap;
 
@@ -6,11 +6,11 @@ use grantbook_shared::{
     Code, Result,
     error::Blame,
     name::{self, quoted},
-    policy::PermissionEntry,
+    v2::PermissionEntry,
 };
 use grantbook_store::{
     Id,
-    rows::{Action, Global, Index, Named, Permission, Resource, Stored, distinct},
+    rows::{Action, Global, GlobalRow, Index, Named, Permission, Resource, Stored, distinct},
     usage,
 };
 use grantbook_support::collation::searchable;
@@ -19,13 +19,20 @@ use crate::change::{save::Draft, tx::Tx};
 
 /// Gives the draft of each entry its resource and action, and stores those that are new.
 pub fn assign(tx: &mut Tx, entries: &[PermissionEntry], drafts: &mut [Draft<Permission>]) -> Result<()> {
-    let mut wanted = Vec::new();
+    let (mut wanted, mut may_change) = (Vec::new(), Vec::new());
     for (index, (entry, draft)) in entries.iter().zip(drafts.iter()).enumerate() {
+        let is_free = match &draft.before {
+            Some(before) => before.key != draft.after.key && follows_key(tx, before)?,
+            None => true,
+        };
         match given(entry).at(index)? {
+            // An entry from before a rename.
+            _ if entry.key != draft.after.key => {}
             Some(parts) => wanted.push((index, parts)),
-            None if draft.before.is_none() => wanted.push((index, name::split_key(&entry.key))),
+            None if is_free => wanted.push((index, name::split_key(&entry.key))),
             None => {}
         }
+        may_change.push(is_free);
     }
     let created_at = tx.now;
     let resources = ensure(tx, wanted.iter().map(|(_, (resource, _))| *resource), |name| Resource {
@@ -47,14 +54,25 @@ pub fn assign(tx: &mut Tx, entries: &[PermissionEntry], drafts: &mut [Draft<Perm
         taken.insert((permission.resource_id, permission.action_id), permission.key);
     }
 
+    // A former key goes on standing for the pair that it is made of.
+    let keys_of =
+        |(resource, action): (&str, &str)| ['.', ':'].map(|separator| format!("{resource}{separator}{action}"));
+    let keys =
+        Vec::from_iter(wanted.iter().filter(|(index, _)| may_change[*index]).flat_map(|&(_, pair)| keys_of(pair)));
+    let answering = Index::<Permission>::load(tx.db, Global, keys.iter().map(String::as_str))?;
+
     for (index, (resource, action)) in wanted {
         let Draft { before, after } = &mut drafts[index];
         let pair = (resources.get(resource)?.id, actions.get(action)?.id);
-        if before.is_some() && pair != (after.resource_id, after.action_id) {
-            let message = format!("{} has another resource or action, and those never change.", quoted(&after.key));
+        if !may_change[index] && pair != (after.resource_id, after.action_id) {
+            let message =
+                format!("{} has another resource or action, and those change only with its key.", quoted(&after.key));
             return Err(Code::Conflict.because(message).on("resource").at(index));
         }
-        if let Some(other) = taken.insert(pair, after.key.clone()).filter(|other| *other != after.key) {
+        let own_key = &before.as_ref().unwrap_or(after).key;
+        let is_former = |key: &String| answering.find(key).is_some_and(|it| it.key != *key && it.id != after.id);
+        let former = keys_of((resource, action)).into_iter().find(|key| may_change[index] && is_former(key));
+        if let Some(other) = taken.insert(pair, own_key.clone()).filter(|other| other != own_key).or(former) {
             let message = format!(
                 "{} and {} would both be the action {} on the resource {}. Give the new one a resource and an action of its own.",
                 quoted(&after.key),
@@ -67,6 +85,14 @@ pub fn assign(tx: &mut Tx, entries: &[PermissionEntry], drafts: &mut [Draft<Perm
         (after.resource_id, after.action_id) = pair;
     }
     Ok(())
+}
+
+/// Whether its resource and action are those that its key stands for. They then change with the key, and AuthZEN's
+/// questions find it by the former one.
+fn follows_key(tx: &mut Tx, permission: &Permission) -> Result<bool> {
+    let (resource, action) = name::split_key(&permission.key);
+    Ok(Resource::find(tx.db, resource)?.is_some_and(|it| it.id == permission.resource_id)
+        && Action::find(tx.db, action)?.is_some_and(|it| it.id == permission.action_id))
 }
 
 fn given(entry: &PermissionEntry) -> Result<Option<(&str, &str)>> {

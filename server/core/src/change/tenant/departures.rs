@@ -1,11 +1,6 @@
 //! The ways in which a member loses all access: suspension, removal and leaving.
 
-use grantbook_shared::{
-    Code, Result,
-    error::Blame,
-    input::{LeaveInput, MemberInput},
-    name,
-};
+use grantbook_shared::{Code, Result, error::Blame, input::LeaveInput, name, v2::MemberInput};
 use grantbook_store::{
     Id, RowKey,
     rows::{GlobalRow, Kind, Member, Row, User},

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use grantbook_shared::{
-    Code, Privilege, Result,
-    input::MemberInput,
+    Code, Result,
     name::{self, quoted},
+    v2::{MemberInput, Privilege},
 };
 use grantbook_store::rows::{FormerMember, Kind, Member, distinct};
 use serde_json::json;

@@ -1,6 +1,11 @@
 //! Making and revoking invitations. Whoever has the secret gets what the member holds.
 
-use grantbook_shared::{Code, Privilege, Result, input::MemberInput, limits::INVITATION_DAYS, name::quoted};
+use grantbook_shared::{
+    Code, Result,
+    limits::INVITATION_DAYS,
+    name::quoted,
+    v2::{MemberInput, Privilege},
+};
 use grantbook_store::{
     Db, RowKey, SECOND,
     rows::{Invitation, Member, Row, Stored, User},
@@ -9,7 +14,7 @@ use grantbook_store::{
 use super::{invitation_entries, links, members};
 use crate::{
     auth::{Caller, secret::Secret},
-    change::{directory_guards, guards, outcome::Touched, tenant_handle::Tenant, tx::Tx},
+    change::{directory_guards, guards, outcome::Touched, restricted, tenant_handle::Tenant, tx::Tx},
 };
 
 /// Adds the person if they are new. An invitation that they have already is replaced.
@@ -60,6 +65,7 @@ pub fn judge(tx: &mut Tx, tenant: &Tenant, member: &Member) -> Result<()> {
     }
     let held = links::of(tx.db, member.key(), links::OF_MEMBER)?;
     links::require_owner_for_non_default_places(tx.db, tenant, &held)?;
+    restricted::no_giving(tx, tenant, &held)?;
     guards::no_escalation_by_giving(tx, tenant, &held)
 }
 

@@ -12,7 +12,7 @@ use grantbook_store::{
 
 pub use super::link_labels::{ends, row_kind};
 use super::{confirmation, demotion, link_labels::LinkLabels};
-use crate::change::{directory_guards, guards, tenant_handle::Tenant, tx::Tx};
+use crate::change::{deprecated, directory_guards, guards, restricted, tenant_handle::Tenant, tx::Tx};
 
 /// Adds those of `wanted` that are missing. The guards judge all of them. Returns each with the id of its row.
 pub fn add(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<StoredLink>> {
@@ -40,6 +40,8 @@ pub fn join_default_team(tx: &mut Tx, tenant: &Tenant, users: &[Id], team: &Team
                 "New members join {team}, which gives a built-in permission that you do not hold. Only someone who holds it \
                  can add members."
             );
+        } else if error.code == Code::Forbidden {
+            error.message = format!("New members join {}. {}", quoted(&team.name), error.message);
         }
         error
     })
@@ -60,10 +62,15 @@ fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], labels: LinkLabels) -> 
     guards::no_escalation_by_giving(tx, tenant, wanted)?;
     let mut present = if tenant.is_bulk_import { Vec::new() } else { stored(tx.db, tenant.id, wanted)? };
     let missing =
-        distinct(wanted.iter().filter(|&link| present.binary_search_by_key(link, |&(link, _)| link).is_err()));
+        distinct(wanted.iter().copied().filter(|link| present.binary_search_by_key(link, |&(link, _)| link).is_err()));
+    restricted::no_giving(tx, tenant, &missing)?;
+    // A new organization's file may be an export.
+    if !tenant.is_bulk_import {
+        deprecated::no_granting(tx, missing.iter())?;
+    }
     // A place in a team has no id.
     let mut number = |link: &Link| (*link, if link.kind == LinkKind::TeamMember { 0 } else { tx.next_id(tenant) });
-    let new: Vec<StoredLink> = missing.into_iter().map(&mut number).collect();
+    let new: Vec<StoredLink> = missing.iter().map(&mut number).collect();
     watch_and_audit(tx, tenant, &new, true, labels)?;
     if tx.is_importing && !tenant.is_bulk_import && !new.is_empty() {
         let users = new.iter().filter(|(link, _)| link.kind != LinkKind::TeamRole).map(|(link, _)| link.holder);
@@ -77,14 +84,15 @@ fn insert(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], labels: LinkLabels) -> 
 
 /// Like [`add`], without judging those that are there already. A file repeats much that its importer could not give.
 pub fn add_missing(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<()> {
-    let judged: Vec<Link> = to_be_judged(tx.db, tenant, wanted)?.into_iter().map(|(_, link)| link).collect();
+    let judged: Vec<Link> = to_be_judged(tx, tenant, wanted)?.into_iter().map(|(_, link)| link).collect();
     add(tx, tenant, &judged).map(drop)
 }
 
 /// Why [`add_missing`] would refuse some of `wanted`, by their indexes, for at most `most` of them.
 pub fn refusals(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], most: usize) -> Result<Vec<(usize, Error)>> {
-    let judged = to_be_judged(tx.db, tenant, wanted)?;
+    let judged = to_be_judged(tx, tenant, wanted)?;
     let mut refusals = Vec::from_iter(directory_guards::refused_places(tx.db, tenant, &judged)?.take(most));
+    refusals.extend(restricted::refusals(tx, tenant, judged.iter().copied(), most)?);
     let is_free = guards::default_team_exemption(tx, tenant)?;
     refusals.extend(guards::escalating(tx, tenant, judged.into_iter().filter(|(_, link)| !is_free(link)), most)?);
     refusals.truncate(most);
@@ -92,8 +100,9 @@ pub fn refusals(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], most: usize) -> R
 }
 
 /// `wanted` with their indexes, but for those that are there already where the caller has a limit.
-fn to_be_judged(db: &mut Db, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(usize, Link)>> {
-    let present = if tenant.is_limited() { stored(db, tenant.id, wanted)? } else { Vec::new() };
+fn to_be_judged(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(usize, Link)>> {
+    let has_limit = tenant.is_limited() || restricted::applies(tx, tenant)?;
+    let present = if has_limit { stored(tx.db, tenant.id, wanted)? } else { Vec::new() };
     let is_missing = |link: &Link| present.binary_search_by_key(link, |&(link, _)| link).is_err();
     Ok(wanted.iter().copied().enumerate().filter(|(_, link)| is_missing(link)).collect())
 }

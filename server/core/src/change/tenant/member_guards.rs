@@ -6,6 +6,7 @@ use grantbook_shared::{
     Code, Result,
     error::Blame,
     name::{fold, quoted},
+    v2::Privilege,
 };
 use grantbook_store::{
     Db, Id,
@@ -14,10 +15,11 @@ use grantbook_store::{
 };
 
 use super::{confirmation, links};
-use crate::change::{directory_guards, guards, save::Draft, tenant_handle::Tenant, tx::Tx};
+use crate::change::{directory_guards, guards, restricted, save::Draft, tenant_handle::Tenant, tx::Tx};
 
 /// A refusal carries the index of a draft at fault.
 pub fn judge(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
+    judge_restricted(tx, tenant, drafts)?;
     if !tenant.is_limited() {
         return Ok(());
     }
@@ -42,6 +44,22 @@ pub fn judge(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<(
     judge_taking(tx, tenant, &taken)?;
     judge_giving(tx, tenant, &given)?;
     judge_logins(tx.db, tenant, drafts)
+}
+
+/// Restoring a member gives what they hold, and a new username or email decides who gets that.
+fn judge_restricted(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
+    if !restricted::applies(tx, tenant)? {
+        return Ok(());
+    }
+    let mut members = HashMap::new();
+    for (index, Draft { before, after }) in drafts.iter().enumerate() {
+        let Some(before) = before else { continue };
+        if (before.suspended && !after.suspended) || before.username != after.username || before.email != after.email {
+            members.insert(before.user_id, index);
+        }
+    }
+    let held = numbered_links(tx.db, tenant, &members)?;
+    restricted::no_giving_by_any(tx, tenant, held.into_iter())
 }
 
 /// Applications ask by username and link by email, so either decides who gets the member's access.
@@ -75,13 +93,14 @@ fn require_not_disabled(member: &Member) -> Result<()> {
     Err(Code::Forbidden.because(message))
 }
 
-/// Suspending members is judged like removing them.
+/// Suspending members is judged like removing them. A help desk needs none of their application permissions.
 fn judge_taking(tx: &mut Tx, tenant: &Tenant, members: &HashMap<Id, usize>) -> Result<()> {
     if members.is_empty() {
         return Ok(());
     }
     let held = numbered_links(tx.db, tenant, members)?;
-    let tenant = guards::with_default_team_access(tx, tenant)?;
+    let mut tenant = guards::with_default_team_access(tx, tenant)?;
+    tenant.ignores_application_permissions = tenant.privileges.has(Privilege::SuspendMembers);
     guards::no_escalation_by_any(tx, &tenant, held.into_iter())
 }
 

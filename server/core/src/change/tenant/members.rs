@@ -3,14 +3,16 @@
 use std::collections::HashMap;
 
 use grantbook_shared::{
-    Code, Error, Patch, Privilege, Result,
+    Code, Error, Patch, Result,
     error::Blame,
-    input::{MemberInput, UpdateMemberInput},
+    input::UpdateMemberInput,
     name::{self, GENERATED_KEY_PREFIX, fold, quoted},
     policy::MemberEntry,
+    v2::{MemberInput, Privilege},
 };
 use grantbook_store::{
     Db, Id,
+    links::{By, LinkKind},
     questions::MemberName,
     rows::{Edited, Global, GlobalRow, Index, Invitation, Kind, Member, Row, Stored, Team, TenantRow, User},
 };
@@ -183,8 +185,16 @@ pub fn add(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<Touched>
 pub fn find_or_add(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<Member> {
     tenant.require(Privilege::ManageMembers)?;
     let [username, name, email] = [&input.username, &input.name, &input.email].map(|text| Patch::or_keep(text.clone()));
+    let passed_over = if input.default_teams == Some(false) { Team::defaults(tx.db, tenant.id)? } else { Vec::new() };
     let draft = match (find_same(tx.db, tenant, input)?, &input.user) {
         (Some(member), _) => {
+            if !passed_over.is_empty() {
+                let places = links::of(tx.db, member.key(), &[(LinkKind::TeamMember, By::Holder)])?;
+                if places.iter().any(|place| passed_over.contains(&place.held)) {
+                    let message = "This member exists and is in a default team. Take them out with removeTeamMember.";
+                    return Err(Code::Conflict.because(message).on("defaultTeams"));
+                }
+            }
             // A repeat may fill in blanks. Changing what is there is `updateMember`'s job.
             let blank = |stored: &Option<String>, given| if stored.is_none() { given } else { Patch::Keep };
             let username = blank(&member.username, username);
@@ -195,13 +205,14 @@ pub fn find_or_add(tx: &mut Tx, tenant: &Tenant, input: &MemberInput) -> Result<
             }
         }
         (None, Some(user)) => {
-            put(tx, tenant, &[MemberEntry { user: user.clone(), username, name, email, suspended: None }])?;
+            let entry = MemberEntry { user: user.clone(), username, name, email, suspended: None };
+            put_beside(tx, tenant, &[entry], &passed_over)?;
             return Member::require(tx.db, tenant.id, user);
         }
         (None, None) => Draft::new(edited(newcomer(tx, tenant)?, &username, &name, &email)?),
     };
     let member = draft.after.clone();
-    store(tx, tenant, vec![draft]).map(|()| member)
+    store_beside(tx, tenant, vec![draft], &passed_over).map(|()| member)
 }
 
 /// A member who is yet to be named and stored, with an account of their own.

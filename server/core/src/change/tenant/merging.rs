@@ -9,7 +9,8 @@ use grantbook_store::{
 
 use super::{confirmation, former_members, links, members};
 use crate::change::{
-    audited, audited::Audited, directory_guards, guards, outcome::Touched, save::Draft, tenant_handle::Tenant, tx::Tx,
+    audited, audited::Audited, directory_guards, guards, outcome::Touched, restricted, save::Draft,
+    tenant_handle::Tenant, tx::Tx,
 };
 
 pub fn link(tx: &mut Tx, tenant: &Tenant, input: &LinkMemberInput) -> Result<Touched> {
@@ -87,9 +88,13 @@ pub enum MergedNames {
     Drop,
 }
 
-/// Gives the account all that `member` is and has. The caller has judged that. The rows keep their ids, and the log
+/// Gives the account all that `member` is and has. The caller has judged that, but for restricted permissions. The rows keep their ids, and the log
 /// gets one entry, so that it goes on crediting whoever made them.
 pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, names: MergedNames) -> Result<Member> {
+    if restricted::applies(tx, tenant)? {
+        let held = links::of_all(tx.db, tenant.id, &[member.user_id, account.id], links::OF_MEMBER)?;
+        restricted::no_giving(tx, tenant, &held)?;
+    }
     tx.watch(|_| Ok(vec![member.key()]))?;
     // The database checks row by row, so the unique names are given up first.
     Member { username_folded: None, email_folded: None, ..member.clone() }.update(tx.db)?;

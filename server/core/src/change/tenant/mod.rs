@@ -14,6 +14,8 @@ pub mod organizations;
 pub mod projects;
 pub mod roles;
 pub mod teams;
+pub mod template_guards;
+pub mod template_roles;
 pub mod tidying;
 
 mod former_members;

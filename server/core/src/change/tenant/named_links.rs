@@ -1,9 +1,10 @@
 //! Links as inputs and documents give them: by name.
 
 use grantbook_shared::{
-    Code, Privilege, Result,
+    Code, Result,
     error::Blame,
     input::{GrantInput, RoleAssignmentInput, TeamMemberInput},
+    v2::Privilege,
 };
 use grantbook_store::{
     RowKey,

@@ -3,21 +3,25 @@
 use std::rc::Rc;
 
 use grantbook_shared::{
-    Privilege, Result,
+    Result,
     error::Blame,
-    input::{CreateOrganizationInput, DeleteOrganizationInput, DirectoryLinkingInput, UpdateOrganizationInput},
+    input::{
+        CreateOrganizationInput, DeleteOrganizationInput, DirectoryLinkingInput, RenameOrganizationInput,
+        UpdateOrganizationInput,
+    },
     name::{self, OWNER_ROLE},
     policy::MemberEntry,
+    v2::{OrganizationEntry, Privilege},
 };
 use grantbook_store::{
     RowKey, credentials,
     links::LinkKind,
-    rows::{Edited, Global, GlobalRow, Kind, Member, Organization, Role, Row, Stored, TenantRow},
+    rows::{Edited, Global, GlobalRow, Index, Kind, Member, Organization, Role, Row, Stored, TenantRow},
     security_events,
 };
 use serde_json::json;
 
-use super::{links, members, named_links, named_links::NamedLink, roles};
+use super::{links, members, named_links, named_links::NamedLink, roles, template_roles};
 use crate::{
     access::impact::EndedKey,
     auth::{self, Requirement},
@@ -26,6 +30,7 @@ use crate::{
         audited::Audited,
         journal::Event,
         outcome::Touched,
+        renaming::{self, EntryNames, SLUGS},
         save,
         save::{Draft, relabel},
         tenant_handle::Tenant,
@@ -57,9 +62,18 @@ pub fn insert(tx: &mut Tx, slug: &str, name: Option<&String>, is_bulk_import: bo
 }
 
 pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
-    save::require_free::<Organization>(tx.db, Global, &input.slug, None).on("slug")?;
-    let (tenant, event) = insert(tx, &input.slug, input.name.as_ref(), false)?;
-    tx.record(Some(&tenant), event)?;
+    save::require_new::<Organization>(tx, Global, "slug", &input.slug)?;
+    let tenant = if Organization::find(tx.db, &input.slug)?.is_some() {
+        // The request may be a repeat.
+        let tenant = tx.tenant(Some(&input.slug))?;
+        set_name(tx, &tenant, input.name.as_ref().unwrap_or(&input.slug))?;
+        tenant
+    } else {
+        let (tenant, event) = insert(tx, &input.slug, input.name.as_ref(), false)?;
+        tx.record(Some(&tenant), event)?;
+        template_roles::add_defaults(tx, &tenant)?;
+        tenant
+    };
     if let Some(user) = &input.owner {
         members::put(tx, &tenant, &[MemberEntry { user: user.clone(), ..MemberEntry::default() }]).on("owner")?;
         let link = NamedLink { kind: LinkKind::UserRole, holder: user, held: OWNER_ROLE, project: None };
@@ -70,10 +84,10 @@ pub fn create(tx: &mut Tx, input: &CreateOrganizationInput) -> Result<Touched> {
 }
 
 pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateOrganizationInput) -> Result<Touched> {
-    rename(tx, tenant, &input.name)
+    set_name(tx, tenant, &input.name)
 }
 
-pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
+pub fn set_name(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
     let organization = Organization::require(tx.db, &tenant.slug)?;
     let mut draft = Draft::of(&organization);
     relabel(&mut draft.after.name, Some(name)).on("name")?;
@@ -81,6 +95,43 @@ pub fn rename(tx: &mut Tx, tenant: &Tenant, name: &String) -> Result<Touched> {
         tenant.require(Privilege::ManageOrganization)?;
     }
     save::save(tx, Some(tenant), vec![draft]).map(|()| Touched::of(&organization))
+}
+
+pub fn rename(tx: &mut Tx, input: &RenameOrganizationInput) -> Result<Touched> {
+    let tenant = tx.tenant(input.organization.as_deref())?;
+    let organization = Organization::require(tx.db, &tenant.slug)?;
+    let draft = renaming::renamed(tx.db, &organization, &input.slug, SLUGS)?;
+    store_slugs(tx, &tenant, draft).map(|()| Touched::of(&organization))
+}
+
+/// The stored organization that an entry means, by its slug or a former one.
+pub fn find(tx: &mut Tx, entry: &OrganizationEntry) -> Result<Option<Organization>> {
+    // A tenant must not learn which other slugs are taken.
+    let former = if tx.caller.is_instance() { &entry.former_slugs } else { &None };
+    let names = EntryNames::new(&entry.slug, former);
+    Ok(names.find(&Index::<Organization>::load(tx.db, Global, names.all())?, SLUGS)?.cloned())
+}
+
+/// Gives an organization the slugs of its entry, beside those that it has.
+pub fn put_slugs(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
+    if entry.former_slugs.as_ref().is_none_or(Vec::is_empty) {
+        return Ok(());
+    }
+    let mut draft = Draft::of(&Organization::require(tx.db, &tenant.slug)?);
+    EntryNames::new(&entry.slug, &entry.former_slugs).apply_to(&mut draft.after, SLUGS)?;
+    store_slugs(tx, tenant, draft)
+}
+
+/// Slugs are shared by all tenants, and the application asks by them.
+fn store_slugs(tx: &mut Tx, tenant: &Tenant, draft: Draft<Organization>) -> Result<()> {
+    if !draft.is_change() {
+        return Ok(());
+    }
+    auth::require(&tx.caller, Requirement::InstanceCaller).on("formerSlugs")?;
+    let renamed = Tenant { slug: draft.after.slug.clone(), ..tenant.clone() };
+    renaming::save(tx, Some(&renamed), vec![draft])?;
+    tx.forget_tenant(tenant);
+    Ok(())
 }
 
 pub fn set_directory_linking(tx: &mut Tx, input: &DirectoryLinkingInput) -> Result<Touched> {

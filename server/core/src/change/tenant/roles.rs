@@ -1,7 +1,7 @@
 //! Roles, and how they follow templates.
 
 use grantbook_shared::{
-    Code, Patch, Privilege, Result,
+    Code, Patch, Result,
     error::Blame,
     input::{
         ChangeRolePermissionsInput, CreateRoleInput, DeleteRoleInput, EnableRoleTemplateInput, ResetRoleInput,
@@ -9,6 +9,7 @@ use grantbook_shared::{
     },
     name::{self, OWNER_ROLE, quoted},
     policy::RoleEntry,
+    v2::Privilege,
 };
 use grantbook_store::{
     Db, Id,
@@ -16,13 +17,13 @@ use grantbook_store::{
     rows::{GlobalRow, Kind, Role, RoleTemplate, Row, TenantRow},
 };
 
-use super::{demotion, links};
+use super::{demotion, links, template_guards};
 use crate::{
     auth::{self, Requirement},
     change::{
-        guards,
+        deprecated, guards,
         outcome::Touched,
-        profile_limits, save,
+        profile_limits, restricted, save,
         save::{Draft, patch, relabel},
         tenant_handle::Tenant,
         tx::Tx,
@@ -119,6 +120,13 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
     if after.system != before.as_ref().is_some_and(|role| role.system) {
         auth::require(&tx.caller, Requirement::InstanceCaller).on("system")?;
     }
+    template_guards::no_editing_of_locked(tx, draft)?;
+    template_guards::no_leaving_of_default(tx, draft)?;
+    restricted::judge_role(tx, tenant, draft)?;
+    // A template's roles get all that it lists, and a new organization's file may be an export.
+    if !after.follows_template && !tenant.is_bulk_import {
+        deprecated::no_listing_in_set(tx, before.as_ref().map(|role| role.permission_set_id), after.permission_set_id)?;
+    }
     // Even a new name is at stake: others assign a role by it.
     let sources: Vec<_> =
         before.iter().chain([after]).map(|role| (PermissionSource::Set(role.permission_set_id), None)).collect();
@@ -141,12 +149,17 @@ fn guard(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
 }
 
 pub fn create(tx: &mut Tx, tenant: &Tenant, input: &CreateRoleInput) -> Result<Touched> {
-    save::require_free::<Role>(tx.db, tenant.id, &input.name, None).on("name")?;
+    save::require_new::<Role>(tx, tenant.id, "name", &input.name)?;
     let CreateRoleInput { name, label, description, profile, system, permissions, .. } = input.clone();
     let description = Patch::or_keep(description);
     let profile = Patch::or_keep(profile);
     put(tx, tenant, &[RoleEntry { name, template: None, label, description, profile, system, permissions }], false)?;
-    Ok(Touched::of(&Role::require(tx.db, tenant.id, &input.name)?))
+    let role = Role::require(tx.db, tenant.id, &input.name)?;
+    save::require_same(tx, |tx| {
+        let listed = tx.permissions(input.permissions.as_deref().unwrap_or_default())?;
+        Ok(*tx.items(role.permission_set_id)? == listed && role.profile_id.is_some() == input.profile.is_some())
+    })?;
+    Ok(Touched::of(&role))
 }
 
 pub fn enable(tx: &mut Tx, tenant: &Tenant, input: &EnableRoleTemplateInput) -> Result<Touched> {
@@ -201,6 +214,7 @@ pub fn delete(tx: &mut Tx, tenant: &Tenant, input: &DeleteRoleInput) -> Result<T
             .because(format!("The system role {} cannot be deleted.", quoted(&role.name)))
             .on("role"));
     }
+    template_guards::no_deleting(tx, &role)?;
     erase(tx, tenant, &role, input.force).map(|()| Touched::of(&role))
 }
 

@@ -31,7 +31,7 @@ impl Lineages {
         for id in affected {
             let mut lineage = vec![id];
             while let Some(parent) = lineage.last().and_then(|team| teams.get(team)?.parent_id) {
-                let slug = |id| quoted(teams.get(&id).map_or("", |team: &Team| &team.slug));
+                let slug = |id| quoted(teams.get(&id).map_or("", |team: &Team| &team.name));
                 let refusal = if lineage.contains(&parent) {
                     Code::Cycle.because(format!("The team {} would be part of itself.", slug(parent)))
                 } else if lineage.len() == TEAM_LEVELS {

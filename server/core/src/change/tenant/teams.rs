@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{
-    Code, Patch, Privilege, Result,
+    Code, Patch, Result,
     error::Blame,
     input::{CreateTeamInput, DeleteTeamInput, UpdateTeamInput},
     name,
     policy::TeamEntry,
+    v2::Privilege,
 };
 use grantbook_store::{
     Db, Id,
@@ -20,7 +21,7 @@ use super::{demotion, links, team_tree::Lineages};
 use crate::change::{
     directory_guards, guards,
     outcome::Touched,
-    save,
+    restricted, save,
     save::{Draft, relabel},
     tenant_handle::Tenant,
     tx::Tx,
@@ -86,8 +87,23 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Result<(
     judge(tx)?;
     directory_guards::require_owner_for_teams(tx.db, tenant, &drafts)?;
     require_owner_for_defaults(tx.db, tenant, &drafts)?;
+    let opened = places_opened_by(&drafts);
     save_in_place(tx, tenant, drafts)?;
+    restricted::no_giving_by_any(tx, tenant, opened.into_iter())?;
     judge(tx)
+}
+
+/// The places that these drafts could lead people into, each with the index of its draft.
+fn places_opened_by(drafts: &[Draft<Team>]) -> Vec<(usize, Link)> {
+    let mut places = Vec::new();
+    for (index, draft) in drafts.iter().enumerate() {
+        let team = &draft.after;
+        let is_opened = draft.alters(|team| (team.slug.clone(), team.name.clone(), team.external_id.clone()))
+            || (team.is_default && draft.alters(|team| team.is_default));
+        let parent = team.parent_id.filter(|_| draft.alters(|team| team.parent_id));
+        places.extend(is_opened.then_some(team.id).into_iter().chain(parent).map(|id| (index, links::place(0, id))));
+    }
+    places
 }
 
 /// Whoever may add members may give a place in a default team, and so all that it and the teams above it will ever hold.
@@ -129,11 +145,13 @@ fn save_in_place(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Team>>) -> Resu
 }
 
 pub fn create(tx: &mut Tx, tenant: &Tenant, input: &CreateTeamInput) -> Result<Touched> {
-    save::require_free::<Team>(tx.db, tenant.id, &input.slug, None).on("slug")?;
+    save::require_new::<Team>(tx, tenant.id, "slug", &input.slug)?;
     let CreateTeamInput { slug, name, parent, is_default, .. } = input.clone();
     let entry = TeamEntry { slug, name, parent: Patch::or_keep(parent), is_default, members: None };
     put(tx, tenant, &[entry], Spelling::Keep)?;
-    Ok(Touched::of(&Team::require(tx.db, tenant.id, &input.slug)?))
+    let team = Team::require(tx.db, tenant.id, &input.slug)?;
+    let is_same = team.parent_id.is_some() == input.parent.is_some() && team.is_default == (is_default == Some(true));
+    save::require_same(tx, |_| Ok(is_same)).map(|()| Touched::of(&team))
 }
 
 pub fn update(tx: &mut Tx, tenant: &Tenant, input: &UpdateTeamInput) -> Result<Touched> {

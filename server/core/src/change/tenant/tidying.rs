@@ -3,11 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use grantbook_shared::{
-    Code, Privilege, Result,
+    Code, Result,
     error::Blame,
     input::TidyInput,
     name::{self, quoted},
     policy::RoleEntry,
+    v2::Privilege,
 };
 use grantbook_store::{
     Id, RowKey,

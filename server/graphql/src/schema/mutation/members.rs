@@ -2,7 +2,11 @@
 
 use async_graphql::{Context, Object};
 use grantbook_core::change::Command;
-use grantbook_shared::{Result, input::*};
+use grantbook_shared::{
+    Result,
+    input::*,
+    v2::{ChangeInput, MemberInput},
+};
 
 use super::submit::{submit_change, submit_one};
 use crate::schema::payload::Change;

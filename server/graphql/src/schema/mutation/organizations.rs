@@ -1,7 +1,7 @@
 //! Organizations, and their projects and teams.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Result, input::*};
+use grantbook_shared::{Result, input::*, v2::ChangeInput};
 
 use super::submit::submit_change;
 use crate::schema::payload::Change;
@@ -22,7 +22,7 @@ impl Organizations {
         submit_change(ctx, ChangeInput::CreateOrganization(input), dry_run).await
     }
 
-    /// Renames an organization.
+    /// Changes an organization's display name.
     async fn update_organization(
         &self,
         ctx: &Context<'_>,
@@ -31,6 +31,17 @@ impl Organizations {
         dry_run: Option<bool>,
     ) -> Result<Change> {
         submit_change(ctx, ChangeInput::UpdateOrganization(input), dry_run).await
+    }
+
+    /// Gives an organization a new slug. It goes on answering to the former one. For instance callers only.
+    async fn rename_organization(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: RenameOrganizationInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::RenameOrganization(input), dry_run).await
     }
 
     /// Deletes an organization and all that belongs to it. The application's accounts and the audit log stay.
@@ -55,7 +66,7 @@ impl Organizations {
         submit_change(ctx, ChangeInput::CreateProject(input), dry_run).await
     }
 
-    /// Renames a project.
+    /// Changes a project's display name.
     async fn update_project(
         &self,
         ctx: &Context<'_>,
@@ -64,6 +75,17 @@ impl Organizations {
         dry_run: Option<bool>,
     ) -> Result<Change> {
         submit_change(ctx, ChangeInput::UpdateProject(input), dry_run).await
+    }
+
+    /// Gives a project a new slug. It goes on answering to the former one.
+    async fn rename_project(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: RenameProjectInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::RenameProject(input), dry_run).await
     }
 
     /// Deletes a project and the assignments and grants on it.

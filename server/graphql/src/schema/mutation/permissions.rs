@@ -1,7 +1,11 @@
 //! Permissions and their implications.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Result, input::*};
+use grantbook_shared::{
+    Result,
+    input::*,
+    v2::{ChangeInput, CreatePermissionInput, UpdatePermissionInput},
+};
 
 use super::submit::submit_change;
 use crate::schema::payload::Change;
@@ -33,7 +37,7 @@ impl Permissions {
         submit_change(ctx, ChangeInput::CreatePermissions(input), dry_run).await
     }
 
-    /// Changes a permission's description or module.
+    /// Changes a permission's description, module or former keys, or marks it as deprecated or restricted.
     async fn update_permission(
         &self,
         ctx: &Context<'_>,
@@ -42,6 +46,17 @@ impl Permissions {
         dry_run: Option<bool>,
     ) -> Result<Change> {
         submit_change(ctx, ChangeInput::UpdatePermission(input), dry_run).await
+    }
+
+    /// Gives a permission a new key. It keeps its holders, and goes on answering to the former key.
+    async fn rename_permission(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "What to change.")] input: RenamePermissionInput,
+        #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
+        dry_run: Option<bool>,
+    ) -> Result<Change> {
+        submit_change(ctx, ChangeInput::RenamePermission(input), dry_run).await
     }
 
     /// Deletes a permission.

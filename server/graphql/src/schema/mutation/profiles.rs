@@ -1,7 +1,7 @@
 //! Profiles.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Result, input::*};
+use grantbook_shared::{Result, input::*, v2::ChangeInput};
 
 use super::submit::submit_change;
 use crate::schema::payload::Change;

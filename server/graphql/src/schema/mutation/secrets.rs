@@ -1,8 +1,12 @@
-//! The mutations that take or give a secret. They have no dry run, and are no part of `applyChanges`.
+//! The mutations that take or give a secret. They have no dry run, and only `setPassword` can be part of `applyChanges`.
 
 use async_graphql::{Context, Object};
 use grantbook_core::{auth::secret::Secret, change::Command};
-use grantbook_shared::{Code, Result, input::*};
+use grantbook_shared::{
+    Code, Result,
+    input::*,
+    v2::{ApiKeyInput, ChangeInput, MemberInput, UserTokenInput},
+};
 use grantbook_store::rows;
 
 use super::submit::submit_one;
@@ -29,7 +33,7 @@ impl Secrets {
         new_key(ctx, Command::CreateKey(input, secret.clone()), &secret).await
     }
 
-    /// Replaces an API key with a new one of the same name and level, which takes over the keys that it made. The old
+    /// Replaces an API key with a new one of the same name and rights, which takes over the keys that it made. The old
     /// one ends after the overlap. A signed-in owner becomes the new key's `owner`. What the old key made still ends with
     /// the old key's owner.
     async fn rotate_api_key(
@@ -81,7 +85,7 @@ impl Secrets {
         ctx: &Context<'_>,
         #[graphql(desc = "The user and the password.")] input: PasswordInput,
     ) -> Result<Change> {
-        submit_one(ctx, session(ctx)?.password_command(input).await?, None).await
+        submit_one(ctx, Command::Change(ChangeInput::SetPassword(input)), None).await
     }
 
     /// Trades a password for a token. It needs no `Authorization` header.

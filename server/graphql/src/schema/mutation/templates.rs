@@ -1,7 +1,11 @@
 //! Role templates.
 
 use async_graphql::{Context, Object};
-use grantbook_shared::{Result, input::*};
+use grantbook_shared::{
+    Result,
+    input::*,
+    v2::{ChangeInput, CreateRoleTemplateInput, UpdateRoleTemplateInput},
+};
 
 use super::submit::submit_change;
 use crate::schema::payload::Change;

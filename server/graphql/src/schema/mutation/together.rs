@@ -1,8 +1,8 @@
 //! Several changes at once.
 
 use async_graphql::{Context, Object};
-use grantbook_core::change::Command;
-use grantbook_shared::{Code, Result, input::ChangeInput, limits};
+use grantbook_core::change::{Command, Request};
+use grantbook_shared::{Code, Result, limits, v2::ChangeInput};
 
 use super::submit::submit;
 use crate::schema::payload::Changes;
@@ -20,13 +20,21 @@ impl Together {
         #[graphql(desc = "The changes.")] changes: Vec<ChangeInput>,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(
+            desc = "These changes may have been made already. If all that they ask for is so, nothing is refused for \
+                    existing or being gone, and `changed` is false.",
+            default_with = "Some(false)"
+        )]
+        repeatable: Option<bool>,
     ) -> Result<Changes> {
         if changes.len() > limits::CHANGES {
             let message =
                 format!("One call takes at most {} changes, and this has {}.", limits::CHANGES, changes.len());
             return Err(Code::LimitExceeded.because(message).on("changes"));
         }
-        let (steps, impact) = submit(ctx, changes.into_iter().map(Command::Change).collect(), dry_run).await?;
+        let commands = changes.into_iter().map(Command::Change).collect();
+        let request = Request { commands, repeatable: repeatable == Some(true), ..Request::default() };
+        let (steps, impact) = submit(ctx, request, dry_run).await?;
         Ok(Changes { changed: steps.iter().any(|step| step.0.changed), impact, steps })
     }
 }

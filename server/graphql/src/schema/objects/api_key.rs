@@ -41,6 +41,11 @@ impl ApiKey {
         self.row.level()
     }
 
+    /// It reads all that its level allows, and can neither make nor preview a change.
+    async fn read_only(&self) -> bool {
+        self.row.read_only
+    }
+
     /// The last four characters of its secret.
     async fn hint(&self) -> &str {
         &self.row.hint

@@ -63,7 +63,7 @@ impl UserRoleAssignment {
     /// Whether the caller manages assignments in its scope. A guard may still refuse, as a dry run shows.
     async fn viewer_can_revoke(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.privileges(self.row.organization_id).assigns_on(self.row.project_id))
+        Ok(access.may_assign(self.row.organization_id, self.row.project_id))
     }
 }
 
@@ -120,7 +120,7 @@ impl TeamRoleAssignment {
     /// Whether the caller manages assignments in its scope. A guard may still refuse, as a dry run shows.
     async fn viewer_can_revoke(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.privileges(self.row.organization_id).assigns_on(self.row.project_id))
+        Ok(access.may_assign(self.row.organization_id, self.row.project_id))
     }
 }
 

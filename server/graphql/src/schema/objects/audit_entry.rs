@@ -96,6 +96,8 @@ pub struct AuditActor {
     name: String,
     /// The id that the user or the stored API key had.
     id: Option<ID>,
+    /// The `actor` of their token: the member of the vendor's staff who acted as them.
+    impersonator: Option<String>,
 }
 
 #[derive(Clone)]
@@ -176,7 +178,12 @@ fn actor(entry: &audit::AuditEntry) -> AuditActor {
         audit::API_KEY => CallerType::ApiKey,
         _ => CallerType::CommandLine,
     };
-    AuditActor { caller_type, name: entry.actor.clone(), id: entry.actor_id.clone().map(ID) }
+    AuditActor {
+        caller_type,
+        name: entry.actor.clone(),
+        id: entry.actor_id.clone().map(ID),
+        impersonator: entry.impersonator.clone(),
+    }
 }
 
 fn action(entry: &audit::AuditEntry) -> AuditAction {

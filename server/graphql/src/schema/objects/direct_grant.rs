@@ -59,6 +59,6 @@ impl DirectGrant {
     /// Whether the caller manages assignments in its scope. A guard may still refuse, as a dry run shows.
     async fn viewer_can_revoke(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.privileges(self.row.organization_id).assigns_on(self.row.project_id))
+        Ok(access.may_assign(self.row.organization_id, self.row.project_id))
     }
 }

@@ -1,6 +1,6 @@
 use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
-use grantbook_shared::{Privilege::ManageMembers, Result};
+use grantbook_shared::{Result, v2::Privilege::ManageMembers};
 use grantbook_store::{RowKey, lists, rows};
 
 use super::{DirectGrant, Invitation, Organization, Profile, Role, Team, TeamRoleAssignment, User, UserRoleAssignment};
@@ -115,7 +115,7 @@ impl Member {
     /// Whether the caller manages members. The escalation guard may still refuse a change, as a dry run shows.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(self.row.organization_id, ManageMembers))
+        Ok(access.may_change(self.row.organization_id, ManageMembers))
     }
 
     /// The teams that they were put into, by name.

@@ -2,14 +2,20 @@ use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
 use grantbook_core::auth;
 use grantbook_shared::{
-    Privilege::{
-        ManageAssignments, ManageMembers, ManageOrganization, ManageProjects, ManageRoles, ManageTeams, ViewAccess,
-        ViewAudit,
-    },
     Result,
     input::MemberFilter,
+    v2::Privilege::{
+        ManageAssignments, ManageMembers, ManageOrganization, ManageProjects, ManageRoles, ManageTeams, SuspendMembers,
+        ViewAccess, ViewAudit,
+    },
 };
-use grantbook_store::{OrgId, listing::Listing, lists, questions::MemberName, rows};
+use grantbook_store::{
+    OrgId,
+    listing::Listing,
+    lists,
+    questions::MemberName,
+    rows::{self, Named},
+};
 
 use super::{ApiKey, DirectGrant, Invitation, Member, Project, Role, RoleAssignment, Team};
 use crate::schema::{
@@ -40,9 +46,14 @@ impl Organization {
         self.row.node_id()
     }
 
-    /// Its unique slug, which never changes.
+    /// Its unique slug.
     async fn slug(&self) -> &str {
         &self.row.slug
+    }
+
+    /// The slugs that it had before, and still answers to.
+    async fn former_slugs(&self) -> Vec<&str> {
+        self.row.former_names().collect()
     }
 
     /// Its display name.
@@ -69,31 +80,39 @@ impl Organization {
     /// Whether the caller may add, edit and remove members.
     async fn viewer_can_manage_members(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageMembers))
+        Ok(access.may_change(OrgId(self.row.id), ManageMembers))
+    }
+
+    /// Whether the caller may suspend members. The escalation guard may still refuse that for some.
+    async fn viewer_can_suspend_members(&self, ctx: &Context<'_>) -> Result<bool> {
+        let access = read_access(ctx).await?;
+        Ok([ManageMembers, SuspendMembers]
+            .into_iter()
+            .any(|privilege| access.may_change(OrgId(self.row.id), privilege)))
     }
 
     /// Whether the caller may change teams and who is in them.
     async fn viewer_can_manage_teams(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageTeams))
+        Ok(access.may_change(OrgId(self.row.id), ManageTeams))
     }
 
     /// Whether the caller may create, edit and delete projects.
     async fn viewer_can_manage_projects(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageProjects))
+        Ok(access.may_change(OrgId(self.row.id), ManageProjects))
     }
 
     /// Whether the caller may create, edit and delete roles.
     async fn viewer_can_manage_roles(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageRoles))
+        Ok(access.may_change(OrgId(self.row.id), ManageRoles))
     }
 
     /// Whether the caller may assign, grant and revoke organization-wide.
     async fn viewer_can_manage_assignments(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageAssignments))
+        Ok(access.may_change(OrgId(self.row.id), ManageAssignments))
     }
 
     /// Whether the caller may read its audit log.
@@ -105,13 +124,13 @@ impl Organization {
     /// Whether the caller may do all that an owner may, which includes handing out what they do not hold.
     async fn viewer_can_manage_organization(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(OrgId(self.row.id), ManageOrganization))
+        Ok(access.may_change(OrgId(self.row.id), ManageOrganization))
     }
 
     /// Whether the caller may delete it.
     async fn viewer_can_delete(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.caller.is_instance())
+        Ok(access.may_change_instance())
     }
 
     /// One member, by exactly one of `user` and `username`.
@@ -130,7 +149,7 @@ impl Organization {
 
     /// One project.
     async fn project(&self, ctx: &Context<'_>, #[graphql(desc = "Its slug.")] slug: String) -> Nullable<Project> {
-        nullable(self.row.first(ctx, Listing::of_organization().named(&slug))).await
+        nullable(self.row.first(ctx, lists::project_named(&slug))).await
     }
 
     /// One team.

@@ -1,7 +1,10 @@
 use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use grantbook_shared::Result;
-use grantbook_store::{RowKey, lists, rows};
+use grantbook_store::{
+    RowKey, lists,
+    rows::{self, Named},
+};
 
 use super::{Action, DirectGrant, Profile, Resource, Role, RoleTemplate};
 use crate::schema::{
@@ -31,9 +34,24 @@ impl Permission {
         self.row.node_id()
     }
 
-    /// What checks call it. It is case-sensitive and never changes.
+    /// What checks call it. It is case-sensitive.
     async fn key(&self) -> &str {
         &self.row.key
+    }
+
+    /// The keys that it had before, and still answers to.
+    async fn former_keys(&self) -> Vec<&str> {
+        self.row.former_names().collect()
+    }
+
+    /// It still counts, and cannot be newly granted or listed.
+    async fn deprecated(&self) -> bool {
+        self.row.deprecated
+    }
+
+    /// Only an instance caller can give it, by any path.
+    async fn restricted(&self) -> bool {
+        self.row.restricted
     }
 
     /// What it allows.
@@ -56,7 +74,7 @@ impl Permission {
         date(self.row.created_at)
     }
 
-    /// When its description or module last changed.
+    /// When it last changed.
     async fn updated_at(&self) -> DateTime<Utc> {
         date(self.row.updated_at)
     }
@@ -74,7 +92,7 @@ impl Permission {
     /// Whether the caller may edit and delete it.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.caller.is_instance() && !self.row.is_built_in())
+        Ok(access.may_change_instance() && !self.row.is_built_in())
     }
 
     /// The permissions that it implies directly, by key.

@@ -54,7 +54,7 @@ impl Profile {
     /// Whether the caller may edit and delete it.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.caller.is_instance())
+        Ok(access.may_change_instance())
     }
 
     /// The permissions that its roles may list, by key. What those imply comes along.

@@ -1,7 +1,10 @@
 use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
-use grantbook_shared::{Privilege::ManageProjects, Result, input::MemberFilter};
-use grantbook_store::{RowKey, lists, rows};
+use grantbook_shared::{Result, input::MemberFilter, v2::Privilege::ManageProjects};
+use grantbook_store::{
+    RowKey, lists,
+    rows::{self, Named},
+};
 
 use super::{DirectGrant, Member, Organization, RoleAssignment};
 use crate::schema::{
@@ -31,9 +34,14 @@ impl Project {
         self.row.node_id()
     }
 
-    /// Its slug, which is unique in the organization and never changes.
+    /// Its slug, unique in the organization.
     async fn slug(&self) -> &str {
         &self.row.slug
+    }
+
+    /// The slugs that it had before, and still answers to.
+    async fn former_slugs(&self) -> Vec<&str> {
+        self.row.former_names().collect()
     }
 
     /// Its display name.
@@ -59,13 +67,13 @@ impl Project {
     /// Whether the caller may rename and delete it.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(self.row.organization_id, ManageProjects))
+        Ok(access.may_change(self.row.organization_id, ManageProjects))
     }
 
     /// Whether the caller may assign, grant and revoke on it.
     async fn viewer_can_manage_assignments(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.privileges(self.row.organization_id).assigns_on(Some(self.row.id)))
+        Ok(access.may_assign(self.row.organization_id, Some(self.row.id)))
     }
 
     /// The role assignments on this project alone, oldest first.

@@ -1,6 +1,6 @@
 use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
-use grantbook_shared::{Privilege::ManageRoles, Result, name::OWNER_ROLE};
+use grantbook_shared::{Result, name::OWNER_ROLE, v2::Privilege::ManageRoles};
 use grantbook_store::{RowKey, lists, rows};
 
 use super::{Organization, Permission, PermissionSet, Profile, RoleAssignment, RoleTemplate};
@@ -84,19 +84,23 @@ impl Role {
 
     /// The template that it comes from.
     async fn template(&self, ctx: &Context<'_>) -> Nullable<RoleTemplate> {
-        nullable(self.row.follow(ctx, |role| role.template_id.map(RowKey::global))).await
+        nullable(self.stored_template(ctx)).await
     }
 
     /// Whether the caller manages it. The escalation guard may still refuse a change, as a dry run shows.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(self.row.organization_id, ManageRoles) && self.row.name != OWNER_ROLE)
+        Ok(access.may_change(self.row.organization_id, ManageRoles)
+            && self.row.name != OWNER_ROLE
+            && !self.is_locked(ctx).await?)
     }
 
-    /// Whether the caller manages it and it is no system role.
+    /// Whether the caller manages it, and it is neither a system role nor from a locked or a default template.
     async fn viewer_can_delete(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(self.row.organization_id, ManageRoles) && !self.row.system)
+        let is_default = self.stored_template(ctx).await?.is_some_and(|template| template.row.is_default);
+        let must_stay = self.row.system || is_default || self.is_locked(ctx).await?;
+        Ok(access.may_change(self.row.organization_id, ManageRoles) && !must_stay)
     }
 
     /// The permissions that it lists, without those that they imply, by key.
@@ -119,5 +123,17 @@ impl Role {
         #[graphql(desc = "Words that must all appear, whatever their case and accents.")] search: Option<String>,
     ) -> Result<Connection<RoleAssignment>> {
         self.row.list(ctx, lists::by_role(), Paging { first, after, search }).await
+    }
+}
+
+impl Role {
+    async fn stored_template(&self, ctx: &Context<'_>) -> Result<Option<RoleTemplate>> {
+        self.row.follow(ctx, |role| role.template_id.map(RowKey::global)).await
+    }
+
+    /// Whether its template keeps this caller from changing it.
+    async fn is_locked(&self, ctx: &Context<'_>) -> Result<bool> {
+        let is_locked = self.stored_template(ctx).await?.is_some_and(|template| template.row.locks(&self.row));
+        Ok(is_locked && !read_access(ctx).await?.caller.is_instance())
     }
 }

@@ -42,6 +42,16 @@ impl RoleTemplate {
         &self.row.label
     }
 
+    /// Tenants can assign the roles that follow it, and cannot edit or delete them.
+    async fn locked(&self) -> bool {
+        self.row.locked
+    }
+
+    /// Every organization has a role from it.
+    async fn is_default(&self) -> bool {
+        self.row.is_default
+    }
+
     /// When it was created.
     async fn created_at(&self) -> DateTime<Utc> {
         date(self.row.created_at)
@@ -65,7 +75,7 @@ impl RoleTemplate {
     /// Whether the caller may edit and delete it.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.caller.is_instance())
+        Ok(access.may_change_instance())
     }
 
     /// Its default permissions, by key.

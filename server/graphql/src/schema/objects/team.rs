@@ -1,6 +1,6 @@
 use async_graphql::{Context, ID, Object};
 use chrono::{DateTime, Utc};
-use grantbook_shared::{Privilege::ManageTeams, Result, input::MemberFilter};
+use grantbook_shared::{Result, input::MemberFilter, v2::Privilege::ManageTeams};
 use grantbook_store::{RowKey, lists, rows};
 
 use super::{Member, Organization, TeamRoleAssignment};
@@ -86,7 +86,7 @@ impl Team {
     /// Whether the caller manages teams. The escalation guard may still refuse a change, as a dry run shows.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.holds(self.row.organization_id, ManageTeams))
+        Ok(access.may_change(self.row.organization_id, ManageTeams))
     }
 
     /// Those who were put into it, by display name. The members of the teams below it are not among them.

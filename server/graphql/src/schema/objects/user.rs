@@ -46,7 +46,7 @@ impl User {
     /// Whether the caller may edit, deactivate and delete the account.
     async fn viewer_can_update(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;
-        Ok(access.caller.is_instance())
+        Ok(access.may_change_instance())
     }
 
     /// The account's unique email address.

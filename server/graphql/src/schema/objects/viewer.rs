@@ -38,7 +38,17 @@ impl Viewer {
     /// The level of the API key.
     async fn level(&self) -> Option<ApiKeyLevel> {
         let level = if self.0.caller.is_check_key() { ApiKeyLevel::Check } else { ApiKeyLevel::Admin };
-        (!matches!(self.0.caller, Caller::User { .. })).then_some(level)
+        (!matches!(self.0.caller, Caller::User(_))).then_some(level)
+    }
+
+    /// Whether this is a read-only API key.
+    async fn read_only(&self) -> bool {
+        self.0.caller.is_read_only()
+    }
+
+    /// The `actor` of the token: the member of the vendor's staff who acts as this user.
+    async fn impersonator(&self) -> Option<&str> {
+        self.0.caller.impersonator()
     }
 
     /// The signed-in user.
@@ -46,14 +56,14 @@ impl Viewer {
         nullable(self.own(self.0.caller.user().map(|(id, _)| RowKey::global(id)))).await
     }
 
-    /// The organization that the API key is bound to.
+    /// The organization that the API key or the token is bound to.
     async fn organization(&self) -> Nullable<Organization> {
         nullable(self.own(self.0.caller.bound().map(RowKey::of))).await
     }
 
     /// Whether this is an instance caller, who creates organizations and edits the catalog and accounts.
     async fn viewer_can_manage_instance(&self) -> bool {
-        self.0.caller.is_instance()
+        self.0.may_change_instance()
     }
 }
 

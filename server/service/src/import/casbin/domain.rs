@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use grantbook_shared::policy::{AssignmentEntry, GrantEntry, MemberEntry, OrganizationEntry, RoleEntry};
+use grantbook_shared::{
+    policy::{AssignmentEntry, GrantEntry, MemberEntry, RoleEntry},
+    v2::OrganizationEntry,
+};
 
 use super::rows::{Link, Rule};
 

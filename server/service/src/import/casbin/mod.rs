@@ -13,7 +13,8 @@ use grantbook_shared::{
     Code, Result,
     files::ImportOptions,
     name::{quoted, split_key},
-    policy::{OrganizationEntry, PermissionEntry, Policy, UserEntry},
+    policy::UserEntry,
+    v2::{OrganizationEntry, PermissionEntry, Policy},
 };
 use grantbook_store::rows::{Global, Index, User};
 
@@ -25,7 +26,7 @@ use self::{
 };
 use super::{
     allowance::{Allowance, require_at_most},
-    policy::{apply::PolicyImport, entries::list},
+    policy::{apply::PolicyImport, catalog::CatalogMode, entries::list},
 };
 
 pub struct CasbinImport {
@@ -145,12 +146,10 @@ impl CasbinImport {
             organizations.push(organization);
         }
         let account = |key: &str| UserEntry { key: key.to_owned(), ..UserEntry::default() };
-        Ok(Policy {
-            permissions: Some(self.permissions()),
-            users: Some(users.into_iter().map(account).collect()),
-            organizations: Some(organizations),
-            ..Policy::default()
-        })
+        let mut policy = Policy::new();
+        (policy.permissions, policy.organizations) = (Some(self.permissions()), Some(organizations));
+        policy.users = Some(users.into_iter().map(account).collect());
+        Ok(policy)
     }
 
     fn permissions(&self) -> Vec<PermissionEntry> {
@@ -159,7 +158,9 @@ impl CasbinImport {
             let object = rule.object.clone().filter(|object| split_key(&key) != (object, &rule.action));
             let action = object.is_some().then(|| rule.action.clone());
             // The empty list has the plan say so if the catalog lets it imply more.
-            PermissionEntry { key, resource: object, action, implies: Some(Vec::new()), ..PermissionEntry::default() }
+            let mut entry = PermissionEntry::new(key);
+            (entry.resource, entry.action, entry.implies) = (object, action, Some(Vec::new()));
+            entry
         };
         by_key.into_iter().map(entry).collect()
     }
@@ -167,14 +168,10 @@ impl CasbinImport {
 
 /// Every list that Casbin has is given, so that pruning empties it.
 fn empty_organization(slug: &str) -> OrganizationEntry {
-    OrganizationEntry {
-        slug: slug.to_owned(),
-        members: Some(Vec::new()),
-        roles: Some(Vec::new()),
-        assignments: Some(Vec::new()),
-        grants: Some(Vec::new()),
-        ..OrganizationEntry::default()
-    }
+    let mut entry = OrganizationEntry::new(slug.to_owned());
+    (entry.members, entry.roles) = (Some(Vec::new()), Some(Vec::new()));
+    (entry.assignments, entry.grants) = (Some(Vec::new()), Some(Vec::new()));
+    entry
 }
 
 /// Casbin has one kind of name. Those that somebody is linked to are roles. `with_wildcards` adds those that have a rule
@@ -222,6 +219,6 @@ impl Import for CasbinImport {
         }
         let policy = self.policy(&roles, is_user, &mut tx.notes)?;
         names::require_stored_spellings(tx.db, list(&policy.organizations), self.organization.is_none())?;
-        PolicyImport { policy, prune: self.prune }.apply(tx)
+        PolicyImport { policy, prune: self.prune, catalog: CatalogMode::Part }.apply(tx)
     }
 }

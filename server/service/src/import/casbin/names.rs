@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use grantbook_shared::{
     Code, Result,
     name::{self, fold, quoted},
-    policy::OrganizationEntry,
+    v2::OrganizationEntry,
 };
 use grantbook_store::{
     Db, OrgId,

@@ -4,23 +4,24 @@ use std::collections::HashSet;
 
 use grantbook_core::change::{
     CommandScope, Import,
-    catalog::{permissions, profiles, templates},
     save::counted,
-    tenant::{links, named_links, named_links::NamedLink, organizations, projects, roles, teams},
+    tenant::{links, named_links, named_links::NamedLink, organizations, projects, roles, teams, template_roles},
     tenant_handle::Tenant,
     tx::Tx,
 };
 use grantbook_shared::{
-    Code, Error, Patch, Privilege, Result,
+    Code, Error, Patch, Result,
     name::{fold, quoted},
-    policy::{self, OrganizationEntry, Policy},
+    policy,
+    v2::{OrganizationEntry, Policy, Privilege},
 };
 use grantbook_store::{
     links::LinkKind,
-    rows::{Global, GlobalRow, Index, Organization, Team, distinct},
+    rows::{Global, Index, Organization, Team, distinct},
 };
 
 use super::{
+    catalog::{self, CatalogMode},
     emails,
     entries::{list, within},
     leftovers, lint, prune,
@@ -28,14 +29,16 @@ use super::{
 
 pub struct PolicyImport {
     pub policy: Policy,
+    /// Whether to remove what is missing from an organization's lists.
     pub prune: bool,
+    pub catalog: CatalogMode,
 }
 
 impl PolicyImport {
     /// The slug of the document's organization, if it has one and nothing else.
     fn only_organization(&self) -> Option<&str> {
         match self.policy.organizations.as_deref() {
-            Some([only]) if !self.policy.has_global_entries() => Some(&only.slug),
+            Some([only]) if !self.policy.has_global_entries() && !self.catalog.prunes() => Some(&only.slug),
             _ => None,
         }
     }
@@ -49,21 +52,30 @@ impl Import for PolicyImport {
     }
 
     fn instance_scope(&self) -> CommandScope<'_> {
-        self.only_organization().map_or(CommandScope::Instance, CommandScope::OrganizationAndAccounts)
+        // A new slug must be free among all organizations.
+        let may_rename = list(&self.policy.organizations).iter().any(|entry| !list(&entry.former_slugs).is_empty());
+        self.only_organization()
+            .filter(|_| !may_rename)
+            .map_or(CommandScope::Instance, CommandScope::OrganizationAndAccounts)
+    }
+
+    fn is_catalog(&self) -> bool {
+        list(&self.policy.users).is_empty() && list(&self.policy.organizations).is_empty()
     }
 
     fn apply(&self, tx: &mut Tx) -> Result<()> {
-        apply(tx, &self.policy, self.prune)
+        apply(tx, self)
     }
 }
 
 /// An error's `field` is the path of the entry at fault, such as `organizations[2].roles[0].permissions`.
-fn apply(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
+fn apply(tx: &mut Tx, import: &PolicyImport) -> Result<()> {
+    let policy = &import.policy;
     if let Some(version) = policy.version.filter(|&version| version != policy::VERSION) {
         let message = format!("This Grantbook reads version {} of the document, not {version}.", policy::VERSION);
         return Err(Code::Invalid.because(message).on("version"));
     }
-    let Err(error) = entries(tx, policy, prune) else { return Ok(()) };
+    let Err(error) = entries(tx, import) else { return Ok(()) };
     if !matches!(error.code, Code::Invalid | Code::NotFound | Code::Conflict | Code::Cycle) {
         return Err(error);
     }
@@ -72,12 +84,10 @@ fn apply(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     Err(Error::all(first.into_iter().chain(others)).unwrap_or(error))
 }
 
-fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
+fn entries(tx: &mut Tx, import: &PolicyImport) -> Result<()> {
+    let (policy, prune) = (&import.policy, import.prune);
     tx.progress.report("Importing the catalog");
-    permissions::put(tx, list(&policy.permissions)).map_err(within("permissions"))?;
-    profiles::put(tx, list(&policy.profiles)).map_err(within("profiles"))?;
-    templates::put(tx, list(&policy.role_templates)).map_err(within("roleTemplates"))?;
-    leftovers::of_catalog(tx, policy, prune)?;
+    catalog::apply(tx, policy, import.catalog, prune)?;
     tx.progress.report("Importing the accounts");
     let is_restored = has_only_new_organizations(tx, policy)?;
     emails::put_users(tx, list(&policy.users), is_restored).map_err(within("users"))?;
@@ -88,7 +98,8 @@ fn entries(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
     let mut seen = HashSet::new();
     for (index, entry) in organizations.iter().enumerate() {
         tx.progress.report(format_args!("Importing organization {} of {}", index + 1, organizations.len()));
-        let applied = if seen.insert(fold(&entry.slug)) {
+        let slugs = [&entry.slug].into_iter().chain(list(&entry.former_slugs));
+        let applied = if distinct(slugs.map(|slug| fold(slug))).into_iter().all(|slug| seen.insert(slug)) {
             organization(tx, entry, prune)
         } else {
             Err(Code::Invalid.because(format!("The organization {} is listed twice.", quoted(&entry.slug))).on("slug"))
@@ -110,12 +121,14 @@ fn has_only_new_organizations(tx: &mut Tx, policy: &Policy) -> Result<bool> {
 }
 
 fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<()> {
-    if Organization::find(tx.db, &entry.slug)?.is_some() {
-        let tenant = tx.tenant(Some(&entry.slug))?;
+    if let Some(stored) = organizations::find(tx, entry)? {
+        let tenant = tx.tenant(Some(&stored.slug))?;
         // A plan, and a suggestion for a misspelt name, show what is stored.
         tenant.require(Privilege::ViewAccess)?;
+        organizations::put_slugs(tx, &tenant, entry)?;
+        let tenant = tx.tenant_by_id(tenant.id)?;
         if let Some(name) = &entry.name {
-            organizations::rename(tx, &tenant, name)?;
+            organizations::set_name(tx, &tenant, name)?;
         }
         contents(tx, &tenant, entry, prune)?;
         return leftovers::of_organization(tx, &tenant, entry, prune);
@@ -133,7 +146,8 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
     event.summary += &format!(" by import, with {}", counts.map(|(count, noun)| counted(count, noun)).join(", "));
     tx.record(Some(&tenant), event)?;
     contents(tx, &tenant, entry, false)?;
-    tx.end_bulk_import(&tenant);
+    organizations::put_slugs(tx, &tenant, entry)?;
+    tx.forget_tenant(&tenant);
     Ok(())
 }
 
@@ -149,6 +163,9 @@ fn contents(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, prune: bool
     let staffed = distinct(Index::<Team>::load(tx.db, tenant.id, staffed)?.into_rows().map(|team| team.id));
     emails::put_members(tx, tenant, list(&entry.members), &staffed).map_err(within("members"))?;
     roles::put(tx, tenant, list(&entry.roles), prune).map_err(within("roles"))?;
+    if tenant.is_bulk_import {
+        template_roles::add_defaults(tx, tenant)?;
+    }
     let (origins, named): (Vec<Origin>, Vec<NamedLink>) = named_links(entry)?.into_iter().unzip();
     let resolved =
         named_links::resolve(tx, tenant, &named).map_err(|error| match error.index.map(|index| origins[index]) {

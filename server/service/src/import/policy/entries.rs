@@ -1,6 +1,6 @@
 //! A document's lists, and the path of an entry in one.
 
-use grantbook_shared::{Error, policy::Policy};
+use grantbook_shared::{Error, v2::Policy};
 
 pub fn list<T>(entries: &Option<Vec<T>>) -> &[T] {
     entries.as_deref().unwrap_or_default()

@@ -2,53 +2,18 @@
 
 use std::collections::HashSet;
 
-use grantbook_core::change::{audited::Audited, tenant_handle::Tenant, tx::Tx};
+use grantbook_core::change::{audited::Audited, tenant::template_guards, tenant_handle::Tenant, tx::Tx};
 use grantbook_shared::{
     Result,
     name::{OWNER_ROLE, quoted},
-    policy::{OrganizationEntry, Policy, UserEntry},
+    policy::UserEntry,
+    v2::OrganizationEntry,
 };
-use grantbook_store::{
-    closure,
-    rows::{Index, *},
-    sets,
-};
+use grantbook_store::rows::{Index, *};
 
 use super::entries::list;
 
-/// Call it once the document's catalog is stored, which is never pruned.
-pub fn of_catalog(tx: &mut Tx, policy: &Policy, prune: bool) -> Result<()> {
-    let permissions = list(&policy.permissions);
-    if !permissions.is_empty() {
-        let mut implied = closure::implied_keys(tx.db)?;
-        tx.learn_permissions(permissions.iter().map(|entry| entry.key.as_str()))?;
-        // An export gives no list where nothing is implied.
-        for entry in permissions.iter().filter(|entry| prune || entry.implies.is_some()) {
-            let stored = implied.remove(&tx.permission_id(&entry.key)?).unwrap_or_default();
-            let start = format!("The permission {} still implies", entry.key);
-            tx.notes.extend(unlisted(&start, stored.iter(), list(&entry.implies)));
-        }
-    }
-    for entry in list(&policy.profiles) {
-        let Some(listed) = &entry.permissions else { continue };
-        let profile = Profile::require(tx.db, &entry.key)?;
-        let stored = sets::allowed_by(tx.db, profile.id)?;
-        tx.notes.extend(unlisted(&format!("The profile {} still allows", quoted(&entry.key)), stored.keys(), listed));
-    }
-    for entry in list(&policy.role_templates) {
-        let Some(listed) = &entry.permissions else { continue };
-        let template = RoleTemplate::require(tx.db, &entry.name)?;
-        let name = quoted(&entry.name);
-        let stored = tx.items(template.permission_set_id)?;
-        tx.notes.extend(unlisted(&format!("The role template {name} still gives"), stored.keys(), listed));
-        if prune && entry.profile.is_keep() && template.profile_id.is_some() {
-            tx.notes.push(format!("The role template {name} keeps its profile, which the file does not give."));
-        }
-    }
-    Ok(())
-}
-
-/// Accounts are never pruned either, and an export does not say what is usual for one.
+/// Accounts are never pruned, and an export does not say what is usual for one.
 pub fn of_accounts(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
     let users = pair::<User, _>(tx, Global, entries, |entry| &entry.key)?;
     tx.notes.extend(kept(&users, "stays inactive", |entry, user| entry.active.is_none() && !user.active));
@@ -82,18 +47,23 @@ pub fn of_organization(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, 
         for (entry, role) in &roles {
             let Some(listed) = &entry.permissions else { continue };
             let start = format!("Without pruning, the role {} still gives", quoted(&role.name));
-            notes.extend(unlisted(&start, tx.items(role.permission_set_id)?.keys(), listed));
+            let stored = tx.items(role.permission_set_id)?;
+            notes.extend(note_unlisted(tx, &start, stored.keys(), listed)?);
         }
     }
     if prune && entry.roles.is_some() {
         let listed: HashSet<_> = roles.iter().map(|(_, role)| role.id).collect();
         for role in Role::all(tx.db, tenant.id)? {
             if !listed.contains(&role.id) && role.name != OWNER_ROLE {
-                notes.push(format!("The system role {} stays, though the file does not list it.", quoted(&role.name)));
+                let kind = if role.system { Some("system") } else { template_guards::kept_by(tx, &role)? };
+                let name = quoted(&role.name);
+                notes.extend(
+                    kind.map(|kind| format!("The {kind} role {name} stays, though the file does not list it.")),
+                );
             }
         }
     }
-    tx.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", tenant.slug)));
+    tx.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", tenant.name)));
     Ok(())
 }
 
@@ -139,9 +109,15 @@ fn kept<R: Audited, E>(pairs: &[(&E, R)], what: &str, is_kept: impl Fn(&E, &R) -
     Some(format!("The {} {} {what}, since the file leaves that out.{others}", R::KIND.noun(), quoted(first.title())))
 }
 
-fn unlisted<'a>(start: &str, stored: impl Iterator<Item = &'a String>, listed: &[String]) -> Option<String> {
-    let listed: HashSet<&String> = listed.iter().collect();
-    let kept: Vec<&String> = stored.filter(|key| !listed.contains(key)).collect();
+/// A sentence on those of the `stored` keys that the file has not `listed`, by that key or a former one.
+pub(super) fn note_unlisted<'a>(
+    tx: &mut Tx,
+    start: &str,
+    stored: impl Iterator<Item = &'a String>,
+    listed: &[String],
+) -> Result<Option<String>> {
+    let listed = tx.permissions(listed)?;
+    let kept: Vec<&String> = stored.filter(|&key| !listed.contains_key(key)).collect();
     let more = if kept.len() > 1 { format!(" and {} more", kept.len() - 1) } else { String::new() };
-    Some(format!("{start} {}{more}, which the file does not list.", kept.iter().min()?))
+    Ok(kept.iter().min().map(|key| format!("{start} {key}{more}, which the file does not list.")))
 }

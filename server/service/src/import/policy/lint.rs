@@ -10,7 +10,7 @@ use grantbook_shared::{
     Code, Error, Patch, Result,
     limits::PROBLEMS,
     name::{self, OWNER_ROLE, quoted},
-    policy::{OrganizationEntry, Policy},
+    v2::{OrganizationEntry, Policy},
 };
 use grantbook_store::{
     Db, OrgId,
@@ -52,7 +52,7 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
     let templates = list(&policy.role_templates);
     let users = list(&policy.users);
     let user_key: Valid = |key| if name::is_generated(key) { Ok(key) } else { name::user_key(key) };
-    let global = Catalog {
+    let mut global = Catalog {
         permissions: lint.declare(
             ("permissions", "key"),
             permissions,
@@ -65,6 +65,10 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
         users: Some(lint.declare(("users", "key"), users, |entry| &entry.key, user_key, everywhere))
             .filter(|_| caller.is_instance()),
     };
+    global.permissions.comparable.extend(permissions.iter().flat_map(|entry| all(&entry.former_keys)).map(Cow::from));
+    let mut default_roles = Vec::from_iter(RoleTemplate::defaults(lint.db)?.into_iter().map(|template| template.name));
+    default_roles
+        .extend(templates.iter().filter(|entry| entry.is_default == Some(true)).map(|entry| entry.name.clone()));
     lint.values(("users", "email"), users, |entry| entry.email.value(), name::stored_email);
     lint.refer(&global.permissions, ("permissions", "implies"), permissions, |entry| all(&entry.implies))?;
     lint.refer(&global.permissions, ("profiles", "permissions"), profiles, |entry| all(&entry.permissions))?;
@@ -83,7 +87,7 @@ pub fn problems(db: &mut Db, caller: &Caller, policy: &Policy) -> Result<Vec<Err
         let stored =
             authorize(&Facts::fetch(lint.db, caller, required)?, required).and_then(|it| it.organization()).ok();
         lint.prefix = format!("organizations[{index}].");
-        lint.organization(&global, entry, stored)?;
+        lint.organization(&global, &default_roles, entry, stored)?;
     }
     Ok(lint.problems)
 }
@@ -98,12 +102,18 @@ fn project(given: &Patch) -> Option<&str> {
 }
 
 impl Lint<'_, '_> {
-    fn organization(&mut self, global: &Catalog, entry: &OrganizationEntry, stored: Option<OrgId>) -> Result<()> {
+    fn organization(
+        &mut self,
+        global: &Catalog,
+        default_roles: &[String],
+        entry: &OrganizationEntry,
+        stored: Option<OrgId>,
+    ) -> Result<()> {
         let roles = list(&entry.roles);
         let assignments = list(&entry.assignments);
         let grants = list(&entry.grants);
         let role_name: Valid = |name| if name::fold(name) == OWNER_ROLE { Ok(name) } else { name::name(name) };
-        let projects = self.declare::<Project, _>(
+        let mut projects = self.declare::<Project, _>(
             ("projects", "slug"),
             list(&entry.projects),
             |entry| &entry.slug,
@@ -122,6 +132,9 @@ impl Lint<'_, '_> {
         let mut own_roles = self.declare::<Role, _>(("roles", "name"), roles, |entry| &entry.name, role_name, stored);
         own_roles.declared.push(OWNER_ROLE);
         own_roles.comparable.insert(OWNER_ROLE.into());
+        own_roles.comparable.extend(default_roles.iter().map(|name| Role::comparable(name)));
+        let former_slugs = list(&entry.projects).iter().flat_map(|entry| all(&entry.former_slugs));
+        projects.comparable.extend(former_slugs.map(Project::comparable));
         self.values(("members", "email"), list(&entry.members), |entry| entry.email.value(), name::stored_email);
         self.values(("members", "username"), list(&entry.members), |entry| entry.username.value(), name::name);
         global.users.iter().try_for_each(|users| {

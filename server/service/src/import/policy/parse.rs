@@ -3,7 +3,7 @@
 use grantbook_shared::{
     Code, Error, Result,
     limits::{ALIASED_VALUES, FILE_DEPTH},
-    policy::Policy,
+    v2::Policy,
 };
 use grantbook_support::memory;
 use serde::de::DeserializeOwned;

@@ -4,28 +4,36 @@ use std::collections::HashSet;
 
 use grantbook_core::change::{
     audited::Audited,
-    tenant::{departures, links, projects, roles, teams},
+    tenant::{departures, links, projects, roles, teams, template_guards},
     tenant_handle::Tenant,
     tx::Tx,
 };
-use grantbook_shared::{Error, Privilege, Result, name::quoted, policy::OrganizationEntry};
+use grantbook_shared::{
+    Error, Result,
+    name::quoted,
+    v2::{OrganizationEntry, Privilege},
+};
 use grantbook_store::{
     Id, OrgId, links as stored,
     links::{Link, LinkKind},
     rows::{LoadAll, Member, Role, TenantRow},
 };
 
+use super::entries::list;
+
 /// The stored rows that a list leaves out. A list that is not there leaves out nothing.
 fn missing<R: LoadAll<Namespace = OrgId>, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,
-    name: fn(&E) -> &str,
+    names: fn(&E) -> Vec<&str>,
 ) -> Result<Vec<R>> {
     let Some(entries) = entries else { return Ok(Vec::new()) };
-    let kept: HashSet<_> = entries.iter().map(|entry| R::comparable(name(entry))).collect();
+    let kept: HashSet<_> = entries.iter().flat_map(names).map(R::comparable).collect();
     let mut rows = R::all(tx.db, tenant.id)?;
-    rows.retain(|row| !kept.contains(row.unique_name()));
+    rows.retain(|row| {
+        !kept.contains(row.unique_name()) && row.former_names().all(|name| !kept.contains(&R::comparable(name)))
+    });
     Ok(rows)
 }
 
@@ -33,10 +41,10 @@ fn erase_missing<R: LoadAll<Namespace = OrgId> + Audited, E>(
     tx: &mut Tx,
     tenant: &Tenant,
     entries: &Option<Vec<E>>,
-    name: fn(&E) -> &str,
+    names: fn(&E) -> Vec<&str>,
     erase: impl Fn(&mut Tx, &Tenant, &R) -> Result<()>,
 ) -> Result<()> {
-    for row in missing(tx, tenant, entries, name)? {
+    for row in missing(tx, tenant, entries, names)? {
         erase(tx, tenant, &row).map_err(|error| removing_row(&row, error))?;
     }
     Ok(())
@@ -44,7 +52,7 @@ fn erase_missing<R: LoadAll<Namespace = OrgId> + Audited, E>(
 
 /// They may be many, so they go together.
 fn erase_missing_members(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
-    let leaving: Vec<Member> = missing(tx, tenant, &entry.members, |it| &it.user)?;
+    let leaving: Vec<Member> = missing(tx, tenant, &entry.members, |it| vec![&it.user])?;
     if leaving.is_empty() {
         return Ok(());
     }
@@ -65,16 +73,22 @@ fn removing(what: &str, mut error: Error) -> Error {
 /// It runs before anything is added, so that a newcomer can take a username that it frees.
 pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
     let erase_role = |tx: &mut Tx, tenant: &Tenant, role: &Role| {
-        if role.system {
+        if role.system || template_guards::kept_by(tx, role)?.is_some() {
             return Ok(());
         }
         tenant.require(Privilege::ManageRoles)?;
         roles::erase(tx, tenant, role, Some(true))
     };
     erase_missing_members(tx, tenant, entry)?;
-    erase_missing(tx, tenant, &entry.teams, |it| &it.slug, teams::erase)?;
-    erase_missing(tx, tenant, &entry.roles, |it| &it.name, erase_role)?;
-    erase_missing(tx, tenant, &entry.projects, |it| &it.slug, projects::erase)
+    erase_missing(tx, tenant, &entry.teams, |it| vec![&it.slug], teams::erase)?;
+    erase_missing(tx, tenant, &entry.roles, |it| vec![&it.name], erase_role)?;
+    erase_missing(
+        tx,
+        tenant,
+        &entry.projects,
+        |it| list(&it.former_slugs).iter().chain([&it.slug]).map(String::as_str).collect(),
+        projects::erase,
+    )
 }
 
 /// `staffed` has the sorted ids of the teams whose members the entry lists.

@@ -6,7 +6,7 @@ use std::{
 };
 
 use grantbook_core::change::{CommandScope, Import, tenant_handle::Tenant, tx::Tx};
-use grantbook_shared::{Code, Error, Privilege, Result, files::Meaning, name::quoted};
+use grantbook_shared::{Code, Error, Result, files::Meaning, name::quoted, v2::Privilege};
 use grantbook_store::rows::*;
 
 use super::{
@@ -145,7 +145,7 @@ impl RosterImport<'_> {
         let has_default_team = !Team::defaults(tx.db, tenant.id)?.is_empty();
         let counts = |person| is_sync || (has_default_team && people.is_new(person));
         self.problems.extend(omitted::contradictions(&people, &rows, &matches, &group.left_out, counts));
-        tx.notes.extend(omitted::notes_on_remaining_members(&people, &group.left_out, &listed, is_sync, &tenant.slug));
+        tx.notes.extend(omitted::notes_on_remaining_members(&people, &group.left_out, &listed, is_sync, &tenant.name));
         let gives_access = is_sync || rows.iter().any(|row| row.gives_access()) || listed.iter().copied().any(counts);
         let unknown = roster.unknown.iter().filter(|column| !ticks.judged.contains(&column.index));
         self.problems.extend(objections(

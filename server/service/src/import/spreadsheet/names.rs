@@ -7,7 +7,7 @@ use grantbook_shared::{
     limits::PROBLEMS,
     name::{fold, quoted},
 };
-use grantbook_store::rows::{Kind, Row};
+use grantbook_store::rows::{Kind, Named};
 use grantbook_support::suggest::suggesting;
 
 /// What stands between the names in a cell.
@@ -45,7 +45,7 @@ pub struct NameMatcher {
 }
 
 impl NameMatcher {
-    pub fn of<R: Row>(rows: &[R], names: fn(&R) -> (&String, &String)) -> Self {
+    pub fn of<R: Named>(rows: &[R], names: fn(&R) -> (&String, &String)) -> Self {
         let mut all = Self {
             kind: R::KIND,
             unique: HashMap::new(),
@@ -58,6 +58,14 @@ impl NameMatcher {
             all.unique.insert(all.comparable(name), name.clone());
             all.labels.entry(all.comparable(label)).or_default().push(name.clone());
             [name, label].into_iter().filter(|name| name.contains(SEPARATORS)).for_each(|name| all.add_compound(name));
+        }
+        for row in rows {
+            for former in row.former_names() {
+                all.unique.insert(all.comparable(former), names(row).0.clone());
+                if former.contains(SEPARATORS) {
+                    all.add_compound(former);
+                }
+            }
         }
         all
     }

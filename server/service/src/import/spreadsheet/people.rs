@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use grantbook_core::change::{account::users, save::Draft, tenant::members, tenant_handle::Tenant, tx::Tx};
 use grantbook_shared::{
-    Code, Error, Privilege, Result,
+    Code, Error, Result,
     name::{self, fold, quoted},
     policy::UserEntry,
+    v2::Privilege,
 };
 use grantbook_store::rows::{Index, *};
 

@@ -3,7 +3,11 @@
 use std::collections::HashSet;
 
 use grantbook_core::change::{save::Draft, tenant::members, tenant_handle::Tenant, tx::Tx};
-use grantbook_shared::{Code, Privilege, Result, input::MemberInput, name::quoted};
+use grantbook_shared::{
+    Code, Result,
+    name::quoted,
+    v2::{MemberInput, Privilege},
+};
 use grantbook_store::rows::Member;
 
 /// So many may always be suspended, or a small organization could lose nobody.
@@ -34,11 +38,8 @@ pub fn suspend_the_rest(
             names.join(", "),
         )));
     }
-    tx.unlisted.extend(rest.iter().map(|member| MemberInput {
-        organization: Some(tenant.slug.clone()),
-        user: Some(member.user_key.clone()),
-        ..MemberInput::default()
-    }));
+    let input = |member: &&Member| MemberInput::new(Some(tenant.slug.clone()), Some(member.user_key.clone()));
+    tx.unlisted.extend(rest.iter().map(input));
     let suspension =
         |&member: &&Member| Draft { before: Some(member.clone()), after: Member { suspended: true, ..member.clone() } };
     members::store(tx, tenant, rest.iter().map(suspension).collect()).map_err(|mut error| {

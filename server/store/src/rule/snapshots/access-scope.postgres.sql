@@ -1,8 +1,10 @@
 SELECT api_key.id AS key_id, api_key.name AS key_name, api_key.admin, api_key.scim, api_key.owner_id,
-  api_key.administrator_id, api_key.organization_id, bound.slug AS bound_slug, api_key.expires_at, api_key.last_used_at,
-  signed_in.id AS user_id, signed_in.key AS user_key, signed_in.instance_admin,
+  api_key.administrator_id, api_key.organization_id, bound.slug AS key_slug, api_key.expires_at, api_key.last_used_at,
+  api_key.read_only, signed_in.id AS user_id, signed_in.key AS user_key,
+  (signed_in.instance_admin AND token.bound_to IS NULL AND token.impersonator IS NULL) AS instance_admin,
+  token.bound_to, bound.slug AS token_slug, token.impersonator,
 -- Only the authorizer allows. This withholds what it might refuse, so that not even the time taken tells an answer.
-(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR signed_in.instance_admin OR (asked.user_key = signed_in.key AND asked.username IS NULL)
+(SELECT CAST(json_agg(CASE WHEN presented.is_authorized OR (signed_in.instance_admin AND token.bound_to IS NULL AND token.impersonator IS NULL) OR (asked.user_key = signed_in.key AND asked.username IS NULL)
     OR (NOT api_key.scim AND COALESCE(api_key.expires_at > :now, TRUE))
   THEN json_build_array((
 SELECT json_build_array(organization.id, (SELECT COALESCE(json_agg(path.slug), '[]') FROM (
@@ -49,24 +51,27 @@ FROM (SELECT * FROM (
 ) AS path
 WHERE account.active AND (SELECT 1 FROM memberships AS paused
     WHERE paused.organization_id = organization.id AND paused.user_id = account.id AND paused.suspended) IS NULL) AS path
-LIMIT 1001) AS path))
-FROM organizations AS organization
+LIMIT 1001) AS path), CASE WHEN permission.key <> asked.permission THEN 'f' || asked.permission WHEN permission.deprecated THEN 'd' || permission.key END)
+FROM (SELECT COALESCE((SELECT id FROM organizations WHERE slug_folded = asked.organization),
+  (SELECT organization_id FROM former_organization_slugs WHERE name = asked.organization)) AS id OFFSET 0) AS organization
 CROSS JOIN users AS account
 CROSS JOIN permissions AS permission
-LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = asked.project
-WHERE organization.slug_folded = asked.organization
+CROSS JOIN LATERAL (SELECT CASE WHEN asked.project IS NOT NULL THEN COALESCE((SELECT id FROM projects WHERE organization_id = organization.id AND slug_folded = asked.project),
+  (SELECT project_id FROM former_project_slugs WHERE organization_id = organization.id AND name = asked.project)) END AS id OFFSET 0) AS project
+WHERE organization.id IS NOT NULL
   -- An unknown project is not the whole organization.
   AND (asked.project IS NULL OR project.id IS NOT NULL)
-  -- A bound key asks only about its own organization.
+  -- A bound credential asks only about its own organization.
   AND (asked.bound IS NULL OR organization.id = asked.bound)
   AND account.id = COALESCE((SELECT id FROM users WHERE key = asked.user_key),
     (SELECT user_id FROM memberships WHERE organization_id = organization.id AND username_folded = asked.username))
-  AND permission.key = asked.permission
+  AND permission.id = COALESCE((SELECT id FROM permissions WHERE key = asked.permission),
+  (SELECT permission_id FROM former_permission_keys WHERE name = asked.permission))
 )) END ORDER BY asked.place) AS text)
 FROM (
   SELECT COALESCE(user_key, CASE WHEN username IS NULL THEN signed_in.key END) AS user_key, username,
     COALESCE(organization, bound.slug_folded) AS organization, project, permission, resource,
-    COALESCE(api_key.organization_id, given.bound) AS bound, given.place
+    COALESCE(bound.id, given.bound) AS bound, given.place
   FROM ROWS FROM (json_to_recordset(presented.questions)
     AS (user_key text, username text, organization text, project text, permission text, resource text, bound bigint))
   WITH ORDINALITY AS given (user_key, username, organization, project, permission, resource, bound, place)
@@ -77,8 +82,8 @@ FROM ROWS FROM (json_to_recordset(CAST(:callers AS json))
   AS (key_hash text, token_hash text, subject text, is_authorized boolean, questions json))
 WITH ORDINALITY AS presented (key_hash, token_hash, subject, is_authorized, questions, place)
 LEFT JOIN LATERAL (SELECT * FROM api_keys AS api_key WHERE api_key.secret_hash = presented.key_hash OFFSET 0) api_key ON TRUE
-LEFT JOIN LATERAL (SELECT * FROM organizations AS bound WHERE bound.id = api_key.organization_id OFFSET 0) bound ON TRUE
-LEFT JOIN LATERAL (SELECT * FROM users AS signed_in WHERE signed_in.active AND signed_in.id = COALESCE(
-  (SELECT user_id FROM user_tokens WHERE secret_hash = presented.token_hash AND expires_at > :now),
-  (SELECT id FROM users WHERE key = presented.subject)) OFFSET 0) signed_in ON TRUE
+LEFT JOIN LATERAL (SELECT * FROM user_tokens AS token WHERE token.secret_hash = presented.token_hash AND token.expires_at > :now OFFSET 0) token ON TRUE
+CROSS JOIN LATERAL (SELECT COALESCE(api_key.organization_id, token.bound_to) AS id OFFSET 0) bound_key
+LEFT JOIN LATERAL (SELECT * FROM organizations AS bound WHERE bound.id = bound_key.id OFFSET 0) bound ON TRUE
+LEFT JOIN LATERAL (SELECT * FROM users AS signed_in WHERE signed_in.active AND signed_in.id = COALESCE(token.user_id, (SELECT id FROM users WHERE key = presented.subject)) OFFSET 0) signed_in ON TRUE
 ORDER BY presented.place

@@ -42,16 +42,19 @@ FROM (SELECT * FROM (
 ) AS path
 WHERE account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = organization.id AND paused.user_id = account.id AND paused.suspended) IS NULL) AS path
-LIMIT 1001) AS path)))
+LIMIT 1001) AS path)), CASE WHEN permission.key <> :permission THEN 'f' || :permission WHEN permission.deprecated THEN 'd' || permission.key END)
 FROM organizations AS organization
 CROSS JOIN users AS account
 CROSS JOIN permissions AS permission
-LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = :project
-WHERE organization.slug_folded = :organization
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.id = CASE WHEN :project IS NOT NULL THEN COALESCE((SELECT id FROM projects WHERE organization_id = organization.id AND slug_folded = :project),
+  (SELECT project_id FROM former_project_slugs WHERE organization_id = organization.id AND name = :project)) END
+WHERE organization.id = COALESCE((SELECT id FROM organizations WHERE slug_folded = :organization),
+  (SELECT organization_id FROM former_organization_slugs WHERE name = :organization))
   -- An unknown project is not the whole organization.
   AND (:project IS NULL OR project.id IS NOT NULL)
-  -- A bound key asks only about its own organization.
+  -- A bound credential asks only about its own organization.
   AND (:bound IS NULL OR organization.id = :bound)
   AND account.id = COALESCE((SELECT id FROM users WHERE key = :user_key),
     (SELECT user_id FROM memberships WHERE organization_id = organization.id AND username_folded = :username))
-  AND permission.key = :permission
+  AND permission.id = COALESCE((SELECT id FROM permissions WHERE key = :permission),
+  (SELECT permission_id FROM former_permission_keys WHERE name = :permission))

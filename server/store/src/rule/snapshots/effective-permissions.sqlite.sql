@@ -1,4 +1,5 @@
-SELECT json_array(organization.id, json((SELECT json_group_array((SELECT key FROM permissions WHERE id = path.permission_id)) FROM (
+SELECT json_array(organization.id, json((SELECT json_group_array((SELECT CASE former_keys WHEN '' THEN key ELSE key || '
+' || former_keys END FROM permissions WHERE id = path.permission_id)) FROM (
 SELECT permission_id FROM (SELECT * FROM (
   -- A role of their own
   SELECT source.project_id AS project_id, closure.implied_id AS permission_id
@@ -40,14 +41,16 @@ SELECT permission_id FROM (SELECT * FROM (
 ) AS path
 WHERE account.active AND (SELECT 1 FROM memberships AS paused INDEXED BY memberships_suspended
     WHERE paused.organization_id = organization.id AND paused.user_id = account.id AND paused.suspended) IS NULL) AS path
-LIMIT 1001) AS path)))
+LIMIT 1001) AS path)), NULL)
 FROM organizations AS organization
 CROSS JOIN users AS account
-LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.slug_folded = :project
-WHERE organization.slug_folded = :organization
+LEFT JOIN projects AS project ON project.organization_id = organization.id AND project.id = CASE WHEN :project IS NOT NULL THEN COALESCE((SELECT id FROM projects WHERE organization_id = organization.id AND slug_folded = :project),
+  (SELECT project_id FROM former_project_slugs WHERE organization_id = organization.id AND name = :project)) END
+WHERE organization.id = COALESCE((SELECT id FROM organizations WHERE slug_folded = :organization),
+  (SELECT organization_id FROM former_organization_slugs WHERE name = :organization))
   -- An unknown project is not the whole organization.
   AND (:project IS NULL OR project.id IS NOT NULL)
-  -- A bound key asks only about its own organization.
+  -- A bound credential asks only about its own organization.
   AND (:bound IS NULL OR organization.id = :bound)
   AND account.id = COALESCE((SELECT id FROM users WHERE key = :user_key),
     (SELECT user_id FROM memberships WHERE organization_id = organization.id AND username_folded = :username))

@@ -1,4 +1,4 @@
-use super::*;
+use crate::{input::*, v2};
 
 /// One change for `applyChanges`. Give exactly one field; each works like the mutation of its name.
 #[derive(Clone, Debug, PartialEq)]
@@ -120,4 +120,68 @@ pub enum ChangeInput {
     AcceptInvitation(AcceptInvitationInput),
     /// Mends findings. It is refused with `CONFLICT` if one no longer holds, or if anyone's access would change under any profile.
     Tidy(TidyInput),
+}
+
+impl From<ChangeInput> for v2::ChangeInput {
+    fn from(old: ChangeInput) -> Self {
+        match old {
+            ChangeInput::AssignRole(input) => Self::AssignRole(input),
+            ChangeInput::RevokeRole(input) => Self::RevokeRole(input),
+            ChangeInput::GrantPermission(input) => Self::GrantPermission(input),
+            ChangeInput::RevokePermission(input) => Self::RevokePermission(input),
+            ChangeInput::AddTeamMember(input) => Self::AddTeamMember(input),
+            ChangeInput::RemoveTeamMember(input) => Self::RemoveTeamMember(input),
+            ChangeInput::AddMember(input) => Self::AddMember(input.into()),
+            ChangeInput::UpdateMember(input) => Self::UpdateMember(input),
+            ChangeInput::LinkMember(input) => Self::LinkMember(input),
+            ChangeInput::RemoveMember(input) => Self::RemoveMember(input.into()),
+            ChangeInput::CreateOrganization(input) => Self::CreateOrganization(input),
+            ChangeInput::UpdateOrganization(input) => Self::UpdateOrganization(input),
+            ChangeInput::DeleteOrganization(input) => Self::DeleteOrganization(input),
+            ChangeInput::CreateProject(input) => Self::CreateProject(input),
+            ChangeInput::UpdateProject(input) => Self::UpdateProject(input),
+            ChangeInput::DeleteProject(input) => Self::DeleteProject(input),
+            ChangeInput::CreateTeam(input) => Self::CreateTeam(input),
+            ChangeInput::UpdateTeam(input) => Self::UpdateTeam(input),
+            ChangeInput::DeleteTeam(input) => Self::DeleteTeam(input),
+            ChangeInput::CreateRole(input) => Self::CreateRole(input),
+            ChangeInput::EnableRoleTemplate(input) => Self::EnableRoleTemplate(input),
+            ChangeInput::UpdateRole(input) => Self::UpdateRole(input),
+            ChangeInput::SetRolePermissions(input) => Self::SetRolePermissions(input),
+            ChangeInput::ChangeRolePermissions(input) => Self::ChangeRolePermissions(input),
+            ChangeInput::ResetRole(input) => Self::ResetRole(input),
+            ChangeInput::DeleteRole(input) => Self::DeleteRole(input),
+            ChangeInput::CreatePermission(input) => Self::CreatePermission(input.into()),
+            ChangeInput::CreatePermissions(input) => Self::CreatePermissions(input),
+            ChangeInput::UpdatePermission(input) => Self::UpdatePermission(input.into()),
+            ChangeInput::DeletePermission(input) => Self::DeletePermission(input),
+            ChangeInput::DeleteResource(input) => Self::DeleteResource(input),
+            ChangeInput::DeleteAction(input) => Self::DeleteAction(input),
+            ChangeInput::AddImplication(input) => Self::AddImplication(input),
+            ChangeInput::RemoveImplication(input) => Self::RemoveImplication(input),
+            ChangeInput::CreateProfile(input) => Self::CreateProfile(input),
+            ChangeInput::UpdateProfile(input) => Self::UpdateProfile(input),
+            ChangeInput::ChangeProfilePermissions(input) => Self::ChangeProfilePermissions(input),
+            ChangeInput::DeleteProfile(input) => Self::DeleteProfile(input),
+            ChangeInput::CreateRoleTemplate(input) => Self::CreateRoleTemplate(input.into()),
+            ChangeInput::UpdateRoleTemplate(input) => Self::UpdateRoleTemplate(input.into()),
+            ChangeInput::ChangeRoleTemplatePermissions(input) => Self::ChangeRoleTemplatePermissions(input),
+            ChangeInput::DeleteRoleTemplate(input) => Self::DeleteRoleTemplate(input),
+            ChangeInput::CreateUser(input) => Self::CreateUser(input),
+            ChangeInput::UpdateUser(input) => Self::UpdateUser(input),
+            ChangeInput::DeleteUser(input) => Self::DeleteUser(input),
+            ChangeInput::SetUserActive(input) => Self::SetUserActive(input),
+            ChangeInput::SwitchProfile(input) => Self::SwitchProfile(input),
+            ChangeInput::UpdateApiKey(input) => Self::UpdateApiKey(input),
+            ChangeInput::TakeOverApiKey(input) => Self::TakeOverApiKey(input),
+            ChangeInput::RevokeApiKey(input) => Self::RevokeApiKey(input),
+            ChangeInput::SuspendMember(input) => Self::SuspendMember(input.into()),
+            ChangeInput::RestoreMember(input) => Self::RestoreMember(input.into()),
+            ChangeInput::LeaveOrganization(input) => Self::LeaveOrganization(input),
+            ChangeInput::SetApiKeyExpiry(input) => Self::SetApiKeyExpiry(input),
+            ChangeInput::RevokeInvitation(input) => Self::RevokeInvitation(input.into()),
+            ChangeInput::AcceptInvitation(input) => Self::AcceptInvitation(input),
+            ChangeInput::Tidy(input) => Self::Tidy(input),
+        }
+    }
 }
