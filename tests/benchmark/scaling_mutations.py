@@ -22,6 +22,7 @@ from scaling_world import (
     PROFILE_KEY,
     PROJECT,
     SPARE_KEY,
+    TENANT,
     WIDE_KEY,
     WIDE_KEYS,
     WIDE_ROLE,
@@ -89,6 +90,9 @@ def _of_tenant(server: Server) -> Iterator[Change]:
     yield _in_tenant("linkMember", HEAVY, user=HEAVY, account=PLAIN, merge=True)
     yield _in_tenant("revokeInvitation", user=invited[0])
     yield _in_tenant("updateOrganization", callers=(OWNER,), name="Renamed")
+    yield _in_tenant("renameProject", callers=(OWNER,), project=PROJECT, slug="renamed")
+    yield _in_instance("renameOrganization", organization=TENANT, slug="renamed")
+    yield _in_instance("renamePermission", permission=WIDE_KEYS[0], key="renamed.manage")
     yield _in_tenant("createProject", slug="new")
     yield _in_tenant("updateProject", project=PROJECT, name="Renamed")
     yield _in_tenant("createTeam", slug="new", parent=PARENT)
