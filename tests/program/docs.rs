@@ -34,3 +34,26 @@ fn the_api_examples_give_the_answers_shown(engine: Engine) {
         assert_eq!(reply, serde_json::from_str::<Value>(&blocks[index + 1].1).unwrap(), "{document}");
     }
 }
+
+#[test]
+fn the_guide_to_releasing_a_catalog_works() {
+    let database = Database::new(Engine::Sqlite);
+    let (mut commands, mut output) = (0, String::new());
+    for (language, body) in blocks("docs/releasing.md") {
+        match language.as_str() {
+            "sh" => {
+                let script = format!("grantbook() {{ \"$0\" \"$@\"; }}\n{body}");
+                let mut shell = std::process::Command::new("sh");
+                shell.arg("-ec").arg(script).arg(grantbook().get_program());
+                output = run(shell.env_clear().current_dir(database.folder())).succeeds();
+                commands += body.lines().count();
+            }
+            "text" => body.lines().for_each(|line| assert!(output.contains(line), "{line:?} is not in:\n{output}")),
+            _ => {
+                let (name, content) = body.strip_prefix("# ").unwrap().split_once('\n').unwrap();
+                database.write(name, content);
+            }
+        }
+    }
+    assert!(commands > 10);
+}
