@@ -42,8 +42,10 @@ fn random_world(engine: Engine, random: &mut Rng) -> (Server, World) {
     let adding: Vec<_> = MUTATIONS
         .into_iter()
         .filter(|(name, _)| !["delete", "remove", "revoke", "reset", "link"].iter().any(|verb| name.starts_with(verb)))
+        // A move of a team matters only once teams have members and roles.
+        .chain([("addTeamMember", 20), ("assignRole", 20)])
         .collect();
-    for _ in 0..160 {
+    for _ in 0..200 {
         let change = Change::random(random, &adding, &world);
         if accepted(&server.attempt(&change.text())) {
             world = change.apply(&world).unwrap();
