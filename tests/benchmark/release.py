@@ -20,7 +20,7 @@ from world import CATALOG, KEYS, Json, checks
 
 TENANTS = 10_000
 MEMBERS = 5
-ROUNDS = 7
+ROUNDS = 31
 RENAMED, NEW_KEY, SOURCE, SPLIT_OFF = "tickets.edit", "tickets.update", "files.manage", "files.share"
 ADMIN = [RENAMED, SOURCE, *KEYS[:10]]
 
@@ -133,7 +133,7 @@ def measure(binary: str, engine: str, databases: list[str], folder: Path, stack:
 
     release("A rename and a split", _catalog(True, members))
     # The two take turns, so drift hits both alike.
-    rates = [[server.load(bodies, 16, 2).per_second for server in (before, after)] for _ in range(ROUNDS)]
+    rates = [[server.load(bodies, 16, 1).per_second for server in (before, after)] for _ in range(ROUNDS)]
     release("A permission more for a template", _catalog(True, [*members, KEYS[1]]))
     ratio = statistics.median(new / old for old, new in rates)
     say(f"Checks on {engine} after the release, against before: {ratio:.2f}")

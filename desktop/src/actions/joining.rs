@@ -35,7 +35,7 @@ pub fn add(cx: &Cx) -> Form {
         .fields([Field::text("name", "Name"), Field::text("email", "Email"), username])
         .fields(several("team", "Teams", Source::Teams, Privilege::ManageTeams))
         .fields(several("role", "Roles", Source::Roles, Privilege::ManageAssignments))
-        .fields([Field::toggle("guest", "A guest, who joins no default team", false), invite])
+        .fields([invite, Field::toggle("guest", "A guest, who joins no default team", false)])
         .changes(move |values| additions(person(organization.clone(), values), values))
         .call_after(move |values| {
             let input = person(same.clone(), values);
