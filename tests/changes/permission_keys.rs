@@ -56,7 +56,10 @@ fn a_resource_and_an_action_belong_to_one_key_for_good(engine: Engine) {
         assert_eq!(*reply.extension("field"), json!(field));
     }
     server.database.import("permissions: [{key: 'a:b'}, {key: a.b}]").fails(&["permissions[1].key", "would both be"]);
-    server.database.import("permissions: [{key: crm.read, resource: read, action: crm}]").fails(&["never change"]);
+    server
+        .database
+        .import("permissions: [{key: crm.read, resource: read, action: crm}]")
+        .fails(&["change only with its key"]);
     server.database.import("permissions: [{key: crm.read, resource: crm, action: read}]").succeeds();
     assert_eq!(server.database.dump(), stored);
 }
