@@ -28,7 +28,7 @@ pub fn pass_over(tx: &mut Tx, command: &Command, later: &[Command], error: Error
     Ok(touched)
 }
 
-/// The same update under the new name, if it is a rename whose old name was not found. Its other fields must be so too.
+/// A rename whose old name was not found, addressed to the row by its new name. Applying it checks its other fields.
 fn by_new_name(change: &ChangeInput, error: &Error) -> Option<ChangeInput> {
     use ChangeInput::*;
     let mut change = change.clone();
