@@ -7,6 +7,7 @@ use super::*;
 crate::on_both!(
     a_bound_token_reaches_one_organization,
     an_actor_is_in_the_log_and_gets_no_secret,
+    an_actor_gives_themselves_nothing_for_later,
     a_read_only_key_stays_so,
     a_help_desk_suspends_without_application_permissions,
 );
@@ -78,6 +79,44 @@ fn an_actor_is_in_the_log_and_gets_no_secret(engine: Engine) {
     server.change("setUserActive(user: 'sam', active: false)");
     acting.send("{ viewer { name } }").refused("UNAUTHENTICATED");
     server.mutate("issueUserToken(user: 'olga', actor: 'sam')", false, "token").refused("INVALID");
+}
+
+fn an_actor_gives_themselves_nothing_for_later(engine: Engine) {
+    let server = acme(engine);
+    let global = [
+        "createUser(key: 'sam', email: 'sam@example.com')",
+        "createProfile(key: 'night', permissions: ['billing.manage'])",
+    ];
+    server.batch(&global).data();
+    let own = [
+        "addMember(user: 'sam')",
+        "createRole(name: 'night shift', profile: 'night', permissions: ['billing.manage'])",
+        "createRole(name: 'blank')",
+        "createTeam(slug: 'empty')",
+        "createTeam(slug: 'theirs')",
+        "createProject(slug: 'sandbox')",
+        "addTeamMember(team: 'theirs', user: 'sam')",
+        "assignRole(role: 'blank', user: 'sam')",
+        "assignRole(role: 'treasurer', user: 'sam', project: 'sandbox')",
+        "assignRole(role: 'treasurer', user: 'ben')",
+    ];
+    server.batch(&own.map(at_acme)).data();
+    let acting = token(&server, "user: 'olga', organization: 'acme', actor: 'sam'");
+    let refuses = |change: &str| has_all(acting.attempt(change).refused("FORBIDDEN").message(), &["own account"]);
+    refuses("assignRole(role: 'night shift', user: 'sam')");
+    refuses("addTeamMember(team: 'empty', user: 'sam')");
+    refuses("updateTeam(team: 'theirs', parent: 'empty')");
+    refuses("setRolePermissions(role: 'blank', permissions: ['billing.manage'])");
+    refuses("renameProject(project: 'sandbox', slug: 'production')");
+    refuses("updateMember(user: 'ben', email: 'SAM@example.com')");
+    refuses("updateMember(user: 'ben', newUsername: 'sam')");
+    refuses("linkMember(user: 'ben', account: 'sam', merge: true)");
+    assert!(acting.change("suspendMember(user: 'sam')"));
+    refuses("assignRole(role: 'treasurer', user: 'sam')");
+    refuses("restoreMember(user: 'sam')");
+    assert!(
+        acting.change("assignRole(role: 'night shift', user: 'ben')") && acting.change("removeMember(user: 'sam')")
+    );
 }
 
 fn a_read_only_key_stays_so(engine: Engine) {

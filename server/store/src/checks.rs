@@ -14,7 +14,7 @@ use crate::{
 
 /// The answer to a check whose names all exist.
 #[derive(Deserialize)]
-pub struct Decision {
+pub struct CheckResult {
     pub is_allowed: bool,
     outdated_key: Option<OutdatedKey>,
 }
@@ -60,7 +60,7 @@ fn has_only_keys(names: &Names) -> bool {
     names.username.is_none() && names.resource.is_none()
 }
 
-impl Answer for Decision {
+impl Answer for CheckResult {
     fn statement<'a>(mut questions: impl Iterator<Item = &'a Names<'a>>) -> &'static Statement {
         if questions.all(has_only_keys) { &BY_KEYS } else { &BY_ANY_NAMES }
     }
@@ -86,5 +86,5 @@ impl Answer for Decision {
 
 /// Whether a check can be answered.
 pub fn ping(db: &mut Db) -> Result<()> {
-    db.checking(|db| batch::ask::<Decision>(db, vec![Names::default()])).map(drop)
+    db.checking(|db| batch::ask::<CheckResult>(db, vec![Names::default()])).map(drop)
 }

@@ -7,7 +7,7 @@ use grantbook_shared::Result;
 use crate::{Db, Id, Time, sql::Sql};
 
 /// How many rows of each kind got the new permission.
-pub struct Copies {
+pub struct CopiedUses {
     pub roles: usize,
     pub templates: usize,
     pub profiles: usize,
@@ -15,7 +15,7 @@ pub struct Copies {
 }
 
 /// The sets that get `new` are left with their old hashes, for [`crate::sets::rehash`].
-pub fn copy_uses(db: &mut Db, source: Id, new: Id, now: Time) -> Result<Copies> {
+pub fn copy_uses(db: &mut Db, source: Id, new: Id, now: Time) -> Result<CopiedUses> {
     let values = [("source", source.into()), ("new", new.into()), ("now", now.into())];
     let mut run = |text: &str| db.execute(Sql::once(db.dialect(), text).with::<()>(&values));
     run("INSERT INTO permission_set_items (permission_set_id, permission_id)
@@ -40,5 +40,5 @@ pub fn copy_uses(db: &mut Db, source: Id, new: Id, now: Time) -> Result<Copies> 
         db.first::<i64, _>(Sql::once(db.dialect(), &text).with::<BigInt>(&values))
             .map(|count| count.unwrap_or(0) as usize)
     };
-    Ok(Copies { roles: count("roles")?, templates: count("role_templates")?, profiles, grants })
+    Ok(CopiedUses { roles: count("roles")?, templates: count("role_templates")?, profiles, grants })
 }

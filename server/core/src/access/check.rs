@@ -4,7 +4,7 @@ use grantbook_shared::{Result, input::AccessCheck};
 use grantbook_store::{
     Db,
     batch::Names,
-    checks::Decision,
+    checks::CheckResult,
     questions,
     rows::{GlobalRow, Profile, User},
 };
@@ -48,10 +48,20 @@ impl BatchedRequest for CheckRequest {
                 .map(|it| RequestQuestions { credential: &it.credential, questions: it.questions().collect() }),
         );
         db.checking(|db| {
-            batched::answer(db, &requests, mode, batched::about_member, |_, names, answers: Vec<Option<Decision>>| {
-                names.iter().zip(&answers).filter(|(_, answer)| answer.is_none()).for_each(|(it, _)| unknown::note(it));
-                answers.into_iter().map(|answer| answer.is_some_and(|decision| decision.is_allowed)).collect()
-            })
+            batched::answer(
+                db,
+                &requests,
+                mode,
+                batched::about_member,
+                |_, names, answers: Vec<Option<CheckResult>>| {
+                    names
+                        .iter()
+                        .zip(&answers)
+                        .filter(|(_, answer)| answer.is_none())
+                        .for_each(|(it, _)| unknown::note(it));
+                    answers.into_iter().map(|answer| answer.is_some_and(|decision| decision.is_allowed)).collect()
+                },
+            )
         })
     }
 }

@@ -7,6 +7,7 @@ pub mod findings;
 pub mod history;
 pub mod holdings;
 pub mod impact;
+pub mod impersonator;
 pub mod inviters;
 pub mod lists;
 pub mod offboarding;

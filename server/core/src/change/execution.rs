@@ -107,7 +107,6 @@ fn start_as<'t, 'c>(
     with_impact: bool,
 ) -> Tx<'t, 'c> {
     let journal = Journal::new(request.dry_run, request.with_plan);
-    let with_impact = with_impact || (caller.impersonator().is_some() && !request.only_takes());
     let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
     (tx.only_gives, tx.is_repeatable) = (request.only_gives(), request.repeatable);
     tx
@@ -136,7 +135,10 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     let may_see_people =
         request.is_about_caller() || tenants.iter().all(|tenant| tenant.privileges.has(Privilege::ViewAccess));
     if tx.journal.count() > 0 {
-        tenants.iter().try_for_each(|tenant| directory_guards::no_keeping_of_directory_access(&mut tx, tenant))?;
+        for tenant in &tenants {
+            directory_guards::no_keeping_of_directory_access(&mut tx, tenant)?;
+            guards::no_gain_for_impersonator(&mut tx, tenant)?;
+        }
     }
     if tx.journal.count() > 0 && !request.only_gives() {
         for tenant in &tenants {
@@ -147,7 +149,6 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
         invitees::suspend_those_of_leavers(&mut tx)?;
     }
     let impact = tx.take_impact()?;
-    guards::no_gain_for_impersonator(&tx.caller, &impact)?;
     let mut released = distinct(std::mem::take(&mut tx.released_sets));
     if !request.dry_run {
         released = sets::release(tx.db, released)?;

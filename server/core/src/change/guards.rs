@@ -18,13 +18,10 @@ use grantbook_store::{
 };
 
 use super::{tenant_handle::Tenant, tx::Tx};
-use crate::{
-    access::{
-        controlled,
-        holdings::{Holdings, Scoped, built_in, minus},
-        impact::{Effect, Impact},
-    },
-    auth::Caller,
+use crate::access::{
+    controlled,
+    holdings::{Holdings, Scoped, built_in, minus},
+    impersonator::ImpersonatorAccess,
 };
 
 /// Refuses unless the caller holds all that each source confers, in its scope. Restricted permissions do not count: any
@@ -213,10 +210,12 @@ pub fn no_lock_out(db: &mut Db, tenant: &Tenant) -> Result<()> {
 }
 
 /// Whoever acts as a user cannot use that to give their own account access, which would outlast the token.
-pub fn no_gain_for_impersonator(caller: &Caller, impact: &Impact) -> Result<()> {
-    let Some(key) = caller.impersonator() else { return Ok(()) };
-    if impact.of(Effect::Gain).any(|gain| gain.member.user_key == key) {
-        return Err(Code::Forbidden.because("A token with an actor cannot give access to that actor's own account."));
+pub fn no_gain_for_impersonator(tx: &mut Tx, tenant: &Tenant) -> Result<()> {
+    let (Some(actor), Some(before)) = (tx.caller.impersonator(), &tenant.impersonator_access) else { return Ok(()) };
+    if ImpersonatorAccess::load(tx.db, &mut tx.expander, tenant.id, actor)?.is_within(before) {
+        return Ok(());
     }
-    Ok(())
+    let message = "A token with an actor cannot give access to that actor's own account, or to a member with its key or \
+                   email as a name.";
+    Err(Code::Forbidden.because(message))
 }

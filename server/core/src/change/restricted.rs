@@ -11,8 +11,8 @@ use grantbook_store::{
 use super::{guards, save::Draft, tenant_handle::Tenant, tx::Tx};
 use crate::access::holdings::Scoped;
 
-/// Whether there is anything to judge.
-pub fn applies(tx: &mut Tx, tenant: &Tenant) -> Result<bool> {
+/// Whether the catalog has a restricted permission, and the caller may not give one.
+pub fn limits_caller(tx: &mut Tx, tenant: &Tenant) -> Result<bool> {
     Ok(!tenant.may_give_restricted && !tx.permission_flags()?.restricted.is_empty())
 }
 
@@ -33,7 +33,7 @@ pub fn refusals(
     links: impl Iterator<Item = (usize, Link)>,
     most: usize,
 ) -> Result<Vec<(usize, Error)>> {
-    if !applies(tx, tenant)? {
+    if !limits_caller(tx, tenant)? {
         return Ok(Vec::new());
     }
     guards::refused_links(tx, tenant, links, most, |tx, _, sources| {
@@ -45,7 +45,7 @@ pub fn refusals(
 /// Refuses a role that gains a restricted permission. One that has any also keeps its name, by which the vendor assigns
 /// it, and its profile.
 pub fn judge_role(tx: &mut Tx, tenant: &Tenant, draft: &Draft<Role>) -> Result<()> {
-    if !applies(tx, tenant)? {
+    if !limits_caller(tx, tenant)? {
         return Ok(());
     }
     let mut given = conferred_by(tx, &[(PermissionSource::Set(draft.after.permission_set_id), None)])?;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use grantbook_shared::{
-    Code, Patch, Result,
+    Code, Error, Patch, Result,
     error::Blame,
     name::{self, quoted},
 };
@@ -99,24 +99,25 @@ pub fn delete_all<R: Stored + Audited>(tx: &mut Tx, tenant: Option<&Tenant>, row
 /// `CONFLICT` if a row other than `except` has this name.
 pub fn require_free<R: Named>(db: &mut Db, namespace: R::Namespace, name: &str, except: Option<&R>) -> Result<()> {
     match R::find_in(db, namespace, name)? {
-        Some(row) if except.is_none_or(|except| except.key() != row.key()) => {
-            let (noun, shown) = (R::KIND.noun(), quoted(name));
-            Err(Code::Conflict.because(match row.unique_name() == R::comparable(name) {
-                true => format!("The {noun} {shown} already exists."),
-                false => format!("{shown} is a former name of another {noun}, which still answers to it."),
-            }))
-        }
+        Some(row) if except.is_none_or(|except| except.key() != row.key()) => Err(taken_by(&row, name)),
         _ => Ok(()),
     }
+}
+
+fn taken_by<R: Named>(row: &R, name: &str) -> Error {
+    let (noun, shown) = (R::KIND.noun(), quoted(name));
+    Code::Conflict.because(match row.unique_name() == R::comparable(name) {
+        true => format!("The {noun} {shown} already exists."),
+        false => format!("{shown} is a former name of another {noun}, which still answers to it."),
+    })
 }
 
 /// `CONFLICT` if a row answers to the name that a command is to create by `field`. A repeatable request goes on with the row
 /// whose present name that is, and is refused at its end if it has changed anything.
 pub fn require_new<R: Named>(tx: &mut Tx, namespace: R::Namespace, field: &str, name: &str) -> Result<()> {
-    let Err(refusal) = require_free::<R>(tx.db, namespace, name, None).on(field) else { return Ok(()) };
-    let may_be_repeat = refusal.code == Code::Conflict && tx.is_repeatable;
-    if may_be_repeat && R::find_in(tx.db, namespace, name)?.is_some_and(|row| row.unique_name() == R::comparable(name))
-    {
+    let Some(row) = R::find_in(tx.db, namespace, name)? else { return Ok(()) };
+    let refusal = taken_by(&row, name).on(field);
+    if tx.is_repeatable && row.unique_name() == R::comparable(name) {
         tx.deferred_refusal.get_or_insert(refusal);
         return Ok(());
     }

@@ -9,6 +9,7 @@ use crate::{
     access::{
         controlled::ControlledAccess,
         holdings::{Expander, Holdings},
+        impersonator::ImpersonatorAccess,
     },
     auth::{Caller, Facts, Privileges, Right, require_right},
 };
@@ -30,6 +31,8 @@ pub struct Tenant {
     pub escalation_limit: Option<Arc<Holdings>>,
     /// For a user with such a limit who is in one of the directory's teams: their id, and the access within their reach.
     pub controlled_access: Option<(Id, Arc<ControlledAccess>)>,
+    /// For a token with an actor: what that actor has under their own names.
+    pub impersonator_access: Option<Arc<ImpersonatorAccess>>,
     /// The least that the caller must leave it.
     pub required_owners: Owners,
     /// An import is filling this new organization, and records that in one audit entry.
@@ -56,6 +59,9 @@ impl Tenant {
                 tenant.controlled_access = Some((user, ControlledAccess::load(db, tenant.key(user))?.into()));
             }
         }
+        if let Some(actor) = caller.impersonator() {
+            tenant.impersonator_access = Some(ImpersonatorAccess::load(db, expander, id, actor)?.into());
+        }
         Ok(Some(tenant))
     }
 
@@ -70,6 +76,7 @@ impl Tenant {
             ignores_application_permissions: false,
             escalation_limit: None,
             controlled_access: None,
+            impersonator_access: None,
             required_owners: Owners::Nobody,
             is_bulk_import: false,
             links_by_external_id: organization.links_by_external_id,

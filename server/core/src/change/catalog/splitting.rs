@@ -17,13 +17,13 @@ use crate::change::{
     tx::Tx,
 };
 
-pub struct Split {
+pub struct PermissionSplit {
     new_key: String,
     source: Permission,
 }
 
 /// The splits among the entries whose permissions are new. Call it before their drafts are stored.
-pub fn sources(tx: &mut Tx, entries: &[PermissionEntry], drafts: &[Draft<Permission>]) -> Result<Vec<Split>> {
+pub fn sources(tx: &mut Tx, entries: &[PermissionEntry], drafts: &[Draft<Permission>]) -> Result<Vec<PermissionSplit>> {
     let new = || entries.iter().zip(drafts).enumerate().filter(|(_, (_, draft))| draft.before.is_none());
     let sources: HashMap<&str, Option<&str>> = new().map(|(_, (it, _))| (&*it.key, it.split_from.as_deref())).collect();
     let stored = Index::<Permission>::load(tx.db, Global, sources.values().copied().flatten())?;
@@ -45,7 +45,7 @@ pub fn sources(tx: &mut Tx, entries: &[PermissionEntry], drafts: &[Draft<Permiss
                 entry.key
             )),
             Some(source) => {
-                splits.push(Split { new_key: entry.key.clone(), source: source.clone() });
+                splits.push(PermissionSplit { new_key: entry.key.clone(), source: source.clone() });
                 continue;
             }
             None if sources.get(first).is_some_and(Option::is_some) => {
@@ -67,9 +67,9 @@ pub fn sources(tx: &mut Tx, entries: &[PermissionEntry], drafts: &[Draft<Permiss
 }
 
 /// Gives each new permission to all that lists its source. That is one entry in the instance's audit log.
-pub fn split(tx: &mut Tx, splits: &[Split]) -> Result<()> {
+pub fn split(tx: &mut Tx, splits: &[PermissionSplit]) -> Result<()> {
     let mut ids = Vec::new();
-    for Split { new_key, source } in splits {
+    for PermissionSplit { new_key, source } in splits {
         let (new, now) = (Permission::require(tx.db, new_key)?.id, tx.now);
         tx.watch(|db| questions::holders_anywhere(db, source.id))?;
         let copies = tx.with_stored_counters(|db| split::copy_uses(db, source.id, new, now))?;
@@ -109,8 +109,8 @@ pub fn is_split(tx: &mut Tx, source: &Permission, new: &Permission) -> Result<bo
 }
 
 /// A split copies no implication, so those who have the source only by one would be left behind unnoticed.
-pub fn note_indirect_holders(tx: &mut Tx, splits: &[Split]) -> Result<()> {
-    for Split { new_key, source } in splits {
+pub fn note_indirect_holders(tx: &mut Tx, splits: &[PermissionSplit]) -> Result<()> {
+    for PermissionSplit { new_key, source } in splits {
         let new = Permission::require(tx.db, new_key)?.id;
         let covered = closure::leading_to(tx.db, &[new])?;
         let is_left = |id: &Id| *id != source.id && covered.binary_search(id).is_err();

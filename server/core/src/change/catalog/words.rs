@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use grantbook_shared::{
-    Code, Result,
+    Code, Error, Result,
     error::Blame,
     name::{self, quoted},
     v2::PermissionEntry,
@@ -17,74 +17,85 @@ use grantbook_support::collation::searchable;
 
 use crate::change::{save::Draft, tx::Tx};
 
+/// The resource and the action that the draft with this index is to have.
+struct WantedPair<'a> {
+    index: usize,
+    resource: &'a str,
+    action: &'a str,
+    /// Whether the permission is new, or its pair follows a key that changes.
+    may_change: bool,
+}
+
+impl WantedPair<'_> {
+    /// The keys that stand for it.
+    fn keys(&self) -> [String; 2] {
+        ['.', ':'].map(|separator| format!("{}{separator}{}", self.resource, self.action))
+    }
+}
+
 /// Gives the draft of each entry its resource and action, and stores those that are new.
 pub fn assign(tx: &mut Tx, entries: &[PermissionEntry], drafts: &mut [Draft<Permission>]) -> Result<()> {
-    let (mut wanted, mut may_change) = (Vec::new(), Vec::new());
-    for (index, (entry, draft)) in entries.iter().zip(drafts.iter()).enumerate() {
-        let is_free = match &draft.before {
-            Some(before) => before.key != draft.after.key && follows_key(tx, before)?,
-            None => true,
-        };
-        match given(entry).at(index)? {
-            // An entry from before a rename.
-            _ if entry.key != draft.after.key => {}
-            Some(parts) => wanted.push((index, parts)),
-            None if is_free => wanted.push((index, name::split_key(&entry.key))),
-            None => {}
-        }
-        may_change.push(is_free);
-    }
+    let wanted = wanted_pairs(tx, entries, drafts)?;
     let created_at = tx.now;
-    let resources = ensure(tx, wanted.iter().map(|(_, (resource, _))| *resource), |name| Resource {
-        id: 0,
-        search: searchable(&name),
-        name,
-        created_at,
-    })?;
-    let actions = ensure(tx, wanted.iter().map(|(_, (_, action))| *action), |name| Action {
-        id: 0,
-        search: searchable(&name),
-        name,
-        created_at,
-    })?;
-    let resource_ids: Vec<Id> =
-        wanted.iter().map(|(_, (resource, _))| Ok(resources.get(resource)?.id)).collect::<Result<_>>()?;
-    let mut taken = HashMap::new();
-    for permission in usage::permissions_on(tx.db, &distinct(resource_ids))? {
-        taken.insert((permission.resource_id, permission.action_id), permission.key);
-    }
+    let resource = |name: String| Resource { id: 0, search: searchable(&name), name, created_at };
+    let action = |name: String| Action { id: 0, search: searchable(&name), name, created_at };
+    let resources = ensure(tx, wanted.iter().map(|pair| pair.resource), resource)?;
+    let actions = ensure(tx, wanted.iter().map(|pair| pair.action), action)?;
 
+    let resource_ids: Vec<Id> =
+        wanted.iter().map(|pair| Ok(resources.get(pair.resource)?.id)).collect::<Result<_>>()?;
+    let stored = usage::permissions_on(tx.db, &distinct(resource_ids))?;
+    let mut taken: HashMap<_, _> = stored.into_iter().map(|it| ((it.resource_id, it.action_id), it.key)).collect();
     // A former key goes on standing for the pair that it is made of.
-    let keys_of =
-        |(resource, action): (&str, &str)| ['.', ':'].map(|separator| format!("{resource}{separator}{action}"));
-    let keys =
-        Vec::from_iter(wanted.iter().filter(|(index, _)| may_change[*index]).flat_map(|&(_, pair)| keys_of(pair)));
+    let keys = Vec::from_iter(wanted.iter().filter(|pair| pair.may_change).flat_map(WantedPair::keys));
     let answering = Index::<Permission>::load(tx.db, Global, keys.iter().map(String::as_str))?;
 
-    for (index, (resource, action)) in wanted {
-        let Draft { before, after } = &mut drafts[index];
-        let pair = (resources.get(resource)?.id, actions.get(action)?.id);
-        if !may_change[index] && pair != (after.resource_id, after.action_id) {
+    for pair in wanted {
+        let Draft { before, after } = &mut drafts[pair.index];
+        let ids = (resources.get(pair.resource)?.id, actions.get(pair.action)?.id);
+        if !pair.may_change && ids != (after.resource_id, after.action_id) {
             let message =
                 format!("{} has another resource or action, and those change only with its key.", quoted(&after.key));
-            return Err(Code::Conflict.because(message).on("resource").at(index));
+            return Err(Code::Conflict.because(message).on("resource").at(pair.index));
         }
         let own_key = &before.as_ref().unwrap_or(after).key;
         let is_former = |key: &String| answering.find(key).is_some_and(|it| it.key != *key && it.id != after.id);
-        let former = keys_of((resource, action)).into_iter().find(|key| may_change[index] && is_former(key));
-        if let Some(other) = taken.insert(pair, own_key.clone()).filter(|other| other != own_key).or(former) {
-            let message = format!(
-                "{} and {} would both be the action {} on the resource {}. Give the new one a resource and an action of its own.",
-                quoted(&after.key),
-                quoted(&other),
-                quoted(action),
-                quoted(resource)
-            );
-            return Err(Code::Conflict.because(message).on("key").at(index));
+        let former = pair.keys().into_iter().find(|key| pair.may_change && is_former(key));
+        if let Some(other) = taken.insert(ids, own_key.clone()).filter(|other| other != own_key).or(former) {
+            return Err(taken_by(&other, &after.key, &pair));
         }
-        (after.resource_id, after.action_id) = pair;
+        (after.resource_id, after.action_id) = ids;
     }
     Ok(())
+}
+
+fn wanted_pairs<'a>(
+    tx: &mut Tx,
+    entries: &'a [PermissionEntry],
+    drafts: &[Draft<Permission>],
+) -> Result<Vec<WantedPair<'a>>> {
+    let mut wanted = Vec::new();
+    for (index, (entry, draft)) in entries.iter().zip(drafts).enumerate() {
+        let may_change = match &draft.before {
+            Some(before) => before.key != draft.after.key && follows_key(tx, before)?,
+            None => true,
+        };
+        let pair = given(entry).at(index)?.or(may_change.then(|| name::split_key(&entry.key)));
+        // An entry from before a rename says nothing about today's pair.
+        if let Some((resource, action)) = pair.filter(|_| entry.key == draft.after.key) {
+            wanted.push(WantedPair { index, resource, action, may_change });
+        }
+    }
+    Ok(wanted)
+}
+
+fn taken_by(other: &str, key: &str, pair: &WantedPair) -> Error {
+    let [key, other, action, resource] = [key, other, pair.action, pair.resource].map(quoted);
+    let message = format!(
+        "{key} and {other} would both be the action {action} on the resource {resource}. Give the new one a resource and an \
+         action of its own."
+    );
+    Code::Conflict.because(message).on("key").at(pair.index)
 }
 
 /// Whether its resource and action are those that its key stands for. They then change with the key, and AuthZEN's

@@ -101,7 +101,7 @@ pub fn refusals(tx: &mut Tx, tenant: &Tenant, wanted: &[Link], most: usize) -> R
 
 /// `wanted` with their indexes, but for those that are there already where the caller has a limit.
 fn to_be_judged(tx: &mut Tx, tenant: &Tenant, wanted: &[Link]) -> Result<Vec<(usize, Link)>> {
-    let has_limit = tenant.is_limited() || restricted::applies(tx, tenant)?;
+    let has_limit = tenant.is_limited() || restricted::limits_caller(tx, tenant)?;
     let present = if has_limit { stored(tx.db, tenant.id, wanted)? } else { Vec::new() };
     let is_missing = |link: &Link| present.binary_search_by_key(link, |&(link, _)| link).is_err();
     Ok(wanted.iter().copied().enumerate().filter(|(_, link)| is_missing(link)).collect())

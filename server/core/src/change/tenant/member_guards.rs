@@ -48,7 +48,7 @@ pub fn judge(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<(
 
 /// Restoring a member gives what they hold, and a new username or email decides who gets that.
 fn judge_restricted(tx: &mut Tx, tenant: &Tenant, drafts: &[Draft<Member>]) -> Result<()> {
-    if !restricted::applies(tx, tenant)? {
+    if !restricted::limits_caller(tx, tenant)? {
         return Ok(());
     }
     let mut members = HashMap::new();

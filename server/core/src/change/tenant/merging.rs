@@ -91,7 +91,7 @@ pub enum MergedNames {
 /// Gives the account all that `member` is and has. The caller has judged that, but for restricted permissions. The rows keep their ids, and the log
 /// gets one entry, so that it goes on crediting whoever made them.
 pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, names: MergedNames) -> Result<Member> {
-    if restricted::applies(tx, tenant)? {
+    if restricted::limits_caller(tx, tenant)? {
         let held = links::of_all(tx.db, tenant.id, &[member.user_id, account.id], links::OF_MEMBER)?;
         restricted::no_giving(tx, tenant, &held)?;
     }

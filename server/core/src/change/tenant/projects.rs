@@ -66,7 +66,7 @@ fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Project>>) -> Result<()
 /// The application asks by slug, and a new one could be that of any of its projects. So what is given on the project is
 /// judged as if it were given organization-wide.
 fn judge_new_slug(tx: &mut Tx, tenant: &Tenant, project: &Project) -> Result<()> {
-    if !tenant.is_limited() && !restricted::applies(tx, tenant)? {
+    if !tenant.is_limited() && !restricted::limits_caller(tx, tenant)? {
         return Ok(());
     }
     let scoped = links::of(tx.db, project.key(), links::OF_PROJECT)?;

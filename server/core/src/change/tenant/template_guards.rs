@@ -38,13 +38,13 @@ pub fn no_leaving_of_default(tx: &mut Tx, draft: &Draft<Role>) -> Result<()> {
 }
 
 pub fn no_deleting(tx: &mut Tx, role: &Role) -> Result<()> {
-    let Some(kind) = kept_by(tx, role)? else { return Ok(()) };
+    let Some(kind) = protecting_template(tx, role)? else { return Ok(()) };
     let message = format!("The role {} comes from a {kind} template, so it cannot be deleted.", quoted(&role.name));
     Err(Code::Forbidden.because(message).on("role"))
 }
 
 /// The kind of template that keeps the caller from deleting this role, if one does.
-pub fn kept_by(tx: &mut Tx, role: &Role) -> Result<Option<&'static str>> {
+pub fn protecting_template(tx: &mut Tx, role: &Role) -> Result<Option<&'static str>> {
     Ok(match template_of(tx, role)? {
         Some(template) if template.is_default => Some("default"),
         Some(template) if template.locks(role) && !tx.caller.is_instance() => Some("locked"),

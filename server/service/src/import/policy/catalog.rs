@@ -54,13 +54,13 @@ impl CatalogMode {
 }
 
 /// What is stored and is missing from the lists that a document has.
-pub struct Unlisted {
+pub struct UnlistedCatalogRows {
     pub permissions: Vec<Permission>,
     pub profiles: Vec<Profile>,
     pub templates: Vec<RoleTemplate>,
 }
 
-impl Unlisted {
+impl UnlistedCatalogRows {
     fn find(tx: &mut Tx, policy: &Policy) -> Result<Self> {
         let mut permissions: Vec<Permission> =
             missing(tx, &policy.permissions, |it| list(&it.former_keys).iter().chain([&it.key]).collect())?;
@@ -92,7 +92,7 @@ pub fn apply(tx: &mut Tx, policy: &Policy, mode: CatalogMode, is_export: bool) -
     put(tx, policy, LeftOut::Kept)?;
     catalog_leftovers::note_entries(tx, policy, is_export)?;
     if mode == CatalogMode::Add && policy.has_global_entries() {
-        let unlisted = Unlisted::find(tx, policy)?;
+        let unlisted = UnlistedCatalogRows::find(tx, policy)?;
         let new = Vec::from_iter(
             list(&policy.permissions)
                 .iter()
@@ -113,7 +113,7 @@ fn put(tx: &mut Tx, policy: &Policy, left_out: LeftOut) -> Result<()> {
 }
 
 fn replace(tx: &mut Tx, policy: &Policy, force: bool) -> Result<()> {
-    let unlisted = Unlisted::find(tx, policy)?;
+    let unlisted = UnlistedCatalogRows::find(tx, policy)?;
     require_unnamed(policy, &unlisted)?;
     // This comes first: once a template has lost a permission, nothing would show that people had it.
     if !force {
@@ -177,7 +177,7 @@ fn absent(field: &str) -> String {
 }
 
 /// Refuses a file that refers to a permission or a profile which it would delete.
-fn require_unnamed(policy: &Policy, unlisted: &Unlisted) -> Result<()> {
+fn require_unnamed(policy: &Policy, unlisted: &UnlistedCatalogRows) -> Result<()> {
     let (permissions, profiles) = (Index::of(unlisted.permissions.clone()), Index::of(unlisted.profiles.clone()));
     let mut problems = Vec::new();
     let mut refuse = |place: String, name: &str, list: &str| {

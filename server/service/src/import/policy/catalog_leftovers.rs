@@ -11,7 +11,7 @@ use grantbook_store::{
 };
 use grantbook_support::wording::some_of;
 
-use super::{catalog::Unlisted, entries::list, leftovers::note_unlisted};
+use super::{catalog::UnlistedCatalogRows, entries::list, leftovers::note_unlisted};
 
 /// A note names so many rows.
 const NAMED: usize = 50;
@@ -76,7 +76,7 @@ pub fn note_entries(tx: &mut Tx, policy: &Policy, is_export: bool) -> Result<()>
 
 /// Names what the document's lists leave out. `new` has the keys of the permissions that it has created, which may be meant
 /// as renames.
-pub fn note_lists(tx: &mut Tx, unlisted: &Unlisted, new: &[String]) -> Result<()> {
+pub fn note_lists(tx: &mut Tx, unlisted: &UnlistedCatalogRows, new: &[String]) -> Result<()> {
     let lists = [
         ("permissions", Vec::from_iter(unlisted.permissions.iter().map(|it| it.key.clone()))),
         ("profiles", Vec::from_iter(unlisted.profiles.iter().map(|it| quoted(&it.key)))),

@@ -55,7 +55,7 @@ pub fn of_organization(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry, 
         let listed: HashSet<_> = roles.iter().map(|(_, role)| role.id).collect();
         for role in Role::all(tx.db, tenant.id)? {
             if !listed.contains(&role.id) && role.name != OWNER_ROLE {
-                let kind = if role.system { Some("system") } else { template_guards::kept_by(tx, &role)? };
+                let kind = if role.system { Some("system") } else { template_guards::protecting_template(tx, &role)? };
                 let name = quoted(&role.name);
                 notes.extend(
                     kind.map(|kind| format!("The {kind} role {name} stays, though the file does not list it.")),

@@ -73,7 +73,7 @@ fn removing(what: &str, mut error: Error) -> Error {
 /// It runs before anything is added, so that a newcomer can take a username that it frees.
 pub fn rows(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Result<()> {
     let erase_role = |tx: &mut Tx, tenant: &Tenant, role: &Role| {
-        if role.system || template_guards::kept_by(tx, role)?.is_some() {
+        if role.system || template_guards::protecting_template(tx, role)?.is_some() {
             return Ok(());
         }
         tenant.require(Privilege::ManageRoles)?;
