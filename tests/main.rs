@@ -12,6 +12,7 @@ mod catalog;
 mod changes;
 mod directories;
 mod files;
+mod history;
 mod model;
 mod neighbours;
 mod people;

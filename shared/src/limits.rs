@@ -105,3 +105,7 @@ pub const UNCONFIRMED_INVITEES: usize = 5_000;
 pub const FORMER_NAMES: usize = 100;
 /// Passwords that one `applyChanges` sets.
 pub const PASSWORDS: usize = 10;
+/// Characters in the reason for a change.
+pub const REASON_LENGTH: usize = 500;
+/// Webhooks of an instance.
+pub const WEBHOOKS: usize = 20;

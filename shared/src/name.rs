@@ -8,6 +8,8 @@ use crate::{Code, Result, limits};
 pub const RESERVED_PREFIX: &str = "grantbook.";
 /// The start of the key of a person whom an organization added itself.
 pub const GENERATED_KEY_PREFIX: &str = "grantbook.person.";
+/// The start of the key that an erased person has in the audit log and in history.
+pub const ERASED_KEY_PREFIX: &str = "grantbook.erased.";
 /// The system role that every organization has.
 pub const OWNER_ROLE: &str = "grantbook.owner";
 

@@ -47,12 +47,3 @@ fn import(server: &Server, document: &str, flags: &[&str]) -> Output {
     server.database.write("catalog.yaml", document);
     server.run_as(server, &[&["import", "catalog.yaml"], flags].concat())
 }
-
-#[track_caller]
-fn has_all(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "{part:?} is not in:\n{text}"));
-}
-
-fn at_acme(change: &str) -> String {
-    change.replacen('(', "(organization: 'acme', ", 1)
-}

@@ -15,11 +15,6 @@ crate::on_both!(
     an_instance_caller_can_remove_the_last_owner,
 );
 
-/// `change` in acme.
-fn at_acme(change: &str) -> String {
-    change.replacen('(', "(organization: 'acme', ", 1)
-}
-
 fn set_up(server: &Server, changes: &[&str]) {
     server.batch(&changes.iter().map(|change| at_acme(change)).collect::<Vec<_>>()).data();
 }

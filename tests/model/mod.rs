@@ -4,8 +4,10 @@ mod authzen;
 mod changes;
 mod compare;
 mod invitations;
+mod past;
 mod people;
 mod tidying;
+mod undo;
 mod vendor;
 mod world;
 

@@ -255,10 +255,6 @@ impl Scene {
     }
 }
 
-fn at_acme(change: &str) -> String {
-    change.replacen('(', "(organization: 'acme', ", 1)
-}
-
 fn a_person_gains_nothing_by_any_account_and_keeps_nothing_after_their_removal(engine: Engine) {
     let (mut passed, mut accounts) = (0, 0);
     let seeds = seeds(if engine == Engine::Sqlite { 16 } else { 8 });

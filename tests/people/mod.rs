@@ -12,11 +12,6 @@ mod teams;
 
 use crate::support::*;
 
-/// A change in acme.
-fn at_acme(change: &str) -> String {
-    change.replacen('(', "(organization: 'acme', ", 1)
-}
-
 #[track_caller]
 fn make(caller: &Client, changes: &[&str]) {
     caller.batch(&changes.iter().map(|change| at_acme(change)).collect::<Vec<_>>()).data();

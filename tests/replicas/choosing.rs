@@ -89,3 +89,24 @@ fn a_replica_that_cannot_be_one_stops_the_start() {
     }
     assert!(!folder.path().join("never.db").exists());
 }
+
+#[test]
+fn after_an_erasure_a_standby_answers_once_it_has_that_and_not_before() {
+    let (primary, database) = primary();
+    let standby = primary.standby();
+    let server = server_with(&database, &[&standby]);
+    let query = format!(
+        "pastAccess(organization: 'acme', at: '{}') {{ permissionHolders(permission: 'crm.read') {{ nodes {{ key }} }} }}",
+        now()
+    );
+    let is_erased = || column(&server.get(&query)["permissionHolders"], "key").concat().starts_with("grantbook.erased.");
+    sql(&standby, "SELECT pg_wal_replay_pause()");
+    assert!(!is_erased() && server.change("eraseUser(user: 'max')") && is_erased());
+    sql(&standby, "SELECT pg_wal_replay_resume()");
+    eventually(|| {
+        let before = answered(&server, "replica_1");
+        assert!(is_erased());
+        answered(&server, "replica_1") > before
+    });
+    assert!(!database.at_port(standby.port).whole_dump().concat().contains("\"max\""));
+}

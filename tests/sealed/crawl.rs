@@ -131,6 +131,9 @@ fn with_arguments(object: &str, field: String) -> String {
         ("Organization", "project") => "project(slug: 'red')".into(),
         ("Organization", "team") => "team(slug: 'colleague-team')".into(),
         ("Organization", "role") => "role(name: 'colleague-role')".into(),
+        ("PastAccess" | "AccessPeriod", "permissionHolders") => "permissionHolders(permission: 'crm.read')".into(),
+        ("PastAccess", "effectivePermissions") => "effectivePermissions(user: 'colleague-shared')".into(),
+        ("PastAccess", "canAccess" | "explainAccess") => format!("{field}(user: 'colleague-shared', permission: 'crm.read')"),
         _ => field,
     }
 }

@@ -33,6 +33,8 @@ struct Scene {
     roots: Vec<(&'static str, String)>,
     hidden_key: String,
     hidden_hash: String,
+    /// A change in the hidden tenant, and one in ours.
+    changes: [String; 2],
 }
 
 impl Scene {
@@ -53,16 +55,23 @@ impl Scene {
         let role =
             server.get("organization(slug: 'hidden-org') { role(name: 'hidden-custom') { permissionSet { hash } } }");
         let hidden_hash = role["role"]["permissionSet"]["hash"].to_string();
+        server.batch(&["createOrganization(slug: 'hidden-gone')", "deleteOrganization(organization: 'hidden-gone')"]).data();
+        let (url, then) = (format!("'{}'", Receiver::start().url), now());
+        let hook = server.mutate(&format!("createWebhook(url: {url})"), false, "webhook { id }").value()["webhook"]["id"].to_string();
+        server.mutate(&format!("setWebhookEnabled(webhook: {hook}, enabled: false)"), false, "id").data();
+        eventually(|| server.database.count("webhooks WHERE leased_until > 0") == 0);
+        let changes = ["hidden-org", "ours"].map(|slug| server.change_id(&format!("createProject(organization: '{slug}', slug: 'spare')")));
+        let [change, then, now] = [&changes[0], &then, &now()].map(|text| format!("'{text}'"));
         let roots = lines(include_str!("roots.txt")).map(|line| line.split_once(' ').unwrap()).map(|(rule, call)| {
             (
                 rule,
                 call.trim()
                     .replace("$org", "organization: 'hidden-org'")
                     .replace("$key", &hidden_key)
-                    .replace("$hash", &hidden_hash),
+                    .replace("$hash", &hidden_hash).replace("$change", &change).replace("$then", &then).replace("$now", &now).replace("$url", &url).replace("$hook", &hook),
             )
         });
-        Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash }
+        Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash, changes }
     }
 
     fn is_query(&self, call: &str) -> bool {
@@ -158,7 +167,7 @@ fn to_an_admin_another_tenant_is_like_one_that_does_not_exist(engine: Engine) {
         let text = [&scene.hidden_key, &scene.hidden_hash]
             .iter()
             .fold(text.to_owned(), |text, id| text.replace(id.trim_matches('"'), unknown(id).trim_matches('"')));
-        text.replace("hidden", "absent")
+        text.replace("hidden", "absent").replace(&scene.changes[0], "chg_0000000000000000000000")
     };
     let before = scene.server.database.dump();
     for (_, call) in &scene.roots {
@@ -195,7 +204,7 @@ fn plain_members_and_lesser_keys_administer_nothing(engine: Engine) {
         assert_eq!(scene.call(&directory, &call).code(), "FORBIDDEN", "{call}");
     }
     for (rule, call) in scene.roots.iter().filter(|(rule, _)| *rule != "anyone") {
-        let call = at_ours(call).replace(&scene.hidden_key, &own_key);
+        let call = at_ours(call).replace(&scene.changes[0], &scene.changes[1]).replace(&scene.hidden_key, &own_key);
         let mut refused = vec![&plain];
         refused.extend(check_keys.iter().filter(|_| *rule != "question"));
         refused.extend(admins.iter().filter(|_| *rule == "instance"));
@@ -227,7 +236,8 @@ fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) 
         ]
         .map(String::from),
     );
-    let secrets = ["createApiKey(input: {name: 'k', level: CHECK})", "issueUserToken(input: {user: 'hidden-loner'})"];
+    let rotation = scene.roots.iter().map(|(_, call)| call).find(|call| name(call) == "rotateWebhookSecret").unwrap();
+    let secrets = ["createApiKey(input: {name: 'k', level: CHECK})", "issueUserToken(input: {user: 'hidden-loner'})", rotation];
     let invited = "organization: 'hidden-org', username: 'hidden-guest'";
     let offer = format!("invitationOffer(secret: '{}')", scene.server.invite(invited));
     let inviting = [offer, "inviteMember(input: {organization: 'hidden-org', username: 'hidden-invited'})".into()];

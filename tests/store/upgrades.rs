@@ -25,7 +25,7 @@ fn each_stored_format_opens_whole(engine: Engine) {
         let (database, name) = (Database::new(engine), format!("{engine:?}").to_lowercase());
         database.connect().execute(&read(&format!("{name}.sql"))).unwrap();
         let facts = &serde_json::from_str::<Value>(&read("facts.json")).unwrap()[&name];
-        let server = Server::on(Arc::new(database));
+        let (opened_at, server) = (chrono::Utc::now(), Server::on(Arc::new(database)));
 
         let expected = Database::new(Engine::Sqlite);
         expected.import(&read("policy.yaml")).succeeds();
@@ -39,6 +39,10 @@ fn each_stored_format_opens_whole(engine: Engine) {
         found.retain(|id| folder.file_name().unwrap() >= "0006" || !id.ends_with("grantbook.members.suspend"));
         assert_eq!(found, strings(&serde_json::from_str::<Value>(&read("ids.json")).unwrap()[&name]));
         has_todays_forms(&server);
+        assert_eq!(server.get("events { totalCount }")["totalCount"], strings(&facts["audit"]).len());
+        let start = server.get("historyBeginsAt");
+        let is_upgraded = folder.file_name().unwrap() < "0007";
+        assert_eq!(start.as_str().unwrap().parse::<chrono::DateTime<chrono::Utc>>().unwrap() >= opened_at, is_upgraded);
         if let Some(secret) = facts["invitation"].as_str() {
             server.user("kofi").accept(secret, "").data();
         }
@@ -76,6 +80,10 @@ fn each_stored_format_opens_whole(engine: Engine) {
             .mutate(&format!("signIn(user: 'ben', password: {})", facts["password"]), false, "token")
             .data();
         assert!(server.can("ben", "deploys.run", "northwind/storefront"));
+        let (at, removal) = (now(), server.change_id("removeMember(organization: 'northwind', user: 'ben')"));
+        let check = "canAccess(user: 'ben', permission: 'deploys.run', project: 'storefront')";
+        assert_eq!(server.get(&format!("pastAccess(organization: 'northwind', at: '{at}') {{ {check} }}"))["canAccess"], true);
+        server.undo(&removal).data();
         assert!(
             server.change("createTeam(organization: 'northwind', slug: 'new')")
                 && server.change("createUser(key: 'new')")

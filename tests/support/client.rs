@@ -125,6 +125,16 @@ impl Client {
         self.attempt(change).value()["changed"].as_bool().unwrap()
     }
 
+    /// Makes a change that changes something, and returns its id.
+    #[track_caller]
+    pub fn change_id(&self, change: &str) -> String {
+        self.mutate(change, false, "changeId").value()["changeId"].as_str().unwrap().to_owned()
+    }
+
+    pub fn undo(&self, change_id: &str) -> Reply {
+        self.mutate(&format!("undoChange(changeId: '{change_id}')"), false, "changeId")
+    }
+
     pub fn batch(&self, changes: &[impl AsRef<str>]) -> Reply {
         let members = changes.iter().map(|change| split(change.as_ref()));
         let members: String = members.map(|(name, input)| format!("{{{name}: {{{input}}}}} ")).collect();

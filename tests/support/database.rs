@@ -108,19 +108,26 @@ impl Database {
         self.connect().texts(&format!("SELECT CAST(COUNT(*) AS TEXT) AS text FROM {rows}"))[0].parse().unwrap()
     }
 
-    /// Every row of every table, but for what a refused or reading request notes about its caller.
+    /// Every row of every table, but for what a refused or reading request notes about its caller, and for the positions
+    /// that events get in the background.
     pub fn dump(&self) -> Vec<String> {
+        let mut rows = self.whole_dump();
+        rows.retain(|row| !["security_events", "events", "pending_events"].iter().any(|table| row.starts_with(table)));
+        rows
+    }
+
+    pub fn whole_dump(&self) -> Vec<String> {
         let mut raw = self.connect();
         let selects = raw.texts(match self.engine {
             Engine::Sqlite => {
                 "SELECT 'SELECT ''' || t.name || ' '' || ' || group_concat('quote(\"' || c.name || '\")', ' || '','' || ') \
                  || ' AS text FROM ' || t.name AS text \
                  FROM sqlite_schema t, pragma_table_info(t.name) c WHERE t.type = 'table' \
-                 AND t.name <> 'security_events' AND c.name <> 'last_used_at' GROUP BY t.name"
+                 AND c.name <> 'last_used_at' GROUP BY t.name"
             }
             Engine::Postgres => {
                 "SELECT format('SELECT %L || (to_jsonb(t) - ''last_used_at'')::text AS text FROM %I t', tablename, tablename) AS text \
-                 FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'security_events'"
+                 FROM pg_tables WHERE schemaname = 'public'"
             }
         });
         let mut rows = raw.texts(&selects.join(" UNION ALL "));

@@ -4,6 +4,7 @@ mod client;
 mod database;
 mod pooler;
 mod postgres;
+mod receiver;
 mod server;
 mod socket;
 
@@ -11,6 +12,7 @@ pub use client::{Client, Reply, column, strings};
 pub use database::{Database, Engine, WAITING};
 pub use pooler::Pooler;
 pub use postgres::Cluster;
+pub use receiver::{Delivery, Receiver};
 pub use server::{ADMIN_KEY, Output, Server, after, capped, grantbook, run};
 pub use socket::Socket;
 
@@ -60,6 +62,21 @@ pub fn eventually(mut holds: impl FnMut() -> bool) {
 /// A file of the repository.
 pub fn repository(path: &str) -> std::path::PathBuf {
     std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// This moment, as the API takes it.
+pub fn now() -> String {
+    chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Micros, true)
+}
+
+#[track_caller]
+pub fn has_all(text: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(text.contains(part), "{part:?} is not in:\n{text}"));
+}
+
+/// The change, made in the organization acme.
+pub fn at_acme(change: &str) -> String {
+    change.replacen('(', "(organization: 'acme', ", 1)
 }
 
 pub fn free_port() -> u16 {

@@ -7,3 +7,4 @@ pub mod export;
 pub mod import;
 pub mod scim;
 pub mod session;
+pub mod webhooks;

@@ -12,7 +12,7 @@ use grantbook_service::{export::Export, session::Session};
 use grantbook_shared::{
     Code, Error, Result,
     error::Reply,
-    files::{ExportOptions, ImportOptions, Plan},
+    files::{ExportOptions, ImportOptions, MANIFEST_HEADER, Manifest, Plan},
     wording,
 };
 use grantbook_store::{Location, Store};
@@ -153,30 +153,34 @@ impl Backend {
         }
     }
 
+    /// Returns how the writing went, with the manifest of a report.
     pub async fn export(
         &self,
         options: ExportOptions,
         progress: Progress,
         out: &mut impl Write,
-    ) -> Result<io::Result<()>> {
+    ) -> Result<io::Result<Option<Manifest>>> {
         match self {
-            Self::Local(store, _) => Ok(io::copy(
-                &mut Session::of_command_line(store.clone()).export(Export { options, progress }).await?.file,
-                out,
-            )
-            .map(drop)),
+            Self::Local(store, _) => {
+                let mut download = Session::of_command_line(store.clone()).export(Export { options, progress }).await?;
+                Ok(io::copy(&mut download.file, out).map(|_| download.manifest))
+            }
             Self::Remote(remote) => {
                 progress.report("Waiting for the server");
                 let mut response =
                     remote.request(Method::GET, "export").query(&options).send().await.map_err(unreachable)?;
                 if !response.status().is_success() {
-                    return remote.read(response).await.map(Ok);
+                    return remote.read(response).await.map(|()| Ok(None));
                 }
+                let manifest = response
+                    .headers()
+                    .get(MANIFEST_HEADER)
+                    .and_then(|json| serde_json::from_slice(json.as_bytes()).ok());
                 let mut written = Ok(());
                 while let Some(chunk) = response.chunk().await.map_err(unreachable)?.filter(|_| written.is_ok()) {
                     written = out.write_all(&chunk);
                 }
-                Ok(written)
+                Ok(written.map(|()| manifest))
             }
         }
     }

@@ -1,17 +1,20 @@
 use std::{
-    io::{self, ErrorKind},
-    path::PathBuf,
+    fs::File,
+    io::{self, ErrorKind, Read, Write},
+    path::{Path, PathBuf},
 };
 
 use clap::Args;
 use grantbook_shared::{
-    Code, Result,
+    Code, Error, Result,
     files::{Content, ExportOptions, Format},
 };
 use grantbook_store as store;
+use tempfile::NamedTempFile;
 
 use super::{
     backend::{Backend, Target},
+    moment::{self, Moment},
     terminal,
 };
 
@@ -41,6 +44,60 @@ pub struct Export {
     /// The project on which they hold it.
     #[arg(long, value_name = "SLUG", requires = "permission")]
     project: Option<String>,
+    /// Review one organization's access as it was at this moment. A date means the end of that day in UTC.
+    #[arg(long, value_name = "TIME", value_parser = moment::last)]
+    at: Option<Moment>,
+    /// Write what a review or the audit log covers, when it was made, its number of rows and its SHA-256, as JSON.
+    #[arg(long, value_name = "FILE")]
+    manifest: Option<PathBuf>,
+    #[command(flatten)]
+    log: AuditOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Audit log")]
+struct AuditOptions {
+    /// The earliest time. A date means the start of that day in UTC.
+    #[arg(long, value_name = "TIME", value_parser = moment::first)]
+    since: Option<Moment>,
+    /// Only entries from before this time. A date means up to the end of that day in UTC.
+    #[arg(long, value_name = "TIME", value_parser = moment::past_the_end)]
+    until: Option<Moment>,
+    /// The key, username or email of the user, or the name of the API key, that made the change.
+    #[arg(long, value_name = "NAME")]
+    actor: Option<String>,
+    /// The key, slug or name of something that an entry is about.
+    #[arg(long, value_name = "NAME")]
+    subject: Option<String>,
+    /// The type of that subject, such as member, role or team-member.
+    #[arg(long, value_name = "TYPE")]
+    subject_type: Option<String>,
+    /// created, updated or deleted.
+    #[arg(long, value_name = "ACTION")]
+    action: Option<String>,
+    /// The one change that made the entries.
+    #[arg(long, value_name = "ID")]
+    change: Option<String>,
+    /// Words that each entry must have.
+    #[arg(long, value_name = "WORDS")]
+    search: Option<String>,
+    /// Also take deleted organizations that had the slug.
+    #[arg(long)]
+    include_deleted: bool,
+    /// Add columns for the change, its reason, its request and the actor's name.
+    #[arg(long)]
+    details: bool,
+}
+
+impl AuditOptions {
+    fn into_options(self) -> ExportOptions {
+        let mut options = ExportOptions::default();
+        (options.since, options.until, options.actor) = (self.since, self.until, self.actor);
+        (options.subject, options.subject_type, options.action) = (self.subject, self.subject_type, self.action);
+        (options.change_id, options.search) = (self.change, self.search);
+        (options.include_deleted, options.details) = (self.include_deleted, self.details);
+        options
+    }
 }
 
 impl Export {
@@ -55,35 +112,50 @@ impl Export {
                     .because("Only the types can be exported from a file: grantbook export types --from FILE."));
             }
         };
-        let mut options = ExportOptions::default();
+        if self.manifest.is_some() && !matches!(self.content, Content::Review | Content::Audit) {
+            return Err(Code::Invalid.because("Only a review and the audit log have a manifest."));
+        }
+        self.output.iter().chain(&self.manifest).try_for_each(|path| require_no_database(path))?;
+        let mut options = self.log.into_options();
         let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
         (options.content, options.format, options.organization) =
             (Some(self.content), self.format.or(implied), self.organization);
-        (options.permission, options.project) = (self.permission, self.project);
-        let unwritten = |failure: io::Error| Code::Unavailable.because(format!("Cannot write the export: {failure}"));
+        (options.permission, options.project, options.at) = (self.permission, self.project, self.at);
         let progress = terminal::progress("Reading");
-        let Some(path) = &self.output else {
-            let written = backend.export(options, progress, &mut io::stdout()).await?;
-            return written.or_else(|failure| {
-                if failure.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(unwritten(failure)) }
-            });
+        let manifest = match &self.output {
+            Some(path) => {
+                let mut file = terminal::draft_of(path).map_err(unwritten)?;
+                let written = backend.export(options, progress, &mut file).await?;
+                written.and_then(|manifest| persist(file, path).map(|()| manifest))
+            }
+            None => match backend.export(options, progress, &mut io::stdout()).await? {
+                Err(failure) if failure.kind() == ErrorKind::BrokenPipe => Ok(None),
+                written => written,
+            },
         };
-        let mut start = [0; 15];
-        if std::fs::File::open(path).and_then(|mut file| io::Read::read_exact(&mut file, &mut start)).is_ok()
-            && start == *b"SQLite format 3"
-        {
-            return Err(Code::Conflict.because(format!(
-                "{} is a database, which the export would replace. Name another file.",
-                path.display()
-            )));
-        }
+        let Some(manifest) = manifest.map_err(unwritten)? else { return Ok(()) };
+        eprintln!("{manifest}");
+        let Some(path) = &self.manifest else { return Ok(()) };
         let mut file = terminal::draft_of(path).map_err(unwritten)?;
-        backend
-            .export(options, progress, &mut file)
-            .await?
-            .and_then(|()| file.as_file().sync_all())
-            .and_then(|()| Ok(file.persist(path)?))
-            .and_then(|_| store::sync_folder_of(path))
-            .map_err(unwritten)
+        writeln!(file, "{:#}", serde_json::json!(manifest)).and_then(|()| persist(file, path)).map_err(unwritten)
     }
+}
+
+fn require_no_database(path: &Path) -> Result<()> {
+    let mut start = [0; 15];
+    if File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"SQLite format 3" {
+        let message = format!("{} is a database, which the export would replace. Name another file.", path.display());
+        return Err(Code::Conflict.because(message));
+    }
+    Ok(())
+}
+
+fn persist(file: NamedTempFile, path: &Path) -> io::Result<()> {
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    store::sync_folder_of(path)
+}
+
+fn unwritten(failure: io::Error) -> Error {
+    Code::Unavailable.because(format!("Cannot write the export: {failure}"))
 }

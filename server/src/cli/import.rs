@@ -44,6 +44,9 @@ pub struct Import {
     /// The model of a Casbin policy. Its domains become organizations; without any, it needs --organization.
     #[arg(long, value_name = "FILE")]
     casbin_model: Option<PathBuf>,
+    /// Why it is made. The audit log keeps that.
+    #[arg(long, value_name = "TEXT")]
+    reason: Option<String>,
     /// Print the plan as JSON.
     #[arg(long)]
     json: bool,
@@ -71,6 +74,7 @@ impl Import {
     pub async fn run(self) -> Result<bool> {
         let progress = terminal::progress("Reading");
         let mut options = ImportOptions::default();
+        options.reason.clone_from(&self.reason);
         (options.format, options.dry_run, options.prune) =
             (self.format.or(Format::of_file(&self.file)), self.dry_run, self.prune);
         (options.organization, options.columns, options.create_teams) =
@@ -168,7 +172,7 @@ fn print(plan: &Plan, dry_run: bool) {
     }
 }
 
-fn section(heading: &str, lines: &[(Verb, String)], total: usize) {
+pub fn section(heading: &str, lines: &[(Verb, String)], total: usize) {
     say(heading);
     for (verb, text) in lines {
         let sign = match verb {

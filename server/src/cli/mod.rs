@@ -6,8 +6,10 @@ mod backup;
 mod demo;
 mod environment;
 mod export;
+mod history;
 mod import;
 mod memory_limit;
+mod moment;
 mod oidc;
 mod recover;
 mod restore;
@@ -63,10 +65,16 @@ enum Command {
     Import(import::Import),
     /// Write the policy, an access review or the audit log.
     Export(export::Export),
-    /// Ask whether a user has a permission.
+    /// Ask whether a user has a permission, or had it.
     Check(ask::Check),
-    /// List the users who have a permission.
+    /// List the users who have a permission, or had it.
     Holders(ask::Holders),
+    /// List who gained and lost what between two moments.
+    Diff(history::Diff),
+    /// Reverse an earlier change within one organization.
+    Undo(history::Undo),
+    /// Take a person, or the people of a deleted organization, out of the audit log and of history.
+    Erase(history::Erase),
     /// Run expected decisions against policy documents, with no server.
     Test(test::Test),
     /// List what has piled up in an organization's access, and put roles in the place of direct grants.
@@ -176,6 +184,9 @@ async fn run(command: Command) -> Result<bool> {
         Command::Serve(serve) => serve.run().await?,
         Command::Export(export) => export.run().await?,
         Command::Holders(holders) => holders.run().await?,
+        Command::Diff(diff) => diff.run().await?,
+        Command::Undo(undo) => undo.run().await?,
+        Command::Erase(erase) => erase.run().await?,
         Command::Tidy(tidy) => tidy.run().await?,
         Command::Backup(backup) => backup.run()?,
         Command::Restore(restore) => restore.run()?,

@@ -1,7 +1,7 @@
 use std::{
     io::ErrorKind,
     net::{Ipv4Addr, Ipv6Addr, SocketAddr},
-    num::NonZeroU32,
+    num::{NonZeroU16, NonZeroU32},
     path::PathBuf,
     time::Duration,
 };
@@ -14,9 +14,9 @@ use grantbook_core::{
     change::{Command, Request},
 };
 use grantbook_graphql::executor::Executor;
-use grantbook_service::session::Capacity;
+use grantbook_service::{session::Capacity, webhooks};
 use grantbook_shared::{Code, Result};
-use grantbook_store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials};
+use grantbook_store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials, retention};
 use tokio::net::TcpListener;
 
 use super::{Database, demo, environment::entries, memory_limit, oidc::Oidc, recover, recover::FIRST_KEY, say};
@@ -81,6 +81,9 @@ pub struct Serve {
     /// Refuse to sign anyone in by password, and to set one. Keys, issued tokens and the identity provider go on working.
     #[arg(long, env = "GRANTBOOK_NO_PASSWORDS", value_parser = clap::builder::BoolishValueParser::new())]
     no_passwords: bool,
+    /// Delete audit entries and history once they are so many days old. By default, they are kept for ever.
+    #[arg(long, value_name = "DAYS", env = "GRANTBOOK_RETENTION_DAYS")]
+    retention_days: Option<NonZeroU16>,
     #[command(flatten)]
     oidc: Oidc,
 }
@@ -139,6 +142,10 @@ impl Serve {
         let executor = Executor::new(timeout)?;
         tokio::spawn(key_use::keep_writing(store.clone()));
         tokio::spawn(unknown::keep_logging(store.clone()));
+        tokio::spawn(webhooks::keep_delivering(store.clone()));
+        if let Some(days) = self.retention_days {
+            tokio::spawn(retention::keep_deleting(store.clone(), days.get()));
+        }
         let serving = store.clone();
         let served = tokio::task::spawn_blocking(move || {
             http::serve(listener.into_std()?, serving, capacity, executor, settings, stop)

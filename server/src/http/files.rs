@@ -19,7 +19,7 @@ use grantbook_service::{
 };
 use grantbook_shared::{
     Code, Result,
-    files::{ExportOptions, ImportOptions},
+    files::{ExportOptions, ImportOptions, MANIFEST_HEADER, Manifest},
 };
 use grantbook_support::progress::Progress;
 use tokio::io::AsyncReadExt;
@@ -58,12 +58,24 @@ pub async fn export(
     let export = Export { options: options(query)?, progress: Progress::default() };
     let kind = export.media_type();
     session.admit(RequestKind::File, export.options.organization.as_deref()).await?;
-    let Download { file, permit } = app.executor.offload_request(session, |session| session.export(export)).await??;
+    let Download { file, manifest, permit } =
+        app.executor.offload_request(session, |session| session.export(export)).await??;
     let length = file.metadata().map_err(|failure| Code::Internal.because(failure.to_string()))?.len();
     let chunks = stream::try_unfold((tokio::fs::File::from_std(file), permit), |(mut file, permit)| async {
         let mut chunk = Vec::with_capacity(1 << 16);
         file.read_buf(&mut chunk).await.map(|read| (read > 0).then_some((chunk, (file, permit))))
     });
-    Ok(([(CONTENT_TYPE, kind.to_owned()), (CONTENT_LENGTH, length.to_string())], Body::from_stream(chunks))
-        .into_response())
+    let headers = [(CONTENT_TYPE, kind.to_owned()), (CONTENT_LENGTH, length.to_string())];
+    let manifest = manifest.map(|manifest| [(MANIFEST_HEADER, ascii_json(&manifest))]);
+    Ok((headers, manifest, Body::from_stream(chunks)).into_response())
+}
+
+/// A header's value has only printable ASCII, so all other characters are escaped.
+fn ascii_json(manifest: &Manifest) -> String {
+    let json = serde_json::json!(manifest).to_string();
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte @ b' '..=b'~') => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    json.encode_utf16().map(escaped).collect()
 }

@@ -20,16 +20,16 @@ use axum::{
     Json, Router,
     extract::State,
     http::{
-        HeaderMap, HeaderValue, Method,
+        HeaderMap, HeaderName, HeaderValue, Method,
         header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER},
     },
     routing::{any, get, post},
 };
 pub use connections::serve;
-use grantbook_core::auth::Authenticator;
+use grantbook_core::auth::{Authenticator, Credential};
 use grantbook_graphql::executor::Executor;
 use grantbook_service::session::{Capacity, Service, Session};
-use grantbook_shared::{Code, Result, provider::Provider};
+use grantbook_shared::{Code, Result, files::MANIFEST_HEADER, provider::Provider};
 use grantbook_store::Store;
 use refusal::Refusal;
 use serde_json::{Value, json};
@@ -91,7 +91,13 @@ struct App {
 impl App {
     async fn session(&self, peer: Peer, headers: &HeaderMap) -> Session {
         let credential = self.settings.authenticator.credential(authorization(headers)).await;
-        Session::new(self.service.clone(), credential, self.settings.proxies.source(peer, headers))
+        self.session_of(credential, peer, headers)
+    }
+
+    fn session_of(&self, credential: Credential, peer: Peer, headers: &HeaderMap) -> Session {
+        let mut session = Session::new(self.service.clone(), credential, self.settings.proxies.source(peer, headers));
+        session.request_id = headers.get(observe::REQUEST_ID).and_then(|id| id.to_str().ok()).map(str::to_owned);
+        session
     }
 }
 
@@ -116,8 +122,11 @@ fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: S
     let cors = (!settings.origins.is_empty()).then(|| {
         let layer = CorsLayer::new().allow_origin(settings.origins.clone()).allow_methods([Method::GET, Method::POST]);
         // Clients and tracers add headers of their own. The origin is trusted, and no cookie counts.
-        let layer =
-            layer.allow_headers(AllowHeaders::mirror_request()).expose_headers([observe::REQUEST_ID, RETRY_AFTER]);
+        let layer = layer.allow_headers(AllowHeaders::mirror_request()).expose_headers([
+            observe::REQUEST_ID,
+            RETRY_AFTER,
+            HeaderName::from_static(MANIFEST_HEADER),
+        ]);
         layer.max_age(Duration::from_secs(3600))
     });
     let app = App {

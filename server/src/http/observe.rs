@@ -50,7 +50,7 @@ fn request_id(given: Option<&HeaderValue>) -> HeaderValue {
 
 pub fn handle(
     router: &TowerToHyperService<Router>,
-    request: Request<Incoming>,
+    mut request: Request<Incoming>,
 ) -> impl Future<Output = Result<Response, Infallible>> + use<> {
     let id = request_id(request.headers().get(REQUEST_ID));
     let start = Instant::now();
@@ -61,6 +61,7 @@ pub fn handle(
     // AuthZEN wants any id back as it came, also one that is not fit for the log.
     let echo = request.headers().get(REQUEST_ID).filter(|_| route == Some("authzen")).cloned();
     let span = tracing::info_span!("request", id = id.to_str().unwrap_or_default());
+    request.headers_mut().insert(REQUEST_ID, id.clone());
     let response = router.call(request);
     let observed = async move {
         let mut response = response.await?;

@@ -54,7 +54,7 @@ pub async fn handle(
 ) -> Response {
     let (head, body) = request.into_parts();
     let credential = app.settings.authenticator.credential(authorization(&head.headers)).await.of_directory();
-    let session = Session::new(app.service.clone(), credential, app.settings.proxies.source(peer, &head.headers));
+    let session = app.session_of(credential, peer, &head.headers);
     let path = path.map(|path| path.trim_end_matches('/').to_owned()).unwrap_or_default();
     let call = Call {
         method: head.method,

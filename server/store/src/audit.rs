@@ -1,20 +1,22 @@
-//! The audit log's rows. They can be appended and read, and nothing else.
+//! The audit log's rows. They are appended and read. Only an erasure and retention edit them.
 
 use diesel::{prelude::*, sql_types::BigInt};
 use grantbook_shared::{Result, name::fold};
+use grantbook_support::collation::searchable;
 use serde::Deserialize;
 
 use crate::{
     Db, Id, OrgId, RowKey, Time,
     batch::{Answer, Names, Statement},
-    former_names,
+    former_names, history,
     rows::{Kind, Listed, Order, Row},
     schema::audit_entries,
-    sql::{Among, PerDialect},
+    sql::{Among, Bind, PerDialect, Sql},
 };
 
-#[derive(Clone, Debug, Default, Queryable, Insertable)]
-#[diesel(table_name = audit_entries, treat_none_as_default_value = false)]
+#[derive(Clone, Debug, Default, PartialEq, Queryable, Insertable, Identifiable, AsChangeset)]
+#[diesel(table_name = audit_entries, primary_key(organization_id, sequence))]
+#[diesel(treat_none_as_null = true, treat_none_as_default_value = false)]
 pub struct AuditEntry {
     /// The stream: an organization's, or with [`OrgId::INSTANCE`] the instance's.
     pub organization_id: OrgId,
@@ -38,6 +40,35 @@ pub struct AuditEntry {
     pub created_at: Time,
     /// The member of the vendor's staff who acted as the actor.
     pub impersonator: Option<String>,
+    /// Entries from before history began have none of the fields from here on.
+    pub change_id: Option<String>,
+    /// [`IMPORT`] or [`DIRECTORY`], unless a mutation made the change.
+    pub origin: Option<String>,
+    /// The id of the change that this one reverses.
+    pub undoes: Option<String>,
+    pub reason: Option<String>,
+    pub request_id: Option<String>,
+    /// The display name of a user who is the actor.
+    pub actor_name: Option<String>,
+}
+
+impl AuditEntry {
+    /// Computes the text by which it is searched.
+    pub fn index(&mut self) {
+        let others = [&self.impersonator, &self.actor_name, &self.reason].into_iter().flatten();
+        let texts = [&self.summary, &self.actor].into_iter().chain(others);
+        self.search = Vec::from_iter(texts.map(|text| searchable(text))).join(" ");
+    }
+
+    pub fn kind(&self) -> Option<Kind> {
+        Kind::from_name(&self.subject_kind)
+    }
+
+    /// Its states before and after. A missing one is null.
+    pub fn states(&self) -> [serde_json::Value; 2] {
+        [&self.state_before, &self.state_after]
+            .map(|state| state.as_deref().and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default())
+    }
 }
 
 impl Row for AuditEntry {
@@ -84,6 +115,32 @@ pub const USER: &str = "User";
 pub const API_KEY: &str = "ApiKey";
 pub const COMMAND_LINE: &str = "CommandLine";
 
+/// The stored origins.
+pub const IMPORT: &str = "Import";
+pub const DIRECTORY: &str = "Directory";
+
+/// The kinds of thing that an entry can have for its subject.
+pub const SUBJECTS: [Kind; 18] = [
+    Kind::Organization,
+    Kind::Project,
+    Kind::Team,
+    Kind::TeamMember,
+    Kind::User,
+    Kind::Member,
+    Kind::Permission,
+    Kind::Implication,
+    Kind::Profile,
+    Kind::RoleTemplate,
+    Kind::Role,
+    Kind::UserRoleAssignment,
+    Kind::TeamRoleAssignment,
+    Kind::DirectGrant,
+    Kind::ApiKey,
+    Kind::UserToken,
+    Kind::Invitation,
+    Kind::Webhook,
+];
+
 /// The kinds of thing that entries mention.
 pub const MENTIONED: [Kind; 9] = [
     Kind::User,
@@ -114,6 +171,42 @@ pub fn last(db: &mut Db, stream: OrgId) -> Result<Option<(i64, Time)>> {
             .to_owned()
     });
     db.first(SQL.of(db.dialect()).with::<(BigInt, BigInt)>(&[("stream", stream.into())]))
+}
+
+/// Like [`last`], for many streams. An empty one has zeros.
+pub fn last_of_each(db: &mut Db, streams: &[OrgId]) -> Result<Vec<(OrgId, (i64, Time))>> {
+    if let [only] = *streams {
+        return Ok(vec![(only, last(db, only)?.unwrap_or_default())]);
+    }
+    let [sequence, time] = ["sequence", "created_at"].map(|column| of_last_entry(column, "stream.organization_id"));
+    let text = format!("SELECT organization_id, {sequence}, {time} FROM ({}) AS stream", db.dialect().keys(":streams"));
+    let values = [("streams", Bind::keys(&Vec::from_iter(streams.iter().copied().map(RowKey::of))))];
+    db.load(Sql::once(db.dialect(), &text).with::<(BigInt, (BigInt, BigInt))>(&values))
+}
+
+/// An expression for a number of the last entry of the stream whose id is this SQL expression, or for 0.
+pub(crate) fn of_last_entry(column: &str, stream: &str) -> String {
+    format!(
+        "COALESCE((SELECT {column} FROM audit_entries WHERE organization_id = {stream} ORDER BY sequence DESC LIMIT 1), 0)"
+    )
+}
+
+/// The time of the newest entry of any stream, or 0.
+pub fn latest_time(db: &mut Db) -> Result<Time> {
+    static SQL: PerDialect = PerDialect::new(|_| "SELECT COALESCE(MAX(created_at), 0) FROM audit_entries".to_owned());
+    Ok(db.first(SQL.of(db.dialect()).query::<BigInt>())?.unwrap_or_default())
+}
+
+/// Runs `work` in a transaction in which the log can be edited, which its triggers otherwise refuse.
+pub fn editing<T>(db: &mut Db, work: impl FnOnce(&mut Db) -> Result<T>) -> Result<T> {
+    db.transaction(|db| {
+        if db.is_postgres() {
+            return db.script("SET LOCAL grantbook.edits_log = 'on'").and_then(|()| work(db));
+        }
+        db.script(&format!("INSERT INTO current_change VALUES ({}, TRUE)", crate::now()))?;
+        let value = work(db)?;
+        history::end_change(db).map(|()| value)
+    })
 }
 
 /// The entries that follow the one with the number `sequence`, oldest first.

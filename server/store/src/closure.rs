@@ -54,6 +54,11 @@ pub fn leading_to(db: &mut Db, permissions: &[Id]) -> Result<Vec<Id>> {
     db.load_in_chunks(permissions, |ids| table.filter(implied_id.eq_any(ids)).select(permission_id)).map(distinct)
 }
 
+/// Each of these permissions with itself, and with each that implies it at any depth.
+pub fn pairs_toward(db: &mut Db, permissions: &[Id]) -> Result<Vec<Pair>> {
+    db.load_in_chunks(permissions, |ids| permission_closure::table.filter(permission_closure::implied_id.eq_any(ids)))
+}
+
 /// Replaces the closure's rows for `permissions`.
 pub fn replace(db: &mut Db, permissions: &[Id], pairs: &[Pair]) -> Result<()> {
     db.execute_in_chunks(permissions, |ids| {

@@ -54,6 +54,13 @@ pub fn pass_on_ids(db: &mut Db, member: &Member, successor: Id, removals_only: b
     db.execute(diesel::insert_into(former_ids::table).values(row).on_conflict_do_nothing()).map(drop)
 }
 
+/// Takes back the ids that these members passed on when they were merged into others.
+pub(crate) fn reclaim_ids(db: &mut Db, organization: OrgId, members: &[Member]) -> Result<()> {
+    let ids = Vec::from_iter(members.iter().map(|member| id(member.key(), member.created_at)));
+    let own = former_ids::table.filter(former_ids::organization_id.eq(organization));
+    db.execute_in_chunks(&ids, |ids| diesel::delete(own.filter(former_ids::id.eq_any(ids))))
+}
+
 /// The members that these ids lead to, by those ids.
 pub fn members<'a>(db: &mut Db, organization: OrgId, ids: &[&'a str]) -> Result<HashMap<&'a str, Member>> {
     let rows = Member::by_id_in(db, organization, ids.iter().filter_map(|given| row_id(given)))?;

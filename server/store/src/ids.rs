@@ -25,6 +25,11 @@ pub fn date(time: Time) -> DateTime<Utc> {
     DateTime::from_timestamp_micros(time).unwrap_or_default()
 }
 
+/// The time in RFC 3339, with all of its digits.
+pub fn timestamp(time: Time) -> String {
+    date(time).to_rfc3339_opts(chrono::SecondsFormat::AutoSi, true)
+}
+
 /// An organization's id. It has a type of its own so that it cannot trade places with another id.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, AsExpression, FromSqlRow)]
 #[diesel(sql_type = BigInt)]

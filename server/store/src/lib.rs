@@ -4,13 +4,17 @@
 
 #![recursion_limit = "256"]
 
+pub mod aliases;
 pub mod audit;
 pub mod batch;
 pub mod change_start;
+pub mod changes;
 pub mod checks;
 pub mod closure;
 pub mod credentials;
 pub mod directory;
+pub mod erasure;
+pub mod events;
 pub mod failed_sign_ins;
 pub mod former_names;
 pub mod history;
@@ -25,6 +29,7 @@ pub mod node_id;
 pub mod page;
 pub mod permission_flags;
 pub mod questions;
+pub mod retention;
 pub mod rows;
 pub mod security_events;
 pub mod sets;
@@ -33,6 +38,7 @@ pub mod sources;
 pub mod split;
 pub mod team_closure;
 pub mod usage;
+pub mod webhooks;
 
 mod backup;
 mod connection;
@@ -58,6 +64,6 @@ pub use connection::{
     store::Store,
     writing::WriteOptions,
 };
-pub use ids::{Id, OrgId, RowKey, SECOND, Time, date, now};
+pub use ids::{Id, OrgId, RowKey, SECOND, Time, date, now, timestamp};
 pub use open::CONNECTION_LIFETIME;
 pub use restore::restore;

@@ -43,16 +43,18 @@ pub fn place(user: Id, team: Id) -> Link {
 }
 
 /// A table of links, and the SQL for each part of one.
-struct LinkTable {
-    name: &'static str,
-    holder: &'static str,
-    held: &'static str,
-    project: &'static str,
+pub(crate) struct LinkTable {
+    pub name: &'static str,
+    pub holder: &'static str,
+    pub held: &'static str,
+    pub project: &'static str,
     id: &'static str,
 }
 
 impl LinkKind {
-    fn table(self) -> LinkTable {
+    pub const ALL: [Self; 4] = [Self::TeamMember, Self::UserRole, Self::TeamRole, Self::Grant];
+
+    pub(crate) fn table(self) -> LinkTable {
         let scoped = |name, holder, held| LinkTable { name, holder, held, project: "project_id", id: "id" };
         match self {
             Self::UserRole => scoped("user_role_assignments", "user_id", "role_id"),
@@ -114,7 +116,7 @@ fn with_one_of(dialect: Dialect, start: &str, organization: OrgId, column: &str,
 
 pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
     let mut all = Vec::new();
-    for kind in [LinkKind::TeamMember, LinkKind::UserRole, LinkKind::TeamRole, LinkKind::Grant] {
+    for kind in LinkKind::ALL {
         all.extend(
             find(db, organization, kind, By::Organization, &[organization.0])?.into_iter().map(|(link, _)| link),
         );

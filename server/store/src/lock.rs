@@ -20,6 +20,7 @@ const INSTANCE: i32 = 1;
 const STREAM: i32 = 2;
 const URGENT: i32 = 3;
 const CRITICAL: i32 = 4;
+const EVENTS: i32 = 5;
 
 /// What a transaction has locked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,6 +93,11 @@ pub fn share_instance(db: &mut Db) -> Result<()> {
 
 pub fn instance_stream(db: &mut Db) -> Result<()> {
     advisory(db, "pg_advisory_xact_lock", STREAM)
+}
+
+/// Keeps others from giving events their positions.
+pub(crate) fn events(db: &mut Db) -> Result<()> {
+    advisory(db, "pg_advisory_xact_lock", EVENTS)
 }
 
 pub fn organization(db: &mut Db, id: OrgId) -> Result<()> {

@@ -24,12 +24,12 @@ use crate::{
         postgres::Verified,
         sqlite,
     },
-    lock, renew,
+    history, lock, renew,
     schema::milestones,
 };
 
 /// Ours, in a schema that may hold other programs' too.
-pub(crate) const TABLES: [&str; 35] = [
+pub(crate) const TABLES: [&str; 37] = [
     "resources",
     "actions",
     "permissions",
@@ -65,6 +65,8 @@ pub(crate) const TABLES: [&str; 35] = [
     "milestones",
     "audit_entries",
     "security_events",
+    "events",
+    "webhooks",
 ];
 
 /// Where diesel notes the migrations that have run.
@@ -186,10 +188,8 @@ fn revoke_grants(connection: &mut PgConnection, owns_ledger: bool) -> Outcome {
         #[diesel(sql_type = Text)]
         statement: String,
     }
-    let mut tables = TABLES.to_vec();
-    if owns_ledger {
-        tables.push(LEDGER);
-    }
+    let others = TABLES.into_iter().chain(["pending_events"]).chain(owns_ledger.then_some(LEDGER));
+    let tables = Vec::from_iter(others.map(str::to_owned).chain(history::tables()));
     let query = diesel::sql_query(include_str!("connection/postgres/revoke_grants.sql")).bind::<Array<Text>, _>(tables);
     for Revocation { role, statement } in query.load(connection)? {
         connection.batch_execute(&statement)?;

@@ -12,7 +12,7 @@ use grantbook_support::{
 use serde_json::{Value, json};
 
 use crate::{
-    Db, Id, Store, WriteOptions, credentials, lock, now,
+    Db, Id, Store, WriteOptions, audit, credentials, lock, now,
     sql::{Dialect, Sql},
 };
 
@@ -25,7 +25,7 @@ const MAX_WAIT: Duration = Duration::from_secs(600);
 /// A table, the columns of its key, and the SQL for the name by which it is sorted, if it is.
 type Table = (&'static str, &'static [&'static str], Option<&'static str>);
 
-const TABLES: [Table; 12] = [
+const TABLES: [Table; 13] = [
     ("resources", &["id"], None),
     ("actions", &["id"], None),
     ("permissions", &["id"], None),
@@ -38,6 +38,7 @@ const TABLES: [Table; 12] = [
     ("projects", &["organization_id", "id"], Some("name")),
     ("teams", &["organization_id", "id"], Some("name")),
     ("roles", &["organization_id", "id"], Some("label")),
+    ("audit_entries", &["organization_id", "sequence"], None),
 ];
 
 /// The milestone of a database whose forms are today's.
@@ -60,34 +61,14 @@ pub async fn ensure(store: &Store) -> Result<()> {
 }
 
 fn run(db: &mut Db) -> Result<()> {
-    db.transaction(|db| {
+    audit::editing(db, |db| {
         lock::instance(db)?;
         // Another server may have done it meanwhile.
         if !credentials::record_milestone(db, &milestone(), now())? {
             return Ok(());
         }
-        TABLES.into_iter().try_for_each(|table| renew(db, table))?;
-        renew_audit_log(db)
+        TABLES.into_iter().try_for_each(|table| renew(db, table))
     })
-}
-
-/// Its trigger refuses every update, and is lifted within this transaction alone.
-fn renew_audit_log(db: &mut Db) -> Result<()> {
-    let (lift, restore) = match db.dialect() {
-        Dialect::Sqlite => {
-            let query =
-                Sql::once(Dialect::Sqlite, "SELECT sql FROM sqlite_schema WHERE name = 'audit_entries_no_update'");
-            let definition: Option<String> = db.first(query.query::<Text>())?;
-            ("DROP TRIGGER audit_entries_no_update", definition.unwrap_or_default())
-        }
-        Dialect::Postgres => (
-            "ALTER TABLE audit_entries DISABLE TRIGGER audit_entries_append_only",
-            "ALTER TABLE audit_entries ENABLE TRIGGER audit_entries_append_only".to_owned(),
-        ),
-    };
-    db.script(lift)?;
-    renew(db, ("audit_entries", &["organization_id", "sequence"], None))?;
-    db.script(&restore)
 }
 
 fn renew(db: &mut Db, table: Table) -> Result<()> {

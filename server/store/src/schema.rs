@@ -402,6 +402,32 @@ diesel::table! {
         search -> Text,
         created_at -> BigInt,
         impersonator -> Nullable<Text>,
+        change_id -> Nullable<Text>,
+        origin -> Nullable<Text>,
+        undoes -> Nullable<Text>,
+        reason -> Nullable<Text>,
+        request_id -> Nullable<Text>,
+        actor_name -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    webhooks (id) {
+        id -> BigInt,
+        url -> Text,
+        secret -> Text,
+        former_secret -> Nullable<Text>,
+        former_secret_expires_at -> Nullable<BigInt>,
+        enabled -> Bool,
+        administrator_id -> Nullable<BigInt>,
+        position -> BigInt,
+        failures -> BigInt,
+        last_error -> Nullable<Text>,
+        next_attempt_at -> BigInt,
+        delivered_at -> Nullable<BigInt>,
+        lease -> Nullable<Text>,
+        leased_until -> BigInt,
+        created_at -> BigInt,
     }
 }
 

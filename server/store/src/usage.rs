@@ -11,7 +11,7 @@ use crate::{
     Db, Id, OrgId, lock,
     rows::{DirectGrant, Member, Permission, Profile, Project, Role, RoleTemplate, Row, distinct},
     schema::*,
-    sql::{PerDialect, Sql},
+    sql::{Bind, PerDialect, Sql},
 };
 
 /// The sorted ids of the sets that list one of `permissions`.
@@ -160,4 +160,19 @@ pub fn refresh_statistics(db: &mut Db) -> Result<()> {
          memberships, projects, teams, team_closure, team_members, roles, user_role_assignments, team_role_assignments, \
          direct_grants",
     )
+}
+
+/// For each organization with an assignment or a grant that names one of `permissions`, each of those that it names.
+pub fn organizations_giving(db: &mut Db, permissions: &[Id]) -> Result<Vec<(OrgId, Id)>> {
+    let is_wanted = db.dialect().is_one_of("permission_id", ":permissions");
+    let [to_user, to_team] = ["user_role_assignments", "team_role_assignments"].map(|table| {
+        format!("(SELECT 1 FROM {table} WHERE organization_id = role.organization_id AND role_id = role.id LIMIT 1) IS NOT NULL")
+    });
+    let text = format!(
+        "SELECT role.organization_id, permission_id FROM permission_set_items AS listed
+         JOIN roles AS role ON role.permission_set_id = listed.permission_set_id WHERE {is_wanted} AND ({to_user} OR {to_team})
+         UNION SELECT organization_id, permission_id FROM direct_grants WHERE {is_wanted}"
+    );
+    let values = [("permissions", Bind::list(permissions.iter().copied()))];
+    db.load(Sql::once(db.dialect(), &text).with::<(BigInt, BigInt)>(&values))
 }

@@ -8,3 +8,15 @@ pub fn some_of(names: &[&str], total: usize) -> String {
         (_, more) => format!("{} and {more} more", names.join(", ")),
     }
 }
+
+/// A name such as `TeamMember` as GraphQL writes a value of an enum.
+pub fn screaming_snake_case(name: &str) -> String {
+    let mut words = String::new();
+    for character in name.chars() {
+        if character.is_ascii_uppercase() && !words.is_empty() {
+            words.push('_');
+        }
+        words.push(character.to_ascii_uppercase());
+    }
+    words
+}

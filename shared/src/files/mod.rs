@@ -1,12 +1,14 @@
 //! What the routes `/import` and `/export` take and give.
 
+mod manifest;
 mod words;
 
 use std::{collections::HashMap, fmt};
 
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-pub use self::words::*;
+pub use self::{manifest::*, words::*};
 use crate::{Code, Error, name::fold};
 
 /// The query of `POST /import`.
@@ -49,6 +51,9 @@ pub struct ImportOptions {
     /// that does not work out who gains and loses.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub check: bool,
+    /// Why it is made. Its audit entries keep that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// The query of `GET /export`.
@@ -66,6 +71,39 @@ pub struct ExportOptions {
     pub permission: Option<String>,
     /// The project on which those hold it. Without it, the organization itself.
     pub project: Option<String>,
+    /// Makes a review of one organization's access as it was at this moment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<DateTime<Utc>>,
+    /// Limits the audit log, as the fields from here to `change_id` do. They mean what they do in GraphQL's `AuditFilter`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub actor: Option<String>,
+    /// `CREATED`, `UPDATED` or `DELETED`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub action: Option<String>,
+    /// A value of `AuditSubjectType`, such as `TEAM_MEMBER`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subject_type: Option<String>,
+    /// The key, slug or name of something that an entry is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subject: Option<String>,
+    /// The earliest time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub since: Option<DateTime<Utc>>,
+    /// The time before which an entry was made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<DateTime<Utc>>,
+    /// Also take deleted organizations that had the slug.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub include_deleted: bool,
+    /// The one change that made the entries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub change_id: Option<String>,
+    /// Words that each entry must have.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<String>,
+    /// Gives the audit log four more columns: the change, its reason, its request and the actor's name.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub details: bool,
 }
 
 /// What an import does or would do. With problems, nothing was changed.
@@ -101,6 +139,9 @@ pub struct Plan {
     /// After a dry run, the organizations in which anyone gains or loses, those with losses first, up to the same limit.
     #[serde(default)]
     pub organizations: Vec<OrganizationImpact>,
+    /// The id by which the import can be undone, if it changed anything.
+    #[serde(default)]
+    pub change_id: Option<String>,
 }
 
 /// How many members of one organization gain and lose access.

@@ -130,6 +130,14 @@ pub enum ChangeInput {
     RenameOrganization(RenameOrganizationInput),
     /// Gives a project a new slug. It goes on answering to the former one.
     RenameProject(RenameProjectInput),
+    /// Reverses an earlier change within one organization, under today's guards. It is refused with `CONFLICT` if what it
+    /// would touch has changed since.
+    UndoChange(super::UndoChangeInput),
+    /// Deletes an account, if it still exists, and takes the person's key, names and addresses out of the audit log and of
+    /// history. For instance callers only.
+    EraseUser(DeleteUserInput),
+    /// Takes all people out of the audit log of a deleted organization, and deletes its history. For instance callers only.
+    EraseOrganization(DeleteOrganizationInput),
     /// Sets a user's password and ends their tokens. For instance callers only.
     SetPassword(PasswordInput),
 }

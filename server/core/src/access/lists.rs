@@ -245,6 +245,6 @@ impl Question for AccessibleOrganizations {
     }
 }
 
-fn project_or_any() -> Error {
+pub(super) fn project_or_any() -> Error {
     Code::Invalid.because("Give a project or anyProject, and not both.").on("anyProject")
 }

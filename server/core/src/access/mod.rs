@@ -1,17 +1,20 @@
 //! The access questions: checks, lists, explanations and the impact of a change.
 
+pub mod audit_filter;
 pub mod check;
 pub mod controlled;
+pub mod events;
 pub mod explain;
 pub mod findings;
-pub mod history;
 pub mod holdings;
 pub mod impact;
 pub mod impersonator;
 pub mod inviters;
 pub mod lists;
 pub mod offboarding;
+pub mod past;
 pub mod paths;
+pub mod period;
 pub mod short_lists;
 pub mod summaries;
 pub mod tracker;

@@ -9,7 +9,7 @@ use grantbook_shared::Result;
 use grantbook_store::{
     Db, OrgId, RowKey,
     questions::PathScope,
-    rows::{Kind, Member, Organization, Row, distinct},
+    rows::{Kind, Member, Organization, Row, TenantRow, distinct},
     usage,
 };
 
@@ -51,6 +51,17 @@ impl Tracker {
         for member in Member::load(db, &new)? {
             let key = member.key();
             self.members.insert(key, (member, parts.remove(&key).unwrap_or_default()));
+        }
+        Ok(())
+    }
+
+    /// Counts an organization's members who are not watched, and the organization itself if it is not, as new.
+    pub fn add_newcomers(&mut self, db: &mut Db, organization: OrgId) -> Result<()> {
+        if let Some(row) = Organization::get(db, RowKey::of(organization))? {
+            self.organizations.entry(organization).or_insert((row.slug.into(), Projects::new()));
+        }
+        for member in Member::all(db, organization)? {
+            self.members.entry(member.key()).or_insert((member, Vec::new()));
         }
         Ok(())
     }

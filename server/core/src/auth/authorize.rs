@@ -99,6 +99,8 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
             named => Ok(named.map_or(Coverage::Nothing, |(found, privileges)| Coverage::One(found, privileges))),
         },
         ReadOneOrInstance { organization: None, .. } if caller.is_instance() => Ok(Coverage::Instance),
+        ReadHistory { .. } if caller.is_instance() => Ok(Coverage::Instance),
+        ReadHistory { organization } => decide(facts, Read { organization, privilege: Privilege::ViewAudit }),
         ReadWholeScope(_) if caller.bound().is_none() => decide(facts, InstanceCaller),
         ReadWholeScope(privilege) => decide(facts, Read { organization: None, privilege }),
         Read { organization, privilege } | ReadOneOrInstance { organization, privilege } => {

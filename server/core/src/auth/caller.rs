@@ -1,7 +1,13 @@
 //! A caller whose credential held.
 
 use grantbook_shared::{Code, Error, Result, input::ApiKeyLevel, v2::Privilege};
-use grantbook_store::{Id, OrgId, credentials::KeyHolder, identity::SignedInUser, rows::User};
+use grantbook_store::{
+    Id, OrgId, RowKey,
+    credentials::KeyHolder,
+    identity::SignedInUser,
+    node_id::NodeId,
+    rows::{Kind, User},
+};
 
 #[derive(Clone, Debug)]
 pub enum Caller {
@@ -82,6 +88,17 @@ impl Caller {
             Self::Key(key) => &key.name,
             Self::User(user) => &user.key,
             Self::Visitor { subject } => subject.as_deref().unwrap_or("visitor"),
+        }
+    }
+
+    /// The id of the user or of the stored key, as the API gives it.
+    pub fn node_id(&self) -> Option<NodeId> {
+        match self {
+            Self::Key(key) => {
+                Some(NodeId::new(Kind::ApiKey, RowKey::new(key.organization.unwrap_or(OrgId::INSTANCE), key.id)))
+            }
+            Self::User(user) => Some(NodeId::new(Kind::User, RowKey::global(user.id))),
+            Self::CommandLine | Self::ConfiguredKey | Self::Visitor { .. } => None,
         }
     }
 

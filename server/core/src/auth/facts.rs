@@ -45,6 +45,7 @@ impl<'a> Facts<'a> {
                 return Ok(Self::of(caller));
             }
             Requirement::ReadOneOrInstance { organization, .. } => (organization, None, None),
+            Requirement::ReadHistory { organization } if !caller.is_instance() => (organization, None, None),
             Requirement::ReadWholeScope(_) if caller.bound().is_some() => (None, None, None),
             Requirement::ReadWhereHeld(_) => return Self::of(caller).with_memberships(db, None),
             _ => return Ok(Self::of(caller)),

@@ -39,6 +39,8 @@ pub enum Requirement<'a> {
     Read { organization: Option<&'a str>, privilege: Privilege },
     /// Reading one organization or, for an instance caller who names none, the whole instance.
     ReadOneOrInstance { organization: Option<&'a str>, privilege: Privilege },
+    /// Reading the audit log or the past access of one organization. An instance caller may name any, also a deleted one.
+    ReadHistory { organization: Option<&'a str> },
     /// Reading all that the credential covers: a bound key's organization, or else the whole instance.
     ReadWholeScope(Privilege),
     /// Reading in each organization in which the caller holds the privilege. With `None`, being a member is enough.

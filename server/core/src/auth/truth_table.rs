@@ -73,7 +73,9 @@ fn found(caller: &Caller, required: Requirement) -> Option<FoundIds> {
             (arguments.organization, Some(if arguments.user.or(arguments.username) == Some("me") { ME } else { 8 }))
         }
         AboutHolders { organization, .. } | Read { organization, .. } => (organization, None),
-        ReadOneOrInstance { organization, .. } | Change { organization, .. } => (organization, None),
+        ReadOneOrInstance { organization, .. } | ReadHistory { organization } | Change { organization, .. } => {
+            (organization, None)
+        }
         _ => (None, None),
     };
     let organization =
@@ -145,6 +147,8 @@ fn table() -> Vec<(&'static str, Requirement<'static>)> {
         ("III I aFF g IIII I U", Read { organization: None, privilege: ViewAccess }),
         ("aaa F aFF N aaFF N U", ReadOneOrInstance { organization: acme, privilege: ViewAccess }),
         ("*** I aFF g IIII I U", ReadOneOrInstance { organization: None, privilege: ViewAccess }),
+        ("*** F aFF N aFFF N U", ReadHistory { organization: acme }),
+        ("*** I aFF g IIII I U", ReadHistory { organization: None }),
         ("*** F aFF g FFFF F U", ReadWholeScope(ViewAccess)),
         ("*** F aFF g aaFF g U", ReadWhereHeld(Some(ViewAccess))),
         ("*** F aFF g aaaa g U", ReadWhereHeld(None)),

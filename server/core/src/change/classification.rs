@@ -78,6 +78,11 @@ impl<'a> Classification<'a> {
             Command::IssueToken(..) => Self::new("issueUserToken", InstanceRecord, Other),
             // It ends the user's tokens.
             Command::SetPassword { user, .. } => Self::new("setPassword", Account(user), Revocation),
+            Command::Erase(erasure) => match erasure.account() {
+                Some(key) => Self::new("eraseUser", Account(key), Other),
+                None => Self::new("eraseOrganization", InstanceRecord, Other),
+            },
+            Command::Webhook(_) => Self::new("a change of a webhook", InstanceRecord, Other),
             Command::RequireEmpty | Command::RequireNewMilestone(_) => Self::new("a change", Instance, Other),
         }
     }
@@ -137,7 +142,8 @@ impl<'a> Classification<'a> {
             UpdateUser(it) if it.instance_admin.is_none() => Self::new("updateUser", InstanceRecord, Other),
             SetUserActive(it) => Self::new("setUserActive", Account(&it.user), if it.active { Other } else { Revocation }),
             DeleteUser(it) => Self::new("deleteUser", Account(&it.user), Revocation),
-            SwitchProfile(_) => Self::new("switchProfile", OwnAccount, Other),
+            SwitchProfile(it) => Self::new("switchProfile", OwnAccount(it.user.as_deref()), Other),
+            UndoChange(it) => Self::new("undoChange", PastChange(&it.change_id.0), Other),
             // A change that is not listed above is closed to tenants.
             _ => Self::new("a change", Instance, Other),
         }
@@ -164,9 +170,11 @@ impl<'a> Classification<'a> {
         }
         let required = match scope {
             CommandScope::Refused(reason) => return Err(caller.forbidden(reason)),
-            CommandScope::Organization(_) | CommandScope::Key(_) => Requirement::UserOrAdminKey,
+            CommandScope::Organization(_) | CommandScope::Key(_) | CommandScope::PastChange(_) => {
+                Requirement::UserOrAdminKey
+            }
             CommandScope::Directory => Requirement::Directory,
-            CommandScope::OwnAccount => Requirement::UserOrInstanceCaller,
+            CommandScope::OwnAccount(_) => Requirement::UserOrInstanceCaller,
             CommandScope::Invitation(_) => Requirement::Invitee,
             CommandScope::Instance
             | CommandScope::InstanceRecord

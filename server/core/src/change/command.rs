@@ -8,7 +8,7 @@ use grantbook_shared::{
     v2::{ApiKeyInput, ChangeInput, MemberInput, UserTokenInput},
 };
 
-use super::{outcome::ProvisioningResult, tenant_handle::Tenant, tx::Tx};
+use super::{erasure::Erasure, outcome::ProvisioningResult, tenant_handle::Tenant, tx::Tx, webhooks::WebhookCommand};
 use crate::auth::secret::Secret;
 
 pub enum Command {
@@ -27,6 +27,9 @@ pub enum Command {
         user: String,
         hash: String,
     },
+    /// An erasure whose subject has been looked for.
+    Erase(Arc<Erasure>),
+    Webhook(WebhookCommand),
     /// Fails with `CONFLICT` unless the database is empty.
     RequireEmpty,
     /// Fails with `CONFLICT` if a request with this milestone has been carried out before.
@@ -82,14 +85,17 @@ pub enum CommandScope<'a> {
     OrganizationAndAccounts(&'a str),
     /// For instance callers, and as far as the account with this key and its organizations.
     Account(&'a str),
-    /// For an instance caller or the user concerned.
-    OwnAccount,
+    /// For an instance caller or the user concerned, and as far as that account and its organizations. Without a key, it is
+    /// the caller's.
+    OwnAccount(Option<&'a str>),
     /// Within the organization with this slug, or the credential's.
     Organization(Option<&'a str>),
     /// For a SCIM key, within its organization.
     Directory,
     /// Wherever the API key with this id is.
     Key(&'a str),
+    /// The organization in which the change with this id was made.
+    PastChange(&'a str),
     /// The organization of the invitation with this secret, and an account.
     Invitation(&'a str),
     /// Beyond what the caller may do, for this reason.

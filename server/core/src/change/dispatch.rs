@@ -15,6 +15,7 @@ use super::{
     },
     tenant_handle::Tenant,
     tx::Tx,
+    undo, webhooks,
 };
 use crate::auth::require_right;
 
@@ -45,6 +46,8 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
         Command::AcceptWithPassword(input, hash) => acceptance::accept(tx, input, Some(hash)),
         Command::IssueToken(input, secret) => secrets::issue_token(tx, input, secret),
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
+        Command::Erase(erasure) => erasure.apply(tx),
+        Command::Webhook(command) => webhooks::apply(tx, command),
         Command::RequireEmpty => require(usage::is_empty(tx.db)?, "The database is not empty."),
         Command::RequireNewMilestone(milestone) => {
             require(credentials::record_milestone(tx.db, milestone, tx.now)?, "This was done before.")
@@ -119,7 +122,9 @@ fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &Cha
         TakeOverApiKey(input) => keys::take_over(tx, input),
         SetApiKeyExpiry(input) => key_expiry::set(tx, input),
         RevokeApiKey(input) => keys::revoke(tx, &input.key),
-        // The session turns `SetPassword` into a command of its own.
+        UndoChange(input) => undo::undo(tx, input),
+
+        // `SetPassword` and the erasures have become commands of their own by now.
         _ => Err(Code::Internal.because("This server has no function for that change.")),
     }
 }

@@ -2,9 +2,9 @@
 
 use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{
-    Db, Id, OrgId, change_start,
+    self as store, Db, Id, OrgId, RowKey, Time, audit, change_start, history,
     lock::{self, Lock},
-    rows::{Kind, distinct},
+    rows::{Kind, Row, User, distinct},
     sets, usage,
 };
 use grantbook_support::fair_semaphore::Priority;
@@ -18,6 +18,7 @@ use super::{
     repeats,
     request::Request,
     tenant::invitees,
+    tenant_entries,
     tx::Tx,
 };
 use crate::auth::{Caller, Credential};
@@ -52,7 +53,7 @@ pub fn execute(
         if !released.is_empty() {
             sets::sweep(db, Some(&released)).ok();
         }
-        // A new organization has one entry, whatever its size.
+        // A plan has one line for a new organization, whatever its size.
         let entries = outcome.plan.added + outcome.plan.changed + outcome.plan.removed;
         if request.is_bulk() && (entries >= MANY_ENTRIES || (has_all_locked && entries > 0)) {
             usage::refresh_statistics(db).ok();
@@ -75,7 +76,9 @@ fn start_within<'t, 'c>(
     let Some(organization) = start.organization.filter(|organization| organization.id == locked.0) else {
         return Err(Kind::Organization.missing(caller.slug(slug)?).on("organization").at(0));
     };
-    let mut tx = start_as(db, caller, Lock::Organization(locked), request, with_impact);
+    let time = history::change_time(start.clock, start.last_entry.1);
+    let mut tx = start_as(db, caller, Lock::Organization(locked), request, (time, Some(start.clock)), with_impact)?;
+    tx.journal.actor_names.extend(start.member_name.map(|name| (locked, name)));
     tx.journal.continue_stream(locked, start.last_entry);
     tx.only_organization = Some(organization.into());
     tx.permission_flags = Some(start.flags.into());
@@ -93,23 +96,33 @@ fn lock_and_start<'t, 'c>(
     let lock = LockPlan::of(db, &caller, request)?.take(db, &caller, priority)?;
     // The credential may have ended during the wait for the locks.
     let caller = request.caller(db, credential)?;
+    let time = history::change_time(store::now(), audit::latest_time(db)?);
+    let account = caller.user().map(|(id, _)| User::get(db, RowKey::global(id))).transpose()?.flatten();
     if let Lock::Organization(id) = lock {
         db.restrict_to_tenant(Some(id))?;
     }
-    Ok(start_as(db, caller, lock, request, with_impact))
+    let mut tx = start_as(db, caller, lock, request, (time, None), with_impact)?;
+    tx.journal.actor_names.extend(account.and_then(|account| account.name).map(|name| (OrgId::INSTANCE, name)));
+    Ok(tx)
 }
 
+/// `known_time` is the time of change that the database has been told already.
 fn start_as<'t, 'c>(
     db: &'t mut Db<'c>,
     caller: Caller,
     lock: Lock,
     request: &Request,
+    (time, known_time): (Time, Option<Time>),
     with_impact: bool,
-) -> Tx<'t, 'c> {
-    let journal = Journal::new(request.dry_run, request.with_plan);
+) -> Result<Tx<'t, 'c>> {
+    // Giving access ends no version of a row.
+    if !request.only_gives() {
+        history::begin_change(db, time, known_time)?;
+    }
+    let journal = Journal::new(request.dry_run, request.with_plan, request.details(time)?);
     let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
     (tx.only_gives, tx.is_repeatable) = (request.only_gives(), request.repeatable);
-    tx
+    Ok(tx)
 }
 
 fn apply_all(tx: &mut Tx, request: &Request) -> Result<Vec<Step>> {
@@ -153,13 +166,21 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     if !request.dry_run {
         released = sets::release(tx.db, released)?;
         tx.save_counters()?;
+        tenant_entries::record_catalog_edits(&mut tx)?;
         tx.write_journal()?;
         usage::delete_idle_accounts(tx.db, &tx.removed_accounts, false)?;
         usage::delete_idle_accounts(tx.db, &tx.merged_accounts, true)?;
         tx.provisional_sets.settle(tx.db, tx.now)?;
+        if !tx.only_gives {
+            history::end_change(tx.db)?;
+        }
     }
     let caller = tx.caller.user().map(|(_, key)| key);
     tx.unlisted.sort_by_key(|member| member.user.as_deref() == caller);
+    let change_id = Some(tx.journal.change.id).filter(|_| !request.dry_run && tx.journal.count() > 0);
     let (plan, notes, unlisted) = (tx.journal.into_plan(), tx.notes, tx.unlisted);
-    Ok((Outcome { steps, impact, is_impact_missing: false, may_see_people, plan, notes, unlisted }, released))
+    Ok((
+        Outcome { change_id, steps, impact, is_impact_missing: false, may_see_people, plan, notes, unlisted },
+        released,
+    ))
 }

@@ -17,26 +17,30 @@ use super::{
     classification::Classification,
     command::{Command, CommandScope},
     request::Request,
+    undo,
 };
-use crate::auth::{Caller, invitation::Offer};
+use crate::{
+    auth,
+    auth::{Caller, invitation::Offer},
+};
 
 /// What the commands of a request reach.
 #[derive(Default)]
-pub struct LockPlan<'a> {
+pub struct LockPlan {
     pub needs_instance: bool,
     /// Whether it writes to the instance's own audit stream.
     pub writes_instance_audit_log: bool,
     may_create_accounts: bool,
     /// Their slugs as given, by their folded ones.
     organizations: BTreeMap<String, String>,
-    accounts: Vec<&'a str>,
+    accounts: Vec<String>,
     /// Where the API keys so far are, by their ids.
     organizations_of_keys: HashSet<OrgId>,
 }
 
-impl<'a> LockPlan<'a> {
+impl LockPlan {
     /// Refuses a caller who is not of the sort that may give one of the commands.
-    pub fn of(db: &mut Db, caller: &Caller, request: &'a Request) -> Result<Self> {
+    pub fn of(db: &mut Db, caller: &Caller, request: &Request) -> Result<Self> {
         let mut plan = Self::default();
         for (index, command) in request.commands.iter().enumerate() {
             let scope = Classification::of(command).authorized_scope(caller).at(index)?;
@@ -61,11 +65,20 @@ impl<'a> LockPlan<'a> {
         Ok(plan)
     }
 
-    fn add(&mut self, db: &mut Db, caller: &Caller, scope: CommandScope<'a>) -> Result<()> {
+    fn add(&mut self, db: &mut Db, caller: &Caller, scope: CommandScope) -> Result<()> {
         match scope {
             CommandScope::Instance | CommandScope::Refused(_) => self.needs_instance = true,
-            CommandScope::InstanceRecord | CommandScope::OwnAccount => self.writes_instance_audit_log = true,
-            CommandScope::Account(key) => self.accounts.push(key),
+            CommandScope::InstanceRecord => self.writes_instance_audit_log = true,
+            CommandScope::OwnAccount(key) => {
+                self.writes_instance_audit_log = true;
+                self.accounts.push(auth::account_key(key, caller)?.to_owned());
+            }
+            CommandScope::PastChange(id) => {
+                let target = undo::locate(db, caller, id)?;
+                self.needs_instance |= target.needs_instance;
+                self.add_organization(&target.organization.slug);
+            }
+            CommandScope::Account(key) => self.accounts.push(key.to_owned()),
             CommandScope::Organization(slug) => self.add_organization(caller.slug(slug)?),
             CommandScope::OrganizationAndAccounts(slug) => {
                 self.needs_instance |= Organization::find(db, slug)?.is_none();
@@ -102,7 +115,7 @@ impl<'a> LockPlan<'a> {
     }
 
     pub fn users(&self, db: &mut Db) -> Result<Vec<User>> {
-        Ok(Index::<User>::load(db, Global, self.accounts.iter().copied())?.into_rows().collect())
+        Ok(Index::<User>::load(db, Global, self.accounts.iter().map(String::as_str))?.into_rows().collect())
     }
 
     /// Takes the locks. With a `priority` of `Urgent` or more, long changes that hold them are preempted.

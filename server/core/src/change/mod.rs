@@ -2,7 +2,8 @@
 //! to `scheduling` and then, in one transaction, to `execution`.
 //!
 //! Imports point one way: `scheduling`, `execution` → `locking`, `dispatch`, `refusals`, `repeats` → `request` →
-//! `classification` → `command`, `account`, `catalog` → `tenant` → `restricted`, `deprecated`, `renaming` → `guards`,
+//! `classification` → `command` → `undo`, `erasure` → `account`, `catalog` → `webhooks`, `tenant`, `tenant_entries` →
+//! `restricted`, `deprecated`, `renaming` → `guards`,
 //! `directory_guards`, `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
 
 pub mod account;
@@ -12,12 +13,14 @@ pub mod save;
 pub mod tenant;
 pub mod tenant_handle;
 pub mod tx;
+pub mod webhooks;
 
 mod classification;
 mod command;
 mod deprecated;
 mod directory_guards;
 mod dispatch;
+mod erasure;
 mod execution;
 mod guards;
 mod journal;
@@ -30,6 +33,8 @@ mod repeats;
 mod request;
 mod restricted;
 mod scheduling;
+mod tenant_entries;
+mod undo;
 
 use std::{
     net::{IpAddr, Ipv4Addr},
@@ -60,12 +65,23 @@ pub async fn submit(store: &Store, credential: Credential, request: Request) -> 
 }
 
 /// Carries out a request of a caller at `address`, which is recorded if it is refused.
-pub async fn submit_from(store: &Store, credential: Credential, request: Request, address: IpAddr) -> Result<Outcome> {
+pub async fn submit_from(
+    store: &Store,
+    credential: Credential,
+    mut request: Request,
+    address: IpAddr,
+) -> Result<Outcome> {
+    request.tidy_reason()?;
+    let erasures = erasure::prepare(store, &credential, &mut request.commands).await?;
     let submission = Arc::new(Submission { credential, request, address });
-    match submission.run_even_without_impact(store).await {
+    let outcome = match submission.run_even_without_impact(store).await {
         Err(error) if is_too_large(&error) => Err(submission.suspend_anyway(store, error).await),
         outcome => outcome,
+    }?;
+    if !submission.request.dry_run && !erasures.is_empty() {
+        erasure::finish(store, erasures).await?;
     }
+    Ok(outcome)
 }
 
 /// The store for what is still to be taken away after a request has failed, which may have used up its time.
@@ -133,6 +149,8 @@ impl Submission {
     }
 
     async fn run_instead(&self, store: &Store, request: Request) -> Result<Outcome> {
+        let request =
+            Request { reason: self.request.reason.clone(), request_id: self.request.request_id.clone(), ..request };
         Arc::new(Self { credential: self.credential.clone(), request, address: self.address }).run(store, false).await
     }
 

@@ -3,6 +3,7 @@
 use grantbook_shared::{Error, files::Verb, v2::MemberInput};
 use grantbook_store::{
     OrgId, RowKey, Time,
+    changes::ChangeId,
     rows::{Kind, Row},
 };
 
@@ -52,6 +53,8 @@ pub struct Step {
 }
 
 pub struct Outcome {
+    /// There is none after a dry run, or if nothing changed.
+    pub change_id: Option<ChangeId>,
     /// One for each command.
     pub steps: Vec<Step>,
     pub impact: Impact,

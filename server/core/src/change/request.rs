@@ -1,14 +1,15 @@
 //! Commands that succeed or fail together.
 
-use grantbook_shared::{Result, v2::ChangeInput};
-use grantbook_store::Db;
+use grantbook_shared::{Code, Result, limits::REASON_LENGTH, v2::ChangeInput};
+use grantbook_store::{Db, Time, audit, changes::ChangeId};
 use grantbook_support::progress::Progress;
 
 use super::{
     classification::{Classification, CommandKind},
     command::{Command, CommandScope},
+    journal::ChangeDetails,
 };
-use crate::auth::{Caller, Credential};
+use crate::auth::{Caller, Credential, secret};
 
 /// So many changes that take access away still count as a revocation.
 pub const URGENT_CHANGES: usize = 100;
@@ -20,6 +21,10 @@ pub struct Request {
     pub dry_run: bool,
     /// It may have been carried out before. If all that it asks for is so already, it succeeds and changes nothing.
     pub repeatable: bool,
+    /// Why it is made. Its audit entries keep that.
+    pub reason: Option<String>,
+    /// The id of the HTTP request that brought it.
+    pub request_id: Option<String>,
     pub with_impact: bool,
     pub with_plan: bool,
     pub progress: Progress,
@@ -61,7 +66,42 @@ impl Request {
 
     /// Whether its impact is on the caller alone.
     pub(super) fn is_about_caller(&self) -> bool {
-        self.is_acceptance() || matches!(self.commands[..], [Command::Change(ChangeInput::LeaveOrganization(_))])
+        self.is_acceptance()
+            || matches!(self.commands[..], [Command::Change(ChangeInput::LeaveOrganization(_))])
+            || self.commands.iter().all(|command| matches!(command, Command::Change(ChangeInput::SwitchProfile(_))))
+    }
+
+    /// Whether it reads the audit log or history, of which a private copy has nothing.
+    pub(super) fn has_undo(&self) -> bool {
+        self.commands.iter().any(|command| matches!(command, Command::Change(ChangeInput::UndoChange(_))))
+    }
+
+    /// Puts the reason on one line. One that is too long is refused, but it does not stand in the way of taking access away.
+    pub(super) fn tidy_reason(&mut self) -> Result<()> {
+        let Some(given) = self.reason.take() else { return Ok(()) };
+        let mut reason = given.replace(char::is_control, " ").trim().to_owned();
+        if let Some((end, _)) = reason.char_indices().nth(REASON_LENGTH) {
+            if !self.kinds().all(|kind| matches!(kind, CommandKind::Revocation | CommandKind::Sync)) {
+                return Err(Code::Invalid
+                    .because(format!("A reason has at most {REASON_LENGTH} characters."))
+                    .on("reason"));
+            }
+            reason.replace_range(end.., "…");
+        }
+        self.reason = Some(reason).filter(|reason| !reason.is_empty());
+        Ok(())
+    }
+
+    /// What its audit entries have in common, if it is carried out at this time.
+    pub(super) fn details(&self, time: Time) -> Result<ChangeDetails> {
+        let (origin, undoes) = match &self.commands[..] {
+            [Command::Import(_), ..] | [.., Command::Import(_)] => (Some(audit::IMPORT), None),
+            [Command::Provision(_), ..] => (Some(audit::DIRECTORY), None),
+            [Command::Change(ChangeInput::UndoChange(input))] => (None, Some(input.change_id.0.clone())),
+            _ => (None, None),
+        };
+        let id = ChangeId { time, nonce: u32::from_le_bytes(secret::random_bytes()?) };
+        Ok(ChangeDetails { id, origin, undoes, reason: self.reason.clone(), request_id: self.request_id.clone() })
     }
 
     /// Whether it accepts one invitation, and does nothing else.

@@ -67,7 +67,7 @@ pub fn save<R: Edited + Audited>(tx: &mut Tx, tenant: Option<&Tenant>, drafts: V
     let mut new = Vec::new();
     for Draft { before, mut after } in drafts.into_iter().filter(Draft::is_change) {
         after.touch(tx.now);
-        if tenant.is_none_or(|tenant| !tenant.is_bulk_import) {
+        if tenant.is_none_or(|tenant| tx.audits(tenant)) {
             let states = (before.as_ref().map(|row| row.state(tx)).transpose()?, after.state(tx)?);
             tx.record(tenant, audited::event(&after, states.0, Some(states.1)))?;
         }

@@ -74,7 +74,8 @@ pub fn schedule(db: &mut Db, credential: &Credential, request: &Request) -> Resu
         false if is_one_addition => Priority::Urgent,
         false => Priority::Ordinary,
     };
-    let private_copy = target.as_ref().filter(|_| request.dry_run && !plan.writes_instance_audit_log);
+    let private_copy =
+        target.as_ref().filter(|_| request.dry_run && !plan.writes_instance_audit_log && !request.has_undo());
     let options = WriteOptions {
         quota_key: quota_key.clone(),
         priority,

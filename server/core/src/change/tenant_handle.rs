@@ -35,7 +35,7 @@ pub struct Tenant {
     pub impersonator_access: Option<Arc<ImpersonatorAccess>>,
     /// The least that the caller must leave it.
     pub required_owners: Owners,
-    /// An import is filling this new organization, and records that in one audit entry.
+    /// An import is filling this new organization, which has no earlier rows to look at.
     pub is_bulk_import: bool,
     /// Whether a SCIM User's `externalId` is taken for the key of their account.
     pub links_by_external_id: bool,

@@ -6,13 +6,12 @@ use std::{
 };
 
 use grantbook_shared::{Code, Error, Result, error::Blame, name::fold, v2::MemberInput};
-use grantbook_store as store;
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time,
     lock::{self, Lock},
     permission_flags::PermissionFlags,
     questions,
-    rows::{Global, GlobalRow, Index, Kind, Named, Organization, Permission, Row},
+    rows::{Global, GlobalRow, Index, Kind, Member, Named, Organization, Permission, Row},
     sets::{self, Permissions, Provisional},
 };
 use grantbook_support::{metrics, progress::Progress};
@@ -47,6 +46,8 @@ pub struct Tx<'t, 'c> {
     pub merged_accounts: Vec<Id>,
     /// For each organization in which something was taken away.
     pub inviters: BTreeMap<OrgId, Inviters>,
+    /// The edits of the catalog that reach whoever has a permission, with its id. Their tenants are told at the end.
+    pub catalog_edits: Vec<(Id, Event)>,
     pub progress: Progress,
     pub notes: Vec<String>,
     /// The members whom a sync suspends.
@@ -95,7 +96,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             db,
             expander: Expander::new(&caller),
             caller,
-            now: store::now(),
+            now: journal.change.id.time,
             journal,
             released_sets: Vec::new(),
             provisional_sets: Provisional::default(),
@@ -103,6 +104,7 @@ impl<'t, 'c> Tx<'t, 'c> {
             removed_accounts: Vec::new(),
             merged_accounts: Vec::new(),
             inviters: BTreeMap::new(),
+            catalog_edits: Vec::new(),
             notes: Vec::new(),
             unlisted: Vec::new(),
             lock,
@@ -159,6 +161,11 @@ impl<'t, 'c> Tx<'t, 'c> {
         };
         if !self.caller.is_instance() && !self.only_gives {
             tenant.required_owners = questions::owners(self.db, id)?;
+        }
+        if let Some((user, _)) = self.caller.user().filter(|_| self.only_organization.is_none()) {
+            self.journal
+                .actor_names
+                .extend(Member::get(self.db, tenant.key(user))?.map(|it| (id, it.display_name().to_owned())));
         }
         self.enter_locked(tenant, organization).map(Some)
     }
@@ -222,12 +229,23 @@ impl<'t, 'c> Tx<'t, 'c> {
         Ok(())
     }
 
+    /// See [`Journal::record_consequence`]. The organization is locked.
+    pub fn record_consequence(&mut self, organization: &Organization, event: Event) -> Result<()> {
+        self.journal.record_consequence(organization, event);
+        if self.journal.has_a_batch() { self.write_journal() } else { Ok(()) }
+    }
+
+    /// Whether what happens in a tenant is worth an entry. A dry run's plan has none for the rows of a new organization.
+    pub fn audits(&self, tenant: &Tenant) -> bool {
+        !tenant.is_bulk_import || self.journal.is_kept()
+    }
+
     /// Appends the entries that wait to the audit log.
     pub fn write_journal(&mut self) -> Result<()> {
         if matches!(self.lock, Lock::OrganizationAndAccounts(_)) && self.journal.has_instance_entries() {
             lock::instance_stream(self.db)?;
         }
-        self.journal.write(self.db, &self.caller, self.now)
+        self.journal.write(self.db, &self.caller)
     }
 
     /// Announces that the access of some members is about to change. `members` runs only if the impact is wanted.

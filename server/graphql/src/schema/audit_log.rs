@@ -1,8 +1,8 @@
-//! The root fields `auditLog` and `securityEvents`.
+//! The root fields `auditLog`, `changes` and `securityEvents`.
 
-use async_graphql::{Context, InputObject};
+use async_graphql::{Context, ID, InputObject, Object};
 use chrono::{DateTime, Utc};
-use grantbook_core::access::history::WholeHistory;
+use grantbook_core::access::audit_filter::{self, ChangePage, WithFormerNames};
 use grantbook_shared::Result;
 use grantbook_store::{
     OrgId, RowKey, audit,
@@ -13,6 +13,7 @@ use grantbook_store::{
 };
 
 use super::{
+    batch::Entity,
     connection::{Connection, Paging},
     objects::{AuditAction, AuditEntry, AuditSubjectType, SecurityEvent, SecurityEventKind},
     read_access, session,
@@ -38,9 +39,54 @@ pub struct AuditFilter {
     since: Option<DateTime<Utc>>,
     /// The time before which the change was made.
     until: Option<DateTime<Utc>>,
+    /// The change that made the entry.
+    change_id: Option<ID>,
+}
+
+#[derive(Clone)]
+pub struct AuditChange {
+    headline: AuditEntry,
+    size: i64,
+}
+
+/// All that one change wrote to one organization's audit log, or to the instance's.
+#[Object]
+impl AuditChange {
+    /// The entry that says best what the change was. It has the change's id, time, actor and reason.
+    async fn headline(&self) -> &AuditEntry {
+        &self.headline
+    }
+
+    /// How many entries it has.
+    async fn entry_count(&self) -> i64 {
+        self.size
+    }
+
+    /// Its entries, newest first.
+    async fn entries(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+    ) -> Result<Connection<AuditEntry>> {
+        Connection::root(ctx, lists::entries_beside(&self.headline.row), Paging { first, after, search: None }).await
+    }
 }
 
 pub async fn page(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Result<Connection<AuditEntry>> {
+    Connection::root(ctx, lists::audit_log(resolve(ctx, filter).await?), paging).await
+}
+
+pub async fn changes(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Result<Connection<AuditChange>> {
+    let question = ChangePage { filter: resolve(ctx, filter).await?, window: paging.window(ctx)? };
+    let page = session(ctx)?.ask(question).await?;
+    let headlines = AuditEntry::all(page.rows.iter().map(|(_, group)| group.headline.clone()).collect());
+    let changes =
+        headlines.into_iter().zip(&page.rows).map(|(headline, (_, group))| AuditChange { headline, size: group.size });
+    Ok(Connection::new(ctx, &paging, &page, changes))
+}
+
+async fn resolve(ctx: &Context<'_>, filter: AuditFilter) -> Result<lists::AuditFilter> {
     let access = read_access(ctx).await?;
     let reader = access.reader::<audit::AuditEntry>();
     reader.require_any()?;
@@ -66,12 +112,13 @@ pub async fn page(ctx: &Context<'_>, filter: AuditFilter, paging: Paging) -> Res
         action: filter.action.map(Into::into),
         since: filter.since.map(|time| time.timestamp_micros()),
         until: filter.until.map(|time| time.timestamp_micros()),
+        change: filter.change_id.map(|id| audit_filter::change_id(&id)).transpose()?,
         ..lists::AuditFilter::default()
     };
     if filter.subject.is_some() || filter.actor.is_some() {
-        filter = session(ctx)?.ask(WholeHistory(filter)).await?;
+        filter = session(ctx)?.ask(WithFormerNames(filter)).await?;
     }
-    Connection::root(ctx, lists::audit_log(filter), paging).await
+    Ok(filter)
 }
 
 pub async fn security_events(

@@ -20,9 +20,6 @@ pub struct Paging {
     pub search: Option<String>,
 }
 
-/// Words in a search.
-const SEARCH_WORDS: usize = 16;
-
 impl Paging {
     /// What to load for the list that this field is: only what the query selects.
     pub fn window(&self, ctx: &Context<'_>) -> Result<Window> {
@@ -31,27 +28,26 @@ impl Paging {
 
     /// The window into a list that hangs from `parent`, whose cursors suit no other.
     pub fn window_under(&self, ctx: &Context<'_>, parent: RowKey) -> Result<Window> {
-        let first = match self.first.map(usize::try_from) {
-            None => limits::DEFAULT_PAGE,
-            Some(Ok(first)) if first <= limits::PAGE => first,
-            Some(Ok(_)) => {
-                return Err(Code::LimitExceeded
-                    .because(format!("A page has at most {} items.", limits::PAGE))
-                    .on("first"));
-            }
-            Some(Err(_)) => return Err(Code::Invalid.because("A page cannot have a negative size.").on("first")),
-        };
-        if self.search.as_ref().is_some_and(|search| search.split_whitespace().count() > SEARCH_WORDS) {
-            return Err(Code::LimitExceeded
-                .because(format!("A search has at most {SEARCH_WORDS} words."))
-                .on("search"));
-        }
+        let first = page_size(self.first)?;
+        Window::require_short_search(self.search.as_deref())?;
         let foreign = || Code::Invalid.because("This is not a cursor of this list.").on("after");
         let after =
             self.after.as_deref().map(|cursor| decode_cursor(ctx, parent, cursor).ok_or_else(foreign)).transpose()?;
         let selects = |field| ctx.look_ahead().field(field).exists();
         let first = ["nodes", "edges", "pageInfo"].into_iter().any(selects).then_some(first);
         Ok(Window { first, after, search: self.search.clone(), count: selects("totalCount") })
+    }
+}
+
+/// The argument `first`.
+pub fn page_size(first: Option<i32>) -> Result<usize> {
+    match first.map(usize::try_from) {
+        None => Ok(limits::DEFAULT_PAGE),
+        Some(Ok(first)) if first <= limits::PAGE => Ok(first),
+        Some(Ok(_)) => {
+            Err(Code::LimitExceeded.because(format!("A page has at most {} items.", limits::PAGE)).on("first"))
+        }
+        Some(Err(_)) => Err(Code::Invalid.because("A page cannot have a negative size.").on("first")),
     }
 }
 
@@ -75,13 +71,13 @@ fn decode_cursor(ctx: &Context<'_>, parent: RowKey, cursor: &str) -> Option<Posi
 #[derive(Clone, Default, SimpleObject)]
 pub struct PageInfo {
     /// Whether more items follow.
-    has_next_page: bool,
+    pub has_next_page: bool,
     /// Whether the page starts after a cursor.
-    has_previous_page: bool,
+    pub has_previous_page: bool,
     /// The cursor of the page's first item.
-    start_cursor: Option<String>,
+    pub start_cursor: Option<String>,
     /// The cursor of the page's last item. Pass it as `after` for the next page.
-    end_cursor: Option<String>,
+    pub end_cursor: Option<String>,
 }
 
 #[derive(Clone)]

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use async_graphql::{Context, Enum, ID, Object, SimpleObject};
-use grantbook_core::access::{explain, paths::ExplainedPaths};
+use grantbook_core::access::{
+    explain,
+    paths::{ExplainedPath, ExplainedPaths},
+};
 use grantbook_store::{
     Id, RowKey,
     listing::Visibility,
@@ -30,6 +33,16 @@ pub enum PathKind {
     TeamRole,
     /// A direct grant.
     DirectGrant,
+}
+
+impl PathKind {
+    pub fn of(path: &ExplainedPath) -> Self {
+        match path.source().kind {
+            Kind::UserRoleAssignment => Self::UserRole,
+            Kind::TeamRoleAssignment => Self::TeamRole,
+            _ => Self::DirectGrant,
+        }
+    }
 }
 
 /// One way in which a user has a permission.
@@ -70,15 +83,10 @@ impl AccessPath {
         let permissions = Permission::by_key(found.permissions);
         let paths = found.paths.iter().map(|found_path| {
             let path = &found_path.path;
-            let source = found_path.source();
             let local = |id: Option<Id>| id.map(|id| RowKey::new(path.organization, id));
             Self {
-                kind: match source.kind {
-                    Kind::UserRoleAssignment => PathKind::UserRole,
-                    Kind::TeamRoleAssignment => PathKind::TeamRole,
-                    _ => PathKind::DirectGrant,
-                },
-                source_id: source.into(),
+                kind: PathKind::of(found_path),
+                source_id: found_path.source().into(),
                 team: local(path.team).and_then(|key| teams.get(&key).cloned()),
                 teams: found_path
                     .teams

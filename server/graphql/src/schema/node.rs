@@ -63,7 +63,7 @@ pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
         Kind::DirectGrant => load(ctx, id).await?.map(Node::DirectGrant),
         Kind::ApiKey => load(ctx, id).await?.map(Node::ApiKey),
         Kind::AuditEntry => load(ctx, id).await?.map(Node::AuditEntry),
-        Kind::TeamMember | Kind::UserToken | Kind::SecurityEvent => None,
+        Kind::TeamMember | Kind::UserToken | Kind::SecurityEvent | Kind::Webhook => None,
     })
 }
 

@@ -1,6 +1,6 @@
 //! What mutations return.
 
-use async_graphql::{Context, Object, SimpleObject};
+use async_graphql::{Context, ID, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use grantbook_core::change::Step;
 use grantbook_shared::{Code, Result};
@@ -22,6 +22,8 @@ use super::{
 /// the caller may not see them.
 #[derive(SimpleObject)]
 pub struct Change {
+    /// What `undoChange` takes, and what its audit entries have. Null after a dry run, and if nothing changed.
+    pub change_id: Option<ID>,
     /// Who gains and loses what. It is computed only if it is selected.
     pub impact: Impact,
     #[graphql(flatten)]
@@ -31,6 +33,8 @@ pub struct Change {
 /// The outcome of changes that were applied together.
 #[derive(SimpleObject)]
 pub struct Changes {
+    /// What `undoChange` takes, and what its audit entries have. Null after a dry run, and if nothing changed.
+    pub change_id: Option<ID>,
     /// Whether any of them changed anything, or in a dry run would.
     pub changed: bool,
     /// Who gains and loses what through all of them together. It is computed only if it is selected.

@@ -11,10 +11,11 @@ use grantbook_store::{listing::Listing, lists, rows::Named};
 
 use super::{
     Nullable, audit_log,
-    audit_log::AuditFilter,
+    audit_log::{AuditChange, AuditFilter},
     batch::Entity,
     connection::{Connection, Paging},
     directory::Directory,
+    events::EventQueries,
     findings::Findings,
     node,
     node::Node,
@@ -23,13 +24,14 @@ use super::{
         Action, ApiKey, AuditEntry, Implication, InvitationOffer, Module, Organization, Permission, PermissionSet,
         PermissionSetStatistics, Profile, Resource, RoleTemplate, SecurityEvent, SecurityEventKind, User, Viewer,
     },
+    past::PastQueries,
     questions::Questions,
     read_access, session,
 };
 
 /// The access questions, and the way into everything that is stored.
 #[derive(Default, MergedObject)]
-pub struct Query(Questions, Objects);
+pub struct Query(Questions, Objects, PastQueries, EventQueries);
 
 #[derive(Default)]
 pub struct Objects;
@@ -159,11 +161,24 @@ impl Objects {
         #[graphql(desc = "Which entries to list.")] filter: Option<AuditFilter>,
         #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
-        #[graphql(desc = "Words that must all appear in the summary or the actor, in any case.")] search: Option<
-            String,
-        >,
+        #[graphql(desc = "Words that must all appear in the summary, the actor or the reason, in any case.")]
+        search: Option<String>,
     ) -> Result<Connection<AuditEntry>> {
         audit_log::page(ctx, filter.unwrap_or_default(), Paging { first, after, search }).await
+    }
+
+    /// The audit log with one item for each change and organization, newest first. It lists each change that has an entry
+    /// which matches.
+    async fn changes(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "Which entries to look for.")] filter: Option<AuditFilter>,
+        #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
+        #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
+        #[graphql(desc = "Words that must all appear in the summary, the actor or the reason, in any case.")]
+        search: Option<String>,
+    ) -> Result<Connection<AuditChange>> {
+        audit_log::changes(ctx, filter.unwrap_or_default(), Paging { first, after, search }).await
     }
 
     /// Recent sign-ins, failed sign-ins and refused changes, newest first. Older ones are forgotten.

@@ -1,15 +1,18 @@
 //! The root of subscriptions. Each round checks the caller anew, and a refusal ends the subscription.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use async_graphql::{Context, SimpleObject};
 use futures_util::{Stream, StreamExt, stream};
-use grantbook_core::access::watch::{AccessSnapshot, Feed, OwnAccess};
+use grantbook_core::access::{
+    events::{Events, EventsFrom},
+    watch::{AccessSnapshot, Feed, OwnAccess},
+};
 use grantbook_service::session::Session;
-use grantbook_shared::Result;
+use grantbook_shared::{Result, limits::DEFAULT_PAGE};
 use grantbook_store::{node_id::NodeId, rows::distinct};
 
-use super::{batch::Entity, connection::Edge, objects::AuditEntry, session};
+use super::{batch::Entity, connection::Edge, events, objects::AuditEntry, session};
 
 /// That some checks about the caller now answer differently.
 #[derive(SimpleObject)]
@@ -26,7 +29,7 @@ pub struct Subscription;
 impl Subscription {
     /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
     async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
-        poll(ctx, None, None::<Arc<AccessSnapshot>>, |session, before| async move {
+        poll(ctx, Wake::OnNews(None), None::<Arc<AccessSnapshot>>, |session, before| async move {
             let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
             let Some(before) = before else {
                 return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
@@ -57,19 +60,41 @@ impl Subscription {
         after: Option<String>,
     ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
         let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
-        poll(ctx, organization.clone(), Feed { organization, after }, |session, feed| async move {
+        poll(ctx, Wake::OnNews(organization.clone()), Feed { organization, after }, |session, feed| async move {
             let (entries, place) = session.ask(feed.clone()).await?;
             let edges = AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
             Ok((edges.collect(), Feed { after: Some(place), ..feed }))
         })
         .await
     }
+
+    /// The audit entries of all organizations and of the instance, as the query `events` gives them. For instance callers only.
+    async fn events(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The cursor of the last event seen. Without it, the events start now.")] after: Option<String>,
+    ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
+        poll(ctx, Wake::Regularly, events::start(after.as_deref(), EventsFrom::Now)?, |session, from| async move {
+            let page = session.events(Events { from, first: DEFAULT_PAGE }).await?;
+            let next = EventsFrom::After(page.end);
+            Ok((events::edges(page), next))
+        })
+        .await
+    }
 }
 
-/// The events of `step`, which runs again at once if it had any, and otherwise once the server's poller has news.
+/// When a subscription that had no event looks again.
+#[derive(Clone)]
+enum Wake {
+    /// Once the server's poller has news of this organization, or of the caller.
+    OnNews(Option<String>),
+    Regularly,
+}
+
+/// The events of `step`, which runs again at once if it had any, and otherwise when `wake` says.
 async fn poll<State, Event, Step, Next>(
     ctx: &Context<'_>,
-    organization: Option<String>,
+    wake: Wake,
     start: State,
     step: Step,
 ) -> Result<impl Stream<Item = Result<Event>> + use<State, Event, Step, Next>>
@@ -79,11 +104,13 @@ where
 {
     let (session, permit) = session(ctx)?.subscribe().await?;
     let rounds = stream::unfold(Some((start, false, None, permit)), move |round| {
-        let (session, organization) = (session.clone(), organization.clone());
+        let (session, wake) = (session.clone(), wake.clone());
         async move {
             let (state, pause, mut seen, permit) = round?;
-            if pause {
-                seen = session.wait_for_news(organization, seen).await;
+            match wake {
+                Wake::OnNews(organization) if pause => seen = session.wait_for_news(organization, seen).await,
+                Wake::Regularly if pause => tokio::time::sleep(Duration::from_millis(500)).await,
+                _ => {}
             }
             Some(match step(session, state).await {
                 Ok((events, state)) => {

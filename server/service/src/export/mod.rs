@@ -16,20 +16,26 @@ use std::{
 };
 
 use grantbook_core::{
-    access::Question,
+    access::{
+        Question,
+        past::{self, PastMoment},
+    },
     auth::{Authorized, Requirement},
 };
 use grantbook_shared::{
     Code, Error, Result,
-    files::{Content, ExportOptions, Format},
+    files::{Content, ExportOptions, Format, Manifest},
     limits::TENANT_EXPORT_BYTES,
     v2::Privilege,
+    wording,
 };
 use grantbook_store::{
-    Db, OrgId, RowKey,
+    self as store, Db, RowKey,
+    page::Window,
     rows::{GlobalRow, Organization, Row},
 };
 use grantbook_support::progress::Progress;
+use sha2::{Digest, Sha256};
 pub use table::FORMULA_STARTS;
 
 pub struct Export {
@@ -69,38 +75,70 @@ impl Export {
                 Code::Invalid.because("A permission limits a review to its holders, and a project needs a permission.")
             );
         }
-        Ok(())
+        if self.options.at.is_some() && self.content() != Content::Review {
+            return Err(Code::Invalid
+                .because("Only a review can be made as of a moment. Limit the audit log by since and until."));
+        }
+        let ExportOptions { actor, action, subject_type, subject, change_id, search, since, until, .. } = &self.options;
+        let has_filter = [actor, action, subject_type, subject, change_id, search].iter().any(|text| text.is_some())
+            || since.or(*until).is_some()
+            || self.options.include_deleted
+            || self.options.details;
+        if has_filter && self.content() != Content::Audit {
+            return Err(
+                Code::Invalid.because("The audit log's filters, and its details, go only with an export of that log.")
+            );
+        }
+        Window::require_short_search(search.as_deref())
+    }
+
+    /// Returns the number of rows, if it is a report.
+    fn write(&self, db: &mut Db, authorized: &Authorized, out: &mut impl Write) -> Result<Option<u64>> {
+        if self.content() == Content::Audit {
+            return audit::write(db, authorized, &self.options, out).map(Some);
+        }
+        if let Some(at) = self.options.at {
+            let moment = PastMoment { organization: self.options.organization.clone(), at: at.timestamp_micros() };
+            return moment.answer(db, authorized)?.0.read(db, |copy| {
+                let organizations = Organization::all(copy)?;
+                review::write(copy, self, &organizations, out).map(Some).map_err(past::at_that_time)
+            });
+        }
+        let gone = || Code::NotFound.because("The organization is gone.");
+        let one = authorized.one_or_instance()?.map(|id| Organization::get(db, RowKey::of(id))?.ok_or_else(gone));
+        match (self.content(), one.transpose()?) {
+            (Content::Review, one) => {
+                let organizations = one.map_or_else(|| Organization::all(db), |one| Ok(vec![one]))?;
+                review::write(db, self, &organizations, out).map(Some)
+            }
+            (Content::Types, _) => types::write(db, out).map(|()| None),
+            (_, one) => document::write(db, self, one, authorized.caller().is_instance(), out).map(|()| None),
+        }
     }
 }
 
 impl Question for Export {
-    type Answer = File;
+    /// A review and the audit log have a manifest.
+    type Answer = (File, Option<Manifest>);
 
     fn requirement(&self) -> Requirement<'_> {
-        let privilege = if self.content() == Content::Audit { Privilege::ViewAudit } else { Privilege::ViewAccess };
-        Requirement::ReadOneOrInstance { organization: self.options.organization.as_deref(), privilege }
+        let organization = self.options.organization.as_deref();
+        match self.content() == Content::Audit || self.options.at.is_some() {
+            true => Requirement::ReadHistory { organization },
+            false => Requirement::ReadOneOrInstance { organization, privilege: Privilege::ViewAccess },
+        }
     }
 
-    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<File> {
+    fn answer(&self, db: &mut Db, authorized: &Authorized) -> Result<Self::Answer> {
         let caller = authorized.caller();
-        let gone = || Code::NotFound.because("The organization is gone.");
-        let one = authorized
-            .one_or_instance()?
-            .map(|id| Organization::get(db, RowKey::of(id))?.ok_or_else(gone))
-            .transpose()?;
+        let mut covers = self.options.clone();
+        covers.organization = caller.slug(self.options.organization.as_deref()).ok().map(str::to_owned);
+        let mut manifest =
+            Manifest::new(covers, store::date(store::now()), wording::actor(caller.name(), caller.impersonator()));
         let room = if caller.is_instance() { u64::MAX } else { TENANT_EXPORT_BYTES };
-        let mut spool = Spool { file: tempfile::tempfile().map_err(unwritten)?, room };
+        let mut spool = Spool { file: tempfile::tempfile().map_err(unwritten)?, room, hash: Sha256::new() };
         let mut out = BufWriter::with_capacity(1 << 16, &mut spool);
-        let written = match self.content() {
-            Content::Review => {
-                let organizations = one.map_or_else(|| Organization::all(db), |one| Ok(vec![one]))?;
-                review::write(db, self, &organizations, &mut out)
-            }
-            Content::Audit => audit::write(db, one.map(|it| OrgId(it.id)), &mut out),
-            Content::Types => types::write(db, &mut out),
-            _ => document::write(db, self, one, caller.is_instance(), &mut out),
-        };
-        let written = written.and_then(|()| out.flush().map_err(unwritten));
+        let rows = self.write(db, authorized, &mut out).and_then(|rows| out.flush().map(|()| rows).map_err(unwritten));
         drop(out);
         if spool.room == 0 {
             let message = format!(
@@ -109,9 +147,10 @@ impl Question for Export {
             );
             return Err(Code::LimitExceeded.because(message));
         }
-        written?;
+        let rows = rows?;
+        (manifest.rows, manifest.sha256) = (rows.unwrap_or_default(), hex::encode(spool.hash.finalize()));
         spool.file.rewind().map_err(unwritten)?;
-        Ok(spool.file)
+        Ok((spool.file, rows.map(|_| manifest)))
     }
 }
 
@@ -119,6 +158,7 @@ impl Question for Export {
 struct Spool {
     file: File,
     room: u64,
+    hash: Sha256,
 }
 
 impl Write for Spool {
@@ -127,6 +167,7 @@ impl Write for Spool {
         if self.room == 0 {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
+        self.hash.update(bytes);
         self.file.write_all(bytes).map(|()| bytes.len())
     }
 

@@ -134,7 +134,8 @@ fn write_member(
     Ok(())
 }
 
-pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: impl Write) -> Result<()> {
+/// Returns the number of rows.
+pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: impl Write) -> Result<u64> {
     let mut table = Table::new(out, &HEADER).map_err(unwritten)?;
     let permissions = names::<Permission>(db, Global, |permission| permission.key)?;
     let profiles = names::<Profile>(db, Global, |profile| profile.key)?;

@@ -8,22 +8,29 @@ use std::{
 /// A spreadsheet computes a cell that starts with one of these.
 pub const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
-pub struct Table<W: Write>(csv::Writer<W>);
+pub struct Table<W: Write> {
+    writer: csv::Writer<W>,
+    /// With the header.
+    rows: u64,
+}
 
 impl<W: Write> Table<W> {
     /// Excel takes a file for UTF-8 only if it has a byte-order mark.
     pub fn new(mut out: W, header: &[&str]) -> io::Result<Self> {
         out.write_all("\u{FEFF}".as_bytes())?;
-        let mut table = Self(csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out));
+        let mut table =
+            Self { writer: csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out), rows: 0 };
         table.row(header).map(|()| table)
     }
 
     pub fn row(&mut self, cells: &[&str]) -> io::Result<()> {
-        Ok(self.0.write_record(cells.iter().map(|cell| inert(cell)))?)
+        self.rows += 1;
+        Ok(self.writer.write_record(cells.iter().map(|cell| inert(cell)))?)
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
-        self.0.flush()
+    /// Returns how many rows follow the header.
+    pub fn finish(mut self) -> io::Result<u64> {
+        self.writer.flush().map(|()| self.rows - 1)
     }
 }
 

@@ -94,10 +94,11 @@ pub fn request(
     Ok(Request {
         commands: vec![command],
         dry_run: options.dry_run || options.check,
-        repeatable: false,
+        reason: options.reason.clone(),
         with_impact: options.dry_run,
         with_plan: true,
         progress: progress.clone(),
+        ..Request::default()
     })
 }
 
@@ -129,7 +130,8 @@ fn text_of<'a>(
 /// Completes the plan. A failure that is not the file's or the caller's stays an error.
 pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
     match outcome {
-        Ok(Outcome { plan: entries, impact, notes, .. }) => {
+        Ok(Outcome { change_id, plan: entries, impact, notes, .. }) => {
+            plan.change_id = change_id.map(|id| id.to_string());
             for ended in &impact.ended_keys {
                 let name = quoted(&ended.key.name);
                 plan.notes.push(format!(

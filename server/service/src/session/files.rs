@@ -8,7 +8,7 @@ use grantbook_core::{
 };
 use grantbook_shared::{
     Code, Result,
-    files::{ImportOptions, Plan},
+    files::{ImportOptions, Manifest, Plan},
 };
 use grantbook_store::{Db, rows::Member};
 use grantbook_support::{fair_semaphore::Permit, progress::Progress};
@@ -19,6 +19,7 @@ use crate::{export::Export, import, import::Allowance};
 /// A finished export. It counts against its quota until it is dropped.
 pub struct Download {
     pub file: File,
+    pub manifest: Option<Manifest>,
     pub permit: Permit,
 }
 
@@ -72,6 +73,7 @@ impl Session {
         let permit = self.store.context.within(capacity.downloads.acquire(self.quota_key())).await?;
         let _making = self.store.context.within(capacity.exports.acquire(self.quota_key())).await?;
         // A standby cancels a long query that is in the way of what it replays.
-        Ok(Download { file: self.store.read(self.answering(export)).await?, permit })
+        let (file, manifest) = self.store.read(self.answering(export)).await?;
+        Ok(Download { file, manifest, permit })
     }
 }

@@ -7,6 +7,7 @@ mod caller_scope;
 mod capacity;
 mod directory;
 mod files;
+mod history;
 mod overload;
 mod passwords;
 mod poller;
@@ -76,6 +77,8 @@ pub struct Session {
     store: Store,
     credential: Credential,
     address: IpAddr,
+    /// The id of the HTTP request, which the audit entries of its changes keep.
+    pub request_id: Option<String>,
     admission: Admission,
     /// Taken when the answer begins to be made.
     answer_permit: OnceCell<Permit>,
@@ -94,6 +97,7 @@ impl Session {
             service,
             credential,
             address,
+            request_id: None,
             admission: Admission::default(),
             answer_permit: OnceCell::new(),
             access: Mutex::default(),
@@ -250,6 +254,7 @@ impl Session {
                 self.require_within_limits()?;
             }
             self.hash_passwords(&mut request).await?;
+            request.request_id.clone_from(&self.request_id);
             let outcome = change::submit_from(&self.store, self.credential.clone(), request, self.address).await;
             self.access.lock().await.take();
             outcome

@@ -77,7 +77,7 @@ fn wanted_rows(table: &str, is_tenants: bool, PrivateCopy { organization, has_al
          UNION SELECT permission_set_id FROM origin.role_templates"
     );
     match table {
-        "audit_entries" | "security_events" | "sign_in_attempts" => "FALSE".to_owned(),
+        "audit_entries" | "events" | "security_events" | "sign_in_attempts" => "FALSE".to_owned(),
         "organizations" => format!("id = {organization}"),
         "users" | "user_tokens" | "token_holders" if has_all_accounts => "TRUE".to_owned(),
         "api_keys" if has_all_accounts => format!("organization_id IS NULL OR organization_id = {organization}"),

@@ -3,9 +3,11 @@
 use grantbook_shared::name::fold;
 
 use crate::{
-    OrgId, Time, audit,
+    OrgId, Time,
+    aliases::Alias,
+    audit,
     audit::AuditEntry,
-    history::Alias,
+    changes::ChangeId,
     listing::Listing,
     rows::{Kind, Order},
     security_events::{EventKind, SecurityEvent},
@@ -26,6 +28,7 @@ pub struct AuditFilter {
     pub action: Option<audit::Verb>,
     pub since: Option<Time>,
     pub until: Option<Time>,
+    pub change: Option<ChangeId>,
 }
 
 impl AuditFilter {
@@ -46,6 +49,11 @@ pub fn audit_log(filter: AuditFilter) -> Listing<AuditEntry> {
         (Some(kind), None) => log.filter("item.subject_kind = :kind").with("kind", kind.name()),
         (None, None) => log,
     };
+    if let Some(change) = filter.change {
+        log.order = Order::Newest("item.created_at");
+        log = log.filter("item.created_at = :change_time AND item.change_id = :change");
+        log = log.with("change_time", change.time).with("change", change.to_string());
+    }
     if let Some(slug) = filter.slug {
         log = log.filter("item.organization_folded = :slug").with("slug", fold(&slug));
     }
@@ -62,6 +70,12 @@ pub fn audit_log(filter: AuditFilter) -> Listing<AuditEntry> {
         log = log.filter("item.created_at < :until").with("until", until);
     }
     log
+}
+
+/// All entries that the change of this one wrote to its stream.
+pub fn entries_beside(entry: &AuditEntry) -> Listing<AuditEntry> {
+    let same = Listing::all().filter("item.created_at = :time AND item.organization_id = :stream");
+    same.with("time", entry.created_at).with("stream", entry.organization_id)
 }
 
 /// Keeps the entries that mention something of one of these kinds by this name, or by one that it had then.

@@ -9,7 +9,7 @@ use diesel::sql_types::{BigInt, Text};
 use grantbook_shared::{Code, Result, limits::COST};
 use grantbook_support::collation::SORT_KEY_START;
 
-pub(super) use self::statements::Statements;
+pub(crate) use self::statements::Statements;
 use crate::{
     Db, Id, OrgId, RowKey,
     listing::Listing,
@@ -35,6 +35,16 @@ pub struct Window {
     /// Words that must all appear.
     pub search: Option<String>,
     pub count: bool,
+}
+
+impl Window {
+    pub fn require_short_search(search: Option<&str>) -> Result<()> {
+        const WORDS: usize = 16;
+        if search.is_some_and(|search| search.split_whitespace().count() > WORDS) {
+            return Err(Code::LimitExceeded.because(format!("A search has at most {WORDS} words.")).on("search"));
+        }
+        Ok(())
+    }
 }
 
 pub struct Page<R> {

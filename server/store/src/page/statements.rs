@@ -15,7 +15,7 @@ pub(crate) struct Statements {
     dialect: Dialect,
     /// A query for the whole list: the parent's key, what it is sorted by, and the row's key.
     list: String,
-    pub(super) values: Values,
+    pub(crate) values: Values,
     order: Order,
     has_many_parents: bool,
     stays_prepared: bool,
@@ -102,7 +102,7 @@ WHERE {}",
     }
 
     /// A query for what each row is sorted by, and its key, in any order.
-    pub(super) fn whole(&self) -> String {
+    pub(crate) fn whole(&self) -> String {
         format!("SELECT sort, organization_id, id FROM ({}) AS list", self.list)
     }
 

@@ -25,6 +25,7 @@ pub enum Kind {
     UserToken,
     Invitation,
     SecurityEvent,
+    Webhook,
 }
 
 impl Kind {
@@ -34,6 +35,11 @@ impl Kind {
 
     pub fn from_name(name: &str) -> Option<Self> {
         serde_json::from_value(name.into()).ok()
+    }
+
+    /// Whether it is an assignment, a grant or a place in a team.
+    pub fn is_link(self) -> bool {
+        matches!(self, Self::UserRoleAssignment | Self::TeamRoleAssignment | Self::DirectGrant | Self::TeamMember)
     }
 
     /// What a message calls it.
@@ -59,6 +65,7 @@ impl Kind {
             Self::TeamMember => "team member",
             Self::UserToken => "token",
             Self::Invitation => "invitation",
+            Self::Webhook => "webhook",
             Self::SecurityEvent => "security event",
         }
     }

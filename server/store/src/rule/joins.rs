@@ -56,7 +56,11 @@ impl Table {
     }
 
     pub(super) fn with_alias(self, way: Way) -> String {
-        let table = match (self, way) {
+        format!("{} AS {}", self.name(way), self.alias())
+    }
+
+    pub(super) fn name(self, way: Way) -> &'static str {
+        match (self, way) {
             (Account, _) => "users",
             (TeamMember, _) => "team_members",
             (Descent, _) => "team_closure",
@@ -66,8 +70,7 @@ impl Table {
             (Role, _) => "roles",
             (Listed, _) => "permission_set_items",
             (Closure, _) => "permission_closure",
-        };
-        format!("{table} AS {}", self.alias())
+        }
     }
 }
 

@@ -15,6 +15,7 @@
 //! `snapshots/` has the statements that come of it, for each database.
 
 mod joins;
+mod periods;
 mod queries;
 #[cfg(test)]
 mod snapshots;

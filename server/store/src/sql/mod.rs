@@ -72,6 +72,23 @@ impl Dialect {
         }
     }
 
+    /// An expression for the greatest of two or more values.
+    pub fn greatest(self, values: &str) -> String {
+        format!("{}({values})", if self == Self::Sqlite { "MAX" } else { "GREATEST" })
+    }
+
+    pub fn least(self, values: &str) -> String {
+        format!("{}({values})", if self == Self::Sqlite { "MIN" } else { "LEAST" })
+    }
+
+    /// An expression for the time by the database's clock, which all servers share.
+    pub fn clock(self) -> &'static str {
+        match self {
+            Self::Sqlite => "CAST(unixepoch('subsec') * 1000000 AS BIGINT)",
+            Self::Postgres => "CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS BIGINT)",
+        }
+    }
+
     /// An expression for a JSON array of these values.
     pub fn json_array(self, values: &str) -> String {
         match self {

@@ -31,6 +31,7 @@ use crate::{
         save::{Draft, relabel},
         tenant_handle::Tenant,
         tx::Tx,
+        webhooks,
     },
 };
 
@@ -200,10 +201,11 @@ pub fn end_those_of_former_owners(tx: &mut Tx) -> Result<()> {
     Ok(())
 }
 
-/// Ends the instance-wide keys of someone who stops being an instance administrator, and the tokens that they issued.
+/// Ends the instance-wide keys of someone who stops being an instance administrator, the tokens that they issued, and their webhooks.
 /// Their bound keys serve the organizations' own programs, so those are marked for the owners to rotate.
 pub fn end_those_of_former_administrator(tx: &mut Tx, user: Id) -> Result<()> {
     credentials::delete_tokens_issued_by(tx.db, user)?;
+    webhooks::disable_those_of(tx, user)?;
     let keys = credentials::keys_of_administrator(tx.db, user)?;
     let (bound, instance_wide): (Vec<_>, Vec<_>) = keys.into_iter().partition(|key| key.organization_id.is_some());
     for key in bound {

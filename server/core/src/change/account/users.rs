@@ -24,6 +24,7 @@ use crate::{
         profile_limits, save,
         save::{Draft, patch},
         tenant::departures,
+        tenant_entries,
         tx::Tx,
     },
 };
@@ -65,6 +66,9 @@ pub fn put(tx: &mut Tx, entries: &[UserEntry]) -> Result<()> {
             let [before, after] = [!user.active, user.active].map(|active| Some(json!({ "active": active })));
             tx.record(Some(&tenant), audited::event(&member, before, after))?;
         }
+    }
+    for Draft { before, after } in edits().filter(|draft| draft.alters(|user| user.active_profile_id)) {
+        tenant_entries::record_profile_switch(tx, after, before.as_ref().and_then(|user| user.active_profile_id))?;
     }
     let administers = |user: &User| user.active && user.instance_admin;
     for draft in edits().filter(|draft| draft.alters(administers) && !administers(&draft.after)) {

@@ -143,8 +143,9 @@ fn announce(tx: &mut Tx, rows: &[Implication], adding: bool) -> Result<()> {
             format!("Stopped {key} from implying {implied}")
         };
         let mentions = [key, implied].map(|key| (Kind::Permission, key.to_owned())).into();
-        tx.journal
-            .record(None, Event { kind: Kind::Implication, subject: key.to_owned(), summary, before, after, mentions });
+        let event = Event { kind: Kind::Implication, subject: key.to_owned(), summary, before, after, mentions };
+        tx.catalog_edits.push((row.permission_id, event.clone()));
+        tx.record(None, event)?;
     }
     Ok(())
 }

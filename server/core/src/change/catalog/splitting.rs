@@ -66,7 +66,7 @@ pub fn sources(tx: &mut Tx, entries: &[PermissionEntry], drafts: &[Draft<Permiss
     Ok(splits)
 }
 
-/// Gives each new permission to all that lists its source. That is one entry in the instance's audit log.
+/// Gives each new permission to all that lists its source. That is one entry in each audit log that it concerns.
 pub fn split(tx: &mut Tx, splits: &[PermissionSplit]) -> Result<()> {
     let mut ids = Vec::new();
     for PermissionSplit { new_key, source } in splits {
@@ -91,6 +91,9 @@ pub fn split(tx: &mut Tx, splits: &[PermissionSplit]) -> Result<()> {
             after: Some(json!({ "key": new_key, "splitFrom": source.key })),
             mentions: vec![(Kind::Permission, source.key.clone())],
         };
+        // The counts are those of all tenants.
+        let summary = format!("Gave {new_key} to all that has {}", source.key);
+        tx.catalog_edits.push((new, Event { summary, ..event.clone() }));
         tx.record(None, event)?;
         ids.push(new);
     }

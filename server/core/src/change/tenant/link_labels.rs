@@ -71,6 +71,10 @@ impl LinkLabels {
         }
     }
 
+    pub fn names_all_of(&self, link: &Link) -> bool {
+        ends(link).all(|end| self.0.contains_key(&end))
+    }
+
     pub fn event(&self, link: &Link, adding: bool) -> Event {
         let named: Vec<_> = ends(link).filter_map(|end| self.0.get(&end).map(|names| (end.0, names))).collect();
         let [holder, held, project] = [0, 1, 2].map(|place| match named.get(place) {

@@ -169,7 +169,7 @@ pub fn watch_teams(tx: &mut Tx, tenant: &Tenant, teams: &[Id]) -> Result<()> {
 }
 
 /// Those of `links` that are stored, sorted.
-fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<StoredLink>> {
+pub fn stored(db: &mut Db, organization: OrgId, links: &[Link]) -> Result<Vec<StoredLink>> {
     let links = distinct(links.iter().copied());
     let mut found = Vec::new();
     for same in links.chunk_by(|one, other| one.kind == other.kind) {
@@ -188,7 +188,7 @@ fn watch_and_audit(
     mut labels: LinkLabels,
 ) -> Result<()> {
     watch(tx, tenant, links.iter().map(|&(link, _)| link))?;
-    if !tenant.is_bulk_import {
+    if tx.audits(tenant) {
         labels.complete(tx.db, tenant.id, links)?;
         links.iter().try_for_each(|(link, _)| tx.record(Some(tenant), labels.event(link, adding)))?;
     }

@@ -88,7 +88,8 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Member>>) -> Result
     store_beside(tx, tenant, drafts, &[])
 }
 
-fn store_beside(tx: &mut Tx, tenant: &Tenant, mut drafts: Vec<Draft<Member>>, staffed: &[Id]) -> Result<()> {
+/// Like [`store`], where new members do not join the teams `staffed`.
+pub fn store_beside(tx: &mut Tx, tenant: &Tenant, mut drafts: Vec<Draft<Member>>, staffed: &[Id]) -> Result<()> {
     member_guards::judge(tx, tenant, &drafts)?;
     confirmation::update_drafts(tx, tenant, &mut drafts)?;
     former_members::suspend_returning(tx, tenant, &mut drafts)?;

@@ -3,7 +3,7 @@
 use grantbook_shared::{Code, Result, error::Blame, input::LinkMemberInput, name::quoted};
 use grantbook_store as store;
 use grantbook_store::{
-    directory,
+    directory, history,
     rows::{Edited, GlobalRow, Member, Row, Stored, TenantRow, User},
 };
 
@@ -116,6 +116,7 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     successor.touch(tx.now);
     if existing.is_none() {
         Member::insert(tx.db, std::slice::from_ref(&successor))?;
+        history::begin_now::<Member>(tx.db, &[successor.key()], tx.now)?;
     }
     tx.watch(|_| Ok(vec![successor.key()]))?;
     successor.update(tx.db)?;

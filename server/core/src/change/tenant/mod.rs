@@ -6,6 +6,7 @@ pub mod departures;
 pub mod invitation_entries;
 pub mod invitations;
 pub mod invitees;
+pub mod link_labels;
 pub mod links;
 pub mod members;
 pub mod merging;
@@ -19,6 +20,5 @@ pub mod template_roles;
 pub mod tidying;
 
 mod former_members;
-mod link_labels;
 mod member_guards;
 mod team_tree;

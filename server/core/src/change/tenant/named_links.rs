@@ -99,6 +99,15 @@ fn resolve_one(tx: &mut Tx, tenant: &Tenant, rows: &NamedRows, link: &NamedLink)
     Ok(Link { kind: link.kind, holder, held, project })
 }
 
+/// Refuses a caller who may not give or take this link, whatever it confers.
+pub fn require_right_to(tenant: &Tenant, link: &Link) -> Result<()> {
+    may_change(tenant, link.kind)?;
+    if link.kind != LinkKind::TeamMember && !tenant.privileges.assigns_on(link.project) {
+        return Err(lacks(Privilege::ManageAssignments));
+    }
+    Ok(())
+}
+
 fn may_change(tenant: &Tenant, kind: LinkKind) -> Result<()> {
     let right =
         if kind == LinkKind::TeamMember { Right::Privilege(Privilege::ManageTeams) } else { Right::AssignSomewhere };

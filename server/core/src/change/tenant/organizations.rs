@@ -123,7 +123,7 @@ pub fn put_slugs(tx: &mut Tx, tenant: &Tenant, entry: &OrganizationEntry) -> Res
 }
 
 /// Slugs are shared by all tenants, and the application asks by them.
-fn store_slugs(tx: &mut Tx, tenant: &Tenant, draft: Draft<Organization>) -> Result<()> {
+pub fn store_slugs(tx: &mut Tx, tenant: &Tenant, draft: Draft<Organization>) -> Result<()> {
     if !draft.is_change() {
         return Ok(());
     }

@@ -53,7 +53,7 @@ fn names_of(entry: &ProjectEntry) -> EntryNames<'_> {
     EntryNames::new(&entry.slug, &entry.former_slugs)
 }
 
-fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Project>>) -> Result<()> {
+pub fn store(tx: &mut Tx, tenant: &Tenant, drafts: Vec<Draft<Project>>) -> Result<()> {
     for (index, draft) in drafts.iter().enumerate().filter(|(_, draft)| renaming::adds_a_name(draft)) {
         judge_new_slug(tx, tenant, &draft.after).at(index)?;
     }

@@ -18,8 +18,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: RoleAssignmentInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::AssignRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::AssignRole(input), dry_run, reason).await
     }
 
     /// Takes back the assignment with exactly this role, holder and scope.
@@ -29,8 +30,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: RoleAssignmentInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RevokeRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::RevokeRole(input), dry_run, reason).await
     }
 
     /// Gives one permission to a member without a role.
@@ -40,8 +42,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: GrantInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::GrantPermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::GrantPermission(input), dry_run, reason).await
     }
 
     /// Takes back the direct grant with exactly this permission, member and scope.
@@ -51,8 +54,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: GrantInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RevokePermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::RevokePermission(input), dry_run, reason).await
     }
 
     /// Puts a member into a team.
@@ -62,8 +66,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: TeamMemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::AddTeamMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::AddTeamMember(input), dry_run, reason).await
     }
 
     /// Takes a member out of a team.
@@ -73,8 +78,9 @@ impl Access {
         #[graphql(desc = "What to change.")] input: TeamMemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RemoveTeamMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::RemoveTeamMember(input), dry_run, reason).await
     }
 
     /// Mends findings. It is refused with `CONFLICT` if one no longer holds, or if anyone's access would change under any profile.
@@ -84,7 +90,8 @@ impl Access {
         #[graphql(desc = "What to change.")] input: TidyInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::Tidy(input), dry_run).await
+        submit_change(ctx, ChangeInput::Tidy(input), dry_run, reason).await
     }
 }

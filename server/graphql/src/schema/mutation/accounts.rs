@@ -18,8 +18,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: CreateUserInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateUser(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateUser(input), dry_run, reason).await
     }
 
     /// Edits an account.
@@ -29,8 +30,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: UpdateUserInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateUser(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateUser(input), dry_run, reason).await
     }
 
     /// Deletes an account and its memberships.
@@ -40,8 +42,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: DeleteUserInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteUser(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteUser(input), dry_run, reason).await
     }
 
     /// Activates or deactivates a user everywhere. Deactivating ends their tokens and keys.
@@ -51,8 +54,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: UserActiveInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::SetUserActive(input), dry_run).await
+        submit_change(ctx, ChangeInput::SetUserActive(input), dry_run, reason).await
     }
 
     /// Makes one of a user's profiles the active one. Only that user or an instance caller can.
@@ -62,8 +66,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: ProfileInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::SwitchProfile(input), dry_run).await
+        submit_change(ctx, ChangeInput::SwitchProfile(input), dry_run, reason).await
     }
 
     /// Renames an API key.
@@ -73,8 +78,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: UpdateApiKeyInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateApiKey(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateApiKey(input), dry_run, reason).await
     }
 
     /// Makes an API key, and those that it made, end when the caller stops being an owner. They still end with their first
@@ -85,8 +91,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: TakeOverApiKeyInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::TakeOverApiKey(input), dry_run).await
+        submit_change(ctx, ChangeInput::TakeOverApiKey(input), dry_run, reason).await
     }
 
     /// Ends an API key, and the keys that a bound key made.
@@ -96,8 +103,9 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: RevokeApiKeyInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RevokeApiKey(input), dry_run).await
+        submit_change(ctx, ChangeInput::RevokeApiKey(input), dry_run, reason).await
     }
 
     /// Gives an API key an end date, or takes that away. The keys that it made end then too, if not sooner.
@@ -107,7 +115,8 @@ impl Accounts {
         #[graphql(desc = "What to change.")] input: ApiKeyExpiryInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::SetApiKeyExpiry(input), dry_run).await
+        submit_change(ctx, ChangeInput::SetApiKeyExpiry(input), dry_run, reason).await
     }
 }

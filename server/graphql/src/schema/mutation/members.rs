@@ -23,8 +23,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: MemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::AddMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::AddMember(input), dry_run, reason).await
     }
 
     /// Changes what an organization holds about a member.
@@ -34,8 +35,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: UpdateMemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateMember(input), dry_run, reason).await
     }
 
     /// Says that these members are who their names say. See `Member.confirmed`. This needs an owner.
@@ -45,8 +47,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: ConfirmMembersInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_one(ctx, Command::ConfirmMembers(input), dry_run).await
+        submit_one(ctx, Command::ConfirmMembers(input), dry_run, reason).await
     }
 
     /// Lets an organization's directory give a User's membership to the account whose key is their `externalId`. It can
@@ -57,8 +60,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: DirectoryLinkingInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_one(ctx, Command::SetDirectoryLinking(input), dry_run).await
+        submit_one(ctx, Command::SetDirectoryLinking(input), dry_run, reason).await
     }
 
     /// Hands a membership, with all its access, to an account. A tenant can only merge two of its members.
@@ -68,8 +72,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: LinkMemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::LinkMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::LinkMember(input), dry_run, reason).await
     }
 
     /// Removes a member, with their teams, assignments and grants in this organization only.
@@ -79,8 +84,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: MemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RemoveMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::RemoveMember(input), dry_run, reason).await
     }
 
     /// Takes all access in this organization from a member, who keeps their teams, assignments and grants.
@@ -90,8 +96,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: MemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::SuspendMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::SuspendMember(input), dry_run, reason).await
     }
 
     /// Ends a suspension.
@@ -101,8 +108,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: MemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RestoreMember(input), dry_run).await
+        submit_change(ctx, ChangeInput::RestoreMember(input), dry_run, reason).await
     }
 
     /// Removes the signed-in user from an organization. It needs no permission.
@@ -112,8 +120,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: LeaveInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::LeaveOrganization(input), dry_run).await
+        submit_change(ctx, ChangeInput::LeaveOrganization(input), dry_run, reason).await
     }
 
     /// Ends a member's invitation. The member stays.
@@ -123,8 +132,9 @@ impl Members {
         #[graphql(desc = "What to change.")] input: MemberInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RevokeInvitation(input), dry_run).await
+        submit_change(ctx, ChangeInput::RevokeInvitation(input), dry_run, reason).await
     }
 
     /// Takes up an invited membership. With a `password`, it needs no `Authorization` header.
@@ -134,7 +144,8 @@ impl Members {
         #[graphql(desc = "What to change.")] input: AcceptInvitationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::AcceptInvitation(input), dry_run).await
+        submit_change(ctx, ChangeInput::AcceptInvitation(input), dry_run, reason).await
     }
 }

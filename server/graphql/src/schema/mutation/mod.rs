@@ -2,6 +2,7 @@
 
 mod access;
 mod accounts;
+mod history;
 mod members;
 mod organizations;
 mod permissions;
@@ -11,6 +12,7 @@ mod secrets;
 mod submit;
 mod templates;
 mod together;
+mod webhooks;
 
 use async_graphql::MergedObject;
 
@@ -27,4 +29,6 @@ pub struct Mutation(
     accounts::Accounts,
     together::Together,
     secrets::Secrets,
+    history::History,
+    webhooks::Webhooks,
 );

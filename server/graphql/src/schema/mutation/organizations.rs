@@ -18,8 +18,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: CreateOrganizationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateOrganization(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateOrganization(input), dry_run, reason).await
     }
 
     /// Changes an organization's display name.
@@ -29,8 +30,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: UpdateOrganizationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateOrganization(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateOrganization(input), dry_run, reason).await
     }
 
     /// Gives an organization a new slug. It goes on answering to the former one. For instance callers only.
@@ -40,8 +42,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: RenameOrganizationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RenameOrganization(input), dry_run).await
+        submit_change(ctx, ChangeInput::RenameOrganization(input), dry_run, reason).await
     }
 
     /// Deletes an organization and all that belongs to it. The application's accounts and the audit log stay.
@@ -51,8 +54,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: DeleteOrganizationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteOrganization(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteOrganization(input), dry_run, reason).await
     }
 
     /// Creates a project. Organization-wide access counts on it at once.
@@ -62,8 +66,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: CreateProjectInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateProject(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateProject(input), dry_run, reason).await
     }
 
     /// Changes a project's display name.
@@ -73,8 +78,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: UpdateProjectInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateProject(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateProject(input), dry_run, reason).await
     }
 
     /// Gives a project a new slug. It goes on answering to the former one.
@@ -84,8 +90,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: RenameProjectInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RenameProject(input), dry_run).await
+        submit_change(ctx, ChangeInput::RenameProject(input), dry_run, reason).await
     }
 
     /// Deletes a project and the assignments and grants on it.
@@ -95,8 +102,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: DeleteProjectInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteProject(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteProject(input), dry_run, reason).await
     }
 
     /// Creates a team.
@@ -106,8 +114,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: CreateTeamInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateTeam(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateTeam(input), dry_run, reason).await
     }
 
     /// Renames or moves a team, or makes it a default team.
@@ -117,8 +126,9 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: UpdateTeamInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateTeam(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateTeam(input), dry_run, reason).await
     }
 
     /// Deletes a team and its assignments. Its members stay in the organization, and its children move up.
@@ -128,7 +138,8 @@ impl Organizations {
         #[graphql(desc = "What to change.")] input: DeleteTeamInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteTeam(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteTeam(input), dry_run, reason).await
     }
 }

@@ -22,8 +22,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: CreatePermissionInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreatePermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreatePermission(input), dry_run, reason).await
     }
 
     /// Creates resources × actions. Permissions that exist stay as they are.
@@ -33,8 +34,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: CreatePermissionsInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreatePermissions(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreatePermissions(input), dry_run, reason).await
     }
 
     /// Changes a permission's description, module or former keys, or marks it as deprecated or restricted.
@@ -44,8 +46,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: UpdatePermissionInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdatePermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdatePermission(input), dry_run, reason).await
     }
 
     /// Gives a permission a new key. It keeps its holders, and goes on answering to the former key.
@@ -55,8 +58,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: RenamePermissionInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RenamePermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::RenamePermission(input), dry_run, reason).await
     }
 
     /// Deletes a permission.
@@ -66,8 +70,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: DeletePermissionInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeletePermission(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeletePermission(input), dry_run, reason).await
     }
 
     /// Deletes a resource with all its permissions.
@@ -77,8 +82,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: DeleteResourceInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteResource(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteResource(input), dry_run, reason).await
     }
 
     /// Deletes an action with all its permissions.
@@ -88,8 +94,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: DeleteActionInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteAction(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteAction(input), dry_run, reason).await
     }
 
     /// Makes one permission imply another. A cycle is refused.
@@ -99,8 +106,9 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: ImplicationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::AddImplication(input), dry_run).await
+        submit_change(ctx, ChangeInput::AddImplication(input), dry_run, reason).await
     }
 
     /// Removes a direct implication.
@@ -110,7 +118,8 @@ impl Permissions {
         #[graphql(desc = "What to change.")] input: ImplicationInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::RemoveImplication(input), dry_run).await
+        submit_change(ctx, ChangeInput::RemoveImplication(input), dry_run, reason).await
     }
 }

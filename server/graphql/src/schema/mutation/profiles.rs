@@ -18,8 +18,9 @@ impl Profiles {
         #[graphql(desc = "What to change.")] input: CreateProfileInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateProfile(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateProfile(input), dry_run, reason).await
     }
 
     /// Edits a profile. It cannot lose a permission that one of its roles or templates lists.
@@ -29,8 +30,9 @@ impl Profiles {
         #[graphql(desc = "What to change.")] input: UpdateProfileInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateProfile(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateProfile(input), dry_run, reason).await
     }
 
     /// Adds permissions to a profile and takes others out.
@@ -40,8 +42,9 @@ impl Profiles {
         #[graphql(desc = "What to change.")] input: ChangeProfilePermissionsInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::ChangeProfilePermissions(input), dry_run).await
+        submit_change(ctx, ChangeInput::ChangeProfilePermissions(input), dry_run, reason).await
     }
 
     /// Deletes a profile.
@@ -51,7 +54,8 @@ impl Profiles {
         #[graphql(desc = "What to change.")] input: DeleteProfileInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteProfile(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteProfile(input), dry_run, reason).await
     }
 }

@@ -18,8 +18,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: CreateRoleInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateRole(input), dry_run, reason).await
     }
 
     /// Gives the organization a role that follows a template.
@@ -29,8 +30,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: EnableRoleTemplateInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::EnableRoleTemplate(input), dry_run).await
+        submit_change(ctx, ChangeInput::EnableRoleTemplate(input), dry_run, reason).await
     }
 
     /// Edits a role. With other permissions or another profile it stops following its template.
@@ -40,8 +42,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: UpdateRoleInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateRole(input), dry_run, reason).await
     }
 
     /// Replaces a role's permissions. If they differ, it stops following its template.
@@ -51,8 +54,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: RolePermissionsInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::SetRolePermissions(input), dry_run).await
+        submit_change(ctx, ChangeInput::SetRolePermissions(input), dry_run, reason).await
     }
 
     /// Adds permissions to a role and takes others out, without undoing what someone else changed meanwhile.
@@ -62,8 +66,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: ChangeRolePermissionsInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::ChangeRolePermissions(input), dry_run).await
+        submit_change(ctx, ChangeInput::ChangeRolePermissions(input), dry_run, reason).await
     }
 
     /// Makes a role follow its template again.
@@ -73,8 +78,9 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: ResetRoleInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::ResetRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::ResetRole(input), dry_run, reason).await
     }
 
     /// Deletes a role that is no system role.
@@ -84,7 +90,8 @@ impl Roles {
         #[graphql(desc = "What to change.")] input: DeleteRoleInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteRole(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteRole(input), dry_run, reason).await
     }
 }

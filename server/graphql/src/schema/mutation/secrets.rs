@@ -53,7 +53,7 @@ impl Secrets {
         #[graphql(desc = "The person.")] input: MemberInput,
     ) -> Result<NewInvitation> {
         let secret = Secret::invitation()?;
-        let step = submit_one(ctx, Command::Invite(input, secret.clone()), None).await?.step;
+        let step = submit_one(ctx, Command::Invite(input, secret.clone()), None, None).await?.step;
         // The secret lets the caller become this member, so they may see the member.
         let rows = read_access(ctx).await?.follow(step.keys::<rows::Member>().collect()).await?;
         Ok(NewInvitation {
@@ -72,7 +72,7 @@ impl Secrets {
         #[graphql(desc = "Whom it is for.")] input: UserTokenInput,
     ) -> Result<NewUserToken> {
         let token = Secret::user_token()?;
-        let change = submit_one(ctx, Command::IssueToken(input, token.clone()), None).await?;
+        let change = submit_one(ctx, Command::IssueToken(input, token.clone()), None, None).await?;
         Ok(NewUserToken {
             token: token.reveal().to_owned(),
             expires_at: date(change.step.0.touched.expires_at.unwrap_or_default()),
@@ -85,7 +85,7 @@ impl Secrets {
         ctx: &Context<'_>,
         #[graphql(desc = "The user and the password.")] input: PasswordInput,
     ) -> Result<Change> {
-        submit_one(ctx, Command::Change(ChangeInput::SetPassword(input)), None).await
+        submit_one(ctx, Command::Change(ChangeInput::SetPassword(input)), None, None).await
     }
 
     /// Trades a password for a token. It needs no `Authorization` header.
@@ -106,7 +106,7 @@ impl Secrets {
 }
 
 async fn new_key(ctx: &Context<'_>, command: Command, secret: &Secret) -> Result<NewApiKey> {
-    let change = submit_one(ctx, command, None).await?;
+    let change = submit_one(ctx, command, None, None).await?;
     // The key exists now, so its secret is returned even if reading it back fails.
     Ok(NewApiKey { secret: secret.reveal().to_owned(), api_key: change.step.touched(ctx).await.unwrap_or_default() })
 }

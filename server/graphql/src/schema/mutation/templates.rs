@@ -22,8 +22,9 @@ impl Templates {
         #[graphql(desc = "What to change.")] input: CreateRoleTemplateInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::CreateRoleTemplate(input), dry_run).await
+        submit_change(ctx, ChangeInput::CreateRoleTemplate(input), dry_run, reason).await
     }
 
     /// Edits a role template, and every role that follows it.
@@ -33,8 +34,9 @@ impl Templates {
         #[graphql(desc = "What to change.")] input: UpdateRoleTemplateInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::UpdateRoleTemplate(input), dry_run).await
+        submit_change(ctx, ChangeInput::UpdateRoleTemplate(input), dry_run, reason).await
     }
 
     /// Adds permissions to a role template and takes others out, and so for every role that follows it.
@@ -44,8 +46,9 @@ impl Templates {
         #[graphql(desc = "What to change.")] input: ChangeRoleTemplatePermissionsInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::ChangeRoleTemplatePermissions(input), dry_run).await
+        submit_change(ctx, ChangeInput::ChangeRoleTemplatePermissions(input), dry_run, reason).await
     }
 
     /// Deletes a role template.
@@ -55,7 +58,8 @@ impl Templates {
         #[graphql(desc = "What to change.")] input: DeleteRoleTemplateInput,
         #[graphql(desc = "Report what would happen, and change nothing.", default_with = "Some(false)")]
         dry_run: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Change> {
-        submit_change(ctx, ChangeInput::DeleteRoleTemplate(input), dry_run).await
+        submit_change(ctx, ChangeInput::DeleteRoleTemplate(input), dry_run, reason).await
     }
 }

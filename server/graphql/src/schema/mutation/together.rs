@@ -26,6 +26,7 @@ impl Together {
             default_with = "Some(false)"
         )]
         repeatable: Option<bool>,
+        #[graphql(desc = "Why it is made. The audit log keeps that.")] reason: Option<String>,
     ) -> Result<Changes> {
         if changes.len() > limits::CHANGES {
             let message =
@@ -33,8 +34,7 @@ impl Together {
             return Err(Code::LimitExceeded.because(message).on("changes"));
         }
         let commands = changes.into_iter().map(Command::Change).collect();
-        let request = Request { commands, repeatable: repeatable == Some(true), ..Request::default() };
-        let (steps, impact) = submit(ctx, request, dry_run).await?;
-        Ok(Changes { changed: steps.iter().any(|step| step.0.changed), impact, steps })
+        let request = Request { commands, repeatable: repeatable == Some(true), reason, ..Request::default() };
+        submit(ctx, request, dry_run).await
     }
 }

@@ -1,6 +1,7 @@
-use async_graphql::{Enum, ID, Json, Object, SimpleObject};
+use async_graphql::{Enum, ID, InputType, Json, Object, SimpleObject};
 use chrono::{DateTime, Utc};
 use grantbook_store::{audit, rows::Kind};
+use grantbook_support::wording::screaming_snake_case;
 use serde_json::Value;
 
 use super::CallerType;
@@ -22,7 +23,7 @@ pub enum AuditAction {
 }
 
 /// What an audit entry is about.
-#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Enum)]
 pub enum AuditSubjectType {
     /// An organization, by slug.
     Organization,
@@ -58,32 +59,24 @@ pub enum AuditSubjectType {
     UserToken,
     /// An invitation, by the invited member's key.
     Invitation,
+    /// A webhook, by the origin of its address.
+    Webhook,
 }
 
-const SUBJECT_TYPES: &[(AuditSubjectType, Kind)] = &[
-    (AuditSubjectType::Organization, Kind::Organization),
-    (AuditSubjectType::Project, Kind::Project),
-    (AuditSubjectType::Team, Kind::Team),
-    (AuditSubjectType::TeamMember, Kind::TeamMember),
-    (AuditSubjectType::User, Kind::User),
-    (AuditSubjectType::Member, Kind::Member),
-    (AuditSubjectType::Permission, Kind::Permission),
-    (AuditSubjectType::Implication, Kind::Implication),
-    (AuditSubjectType::Profile, Kind::Profile),
-    (AuditSubjectType::RoleTemplate, Kind::RoleTemplate),
-    (AuditSubjectType::Role, Kind::Role),
-    (AuditSubjectType::UserRoleAssignment, Kind::UserRoleAssignment),
-    (AuditSubjectType::TeamRoleAssignment, Kind::TeamRoleAssignment),
-    (AuditSubjectType::DirectGrant, Kind::DirectGrant),
-    (AuditSubjectType::ApiKey, Kind::ApiKey),
-    (AuditSubjectType::UserToken, Kind::UserToken),
-    (AuditSubjectType::Invitation, Kind::Invitation),
-];
-
 impl AuditSubjectType {
+    /// Each has the name of its kind.
     pub fn kind(self) -> Option<Kind> {
-        SUBJECT_TYPES.iter().find(|(subject_type, _)| *subject_type == self).map(|&(_, kind)| kind)
+        Kind::from_name(&format!("{self:?}"))
     }
+}
+
+/// How a change came in, if not by a mutation.
+#[derive(Clone, Copy, PartialEq, Eq, Enum)]
+pub enum ChangeOrigin {
+    /// A file was imported.
+    Import,
+    /// A directory sent it over SCIM.
+    Directory,
 }
 
 /// Who made a change, as they were called at the time.
@@ -94,6 +87,8 @@ pub struct AuditActor {
     caller_type: CallerType,
     /// The user's key or the API key's name.
     name: String,
+    /// What the organization called the user, or else `name`.
+    display_name: String,
     /// The id that the user or the stored API key had.
     id: Option<ID>,
     /// The `actor` of their token: the member of the vendor's staff who acted as them.
@@ -113,7 +108,7 @@ impl Entity for AuditEntry {
     }
 }
 
-/// One change. It names things as they were called at the time, and so outlives them.
+/// One thing that a change did. It names things as they were called at the time, and so outlives them.
 #[Object]
 impl AuditEntry {
     /// An opaque id for `node`. It is never reused.
@@ -139,6 +134,34 @@ impl AuditEntry {
     /// Who made the change.
     async fn actor(&self) -> AuditActor {
         actor(&self.row)
+    }
+
+    /// The change that made it. Entries from before history began have none.
+    async fn change_id(&self) -> Option<ID> {
+        self.row.change_id.clone().map(ID)
+    }
+
+    /// The reason that was given for the change.
+    async fn reason(&self) -> Option<&str> {
+        self.row.reason.as_deref()
+    }
+
+    /// The `X-Request-Id` of the request that made the change. The server's own log has it too.
+    async fn request_id(&self) -> Option<&str> {
+        self.row.request_id.as_deref()
+    }
+
+    /// How the change came in. Null for a mutation.
+    async fn origin(&self) -> Option<ChangeOrigin> {
+        self.row
+            .origin
+            .as_deref()
+            .map(|origin| if origin == audit::IMPORT { ChangeOrigin::Import } else { ChangeOrigin::Directory })
+    }
+
+    /// The `changeId` of the change that this one undid.
+    async fn undoes(&self) -> Option<ID> {
+        self.row.undoes.clone().map(ID)
     }
 
     /// What happened to the subject.
@@ -181,6 +204,7 @@ fn actor(entry: &audit::AuditEntry) -> AuditActor {
     AuditActor {
         caller_type,
         name: entry.actor.clone(),
+        display_name: entry.actor_name.as_ref().unwrap_or(&entry.actor).clone(),
         id: entry.actor_id.clone().map(ID),
         impersonator: entry.impersonator.clone(),
     }
@@ -192,9 +216,8 @@ fn action(entry: &audit::AuditEntry) -> AuditAction {
 }
 
 fn subject_type(entry: &audit::AuditEntry) -> AuditSubjectType {
-    let kind = Kind::from_name(&entry.subject_kind);
-    let found = SUBJECT_TYPES.iter().find(|(_, of_type)| Some(*of_type) == kind);
-    found.map_or(AuditSubjectType::Organization, |&(subject_type, _)| subject_type)
+    AuditSubjectType::parse(Some(screaming_snake_case(&entry.subject_kind).into()))
+        .unwrap_or(AuditSubjectType::Organization)
 }
 
 fn state(json: &Option<String>) -> Option<Json<Value>> {

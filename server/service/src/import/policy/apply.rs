@@ -133,7 +133,7 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
         contents(tx, &tenant, entry, prune)?;
         return leftovers::of_organization(tx, &tenant, entry, prune);
     }
-    // A new organization gets one audit entry that counts its contents, not one for each of them.
+    // A plan has one line for a new organization, which counts its contents.
     let (tenant, mut event) = organizations::insert(tx, &entry.slug, entry.name.as_ref(), true)?;
     let counts = [
         (list(&entry.members).len(), "member"),
@@ -144,7 +144,7 @@ fn organization(tx: &mut Tx, entry: &OrganizationEntry, prune: bool) -> Result<(
         (list(&entry.grants).len(), "grant"),
     ];
     event.summary += &format!(" by import, with {}", counts.map(|(count, noun)| counted(count, noun)).join(", "));
-    tx.record(Some(&tenant), event)?;
+    tx.record(Some(&Tenant { is_bulk_import: false, ..Tenant::clone(&tenant) }), event)?;
     contents(tx, &tenant, entry, false)?;
     organizations::put_slugs(tx, &tenant, entry)?;
     tx.forget_tenant(&tenant);

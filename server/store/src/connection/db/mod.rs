@@ -92,6 +92,22 @@ impl<'a> Db<'a> {
         self.interrupted_when(move || cancellation.is_cancelled(), work)
     }
 
+    /// Runs `work` with this connection and a private SQLite database, which shares its cancellation and its failure.
+    pub(crate) fn beside<T>(
+        &mut self,
+        private: &mut SqliteConnection,
+        work: impl FnOnce(&mut Self, &mut Db) -> Result<T>,
+    ) -> Result<T> {
+        let mut other = Db::new(Connection::Sqlite(private));
+        let outcome = match self.cancellation.clone() {
+            Some(cancellation) => other.run_cancellable(&cancellation, |other| work(self, other)),
+            None => work(self, &mut other),
+        };
+        self.fault =
+            self.fault.or(other.fault.filter(|fault| matches!(fault, Fault::Cancelled | Fault::OutOfMemory(_))));
+        outcome
+    }
+
     /// Runs `work`, and has SQLite drop its statement once `must_stop` is true.
     fn interrupted_when<T>(
         &mut self,
