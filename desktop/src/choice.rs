@@ -1,9 +1,17 @@
 //! What can be picked, by the name that people know it by.
 
-use grantbook_shared::client::{Variables, objects::*, queries::*};
+use std::{collections::HashSet, rc::Rc};
+
+use grantbook_shared::{
+    client::{Variables, objects::*, queries::*},
+    v2,
+};
 use lucide_icons::Icon;
 
-use crate::api::{Data, List, Remote};
+use crate::{
+    api::{Data, List, Remote},
+    words,
+};
 
 #[derive(Clone, Debug)]
 pub struct Choice {
@@ -14,11 +22,20 @@ pub struct Choice {
     pub icon: Option<Icon>,
     /// Whether it is a person or a team that the directory manages.
     pub is_managed: bool,
+    /// Whether it is a person who has left.
+    pub is_former: bool,
 }
 
 impl Choice {
     pub fn new(value: &str, label: &str) -> Self {
-        Self { value: value.to_owned(), label: label.to_owned(), detail: String::new(), icon: None, is_managed: false }
+        Self {
+            value: value.to_owned(),
+            label: label.to_owned(),
+            detail: String::new(),
+            icon: None,
+            is_managed: false,
+            is_former: false,
+        }
     }
 
     /// A detail that only repeats the label is left out.
@@ -156,11 +173,23 @@ impl From<TemplateRow> for Choice {
     }
 }
 
+/// A former member, by the entry that removed them.
+impl From<v2::queries::AuditEntry> for Choice {
+    fn from(removal: v2::queries::AuditEntry) -> Self {
+        let member = removal.before.unwrap_or_default();
+        let name = ["name", "username", "email"].into_iter().find_map(|field| member[field].as_str());
+        let detail = format!("Left on {}", words::day(removal.created_at));
+        Self { detail, is_former: true, ..Self::new(&removal.subject, name.unwrap_or(&removal.subject)) }
+    }
+}
+
 #[derive(Clone)]
 pub enum Source {
     Organizations,
     Accounts,
     People,
+    /// The members, and then those whom the audit log says have left.
+    PeopleAndFormer,
     Teams,
     Projects,
     Roles,
@@ -183,6 +212,7 @@ impl Source {
             Self::Organizations => data.list_of::<AllOrganizations, _>(asker, anywhere, search),
             Self::Accounts => data.list_of::<AllAccounts, _>(asker, anywhere, search),
             Self::People => data.list_of::<AllPeople, _>(asker, here, search),
+            Self::PeopleAndFormer => people_and_former(data, asker, here, search),
             Self::Teams => data.list_of::<AllTeams, _>(asker, here, search),
             Self::Projects => data.list_of::<AllProjects, _>(asker, here, search),
             Self::Roles => data.list_of::<RoleTable, _>(asker, here, search),
@@ -194,4 +224,23 @@ impl Source {
             Self::Templates => data.list_of::<TemplateTable, _>(asker, anywhere, search),
         }
     }
+}
+
+/// The first page of each list, which a search narrows.
+fn people_and_former(data: &Data, asker: &'static str, here: Variables, search: &str) -> Remote<List<Choice>> {
+    let mut removals = v2::queries::Variables::default();
+    let filter = removals.filter.insert(Default::default());
+    filter.organization.clone_from(&here.organization);
+    (filter.subject_type, filter.action) = (Some(AuditSubjectType::Member), Some(AuditAction::Deleted));
+    let former = data.list_of::<v2::queries::AuditLog, Choice>(asker, removals, search);
+    // Who may read the log need not be allowed to list the members.
+    let members = match data.list_of::<AllPeople, Choice>(asker, here, search) {
+        Remote::Loading => return Remote::Loading,
+        members => members.ready(),
+    };
+    let Remote::Ready(former) = former else { return former };
+    let is_settled = members.as_ref().is_none_or(|members| members.search == former.search);
+    let mut seen = HashSet::new();
+    let all = members.iter().chain([&former]).flat_map(|list| &list.items).filter(|choice| seen.insert(&choice.value));
+    Remote::Ready(Rc::new(List::found(all.cloned().collect(), if is_settled { &former.search } else { "" })))
 }

@@ -13,6 +13,7 @@ mod choice;
 mod command;
 mod connect;
 mod context;
+mod dates;
 mod demo;
 mod dialog;
 mod launch;

@@ -26,6 +26,7 @@ pub enum Screen {
     Organizations,
     Accounts,
     Catalog,
+    Webhooks,
     Profile(String),
     Template(String),
 }
@@ -55,7 +56,7 @@ const fn section(screen: Screen, title: &'static str, icon: Icon, needs: Needs) 
 const VIEW: Needs = Needs::Privilege(Privilege::ViewAccess);
 
 /// The sidebar. Those of the organization come first.
-pub static SECTIONS: [Section; 15] = [
+pub static SECTIONS: [Section; 16] = [
     section(Screen::Overview, "Overview", Icon::LayoutDashboard, Needs::Membership),
     section(Screen::People, "People", Icon::User, VIEW),
     section(Screen::Teams, "Teams", Icon::Users, VIEW),
@@ -71,6 +72,7 @@ pub static SECTIONS: [Section; 15] = [
     section(Screen::Organizations, "Organizations", Icon::Building, Needs::Nothing),
     section(Screen::Accounts, "Accounts", Icon::Contact, Needs::Instance),
     section(Screen::Catalog, "Catalog", Icon::BookOpen, Needs::InstanceOr(Privilege::ViewAccess)),
+    section(Screen::Webhooks, "Webhooks", Icon::Webhook, Needs::Instance),
 ];
 
 impl Screen {

@@ -15,7 +15,7 @@ use grantbook_shared::{
 
 use crate::{
     api::{Data, Live, Remote},
-    command::Command,
+    command::{Command, Toast},
     connect::{Admission, Connect},
     context::{Cx, Draft, Memory},
     dialog::{Dialog, export::Export, prompts},
@@ -25,7 +25,7 @@ use crate::{
     shell, views,
 };
 
-const TOAST_SECONDS: f64 = 5.0;
+const TOAST_SECONDS: f64 = 8.0;
 const RETRY_SECONDS: f64 = 5.0;
 
 pub enum Ending {
@@ -50,7 +50,7 @@ pub struct Session {
     readmission: Option<Connect>,
     export: Option<Export>,
     /// What was done, and when.
-    toast: Option<(String, f64)>,
+    toast: Option<(Toast, f64)>,
     /// When to try a server that is away again.
     retry_at: Option<f64>,
     live: Option<Live>,
@@ -125,9 +125,11 @@ impl Session {
             views::dropped(&cx, path);
         }
         self.toast.take_if(|(_, since)| now > *since + TOAST_SECONDS);
-        if let Some((text, since)) = &self.toast {
-            shell::toast(&ctx, text);
-            ctx.request_repaint_after(Duration::from_secs_f64(since + TOAST_SECONDS - now));
+        if let Some((toast, since)) = &mut self.toast {
+            if shell::toast(&ctx, &cx, toast, !covered) {
+                *since = now;
+            }
+            ctx.request_repaint_after(Duration::from_secs_f64(*since + TOAST_SECONDS - now));
         }
         let mut commands = cx.commands.into_inner();
         self.stay_current(&ctx);
@@ -215,11 +217,11 @@ impl Session {
             Command::Refresh => self.data.refresh(),
             Command::Palette => self.palette = self.palette.is_none().then(Palette::default),
             Command::SwitchTheme => ctx.set_theme(if ctx.theme() == Theme::Dark { Theme::Light } else { Theme::Dark }),
-            Command::Open(form) => self.dialog = Some(Dialog::new(form)),
+            Command::Open(form) => (self.dialog, self.toast) = (Some(Dialog::new(form)), None),
             Command::Export(options) => self.export = Some(Export::new(options)),
             Command::Discard => *self.draft.get_mut() = None,
-            Command::Done(text) => {
-                self.toast = Some((text, now));
+            Command::Done(toast) => {
+                self.toast = Some((toast, now));
                 self.data.refresh();
             }
             Command::SignOut => {

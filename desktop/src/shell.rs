@@ -9,9 +9,10 @@ use grantbook_shared::{
 use lucide_icons::Icon;
 
 use crate::{
+    actions::history,
     api::Remote,
     choice::{Choice, Source},
-    command::{self, Command},
+    command::{self, Command, Toast},
     context::Cx,
     route::{History, Needs, Route, SECTIONS, Screen},
     theme::{self, GAP, PAGE_MARGIN},
@@ -61,7 +62,7 @@ fn sidebar(ui: &mut Ui, cx: &Cx) {
     if Picker::new("Organization", Source::Organizations).placeholder("Choose an organization").one(ui, cx, &mut chosen)
     {
         let screen = match &cx.route.screen.section().screen {
-            Screen::Organizations | Screen::Accounts | Screen::Catalog => Screen::Overview,
+            Screen::Organizations | Screen::Accounts | Screen::Catalog | Screen::Webhooks => Screen::Overview,
             list => list.clone(),
         };
         cx.queue(Command::Go(Route { organization: chosen.map(|choice| choice.value), screen }));
@@ -122,15 +123,21 @@ fn top_bar(ui: &mut Ui, cx: &Cx, history: &History) {
     });
 }
 
-pub fn toast(ctx: &Context, text: &str) {
-    let area = Area::new(Id::unique("toast")).order(Order::Tooltip).interactable(false);
-    area.anchor(Align2::CENTER_BOTTOM, [0.0, -36.0]).show(ctx, |ui| {
+/// Returns whether the pointer is on it, which keeps it there. Over a dialog it offers no undo.
+pub fn toast(ctx: &Context, cx: &Cx, toast: &Toast, may_undo: bool) -> bool {
+    let undo = toast.undo.as_ref().filter(|_| may_undo);
+    let area = Area::new(Id::unique("toast")).order(Order::Tooltip).interactable(undo.is_some());
+    let shown = area.anchor(Align2::CENTER_BOTTOM, [0.0, -36.0]).show(ctx, |ui| {
         Frame::popup(ui.style()).inner_margin(Margin::symmetric(14, 10)).show(ui, |ui| {
             ui.set_max_width(560.0);
             ui.horizontal(|ui| {
                 widgets::emblem(ui, Icon::Check, 22.0, Tone::Success);
-                widgets::text(ui, text);
+                widgets::text(ui, &toast.text);
+                if let Some(change) = undo {
+                    Button::new("Undo").icon(Icon::Undo2).run(ui, || cx.open(history::undo(change, &toast.text)));
+                }
             });
         });
     });
+    undo.is_some() && shown.response.contains_pointer()
 }

@@ -1,6 +1,7 @@
 //! What Grantbook's server and its clients both mean: names, limits, errors, inputs and the policy document.
 
 #[cfg(feature = "client")]
+#[macro_use]
 pub mod client;
 pub mod error;
 pub mod files;

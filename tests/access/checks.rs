@@ -262,7 +262,7 @@ fn a_check_costs_the_same_statements_in_a_large_world(engine: Engine) {
         let policy = json!({"permissions": [{"key": "a.b"}], "users": [{"key": "u"}], "organizations": organizations});
         let server = Server::with(engine, &policy.to_string());
         let key = server.key("CHECK", None);
-        crate::access::lists::statements(&server, || {
+        crate::access::lists::fewest_statements(&server, || {
             assert!(key.can("u", "a.b", "o0") && key.holders("a.b", "o0") == ["u"])
         })
     };

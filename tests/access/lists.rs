@@ -25,6 +25,11 @@ pub fn statements(server: &Server, work: impl FnOnce()) -> usize {
     count
 }
 
+/// The server also looks at its webhooks now and then, which one of two runs escapes.
+pub fn fewest_statements(server: &Server, work: impl Fn()) -> usize {
+    statements(server, &work).min(statements(server, &work))
+}
+
 /// An organization in which everyone reads, and each tenth person does so by four paths.
 fn crowd(engine: Engine, size: usize) -> (Server, Vec<String>) {
     let keys: Vec<String> = (0..size).map(|number| format!("u{number:04}")).collect();
@@ -138,7 +143,7 @@ fn a_page_costs_the_same_statements_whatever_its_size(engine: Engine) {
            node { memberships { nodes { organization { slug } } } } paths { role { permissionSet { hash } } chain { key } } } }",
         "users(first: SIZE) { nodes { profiles { totalCount } activeProfile { key } viewerCanUpdate } }",
     ] {
-        let cost = |size: &str| statements(&server, || drop(server.get(&query.replace("SIZE", size))));
+        let cost = |size: &str| fewest_statements(&server, || drop(server.get(&query.replace("SIZE", size))));
         assert_eq!(cost("2"), cost("300"), "{query}");
     }
 }

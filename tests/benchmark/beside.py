@@ -11,6 +11,7 @@ from pathlib import Path
 
 import ours
 import world
+from grants import Granting
 from measure import cost, say
 from oracle import Oracle
 
@@ -35,6 +36,8 @@ def prepare(
     singles = server.verified(folder / "singles.jsonl", checks, oracle)
     batches = server.verified(folder / "batches.jsonl", checks, oracle, 100)
 
+    granting = Granting(server, usual, oracle, folder / "grants.jsonl")
+
     def run(*arguments: str) -> float:
         return cost([binary, *arguments]).seconds * 1e6
 
@@ -50,7 +53,10 @@ def prepare(
         "Holders among 100": partial(server.holders_us, "o0", oracle),
         "Export": partial(run, "export", "--output", str(folder / "export.json"), "--database", database),
     }
-    return measures if engine == "PostgreSQL" else {**measures, "Import": import_anew}
+    if engine == "SQLite":
+        measures["Import"] = import_anew
+    # Last, since it changes the answers.
+    return {**measures, "A grant, 16 connections": lambda: 1e6 / granting.load(16).per_second}
 
 
 def compare(engine: str, old: Measures, new: Measures) -> None:

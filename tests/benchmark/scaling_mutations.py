@@ -155,6 +155,19 @@ def _of_instance() -> Iterator[Change]:
     yield _in_instance("updateUser", user=ADMIN, email="another@example.com")
 
 
+def _of_history(server: Server) -> Iterator[Change]:
+    def deleted_team() -> Json:
+        return {"changeId": server.change("deleteTeam", {**HERE, "team": CROWD}, "changeId")["changeId"]}
+
+    def deleted_tenant() -> Json:
+        server.change("deleteOrganization", HERE)
+        return HERE
+
+    yield Change("undoChange", deleted_team, callers=(OWNER,))
+    yield _in_instance("eraseUser", user=ADMIN)
+    yield Change("eraseOrganization", deleted_tenant, callers=(INSTANCE,))
+
+
 def _cases(server: Server, change: Change, is_dry: bool) -> Iterator[Case]:
     def prepare(caller: str) -> Request:
         given = change.given() if callable(change.given) else change.given
@@ -184,6 +197,15 @@ def without_dry_run(server: Server) -> Iterator[Case]:
         server.change("setPassword", {"user": HEAVY, "password": PASSWORD})
         return {**HERE, "username": HEAVY, "password": PASSWORD}
 
+    def webhook(**given: object) -> Json:
+        """The only one, which is turned off."""
+        for it in server.ask("{ webhooks { nodes { id } } }")["webhooks"]["nodes"]:
+            server.change("deleteWebhook", {"webhook": it["id"]}, "")
+        made = server.change("createWebhook", {"url": own_address}, "webhook { id }")["webhook"]["id"]
+        server.change("setWebhookEnabled", {"webhook": made, "enabled": False}, "id")
+        return {"webhook": made, **given}
+
+    own_address = f"http://127.0.0.1:{server.port}/nowhere"
     yield case("createApiKey", OWNER, lambda: {**HERE, "name": "new", "level": Word("ADMIN")}, "secret")
     yield case("rotateApiKey", OWNER, rotation, "secret")
     for caller in BOTH:
@@ -191,6 +213,12 @@ def without_dry_run(server: Server) -> Iterator[Case]:
     yield case("issueUserToken", INSTANCE, lambda: {"user": ADMIN}, "token")
     yield case("setPassword", INSTANCE, lambda: {"user": HEAVY, "password": PASSWORD}, "changed")
     yield case("signIn", INSTANCE, login, "token")
+    yield case("createWebhook", INSTANCE, lambda: {"url": own_address}, "secret")
+    yield case("rotateWebhookSecret", INSTANCE, partial(webhook, overlapSeconds=0), "secret")
+    yield case("setWebhookEnabled", INSTANCE, partial(webhook, enabled=False), "waiting")
+    yield case("skipWebhookEvents", INSTANCE, webhook, "waiting")
+    yield case("replayWebhookEvents", INSTANCE, partial(webhook, since="2000-01-01T00:00:00Z"), "waiting")
+    yield case("deleteWebhook", INSTANCE, webhook, "")
     sign_out = "mutation { signOut }"
     yield Case(f"mutation signOut as {ADMIN}", lambda: graphql(server.issue_token(ADMIN), sign_out), "Mutation.signOut")
 
@@ -207,6 +235,7 @@ def previews(server: Server) -> Iterator[Case]:
 
 
 def revocations(server: Server) -> Iterator[Case]:
-    # The tenant's deletion is last, since its keys do not come back with it.
-    for change in (*_revocations(), _in_instance("deleteOrganization", **HERE)):
+    # The tenant's deletion comes late, since its keys do not come back with it.
+    undo, erase_user, erase_tenant = _of_history(server)
+    for change in (*_revocations(), undo, erase_user, _in_instance("deleteOrganization", **HERE), erase_tenant):
         yield from _cases(server, change, is_dry=False)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from functools import partial
 
 from scaling_http import Case, Request, call, graphql
@@ -116,6 +117,20 @@ def _browsing(server: Server) -> Iterator[Case]:
     yield Case("query invitationOffer", offer, "Query.invitationOffer")
 
 
+def _history(server: Server) -> Iterator[Case]:
+    query, now = partial(_query, server), datetime.now(UTC).isoformat()
+    holders = call("permissionHolders", {"permission": CROWD_KEY, "project": PROJECT}, page("key"))
+    check = call("canAccess", {"user": HEAVY, "permission": WIDE_KEY, "project": PROJECT})
+    yield from query("pastAccess", {**HERE, "at": now}, check, ".canAccess")
+    yield from query("pastAccess", {**HERE, "at": now}, holders, ".permissionHolders")
+    yield from query("accessBetween", {**HERE, "from": now}, holders, ".permissionHolders")
+    yield from query("accessBetween", {**HERE, "from": now}, "difference { usersLosing }", ".difference")
+    yield from query("historyBeginsAt", {})
+    yield from query("changes", {"filter": HERE}, page("entryCount headline { summary }"))
+    yield from query("events", {}, page("summary before after"), callers=(INSTANCE,))
+    yield from query("webhooks", {}, page("waiting"), callers=(INSTANCE,))
+
+
 def _nested(server: Server) -> Iterator[Case]:
     def lists(
         parent: str, arguments: Json, selections: dict[str, str], callers: Sequence[str] = BOTH
@@ -185,4 +200,4 @@ def _authzen(server: Server) -> Iterator[Case]:
 
 
 def cases(server: Server) -> list[Case]:
-    return [*_access(server), *_browsing(server), *_nested(server), *_authzen(server)]
+    return [*_access(server), *_browsing(server), *_history(server), *_nested(server), *_authzen(server)]

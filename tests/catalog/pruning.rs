@@ -36,7 +36,7 @@ fn what_the_file_leaves_out_is_named_and_deleted_only_when_asked(engine: Engine)
     has_all(&import(&server, FIRST, &[]).succeeds(), &["not in the file", "idle.use", "profiles", "role templates"]);
     has_all(&import(&server, FIRST, &["--prune-catalog"]).succeeds(), &["3 removed"]);
 
-    let before = server.database.dump();
+    let before = server.database.count("permissions");
     let still_listed = FIRST.replace(", {key: fax.send}", "");
     import(&server, &still_listed, &["--prune-catalog", "--force"])
         .fails(&["roleTemplates[0].permissions", "fax.send"]);
@@ -47,10 +47,7 @@ fn what_the_file_leaves_out_is_named_and_deleted_only_when_asked(engine: Engine)
     server.database.write("tenant.yaml", "permissions: []\norganizations: [{slug: t0}]");
     let flags = ["import", "tenant.yaml", "--prune-catalog", "--force"];
     server.run_as(&server.key("ADMIN", Some("t0")), &flags).fails(&["instance caller"]);
-    assert_eq!(
-        server.database.count("permissions"),
-        before.iter().filter(|row| row.starts_with("permissions")).count()
-    );
+    assert_eq!(server.database.count("permissions"), before);
     import(&server, &without, &["--prune-catalog", "--force"]).succeeds();
     assert!(!server.can("ann", "fax.send", "t1") && server.can("ann", "tickets.edit", "t1"));
 }

@@ -44,9 +44,12 @@ fn the_log_is_filtered_and_outlives_its_subjects(engine: Engine) {
     let deleted = r#"Deleted role "reader""#;
     for (filter, summaries) in [
         ("actor: 'max'".to_owned(), &[assigned][..]),
-        ("subject: 'Reader'".to_owned(), &[deleted, revoked, assigned]),
+        ("subject: 'Reader'".to_owned(), &[deleted, revoked, assigned, r#"Created role "reader""#]),
         ("subject: 'red', subjectType: PROJECT, action: DELETED".to_owned(), &[revoked]),
-        ("subject: 'cy', subjectType: USER".to_owned(), &[r#"Removed member "cy""#, revoked, assigned]),
+        (
+            "subject: 'cy', subjectType: USER".to_owned(),
+            &[r#"Removed member "cy""#, revoked, assigned, r#"Added member "cy""#],
+        ),
         (format!("since: '{}', until: '{}'", times[2], times[1]), &[assigned]),
     ] {
         assert_eq!(
@@ -72,5 +75,5 @@ fn entries_are_numbered_without_gaps(engine: Engine) {
         }
     });
     let log = servers[0].get("auditLog(filter: {organization: 'globex'}) { nodes { sequence } }");
-    assert_eq!(log["nodes"], (1..=31).rev().map(|sequence| json!({"sequence": sequence})).collect::<Value>());
+    assert_eq!(log["nodes"], (1..=38).rev().map(|sequence| json!({"sequence": sequence})).collect::<Value>());
 }

@@ -11,6 +11,7 @@ mod behaviour;
 mod comparing;
 mod directory;
 mod flows;
+mod history;
 mod importing;
 mod matrix;
 mod people;

@@ -102,7 +102,8 @@ fn a_page_of_large_groups_is_whole_or_refused() {
     for number in 1..26 {
         directory.create("Groups", json!({"displayName": format!("g{number}")}));
     }
-    let copy = "INSERT INTO team_members SELECT place.organization_id, user_id, team.id, 1 FROM team_members AS place, teams AS team
+    let copy = "INSERT INTO team_members (organization_id, user_id, team_id, created_at)
+                SELECT place.organization_id, user_id, team.id, 1 FROM team_members AS place, teams AS team
                 WHERE team_id = (SELECT id FROM teams WHERE slug = 'g0') AND team.managed_by_directory AND team.slug <> 'g0'";
     server.database.connect().execute(copy).unwrap();
     let groups = directory.get("Groups?count=7&attributes=members.value").is(200)["Resources"].take();

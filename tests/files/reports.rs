@@ -34,8 +34,8 @@ fn a_review_and_the_log_open_safely_in_a_spreadsheet(engine: Engine) {
 
     server.run_as(&key, &["export", "audit", "--output", "log.csv"]).succeeds();
     let log = std::fs::read_to_string(server.database.folder().join("log.csv")).unwrap();
-    assert!(log.lines().nth(1).unwrap().contains(",acme,7,ApiKey,ADMIN key,Created,Team,'@home,"), "{log}");
-    assert_eq!(log.lines().count(), 1 + 7);
+    assert!(log.lines().nth(1).unwrap().contains(",acme,25,ApiKey,ADMIN key,Created,Team,'@home,"), "{log}");
+    assert_eq!(log.lines().count(), 1 + 25);
 }
 
 #[test]

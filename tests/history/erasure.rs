@@ -1,7 +1,7 @@
 //! Erasing a person, and the people of a deleted organization.
 
 use super::*;
-use crate::directories::Directory;
+use crate::directories::client::Directory;
 
 crate::on_both!(
     nothing_stored_names_an_erased_person,
@@ -23,13 +23,18 @@ fn has_none(database: &Database, words: &[&str]) {
 fn live_a_full_life(server: &Server) -> String {
     let owner = server.user("olga");
     server.change("createUser(key: 'zq-key', email: 'zq@home.test', name: 'Zq Account')");
-    let secret = owner.invite("organization: 'acme', username: 'zq-first', email: 'zq@work.test', name: 'Zq \\'Invited\\' to \\'Zq'");
-    let generated = owner.get("organization(slug: 'acme') { member(username: 'zq-first') { key } }")["member"]["key"].take();
+    let secret = owner
+        .invite("organization: 'acme', username: 'zq-first', email: 'zq@work.test', name: 'Zq \\'Invited\\' to \\'Zq'");
+    let generated =
+        owner.get("organization(slug: 'acme') { member(username: 'zq-first') { key } }")["member"]["key"].take();
     owner.change(&at_acme("assignRole(role: 'grantbook.owner', username: 'zq-first')"));
     server.user("zq-key").accept(&secret, "").data();
     server.change(&format!("setPassword(user: 'zq-key', {PASSWORD})"));
     let person = server.signed_in(&format!("organization: 'acme', username: 'zq-first', {PASSWORD}"));
-    server.anonymous().mutate("signIn(email: 'zq@home.test', password: 'wrong')", false, "token").refused("UNAUTHENTICATED");
+    server
+        .anonymous()
+        .mutate("signIn(email: 'zq@home.test', password: 'wrong')", false, "token")
+        .refused("UNAUTHENTICATED");
     for change in [
         "updateMember(user: 'zq-key', newUsername: 'zq-second', name: 'Zq Müller', email: 'zq@new.test')",
         "addTeamMember(team: 'sales', user: 'zq-key')",
@@ -43,7 +48,9 @@ fn live_a_full_life(server: &Server) -> String {
     owner.change(&format!("takeOverApiKey(key: {})", key["apiKey"]["id"]));
     let directory = Directory::of(server);
     let path = directory.find("Users", "userName eq 'zq-second'").concat();
-    directory.patch(&path, json!([{"op": "add", "value": {"externalId": "zq-external", "name.givenName": "Zqiven"}}])).is(200);
+    directory
+        .patch(&path, json!([{"op": "add", "value": {"externalId": "zq-external", "name.givenName": "Zqiven"}}]))
+        .is(200);
     server.user("max").attempt(&at_acme("updateMember(user: 'zq-key', name: 'Other')")).refused("FORBIDDEN");
     let acting = server.mutate("issueUserToken(user: 'gil', actor: 'zq@home.test')", false, "token").value();
     server.with_secret(acting["token"].as_str().unwrap()).change("createTeam(organization: 'globex', slug: 'helped')");
@@ -59,17 +66,30 @@ fn nothing_stored_names_an_erased_person(engine: Engine) {
     server.attempt(&format!("eraseUser(user: '{generated}')")).refused("CONFLICT");
     server.user("olga").attempt("eraseUser(user: 'zq-key')").refused("FORBIDDEN");
     let stored = server.database.dump();
-    assert_eq!(server.mutate("eraseUser(user: 'zq-key')", true, "impact { usersLosing }").value()["impact"]["usersLosing"], 1);
+    assert_eq!(
+        server.mutate("eraseUser(user: 'zq-key')", true, "impact { usersLosing }").value()["impact"]["usersLosing"],
+        1
+    );
     assert_eq!(server.database.dump(), stored);
 
     server.run_as(&server, &["erase", "--user", "zq-key", "--reason", "Asked by zq@home.test"]).succeeds();
     has_none(&server.database, &["zq", &generated]);
     assert_eq!(server.database.count("security_events"), 0);
     assert!(server.pages("auditLog(", 1000, "id").ends_with(&entries));
-    let holders = then(&server, &at, "permissionHolders(permission: 'billing.manage', project: 'red') { nodes { key } }");
+    let holders =
+        then(&server, &at, "permissionHolders(permission: 'billing.manage', project: 'red') { nodes { key } }");
     let pseudonym = column(&holders, "key").concat();
-    let log = summaries(&server, &format!("organization: 'acme', subject: '{pseudonym}'")).join("\n").replace(&pseudonym, "X");
-    has_all(&log, &[r#"Granted "billing.manage" to "X" on project "red""#, r#"Added "X" to team "sales""#, r#"Changed member "X": email changed"#]);
+    let log = summaries(&server, &format!("organization: 'acme', subject: '{pseudonym}'"))
+        .join("\n")
+        .replace(&pseudonym, "X");
+    has_all(
+        &log,
+        &[
+            r#"Granted "billing.manage" to "X" on project "red""#,
+            r#"Added "X" to team "sales""#,
+            r#"Changed member "X": email changed"#,
+        ],
+    );
     assert!(summaries(&server, &format!("actor: '{pseudonym}'")).contains(&r#"Created team "helped""#.to_owned()));
     server.attempt("eraseUser(user: 'zq-key')").refused("NOT_FOUND");
     assert!(server.database.connect().execute("DELETE FROM audit_entries").is_err());
@@ -100,9 +120,15 @@ fn a_deleted_organizations_people_can_be_erased(engine: Engine) {
     server.run_as(&server, &["erase", "--organization", "ACME"]).succeeds();
     has_none(&server.database, &["zq", &key]);
     let log = server.run_as(&server, &["export", "audit", "--organization", "acme", "--include-deleted"]).succeeds();
-    assert!(log.lines().count() == 1 + entries && ["olga", "ada"].iter().all(|key| !log.contains(&format!("\"{key}\""))), "{log}");
+    assert!(
+        log.lines().count() == 1 + entries && ["olga", "ada"].iter().all(|key| !log.contains(&format!("\"{key}\""))),
+        "{log}"
+    );
     server.send(&format!("{{ pastAccess(organization: 'acme', at: '{at}') {{ at }} }}")).refused("NOT_FOUND");
-    assert!(server.can("ada", "crm.write", "globex") && !summaries(&server, "organization: 'globex', subject: 'ada'").is_empty());
+    assert!(
+        server.can("ada", "crm.write", "globex")
+            && !summaries(&server, "organization: 'globex', subject: 'ada'").is_empty()
+    );
 }
 
 fn an_erasure_of_a_key_leaves_its_namesakes(engine: Engine) {
@@ -111,5 +137,12 @@ fn an_erasure_of_a_key_leaves_its_namesakes(engine: Engine) {
     server.batch(&["reader", "ben"].map(|user| at_acme(&format!("assignRole(role: 'reader', user: '{user}')")))).data();
     server.change("eraseUser(user: 'reader')");
     let log = summaries(&server, "organization: 'acme', subject: 'reader', subjectType: ROLE").join("\n");
-    has_all(&log, &[r#"Created role "reader""#, r#"Assigned role "reader" to "ben""#, r#"Assigned role "reader" to "grantbook.erased."#]);
+    has_all(
+        &log,
+        &[
+            r#"Created role "reader""#,
+            r#"Assigned role "reader" to "ben""#,
+            r#"Assigned role "reader" to "grantbook.erased."#,
+        ],
+    );
 }

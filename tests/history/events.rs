@@ -10,7 +10,10 @@ use std::{
 
 use super::*;
 
-crate::on_both!(a_cursor_goes_on_also_from_an_empty_page, a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills);
+crate::on_both!(
+    a_cursor_goes_on_also_from_an_empty_page,
+    a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills
+);
 
 fn a_cursor_goes_on_also_from_an_empty_page(engine: Engine) {
     let server = acme(engine);
@@ -21,7 +24,10 @@ fn a_cursor_goes_on_also_from_an_empty_page(engine: Engine) {
     for slug in ["globex", "acme"] {
         server.change(&format!("createTeam(organization: '{slug}', slug: 'new')"));
         let event = socket.event().value();
-        assert_eq!([&event["node"]["organization"], &event["cursor"]], [&json!(slug), &read_events(&server, end.clone()).1]);
+        assert_eq!(
+            [&event["node"]["organization"], &event["cursor"]],
+            [&json!(slug), &read_events(&server, end.clone()).1]
+        );
     }
     Socket::watching(&server.user("olga"), "events { cursor }").ends_with("FORBIDDEN");
     // Such a cursor is from another database, or from before a restore.
@@ -40,7 +46,11 @@ fn a_change_that_commits_late_is_not_missed_and_holds_up_no_other() {
         SELECT pg_advisory_lock(7)";
     raw.execute(stall).unwrap();
     let end = std::thread::scope(|scope| {
-        scope.spawn(|| server.batch(&Vec::from_iter((0..900).map(|number| at_acme(&format!("createProject(slug: 'p{number}')"))))).data());
+        scope.spawn(|| {
+            server
+                .batch(&Vec::from_iter((0..900).map(|number| at_acme(&format!("createProject(slug: 'p{number}')")))))
+                .data()
+        });
         eventually(|| server.database.count(WAITING) == 1);
         server.change("createTeam(organization: 'globex', slug: 'later')");
         let (seen, end) = read_events(&server, start);
@@ -53,7 +63,10 @@ fn a_change_that_commits_late_is_not_missed_and_holds_up_no_other() {
 
 fn a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills(engine: Engine) {
     const WRITERS: usize = 16;
-    let first = Server::with(engine, &format!("organizations: [{}]", (0..4).map(|it| format!("{{slug: t{it}}},")).collect::<String>()));
+    let first = Server::with(
+        engine,
+        &format!("organizations: [{}]", (0..4).map(|it| format!("{{slug: t{it}}},")).collect::<String>()),
+    );
     let (database, receiver) = (first.database.clone(), Receiver::start());
     let (_, start) = read_events(&first, Value::Null);
     let (_, secret) = create_webhook(&first, &receiver);
@@ -64,15 +77,23 @@ fn a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills(engine: Engine)
     let results = together(WRITERS + 2, |role| {
         let (mut seen, mut after) = (Vec::new(), start.clone());
         for turn in (0..).take_while(|_| !is_done.load(SeqCst)) {
-            let send = |document: String| client(role + turn).try_post(&json!({"query": document.replace('\'', "\"")})).ok();
+            let send =
+                |document: String| client(role + turn).try_post(&json!({"query": document.replace('\'', "\"")})).ok();
             if role < WRITERS {
-                let change = format!("mutation {{ createTeam(input: {{organization: 't{}', slug: '{role}-{turn}'}}) {{ changeId }} }}", turn % 4);
+                let change = format!(
+                    "mutation {{ createTeam(input: {{organization: 't{}', slug: '{role}-{turn}'}}) {{ changeId }} }}",
+                    turn % 4
+                );
                 let reply = send(change).filter(|reply| reply.code() == "OK");
                 made.fetch_add(usize::from(reply.is_some()), SeqCst);
                 seen.extend(reply.map(|reply| reply.value()["changeId"].as_str().unwrap().to_owned()));
                 std::thread::sleep(std::time::Duration::from_millis(40));
             } else if role == WRITERS {
-                let Some(reply) = send(format!("{{ events(after: {after}) {{ nodes {{ id }} pageInfo {{ endCursor }} }} }}")) else { continue };
+                let Some(reply) =
+                    send(format!("{{ events(after: {after}) {{ nodes {{ id }} pageInfo {{ endCursor }} }} }}"))
+                else {
+                    continue;
+                };
                 let mut page = reply.value();
                 seen.extend(column(&page, "id"));
                 after = page["pageInfo"]["endCursor"].take();
@@ -80,7 +101,9 @@ fn a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills(engine: Engine)
             } else {
                 // Two turns kill both servers, and so whichever is sending.
                 let (writes, deliveries) = (made.load(SeqCst), receiver.taken().len());
-                eventually(|| made.load(SeqCst) > writes + 50 && (turn % 2 == 1 || receiver.taken().len() > deliveries));
+                eventually(|| {
+                    made.load(SeqCst) > writes + 50 && (turn % 2 == 1 || receiver.taken().len() > deliveries)
+                });
                 let successor = Server::on(database.clone());
                 *servers[turn % 2].write().unwrap() = successor;
                 is_done.store(turn == 3, SeqCst);
@@ -97,7 +120,8 @@ fn a_reader_and_a_receiver_miss_nothing_beside_writers_and_kills(engine: Engine)
     let deliveries = receiver.taken();
     assert_eq!(verified(&database, &secret, &deliveries), deliveries.len());
     let mut known = HashSet::new();
-    let events = Vec::from_iter(deliveries.iter().filter(|it| known.insert(it.id())).map(|it| it.json()["data"].take()));
+    let events =
+        Vec::from_iter(deliveries.iter().filter(|it| known.insert(it.id())).map(|it| it.json()["data"].take()));
     assert_eq!(column(&Value::from(&events[..]), "id"), read);
     let changes: HashSet<String> = column(&Value::from(&events[..]), "changeId").into_iter().collect();
     assert!(results[..WRITERS].iter().flat_map(|(acknowledged, _)| acknowledged).all(|id| changes.contains(id)));

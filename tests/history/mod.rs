@@ -28,7 +28,9 @@ fn then(caller: &Client, at: &str, field: &str) -> Value {
 fn read_events(caller: &Client, mut after: Value) -> (Vec<String>, Value) {
     let mut ids = Vec::new();
     loop {
-        let mut page = caller.get(&format!("events(first: 500, after: {after}) {{ nodes {{ id }} pageInfo {{ hasNextPage endCursor }} }}"));
+        let mut page = caller.get(&format!(
+            "events(first: 500, after: {after}) {{ nodes {{ id }} pageInfo {{ hasNextPage endCursor }} }}"
+        ));
         ids.extend(column(&page, "id"));
         after = page["pageInfo"]["endCursor"].take();
         if page["pageInfo"]["hasNextPage"] == false {
@@ -39,7 +41,8 @@ fn read_events(caller: &Client, mut after: Value) -> (Vec<String>, Value) {
 
 /// The id and the secret of a new webhook.
 fn create_webhook(caller: &Client, receiver: &Receiver) -> (String, String) {
-    let made = caller.mutate(&format!("createWebhook(url: '{}')", receiver.url), false, "secret webhook { id }").value();
+    let made =
+        caller.mutate(&format!("createWebhook(url: '{}')", receiver.url), false, "secret webhook { id }").value();
     (made["webhook"]["id"].as_str().unwrap().to_owned(), made["secret"].as_str().unwrap().to_owned())
 }
 

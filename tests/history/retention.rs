@@ -41,5 +41,5 @@ fn retention_deletes_what_is_old_and_nobody_is_told_less_in_silence(engine: Engi
     server.undo(&recent).data();
     server.change("createTeam(organization: 'globex', slug: 'new')");
     let numbers = server.get("auditLog(filter: {organization: 'globex'}) { nodes { sequence } }");
-    assert_eq!(numbers["nodes"], json!([{"sequence": 8}, {"sequence": 7}]));
+    assert_eq!(numbers["nodes"], json!([{"sequence": 9}, {"sequence": 8}]));
 }

@@ -1,7 +1,7 @@
 //! Undoing a change. `tests/model` undoes random ones.
 
 use super::*;
-use crate::directories::Directory;
+use crate::directories::client::Directory;
 
 crate::on_both!(
     an_import_and_a_deletion_are_undone_whole,
@@ -24,14 +24,23 @@ fn an_import_and_a_deletion_are_undone_whole(engine: Engine) {
         let plan = server.run_as(caller, &[&["import", name, "--json", "--reason", "Q1"], flags].concat()).succeeds();
         serde_json::from_str::<Value>(&plan).unwrap()["changeId"].as_str().unwrap().to_owned()
     };
-    let people = import(&owner, "people.csv", "email,teams,roles\nnew@example.com,ops,reader\n", &["--organization", "acme", "--create-teams"]);
+    let people = import(
+        &owner,
+        "people.csv",
+        "email,teams,roles\nnew@example.com,ops,reader\n",
+        &["--organization", "acme", "--create-teams"],
+    );
     let with_people = export(&server);
-    let emptying = "organizations: [{slug: acme, name: Renamed, projects: [], teams: [], members: [{user: olga}], roles: [],
+    let emptying =
+        "organizations: [{slug: acme, name: Renamed, projects: [], teams: [], members: [{user: olga}], roles: [],
         assignments: [{user: olga, role: grantbook.owner}]}]";
     let pruning = import(&owner, "policy.yaml", emptying, &["--prune"]);
     assert!(!server.can("max", "crm.write", "acme"));
 
-    has_all(&server.run_as(&owner, &["undo", &pruning, "--dry-run"]).succeeds(), &["+ max (max): crm.write organization-wide"]);
+    has_all(
+        &server.run_as(&owner, &["undo", &pruning, "--dry-run"]).succeeds(),
+        &["+ max (max): crm.write organization-wide"],
+    );
     server.run_as(&owner, &["undo", &pruning]).succeeds();
     assert_eq!(export(&server), with_people);
     assert_eq!(column(&owner.get("auditLog(first: 1) { nodes { undoes } }"), "undoes"), [&*pruning]);
@@ -51,12 +60,20 @@ fn an_undo_is_refused_if_what_it_would_touch_has_changed(engine: Engine) {
     for (change, later, words) in [
         ("createTeam(slug: 'a')", "addTeamMember(team: 'a', user: 'ben')", r#"Added "ben" to team "a""#),
         ("createTeam(slug: 'b')", "createTeam(slug: 'c', parent: 'b')", "put into a team"),
-        ("updateTeam(team: 'board', name: 'One')", "updateTeam(team: 'board', name: 'Two')", r#"team "Two" has changed"#),
+        (
+            "updateTeam(team: 'board', name: 'One')",
+            "updateTeam(team: 'board', name: 'Two')",
+            r#"team "Two" has changed"#,
+        ),
         ("deleteProject(project: 'blue')", "createProject(slug: 'Blue')", "already exists"),
         ("assignRole(role: 'reader', user: 'cy')", "revokeRole(role: 'reader', user: 'cy')", "Revoked role"),
         ("removeTeamMember(team: 'sales', user: 'ben')", "deleteTeam(team: 'sales')", "team that it needs"),
         ("removeMember(user: 'dee')", "addMember(user: 'dee')", "has come back"),
-        ("setRolePermissions(role: 'reader', permissions: [])", "setRolePermissions(role: 'reader', permissions: ['crm.write'])", "has changed"),
+        (
+            "setRolePermissions(role: 'reader', permissions: [])",
+            "setRolePermissions(role: 'reader', permissions: ['crm.write'])",
+            "has changed",
+        ),
     ] {
         let id = server.change_id(&at_acme(change));
         server.change(&at_acme(later));
@@ -74,7 +91,8 @@ fn an_undo_needs_the_rights_that_its_changes_need(engine: Engine) {
     let (owner, max) = (server.user("olga"), server.user("max"));
     max.undo(&max.change_id(&at_acme("removeMember(user: 'ben')"))).data();
     owner.change(&at_acme("assignRole(role: 'treasurer', user: 'cy')"));
-    let [revocation, removal] = ["revokeRole(role: 'treasurer', user: 'cy')", "removeMember(user: 'dee')"].map(|it| owner.change_id(&at_acme(it)));
+    let [revocation, removal] = ["revokeRole(role: 'treasurer', user: 'cy')", "removeMember(user: 'dee')"]
+        .map(|it| owner.change_id(&at_acme(it)));
     has_all(max.undo(&revocation).refused("FORBIDDEN").message(), &["grantbook.audit.view"]);
     server.user("gil").undo(&revocation).refused("NOT_FOUND");
     for user in ["max", "ada"] {
@@ -82,7 +100,12 @@ fn an_undo_needs_the_rights_that_its_changes_need(engine: Engine) {
     }
     max.undo(&revocation).refused("ESCALATION");
     max.undo(&removal).refused("FORBIDDEN");
-    for change in ["assignRole(role: 'reader', user: 'cy')", "createProject(slug: 'new')", "deleteTeam(team: 'board')", "suspendMember(user: 'ben')"] {
+    for change in [
+        "assignRole(role: 'reader', user: 'cy')",
+        "createProject(slug: 'new')",
+        "deleteTeam(team: 'board')",
+        "suspendMember(user: 'ben')",
+    ] {
         server.user("ada").undo(&owner.change_id(&at_acme(change))).refused("FORBIDDEN");
     }
 
@@ -122,10 +145,16 @@ fn a_directory_still_reaches_what_an_undo_brought_back(engine: Engine) {
     let group = directory.create("Groups", json!({"displayName": "crew", "members": members}));
     server.change(&at_acme("assignRole(role: 'reader', team: 'crew')"));
     server.change(&at_acme("linkMember(username: 'kim', account: 'outsider')"));
-    for change in ["removeMember(username: 'kim')", "linkMember(username: 'lee', account: 'dee', merge: true)", "deleteTeam(team: 'crew')"] {
+    for change in [
+        "removeMember(username: 'kim')",
+        "linkMember(username: 'lee', account: 'dee', merge: true)",
+        "deleteTeam(team: 'crew')",
+    ] {
         server.undo(&server.change_id(&at_acme(change))).data();
     }
-    let reads = |name: &str| server.get(&format!("canAccess(organization: 'acme', username: '{name}', permission: 'crm.read')")) == true;
+    let reads = |name: &str| {
+        server.get(&format!("canAccess(organization: 'acme', username: '{name}', permission: 'crm.read')")) == true
+    };
     assert!(reads("kim") && reads("lee") && !server.can("dee", "crm.read", "acme"));
     directory.patch(&lee, json!([{"op": "replace", "path": "active", "value": false}])).is(200);
     assert!(directory.patch(&group, json!([{"op": "remove", "path": "members", "value": [members[0]]}])).status < 300);

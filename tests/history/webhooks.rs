@@ -20,7 +20,10 @@ fn edit(server: &Server, mutation: &str, id: &str, fields: &str) {
 /// The subjects of the teams whose creation was delivered.
 fn teams(receiver: &Receiver) -> Vec<String> {
     let events = receiver.taken().into_iter().map(|delivery| delivery.json());
-    events.filter(|event| event["type"] == "team.created").map(|event| event["data"]["subject"].as_str().unwrap().to_owned()).collect()
+    events
+        .filter(|event| event["type"] == "team.created")
+        .map(|event| event["data"]["subject"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 fn create_team(server: &Server, slug: &str) {
@@ -43,9 +46,11 @@ fn of_two_servers_one_sends_and_a_dead_receiver_holds_up_no_other(engine: Engine
     assert!(dead.attempts().iter().all(|attempt| attempt.json()["type"] == "webhook.created"));
 
     let delivered = alive.taken().pop().unwrap().json();
-    let fields = "id sequence organization actor { type name displayName id impersonator } action subjectType subject summary
+    let fields =
+        "id sequence organization actor { type name displayName id impersonator } action subjectType subject summary
         before after changeId origin undoes reason requestId";
-    let (mut data, mut entry) = (delivered["data"].clone(), servers[0].get(&format!("auditLog(first: 1) {{ nodes {{ {fields} }} }}")));
+    let (mut data, mut entry) =
+        (delivered["data"].clone(), servers[0].get(&format!("auditLog(first: 1) {{ nodes {{ {fields} }} }}")));
     assert_eq!(data.as_object_mut().unwrap().remove("createdAt").unwrap(), delivered["timestamp"]);
     assert_eq!(data, entry["nodes"][0].take());
     assert!(!summaries(&servers[0], "subjectType: WEBHOOK").concat().contains("secret-path"));
@@ -90,7 +95,8 @@ fn a_rotation_signs_with_both_secrets_for_a_while(engine: Engine) {
     let mut secrets = vec![first];
     for (overlap, expected) in [(600, &[1, 1][..]), (0, &[0, 0, 1])] {
         eventually(|| state(&server)["waiting"] == 0);
-        let rotation = server.mutate(&format!("rotateWebhookSecret(webhook: '{id}', overlapSeconds: {overlap})"), false, "secret");
+        let rotation =
+            server.mutate(&format!("rotateWebhookSecret(webhook: '{id}', overlapSeconds: {overlap})"), false, "secret");
         secrets.push(rotation.value()["secret"].as_str().unwrap().to_owned());
         create_team(&server, &format!("after{overlap}"));
         eventually(|| teams(&receiver).len() + 1 == secrets.len());

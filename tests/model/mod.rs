@@ -138,7 +138,7 @@ fn require_within_reach(actor: Name, change: &Change, before: &World, after: &Wo
             // Organization-wide access covers a project that comes or goes, and is itself untouched.
             let wide = (user, permission, organization, None);
             let untouched = old.contains(&wide) && new.contains(&wide);
-            let is_held = before.allows((actor, permission, organization, project));
+            let is_held = [project, None].iter().any(|&scope| before.allows((actor, permission, organization, scope)));
             let by_help_desk = change.mutation == "suspendMember"
                 && !BUILT_IN.contains(&permission)
                 && before.allows((actor, SUSPEND, organization, None));

@@ -30,7 +30,9 @@ fn questions() -> String {
     let mut fields = Vec::new();
     for (user, project) in USERS.into_iter().flat_map(|user| SCOPES.map(|project| (user, json!(project)))) {
         fields.push(format!("effectivePermissions(@ user: '{user}', project: {project})"));
-        fields.extend(PERMISSIONS.map(|key| format!("canAccess(@ user: '{user}', permission: '{key}', project: {project})")));
+        fields.extend(
+            PERMISSIONS.map(|key| format!("canAccess(@ user: '{user}', permission: '{key}', project: {project})")),
+        );
         fields.push(format!("explainAccess(@ user: '{user}', permission: 'a.0', project: {project}) {{ reason paths {{ kind }} nearMisses {{ kind }} }}"));
     }
     fields.push("canAccess(@ username: 'one', permission: 'a.1')".to_owned());
@@ -41,12 +43,20 @@ fn questions() -> String {
 fn answers(server: &Server, organization: Name, permission: Name, at: Option<&str>) -> (Value, Value, String) {
     let ask = |fields: &str| match at {
         Some(at) => {
-            let mut reply = server.send(&format!("{{ pastAccess(organization: '{organization}', at: '{at}') {{ {} }} }}", fields.replace('@', "")));
+            let mut reply = server.send(&format!(
+                "{{ pastAccess(organization: '{organization}', at: '{at}') {{ {} }} }}",
+                fields.replace('@', "")
+            ));
             reply.0["data"].get_mut("pastAccess").map_or(Value::Null, Value::take)
         }
-        None => server.send(&format!("{{ {} }}", fields.replace('@', &format!("organization: '{organization}'")))).0["data"].take(),
+        None => {
+            server.send(&format!("{{ {} }}", fields.replace('@', &format!("organization: '{organization}'")))).0["data"]
+                .take()
+        }
     };
-    let holders = ask(&format!("permissionHolders(@ permission: '{permission}', anyProject: true) {{ totalCount nodes {{ key }} }}"));
+    let holders = ask(&format!(
+        "permissionHolders(@ permission: '{permission}', anyProject: true) {{ totalCount nodes {{ key }} }}"
+    ));
     let moment = at.map(|at| format!("&at={at}")).unwrap_or_default();
     let url = format!("{}/export?content=review&organization={organization}{moment}", server.url);
     let review = Client::http().get(url).bearer_auth(ADMIN_KEY).send().unwrap().text().unwrap();
@@ -74,14 +84,20 @@ fn each_past_answer_is_the_one_given_then(engine: Engine) {
             let (change, after) = step(&server, &mut random, world, turn);
             world = after;
             let permission = PERMISSIONS[turn % PERMISSIONS.len()];
-            let mut record = |what: String, organization| recorded.push((what, organization, permission, now(), answers(&server, organization, permission, None)));
+            let mut record = |what: String, organization| {
+                recorded.push((what, organization, permission, now(), answers(&server, organization, permission, None)))
+            };
             record(change.text(), change.organization);
             if turn % 6 == 0 {
                 let other = OTHERS[turn / 6 % OTHERS.len()];
                 accepted(&server.attempt(other));
                 ORGANIZATIONS.into_iter().for_each(|organization| record(other.to_owned(), organization));
             } else if turn % 6 == 3 {
-                let id = server.mutate(&format!("removeMember(organization: '{}', user: '{}')", change.organization, change.user), false, "changeId");
+                let id = server.mutate(
+                    &format!("removeMember(organization: '{}', user: '{}')", change.organization, change.user),
+                    false,
+                    "changeId",
+                );
                 let Some(id) = id.0["data"]["removeMember"]["changeId"].as_str() else { continue };
                 record("a removal".to_owned(), change.organization);
                 server.undo(id).data();
@@ -116,18 +132,36 @@ fn a_period_has_all_who_held_a_permission_at_any_of_its_moments(engine: Engine) 
             let last = random.usize(first..moments.len());
             let (organization, permission) = (ORGANIZATIONS[random.usize(..2)], PERMISSIONS[random.usize(..5)]);
             let project = SCOPES[random.usize(..3)];
-            let period = format!("accessBetween(organization: '{organization}', from: '{}', to: '{}')", moments[first].0, moments[last].0);
-            let list = format!("permissionHolders(permission: '{permission}', project: {}) {{ nodes {{ key periods {{ from until }} }} }}", json!(project));
+            let period = format!(
+                "accessBetween(organization: '{organization}', from: '{}', to: '{}')",
+                moments[first].0, moments[last].0
+            );
+            let list = format!(
+                "permissionHolders(permission: '{permission}', project: {}) {{ nodes {{ key periods {{ from until }} }} }}",
+                json!(project)
+            );
             let reply = server.send(&format!("{{ {period} {{ {list} }} }}"));
-            let holders = reply.0["data"]["accessBetween"]["permissionHolders"]["nodes"].as_array().cloned().unwrap_or_default();
+            let holders =
+                reply.0["data"]["accessBetween"]["permissionHolders"]["nodes"].as_array().cloned().unwrap_or_default();
             assert!(["OK", "NOT_FOUND"].contains(&reply.code()), "{reply:?}");
             for user in USERS {
-                let periods = holders.iter().filter(|it| it["key"] == user).flat_map(|it| it["periods"].as_array().unwrap());
+                let periods =
+                    holders.iter().filter(|it| it["key"] == user).flat_map(|it| it["periods"].as_array().unwrap());
                 let time = |text: &str| text.parse::<chrono::DateTime<chrono::Utc>>().unwrap();
-                let periods = Vec::from_iter(periods.map(|it| (time(it["from"].as_str().unwrap()), it["until"].as_str().map(time))));
-                let is_within = |at: &str| periods.iter().any(|&(from, until)| from <= time(at) && until.is_none_or(|until| time(at) < until));
-                let held = Vec::from_iter((first..=last).map(|index| facts[index].contains(&(user, permission, organization, project))));
-                assert_eq!(Vec::from_iter(moments[first..=last].iter().map(|(at, _)| is_within(at))), held, "seed {seed}: {user} {period} {list}");
+                let periods = Vec::from_iter(
+                    periods.map(|it| (time(it["from"].as_str().unwrap()), it["until"].as_str().map(time))),
+                );
+                let is_within = |at: &str| {
+                    periods.iter().any(|&(from, until)| from <= time(at) && until.is_none_or(|until| time(at) < until))
+                };
+                let held = Vec::from_iter(
+                    (first..=last).map(|index| facts[index].contains(&(user, permission, organization, project))),
+                );
+                assert_eq!(
+                    Vec::from_iter(moments[first..=last].iter().map(|(at, _)| is_within(at))),
+                    held,
+                    "seed {seed}: {user} {period} {list}"
+                );
                 assert_eq!(periods.is_empty(), !held.contains(&true));
                 passing += usize::from(held.contains(&true) && !held[held.len() - 1]);
             }
@@ -143,6 +177,8 @@ fn compare_difference(reported: &Value, organization: Name, [before, after]: [&B
         let wide = reported[list]["nodes"].as_array().unwrap().iter().filter(|row| row["project"].is_null());
         BTreeSet::from_iter(wide.map(|row| (row["user"].as_str().unwrap(), row["permission"].as_str().unwrap())))
     });
-    let real = |facts: BTreeSet<Fact>| facts.into_iter().filter(|fact| (fact.2, fact.3) == (organization, None)).map(|fact| (fact.0, fact.1)).collect();
+    let real = |facts: BTreeSet<Fact>| {
+        facts.into_iter().filter(|fact| (fact.2, fact.3) == (organization, None)).map(|fact| (fact.0, fact.1)).collect()
+    };
     assert_eq!((&gains - &losses, &losses - &gains), (real(after - before), real(before - after)));
 }

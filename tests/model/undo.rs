@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{accepted, changes::*, compare, limited_admins, random_world, require_within_reach, seeds, telling, world::*};
+use super::{
+    accepted, changes::*, compare, limited_admins, random_world, require_within_reach, seeds, telling, world::*,
+};
 use crate::support::*;
 
 crate::on_both!(undoing_changes_in_reverse_restores_each_export, an_undo_gives_no_more_than_its_actor_could_have_given);
@@ -15,7 +17,8 @@ fn try_change(caller: &Client, change: &Change) -> Option<String> {
 
 fn undoing_changes_in_reverse_restores_each_export(engine: Engine) {
     let mut undone = Names::new();
-    let kinds = Vec::from_iter(MUTATIONS[..=OF_TENANTS].iter().copied().filter(|(name, _)| *name != "leaveOrganization"));
+    let kinds =
+        Vec::from_iter(MUTATIONS[..=OF_TENANTS].iter().copied().filter(|(name, _)| *name != "leaveOrganization"));
     for seed in seeds(3) {
         let mut random = Rng::with_seed(seed);
         let (server, start) = random_world(engine, &mut random);
@@ -58,12 +61,16 @@ fn an_undo_gives_no_more_than_its_actor_could_have_given(engine: Engine) {
         let actors = limited_admins(&server, &mut world);
         for (organization, tenant) in &mut world.organizations {
             for &holder in &tenant.members {
-                server.change(&format!("grantPermission(organization: '{organization}', user: '{holder}', permission: '{}')", BUILT_IN[7]));
+                server.change(&format!(
+                    "grantPermission(organization: '{organization}', user: '{holder}', permission: '{}')",
+                    BUILT_IN[7]
+                ));
                 tenant.rows.insert(Row { holder, held: BUILT_IN[7], project: None });
             }
         }
         for _ in 0..70 {
-            let (mut change, (actor, client)) = (telling(&mut random, &MUTATIONS[..OF_TENANTS], &world), &actors[random.usize(..4)]);
+            let (mut change, (actor, client)) =
+                (telling(&mut random, &MUTATIONS[..OF_TENANTS], &world), &actors[random.usize(..4)]);
             let Some((id, after)) = try_change(&server, &change).zip(change.apply(&world)) else { continue };
             println!("seed {seed}: {actor} undoes {}", change.text());
             let reply = client.undo(&id);
@@ -79,5 +86,8 @@ fn an_undo_gives_no_more_than_its_actor_could_have_given(engine: Engine) {
         }
         compare::checks(&server, &world, &ORGANIZATIONS);
     }
-    assert!((effective >= 10 && refused >= 10) || seeds(3).len() == 1, "{effective} made a difference, and {refused} were refused");
+    assert!(
+        (effective >= 10 && refused >= 10) || seeds(3).len() == 1,
+        "{effective} made a difference, and {refused} were refused"
+    );
 }

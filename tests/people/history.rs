@@ -68,7 +68,7 @@ fn a_renamed_role_keeps_its_history_and_gets_no_namesakes(engine: Engine) {
     ];
     assert_eq!(log(&server, "subject: 'c'"), expected);
     assert_eq!(log(&server.user("olga"), "subject: 'c', subjectType: ROLE"), expected);
-    assert_eq!(log(&server, "subject: 'revenue'").len(), 2);
+    assert_eq!(log(&server, "subject: 'revenue'").len(), 4);
 }
 
 fn sign_ins_and_refusals_are_recorded_for_those_whom_they_concern(engine: Engine) {

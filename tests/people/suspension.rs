@@ -53,7 +53,10 @@ fn a_suspended_member_holds_nothing_in_that_organization_alone(engine: Engine) {
     make(&olga, &["restoreMember(username: 'ada')"]);
     assert!(server.can("ada", "crm.read", "acme"));
     let log = olga.pages("auditLog(filter: {subject: 'ada', action: UPDATED}", 9, "summary");
-    assert_eq!(log, [r#"Restored member "ada""#, r#"Suspended member "ada""#]);
+    assert_eq!(
+        log,
+        [r#"Restored member "ada""#, r#"Suspended member "ada""#, r#"Switched member "ada" to the profile client"#]
+    );
 }
 
 fn the_guards_judge_a_suspension_from_a_mutation_or_a_file(engine: Engine) {

@@ -99,7 +99,8 @@ fn after_an_erasure_a_standby_answers_once_it_has_that_and_not_before() {
         "pastAccess(organization: 'acme', at: '{}') {{ permissionHolders(permission: 'crm.read') {{ nodes {{ key }} }} }}",
         now()
     );
-    let is_erased = || column(&server.get(&query)["permissionHolders"], "key").concat().starts_with("grantbook.erased.");
+    let is_erased =
+        || column(&server.get(&query)["permissionHolders"], "key").concat().starts_with("grantbook.erased.");
     sql(&standby, "SELECT pg_wal_replay_pause()");
     assert!(!is_erased() && server.change("eraseUser(user: 'max')") && is_erased());
     sql(&standby, "SELECT pg_wal_replay_resume()");

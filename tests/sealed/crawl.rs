@@ -133,7 +133,9 @@ fn with_arguments(object: &str, field: String) -> String {
         ("Organization", "role") => "role(name: 'colleague-role')".into(),
         ("PastAccess" | "AccessPeriod", "permissionHolders") => "permissionHolders(permission: 'crm.read')".into(),
         ("PastAccess", "effectivePermissions") => "effectivePermissions(user: 'colleague-shared')".into(),
-        ("PastAccess", "canAccess" | "explainAccess") => format!("{field}(user: 'colleague-shared', permission: 'crm.read')"),
+        ("PastAccess", "canAccess" | "explainAccess") => {
+            format!("{field}(user: 'colleague-shared', permission: 'crm.read')")
+        }
         _ => field,
     }
 }

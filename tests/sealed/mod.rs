@@ -55,12 +55,17 @@ impl Scene {
         let role =
             server.get("organization(slug: 'hidden-org') { role(name: 'hidden-custom') { permissionSet { hash } } }");
         let hidden_hash = role["role"]["permissionSet"]["hash"].to_string();
-        server.batch(&["createOrganization(slug: 'hidden-gone')", "deleteOrganization(organization: 'hidden-gone')"]).data();
+        server
+            .batch(&["createOrganization(slug: 'hidden-gone')", "deleteOrganization(organization: 'hidden-gone')"])
+            .data();
         let (url, then) = (format!("'{}'", Receiver::start().url), now());
-        let hook = server.mutate(&format!("createWebhook(url: {url})"), false, "webhook { id }").value()["webhook"]["id"].to_string();
+        let hook =
+            server.mutate(&format!("createWebhook(url: {url})"), false, "webhook { id }").value()["webhook"]["id"]
+                .to_string();
         server.mutate(&format!("setWebhookEnabled(webhook: {hook}, enabled: false)"), false, "id").data();
         eventually(|| server.database.count("webhooks WHERE leased_until > 0") == 0);
-        let changes = ["hidden-org", "ours"].map(|slug| server.change_id(&format!("createProject(organization: '{slug}', slug: 'spare')")));
+        let changes = ["hidden-org", "ours"]
+            .map(|slug| server.change_id(&format!("createProject(organization: '{slug}', slug: 'spare')")));
         let [change, then, now] = [&changes[0], &then, &now()].map(|text| format!("'{text}'"));
         let roots = lines(include_str!("roots.txt")).map(|line| line.split_once(' ').unwrap()).map(|(rule, call)| {
             (
@@ -68,7 +73,12 @@ impl Scene {
                 call.trim()
                     .replace("$org", "organization: 'hidden-org'")
                     .replace("$key", &hidden_key)
-                    .replace("$hash", &hidden_hash).replace("$change", &change).replace("$then", &then).replace("$now", &now).replace("$url", &url).replace("$hook", &hook),
+                    .replace("$hash", &hidden_hash)
+                    .replace("$change", &change)
+                    .replace("$then", &then)
+                    .replace("$now", &now)
+                    .replace("$url", &url)
+                    .replace("$hook", &hook),
             )
         });
         Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash, changes }
@@ -237,7 +247,8 @@ fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) 
         .map(String::from),
     );
     let rotation = scene.roots.iter().map(|(_, call)| call).find(|call| name(call) == "rotateWebhookSecret").unwrap();
-    let secrets = ["createApiKey(input: {name: 'k', level: CHECK})", "issueUserToken(input: {user: 'hidden-loner'})", rotation];
+    let secrets =
+        ["createApiKey(input: {name: 'k', level: CHECK})", "issueUserToken(input: {user: 'hidden-loner'})", rotation];
     let invited = "organization: 'hidden-org', username: 'hidden-guest'";
     let offer = format!("invitationOffer(secret: '{}')", scene.server.invite(invited));
     let inviting = [offer, "inviteMember(input: {organization: 'hidden-org', username: 'hidden-invited'})".into()];

@@ -114,6 +114,7 @@ fn a_former_primary_that_still_runs_is_left_and_not_taken_again() {
     promoted.order("promote");
     relay.lead_to(&promoted);
     // The first new connection, here a reader's, moves all others too.
+    writing.get("organizations { totalCount }");
     assert!(writing.change(REVOKE) && !writing.can("max", "crm.read", "acme"));
     eventually(|| !idle.can("max", "crm.read", "acme"));
 

@@ -16,7 +16,16 @@ fn a_statement_that_forgets_its_tenant_sees_no_other() {
             "assignRole(team: 'all', role: 'editor'",
             "grantPermission(user: 'ada', permission: 'crm.read'",
         ];
-        server.batch(&changes.map(|change| format!("{change}, organization: '{organization}')"))).data();
+        let changes = changes.map(|change| format!("{change}, organization: '{organization}')"));
+        // What an undo removes fills the tables of history.
+        let role = format!("createRole(name: 'brief', permissions: ['crm.write'], organization: '{organization}')");
+        let assignment = format!("assignRole(user: 'ada', role: 'brief', organization: '{organization}')");
+        server.batch(&[&changes[..], &[role, assignment]].concat()).data();
+        let made = server.get(&format!(
+            "changes(filter: {{organization: '{organization}'}}, first: 1) {{ nodes {{ headline {{ changeId }} }} }}"
+        ));
+        server.change(&format!("undoChange(changeId: {})", made["nodes"][0]["headline"]["changeId"]));
+        server.batch(&changes).data();
         let renames = [
             "createProject(slug: 'old'".to_owned(),
             "renameProject(project: 'old', slug: 'new'".to_owned(),
@@ -33,8 +42,19 @@ fn a_statement_that_forgets_its_tenant_sees_no_other() {
         server.invite(&format!("organization: '{organization}', username: 'new'"));
         server.change(&format!("addMember(organization: '{organization}', username: 'twin')"));
         server.change(&format!("linkMember(organization: '{organization}', username: 'twin', account: 'outsider')"));
+        server.change(&format!("addMember(organization: '{organization}', username: 'brief')"));
+        server.change(&format!("createUser(key: 'brief-{organization}')"));
+        server.change(&format!(
+            "linkMember(organization: '{organization}', username: 'brief', account: 'brief-{organization}')"
+        ));
+        server.change(&format!("removeMember(organization: '{organization}', username: 'brief')"));
         let guess = format!("signIn(organization: '{organization}', username: 'new', password: 'wrong')");
         server.mutate(&guess, false, "token").refused("UNAUTHENTICATED");
+    }
+    // The first change is an event, and the second waits to become one.
+    server.get("events { totalCount }");
+    for organization in ["acme", "globex"] {
+        server.change(&format!("createTeam(organization: '{organization}', slug: 'last')"));
     }
     let mut raw = server.database.connect();
     assert_eq!(server.database.count("pg_roles WHERE rolname = user AND (rolsuper OR rolbypassrls)"), 0);

@@ -82,7 +82,10 @@ fn each_stored_format_opens_whole(engine: Engine) {
         assert!(server.can("ben", "deploys.run", "northwind/storefront"));
         let (at, removal) = (now(), server.change_id("removeMember(organization: 'northwind', user: 'ben')"));
         let check = "canAccess(user: 'ben', permission: 'deploys.run', project: 'storefront')";
-        assert_eq!(server.get(&format!("pastAccess(organization: 'northwind', at: '{at}') {{ {check} }}"))["canAccess"], true);
+        assert_eq!(
+            server.get(&format!("pastAccess(organization: 'northwind', at: '{at}') {{ {check} }}"))["canAccess"],
+            true
+        );
         server.undo(&removal).data();
         assert!(
             server.change("createTeam(organization: 'northwind', slug: 'new')")

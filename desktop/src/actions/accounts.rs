@@ -107,5 +107,5 @@ pub fn issue_token(account: Choice) -> Form {
 pub fn delete(account: Choice) -> Form {
     let change = ChangeInput::DeleteUser(DeleteUserInput { user: account.value });
     Form::removal(format!("Delete the account of {}?", account.label), "Delete", "Account deleted.", [change])
-        .intro("They leave every organization, for good. The audit log stays.")
+        .intro("They leave every organization, for good. The audit log keeps their name until they are erased.")
 }

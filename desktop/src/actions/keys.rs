@@ -1,8 +1,8 @@
 //! API keys.
 
-use chrono::{DateTime, Local, NaiveDate, Utc};
+use chrono::{DateTime, Local, TimeDelta, Utc};
 use grantbook_shared::{
-    Code, Result,
+    Result,
     client::{mutations::RotateKey, objects::ApiKey},
     input::*,
     v2::{
@@ -15,6 +15,7 @@ use crate::{
     choice::{Choice, Source},
     command::{Control, Field, Form, Values},
     context::Cx,
+    dates,
 };
 
 pub fn create(cx: &Cx) -> Form {
@@ -43,11 +44,7 @@ fn end_field(label: &'static str) -> Field {
 /// The end of the day that was typed, in local time.
 fn end(values: &Values) -> Result<Option<DateTime<Utc>>> {
     let Some(text) = values.optional("expiresAt") else { return Ok(None) };
-    let last_second = text.parse::<NaiveDate>().ok().and_then(|day| day.and_hms_opt(23, 59, 59));
-    match last_second.and_then(|time| time.and_local_timezone(Local).latest()) {
-        Some(time) => Ok(Some(time.to_utc())),
-        None => Err(Code::Invalid.because("Write the date as year-month-day, such as 2030-03-31.").on("expiresAt")),
-    }
+    Ok(Some(dates::end_of_day(&text).map_err(|error| error.on("expiresAt"))? - TimeDelta::seconds(1)))
 }
 
 pub fn set_end(api_key: &ApiKey) -> Form {

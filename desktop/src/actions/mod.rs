@@ -6,6 +6,7 @@ pub mod catalog;
 pub mod copying;
 pub mod directory;
 pub mod findings;
+pub mod history;
 pub mod joining;
 pub mod keys;
 pub mod organizations;
@@ -13,6 +14,7 @@ pub mod people;
 pub mod projects;
 pub mod roles;
 pub mod teams;
+pub mod webhooks;
 
 use crate::{
     choice::Choice,

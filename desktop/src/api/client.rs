@@ -7,9 +7,11 @@ use std::{
 
 use grantbook_shared::{
     Code, Error, Result,
-    client::{Page, Paged, Query, Variables, mutations::Mutation},
+    client::{Page, Paged, mutations::Mutation},
     error::Reply,
-    limits, wording,
+    limits,
+    v2::queries::{PageVariables, Query},
+    wording,
 };
 use reqwest::{Url, blocking::RequestBuilder};
 use serde::{Serialize, de::DeserializeOwned};
@@ -78,7 +80,7 @@ impl Client {
     }
 
     /// The answer, or `None` if what it is about does not exist.
-    pub fn query<Q: Query>(&self, variables: Variables) -> Result<Option<Q::Answer>> {
+    pub fn query<Q: Query>(&self, variables: Q::Variables) -> Result<Option<Q::Answer>> {
         self.graphql::<Q>(Q::request(variables), Reply::whole).map(Q::answer)
     }
 
@@ -90,19 +92,19 @@ impl Client {
     /// At least `wanted` items of a list, or all that follow `variables.after`.
     pub fn pages<Q: Query<Answer: Paged>>(
         &self,
-        mut variables: Variables,
+        mut variables: Q::Variables,
         wanted: usize,
     ) -> Result<Page<<Q::Answer as Paged>::Item>> {
         let mut items = Vec::new();
         loop {
-            variables.first = i32::try_from((wanted - items.len()).min(limits::PAGE)).ok();
+            *variables.first() = i32::try_from((wanted - items.len()).min(limits::PAGE)).ok();
             let mut page = self.query::<Q>(variables.clone())?.ok_or_else(Self::gone)?.into_page();
             items.append(&mut page.items);
             if page.next.is_none() || items.len() >= wanted {
                 page.items = items;
                 return Ok(page);
             }
-            variables.after = page.next;
+            *variables.after() = page.next;
         }
     }
 

@@ -13,8 +13,9 @@ use std::{
 use egui::Context;
 use grantbook_shared::{
     Error, Result,
-    client::{Page, Paged, Query, Variables},
+    client::{Page, Paged},
     limits::DEFAULT_PAGE,
+    v2::queries::{PageVariables, Query},
 };
 
 use super::{Client, Task};
@@ -47,6 +48,11 @@ impl<T> List<T> {
     pub fn whole(items: Vec<Rc<T>>) -> Self {
         Self { total: items.len(), items, wanted: Cell::new(0), search: String::new(), next: None }
     }
+
+    /// The same, for one that was made from the results of a search.
+    pub fn found(items: Vec<Rc<T>>, search: &str) -> Self {
+        Self { search: search.to_owned(), ..Self::whole(items) }
+    }
 }
 
 /// A value, and the request for a newer one. While that runs, the last good value stays.
@@ -73,8 +79,8 @@ impl<T, Reply> Slot<T, Reply> {
     }
 }
 
-/// Slots by what they hold, who asks and with which variables.
-type Slots = HashMap<(TypeId, &'static str, Variables), Rc<dyn Any>>;
+/// Slots by what they hold, who asks and with which variables, as they are sent.
+type Slots = HashMap<(TypeId, &'static str, String), Rc<dyn Any>>;
 
 pub struct Data {
     pub client: Client,
@@ -126,25 +132,29 @@ impl Data {
         Task::spawn(&self.ctx, move || work(&client))
     }
 
-    fn slot<Kind: 'static, S: Default + 'static>(&self, asker: &'static str, variables: &Variables) -> Rc<RefCell<S>> {
+    fn slot<Kind: 'static, S: Default + 'static>(
+        &self,
+        asker: &'static str,
+        variables: &impl PageVariables,
+    ) -> Rc<RefCell<S>> {
         let mut now = self.slots.borrow_mut();
         let mut before = self.earlier_slots.borrow_mut();
-        let key = (TypeId::of::<(Kind, S)>(), asker, variables.clone());
+        let key = (TypeId::of::<(Kind, S)>(), asker, serde_json::json!(variables).to_string());
         let slot = now
             .entry(key)
             .or_insert_with_key(|key| before.remove(key).unwrap_or_else(|| Rc::new(RefCell::new(S::default()))));
         slot.clone().downcast().unwrap_or_default()
     }
 
-    pub fn get<Q: Query>(&self, variables: Variables) -> Remote<Q::Answer> {
-        self.compute::<Q, _>(variables, |client, variables| client.query::<Q>(variables)?.ok_or_else(Client::gone))
+    pub fn get<Q: Query>(&self, variables: Q::Variables) -> Remote<Q::Answer> {
+        self.compute::<Q, _, _>(variables, |client, variables| client.query::<Q>(variables)?.ok_or_else(Client::gone))
     }
 
     /// What `load` makes of any number of requests. `Kind` tells it apart from other loads.
-    pub fn compute<Kind: 'static, T: Send + 'static>(
+    pub fn compute<Kind: 'static, V: PageVariables, T: Send + 'static>(
         &self,
-        variables: Variables,
-        load: fn(&Client, Variables) -> Result<T>,
+        variables: V,
+        load: fn(&Client, V) -> Result<T>,
     ) -> Remote<T> {
         let slot = self.slot::<Kind, Slot<T, T>>("", &variables);
         let slot = &mut *slot.borrow_mut();
@@ -161,14 +171,14 @@ impl Data {
 
     pub fn list<Q: Query<Answer: Paged>>(
         &self,
-        variables: Variables,
+        variables: Q::Variables,
         search: &str,
     ) -> Remote<List<<Q::Answer as Paged>::Item>> {
         self.list_of::<Q, _>("", variables, search)
     }
 
     /// A list whose items are turned into `T`. Two that differ only in their search need different `asker`s.
-    pub fn list_of<Q, T>(&self, asker: &'static str, mut variables: Variables, search: &str) -> Remote<List<T>>
+    pub fn list_of<Q, T>(&self, asker: &'static str, mut variables: Q::Variables, search: &str) -> Remote<List<T>>
     where
         Q: Query<Answer: Paged>,
         T: From<<Q::Answer as Paged>::Item> + 'static,
@@ -192,7 +202,7 @@ impl Data {
         }
         let asking = Some((self.generation.get(), search.trim().to_owned()));
         let list = shown(slot);
-        variables.search = Some(search.trim().to_owned()).filter(|search| !search.is_empty());
+        *variables.search() = Some(search.trim().to_owned()).filter(|search| !search.is_empty());
         let mut wanted = None;
         // While someone types, one request is under way at a time.
         let is_busy = slot.task.is_some() && slot.asked.as_ref().is_some_and(|asked| asked.0 == self.generation.get());
@@ -204,11 +214,12 @@ impl Data {
             list.filter(|list| slot.task.is_none() && list.next.is_some() && list.wanted.get() > list.items.len())
             && self.client.trouble().is_none()
         {
-            (variables.after, wanted) = (list.next.clone(), Some(list.wanted.get() - list.items.len()));
+            (*variables.after(), wanted) = (list.next.clone(), Some(list.wanted.get() - list.items.len()));
         }
         if let Some(wanted) = wanted.map(|wanted| wanted.max(DEFAULT_PAGE)) {
-            slot.task =
-                Some(self.spawn(move |client| Ok((variables.after.is_some(), client.pages::<Q>(variables, wanted)?))));
+            slot.task = Some(
+                self.spawn(move |client| Ok((variables.after().is_some(), client.pages::<Q>(variables, wanted)?))),
+            );
         }
         self.wait_if(slot.task.is_some());
         slot.remote()

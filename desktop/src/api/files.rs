@@ -9,7 +9,7 @@ use std::{
 use grantbook_shared::{
     Code, Result,
     error::Reply,
-    files::{Content, ExportOptions, Format, ImportOptions, Plan},
+    files::{Content, ExportOptions, Format, ImportOptions, MANIFEST_HEADER, Manifest, Plan},
     wording,
 };
 use rfd::FileDialog;
@@ -66,23 +66,38 @@ pub fn choose_target(near: &Path) -> Option<PathBuf> {
     FileDialog::new().set_title("Export").set_directory(near.parent().unwrap_or(near)).set_file_name(name).save_file()
 }
 
-pub fn export(client: &Client, mut options: ExportOptions, path: PathBuf) -> Result<PathBuf> {
+/// Where the manifest of the report at `path` goes.
+pub fn manifest_path(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".manifest.json");
+    name.into()
+}
+
+/// Saves an export, and the manifest of a report beside it.
+pub fn export(client: &Client, mut options: ExportOptions, path: PathBuf) -> Result<(PathBuf, Option<Manifest>)> {
     let content = options.content.unwrap_or(Content::Policy);
     options.format = Format::of_file(&path).filter(|&format| format == Format::Json && content == Content::Policy);
     let url = format!("{}/export", client.address);
-    client.send(
+    let manifest = client.send(
         |http| http.get(url).query(&options).timeout(PATIENCE),
         |mut response| {
             if !response.status().is_success() {
                 return client.read(response, Reply::whole);
             }
-            // The file is replaced only once the export is whole.
-            let saved = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))
-                .and_then(|mut file| io::copy(&mut response, &mut file).and_then(|_| Ok(file.persist(&path)?)));
-            saved
-                .map(drop)
-                .map_err(|failure| Code::Invalid.because(format!("Cannot save {}: {failure}.", path.display())))
+            let header = response.headers().get(MANIFEST_HEADER);
+            let manifest = header.and_then(|json| serde_json::from_slice::<Manifest>(json.as_bytes()).ok());
+            save(&path, &mut response).map(|()| manifest)
         },
     )?;
-    Ok(path)
+    if let Some(manifest) = &manifest {
+        save(&manifest_path(&path), &mut format!("{:#}\n", serde_json::json!(manifest)).as_bytes())?;
+    }
+    Ok((path, manifest))
+}
+
+/// The file is replaced only once its content is whole.
+fn save(path: &Path, content: &mut impl io::Read) -> Result<()> {
+    let saved = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))
+        .and_then(|mut file| io::copy(content, &mut file).and_then(|_| Ok(file.persist(path)?)));
+    saved.map(drop).map_err(|failure| Code::Invalid.because(format!("Cannot save {}: {failure}.", path.display())))
 }

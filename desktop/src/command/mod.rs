@@ -18,10 +18,17 @@ pub enum Command {
     Quit,
     Open(Form),
     Export(grantbook_shared::files::ExportOptions),
-    /// The server has confirmed a change. The text says which.
-    Done(String),
+    /// The server has confirmed a change.
+    Done(Toast),
     /// Forget the unsaved edits.
     Discard,
+}
+
+/// What was done.
+pub struct Toast {
+    pub text: String,
+    /// The change's id, if it can be undone.
+    pub undo: Option<String>,
 }
 
 /// What was ticked and unticked in a matrix. Sending only that leaves another admin's edits as they are.

@@ -3,22 +3,27 @@
 use std::path::PathBuf;
 
 use egui::{Context, Key, Ui};
-use grantbook_shared::{Code, Error, files::ExportOptions};
+use grantbook_shared::{
+    Code, Error,
+    files::{Content, ExportOptions, Manifest},
+};
 use lucide_icons::Icon;
 
 use super::prompts;
 use crate::{
     api::{Task, files},
-    command::Command,
+    command::{Command, Toast},
     context::Cx,
+    theme,
     widgets::{self, Button, Input},
+    words,
 };
 
 pub struct Export {
     options: ExportOptions,
     path: String,
     choosing: Option<Task<Option<PathBuf>>>,
-    saving: Option<Task<PathBuf>>,
+    saving: Option<Task<(PathBuf, Option<Manifest>)>>,
     help: &'static str,
     error: Option<Error>,
 }
@@ -41,8 +46,10 @@ impl Export {
             None => {}
         }
         match Task::finish(&mut self.saving) {
-            Some(Ok(path)) => {
-                cx.queue(Command::Done(format!("Saved {}", path.display())));
+            Some(Ok((path, manifest))) => {
+                let rows = manifest.map(|manifest| format!(" with {}", words::count(manifest.rows, "row")));
+                let text = format!("Saved {}{}", path.display(), rows.unwrap_or_default());
+                cx.queue(Command::Done(Toast { text, undo: None }));
                 return true;
             }
             Some(Err(error)) => self.error = Some(error),
@@ -69,6 +76,11 @@ impl Export {
         let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         if field.changed() {
             self.error = None;
+        }
+        if matches!(self.options.content, Some(Content::Review | Content::Audit)) {
+            let name = files::manifest_path(&path).file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let text = format!("Beside it, {name} says what it covers, when it was made and how many rows it has.");
+            widgets::paragraph(ui, &text, theme::colors(ui).muted);
         }
         if Button::new("Browse…").icon(Icon::FolderOpen).show(ui).clicked() {
             self.choosing = Some(cx.data.spawn(move |_| Ok(files::choose_target(&path))));

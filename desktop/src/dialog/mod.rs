@@ -9,14 +9,17 @@ pub mod prompts;
 use egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
 use grantbook_shared::{
     Code, Error,
-    client::mutations::{Forecast, Impact},
-    v2::mutations::{Apply, Preview},
+    client::mutations::{Forecast, Impact, Outcome},
+    v2::{
+        ChangeInput,
+        mutations::{Apply, Preview},
+    },
 };
 use lucide_icons::Icon;
 
 use crate::{
     api::Task,
-    command::{Command, Effect, Form},
+    command::{Command, Effect, Form, Toast},
     context::Cx,
     theme::{self, GAP, RADIUS},
     widgets::{self, Button, Tone},
@@ -33,7 +36,7 @@ enum Stage {
 
 enum Progress {
     Previewed(Forecast),
-    Made { changed: bool, secret: Option<String> },
+    Made { changed: bool, undo: Option<String>, secret: Option<String> },
 }
 
 pub struct Dialog {
@@ -113,10 +116,9 @@ impl Dialog {
                 (self.stage, self.age) = (Stage::Confirming(forecast.impact), 1);
             }
             Ok(Progress::Previewed(_)) => self.make(cx),
-            Ok(Progress::Made { changed, secret }) => {
-                cx.queue(Command::Done(
-                    if changed { self.form.done } else { "That was so already. Nothing changed." }.to_owned(),
-                ));
+            Ok(Progress::Made { changed, undo, secret }) => {
+                let text = if changed { self.form.done } else { "That was so already. Nothing changed." }.to_owned();
+                cx.queue(Command::Done(Toast { text, undo }));
                 self.form.sequels.iter().for_each(|sequel| cx.queue(sequel(&self.form.values)));
                 let Some(secret) = secret else { return true };
                 (self.stage, self.age) = (Stage::Revealing(secret, false), 1);
@@ -161,18 +163,20 @@ impl Dialog {
         self.task = Some(match &self.form.effect {
             Effect::Call(call) => {
                 let call = call(&self.form.values);
-                cx.data.spawn(|client| Ok(Progress::Made { changed: true, secret: call(client)? }))
+                cx.data.spawn(|client| Ok(Progress::Made { changed: true, undo: None, secret: call(client)? }))
             }
             Effect::Changes(changes) => {
                 let apply = Apply::new(changes(&self.form.values));
                 let call = (self.form.call_after)(&self.form.values);
                 cx.data.spawn(|client| {
-                    let changed = client.mutate(apply)?.apply_changes.changed;
-                    let Some(call) = call else { return Ok(Progress::Made { changed, secret: None }) };
+                    let is_undoable = apply.changes.iter().all(is_undoable);
+                    let Outcome { changed, change_id, .. } = client.mutate(apply)?.apply_changes;
+                    let undo = change_id.filter(|_| is_undoable).map(|id| id.into_inner());
+                    let Some(call) = call else { return Ok(Progress::Made { changed, undo, secret: None }) };
                     let secret = call(client).map_err(|error| {
                         error.code.because(format!("All but the last step is done. {}", error.message))
                     })?;
-                    Ok(Progress::Made { changed: true, secret })
+                    Ok(Progress::Made { changed: true, undo: None, secret })
                 })
             }
         });
@@ -225,12 +229,7 @@ impl Dialog {
                 if !form.advice.is_empty() {
                     widgets::paragraph(ui, form.advice, theme::colors(ui).muted);
                 }
-                widgets::notice(
-                    ui,
-                    Tone::Warning,
-                    Icon::EyeOff,
-                    "Copy this now. It is not stored, and cannot be shown again.",
-                );
+                widgets::notice(ui, Tone::Warning, Icon::EyeOff, "Copy this now. It cannot be shown again.");
                 Frame::new().fill(theme::colors(ui).raised).corner_radius(RADIUS).inner_margin(12).show(ui, |ui| {
                     ui.set_width(ui.available_width());
                     ui.add(Label::new(RichText::new(secret.as_str()).monospace()).wrap().selectable(true));
@@ -244,4 +243,42 @@ impl Dialog {
             }
         }
     }
+}
+
+/// Whether it stays within one organization, and leaves its maker able to take it back.
+fn is_undoable(change: &ChangeInput) -> bool {
+    use ChangeInput::*;
+    matches!(
+        change,
+        AssignRole(_)
+            | RevokeRole(_)
+            | GrantPermission(_)
+            | RevokePermission(_)
+            | AddTeamMember(_)
+            | RemoveTeamMember(_)
+            | AddMember(_)
+            | UpdateMember(_)
+            | LinkMember(_)
+            | RemoveMember(_)
+            | SuspendMember(_)
+            | RestoreMember(_)
+            | UpdateOrganization(_)
+            | RenameOrganization(_)
+            | CreateProject(_)
+            | UpdateProject(_)
+            | RenameProject(_)
+            | DeleteProject(_)
+            | CreateTeam(_)
+            | UpdateTeam(_)
+            | DeleteTeam(_)
+            | CreateRole(_)
+            | EnableRoleTemplate(_)
+            | UpdateRole(_)
+            | SetRolePermissions(_)
+            | ChangeRolePermissions(_)
+            | ResetRole(_)
+            | DeleteRole(_)
+            | Tidy(_)
+            | UndoChange(_)
+    )
 }

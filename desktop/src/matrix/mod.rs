@@ -40,7 +40,7 @@ pub fn keys<Q: Query<Answer = Keys>>(cx: &Cx, name: &str) -> Remote<Listed> {
     fn load<Q: Query<Answer = Keys>>(client: &Client, variables: Variables) -> Result<Listed> {
         Ok(client.pages::<Q>(variables, usize::MAX)?.items.into_iter().map(|permission| permission.key).collect())
     }
-    cx.data.compute::<Q, _>(cx.about(name), load::<Q>)
+    cx.data.compute::<Q, _, _>(cx.about(name), load::<Q>)
 }
 
 pub struct Matrix<'a> {
@@ -106,7 +106,7 @@ struct View {
 
 impl Matrix<'_> {
     pub fn show(self, ui: &mut Ui, cx: &Cx) {
-        let catalog = cx.data.compute::<Catalog, _>(Variables::default(), Catalog::load);
+        let catalog = cx.data.compute::<Catalog, _, _>(Variables::default(), Catalog::load);
         let allowed = self.profile.as_ref().map(|profile| keys::<ProfilePermissions>(cx, &profile.value));
         for remote in self.stored.iter().chain(&allowed) {
             if !matches!(remote, Remote::Ready(_)) {

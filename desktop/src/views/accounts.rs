@@ -4,7 +4,7 @@ use lucide_icons::Icon;
 
 use super::parts;
 use crate::{
-    actions::accounts,
+    actions::{accounts, history},
     choice::Choice,
     context::Cx,
     widgets::{self, Button, Table, Tone},
@@ -13,6 +13,8 @@ use crate::{
 pub fn show(ui: &mut Ui, cx: &Cx) {
     parts::list_header(ui, cx, "One account can be in any number of organizations.", |ui| {
         parts::opens(ui, cx, parts::main_button("New account"), None, accounts::create);
+        let erase = Button::new("Erase a deleted account").icon(Icon::Eraser);
+        parts::opens(ui, cx, erase, None, history::erase_deleted_account);
     });
     let list = cx.data.list::<AccountTable>(Variables::default(), &widgets::search(ui, cx, "Search accounts"));
     let table = Table::new("account", &[("", 3.0), ("Organizations", 3.0), ("Status", 2.5), ("", 40.0)]);
@@ -42,6 +44,9 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                 account_items(ui, cx, account, choice.clone());
                 parts::opens(ui, cx, Button::item("Delete account", Icon::Trash).danger(), None, || {
                     accounts::delete(choice.clone())
+                });
+                parts::opens(ui, cx, Button::item("Erase person", Icon::Eraser).danger(), None, || {
+                    history::erase_person(&choice)
                 });
             });
         },

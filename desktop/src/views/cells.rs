@@ -1,9 +1,13 @@
 //! Each kind of row as text, in the order of its table's columns, for sorting and copying.
 
 use chrono::{DateTime, Local, Utc};
-use grantbook_shared::{client::objects::*, wording};
+use grantbook_shared::{
+    client::objects::*,
+    v2::queries::{AuditChange, AuditEntry, PastHolder, Webhook},
+    wording,
+};
 
-use super::{accounts, keys, organizations, parts::Linked, roles, team_tree::Branch};
+use super::{accounts, keys, organizations, parts::Linked, past, roles, team_tree::Branch, webhooks};
 use crate::{choice::Choice, widgets::Cells, words};
 
 /// Written so that it sorts, and that a spreadsheet takes it for a time.
@@ -127,9 +131,32 @@ impl Cells for Finding {
 impl Cells for AuditEntry {
     fn cells(&self) -> Vec<String> {
         vec![
-            format!("{} ({})", self.summary, wording::actor(&self.actor.name, self.actor.impersonator.as_deref())),
+            format!(
+                "{} ({})",
+                self.summary,
+                wording::actor(&self.actor.display_name, self.actor.impersonator.as_deref())
+            ),
             time(self.created_at),
         ]
+    }
+}
+
+impl Cells for AuditChange {
+    fn cells(&self) -> Vec<String> {
+        self.headline.cells()
+    }
+}
+
+impl Cells for PastHolder {
+    fn cells(&self) -> Vec<String> {
+        vec![self.display_name.clone(), past::sources(&self.paths).join("; ")]
+    }
+}
+
+impl Cells for Webhook {
+    fn cells(&self) -> Vec<String> {
+        let delivered = self.delivered_at.map(time).unwrap_or_default();
+        vec![self.url.clone(), webhooks::state(self).0.to_owned(), self.waiting.to_string(), delivered]
     }
 }
 

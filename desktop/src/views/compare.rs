@@ -144,8 +144,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         }
     }
     let side = |choice: &Choice| match tab {
-        0 => cx.data.compute::<SourcesAnywhere, _>(cx.about_user(&choice.value), of_person),
-        _ => cx.data.compute::<RolePermissions, _>(cx.about(&choice.value), of_role),
+        0 => cx.data.compute::<SourcesAnywhere, _, _>(cx.about_user(&choice.value), of_person),
+        _ => cx.data.compute::<RolePermissions, _, _>(cx.about(&choice.value), of_role),
     };
     let list = match (side(&first), side(&second)) {
         (Remote::Ready(one), Remote::Ready(other)) => Remote::Ready(lines.of([one, other], &toolbar.inner)),
@@ -172,7 +172,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 }
 
 fn give(ui: &mut Ui, cx: &Cx, model: &Choice, receiver: &Choice) {
-    let rows = |person: &Choice| cx.data.compute::<Rows, _>(cx.about_user(&person.value), Rows::load).ready();
+    let rows = |person: &Choice| cx.data.compute::<Rows, _, _>(cx.about_user(&person.value), Rows::load).ready();
     let (Some(rows), Some(own)) = (rows(model), rows(receiver)) else { return };
     let label = format!("Give {} the same access", receiver.label);
     let gate =

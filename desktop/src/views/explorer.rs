@@ -1,21 +1,28 @@
 //! Can this person do this here, and who can.
 
 use egui::Ui;
-use grantbook_shared::client::{
-    Variables,
-    objects::{DenialReason, Explanation},
-    queries::{Explain, WhoHas},
+use grantbook_shared::{
+    client::{
+        Variables,
+        objects::{DenialReason, Explanation},
+        queries::{Explain, WhoHas},
+    },
+    files::Content,
+    v2::Privilege,
 };
 use lucide_icons::Icon;
 
-use super::{files, graph, parts};
+use super::{
+    files, graph, parts,
+    past::{self, PastQuestion},
+};
 use crate::{
     actions::access::{self, Given},
     choice::{Choice, Source},
     context::Cx,
     route::Screen,
-    theme::{self, GAP},
-    widgets::{self, Button, Picker, Table, Tone},
+    theme::GAP,
+    widgets::{self, Button, Input, Picker, Table, Tone},
     words::{self, EVERYWHERE},
 };
 
@@ -24,80 +31,128 @@ struct Question {
     person: Option<Choice>,
     permission: Option<Choice>,
     project: Option<Choice>,
+    /// A past moment as it was typed. Without one, the question is about the present.
+    date: String,
 }
 
 /// Goes to the explorer with a question: why a person has a permission, or without one who has it.
 pub fn open(cx: &Cx, person: Option<Choice>, permission: Choice, project: Option<Choice>) {
+    ask(cx, Question { person, permission: Some(permission), project, date: String::new() });
+}
+
+fn ask(cx: &Cx, question: Question) {
     let route = cx.to(Screen::Explorer);
-    cx.memory.of(&route, "tab").replace(usize::from(person.is_none()));
-    cx.memory.of(&route, "question").replace(Question { person, permission: Some(permission), project });
+    cx.memory.of(&route, "tab").replace(usize::from(question.person.is_none()));
+    cx.memory.of(&route, "question").replace(question);
     cx.go(Screen::Explorer);
 }
 
 pub fn show(ui: &mut Ui, cx: &Cx) {
     let state = cx.state::<Question>("question");
-    parts::list_header(ui, cx, "See why someone has access, or why not.", |ui| {
-        if let (1, Question { permission: Some(permission), project, .. }) =
-            (*cx.state::<usize>("tab").borrow(), &*state.borrow())
-        {
-            let mut options = files::options(cx.slug(), grantbook_shared::files::Content::Review);
-            (options.permission, options.project) =
-                (Some(permission.value.clone()), project.as_ref().map(|it| it.value.clone()));
-            files::export(ui, cx, "Holders", options);
-        }
-    });
+    parts::list_header(ui, cx, "See why someone has access, or why not.", |ui| export(ui, cx, &state.borrow()));
     let about_one = widgets::tabs(ui, cx, &["Can this person…?", "Who can…?"]) == 0;
-    let width = ((ui.available_width() - 2.0 * GAP) / 3.0).min(320.0);
-    let search = ui.horizontal_top(|ui| {
-        let Question { person, permission, project } = &mut *state.borrow_mut();
-        let pickers = [
-            ("Person", Picker::new("Person", Source::People), person),
-            ("Permission", Picker::new("Permission", Source::Permissions), permission),
-            ("Where", Picker::new("Where", Source::Projects).or(EVERYWHERE), project),
-        ];
-        for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one)) {
-            widgets::labelled(ui, label, "", None, |ui| picker.width(width).one(ui, cx, chosen));
-        }
-        (!about_one).then(|| widgets::labelled(ui, "Among", "", None, |ui| widgets::search(ui, cx, "Search people")))
-    });
+    let search = fields(ui, cx, &mut state.borrow_mut(), about_one);
     ui.add_space(GAP / 2.0);
-    let Question { person, permission, project } = state.borrow().clone();
-    let variables = |permission: &Choice| Variables {
-        project: project.as_ref().map(|it| it.value.clone()),
-        ..cx.about(&permission.value)
-    };
-    if let Some((search, permission)) = search.inner.zip(permission.as_ref()) {
-        if project.is_none() {
-            widgets::muted(ui, "These have it everywhere. Choose a project to see who else has it there.");
+    let question = state.borrow().clone();
+    let moment = past::moment(cx, &question.date);
+    let project = question.project.as_ref();
+    let explain = |person: Choice| ask(cx, Question { person: Some(person), ..question.clone() });
+    match (&question.permission, &moment) {
+        (Some(permission), Ok(None)) if !about_one => return holders(ui, cx, permission, project, &search, explain),
+        (Some(permission), &Ok(Some(at))) if !about_one => {
+            return PastQuestion { at, permission, project }.holders(ui, cx, &search, explain);
         }
-        let sentence = match project {
-            Some(_) => "Nobody has this permission on this project.",
-            None => "Nobody has it across the whole organization. Choose a project to see who has it there.",
-        };
-        let table = Table::new("person", &[("", 2.0), ("Comes from", 3.0)]).empty(Icon::Lock, "Nobody", sentence);
-        return table.show(ui, cx, &cx.data.list::<WhoHas>(variables(permission), &search), |row, holder| {
-            let Some(person) = &holder.member else { return };
-            row.link(&format!("Explain {}", person.title()), || {
-                open(cx, Some(person.into()), permission.clone(), project.clone())
-            });
-            row.cell(|ui| parts::person(ui, person));
-            row.cell(|ui| parts::sources(ui, &holder.paths));
-        });
+        _ => {}
     }
     widgets::card(ui).inner_margin(20).show(ui, |ui| {
         ui.set_min_size(ui.available_size());
-        let Some((person, permission)) = person.zip(permission).filter(|_| about_one) else {
-            let sentence = if about_one {
-                "Choose a person and a permission to see every way that leads there."
-            } else {
-                "Choose a permission to see who has it."
-            };
-            return widgets::placeholder(ui, Icon::Waypoints, "Ask a question", sentence);
-        };
-        let answer = cx.data.get::<Explain>(Variables { user: Some(person.value.clone()), ..variables(&permission) });
-        if let Some(explanation) = widgets::awaiting(ui, cx, &answer) {
-            verdict(ui, cx, explanation, &person, &permission, &project);
+        match (&question.person, &question.permission, moment) {
+            (_, _, Err(error)) => widgets::placeholder(ui, Icon::Calendar, "Check the date", &error.message),
+            (Some(person), Some(permission), Ok(Some(at))) => {
+                PastQuestion { at, permission, project }.verdict(ui, cx, person)
+            }
+            (Some(person), Some(permission), Ok(None)) => {
+                let answer = cx.data.get::<Explain>(Variables {
+                    user: Some(person.value.clone()),
+                    ..variables(cx, permission, project)
+                });
+                if let Some(explanation) = widgets::awaiting(ui, cx, &answer) {
+                    verdict(ui, cx, explanation, person, permission, &question.project);
+                }
+            }
+            _ if about_one => widgets::placeholder(
+                ui,
+                Icon::Waypoints,
+                "Ask a question",
+                "Choose a person and a permission to see every way that leads there.",
+            ),
+            _ => widgets::placeholder(ui, Icon::Waypoints, "Ask a question", "Choose a permission to see who has it."),
         }
+    });
+}
+
+/// Offers the list of holders as a file.
+fn export(ui: &mut Ui, cx: &Cx, question: &Question) {
+    let lists_holders = *cx.state::<usize>("tab").borrow() == 1;
+    let (true, Some(permission), Ok(at)) = (lists_holders, &question.permission, past::moment(cx, &question.date))
+    else {
+        return;
+    };
+    let mut options = files::options(cx.slug(), Content::Review);
+    options.project = question.project.as_ref().map(|project| project.value.clone());
+    (options.permission, options.at) = (Some(permission.value.clone()), at);
+    files::export(ui, cx, "Holders", options);
+}
+
+/// Returns the search among the holders.
+fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> String {
+    const DATE_WIDTH: f32 = 150.0;
+    let Question { person, permission, project, date } = question;
+    let width = ((ui.available_width() - DATE_WIDTH - 3.0 * GAP) / 3.0).min(320.0);
+    let is_past = !date.trim().is_empty();
+    let pickers = [
+        ("Person", Picker::new("Person", if is_past { Source::PeopleAndFormer } else { Source::People }), person),
+        ("Permission", Picker::new("Permission", Source::Permissions), permission),
+        ("Where", Picker::new("Where", Source::Projects).or(EVERYWHERE), project),
+    ];
+    let row = ui.horizontal_top(|ui| {
+        for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one)) {
+            widgets::labelled(ui, label, "", None, |ui| picker.or_typed(is_past).width(width).one(ui, cx, chosen));
+        }
+        if cx.may(Privilege::ViewAudit).is_none() {
+            let input = Input::new("As of", date).hint("Now, or YYYY-MM-DD").width(DATE_WIDTH);
+            widgets::labelled(ui, "As of", "", None, |ui| input.show(ui));
+        }
+        (!about_one).then(|| widgets::labelled(ui, "Among", "", None, |ui| widgets::search(ui, cx, "Search people")))
+    });
+    row.inner.unwrap_or_default()
+}
+
+fn variables(cx: &Cx, permission: &Choice, project: Option<&Choice>) -> Variables {
+    Variables { project: project.map(|project| project.value.clone()), ..cx.about(&permission.value) }
+}
+
+fn holders(
+    ui: &mut Ui,
+    cx: &Cx,
+    permission: &Choice,
+    project: Option<&Choice>,
+    search: &str,
+    explain: impl Fn(Choice),
+) {
+    if project.is_none() {
+        widgets::muted(ui, "These have it everywhere. Choose a project to see who else has it there.");
+    }
+    let sentence = match project {
+        Some(_) => "Nobody has this permission on this project.",
+        None => "Nobody has it across the whole organization. Choose a project to see who has it there.",
+    };
+    let table = Table::new("person", &[("", 2.0), ("Comes from", 3.0)]).empty(Icon::Lock, "Nobody", sentence);
+    table.show(ui, cx, &cx.data.list::<WhoHas>(variables(cx, permission, project), search), |row, holder| {
+        let Some(person) = &holder.member else { return };
+        row.link(&format!("Explain {}", person.title()), || explain(person.into()));
+        row.cell(|ui| parts::person(ui, person));
+        row.cell(|ui| parts::sources(ui, &holder.paths));
     });
 }
 
@@ -132,16 +187,7 @@ fn verdict(
             });
         }
     };
-    widgets::sides(ui, remedy, |ui| {
-        widgets::emblem(ui, icon, 40.0, tone);
-        ui.add_space(GAP / 2.0);
-        ui.vertical(|ui| {
-            ui.spacing_mut().item_spacing.y = 3.0;
-            widgets::heading(ui, &answer);
-            widgets::line(ui, &sentence, theme::body(), theme::colors(ui).muted);
-        });
-    });
-    ui.add_space(2.0 * GAP);
+    parts::verdict(ui, icon, tone, &answer, &sentence, remedy);
     graph::show(
         ui,
         cx,

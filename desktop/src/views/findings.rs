@@ -93,7 +93,7 @@ fn still_passed_over(cx: &Cx, passed_over: &PassedOver) -> Vec<String> {
         let all = client.pages::<FindingTable>(variables, usize::MAX)?.items;
         Ok(BTreeSet::from_iter(all.into_iter().map(|finding| finding.id)))
     };
-    let load = || cx.data.compute::<PassedOver, _>(Variables { kind: Some(suggestion), ..cx.here() }, ids).ready();
+    let load = || cx.data.compute::<PassedOver, _, _>(Variables { kind: Some(suggestion), ..cx.here() }, ids).ready();
     let current = passed_over.values().any(|&kind| kind == suggestion).then(load).flatten();
     let holds = |id: &String| passed_over[id] != suggestion || current.as_ref().is_none_or(|ids| ids.contains(id));
     passed_over.keys().filter(|id| holds(id)).cloned().collect()

@@ -11,7 +11,7 @@ use lucide_icons::Icon;
 
 use crate::{
     api::{Task, files},
-    command::Command,
+    command::{Command, Toast},
     context::Cx,
     route::Screen,
     theme::{self, GAP},
@@ -180,7 +180,9 @@ impl Import {
         match Task::finish(&mut self.task) {
             Some(Ok(plan)) if plan.problems.is_empty() && !self.options.dry_run => {
                 let [added, changed, removed] = plan.counts;
-                cx.queue(Command::Done(format!("Imported: {added} added, {changed} changed, {removed} removed.")));
+                let text = format!("Imported: {added} added, {changed} changed, {removed} removed.");
+                let undo = plan.change_id.filter(|_| self.options.organization.is_some());
+                cx.queue(Command::Done(Toast { text, undo }));
                 *self = Self::default();
             }
             Some(outcome) => {

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit;
+mod audit_details;
 mod catalog;
 mod cells;
 mod compare;
@@ -16,6 +17,7 @@ mod keys;
 mod organizations;
 mod overview;
 mod parts;
+mod past;
 mod people;
 mod person;
 mod projects;
@@ -23,6 +25,7 @@ mod roles;
 mod security;
 mod team_tree;
 mod teams;
+mod webhooks;
 
 use egui::Ui;
 pub use explorer::open as ask;
@@ -52,6 +55,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         Screen::Organizations => organizations::show(ui, cx),
         Screen::Accounts => accounts::show(ui, cx),
         Screen::Catalog => catalog::show(ui, cx),
+        Screen::Webhooks => webhooks::show(ui, cx),
         Screen::Profile(key) => catalog::profile(ui, cx, key),
         Screen::Template(name) => catalog::template(ui, cx, name),
     }

@@ -4,7 +4,7 @@ use lucide_icons::Icon;
 
 use super::parts;
 use crate::{
-    actions::organizations,
+    actions::{history, organizations},
     command::Command,
     context::Cx,
     route::{Route, Screen},
@@ -14,6 +14,10 @@ use crate::{
 pub fn show(ui: &mut Ui, cx: &Cx) {
     parts::list_header(ui, cx, "Each has its own people, teams, projects and roles.", |ui| {
         parts::opens(ui, cx, parts::main_button("New organization"), cx.instance(), organizations::create);
+        if cx.instance().is_none() {
+            let erase = Button::new("Erase a deleted one").icon(Icon::Eraser);
+            parts::opens(ui, cx, erase, None, history::erase_deleted_organization);
+        }
     });
     let list = cx.data.list::<AllOrganizations>(Variables::default(), &widgets::search(ui, cx, "Search organizations"));
     let sentence = if cx.instance().is_none() { "Create the first one." } else { "You are not a member of any." };

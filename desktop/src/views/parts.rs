@@ -13,6 +13,7 @@ use crate::{
     command::Form,
     context::{Cx, Gate},
     route::Screen,
+    theme::GAP,
     widgets::{self, Button, Cells, Row, Table, Tone},
     words,
 };
@@ -44,6 +45,20 @@ pub fn item_header(ui: &mut Ui, cx: &Cx, name: &str, sentence: &str, buttons: im
         sentence,
         buttons,
     );
+}
+
+/// The explorer's answer over a sentence, with `buttons` at the right.
+pub fn verdict(ui: &mut Ui, icon: Icon, tone: Tone, answer: &str, sentence: &str, buttons: impl FnOnce(&mut Ui)) {
+    widgets::sides(ui, buttons, |ui| {
+        widgets::emblem(ui, icon, 40.0, tone);
+        ui.add_space(GAP / 2.0);
+        ui.vertical(|ui| {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            widgets::heading(ui, answer);
+            widgets::muted(ui, sentence);
+        });
+    });
+    ui.add_space(2.0 * GAP);
 }
 
 /// A button that opens a form.

@@ -17,13 +17,15 @@ pub struct Picker<'a> {
     placeholder: &'a str,
     /// Whether choosing nothing is offered, under the placeholder's name.
     optional: bool,
+    /// Whether what was typed is offered too, after the list.
+    takes_text: bool,
     width: Option<f32>,
     focus: bool,
 }
 
 impl<'a> Picker<'a> {
     pub fn new(label: &'a str, source: Source) -> Self {
-        Self { label, source, placeholder: "Choose…", optional: false, width: None, focus: false }
+        Self { label, source, placeholder: "Choose…", optional: false, takes_text: false, width: None, focus: false }
     }
 
     pub fn placeholder(self, placeholder: &'a str) -> Self {
@@ -33,6 +35,11 @@ impl<'a> Picker<'a> {
     /// Offers to choose nothing, which is called `name`.
     pub fn or(self, name: &'a str) -> Self {
         Self { optional: true, ..self.placeholder(name) }
+    }
+
+    /// Offers what was typed, for a name that no list has any more.
+    pub fn or_typed(self, takes_text: bool) -> Self {
+        Self { takes_text, ..self }
     }
 
     pub fn width(self, width: f32) -> Self {
@@ -99,8 +106,11 @@ impl<'a> Picker<'a> {
             remote => remote.ready(),
         };
         let nothing = (self.optional && chooser.search.is_empty()).then(|| Choice::new("", self.placeholder));
-        let choices: Vec<&Choice> =
-            nothing.iter().chain(list.iter().flat_map(|list| list.items.iter().map(AsRef::as_ref))).collect();
+        let listed = || list.iter().flat_map(|list| list.items.iter().map(AsRef::as_ref));
+        let text = chooser.search.trim();
+        let is_new = self.takes_text && !text.is_empty() && listed().all(|choice: &Choice| choice.value != text);
+        let typed = is_new.then(|| Choice { detail: "As typed".to_owned(), ..Choice::new(text, text) });
+        let choices: Vec<&Choice> = nothing.iter().chain(listed()).chain(&typed).collect();
         list.iter().for_each(|list| list.wanted.set(chooser.reached + 20));
         let settled = list.as_ref().is_some_and(|list| list.search == chooser.search.trim());
         let choice = choices[chooser.list(ui, &choices, settled, 256.0)?];

@@ -142,7 +142,7 @@ impl Serve {
         let executor = Executor::new(timeout)?;
         tokio::spawn(key_use::keep_writing(store.clone()));
         tokio::spawn(unknown::keep_logging(store.clone()));
-        tokio::spawn(webhooks::keep_delivering(store.clone()));
+        webhooks::start(store.clone()).await;
         if let Some(days) = self.retention_days {
             tokio::spawn(retention::keep_deleting(store.clone(), days.get()));
         }

@@ -1,4 +1,4 @@
-//! Short ways to declare pages and queries, each of which would be several structs and an impl.
+//! Short ways to declare pages, queries and mutations, each of which would be several structs and an impl.
 
 /// Declares a selection of a page for each connection type, by its list of items.
 macro_rules! pages {
@@ -26,15 +26,29 @@ macro_rules! pages {
 }
 
 /// Declares queries as paths: `field(arguments) "Type" field(arguments) -> Answer`. After `page`, the last field also
-/// gets the paging arguments.
+/// gets the paging arguments. They take the `Variables` and implement the `Query` that are in scope, and a type after
+/// `with` becomes that trait's `Variables`.
 macro_rules! queries {
-    ($($(#[$doc:meta])* $name:ident in $module:ident: { $($path:tt)* })*) => {$(
+    (with $variables:ty; $($(#[$doc:meta])* $name:ident in $module:ident: $path:tt)*) => {$(
+        queries!(@one $(#[$doc])* $name $module $path {
+            type Variables = $variables;
+
+            fn request(variables: $variables) -> impl serde::Serialize {
+                <Self as cynic::QueryBuilder<_>>::build(variables)
+            }
+        });
+    )*};
+    ($($(#[$doc:meta])* $name:ident in $module:ident: $path:tt)*) => {$(
+        queries!(@one $(#[$doc])* $name $module $path {});
+    )*};
+    (@one $(#[$doc:meta])* $name:ident $module:ident { $($path:tt)* } { $($items:tt)* }) => {
         mod $module {
             use super::*;
             queries!(@ $(#[$doc])* $name "Query" $($path)*);
 
             impl Query for $name {
                 type Answer = Answer;
+                $($items)*
 
                 fn answer(self) -> Option<Answer> {
                     self.end()
@@ -42,7 +56,7 @@ macro_rules! queries {
             }
         }
         pub use $module::$name;
-    )*};
+    };
     (@ $(#[$doc:meta])* $name:ident $on:tt $field:tt($($arguments:tt)*) -> page $answer:ident) => {
         queries!(@ $(#[$doc])* $name $on $field(first: $first, after: $after, search: $search, $($arguments)*) -> $answer);
     };
@@ -83,4 +97,40 @@ macro_rules! queries {
             queries!(@ Step $next $($rest)*);
         }
     };
+}
+
+/// Declares mutations that take one `input`: `Name(Input) as "Name" -> Reply { field: Answer }`.
+macro_rules! mutations {
+    ($($(#[$doc:meta])* $name:ident($argument:ident) as $variables:tt -> $reply:ident { $field:tt: $answer:ident })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, cynic::QueryVariables)]
+        #[non_exhaustive]
+        pub struct $name {
+            pub input: $argument,
+        }
+
+        impl $name {
+            /// The mutation with this input.
+            pub fn new(input: $argument) -> Self {
+                Self { input }
+            }
+        }
+
+        #[doc = concat!("The reply to [`", stringify!($name), "`].")]
+        #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+        #[cynic(graphql_type = "Mutation", variables = $variables, schema_path = "schema.graphql")]
+        #[non_exhaustive]
+        pub struct $reply {
+            #[arguments(input: $input)]
+            pub $field: self::$answer,
+        }
+
+        impl Mutation for $name {
+            type Reply = $reply;
+
+            fn request(self) -> impl serde::Serialize {
+                <$reply as cynic::MutationBuilder<_>>::build(self)
+            }
+        }
+    )*};
 }

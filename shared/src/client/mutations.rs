@@ -150,6 +150,7 @@ pub struct SignedOut {
 #[non_exhaustive]
 pub struct Outcome {
     pub changed: bool,
+    pub change_id: Option<cynic::Id>,
 }
 
 /// Whether one change did.

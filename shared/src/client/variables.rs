@@ -91,9 +91,15 @@ mod successors {
         ChangeInput,
         CreatePermissionInput,
         CreateRoleTemplateInput,
+        DeleteWebhookInput,
         MemberInput,
+        ReplayWebhookEventsInput,
+        RotateWebhookSecretInput,
+        SkipWebhookEventsInput,
         UpdatePermissionInput,
         UpdateRoleTemplateInput,
-        UserTokenInput
+        UserTokenInput,
+        WebhookEnabledInput,
+        WebhookInput
     );
 }

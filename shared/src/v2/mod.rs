@@ -3,6 +3,8 @@
 
 #[cfg(feature = "client")]
 pub mod mutations;
+#[cfg(feature = "client")]
+pub mod queries;
 
 mod catalog;
 mod change;

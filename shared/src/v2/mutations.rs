@@ -8,7 +8,10 @@ use crate::{
         mutations::{Forecast, Mutation, NewInvitation, NewKey, NewToken, Outcome},
         schema,
     },
-    v2::{ApiKeyInput, ChangeInput, MemberInput, UserTokenInput},
+    v2::{
+        ApiKeyInput, ChangeInput, DeleteWebhookInput, MemberInput, ReplayWebhookEventsInput, RotateWebhookSecretInput,
+        SkipWebhookEventsInput, UserTokenInput, WebhookEnabledInput, WebhookInput,
+    },
 };
 
 /// Asks what changes would do.
@@ -73,95 +76,42 @@ impl Mutation for Apply {
     }
 }
 
-/// Creates an API key.
-#[derive(Clone, Debug, cynic::QueryVariables)]
-#[non_exhaustive]
-pub struct CreateKey {
-    pub input: ApiKeyInput,
+mutations! {
+    /// Creates an API key.
+    CreateKey(ApiKeyInput) as "CreateKey" -> KeyCreated { create_api_key: NewKey }
+    /// Invites a person.
+    Invite(MemberInput) as "Invite" -> Invited { invite_member: NewInvitation }
+    /// Issues a token.
+    IssueToken(UserTokenInput) as "IssueToken" -> TokenIssued { issue_user_token: NewToken }
+    /// Creates a webhook.
+    CreateWebhook(WebhookInput) as "CreateWebhook" -> WebhookCreated { create_webhook: WebhookSecret }
+    /// Gives a webhook a new secret.
+    RotateWebhook(RotateWebhookSecretInput) as "RotateWebhook" -> WebhookRotated { rotate_webhook_secret: WebhookSecret }
+    /// Turns a webhook off or on.
+    EnableWebhook(WebhookEnabledInput) as "EnableWebhook" -> WebhookEnabled { set_webhook_enabled: WebhookState }
+    /// Has a webhook pass over events.
+    SkipEvents(SkipWebhookEventsInput) as "SkipEvents" -> EventsSkipped { skip_webhook_events: WebhookState }
+    /// Has a webhook deliver events again.
+    ReplayEvents(ReplayWebhookEventsInput) as "ReplayEvents" -> EventsReplayed { replay_webhook_events: WebhookState }
+    /// Deletes a webhook.
+    DeleteWebhook(DeleteWebhookInput) as "DeleteWebhook" -> WebhookDeleted { delete_webhook: Confirmation }
 }
 
-impl CreateKey {
-    /// The mutation with this input.
-    pub fn new(input: ApiKeyInput) -> Self {
-        Self { input }
-    }
-}
+type Confirmation = bool;
 
-/// The reply to [`CreateKey`].
+/// The new secret of a webhook.
 #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
-#[cynic(graphql_type = "Mutation", variables = "CreateKey", schema_path = "schema.graphql")]
+#[cynic(graphql_type = "NewWebhook", schema_path = "schema.graphql")]
 #[non_exhaustive]
-pub struct KeyCreated {
-    #[arguments(input: $input)]
-    pub create_api_key: NewKey,
+pub struct WebhookSecret {
+    pub secret: String,
 }
 
-impl Mutation for CreateKey {
-    type Reply = KeyCreated;
-
-    fn request(self) -> impl Serialize {
-        KeyCreated::build(self)
-    }
-}
-
-/// Invites a person.
-#[derive(Clone, Debug, cynic::QueryVariables)]
-#[non_exhaustive]
-pub struct Invite {
-    pub input: MemberInput,
-}
-
-impl Invite {
-    /// The mutation with this input.
-    pub fn new(input: MemberInput) -> Self {
-        Self { input }
-    }
-}
-
-/// The reply to [`Invite`].
+/// A webhook after a change to it.
 #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
-#[cynic(graphql_type = "Mutation", variables = "Invite", schema_path = "schema.graphql")]
+#[cynic(graphql_type = "Webhook", schema_path = "schema.graphql")]
 #[non_exhaustive]
-pub struct Invited {
-    #[arguments(input: $input)]
-    pub invite_member: NewInvitation,
-}
-
-impl Mutation for Invite {
-    type Reply = Invited;
-
-    fn request(self) -> impl Serialize {
-        Invited::build(self)
-    }
-}
-
-/// Issues a token.
-#[derive(Clone, Debug, cynic::QueryVariables)]
-#[non_exhaustive]
-pub struct IssueToken {
-    pub input: UserTokenInput,
-}
-
-impl IssueToken {
-    /// The mutation with this input.
-    pub fn new(input: UserTokenInput) -> Self {
-        Self { input }
-    }
-}
-
-/// The reply to [`IssueToken`].
-#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
-#[cynic(graphql_type = "Mutation", variables = "IssueToken", schema_path = "schema.graphql")]
-#[non_exhaustive]
-pub struct TokenIssued {
-    #[arguments(input: $input)]
-    pub issue_user_token: NewToken,
-}
-
-impl Mutation for IssueToken {
-    type Reply = TokenIssued;
-
-    fn request(self) -> impl Serialize {
-        TokenIssued::build(self)
-    }
+pub struct WebhookState {
+    pub enabled: bool,
+    pub waiting: i32,
 }

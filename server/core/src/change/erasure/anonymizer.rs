@@ -75,7 +75,10 @@ impl Anonymizer {
             return;
         }
         if is_subject {
-            entry.subject = self.pseudonym(&entry.subject);
+            let pseudonym = self.pseudonym(&entry.subject);
+            entry.mentions =
+                entry.mentions.replace(&audit::mention(kind, &entry.subject), &audit::mention(kind, &pseudonym));
+            entry.subject = pseudonym;
         }
         entry.summary = summary(entry, kind, is_subject, &original, &states);
         [entry.state_before, entry.state_after] = states.map(|state| (!state.is_null()).then(|| state.to_string()));

@@ -1,0 +1,108 @@
+//! The queries whose variables [`client::Variables`] has no room for.
+
+mod objects;
+
+use chrono::{DateTime, Utc};
+use serde::{Serialize, de::DeserializeOwned};
+
+pub use self::objects::*;
+use crate::client::{self, schema};
+
+/// A query for the one value at the end of a path of fields. Each [`client::Query`] is one too.
+pub trait Query: DeserializeOwned + 'static {
+    /// What it takes.
+    type Variables: PageVariables;
+    /// The value.
+    type Answer: Send + 'static;
+
+    /// `None` if something on the way does not exist.
+    fn answer(self) -> Option<Self::Answer>;
+
+    /// The body of the request.
+    fn request(variables: Self::Variables) -> impl Serialize;
+}
+
+impl<Q: client::Query> Query for Q {
+    type Variables = client::Variables;
+    type Answer = <Q as client::Query>::Answer;
+
+    fn answer(self) -> Option<Self::Answer> {
+        client::Query::answer(self)
+    }
+
+    fn request(variables: client::Variables) -> impl Serialize {
+        <Q as client::Query>::request(variables)
+    }
+}
+
+/// Variables that can ask for a page of a list.
+pub trait PageVariables: Clone + Serialize + Send + 'static {
+    /// The size of the page.
+    fn first(&mut self) -> &mut Option<i32>;
+    /// The cursor that it starts after.
+    fn after(&mut self) -> &mut Option<String>;
+    /// Words that each item must have.
+    fn search(&mut self) -> &mut Option<String>;
+}
+
+macro_rules! page_variables {
+    ($($variables:ty),*) => {$(
+        impl PageVariables for $variables {
+            fn first(&mut self) -> &mut Option<i32> {
+                &mut self.first
+            }
+
+            fn after(&mut self) -> &mut Option<String> {
+                &mut self.after
+            }
+
+            fn search(&mut self) -> &mut Option<String> {
+                &mut self.search
+            }
+        }
+    )*};
+}
+
+page_variables!(client::Variables, Variables);
+
+/// The variables of the queries here. Each uses those that its path names.
+#[derive(Clone, Debug, Default, PartialEq, cynic::QueryVariables)]
+#[non_exhaustive]
+pub struct Variables {
+    /// An organization's slug.
+    pub organization: Option<String>,
+    /// The key, slug or name of what the query is about.
+    pub name: String,
+    /// A user's key.
+    pub user: Option<String>,
+    /// A project's slug.
+    pub project: Option<String>,
+    /// Which audit entries are wanted.
+    pub filter: Option<AuditFilter>,
+    /// The past moment that is asked about.
+    pub at: DateTime<Utc>,
+    /// The size of a page.
+    pub first: Option<i32>,
+    /// The cursor that a page starts after.
+    pub after: Option<String>,
+    /// Words that each item of a list must have.
+    pub search: Option<String>,
+}
+
+type Moment = DateTime<Utc>;
+
+queries! {
+    with Variables;
+    /// The audit log, entry by entry.
+    AuditLog in audit_log: { audit_log(filter: $filter) -> page AuditEntries }
+    /// The audit log, change by change.
+    ChangeLog in change_log: { changes(filter: $filter) -> page AuditChanges }
+    /// The earliest moment that can be asked about.
+    HistoryStart in history_start: { history_begins_at() -> Moment }
+    /// Why a user had the permission `name`, or why not.
+    ExplainPast in explain_past: { past_access(organization: $organization, at: $at) "PastAccess" explain_access(user: $user, permission: $name, project: $project) -> PastExplanation }
+    /// Who had the permission `name`, and how.
+    WhoHad in who_had: { past_access(organization: $organization, at: $at) "PastAccess" permission_holders(permission: $name, project: $project) -> page PastHolders }
+    /// The webhooks.
+    AllWebhooks in all_webhooks: { webhooks() -> page Webhooks }
+}
