@@ -130,6 +130,7 @@ pub fn toast(ctx: &Context, cx: &Cx, toast: &Toast, may_undo: bool) -> bool {
     let shown = area.anchor(Align2::CENTER_BOTTOM, [0.0, -36.0]).show(ctx, |ui| {
         Frame::popup(ui.style()).inner_margin(Margin::symmetric(14, 10)).show(ui, |ui| {
             ui.set_max_width(560.0);
+            ui.spacing_mut().interact_size.y = theme::CONTROL_HEIGHT;
             ui.horizontal(|ui| {
                 widgets::emblem(ui, Icon::Check, 22.0, Tone::Success);
                 widgets::text(ui, &toast.text);

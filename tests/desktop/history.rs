@@ -28,9 +28,9 @@ fn a_deletion_is_undone_from_the_toast_and_from_the_log() {
 
     let deletion = r#"deleteTeam(input: {organization: "northwind", team: "finance"}, reason: "Reorganization")"#;
     server.user("ada").send(&format!("mutation {{ {deletion} {{ changed }} }}")).data();
-    app.click("Audit log").fill("Search changes", "reorganization").sees("1 change").sees("“Reorganization”");
+    app.click("Audit log").sees("An undo").sees("more steps").sees("“Reorganization”");
     app.click(r#"Details of: Deleted team "Finance""#).sees("Reason: Reorganization").sees(r#"from team "Finance""#);
-    app.click("Close").clicks(r#"Undo: Deleted team "Finance" > Undo"#);
+    app.click("Close").fill("Search changes", "reorganization").clicks(r#"Undo: Deleted team "Finance" > Undo"#);
     assert!(can_pay());
     app.click(r#"Undo: Deleted team "Finance""#).sees("since").lacks("gains");
 }
@@ -66,9 +66,9 @@ fn the_log_is_narrowed_to_dates_and_a_former_member_who_is_then_erased() {
     server.change("deleteUser(user: 'fatima')");
     let mut app = Window::open(&server);
     let [yesterday, today] = [1, 0].map(|days| (Local::now().date_naive() - Days::new(days)).to_string());
-    app.jump("northwind").click("Audit log").pick("About", "fatima").sees("2 changes");
+    app.jump("northwind").click("Audit log").pick("About", "fatima").sees(r#"Removed member "Fatima"#).lacks("Ben");
     app.clicks("Period: > Between dates").fill("Last day", &yesterday).sees("Nothing in the log fits");
-    app.fill("First day", &today).sees("before the first").fill("Last day", &today).sees("2 changes");
+    app.fill("First day", &today).sees("before the first").fill("Last day", &today).sees("Removed member");
 
     let path = server.database.folder().join("log.csv").display().to_string();
     app.clicks("Kind: > Removed > Export: These changes").fill("Save as", &path).press(Modifiers::NONE, Key::Enter);

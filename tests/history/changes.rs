@@ -125,5 +125,5 @@ fn a_bad_reason_does_not_stand_in_the_way_of_a_revocation(engine: Engine) {
     };
     assert_eq!(send("assignRole").refused("INVALID").extension("field"), "reason");
     assert_eq!(send("revokeRole").value()["changed"], true);
-    assert_eq!(column(&server.get("auditLog(first: 1) { nodes { reason } }"), "reason"), ["é ".repeat(250) + "…"]);
+    assert_eq!(column(&server.get("auditLog(first: 1) { nodes { reason } }"), "reason"), ["é ".repeat(249) + "é…"]);
 }

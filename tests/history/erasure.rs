@@ -8,6 +8,8 @@ crate::on_both!(
     someone_deleted_before_history_began_can_be_erased,
     a_deleted_organizations_people_can_be_erased,
     an_erasure_of_a_key_leaves_its_namesakes,
+    names_that_one_tenant_chose_erase_nothing_of_another,
+    a_word_in_a_reason_is_no_user,
 );
 
 const PASSWORD: &str = "password: 'correct horse'";
@@ -54,6 +56,7 @@ fn live_a_full_life(server: &Server) -> String {
     server.user("max").attempt(&at_acme("updateMember(user: 'zq-key', name: 'Other')")).refused("FORBIDDEN");
     let acting = server.mutate("issueUserToken(user: 'gil', actor: 'zq@home.test')", false, "token").value();
     server.with_secret(acting["token"].as_str().unwrap()).change("createTeam(organization: 'globex', slug: 'helped')");
+    server.mutate("issueUserToken(user: 'gil', actor: 'Zq Account')", false, "token").data();
     server.send("mutation { addMember(input: {organization: 'globex', user: 'zq-key'}, reason: 'ZQ MÜLLER asked') { changed } }").data();
     person.change("leaveOrganization(organization: 'globex')");
     generated.as_str().unwrap().to_owned()
@@ -145,4 +148,40 @@ fn an_erasure_of_a_key_leaves_its_namesakes(engine: Engine) {
             r#"Assigned role "reader" to "grantbook.erased."#,
         ],
     );
+}
+
+fn create_team_because(server: &Server, reason: &str) {
+    let field = format!("createTeam(input: {{organization: 'globex', slug: 'new'}}, reason: '{reason}')");
+    server.send(&format!("mutation {{ {field} {{ changed }} }}")).data();
+}
+
+fn names_that_one_tenant_chose_erase_nothing_of_another(engine: Engine) {
+    let server = acme(engine);
+    create_team_because(&server, "Approved by lovelace in ticket 12");
+    let guess = "signIn(organization: 'globex', username: 'lovelace', password: 'wrong')";
+    server.anonymous().mutate(guess, false, "token").refused("UNAUTHENTICATED");
+    let acting = server.mutate("issueUserToken(user: 'gil', actor: 'sam@vendor.test')", false, "token").value();
+    server.with_secret(acting["token"].as_str().unwrap()).change("createTeam(organization: 'globex', slug: 'helped')");
+    let seen = || {
+        let log = server.get("auditLog(filter: {organization: 'globex'}) { nodes { reason actor { impersonator } } }");
+        (log, server.get("securityEvents(organization: 'globex') { totalCount }"))
+    };
+    eventually(|| seen().1["totalCount"] == 1);
+    let before = seen();
+
+    let rename = |fields: String| at_acme(&format!("updateMember(user: 'cy', {fields})"));
+    let mut renames = Vec::from_iter((0..1_100).map(|number| rename(format!("name: 'Zq {number}'"))));
+    renames.push(rename("newUsername: 'lovelace', name: 'ticket', email: 'sam@vendor.test'".to_owned()));
+    renames.chunks(100).for_each(|renames| drop(server.user("olga").batch(renames).data()));
+    server.change("eraseUser(user: 'cy')");
+    assert_eq!(seen(), before);
+    has_none(&server.database, &["zq "]);
+}
+
+fn a_word_in_a_reason_is_no_user(engine: Engine) {
+    let server = acme(engine);
+    create_team_because(&server, "Urgent, says ada@example.com");
+    for word in ["Urgent", "ada@example.com", "GRANTBOOK_ADMIN_KEY"] {
+        server.attempt(&format!("eraseUser(user: '{word}')")).refused("NOT_FOUND");
+    }
 }

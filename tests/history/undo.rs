@@ -8,6 +8,8 @@ crate::on_both!(
     an_undo_is_refused_if_what_it_would_touch_has_changed,
     an_undo_needs_the_rights_that_its_changes_need,
     an_undo_brings_back_no_secret_and_nobody_who_left_or_is_erased,
+    an_old_change_cannot_stand_in_for_a_later_one,
+    only_the_application_brings_back_an_account_that_it_removed,
     a_directory_still_reaches_what_an_undo_brought_back,
     an_invitee_who_comes_back_still_depends_on_their_inviter,
 );
@@ -135,6 +137,47 @@ fn an_undo_brings_back_no_secret_and_nobody_who_left_or_is_erased(engine: Engine
     server.batch(&["eraseUser(user: 'cy')"]).data();
     server.change("createUser(key: 'cy')");
     has_all(server.undo(&removal).refused("CONFLICT").message(), &["erased"]);
+}
+
+fn an_old_change_cannot_stand_in_for_a_later_one(engine: Engine) {
+    let server = acme(engine);
+    let [owner, max] = ["olga", "max"].map(|user| server.user(user));
+    owner.change(&at_acme("grantPermission(user: 'ada', permission: 'crm.read')"));
+    for change in [
+        "revokePermission(user: 'ada', permission: 'crm.read')",
+        "suspendMember(user: 'ada')",
+        "deleteTeam(team: 'board')",
+        "deleteRole(role: 'reader')",
+        "deleteProject(project: 'blue')",
+        "removeMember(user: 'cy')",
+    ] {
+        let own = max.change_id(&at_acme(change));
+        max.undo(&own).data();
+        has_all(max.undo(&own).refused("CONFLICT").message(), &["undone already"]);
+        owner.change(&at_acme(change));
+        max.undo(&own).refused("CONFLICT");
+    }
+    let own = max.change_id(&at_acme("removeMember(user: 'ben')"));
+    owner.undo(max.undo(&own).value()["changeId"].as_str().unwrap()).data();
+    max.undo(&own).refused("CONFLICT");
+
+    let removal = owner.change_id(&at_acme("removeMember(user: 'dee')"));
+    server.change(&at_acme("addMember(user: 'dee')"));
+    server.user("dee").change("leaveOrganization(organization: 'acme')");
+    has_all(owner.undo(&removal).refused("CONFLICT").message(), &["dee", "gone again"]);
+}
+
+fn only_the_application_brings_back_an_account_that_it_removed(engine: Engine) {
+    let server = acme(engine);
+    let (owner, removal) = (server.user("olga"), at_acme("removeMember(user: 'ben')"));
+    owner.undo(&owner.key("ADMIN", Some("acme")).change_id(&removal)).data();
+    owner.undo(&server.user("max").change_id(&removal)).data();
+    server.change("updateUser(user: 'gil', instanceAdmin: true)");
+    for application in [server.clone(), server.key("ADMIN", None), server.user("gil")] {
+        let id = application.change_id(&removal);
+        owner.undo(&id).refused("FORBIDDEN");
+        server.undo(&id).data();
+    }
 }
 
 fn a_directory_still_reaches_what_an_undo_brought_back(engine: Engine) {

@@ -7,6 +7,8 @@ crate::on_both!(
     a_failed_delivery_is_retried_skipped_or_replayed,
     a_rotation_signs_with_both_secrets_for_a_while,
     a_webhook_stops_with_its_administrator,
+    a_webhook_stops_with_its_key_and_outlasts_a_rotation,
+    a_large_state_is_left_out_of_a_delivery,
 );
 
 fn state(server: &Server) -> Value {
@@ -52,6 +54,7 @@ fn of_two_servers_one_sends_and_a_dead_receiver_holds_up_no_other(engine: Engine
     let (mut data, mut entry) =
         (delivered["data"].clone(), servers[0].get(&format!("auditLog(first: 1) {{ nodes {{ {fields} }} }}")));
     assert_eq!(data.as_object_mut().unwrap().remove("createdAt").unwrap(), delivered["timestamp"]);
+    assert_eq!(data.as_object_mut().unwrap().remove("statesOmitted").unwrap(), false);
     assert_eq!(data, entry["nodes"][0].take());
     assert!(!summaries(&servers[0], "subjectType: WEBHOOK").concat().contains("secret-path"));
     for url in ["ftp://127.0.0.1/", "127.0.0.1/hook", "http://user:word@127.0.0.1/"] {
@@ -114,4 +117,37 @@ fn a_webhook_stops_with_its_administrator(engine: Engine) {
     create_team(&server, "secret");
     std::thread::sleep(std::time::Duration::from_secs(1));
     assert!(state(&server)["enabled"] == false && teams(&receiver).is_empty());
+}
+
+fn a_webhook_stops_with_its_key_and_outlasts_a_rotation(engine: Engine) {
+    let (server, receiver) = (acme(engine), Receiver::start());
+    let made = server.mutate("createApiKey(name: 'backend', level: ADMIN)", false, "secret apiKey { id }").value();
+    let (id, _) = create_webhook(&server.with_secret(made["secret"].as_str().unwrap()), &receiver);
+    let rotation = format!("rotateApiKey(key: {}, overlapSeconds: 0)", made["apiKey"]["id"]);
+    let successor = server.mutate(&rotation, false, "apiKey { id }").value();
+    create_team(&server, "seen");
+    eventually(|| teams(&receiver) == ["seen"]);
+
+    server.change(&format!("revokeApiKey(key: {})", successor["apiKey"]["id"]));
+    create_team(&server, "secret");
+    eventually(|| state(&server)["enabled"] == false || teams(&receiver).len() > 1);
+    server.mutate(&format!("rotateWebhookSecret(webhook: '{id}', overlapSeconds: 0)"), false, "secret").data();
+    assert_eq!(teams(&receiver), ["seen"]);
+    has_all(state(&server)["lastError"].as_str().unwrap(), &["API key"]);
+    edit(&server, "setWebhookEnabled", &id, "enabled: true");
+    eventually(|| teams(&receiver) == ["seen", "secret"]);
+}
+
+fn a_large_state_is_left_out_of_a_delivery(engine: Engine) {
+    let (server, receiver) = (acme(engine), Receiver::start());
+    let keys = Vec::from_iter((0..1_000).map(|number| format!("a-long-name-of-a-thing-{number}.use")));
+    server
+        .database
+        .import(&json!({"permissions": Value::from_iter(keys.iter().map(|key| json!({"key": key})))}).to_string())
+        .succeeds();
+    create_webhook(&server, &receiver);
+    server.change(&at_acme(&format!("createRole(name: 'wide', permissions: {})", json!(keys))));
+    let role = || receiver.taken().into_iter().find(|delivery| delivery.json()["type"] == "role.created");
+    eventually(|| role().is_some());
+    assert!(role().is_some_and(|role| role.body.len() < 2_000 && role.json()["data"]["statesOmitted"] == true));
 }

@@ -100,3 +100,15 @@ fn a_limited_admins_invitation_cannot_stop_an_owners_sync_on_another_server() {
     assert_ne!(gil.mutate(&acceptance, true, "changed").code(), "OK");
     assert_eq!(cancelled(&server, "gave_way"), 0);
 }
+
+#[test]
+fn a_webhooks_sender_preempts_no_change() {
+    let (server, receiver) = (acme(Engine::Sqlite), crate::support::Receiver::start());
+    receiver.answers(None);
+    server.mutate(&format!("createWebhook(url: '{}')", receiver.url), false, "secret").data();
+    eventually(|| !receiver.attempts().is_empty());
+    make_a_change_endless(&server);
+    let _long = Pending::endless_change(&server, &server.user("olga"), ENDLESS_CHANGE);
+    std::thread::sleep(std::time::Duration::from_secs(4));
+    assert_eq!(cancelled(&server, "gave_way"), 0);
+}

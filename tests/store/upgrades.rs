@@ -72,6 +72,15 @@ fn each_stored_format_opens_whole(engine: Engine) {
             let reader = server.with_secret(facts["readOnlyKey"].as_str().unwrap());
             assert_eq!(reader.get("viewer { readOnly }")["readOnly"], true);
         }
+        if let Some(change) = facts["past"]["change"].as_str() {
+            let check = "canAccess(user: 'emre', permission: 'billing.manage')";
+            let past = server
+                .get(&format!("pastAccess(organization: 'northwind', at: {}) {{ {check} }}", facts["past"]["at"]));
+            assert_eq!(past["canAccess"], true);
+            let undo = server.mutate(&format!("undoChange(changeId: '{change}')"), true, "impact { usersGaining }");
+            assert_eq!(undo.value()["impact"]["usersGaining"], 1);
+            assert_eq!(server.get("webhooks { nodes { enabled } }")["nodes"], json!([{"enabled": false}]));
+        }
         for (viewer, secret) in facts["secrets"].as_object().unwrap() {
             assert_eq!(server.with_secret(secret.as_str().unwrap()).get("viewer { name }")["name"], *viewer);
         }

@@ -73,7 +73,7 @@ pub fn merge(cx: &Cx, person: &Person) -> Form {
     let form = Form::new(format!("Merge {} into another person", person.title()), "Merge", "People merged.")
         .intro(
             "The person who stays gets all teams, roles and grants of both, and keeps their own names and sign-in. \
-             If either is suspended, they will be. This cannot be undone.",
+             If either is suspended, they will be.",
         )
         .fields([Field::pick("account", "Who stays", Source::People)]);
     linking(cx, person, form, |_| true)

@@ -6,22 +6,21 @@ use grantbook_shared::{
     Code, Result,
     client::objects::{AuditAction, AuditSubjectType},
     files::{Content, ExportOptions},
-    v2::{
-        Privilege,
-        queries::{AuditChange, AuditEntry, AuditFilter, AuditLog, ChangeLog, Variables},
-    },
+    v2::{Privilege, queries::AuditFilter},
 };
 use lucide_icons::Icon;
 
-use super::{audit_details, files, parts, security};
+use super::{
+    audit_tables::{NO_MATCH, changes, entries},
+    files, parts, security,
+};
 use crate::{
     actions::history,
     choice::{Choice, Source},
     context::Cx,
     dates,
     theme::GAP,
-    widgets::{self, Button, Input, Picker, Table, Tick},
-    words,
+    widgets::{self, Button, Input, Picker, Tick},
 };
 
 const SEARCH: &str = "Search changes";
@@ -119,12 +118,16 @@ impl Filters {
             search
         });
         if PERIODS[self.period].1 == Period::BetweenDates {
-            ui.horizontal(|ui| {
-                for (label, text) in [("First day", &mut self.first_day), ("Last day", &mut self.last_day)] {
-                    widgets::muted(ui, label);
-                    Input::new(label, text).hint("YYYY-MM-DD").width(130.0).show(ui);
-                }
-            });
+            widgets::sides(
+                ui,
+                |_| {},
+                |ui| {
+                    for (label, text) in [("First day", &mut self.first_day), ("Last day", &mut self.last_day)] {
+                        widgets::muted(ui, label);
+                        Input::new(label, text).hint("YYYY-MM-DD").width(130.0).show(ui);
+                    }
+                },
+            );
         }
         toolbar.inner
     }
@@ -151,7 +154,11 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     }
     let search = filters.show(ui, cx);
     match filters.filter(cx) {
-        Ok(filter) => changes(ui, cx, filter, &search),
+        // These pick steps out of changes, whose headlines may be about something else.
+        Ok(filter) if filter.subject.is_some() || filter.action.is_some() || !search.trim().is_empty() => {
+            entries(ui, cx, filter, &search, NO_MATCH)
+        }
+        Ok(filter) => changes(ui, cx, filter),
         Err(error) => widgets::placeholder(ui, Icon::Calendar, "Check the dates", &error.message),
     }
 }
@@ -159,7 +166,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 pub fn recent(ui: &mut Ui, cx: &Cx) {
     let mut filter = AuditFilter::default();
     filter.organization = cx.slug();
-    changes(ui, cx, filter, "");
+    changes(ui, cx, filter);
 }
 
 /// All entries that concern one member, team or role, also under its earlier names.
@@ -169,59 +176,6 @@ pub fn history(ui: &mut Ui, cx: &Cx, kind: AuditSubjectType, subject: &str) {
     }
     let mut filter = AuditFilter::default();
     (filter.organization, filter.subject_type, filter.subject) = (cx.slug(), Some(kind), Some(subject.to_owned()));
-    let list = cx.data.list::<AuditLog>(variables(filter), &widgets::search(ui, cx, SEARCH));
-    let opened = cx.state::<Option<AuditEntry>>("entry");
-    let table = Table::new("change", &[("", 1.0), ("When", 150.0)]);
-    table.empty(Icon::ScrollText, "No changes", "The log has no change to it.").show(ui, cx, &list, |row, entry| {
-        row.link(&format!("Details of: {}", entry.summary), || drop(opened.replace(Some(entry.clone()))));
-        row.cell(|ui| audit_details::summary(ui, entry, &byline(entry, false, 1)));
-        row.muted(&words::time(entry.created_at));
-    });
-    opened.borrow_mut().take_if(|entry| audit_details::entry(ui, entry));
-}
-
-fn variables(filter: AuditFilter) -> Variables {
-    let mut variables = Variables::default();
-    variables.filter = Some(filter);
-    variables
-}
-
-/// One line for each change. It opens to the change's entries, or to its only one.
-fn changes(ui: &mut Ui, cx: &Cx, filter: AuditFilter, search: &str) {
-    let (opened_change, opened_entry) = (cx.state::<Option<AuditChange>>("change"), cx.state("entry"));
-    let names_organization = filter.organization.is_none();
-    let list = cx.data.list::<ChangeLog>(variables(filter), search);
-    let table = Table::new("change", &[("", 1.0), ("When", 150.0), ("", 40.0)]);
-    table.empty(Icon::ScrollText, "No changes", "Nothing in the log fits the filters.").show(
-        ui,
-        cx,
-        &list,
-        |row, change| {
-            let entry = &change.headline;
-            row.link(&format!("Details of: {}", entry.summary), || match change.entry_count {
-                1 => drop(opened_entry.replace(Some(entry.clone()))),
-                _ => drop(opened_change.replace(Some(change.clone()))),
-            });
-            row.cell(|ui| audit_details::summary(ui, entry, &byline(entry, names_organization, change.entry_count)));
-            row.muted(&words::time(entry.created_at));
-            row.end(|ui| {
-                if let (Some(id), Some(_)) = (&entry.change_id, &entry.organization) {
-                    let undo = Button::symbol(Icon::Undo2, &format!("Undo: {}", entry.summary));
-                    parts::opens(ui, cx, undo, None, || history::undo(id.inner(), &entry.summary));
-                }
-            });
-        },
-    );
-    let opened_entry = &mut *opened_entry.borrow_mut();
-    opened_change.borrow_mut().take_if(|change| audit_details::change(ui, cx, change, opened_entry));
-    opened_entry.take_if(|entry| audit_details::entry(ui, entry));
-}
-
-/// "By Ada in northwind  ·  12 steps  ·  “Left the company”".
-fn byline(entry: &AuditEntry, names_organization: bool, entries: i32) -> String {
-    let mut text = audit_details::by(entry);
-    text.extend(entry.organization.as_ref().filter(|_| names_organization).map(|slug| format!(" in {slug}")));
-    text.extend((entries > 1).then(|| format!("  ·  {}", words::count(entries, "step"))));
-    text.extend(entry.reason.as_ref().map(|reason| format!("  ·  “{reason}”")));
-    text
+    let search = widgets::search(ui, cx, SEARCH);
+    entries(ui, cx, filter, &search, "The log has no change to it.");
 }

@@ -106,9 +106,9 @@ fn export(ui: &mut Ui, cx: &Cx, question: &Question) {
 
 /// Returns the search among the holders.
 fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> String {
-    const DATE_WIDTH: f32 = 150.0;
+    const DATE_WIDTH: f32 = 175.0;
     let Question { person, permission, project, date } = question;
-    let width = ((ui.available_width() - DATE_WIDTH - 3.0 * GAP) / 3.0).min(320.0);
+    let width = ((ui.available_width() - DATE_WIDTH - 5.0 * GAP) / 3.0).min(320.0);
     let is_past = !date.trim().is_empty();
     let pickers = [
         ("Person", Picker::new("Person", if is_past { Source::PeopleAndFormer } else { Source::People }), person),

@@ -3,6 +3,7 @@
 mod accounts;
 mod audit;
 mod audit_details;
+mod audit_tables;
 mod catalog;
 mod cells;
 mod compare;

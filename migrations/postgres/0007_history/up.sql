@@ -122,6 +122,7 @@ CREATE TABLE webhooks (
     former_secret_expires_at BIGINT,
     enabled BOOLEAN NOT NULL,
     administrator_id BIGINT,
+    api_key_id BIGINT,
     position BIGINT NOT NULL,
     failures BIGINT NOT NULL,
     last_error TEXT COLLATE "C",
@@ -152,8 +153,9 @@ CREATE TRIGGER audit_entries_appended AFTER INSERT ON audit_entries REFERENCING 
 
 -- Erasure and retention are the only edits of the log, and say so first.
 DROP TRIGGER audit_entries_append_only ON audit_entries;
-CREATE TRIGGER audit_entries_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON audit_entries
+CREATE TRIGGER audit_entries_append_only BEFORE UPDATE OR DELETE ON audit_entries
     WHEN (current_setting('grantbook.edits_log', TRUE) IS DISTINCT FROM 'on') EXECUTE FUNCTION grantbook_refuse();
+CREATE TRIGGER audit_entries_never_truncated BEFORE TRUNCATE ON audit_entries EXECUTE FUNCTION grantbook_refuse();
 
 -- The same row-level security as on the other tenant tables.
 DO $$

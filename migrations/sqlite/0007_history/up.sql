@@ -256,6 +256,7 @@ CREATE TABLE webhooks (
     former_secret_expires_at INTEGER,
     enabled INTEGER NOT NULL CHECK (enabled IN (0, 1)),
     administrator_id INTEGER,
+    api_key_id INTEGER,
     position INTEGER NOT NULL,
     failures INTEGER NOT NULL,
     last_error TEXT,

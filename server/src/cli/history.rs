@@ -1,7 +1,7 @@
 //! `diff`, `undo` and `erase`.
 
 use clap::Args;
-use grantbook_shared::{Result, files::Verb, limits::PAGE};
+use grantbook_shared::{Result, files::Verb, limits::PAGE, name::quoted};
 use serde_json::{Value, json};
 
 use super::{
@@ -45,7 +45,7 @@ impl Diff {
         let mut has_more = true;
         while has_more {
             let mut period = backend.query(&document, variables.clone()).await?["accessBetween"].take();
-            (variables["to"], has_more) = (period["to"].take(), false);
+            (variables["from"], variables["to"], has_more) = (period["from"].take(), period["to"].take(), false);
             for (name, rows) in &mut lists {
                 let page = &mut period["difference"][*name];
                 rows.append(page["nodes"].as_array_mut().unwrap_or(&mut Vec::new()));
@@ -138,11 +138,18 @@ pub struct Erase {
 
 impl Erase {
     pub async fn run(self) -> Result<()> {
-        let change = match self.user {
-            Some(user) => json!({ "eraseUser": { "user": user } }),
-            None => json!({ "eraseOrganization": { "organization": self.organization } }),
+        let (change, subject) = match (self.user, self.organization.unwrap_or_default()) {
+            (Some(user), _) => (json!({ "eraseUser": { "user": user } }), format!("the user {}", quoted(&user))),
+            (None, slug) => {
+                (json!({ "eraseOrganization": { "organization": slug } }), format!("the people of {}", quoted(&slug)))
+            }
         };
-        self.options.apply(change, "Erased.").await
+        let is_dry = self.options.dry_run;
+        self.options.apply(change, &format!("Erased {subject}.")).await?;
+        if is_dry {
+            say(format!("Without --dry-run, this erases {subject} for good."));
+        }
+        Ok(())
     }
 }
 

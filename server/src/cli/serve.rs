@@ -1,7 +1,7 @@
 use std::{
     io::ErrorKind,
     net::{Ipv4Addr, Ipv6Addr, SocketAddr},
-    num::{NonZeroU16, NonZeroU32},
+    num::NonZeroU32,
     path::PathBuf,
     time::Duration,
 };
@@ -82,8 +82,8 @@ pub struct Serve {
     #[arg(long, env = "GRANTBOOK_NO_PASSWORDS", value_parser = clap::builder::BoolishValueParser::new())]
     no_passwords: bool,
     /// Delete audit entries and history once they are so many days old. By default, they are kept for ever.
-    #[arg(long, value_name = "DAYS", env = "GRANTBOOK_RETENTION_DAYS")]
-    retention_days: Option<NonZeroU16>,
+    #[arg(long, value_name = "DAYS", env = "GRANTBOOK_RETENTION_DAYS", value_parser = clap::value_parser!(u16).range(1..))]
+    retention_days: Option<u16>,
     #[command(flatten)]
     oidc: Oidc,
 }
@@ -144,7 +144,7 @@ impl Serve {
         tokio::spawn(unknown::keep_logging(store.clone()));
         webhooks::start(store.clone()).await;
         if let Some(days) = self.retention_days {
-            tokio::spawn(retention::keep_deleting(store.clone(), days.get()));
+            tokio::spawn(retention::keep_deleting(store.clone(), days));
         }
         let serving = store.clone();
         let served = tokio::task::spawn_blocking(move || {

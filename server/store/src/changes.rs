@@ -47,7 +47,7 @@ pub fn first_entry(db: &mut Db, change: ChangeId, after: OrgId) -> Result<Option
 }
 
 /// One entry for each kind of subject and each action that a change has in one stream.
-pub fn outline(db: &mut Db, stream: OrgId, change: ChangeId) -> Result<Vec<AuditEntry>> {
+pub fn entry_of_each_kind(db: &mut Db, stream: OrgId, change: ChangeId) -> Result<Vec<AuditEntry>> {
     let text = "SELECT organization_id, MIN(sequence) FROM audit_entries 
                 WHERE created_at = :time AND organization_id = :stream GROUP BY organization_id, subject_kind, action";
     let values = [("time", change.time.into()), ("stream", stream.into())];
@@ -134,4 +134,21 @@ fn group_of(db: &mut Db, entry: AuditEntry) -> Result<(i64, EntryGroup)> {
         }
     }
     Ok((first, EntryGroup { headline, size: last - first + 1 }))
+}
+
+/// Whether one of a stream's newest entries is part of an undo of this change.
+pub fn was_undone_recently(db: &mut Db, stream: OrgId, change: ChangeId) -> Result<bool> {
+    use audit_entries::{organization_id, sequence, table, undoes};
+    const NEWEST: i64 = 10_000;
+    let last = crate::audit::last(db, stream)?.map_or(0, |(last, _)| last);
+    let own =
+        table.filter(organization_id.eq(stream).and(sequence.gt(last - NEWEST)).and(undoes.eq(change.to_string())));
+    Ok(db.first::<i64, _>(own.select(sequence).limit(1))?.is_some())
+}
+
+/// An entry of the change that an organization had at this time.
+pub fn entry_at(db: &mut Db, stream: OrgId, time: Time) -> Result<Option<AuditEntry>> {
+    use audit_entries::{created_at, organization_id, sequence, table};
+    let own = table.filter(created_at.eq(time).and(organization_id.eq(stream)));
+    db.first(own.order((created_at, organization_id, sequence)).limit(1))
 }

@@ -91,12 +91,17 @@ pub fn delete_token(db: &mut Db, secret_hash: &str) -> Result<()> {
 pub fn delete_tokens_of(db: &mut Db, user: &User) -> Result<()> {
     lock::account(db, user.id)?;
     // A token may have named its actor before they had an account.
+    let email = user.email.as_deref().map(grantbook_shared::name::fold);
+    delete_tokens_of_actor(db, |name| name == user.key || email == Some(grantbook_shared::name::fold(name)))?;
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user.id)))).map(drop)
+}
+
+/// Deletes the tokens with which someone acts as another user, by the name that those give them.
+pub fn delete_tokens_of_actor(db: &mut Db, is_theirs: impl Fn(&str) -> bool) -> Result<()> {
     let acting = user_tokens::table.filter(user_tokens::impersonator.is_not_null());
     let mut names: Vec<String> = db.load(acting.select(user_tokens::impersonator.assume_not_null()).distinct())?;
-    let email = user.email.as_deref().map(grantbook_shared::name::fold);
-    names.retain(|name| *name == user.key || email == Some(grantbook_shared::name::fold(name)));
-    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::impersonator.eq_any(names))))?;
-    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::user_id.eq(user.id)))).map(drop)
+    names.retain(|name| is_theirs(name));
+    db.execute(diesel::delete(user_tokens::table.filter(user_tokens::impersonator.eq_any(names)))).map(drop)
 }
 
 /// Deletes the tokens that an instance administrator has issued, for anyone.

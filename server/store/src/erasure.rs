@@ -15,12 +15,15 @@ use crate::{
     Db, OrgId, RowKey, Store,
     audit::{self, AuditEntry},
     history,
-    retention::{delete_batch, repeat},
+    retention::{delete_batch, edit_log_in_steps},
     rows::{Kind, Row, distinct},
     schema::{audit_entries, former_members, security_events},
     security_events::SecurityEvent,
-    sql::{Among, Sql, Values},
+    sql::{Among, LIST_CHUNK, Sql, Values},
 };
+
+/// SQLite limits the depth of an expression.
+const NAMES_AT_ONCE: usize = 200;
 
 /// The entries in which the account with this key, or a membership of it, is created, edited, merged or deleted.
 pub fn entries_about(db: &mut Db, key: &str) -> Result<Vec<AuditEntry>> {
@@ -31,24 +34,45 @@ pub fn entries_about(db: &mut Db, key: &str) -> Result<Vec<AuditEntry>> {
     AuditEntry::load(db, &keys)
 }
 
-/// All entries that may name one of these users, as their subject, actor or otherwise, or have one of `names` in their reason.
-pub fn entries_naming(db: &mut Db, keys: &[String], names: &[String]) -> Result<Vec<RowKey>> {
-    let (dialect, mut values, mut conditions) = (db.dialect(), Values::default(), vec!["FALSE".to_owned()]);
-    for (index, key) in keys.iter().enumerate() {
-        let mention = values.add(format!("mention_{index}"), audit::mention(Kind::User, key));
-        let json = values.add(format!("json_{index}"), json!(key).to_string());
-        let states = "COALESCE(state_before, '') || COALESCE(state_after, '')";
-        conditions.extend([
-            dialect.contains("mentions", &mention),
-            format!("actor = {}", values.add(format!("key_{index}"), key.clone())),
-            format!("(subject_kind IN ('Invitation', 'ApiKey', 'UserToken') AND {})", dialect.contains(states, &json)),
-        ]);
+/// The entries that have one of these users as their subject, as their actor, or in a state.
+pub fn entries_with_keys(db: &mut Db, keys: &[String]) -> Result<Vec<RowKey>> {
+    let (dialect, mut entries) = (db.dialect(), Vec::new());
+    for keys in keys.chunks(NAMES_AT_ONCE) {
+        let (mut values, mut conditions) = (Values::default(), Vec::new());
+        for (index, key) in keys.iter().enumerate() {
+            let mention = values.add(format!("mention_{index}"), audit::mention(Kind::User, key));
+            let in_state = dialect.contains(
+                "COALESCE(state_before, '') || COALESCE(state_after, '')",
+                &values.add(format!("json_{index}"), json!(key).to_string()),
+            );
+            let key = values.add(format!("key_{index}"), key.clone());
+            conditions.push(format!(
+                "({} OR (actor_kind = 'User' AND actor = {key}) OR impersonator = {key}
+                  OR (subject_kind IN ('Invitation', 'ApiKey', 'UserToken') AND {in_state}))",
+                dialect.contains("mentions", &mention)
+            ));
+        }
+        entries.extend(entries_where(db, &conditions.join(" OR "), &values)?);
     }
-    let has_free_text = "reason IS NOT NULL OR impersonator IS NOT NULL OR subject_kind = 'UserToken'";
-    let searched = distinct(keys.iter().chain(names).map(|name| searchable(name))).into_iter().enumerate();
-    let found = searched.map(|(index, name)| dialect.contains("search", &values.add(format!("name_{index}"), name)));
-    conditions.push(format!("(({has_free_text}) AND ({}))", Vec::from_iter(found).join(" OR ")));
-    entries_where(db, &conditions.join(" OR "), &values)
+    Ok(distinct(entries))
+}
+
+/// The entries of one stream, or of all, that may have one of `names` in a text that someone wrote.
+pub fn entries_with_names(db: &mut Db, stream: Option<OrgId>, names: &[String]) -> Result<Vec<RowKey>> {
+    let (dialect, mut entries) = (db.dialect(), Vec::new());
+    let place = stream.map(|stream| format!("organization_id = {stream} AND ")).unwrap_or_default();
+    for names in names.chunks(NAMES_AT_ONCE) {
+        let mut values = Values::default();
+        let has_name = |(index, name): (usize, &String)| {
+            dialect.contains("search", &values.add(format!("name_{index}"), searchable(name)))
+        };
+        let condition = format!(
+            "{place}(reason IS NOT NULL OR impersonator IS NOT NULL OR subject_kind = 'UserToken') AND ({})",
+            Vec::from_iter(names.iter().enumerate().map(has_name)).join(" OR ")
+        );
+        entries.extend(entries_where(db, &condition, &values)?);
+    }
+    Ok(entries)
 }
 
 /// The entries of the instance's stream that are about a generated account, or were made by one.
@@ -88,13 +112,19 @@ pub fn rewrite(db: &mut Db, keys: &[RowKey], mut edit: impl FnMut(&mut AuditEntr
     Ok(())
 }
 
-/// The usernames, names and addresses that history has for this key. It has the key itself if it knows that at all.
-pub fn names_in_history(db: &mut Db, key: &str) -> Result<Vec<String>> {
+/// The usernames, names and addresses that history has for this key, each with the stream that knew it. The key is among them
+/// if history knows it at all.
+pub fn names_in_history(db: &mut Db, key: &str) -> Result<Vec<(OrgId, String)>> {
     let of_members = ["user_key", "username", "name", "email"].map(|column| {
-        format!("SELECT {column} FROM memberships_history WHERE user_key = :key AND {column} IS NOT NULL")
+        format!(
+            "SELECT organization_id, {column} FROM memberships_history WHERE user_key = :key AND {column} IS NOT NULL"
+        )
     });
-    let text = format!("SELECT key FROM users_history WHERE key = :key UNION {}", of_members.join(" UNION "));
-    db.load(Sql::once(db.dialect(), &text).with::<Text>(&[("key", key.into())]))
+    let text = format!(
+        "SELECT CAST(0 AS BIGINT), key FROM users_history WHERE key = :key UNION {}",
+        of_members.join(" UNION ")
+    );
+    db.load(Sql::once(db.dialect(), &text).with::<(BigInt, Text)>(&[("key", key.into())]))
 }
 
 /// Takes a user's names out of history, where they have `pseudonym` for a key from now on.
@@ -118,16 +148,17 @@ pub fn forget_former_members(db: &mut Db, keys: &[String]) -> Result<()> {
     })
 }
 
-/// The security events that may have one of these names in their actor or summary.
-pub fn security_events_naming(db: &mut Db, names: &[String]) -> Result<Vec<SecurityEvent>> {
-    let mut keys = Vec::new();
-    let text =
-        format!("SELECT organization_id, id FROM security_events WHERE {}", db.dialect().contains("search", ":name"));
-    for name in names {
-        let values = [("name", searchable(name).into())];
-        keys.extend(db.load::<(OrgId, i64), _>(Sql::once(db.dialect(), &text).with::<(BigInt, BigInt)>(&values))?);
+/// All security events of these streams, and those of these actors in any other.
+pub fn security_events_of(db: &mut Db, streams: &[OrgId], actors: &[String]) -> Result<Vec<SecurityEvent>> {
+    use security_events::{actor, organization_id, table};
+    let mut events = Vec::new();
+    for streams in streams.chunks(LIST_CHUNK) {
+        events.extend(db.load::<SecurityEvent, _>(table.filter(organization_id.eq_any(streams)))?);
     }
-    SecurityEvent::load(db, &distinct(keys.into_iter().map(|(organization, id)| RowKey::new(organization, id))))
+    for actors in actors.chunks(LIST_CHUNK) {
+        events.extend(db.load::<SecurityEvent, _>(table.filter(actor.eq_any(actors)))?);
+    }
+    Ok(events)
 }
 
 pub fn delete_security_events(db: &mut Db, keys: &[RowKey]) -> Result<()> {
@@ -160,8 +191,10 @@ pub async fn delete_history(store: &Store, organization: OrgId) -> Result<()> {
     let others = history::TENANT_TABLES.into_iter().chain(["former_ids"]).map(|table| (table, "organization_id"));
     // Without its own row it cannot be asked about, so nobody takes what is left of the others for the whole.
     for (table, column) in [("organizations", "id")].into_iter().chain(others) {
-        repeat(store, move |db| delete_batch(db, &format!("{table}_history"), &format!("{column} = {organization}")))
-            .await?;
+        edit_log_in_steps(store, move |db| {
+            delete_batch(db, &format!("{table}_history"), &format!("{column} = {organization}"))
+        })
+        .await?;
     }
     Ok(())
 }

@@ -27,14 +27,14 @@ pub async fn keep_deleting(store: Store, days: u16) {
 /// Deletes what is from before `cutoff`. Each stream keeps its newest entry, from which its numbers go on.
 async fn delete_before(store: &Store, cutoff: Time) -> Result<()> {
     // History must not be asked about once any of it is gone.
-    repeat(store, move |db| {
+    edit_log_in_steps(store, move |db| {
         let start = milestones::table.find(history::START).filter(milestones::created_at.lt(cutoff));
         db.execute(diesel::update(start).set(milestones::created_at.eq(cutoff)))?;
         db.execute(diesel::delete(security_events::table.filter(security_events::last_at.lt(cutoff)))).map(|_| false)
     })
     .await?;
     for table in history::tables() {
-        repeat(store, move |db| {
+        edit_log_in_steps(store, move |db| {
             // On SQLite the oldest versions come first, so its one writer need not look at the others.
             let old = match db.dialect() {
                 Dialect::Sqlite => {
@@ -47,16 +47,16 @@ async fn delete_before(store: &Store, cutoff: Time) -> Result<()> {
         .await?;
     }
     events::publish(store).await?;
-    repeat(store, move |db| delete_entries(db, cutoff)).await
+    edit_log_in_steps(store, move |db| delete_entries(db, cutoff)).await
 }
 
 /// Runs `step` in one transaction after another, for as long as it returns true. It may edit the audit log.
-pub async fn repeat(
+pub async fn edit_log_in_steps(
     store: &Store,
     step: impl Fn(&mut Db) -> Result<bool> + Clone + Send + Sync + 'static,
 ) -> Result<()> {
     loop {
-        let (options, step) = (WriteOptions::brief(QuotaKey::Instance, Priority::Ordinary), step.clone());
+        let (options, step) = (WriteOptions::brief(QuotaKey::Instance, Priority::Background), step.clone());
         if !store.write(options, move |db| audit::editing(db, &step)).await? {
             return Ok(());
         }

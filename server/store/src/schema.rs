@@ -420,6 +420,7 @@ diesel::table! {
         former_secret_expires_at -> Nullable<BigInt>,
         enabled -> Bool,
         administrator_id -> Nullable<BigInt>,
+        api_key_id -> Nullable<BigInt>,
         position -> BigInt,
         failures -> BigInt,
         last_error -> Nullable<Text>,

@@ -6,7 +6,7 @@ use grantbook_shared::Result;
 use crate::{
     Db, Id, RowKey, Time,
     rows::{Global, Kind, Row},
-    schema::webhooks,
+    schema::{api_keys, webhooks},
     sql::{Bind, PerDialect, Sql},
 };
 
@@ -25,6 +25,8 @@ pub struct Webhook {
     pub enabled: bool,
     /// The instance administrator who answers for its address.
     pub administrator_id: Option<Id>,
+    /// The API key that set it up, and with which it ends.
+    pub api_key_id: Option<Id>,
     /// That of the last event that it has delivered or skipped.
     pub position: i64,
     /// How often in a row the next event has failed.
@@ -73,6 +75,20 @@ impl Webhook {
         db.execute(diesel::update(self).set(&Self { lease: None, ..self.clone() })).map(drop)
     }
 
+    /// Whether it was set up with a key that has been revoked or has expired.
+    pub fn has_lost_its_key(&self, db: &mut Db) -> Result<bool> {
+        let key = webhooks::table.find(self.id).select(webhooks::api_key_id);
+        let Some(id) = db.first::<Option<Id>, _>(key)?.flatten() else { return Ok(false) };
+        let end = db.first::<Option<Time>, _>(api_keys::table.find(id).select(api_keys::expires_at))?;
+        Ok(end.is_none_or(|end| end.is_some_and(|end| end <= crate::now())))
+    }
+
+    /// Has the webhooks of a rotated key end with its successor.
+    pub fn pass_on(db: &mut Db, old_key: Id, new_key: Id) -> Result<()> {
+        let own = webhooks::table.filter(webhooks::api_key_id.eq(old_key));
+        db.execute(diesel::update(own).set(webhooks::api_key_id.eq(new_key))).map(drop)
+    }
+
     pub fn delete(&self, db: &mut Db) -> Result<()> {
         db.execute(diesel::delete(webhooks::table.find(self.id))).map(drop)
     }
@@ -85,7 +101,7 @@ fn is_due(clock: &str) -> String {
 }
 
 /// The id of each enabled webhook, with whether it has an event to send now and no sender.
-pub fn due(db: &mut Db) -> Result<Vec<(Id, bool)>> {
+pub fn enabled(db: &mut Db) -> Result<Vec<(Id, bool)>> {
     static SQL: PerDialect = PerDialect::new(|dialect| {
         format!("SELECT id, COALESCE({}, FALSE) FROM webhooks WHERE enabled", is_due(dialect.clock()))
     });

@@ -96,7 +96,7 @@ impl Question for PeriodHolders {
         let period = self.period.from..to + 1;
         let mut paths = self.paths(db, organization, &period)?;
         let mut holders = Vec::new();
-        for (user, standing) in periods::good_standing(db, organization, &period)? {
+        for (user, standing) in periods::unsuspended_periods(db, organization, &period)? {
             let held = merged(paths.remove(&user).unwrap_or_default());
             let held = merged(held.iter().flat_map(|path| standing.iter().map(|good| overlap(path, good))).collect());
             holders.extend((!held.is_empty()).then_some((user, held)));

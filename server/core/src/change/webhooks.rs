@@ -10,7 +10,7 @@ use reqwest::Url;
 use serde_json::json;
 
 use super::{journal::Event, outcome::Touched, save::counted, tx::Tx};
-use crate::auth::secret::Secret;
+use crate::auth::{Caller, secret::Secret};
 
 const URL_LENGTH: usize = 2_000;
 
@@ -37,7 +37,9 @@ pub fn apply(tx: &mut Tx, command: &WebhookCommand) -> Result<Touched> {
         WebhookCommand::Create { url, secret } => create(tx, url, secret),
         WebhookCommand::Edit { id, edit } => {
             let before = require(tx, id)?;
-            let mut after = Webhook { failures: 0, last_error: None, next_attempt_at: 0, ..before.clone() };
+            // One that is off goes on saying why.
+            let last_error = before.last_error.clone().filter(|_| !before.enabled);
+            let mut after = Webhook { failures: 0, last_error, next_attempt_at: 0, ..before.clone() };
             let verb = apply_edit(tx, &mut after, edit)?;
             store(tx, &verb, &before, &after).map(|()| Touched::of(&after))
         }
@@ -58,12 +60,17 @@ fn create(tx: &mut Tx, url: &str, secret: &Secret) -> Result<Touched> {
         secret: secret.reveal().to_owned(),
         enabled: true,
         administrator_id: tx.caller.administrator(),
+        api_key_id: key_of(&tx.caller),
         position: events::range(tx.db)?.end,
         created_at: tx.now,
         ..Webhook::default()
     };
     let webhook = webhook.insert(tx.db)?;
     record(tx, "Created", None, Some(&webhook)).map(|()| Touched::of(&webhook))
+}
+
+fn key_of(caller: &Caller) -> Option<Id> {
+    if let Caller::Key(key) = caller { Some(key.id) } else { None }
 }
 
 fn valid_url(text: &str) -> Result<String> {
@@ -95,7 +102,8 @@ fn apply_edit(tx: &mut Tx, webhook: &mut Webhook, edit: &WebhookEdit) -> Result<
         WebhookEdit::SetEnabled(enabled) => {
             // Whoever turns it on again answers for its address from then on.
             if enabled && !webhook.enabled {
-                webhook.administrator_id = tx.caller.administrator();
+                (webhook.administrator_id, webhook.api_key_id) = (tx.caller.administrator(), key_of(&tx.caller));
+                webhook.last_error = None;
             }
             webhook.enabled = enabled;
             Ok(if enabled { "Enabled" } else { "Disabled" }.to_owned())
@@ -117,7 +125,7 @@ fn apply_edit(tx: &mut Tx, webhook: &mut Webhook, edit: &WebhookEdit) -> Result<
 
 /// A webhook would go on sending all tenants' events to an address that a former instance administrator chose.
 pub fn disable_those_of(tx: &mut Tx, administrator: Id) -> Result<()> {
-    for webhook in Webhook::all(tx.db)?.iter().filter(|it| it.enabled && it.administrator_id == Some(administrator)) {
+    for webhook in Webhook::all(tx.db)?.iter().filter(|it| it.administrator_id == Some(administrator)) {
         let Some(before) = Webhook::locked(tx.db, webhook.id)? else { continue };
         let cause = "Whoever set it up is no longer an instance administrator. Check its address, rotate its secret and enable it.";
         store(

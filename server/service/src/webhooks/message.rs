@@ -9,6 +9,9 @@ use reqwest::{Client, RequestBuilder, header::CONTENT_TYPE};
 use serde_json::{Value, json};
 use sha2::Sha256;
 
+/// A receiver that refused one tenant's large event would get no later event of any tenant.
+const STATE_BYTES: usize = 16_000;
+
 pub fn request(client: &Client, webhook: &Webhook, position: i64, entry: &AuditEntry, now: Time) -> RequestBuilder {
     let (id, seconds, body) =
         (EventCursor::after(position, entry).to_string(), now / SECOND, payload(entry).to_string());
@@ -34,7 +37,8 @@ fn sign(secret: &str, content: &str) -> Option<String> {
 /// Its `data` has the fields of GraphQL's `AuditEntry`.
 fn payload(entry: &AuditEntry) -> Value {
     let [subject_type, action] = [&entry.subject_kind, &entry.action].map(|name| screaming_snake_case(name));
-    let [before, after] = entry.states();
+    let size: usize = entry.state_before.iter().chain(&entry.state_after).map(String::len).sum();
+    let [before, after] = if size > STATE_BYTES { Default::default() } else { entry.states() };
     json!({
         "type": format!("{subject_type}.{action}").to_ascii_lowercase(),
         "timestamp": timestamp(entry.created_at),
@@ -56,6 +60,7 @@ fn payload(entry: &AuditEntry) -> Value {
             "summary": entry.summary,
             "before": before,
             "after": after,
+            "statesOmitted": size > STATE_BYTES,
             "changeId": entry.change_id,
             "origin": entry.origin.as_deref().map(screaming_snake_case),
             "undoes": entry.undoes,

@@ -54,7 +54,7 @@ impl Dispatcher {
     }
 
     async fn start_senders(&mut self) -> Result<Duration> {
-        let enabled = self.store.look_up(webhooks::due).await?;
+        let enabled = self.store.look_up(webhooks::enabled).await?;
         self.senders.retain(|_, sender| !sender.is_finished());
         for &(id, _) in enabled.iter().filter(|(_, is_due)| *is_due) {
             self.senders.entry(id).or_insert_with(|| tokio::spawn(sender::run(self.store.clone(), id)));

@@ -70,10 +70,10 @@ async fn send_all(store: &Store, webhook: &Webhook, progress: &watch::Sender<Del
     let client = client()?;
     loop {
         let position = progress.borrow().position;
-        let next = move |db: &mut Db| Ok((events::range(db)?, events::after(db, position, BATCH)?));
-        let (range, events) = store.read(move |db| db.snapshot(next)).await?;
-        if position < range.start {
-            let cause = "Retention has deleted events that it had not delivered. Skip them, and enable it again.";
+        let own = webhook.clone();
+        let next = move |db: &mut Db| Ok((obstacle(db, &own, position)?, events::after(db, position, BATCH)?));
+        let (obstacle, events) = store.read(move |db| db.snapshot(&next)).await?;
+        if let Some(cause) = obstacle {
             progress.send_modify(|progress| progress.last_error = Some(cause.to_owned()));
             return Ok(Release::Disable);
         }
@@ -91,6 +91,17 @@ async fn send_all(store: &Store, webhook: &Webhook, progress: &watch::Sender<Del
             }
         }
     }
+}
+
+/// Why a webhook must not go on from this position.
+fn obstacle(db: &mut Db, webhook: &Webhook, position: i64) -> Result<Option<&'static str>> {
+    Ok(if webhook.has_lost_its_key(db)? {
+        Some("The API key that set it up has ended. Check its address, rotate its secret and enable it.")
+    } else if position < events::range(db)?.start {
+        Some("Retention has deleted events that it had not delivered. Skip them, and enable it again.")
+    } else {
+        None
+    })
 }
 
 fn note_failure(
@@ -140,12 +151,12 @@ fn client() -> Result<&'static Client> {
     CLIENT.as_ref().map_err(|failure| Code::Internal.because(format!("Cannot make an HTTP client: {failure}.")))
 }
 
-/// A sender's few writes do not queue behind the instance's imports.
+/// A sender's writes preempt no change. Behind a long one on SQLite it stops sending, and stores its progress afterwards.
 async fn write<T: Send + 'static>(
     store: &Store,
     work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
 ) -> Result<T> {
-    store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Urgent), move |db| db.transaction(&work)).await
+    store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Background), move |db| db.transaction(&work)).await
 }
 
 fn micros(time: Duration) -> Time {

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use diesel::sql_types::{BigInt, Bool, Nullable, Text};
 use grantbook_shared::{Result, name::GENERATED_KEY_PREFIX};
 
-use super::{BEGIN, schema, set_items};
+use super::{VERSION_START, schema, set_items};
 use crate::{
     Db, Id, OrgId, Time, credentials, directory,
     links::{Link, LinkKind, LinkTable},
@@ -32,15 +32,16 @@ pub struct RowChange<R> {
 pub trait Versioned: Row {
     const TABLE: &str;
     const ORGANIZATION: &str = "organization_id";
+    const ID: &str = "id";
 
     fn load_versions(db: &mut Db, query: &Sql, change: PastChange) -> Result<Vec<Self>>;
 }
 
 macro_rules! versioned {
-    ($row:ty, $table:ident $(, $organization:literal)?) => {
+    ($row:ty, $table:ident $(, $column:ident = $name:literal)?) => {
         impl Versioned for $row {
             const TABLE: &str = stringify!($table);
-            $(const ORGANIZATION: &str = $organization;)?
+            $(const $column: &str = $name;)?
 
             fn load_versions(db: &mut Db, query: &Sql, change: PastChange) -> Result<Vec<Self>> {
                 db.load(query.with::<$table::SqlType>(&change.values()))
@@ -49,8 +50,8 @@ macro_rules! versioned {
     };
 }
 
-versioned!(Organization, organizations, "id");
-versioned!(Member, memberships);
+versioned!(Organization, organizations, ORGANIZATION = "id");
+versioned!(Member, memberships, ID = "user_id");
 versioned!(Project, projects);
 versioned!(Team, teams);
 versioned!(Role, roles);
@@ -59,7 +60,9 @@ versioned!(Role, roles);
 fn queries(db: &Db, table: &str, columns: &str, organization: &str) -> [Sql; 2] {
     let select = |suffix| format!("SELECT {columns} FROM {table}{suffix} WHERE {organization} = :organization");
     let (current, ended) = (select(""), select("_history"));
-    let begun = format!("{current} AND {BEGIN} = :time UNION ALL {ended} AND valid_to > :time AND {BEGIN} = :time");
+    let begun = format!(
+        "{current} AND {VERSION_START} = :time UNION ALL {ended} AND valid_to > :time AND {VERSION_START} = :time"
+    );
     [format!("{ended} AND valid_to = :time"), begun].map(|text| Sql::once(db.dialect(), &text))
 }
 
@@ -98,6 +101,47 @@ impl PastChange {
             Vec::from_iter(these.iter().copied().filter(|link| those.binary_search(link).is_err()))
         };
         Ok([only(&both[0], &both[1]), only(&both[1], &both[0])])
+    }
+
+    /// The ids of the rows that later changes have edited or deleted, each with the time of the last of those.
+    pub fn last_changed<R: Versioned>(self, db: &mut Db) -> Result<Vec<(Id, Time)>> {
+        self.last_ended::<R>(db, "TRUE")
+    }
+
+    /// The ids of the members who were not suspended at some later time, each with when that last ended.
+    pub fn last_suspended(self, db: &mut Db) -> Result<Vec<(Id, Time)>> {
+        self.last_ended::<Member>(db, "NOT suspended")
+    }
+
+    fn last_ended<R: Versioned>(self, db: &mut Db, condition: &str) -> Result<Vec<(Id, Time)>> {
+        let (table, organization, id) = (R::TABLE, R::ORGANIZATION, R::ID);
+        let text = format!(
+            "SELECT {id}, MAX(valid_to) FROM {table}_history
+             WHERE {organization} = :organization AND valid_to > :time AND {condition} GROUP BY {id}"
+        );
+        db.load(Sql::once(db.dialect(), &text).with::<(BigInt, BigInt)>(&self.values()))
+    }
+
+    /// The links of one kind that it removed and that later changes removed again, each with the time of the last of those.
+    pub fn last_removed(self, db: &mut Db, kind: LinkKind) -> Result<Vec<(Link, Time)>> {
+        let LinkTable { name, holder, held, project, .. } = kind.table();
+        let own = format!("FROM {name}_history WHERE organization_id = :organization AND valid_to");
+        let text = format!(
+            "SELECT {holder}, {held}, {project}, MAX(valid_to) {own} >= :time AND {holder} IN (SELECT {holder} {own} = :time)
+             GROUP BY 1, 2, 3 HAVING MIN(valid_to) = :time AND MAX(valid_to) > :time"
+        );
+        let query = Sql::once(db.dialect(), &text);
+        let rows = db.load(query.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(&self.values()))?;
+        Ok(rows.into_iter().map(|(holder, held, project, time)| (Link { kind, holder, held, project }, time)).collect())
+    }
+
+    /// Whether the user with this key is a member of its organization, or has been.
+    pub fn knows_member(self, db: &mut Db, key: &str) -> Result<bool> {
+        let select =
+            |table| format!("SELECT user_id FROM {table} WHERE organization_id = :organization AND user_key = :key");
+        let text = format!("{} UNION ALL {} LIMIT 1", select("memberships"), select("memberships_history"));
+        let values = [("organization", self.organization.into()), ("key", key.into())];
+        Ok(db.first::<Id, _>(Sql::once(db.dialect(), &text).with::<BigInt>(&values))?.is_some())
     }
 
     /// The sorted ids of what a set listed at its time. The set, and some of these permissions, may be gone.

@@ -34,7 +34,7 @@ const CATALOG_TABLES: [&str; 3] = ["permissions", "implications", "profiles"];
 /// The milestone from which history is whole.
 pub(crate) const START: &str = "history";
 /// An expression for when a version began.
-const BEGIN: &str = "COALESCE(valid_from, created_at)";
+const VERSION_START: &str = "COALESCE(valid_from, created_at)";
 /// By so much, the clocks of two servers may differ.
 const CLOCK_SKEW: Time = 60 * SECOND;
 
@@ -72,7 +72,7 @@ pub fn end_change(db: &mut Db) -> Result<()> {
 }
 
 /// Has rows that were just inserted with an earlier `created_at` hold only from `now` on.
-pub fn begin_now<R: Listed>(db: &mut Db, keys: &[RowKey], now: Time) -> Result<()> {
+pub fn set_valid_from<R: Listed>(db: &mut Db, keys: &[RowKey], now: Time) -> Result<()> {
     for keys in keys.chunks(crate::sql::WRITE_CHUNK) {
         let mut values = Values::default();
         let is_meant = values.has_key(db.dialect(), R::ORGANIZATION, R::ID, keys);
@@ -85,10 +85,10 @@ pub fn begin_now<R: Listed>(db: &mut Db, keys: &[RowKey], now: Time) -> Result<(
 /// A query for `columns` of the versions that held at any moment from `:from` to `:to` and meet `filter`, and then for their
 /// `valid_from` and `valid_to`.
 pub(crate) fn versions(table: &str, columns: &str, filter: &str) -> String {
-    let wanted = format!("{filter} AND {BEGIN} <= :to");
+    let wanted = format!("{filter} AND {VERSION_START} <= :to");
     format!(
-        "SELECT {columns}, {BEGIN} AS valid_from, {} AS valid_to FROM {table} WHERE {wanted}
-         UNION ALL SELECT {columns}, {BEGIN}, valid_to FROM {table}_history WHERE {wanted} AND valid_to > :from",
+        "SELECT {columns}, {VERSION_START} AS valid_from, {} AS valid_to FROM {table} WHERE {wanted}
+         UNION ALL SELECT {columns}, {VERSION_START}, valid_to FROM {table}_history WHERE {wanted} AND valid_to > :from",
         Time::MAX
     )
 }

@@ -119,7 +119,7 @@ pub fn add_paths(
 }
 
 /// For each user, when within `period` they were a member who was not suspended.
-pub fn good_standing(db: &mut Db, organization: OrgId, period: &Period) -> Result<HashMap<Id, Vec<Period>>> {
+pub fn unsuspended_periods(db: &mut Db, organization: OrgId, period: &Period) -> Result<HashMap<Id, Vec<Period>>> {
     let query = versions("memberships", "user_id", "organization_id = :organization AND NOT suspended");
     let all: Vec<(Id, Time, Time)> =
         db.load(Sql::once(db.dialect(), &query).with::<(BigInt, BigInt, BigInt)>(&values(organization, period)))?;

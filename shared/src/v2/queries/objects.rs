@@ -44,6 +44,7 @@ pub struct AuditEntry {
     pub organization: Option<String>,
     pub actor: AuditActor,
     pub change_id: Option<cynic::Id>,
+    pub undoes: Option<cynic::Id>,
     pub reason: Option<String>,
     pub request_id: Option<String>,
     pub action: AuditAction,

@@ -11,6 +11,7 @@ use grantbook_shared::{
 use grantbook_store::{
     RowKey, SECOND, Time, credentials,
     rows::{ApiKey, Edited, Invitation, Member, Row},
+    webhooks::Webhook,
 };
 
 use super::{keys, keys::sooner};
@@ -75,6 +76,9 @@ pub fn rotate(tx: &mut Tx, input: &RotateApiKeyInput, secret: &Secret) -> Result
     // A former administrator may know the secrets of its invitations, so those end with the old key.
     if old.administrator_id != Some(ApiKey::FORMER_ADMINISTRATOR) {
         Invitation::pass_on(tx.db, old.id, new.id, old.first_owner_id.or(old.owner_id).or(old.administrator_id))?;
+    }
+    if tenant.is_none() {
+        Webhook::pass_on(tx.db, old.id, new.id)?;
     }
     let mut drafts = Vec::new();
     if let Some(tenant) = &tenant {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use grantbook_shared::{
     Result,
-    name::{ERASED_KEY_PREFIX, fold, quoted},
+    name::{ERASED_KEY_PREFIX, quoted},
     wording::field_as_words,
 };
 use grantbook_store::{
@@ -13,7 +13,10 @@ use grantbook_store::{
 };
 use serde_json::Value;
 
-use super::free_text::{self, ERASED};
+use super::{
+    free_text::{self, ERASED},
+    names::PersonNames,
+};
 use crate::auth::secret;
 
 /// The fields of a member's or an account's state that say who they are, beside their key.
@@ -25,23 +28,19 @@ pub struct Anonymizer {
     /// Without them, everyone is taken out.
     keys: Option<HashSet<String>>,
     /// What to look for in free text.
-    names: Vec<String>,
+    names: PersonNames,
     /// It is never stored, so nobody can try keys against a pseudonym.
     salt: String,
 }
 
 impl Anonymizer {
-    pub fn of_person(keys: &[String], names: &[String]) -> Result<Self> {
-        Ok(Self {
-            keys: Some(keys.iter().cloned().collect()),
-            names: names.to_vec(),
-            salt: secret::random_hex::<32>()?,
-        })
+    pub fn of_person(keys: &[String], names: PersonNames) -> Result<Self> {
+        Ok(Self { keys: Some(keys.iter().cloned().collect()), names, salt: secret::random_hex::<32>()? })
     }
 
     /// One that gives the same pseudonyms.
     pub fn widened_to_everyone(&self) -> Self {
-        Self { keys: None, names: Vec::new(), salt: self.salt.clone() }
+        Self { keys: None, names: PersonNames::default(), salt: self.salt.clone() }
     }
 
     pub fn pseudonym(&self, key: &str) -> String {
@@ -52,23 +51,28 @@ impl Anonymizer {
         self.keys.as_ref().map_or(!key.starts_with(ERASED_KEY_PREFIX), |keys| keys.contains(key))
     }
 
-    /// A token may have named its actor by their email, before they had an account.
+    /// A token may have named its actor by their email or their name.
     fn covers_actor(&self, name: &str) -> bool {
-        self.covers(name) || (name.contains('@') && self.names.iter().any(|own| fold(own) == fold(name)))
+        self.covers(name) || self.names.is_of_account(name)
     }
 
     pub fn apply(&self, entry: &mut AuditEntry) {
-        if entry.actor_kind == audit::USER && self.covers(&entry.actor) {
+        let is_actor = entry.actor_kind == audit::USER && self.covers(&entry.actor);
+        let is_subject = entry.kind().is_some_and(is_about_a_person) && self.covers(&entry.subject);
+        if is_actor {
             (entry.actor, entry.actor_id, entry.actor_name) = (self.pseudonym(&entry.actor), None, None);
         }
         if let Some(name) = entry.impersonator.as_mut().filter(|name| self.covers_actor(name)) {
             *name = self.pseudonym(name);
         }
         if let Some(reason) = &mut entry.reason {
-            *reason = if self.keys.is_some() { free_text::without(reason, &self.names) } else { ERASED.to_owned() };
+            *reason = match self.keys {
+                Some(_) if is_actor || is_subject => free_text::without(reason, &self.names.all()),
+                Some(_) => free_text::without(reason, &self.names.meant_in(entry.organization_id)),
+                None => ERASED.to_owned(),
+            };
         }
         let Some(kind) = entry.kind() else { return };
-        let is_subject = is_about_a_person(kind) && self.covers(&entry.subject);
         let original = entry.states();
         let states = original.clone().map(|state| self.state(kind, &entry.subject, state));
         if !is_subject && states == original {

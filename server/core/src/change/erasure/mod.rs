@@ -6,6 +6,7 @@
 
 mod anonymizer;
 mod free_text;
+mod names;
 mod organization;
 mod person;
 
@@ -94,7 +95,7 @@ async fn rewrite(store: &Store, anonymizer: &Arc<Anonymizer>, entries: &[RowKey]
     for batch in entries.chunks(BATCH) {
         let (batch, anonymizer) = (batch.to_vec(), anonymizer.clone());
         let step = move |db: &mut Db| erasure::rewrite(db, &batch, |entry| anonymizer.apply(entry)).map(|()| false);
-        retention::repeat(store, step).await?;
+        retention::edit_log_in_steps(store, step).await?;
     }
     Ok(())
 }

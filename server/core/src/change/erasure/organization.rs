@@ -14,7 +14,7 @@ use grantbook_store::{
 };
 use serde_json::json;
 
-use super::{BATCH, anonymizer::Anonymizer, rewrite};
+use super::{BATCH, anonymizer::Anonymizer, names::PersonNames, rewrite};
 use crate::change::{journal::Event, tx::Tx};
 
 pub struct DeletedOrganization {
@@ -65,7 +65,7 @@ impl DeletedOrganization {
 
     /// The organization's own log and history go last, since a repeat reads the keys from those.
     pub async fn rewrite_log(&self, store: &Store) -> Result<()> {
-        let of_accounts = Arc::new(Anonymizer::of_person(&self.generated, &[])?);
+        let of_accounts = Arc::new(Anonymizer::of_person(&self.generated, PersonNames::default())?);
         rewrite(store, &of_accounts, &store.read(erasure::instance_entries_of_generated).await?).await?;
         for keys in self.generated.chunks(BATCH) {
             let (keys, anonymizer) = (keys.to_vec(), of_accounts.clone());
@@ -73,7 +73,7 @@ impl DeletedOrganization {
                 keys.iter().try_for_each(|key| erasure::anonymize_history(db, key, &anonymizer.pseudonym(key)))?;
                 erasure::delete_sign_ins_of(db, &keys).map(|()| false)
             };
-            retention::repeat(store, step).await?;
+            retention::edit_log_in_steps(store, step).await?;
         }
         let of_everyone = Arc::new(of_accounts.widened_to_everyone());
         for &stream in &self.streams {

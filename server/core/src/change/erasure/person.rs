@@ -7,7 +7,7 @@ use grantbook_shared::{
     name::{self, ERASED_KEY_PREFIX, quoted},
 };
 use grantbook_store::{
-    Db, RowKey, Store, credentials, erasure,
+    Db, OrgId, RowKey, Store, credentials, erasure,
     rows::{GlobalRow, Kind, Row, User, distinct},
     usage,
 };
@@ -15,7 +15,9 @@ use serde_json::json;
 
 use super::{
     anonymizer::{Anonymizer, PERSONAL_FIELDS},
-    free_text, rewrite,
+    free_text,
+    names::PersonNames,
+    rewrite,
 };
 use crate::{
     auth::sign_in,
@@ -27,51 +29,51 @@ pub struct Person {
     /// That key, and those of the generated accounts whose memberships went to it.
     keys: Vec<String>,
     /// Those keys, and each username, name and address that went with one.
-    names: Vec<String>,
+    names: PersonNames,
     /// The entries from which those were read.
-    sources: HashSet<RowKey>,
+    entries_with_names: HashSet<RowKey>,
     anonymizer: Arc<Anonymizer>,
 }
 
 impl Person {
     pub fn find(db: &mut Db, key: &str) -> Result<Self> {
-        let account = User::find(db, key)?;
-        let mut names = account.iter().map(|account| current_names(db, account)).collect::<Result<Vec<_>>>()?.concat();
-        let (mut keys, mut sources, mut next) = (vec![key.to_owned()], HashSet::new(), 0);
+        let (account, mut names) = (User::find(db, key)?, PersonNames::default());
+        if let Some(account) = &account {
+            add_current_names(db, account, &mut names)?;
+        }
+        let (mut keys, mut entries_with_names, mut next) = (vec![key.to_owned()], HashSet::new(), 0);
         while let Some(own) = keys.get(next).cloned() {
-            names.extend(erasure::names_in_history(db, &own)?);
-            for entry in erasure::entries_about(db, &own)? {
-                sources.insert(entry.key());
+            for entry in erasure::entries_about(db, &own)?.iter().rev() {
+                entries_with_names.insert(entry.key());
                 for state in entry.states() {
                     let holder = state["user"].as_str().unwrap_or(&entry.subject);
                     if holder == own {
-                        names.extend(
-                            PERSONAL_FIELDS.iter().filter_map(|&field| state[field].as_str()).map(str::to_owned),
-                        );
+                        let personal = PERSONAL_FIELDS.iter().filter_map(|&field| state[field].as_str());
+                        personal.chain([holder]).for_each(|name| names.add(entry.organization_id, name.to_owned()));
                     }
-                    if holder != entry.subject
-                        && is_generated_and_gone(db, holder)?
-                        && !keys.iter().any(|it| it == holder)
-                    {
+                    if holder == entry.subject || !is_generated_and_gone(db, holder)? {
+                        continue;
+                    }
+                    if holder == key {
+                        require_successor_erased(key, &entry.subject)?;
+                    } else if !keys.iter().any(|known| known == holder) {
                         keys.push(holder.to_owned());
-                    }
-                    if holder == key && holder != entry.subject && is_generated_and_gone(db, key)? {
-                        require_erased(key, &entry.subject)?;
                     }
                 }
             }
+            erasure::names_in_history(db, &own)?.into_iter().for_each(|(stream, name)| names.add(stream, name));
             next += 1;
         }
-        let is_unknown = account.is_none() && names.is_empty() && sources.is_empty();
-        if key.starts_with(ERASED_KEY_PREFIX) || (is_unknown && erasure::entries_naming(db, &keys, &[])?.is_empty()) {
+        let is_unknown = names.is_empty() && entries_with_names.is_empty();
+        if key.starts_with(ERASED_KEY_PREFIX) || (is_unknown && erasure::entries_with_keys(db, &keys)?.is_empty()) {
             let mut refusal = Kind::User.missing(key).on("user");
             refusal.message +=
                 " Nothing is stored under that key. The audit log finds a former member's key by their email.";
             return Err(refusal);
         }
-        let names = distinct(names.into_iter().chain(keys.iter().cloned()));
-        let anonymizer = Anonymizer::of_person(&keys, &names)?.into();
-        Ok(Self { key: key.to_owned(), keys, names, sources, anonymizer })
+        keys.iter().for_each(|key| names.add(OrgId::INSTANCE, key.clone()));
+        let anonymizer = Anonymizer::of_person(&keys, names.clone())?.into();
+        Ok(Self { key: key.to_owned(), keys, names, entries_with_names, anonymizer })
     }
 
     pub fn apply(&self, tx: &mut Tx) -> Result<()> {
@@ -90,13 +92,14 @@ impl Person {
             erasure::anonymize_history(tx.db, key, &self.anonymizer.pseudonym(key))?;
         }
         erasure::forget_former_members(tx.db, &self.keys)?;
-        let mut events = erasure::security_events_naming(tx.db, &self.names)?;
+        credentials::delete_tokens_of_actor(tx.db, |actor| self.names.is_of_account(actor))?;
+        let mut events = erasure::security_events_of(tx.db, &self.names.streams(), &self.keys)?;
         events.retain(|event| {
+            let names = self.names.meant_in(event.organization_id);
             self.keys.contains(&event.actor)
-                || [&event.actor, &event.summary].iter().any(|text| free_text::has_any(text, &self.names))
+                || [&event.actor, &event.summary].iter().any(|text| free_text::has_any(text, &names))
         });
-        erasure::delete_security_events(tx.db, &Vec::from_iter(events.iter().map(Row::key)))?;
-
+        erasure::delete_security_events(tx.db, &distinct(events.iter().map(Row::key)))?;
         let subject = self.anonymizer.pseudonym(&self.key);
         let (summary, before) =
             (format!("Erased the person who is now {}", quoted(&subject)), Some(json!({ "key": subject })));
@@ -105,18 +108,30 @@ impl Person {
 
     pub async fn rewrite_log(&self, store: &Store) -> Result<()> {
         let (keys, names) = (self.keys.clone(), self.names.clone());
-        let mut entries = store.read(move |db| erasure::entries_naming(db, &keys, &names)).await?;
+        let search = move |db: &mut Db| {
+            let mut entries = erasure::entries_with_keys(db, &keys)?;
+            entries.extend(erasure::entries_with_names(db, None, names.of_account())?);
+            for stream in names.streams().into_iter().filter(|&stream| stream != OrgId::INSTANCE) {
+                entries.extend(erasure::entries_with_names(db, Some(stream), &names.meant_in(stream))?);
+            }
+            Ok(distinct(entries))
+        };
+        let mut entries = store.read(search).await?;
         // A repeat needs those to find the others.
-        entries.sort_by_key(|entry| self.sources.contains(entry));
+        entries.sort_by_key(|entry| self.entries_with_names.contains(entry));
         rewrite(store, &self.anonymizer, &entries).await
     }
 }
 
-fn current_names(db: &mut Db, account: &User) -> Result<Vec<String>> {
-    let members = usage::memberships_of(db, &[account.id])?;
-    let of_members =
-        members.into_iter().flat_map(|member| [member.username, member.name, member.email, member.external_id]);
-    Ok(of_members.chain([account.name.clone(), account.email.clone()]).flatten().collect())
+fn add_current_names(db: &mut Db, account: &User, names: &mut PersonNames) -> Result<()> {
+    for name in [Some(&account.key), account.name.as_ref(), account.email.as_ref()].into_iter().flatten() {
+        names.add(OrgId::INSTANCE, name.clone());
+    }
+    for member in usage::memberships_of(db, &[account.id])? {
+        let own = [Some(member.user_key), member.username, member.name, member.email, member.external_id];
+        own.into_iter().flatten().for_each(|name| names.add(member.organization_id, name));
+    }
+    Ok(())
 }
 
 /// Such an account had one membership, so whoever took that over is the same person.
@@ -125,7 +140,7 @@ fn is_generated_and_gone(db: &mut Db, key: &str) -> Result<bool> {
 }
 
 /// The names of a member who was merged live on under the key of their successor.
-fn require_erased(key: &str, successor: &str) -> Result<()> {
+fn require_successor_erased(key: &str, successor: &str) -> Result<()> {
     if successor.starts_with(ERASED_KEY_PREFIX) {
         return Ok(());
     }

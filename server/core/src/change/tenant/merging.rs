@@ -116,7 +116,7 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     successor.touch(tx.now);
     if existing.is_none() {
         Member::insert(tx.db, std::slice::from_ref(&successor))?;
-        history::begin_now::<Member>(tx.db, &[successor.key()], tx.now)?;
+        history::set_valid_from::<Member>(tx.db, &[successor.key()], tx.now)?;
     }
     tx.watch(|_| Ok(vec![successor.key()]))?;
     successor.update(tx.db)?;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::later_removals;
 use grantbook_shared::{Code, Error, Result, name::quoted};
 use grantbook_store::{
     Id, OrgId, RowKey,
@@ -9,7 +10,7 @@ use grantbook_store::{
     rows::{Edited, Global, Kind, Member, Namespace, Organization, Permission, Project, Role, Row, Team, distinct},
 };
 
-use super::inverse::{Inverse, RowChanges, created, undated};
+use super::inverse::{Inverse, RowChanges, created_ids, undated};
 use crate::change::{
     audited::Audited,
     tenant::{link_labels::LinkLabels, links},
@@ -18,7 +19,7 @@ use crate::change::{
 };
 
 /// `what` is a sentence that says what has happened.
-pub fn refusal(what: &str) -> Error {
+pub fn changed_since(what: &str) -> Error {
     Code::Conflict.because(format!("{what} since this change, so it cannot be undone."))
 }
 
@@ -39,12 +40,13 @@ pub fn require_none(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Result<(
         Ok(content(now) == content(after) && listed == inverse.change.permissions_of(tx.db, after.permission_set_id)?)
     })?;
     require_links_unchanged(tx, tenant, inverse)?;
+    later_removals::require_none(tx, tenant, inverse)?;
     require_nothing_added(tx, tenant, inverse)?;
-    require_ends(tx, tenant, inverse)
+    require_link_targets_exist(tx, tenant, inverse)
 }
 
-fn changed<R: Audited>(row: &R, what: &str) -> Error {
-    refusal(&format!("The {} {} {what}", R::KIND.noun(), quoted(row.title())))
+pub fn changed<R: Audited>(row: &R, what: &str) -> Error {
+    changed_since(&format!("The {} {} {what}", R::KIND.noun(), quoted(row.title())))
 }
 
 fn require_unchanged<R: Edited + Audited<Namespace = OrgId>>(
@@ -79,10 +81,10 @@ fn require_links_unchanged(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> R
 /// A row that the change created is deleted, and must not take along what it was given later.
 fn require_nothing_added(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Result<()> {
     let doomed = [
-        (created(&inverse.members), links::OF_MEMBER),
-        (created(&inverse.teams), links::OF_TEAM),
-        (created(&inverse.roles), links::OF_ROLE),
-        (created(&inverse.projects), links::OF_PROJECT),
+        (created_ids(&inverse.members), links::OF_MEMBER),
+        (created_ids(&inverse.teams), links::OF_TEAM),
+        (created_ids(&inverse.roles), links::OF_ROLE),
+        (created_ids(&inverse.projects), links::OF_PROJECT),
     ];
     for (ids, ends) in doomed {
         let all = links::of_all(tx.db, tenant.id, &ids, ends)?;
@@ -90,7 +92,7 @@ fn require_nothing_added(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Res
             return Err(later_link(tx, tenant, link, true)?);
         }
     }
-    for id in created(&inverse.teams) {
+    for id in created_ids(&inverse.teams) {
         if let Some(child) =
             Team::children(tx.db, tenant.key(id))?.iter().find(|it| !inverse.teams.contains_key(&it.id))
         {
@@ -100,7 +102,7 @@ fn require_nothing_added(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Res
     Ok(())
 }
 
-fn later_link(tx: &mut Tx, tenant: &Tenant, link: Link, was_added: bool) -> Result<Error> {
+pub fn later_link(tx: &mut Tx, tenant: &Tenant, link: Link, was_added: bool) -> Result<Error> {
     let mut labels = LinkLabels::default();
     labels.complete(tx.db, tenant.id, &[(link, 0)])?;
     Ok(match labels.names_all_of(&link) {
@@ -108,12 +110,12 @@ fn later_link(tx: &mut Tx, tenant: &Tenant, link: Link, was_added: bool) -> Resu
             "This change cannot be undone, because a later one is in the way: {}.",
             labels.event(&link, was_added).summary
         )),
-        false => refusal("Something that it gave has been deleted"),
+        false => changed_since("Something that it gave has been deleted"),
     })
 }
 
 /// What comes back must have something to hang from.
-fn require_ends(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Result<()> {
+fn require_link_targets_exist(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Result<()> {
     let parents = inverse.teams.values().filter_map(|row| row.before.as_ref()?.parent_id).map(|id| (Kind::Team, id));
     let mut needed: HashMap<Kind, Vec<Id>> = HashMap::new();
     for (kind, id) in
@@ -134,5 +136,5 @@ fn require_all<R: Row>(tx: &mut Tx, namespace: R::Namespace, needed: &HashMap<Ki
 }
 
 pub fn deleted(kind: Kind) -> Error {
-    refusal(&format!("A {} that it needs has been deleted", kind.noun()))
+    changed_since(&format!("A {} that it needs has been deleted", kind.noun()))
 }

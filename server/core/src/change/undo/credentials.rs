@@ -13,20 +13,21 @@ use grantbook_store::{
     rows::{Invitation, Kind, Member, Row, TenantRow},
 };
 
-use super::conflicts::refusal;
+use super::conflicts::changed_since;
 use crate::change::{account::keys, audited::Audited, tenant::invitations, tenant_handle::Tenant, tx::Tx};
 
 pub fn undo(tx: &mut Tx, tenant: &Tenant, change: ChangeId) -> Result<()> {
-    let lasting = |entries: Vec<AuditEntry>| entries.into_iter().rev().filter(|entry| entry.state_after.is_some());
-    for entry in lasting(changes::entries(tx.db, tenant.id, change, Kind::ApiKey)?) {
+    let without_deletions =
+        |entries: Vec<AuditEntry>| entries.into_iter().rev().filter(|entry| entry.state_after.is_some());
+    for entry in without_deletions(changes::entries(tx.db, tenant.id, change, Kind::ApiKey)?) {
         undo_key(tx, &entry)?;
     }
-    for entry in lasting(changes::entries(tx.db, tenant.id, change, Kind::Invitation)?) {
+    for entry in without_deletions(changes::entries(tx.db, tenant.id, change, Kind::Invitation)?) {
         tenant.require(Privilege::ManageMembers)?;
         let member = Member::find(tx.db, tenant.id, &entry.subject)?;
         let invitation = member.map(|member| Invitation::of(tx.db, member.key())).transpose()?.flatten();
         if invitation.is_none_or(|invitation| invitation.created_at != change.time) {
-            return Err(refusal("The invitation has been accepted, replaced or revoked"));
+            return Err(changed_since("The invitation has been accepted, replaced or revoked"));
         }
         let mut input = MemberInput::default();
         input.user = Some(entry.subject);
@@ -51,7 +52,7 @@ fn undo_key(tx: &mut Tx, entry: &AuditEntry) -> Result<()> {
         Err(error) => return Err(error),
     };
     if !is_unchanged {
-        return Err(refusal(&format!("The API key {} has been changed or revoked", quoted(&entry.subject))));
+        return Err(changed_since(&format!("The API key {} has been changed or revoked", quoted(&entry.subject))));
     }
     match former_name {
         Some(name) => keys::update(tx, &UpdateApiKeyInput { key: id.to_owned(), name }),

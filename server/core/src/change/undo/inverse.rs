@@ -27,6 +27,11 @@ pub struct Inverse {
     pub to_remove: Vec<Link>,
 }
 
+struct Existed {
+    before: bool,
+    after: bool,
+}
+
 impl Inverse {
     pub fn load(db: &mut Db, change: PastChange) -> Result<Self> {
         let [to_add, to_remove] = change.links(db)?;
@@ -42,30 +47,30 @@ impl Inverse {
         })
     }
 
-    pub fn deletes_organization(&self) -> bool {
+    pub fn undoes_creation_of_organization(&self) -> bool {
         self.organization.values().any(|row| row.before.is_none())
     }
 
-    /// Whether the change created this row, and whether it deleted it.
-    fn fate(&self, (kind, id): (Kind, Id)) -> (bool, bool) {
-        fn of<R>(rows: &RowChanges<R>, id: Id) -> (bool, bool) {
-            rows.get(&id).map_or((false, false), |row| (row.before.is_none(), row.after.is_none()))
+    /// Whether this row existed before the change and after it, if the change touched it.
+    fn existed(&self, (kind, id): (Kind, Id)) -> Option<Existed> {
+        fn of<R>(rows: &RowChanges<R>, id: Id) -> Option<Existed> {
+            rows.get(&id).map(|row| Existed { before: row.before.is_some(), after: row.after.is_some() })
         }
         match kind {
             Kind::Member => of(&self.members, id),
             Kind::Project => of(&self.projects, id),
             Kind::Team => of(&self.teams, id),
             Kind::Role => of(&self.roles, id),
-            _ => (false, false),
+            _ => None,
         }
     }
 
     pub fn deletes(&self, row: (Kind, Id)) -> bool {
-        self.fate(row).0
+        self.existed(row).is_some_and(|existed| !existed.before)
     }
 
     pub fn brings_back(&self, row: (Kind, Id)) -> bool {
-        self.fate(row).1
+        self.existed(row).is_some_and(|existed| !existed.after)
     }
 
     /// Whether a link goes with one of the rows that the undo deletes.
@@ -88,6 +93,6 @@ pub fn undated<R: Edited>(row: &R) -> R {
 }
 
 /// The ids of the rows that the change created.
-pub fn created<R>(rows: &RowChanges<R>) -> Vec<Id> {
+pub fn created_ids<R>(rows: &RowChanges<R>) -> Vec<Id> {
     rows.iter().filter(|(_, row)| row.before.is_none()).map(|(&id, _)| id).collect()
 }

@@ -4,6 +4,7 @@
 mod conflicts;
 mod credentials;
 mod inverse;
+mod later_removals;
 mod rows;
 
 use grantbook_shared::{
@@ -53,8 +54,7 @@ pub fn locate(db: &mut Db, caller: &Caller, id: &str) -> Result<UndoTarget> {
     };
     let stream = entry.organization_id;
     let privileges = Facts::fetch_for(db, caller, stream)?.privileges(stream).ok_or_else(missing)?;
-    let is_own = entry.actor_id == caller.node_id().map(|id| id.to_string())
-        && entry.impersonator.as_deref() == caller.impersonator();
+    let is_own = is_by(&entry, caller);
     if !is_own {
         auth::require_right(&privileges, Right::Privilege(Privilege::ViewAudit))?;
     }
@@ -75,11 +75,16 @@ pub fn locate(db: &mut Db, caller: &Caller, id: &str) -> Result<UndoTarget> {
     Ok(target)
 }
 
+fn is_by(entry: &audit::AuditEntry, caller: &Caller) -> bool {
+    entry.actor_id == caller.node_id().map(|id| id.to_string())
+        && entry.impersonator.as_deref() == caller.impersonator()
+}
+
 /// An instance caller's import may have created accounts for its organization. Those stay.
 fn only_created_accounts(db: &mut Db, caller: &Caller, id: ChangeId) -> Result<bool> {
     let is_creation =
         |entry: &audit::AuditEntry| entry.kind() == Some(Kind::User) && entry.action == Verb::Created.name();
-    Ok(caller.is_instance() && changes::outline(db, OrgId::INSTANCE, id)?.iter().all(is_creation))
+    Ok(caller.is_instance() && changes::entry_of_each_kind(db, OrgId::INSTANCE, id)?.iter().all(is_creation))
 }
 
 fn beyond_one_organization() -> Error {
@@ -95,10 +100,18 @@ pub fn undo(tx: &mut Tx, input: &UndoChangeInput) -> Result<Touched> {
     }
     let (tenant, entries) = (tx.tenant_by_id(OrgId(target.organization.id))?, tx.journal.count());
     let inverse = Inverse::load(tx.db, target.change())?;
-    if inverse.deletes_organization() {
+    if inverse.undoes_creation_of_organization() {
         return delete_organization(tx, &tenant, target.id);
     }
-    conflicts::require_none(tx, &tenant, &inverse).on("changeId")?;
+    if let Err(conflict) = conflicts::require_none(tx, &tenant, &inverse) {
+        let is_undone = conflict.code == Code::Conflict && changes::was_undone_recently(tx.db, tenant.id, target.id)?;
+        let message = if is_undone {
+            format!("This change has been undone already. {}", conflict.message)
+        } else {
+            conflict.message
+        };
+        return Err(conflict.code.because(message).on("changeId"));
+    }
     credentials::undo(tx, &tenant, target.id).on("changeId")?;
     rows::undo(tx, &tenant, &target, inverse).map_err(|mut error| {
         error.index = None;
@@ -117,7 +130,7 @@ fn delete_organization(tx: &mut Tx, tenant: &Tenant, id: ChangeId) -> Result<Tou
     auth::require(&tx.caller, auth::Requirement::InstanceCaller)?;
     if audit::last(tx.db, tenant.id)?.is_some_and(|(_, time)| time != id.time) {
         return Err(
-            conflicts::refusal(&format!("The organization {} has changed", quoted(&tenant.name))).on("changeId")
+            conflicts::changed_since(&format!("The organization {} has changed", quoted(&tenant.name))).on("changeId")
         );
     }
     organizations::delete(tx, &DeleteOrganizationInput { organization: tenant.slug.clone() })

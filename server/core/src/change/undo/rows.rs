@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use grantbook_shared::{
     Code, Result,
     input::{DeleteRoleInput, DirectoryLinkingInput},
-    name::quoted,
+    name::{self, quoted},
     v2::Privilege,
 };
 use grantbook_store::{
     Id, OrgId, RowKey, audit, changes,
     history::{self, changed},
     links::{Link, LinkKind},
+    node_id::NodeId,
     rows::{
         GlobalRow, Kind, Listed, Member, Named, Organization, Permission, Profile, Project, Role, RoleTemplate, Row,
         Team, User,
@@ -20,7 +21,7 @@ use grantbook_store::{
 
 use super::{
     UndoTarget,
-    conflicts::{deleted, refusal},
+    conflicts::{changed_since, deleted},
     inverse::{Inverse, RowChanges},
 };
 use crate::{
@@ -61,19 +62,19 @@ pub fn undo(tx: &mut Tx, tenant: &Tenant, target: &UndoTarget, inverse: Inverse)
     restore_organization(tx, tenant, &inverse)
 }
 
-fn made<R: Clone>(rows: &RowChanges<R>) -> Vec<R> {
+fn created_rows<R: Clone>(rows: &RowChanges<R>) -> Vec<R> {
     rows.values().filter(|row| row.before.is_none()).filter_map(|row| row.after.clone()).collect()
 }
 
 fn delete_created(tx: &mut Tx, tenant: &Tenant, inverse: &Inverse) -> Result<()> {
-    let members = made(&inverse.members);
+    let members = created_rows(&inverse.members);
     if !members.is_empty() {
         tenant.require(Privilege::ManageMembers)?;
         departures::erase_all(tx, tenant, &members)?;
     }
-    made(&inverse.teams).iter().try_for_each(|team| teams::erase(tx, tenant, team))?;
-    made(&inverse.projects).iter().try_for_each(|project| projects::erase(tx, tenant, project))?;
-    for role in made(&inverse.roles) {
+    created_rows(&inverse.teams).iter().try_for_each(|team| teams::erase(tx, tenant, team))?;
+    created_rows(&inverse.projects).iter().try_for_each(|project| projects::erase(tx, tenant, project))?;
+    for role in created_rows(&inverse.roles) {
         tenant.require(Privilege::ManageRoles)?;
         roles::delete(tx, tenant, &DeleteRoleInput { organization: None, role: role.name, force: Some(true) })?;
     }
@@ -112,7 +113,7 @@ fn restore<R: Named<Namespace = OrgId> + Listed>(
     }
     let back = returning(&drafts);
     store(tx, tenant, drafts)?;
-    history::begin_now::<R>(tx.db, &back, tx.now)
+    history::set_valid_from::<R>(tx.db, &back, tx.now)
 }
 
 /// The rows that come back. They keep their ids and dates of creation, from which a directory's ids are made.
@@ -173,7 +174,7 @@ fn restore_members(tx: &mut Tx, tenant: &Tenant, target: &UndoTarget, inverse: &
         let ready = Vec::from_iter(drafts.extract_if(.., |draft| is_cycle || !waits(draft)));
         let returned = returning(&ready);
         members::store_beside(tx, tenant, ready, &defaults)?;
-        history::begin_now::<Member>(tx.db, &returned, tx.now)?;
+        history::set_valid_from::<Member>(tx.db, &returned, tx.now)?;
     }
     inverse.change.restore_directory_ids(tx.db, &back)
 }
@@ -204,14 +205,24 @@ fn require_accounts(tx: &mut Tx, tenant: &Tenant, target: &UndoTarget, back: &[M
     }
     let accounts = User::by_id(tx.db, back.iter().map(|member| member.user_id))?;
     let entry = changes::first_entry(tx.db, target.id, OrgId::INSTANCE)?;
-    let actor = entry.filter(|entry| entry.actor_kind == audit::USER).map(|entry| entry.actor);
+    let actor = entry.as_ref().filter(|entry| entry.actor_kind == audit::USER).map(|entry| entry.actor.clone());
+    let key = entry.and_then(|entry| NodeId::parse(&entry.actor_id?)).filter(|id| id.kind == Kind::ApiKey);
+    let was_tenants_decision = match &actor {
+        Some(actor) => target.change().knows_member(tx.db, actor)?,
+        None => key.is_some_and(|id| id.key.organization == tenant.id),
+    };
     for member in back {
         let name = quoted(member.display_name());
         if !accounts.contains_key(&member.user_id) && !changed::revive_account(tx.db, member.user_id, tx.now)? {
-            return Err(refusal(&format!("The account of {name} has been deleted or erased")));
+            return Err(changed_since(&format!("The account of {name} has been deleted or erased")));
         }
         if actor.as_ref() == Some(&member.user_key) && !tx.caller.is_instance() {
             return Err(Code::Forbidden.because(format!("{name} left by themselves. Invite them to have them back.")));
+        }
+        if !was_tenants_decision && !tx.caller.is_instance() && !name::is_generated(&member.user_key) {
+            let message =
+                format!("The application removed {name}, so only it can bring them back. Invite them instead.");
+            return Err(Code::Forbidden.because(message));
         }
         if tenant.is_limited() && !target.is_own {
             return Err(
