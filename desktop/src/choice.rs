@@ -22,6 +22,8 @@ pub struct Choice {
     pub icon: Option<Icon>,
     /// Whether it is a person or a team that the directory manages.
     pub is_managed: bool,
+    /// Whether it is a team that every new person is put into.
+    pub is_default: bool,
     /// Whether it is a person who has left.
     pub is_former: bool,
 }
@@ -34,7 +36,7 @@ impl Choice {
             detail: String::new(),
             icon: None,
             is_managed: false,
-            is_former: false,
+            is_default: false, is_former: false,
         }
     }
 
@@ -84,7 +86,7 @@ impl From<Person> for Choice {
 
 impl From<&Team> for Choice {
     fn from(team: &Team) -> Self {
-        Self { is_managed: team.managed_by_directory, ..Self::new(&team.slug, &team.name) }
+        Self { is_managed: team.managed_by_directory, is_default: team.is_default, ..Self::new(&team.slug, &team.name) }
             .with_detail(Some(&team.slug))
     }
 }

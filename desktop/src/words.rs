@@ -55,8 +55,11 @@ pub fn source(path: &Path) -> String {
     text
 }
 
+/// Those of the whole organization come first, since they explain [`scopes`].
 pub fn sources(paths: &[Path]) -> Vec<String> {
-    let mut sources: Vec<String> = paths.iter().map(source).collect();
+    let mut paths = Vec::from_iter(paths);
+    paths.sort_by_key(|path| path.project.is_some());
+    let mut sources: Vec<String> = paths.into_iter().map(source).collect();
     sources.dedup();
     sources
 }

@@ -121,8 +121,6 @@ def measure(binary: str, engine: str, database: str, folder: Path) -> None:
             print(f"| {name} | {engine} | {_seconds(case)} |", flush=True)
         erase = partial(_erase, server, someone)
         print(f"| Erasing a person | {engine} | {_seconds(erase, 1)} |", flush=True)
-        peak = next(line for line in Path(f"/proc/{server.process}/status").read_text().splitlines() if "VmHWM" in line)
-        say(f"The server's peak on {engine}, with the mapped database file: {int(peak.split()[1]) // 1024} MiB")
 
 
 def _erase(server: ours.Grantbook, user: str) -> None:

@@ -45,7 +45,7 @@ fn an_owner_makes_a_role_assigns_explains_revokes_and_finds_it_in_the_log() {
         app.sees(node);
     }
 
-    app.click("Revoke Secret Keeper from Customer Support on Warehouse");
+    app.click("Revoke Secret Keeper from all of Customer Support on Warehouse");
     app.sees("2 people lose access: Chloé Marchand and Emre Yılmaz.")
         .sees("Emre Yılmaz loses")
         .sees("secrets.manage on Warehouse");

@@ -14,6 +14,7 @@ mod flows;
 mod history;
 mod importing;
 mod matrix;
+mod misleading;
 mod people;
 mod scopes;
 mod single_sign_on;

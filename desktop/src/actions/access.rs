@@ -72,7 +72,16 @@ fn role_form(cx: &Cx, given: Given, form: Form, change: fn(RoleAssignmentInput) 
 
 pub fn assign(cx: &Cx, given: Given) -> Form {
     let title = given.holder().map_or("Assign a role".to_owned(), |holder| format!("Assign a role to {holder}"));
-    role_form(cx, given, Form::new(title, "Assign", "Role assigned."), ChangeInput::AssignRole)
+    let team = given.team.clone();
+    let default_team = move |values: &Values| {
+        let picked = values.find("team").and_then(|field| field.picks.first());
+        team.as_ref().or(picked).filter(|team| team.is_default).map(|team| team.label.clone())
+    };
+    let is_for_default_team = default_team.clone();
+    let form = Form::new(title, "Assign", "Role assigned.")
+        .warn(move |values| Some(format!("{} is a default team, so every new person gets this role too.", default_team(values)?)))
+        .previewed_if(move |values| is_for_default_team(values).is_some());
+    role_form(cx, given, form, ChangeInput::AssignRole)
 }
 
 /// Takes a role that is yet to be chosen from several people.
@@ -128,7 +137,8 @@ impl<'a> Link<'a> {
 
     pub fn revocation(&self) -> String {
         let place = self.project.map(|project| format!(" on {}", project.name)).unwrap_or_default();
-        format!("Revoke {} from {}{place}", self.held.label, self.holder.label)
+        let all = if self.of_team { "all of " } else { "" };
+        format!("Revoke {} from {all}{}{place}", self.held.label, self.holder.label)
     }
 
     pub fn revoke(&self, cx: &Cx) -> Form {

@@ -1,5 +1,6 @@
 //! Adding people, and inviting them.
 
+use crate::words::EVERYWHERE;
 use grantbook_shared::{
     Result,
     client::objects::Person,
@@ -29,12 +30,14 @@ pub fn add(cx: &Cx) -> Form {
         cx.may(privilege).or(cx.may(Privilege::ViewAccess)).is_none().then_some(field)
     };
     let invite = Field::toggle("invite", "Invite them to sign in", cx.instance().is_some()).when("kind", 0);
+    let scope = Field::new("project", "Where those roles count", Control::PickOrNone(Source::Projects, EVERYWHERE));
     let (organization, same) = (cx.slug(), cx.slug());
     Form::new("Add a person", "Add", "Person added.")
         .fields(account.into_iter().filter(|_| cx.instance().is_none()))
         .fields([Field::text("name", "Name"), Field::text("email", "Email"), username])
         .fields(several("team", "Teams", Source::Teams, Privilege::ManageTeams))
         .fields(several("role", "Roles", Source::Roles, Privilege::ManageAssignments))
+        .fields(cx.may(Privilege::ManageAssignments).or(cx.may(Privilege::ViewAccess)).is_none().then_some(scope))
         .fields([invite, Field::toggle("guest", "A guest, who joins no default team", false)])
         .changes(move |values| additions(person(organization.clone(), values), values))
         .call_after(move |values| {
@@ -42,6 +45,16 @@ pub fn add(cx: &Cx) -> Form {
             (values.on("invite") && input.user.is_none()).then(|| Box::new(|client: &Client| send(client, input)) as _)
         })
         .advice(ADVICE)
+        .message(message(cx))
+}
+
+fn message(cx: &Cx) -> String {
+    format!(
+        "You are invited to {}.\n\nOpen the Grantbook app, enter the server address {}, choose Invitation, and paste this:\n\n\
+         {{secret}}\n\nIt works once, for 7 days. Do not pass it on.",
+        cx.organization.map_or("an organization", |organization| &organization.name),
+        cx.data.client.address
+    )
 }
 
 fn person(organization: Option<String>, values: &Values) -> MemberInput {
@@ -72,6 +85,7 @@ fn additions(person: MemberInput, values: &Values) -> Vec<ChangeInput> {
             user,
             username,
             role,
+            project: values.optional("project"),
             ..Default::default()
         }));
     }
@@ -94,7 +108,7 @@ pub fn invite(cx: &Cx, person: &Person) -> Form {
         None => Form::new(format!("Invite {}", person.title()), "Invite", "Invitation made.")
             .intro("You get a secret to pass on, with which they can sign in."),
     };
-    form.call(move |_| input.clone(), send).advice(ADVICE)
+    form.call(move |_| input.clone(), send).advice(ADVICE).message(message(cx))
 }
 
 pub fn revoke(cx: &Cx, person: &Person) -> Form {

@@ -44,6 +44,11 @@ fn returning(cx: &Cx, screen: Screen) -> impl Fn(&Values) -> Command + use<> {
     move |_| Command::Go(route.clone())
 }
 
+/// A name, and the slug that follows from it unless another is typed.
+fn name_and_slug(slug_help: &'static str) -> [Field; 2] {
+    [Field::text("name", "Name"), slug_field(slug_help).slug_of("name")]
+}
+
 fn slug_field(help: &'static str) -> Field {
     Field::text("slug", "Short name").required().help(help)
 }

@@ -1,5 +1,6 @@
 //! Organizations.
 
+use super::name_and_slug;
 use grantbook_shared::{client::objects::Organization, input::*, v2::ChangeInput};
 
 use super::slug_field;
@@ -13,7 +14,8 @@ use crate::{
 pub fn create() -> Form {
     let owner = Field::new("owner", "Owner", Control::PickOrNone(Source::Accounts, "Nobody yet"));
     Form::new("New organization", "Create", "Organization created.")
-        .fields([slug_field("Your application asks by it."), Field::text("name", "Name"), owner])
+        .fields(name_and_slug("Your application asks by it."))
+.fields([owner])
         .change(|values| {
             let slug = values.text("slug");
             let name = values.optional("name");

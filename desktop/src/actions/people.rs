@@ -1,5 +1,6 @@
 //! Members, and their places in teams.
 
+use crate::words;
 use grantbook_shared::{
     client::{
         mutations::ConfirmMembers,
@@ -84,6 +85,12 @@ fn each(cx: &Cx, people: &[Choice], change: fn(MemberInput) -> ChangeInput) -> V
     people.iter().map(input).map(change).collect()
 }
 
+/// "They are Ada, Ben and 38 more. ", unless the title has named them. An impact leaves out those for whom nothing counts.
+fn listed(people: &[Choice]) -> String {
+    let names = Vec::from_iter(people.iter().take(40).map(|person| person.label.as_str()));
+    if people.len() > 1 { format!("They are {}. ", words::some_of(&names, people.len())) } else { String::new() }
+}
+
 pub fn suspend(cx: &Cx, people: &[Choice]) -> Form {
     Form::removal(
         format!("Suspend {}?", who(people)),
@@ -132,7 +139,7 @@ pub fn remove(cx: &Cx, people: &[Choice]) -> Form {
         changes,
     )
     .warn(may_undo(people))
-    .intro("Their teams, roles and grants here go with them. Other organizations are not touched. To keep them for a return, suspend instead.")
+    .intro(listed(people) + "Their teams, roles and grants here go with them. Other organizations are not touched. To keep them for a return, suspend instead.")
     .then(returning(cx, Screen::People))
 }
 

@@ -1,3 +1,4 @@
+use super::name_and_slug;
 use grantbook_shared::{client::objects::Project, input::*, v2::ChangeInput};
 
 use super::{opening, returning, slug_field};
@@ -11,7 +12,7 @@ pub fn create_project(cx: &Cx) -> Form {
     let organization = cx.slug();
     Form::new("New project", "Create", "Project created.")
         .intro("Access to the whole organization counts on it at once.")
-        .fields([slug_field("Your application asks by it."), Field::text("name", "Name")])
+        .fields(name_and_slug("Your application asks by it."))
         .change(move |values| {
             let slug = values.text("slug");
             let name = values.optional("name");

@@ -1,3 +1,4 @@
+use super::name_and_slug;
 use grantbook_shared::{
     client::objects::Team,
     input::*,
@@ -27,7 +28,7 @@ fn default_field(cx: &Cx, is_default: bool) -> Option<Field> {
 pub fn create_team(cx: &Cx, parent: Option<Choice>) -> Form {
     let organization = cx.slug();
     Form::new("New team", "Create", "Team created.")
-        .fields([slug_field("How files and programs refer to it, such as design."), Field::text("name", "Name")])
+        .fields(name_and_slug("How files and programs refer to it."))
         .fields([parent_field(parent)])
         .fields(default_field(cx, false))
         .change(move |values| {
@@ -54,6 +55,7 @@ pub fn edit_team(cx: &Cx, team: &Team) -> Form {
         .fields([parent_field(parent)])
         .fields(default_field(cx, team.is_default))
         .fields(cx.may(Privilege::ManageOrganization).is_none().then_some(handed_over))
+        .previewed_if(|values| values.edited("parent").is_some() || values.toggled("isDefault").is_some())
         .warn(move |values| values.edited("name").and(warning.clone()))
         .change(move |values| {
             ChangeInput::UpdateTeam(UpdateTeamInput {

@@ -21,8 +21,8 @@ use super::Client;
 const PATIENCE: Duration = Duration::from_secs(8);
 /// How soon the thread notices that it is no longer wanted.
 const TICK: Duration = Duration::from_secs(1);
-/// Proxies drop a socket that stays silent.
-const PING: Duration = Duration::from_secs(25);
+/// A server that has not answered one ping by the next has gone.
+const PING: Duration = Duration::from_secs(5);
 const RETRY: Duration = Duration::from_secs(5);
 
 /// Listens on a thread of its own until it is dropped.
@@ -43,7 +43,11 @@ impl Live {
         std::thread::spawn(move || {
             let mut has_missed = false;
             while listener.is_wanted() {
-                listener.subscribe().and_then(|socket| listener.listen(socket, has_missed));
+                if let Some(socket) = listener.subscribe() {
+                    listener.listen(socket, has_missed);
+                    // If the server has gone, the screen's requests now fail, and the banner says so.
+                    listener.tell();
+                }
                 has_missed = true;
                 std::thread::sleep(RETRY);
             }
@@ -102,7 +106,7 @@ impl Listener {
 
     /// Returns when the socket has to be opened anew. What was missed is told once the subscriptions have settled.
     fn listen(&self, mut socket: Socket, mut has_missed: bool) -> Option<()> {
-        let mut pinged = Instant::now();
+        let (mut pinged, mut awaits_pong) = (Instant::now(), false);
         while self.is_wanted() {
             let message: Value = match socket.read() {
                 Ok(Message::Text(text)) => serde_json::from_str(&text).ok()?,
@@ -114,6 +118,7 @@ impl Listener {
                 }
                 Err(_) => return None,
             };
+            awaits_pong &= message.is_null();
             let payload = &message["payload"];
             let errors = if message["type"] == "error" { payload } else { &payload["errors"] };
             let data = &payload["data"];
@@ -127,6 +132,9 @@ impl Listener {
             } else if data["auditFeed"].is_object() || (message.is_null() && std::mem::take(&mut has_missed)) {
                 self.tell()?;
             } else if pinged.elapsed() > PING {
+                if std::mem::replace(&mut awaits_pong, true) {
+                    return None;
+                }
                 say(&mut socket, &json!({ "type": "ping" }))?;
                 pinged = Instant::now();
             }

@@ -29,6 +29,8 @@ pub struct Field {
     pub required: bool,
     /// It shows only while another field has this index.
     pub when: Option<(&'static str, usize)>,
+    /// The field of whose text it is the slug, while it is empty.
+    pub slug_of: Option<&'static str>,
     pub text: String,
     pub picks: Vec<Choice>,
     /// Of a toggle (1 is on) or of segments.
@@ -47,6 +49,7 @@ impl Field {
             control,
             required,
             when: None,
+            slug_of: None,
             text: String::new(),
             picks: Vec::new(),
             index: 0,
@@ -91,6 +94,10 @@ impl Field {
         Self { when: Some((other, index)), ..self }
     }
 
+    pub fn slug_of(self, other: &'static str) -> Self {
+        Self { slug_of: Some(other), ..self }
+    }
+
     pub fn value<'a>(self, text: impl Into<Option<&'a String>>) -> Self {
         Self { text: text.into().cloned().unwrap_or_default(), ..self }
     }
@@ -109,6 +116,12 @@ impl Field {
     }
 }
 
+/// "Acme Corp." gives "acme-corp".
+fn slug(name: &str) -> String {
+    let words = name.split(|character: char| character.is_whitespace() || character.is_ascii_punctuation());
+    Vec::from_iter(words.filter(|word| !word.is_empty()).map(str::to_lowercase)).join("-")
+}
+
 /// The fields of a form, read by name.
 #[derive(Default)]
 pub struct Values(pub Vec<Field>);
@@ -123,7 +136,16 @@ impl Values {
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.find(name).map(Field::content).unwrap_or_default()
+        let Some(field) = self.find(name) else { return String::new() };
+        match (field.content(), field.slug_of) {
+            (content, Some(other)) if content.is_empty() => slug(&self.text(other)),
+            (content, _) => content,
+        }
+    }
+
+    /// Whether closing the form would lose something that was typed or picked.
+    pub fn has_input(&self) -> bool {
+        self.0.iter().any(|field| field.content() != field.initial.0)
     }
 
     pub fn optional(&self, name: &str) -> Option<String> {
@@ -188,13 +210,15 @@ pub struct Form {
     /// It asks first even if nobody loses access.
     pub destructive: bool,
     /// The same for a change that is no danger, but is hard to foresee.
-    pub shows_preview: bool,
+    pub shows_preview: FromValues<bool>,
     pub values: Values,
     pub effect: Effect,
     /// A request that follows its changes, if the values call for one.
     pub call_after: FromValues<Option<Call>>,
     /// What to do with the secret that it shows.
     pub advice: &'static str,
+    /// A text to send to someone, in which `{secret}` stands for that secret.
+    pub message: Option<String>,
     /// What follows success.
     pub sequels: Vec<Sequel>,
 }
@@ -210,11 +234,12 @@ impl Form {
             verb,
             done,
             destructive: false,
-            shows_preview: false,
+            shows_preview: Box::new(|_| false),
             values,
             effect,
             call_after: Box::new(|_| None),
             advice: "",
+            message: None,
             sequels: Vec::new(),
         }
     }
@@ -231,7 +256,11 @@ impl Form {
     }
 
     pub fn previewed(self) -> Self {
-        Self { shows_preview: true, ..self }
+        self.previewed_if(|_| true)
+    }
+
+    pub fn previewed_if(self, condition: impl Fn(&Values) -> bool + 'static) -> Self {
+        Self { shows_preview: Box::new(condition), ..self }
     }
 
     pub fn intro(self, intro: impl Into<String>) -> Self {
@@ -276,6 +305,10 @@ impl Form {
 
     pub fn advice(self, advice: &'static str) -> Self {
         Self { advice, ..self }
+    }
+
+    pub fn message(self, message: String) -> Self {
+        Self { message: Some(message), ..self }
     }
 
     pub fn then(mut self, sequel: impl Fn(&Values) -> Command + 'static) -> Self {

@@ -18,22 +18,27 @@ pub fn blamed(values: &Values, error: &Error) -> Option<&'static str> {
 pub fn show(ui: &mut Ui, cx: &Cx, values: &mut Values, error: Option<&Error>, focus_first: bool) -> bool {
     let at_fault = error.and_then(|error| Some((blamed(values, error)?, error.message.as_str())));
     let shown: Vec<bool> = values.0.iter().map(|field| values.shows(field)).collect();
+    let hint = |field: &Field| match field.slug_of {
+        Some(_) => values.text(field.name),
+        None => if field.required { "" } else { "Optional" }.to_owned(),
+    };
+    let hints = Vec::from_iter(values.0.iter().map(hint));
     let mut entered = false;
     for (index, field) in values.0.iter_mut().enumerate().filter(|&(index, _)| shown[index]) {
         let error = at_fault.filter(|(name, _)| *name == field.name).map(|(_, message)| message);
         let label = if matches!(field.control, Control::Toggle) { "" } else { field.label };
         let help = field.help;
         ui.push_id(index, |ui| {
-            widgets::labelled(ui, label, help, error, |ui| entered |= control(ui, cx, field, focus_first && index == 0))
+            widgets::labelled(ui, label, help, error, |ui| entered |= control(ui, cx, field, &hints[index], focus_first && index == 0))
         });
     }
     entered
 }
 
-fn control(ui: &mut Ui, cx: &Cx, field: &mut Field, focus: bool) -> bool {
+fn control(ui: &mut Ui, cx: &Cx, field: &mut Field, hint: &str, focus: bool) -> bool {
     let picker = match &field.control {
         Control::Text { secret } => {
-            let input = Input::new(field.label, &mut field.text).hint(if field.required { "" } else { "Optional" });
+            let input = Input::new(field.label, &mut field.text).hint(hint);
             let response = if *secret { input.secret() } else { input }.show(ui);
             if focus {
                 response.request_focus();

@@ -2,6 +2,9 @@
 
 use std::collections::HashSet;
 
+use grantbook_shared::{client::mutations::Losses, name::RESERVED_PREFIX};
+use std::collections::BTreeSet;
+use super::impact_lines::FEW;
 use egui::{ScrollArea, Ui, vec2};
 use grantbook_shared::client::mutations::{EndedKeys, Impact, ImpactEffect};
 use lucide_icons::Icon;
@@ -25,30 +28,43 @@ fn ended_keys(impact: &Impact) -> Option<&EndedKeys> {
     impact.ended_api_keys.as_ref().filter(|keys| keys.total_count > 0)
 }
 
+/// Whether more than a few people gain something, or anyone gains a built-in permission.
+pub fn gives_much(impact: &Impact) -> bool {
+    impact.users_gaining > FEW || !built_in_gains(impact).is_empty()
+}
+
+fn built_in_gains(impact: &Impact) -> Vec<&str> {
+    let gains = impact.totals.iter().flat_map(|totals| &totals.nodes).filter(|total| total.effect == ImpactEffect::Gain);
+    let keys = gains.map(|total| total.permission.as_str()).filter(|key| key.starts_with(RESERVED_PREFIX));
+    Vec::from_iter(BTreeSet::from_iter(keys))
+}
+
+/// "3 people lose access: Ada, Ben and Cy."
+fn who(count: i32, verb: &str, rows: Option<&Losses>) -> String {
+    let mut seen = HashSet::new();
+    let people = rows.iter().flat_map(|rows| &rows.nodes).filter(|row| seen.insert(&row.user));
+    let names = Vec::from_iter(people.take(NAMED).map(|row| row.display_name.as_str()));
+    let names = if names.is_empty() { String::new() } else { format!(": {}", words::some_of(&names, count as usize)) };
+    format!("{} access{names}.", impact_lines::they(count, verb))
+}
+
 pub fn show(ui: &mut Ui, cx: &Cx, impact: &Impact) {
-    if !takes_away(impact) {
+    if gives_much(impact) {
+        let (mut text, built_in) = (who(impact.users_gaining, "gain", impact.gains.as_ref()), built_in_gains(impact));
+        if !built_in.is_empty() {
+            text += &format!(" That includes rights in Grantbook itself: {}.", words::some_of(&built_in, built_in.len()));
+        }
+        widgets::notice(ui, Tone::Warning, Icon::TriangleAlert, &text);
+    } else if !takes_away(impact) {
         let sentence = if impact.users_gaining == 0 {
             "Nobody loses any access that counts now, and nobody gains any."
         } else {
             "Nobody loses any access that counts now."
         };
-        widgets::notice(ui, Tone::Success, Icon::CircleCheck, sentence);
+        widgets::notice(ui, Tone::Neutral, Icon::Info, sentence);
     }
     if impact.users_losing > 0 {
-        let mut seen = HashSet::new();
-        let people = impact.losses.iter().flat_map(|losses| &losses.nodes).filter(|loss| seen.insert(&loss.user));
-        let names: Vec<&str> = people.take(NAMED).map(|loss| loss.display_name.as_str()).collect();
-        let who = if names.is_empty() {
-            String::new()
-        } else {
-            format!(": {}", words::some_of(&names, impact.users_losing as usize))
-        };
-        widgets::notice(
-            ui,
-            Tone::Danger,
-            Icon::TriangleAlert,
-            &format!("{} access{who}.", impact_lines::they(impact.users_losing, "lose")),
-        );
+        widgets::notice(ui, Tone::Danger, Icon::TriangleAlert, &who(impact.users_losing, "lose", impact.losses.as_ref()));
     }
     if let Some(keys) = ended_keys(impact) {
         let names: Vec<&str> = keys.nodes.iter().take(NAMED).map(|key| key.name.as_str()).collect();

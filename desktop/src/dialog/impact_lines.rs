@@ -9,7 +9,7 @@ use grantbook_shared::client::{
 
 use crate::{choice::Choice, context::Cx, words};
 
-const FEW: i32 = 5;
+pub const FEW: i32 = 5;
 
 pub enum Line {
     Heading(String),

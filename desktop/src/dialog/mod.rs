@@ -5,8 +5,9 @@ mod fields;
 mod impact;
 mod impact_lines;
 pub mod prompts;
+mod secret;
 
-use egui::{Context, Frame, Label, RichText, ScrollArea, Ui};
+use egui::{Context, ScrollArea, Ui};
 use grantbook_shared::{
     Code, Error,
     client::mutations::{Forecast, Impact, Outcome},
@@ -21,8 +22,8 @@ use crate::{
     api::Task,
     command::{Command, Effect, Form, Toast},
     context::Cx,
-    theme::{self, GAP, RADIUS},
-    widgets::{self, Button, Tone},
+    theme::{self, GAP},
+    widgets::{self, Button, Input, Tone},
 };
 
 enum Stage {
@@ -30,8 +31,8 @@ enum Stage {
     Confirming(Impact),
     /// A removal is too large to preview, which must not keep it from being made.
     ConfirmingWithoutPreview,
-    /// It is done, and has a secret to show once.
-    Revealing(String, bool),
+    /// It is done, and has a secret to show once. The second is the button that last copied it.
+    Revealing(String, Option<&'static str>),
 }
 
 enum Progress {
@@ -46,13 +47,17 @@ pub struct Dialog {
     /// Whether the task makes the change. It cannot be cancelled then.
     making: bool,
     error: Option<Error>,
+    /// What was typed at the confirmation, for the audit log.
+    reason: String,
+    /// Whether Escape was pressed once on a form with input, which a second press drops.
+    is_closing: bool,
     /// Frames since the stage began. A dialog is laid out unseen in its first.
     age: usize,
 }
 
 impl Dialog {
     pub fn new(form: Form) -> Self {
-        Self { form, stage: Stage::Editing, task: None, making: false, error: None, age: 0 }
+        Self { form, stage: Stage::Editing, task: None, making: false, error: None, reason: String::new(), is_closing: false, age: 0 }
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -80,6 +85,11 @@ impl Dialog {
             (_, false) if proceed => self.submit(cx),
             _ => {}
         }
+        if escaped && !self.is_closing && matches!(self.stage, Stage::Editing) && self.form.values.has_input() {
+            self.is_closing = true;
+            return false;
+        }
+        self.is_closing &= escaped || !(proceed || ctx.input(|input| input.pointer.any_pressed()));
         let cancelled = (cancel || escaped) && !self.making;
         if cancelled
             && matches!(self.stage, Stage::Confirming(_) | Stage::ConfirmingWithoutPreview)
@@ -111,7 +121,7 @@ impl Dialog {
                 }
             }
             Ok(Progress::Previewed(forecast))
-                if self.form.destructive || self.form.shows_preview || impact::takes_away(&forecast.impact) =>
+                if is_risky(&self.form, &forecast.impact) || (self.form.shows_preview)(&self.form.values) =>
             {
                 (self.stage, self.age) = (Stage::Confirming(forecast.impact), 1);
             }
@@ -121,7 +131,7 @@ impl Dialog {
                 cx.queue(Command::Done(Toast { text, undo }));
                 self.form.sequels.iter().for_each(|sequel| cx.queue(sequel(&self.form.values)));
                 let Some(secret) = secret else { return true };
-                (self.stage, self.age) = (Stage::Revealing(secret, false), 1);
+                (self.stage, self.age) = (Stage::Revealing(secret, None), 1);
             }
             Err(error)
                 if !was_making
@@ -166,7 +176,8 @@ impl Dialog {
                 cx.data.spawn(|client| Ok(Progress::Made { changed: true, undo: None, secret: call(client)? }))
             }
             Effect::Changes(changes) => {
-                let apply = Apply::new(changes(&self.form.values));
+                let mut apply = Apply::new(changes(&self.form.values));
+                apply.reason = Some(self.reason.trim().to_owned()).filter(|reason| !reason.is_empty());
                 let call = (self.form.call_after)(&self.form.values);
                 cx.data.spawn(|client| {
                     let is_undoable = apply.changes.iter().all(is_undoable);
@@ -198,7 +209,7 @@ impl Dialog {
         let main = Button::new(form.verb).busy(busy);
         match &mut self.stage {
             Stage::Editing => {
-                let area = ScrollArea::vertical().max_height(ui.available_height() - 110.0).auto_shrink([false, true]);
+                let area = ScrollArea::vertical().max_height(ui.available_height() - if self.is_closing { 160.0 } else { 110.0 }).auto_shrink([false, true]);
                 let fields = |ui: &mut Ui| fields::show(ui, cx, &mut form.values, self.error.as_ref(), fresh);
                 let entered = has_fields && ui.add_enabled_ui(!busy, |ui| area.show(ui, fields).inner).inner;
                 match self.error.as_ref().filter(|error| fields::blamed(&form.values, error).is_none()) {
@@ -207,6 +218,10 @@ impl Dialog {
                         widgets::notice(ui, Tone::Neutral, Icon::Hourglass, "Checking who would be affected…")
                     }
                     None => {}
+                }
+                if self.is_closing {
+                    let question = "Close without saving? Press Escape again to drop what you entered.";
+                    widgets::notice(ui, Tone::Warning, Icon::CircleAlert, question);
                 }
                 let main = if !previews_at_once || busy { main } else { Button::new("Try again") };
                 let (proceed, cancel) = prompts::buttons(ui, main, "Cancel", false);
@@ -217,32 +232,31 @@ impl Dialog {
                     widgets::notice(ui, Tone::Warning, Icon::CircleAlert, &error.message);
                 }
                 impact::show(ui, cx, impact);
-                let main = if form.destructive || impact::takes_away(impact) { main.danger() } else { main };
+                reason(ui, &mut self.reason);
+                let main = if is_risky(form, impact) { main.danger() } else { main };
                 prompts::buttons(ui, main, if has_fields { "Go back" } else { "Cancel" }, fresh)
             }
             Stage::ConfirmingWithoutPreview => {
                 let warning = "This change is too large to preview, so it cannot be shown who would lose access.";
                 widgets::notice(ui, Tone::Warning, Icon::TriangleAlert, warning);
+                reason(ui, &mut self.reason);
                 prompts::buttons(ui, main.danger(), if has_fields { "Go back" } else { "Cancel" }, fresh)
             }
             Stage::Revealing(secret, copied) => {
-                if !form.advice.is_empty() {
-                    widgets::paragraph(ui, form.advice, theme::colors(ui).muted);
-                }
-                widgets::notice(ui, Tone::Warning, Icon::EyeOff, "Copy this now. It cannot be shown again.");
-                Frame::new().fill(theme::colors(ui).raised).corner_radius(RADIUS).inner_margin(12).show(ui, |ui| {
-                    ui.set_width(ui.available_width());
-                    ui.add(Label::new(RichText::new(secret.as_str()).monospace()).wrap().selectable(true));
-                });
-                let (label, icon) = if *copied { ("Copied", Icon::Check) } else { ("Copy", Icon::Copy) };
-                if Button::new(label).icon(icon).show(ui).clicked() {
-                    *copied = true;
-                    ui.ctx().copy_text(secret.clone());
-                }
+                secret::show(ui, form, secret, copied);
                 prompts::buttons(ui, Button::new("Done"), "", false)
             }
         }
     }
+}
+
+fn is_risky(form: &Form, impact: &Impact) -> bool {
+    form.destructive || impact::takes_away(impact) || impact::gives_much(impact)
+}
+
+fn reason(ui: &mut Ui, text: &mut String) {
+    ui.add_space(GAP / 2.0);
+    Input::new("Reason", text).hint("A reason for the audit log (optional)").show(ui);
 }
 
 /// Whether it stays within one organization, and leaves its maker able to take it back.

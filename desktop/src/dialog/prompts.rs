@@ -28,16 +28,19 @@ pub fn modal<R>(ctx: &Context, id: &str, width: f32, title: &str, content: impl 
     (shown.inner, escaped)
 }
 
-/// A dialog's last row. Returns whether the main and the other button were pressed.
-pub fn buttons(ui: &mut Ui, main: Button, other: &str, focus_main: bool) -> (bool, bool) {
+/// A dialog's last row. Returns whether the main and the other button were pressed. With `focus`, the keyboard goes to the main
+/// one, unless that is dangerous: an Enter too many must destroy nothing.
+pub fn buttons(ui: &mut Ui, main: Button, other: &str, focus: bool) -> (bool, bool) {
     let mut pressed = (false, false);
     ui.add_space(GAP);
     let both = |ui: &mut Ui| {
+        let is_dangerous = main.is_dangerous();
         let main = main.primary().show(ui);
-        if focus_main {
-            main.request_focus();
+        let other = (!other.is_empty()).then(|| Button::new(other).show(ui));
+        if focus {
+            other.as_ref().filter(|_| is_dangerous).unwrap_or(&main).request_focus();
         }
-        pressed = (main.clicked(), !other.is_empty() && Button::new(other).show(ui).clicked());
+        pressed = (main.clicked(), other.is_some_and(|other| other.clicked()));
     };
     widgets::sides(ui, both, |_| {});
     pressed

@@ -114,14 +114,15 @@ impl Palette {
                     None => Route { organization: Some(choice.value.clone()), screen: Screen::Overview },
                 };
                 let icon = if screen.is_some() { route.screen.section().icon } else { Icon::Building };
-                entries.push((entry(&choice.label, icon, kind), Command::Go(route)));
+                let kind = if choice.detail.is_empty() { kind.to_owned() } else { format!("{kind}  ·  {}", choice.detail) };
+                entries.push((entry(&choice.label, icon, &kind), Command::Go(route)));
             }
         }
         entries[of_ours..].sort_by_key(|(choice, _)| choice.label.to_lowercase() != search.trim());
         let mut entries =
             Vec::from_iter(entries.into_iter().map(|(choice, command)| (choice, Target::Command(command))));
         if viewable && !search.trim().is_empty() {
-            let search = self.0.search.trim();
+            let search = questions::without_question_words(self.0.search.trim());
             for found in [questions::of_several_words(cx, search), questions::about_permissions(cx, search)] {
                 settled &= found.is_some();
                 entries

@@ -137,7 +137,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let filters = cx.state::<Filters>("filters");
     let filters = &mut *filters.borrow_mut();
     parts::list_header(ui, cx, "Every change, with who made it and when.", |ui| {
-        if let Ok(options) = filters.export(cx) {
+        if let (0, Ok(options)) = (*cx.state::<usize>("tab").borrow(), filters.export(cx)) {
             files::export(ui, cx, "These changes", options);
         }
         if cx.instance().is_none() && cx.organization.is_some() {

@@ -118,7 +118,7 @@ impl Cells for Held {
 
 impl Cells for Holder {
     fn cells(&self) -> Vec<String> {
-        vec![self.member.as_ref().map_or("", Person::title).to_owned(), words::sources(&self.paths).join("; ")]
+        vec![self.member.as_ref().map_or("", Person::title).to_owned(), words::scopes(&self.paths).join(", "), words::sources(&self.paths).join("; ")]
     }
 }
 
@@ -149,7 +149,7 @@ impl Cells for AuditChange {
 
 impl Cells for PastHolder {
     fn cells(&self) -> Vec<String> {
-        vec![self.display_name.clone(), past::sources(&self.paths).join("; ")]
+        vec![self.display_name.clone(), past::scopes(&self.paths).join(", "), past::sources(&self.paths).join("; ")]
     }
 }
 

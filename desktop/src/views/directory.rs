@@ -73,6 +73,7 @@ fn facts(ui: &mut Ui, cx: &Cx, status: &Directory) {
         .map(|(count, noun)| words::count(count as usize, noun));
     let state = match status.stopped {
         Some(_) => "Stopped",
+        None if status.connected && status.last_called_at.is_none() => "Waiting for the first call",
         None if status.connected => "Connected",
         None => "Not connected",
     };

@@ -5,7 +5,7 @@ use grantbook_shared::{
     client::{
         Variables,
         objects::{DenialReason, Explanation},
-        queries::{Explain, WhoHas},
+        queries::{Explain, WhoHas, WhoHasAnywhere},
     },
     files::Content,
     v2::Privilege,
@@ -56,7 +56,10 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let question = state.borrow().clone();
     let moment = past::moment(cx, &question.date);
     let project = question.project.as_ref();
-    let explain = |person: Choice| ask(cx, Question { person: Some(person), ..question.clone() });
+    // A holder comes with one of their projects, unless they have it in the whole organization.
+    let explain = |person, theirs: Option<Choice>| {
+        ask(cx, Question { person: Some(person), project: project.cloned().or(theirs), ..question.clone() })
+    };
     match (&question.permission, &moment) {
         (Some(permission), Ok(None)) if !about_one => return holders(ui, cx, permission, project, &search, explain),
         (Some(permission), &Ok(Some(at))) if !about_one => {
@@ -100,6 +103,7 @@ fn export(ui: &mut Ui, cx: &Cx, question: &Question) {
     };
     let mut options = files::options(cx.slug(), Content::Review);
     options.project = question.project.as_ref().map(|project| project.value.clone());
+    options.any_project = options.project.is_none();
     (options.permission, options.at) = (Some(permission.value.clone()), at);
     files::export(ui, cx, "Holders", options);
 }
@@ -113,7 +117,7 @@ fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> Str
     let pickers = [
         ("Person", Picker::new("Person", if is_past { Source::PeopleAndFormer } else { Source::People }), person),
         ("Permission", Picker::new("Permission", Source::Permissions), permission),
-        ("Where", Picker::new("Where", Source::Projects).or(EVERYWHERE), project),
+        ("Where", Picker::new("Where", Source::Projects).or(if about_one { EVERYWHERE } else { "Anywhere" }), project),
     ];
     let row = ui.horizontal_top(|ui| {
         for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one)) {
@@ -138,20 +142,22 @@ fn holders(
     permission: &Choice,
     project: Option<&Choice>,
     search: &str,
-    explain: impl Fn(Choice),
+    explain: impl Fn(Choice, Option<Choice>),
 ) {
-    if project.is_none() {
-        widgets::muted(ui, "These have it everywhere. Choose a project to see who else has it there.");
-    }
-    let sentence = match project {
-        Some(_) => "Nobody has this permission on this project.",
-        None => "Nobody has it across the whole organization. Choose a project to see who has it there.",
+    let variables = variables(cx, permission, project);
+    let (list, sentence) = match project {
+        Some(_) => (cx.data.list::<WhoHas>(variables, search), "Nobody has this permission on this project."),
+        None => (cx.data.list::<WhoHasAnywhere>(variables, search), "Nobody has it, in the organization or on any project."),
     };
-    let table = Table::new("person", &[("", 2.0), ("Comes from", 3.0)]).empty(Icon::Lock, "Nobody", sentence);
-    table.show(ui, cx, &cx.data.list::<WhoHas>(variables(cx, permission, project), search), |row, holder| {
+    let table = Table::new("person", &[("", 3.0), ("Where", 2.5), ("Comes from", 3.5)]);
+    table.empty(Icon::Lock, "Nobody", sentence).show(ui, cx, &list, |row, holder| {
         let Some(person) = &holder.member else { return };
-        row.link(&format!("Explain {}", person.title()), || explain(person.into()));
+        let projects: Option<Vec<_>> = holder.paths.iter().map(|path| path.project.as_ref()).collect();
+        row.link(&format!("Explain {}", person.title()), || {
+            explain(person.into(), projects.iter().flatten().next().map(|&project| project.into()))
+        });
         row.cell(|ui| parts::person(ui, person));
+        row.cell(|ui| parts::scopes(ui, &words::scopes(&holder.paths)));
         row.cell(|ui| parts::sources(ui, &holder.paths));
     });
 }

@@ -120,6 +120,10 @@ pub fn named(ui: &mut Ui, icon: Icon, name: &str, detail: &str) {
     widgets::two_lines(ui, name, detail);
 }
 
+pub fn scopes(ui: &mut Ui, names: &[String]) {
+    widgets::chips(ui, names, names.len(), if names == [words::EVERYWHERE] { Tone::Neutral } else { Tone::Success });
+}
+
 pub fn sources(ui: &mut Ui, paths: &[Path]) {
     let names = words::sources(paths);
     widgets::chips(ui, &names, names.len(), Tone::Accent);
@@ -164,6 +168,11 @@ impl Linked for Assignment {
 
 /// A table of assignments or grants, each with a button that revokes it.
 pub fn links<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: &Remote<List<T>>, when_empty: &str) {
+    links_with(ui, cx, noun, list, when_empty, |row, link| row.end(|ui| revoke(ui, cx, link)));
+}
+
+/// The same, with `actions` for the last cell.
+pub fn links_with<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: &Remote<List<T>>, when_empty: &str, actions: impl Fn(&mut Row, &Link)) {
     let title = format!("No {noun}s");
     let table = Table::new(noun, &[("", 3.0), ("Held by", 3.0), ("Where", 2.5), ("", 84.0)]).empty(
         Icon::ShieldOff,
@@ -199,12 +208,13 @@ pub fn links<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: 
                 if link.project.is_some() { Tone::Accent } else { Tone::Neutral },
             )
         });
-        row.end(|ui| revoke(ui, cx, &link));
+        actions(row, &link);
     });
 }
 
 pub fn revoke(ui: &mut Ui, cx: &Cx, link: &Link) {
-    opens(ui, cx, Button::new("Revoke").name(link.revocation()).quiet().danger(), cx.may_assign(link.project), || {
+    let label = if link.of_team && cx.route.screen == Screen::Explorer { "Revoke from all" } else { "Revoke" };
+    opens(ui, cx, Button::new(label).name(link.revocation()).quiet().danger(), cx.may_assign(link.project), || {
         link.revoke(cx)
     });
 }

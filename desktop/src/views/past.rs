@@ -1,11 +1,12 @@
 //! The explorer's answers for a past moment. They name things as those were called then.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use std::collections::BTreeSet;
 use egui::{ScrollArea, Ui};
 use grantbook_shared::{
     Code, Result,
     client::objects::DenialReason,
-    v2::queries::{ExplainPast, HistoryStart, PastPath, Variables, WhoHad},
+    v2::queries::{ExplainPast, HistoryStart, PastPath, Variables, WhoHad, WhoHadAnywhere},
 };
 use lucide_icons::Icon;
 
@@ -53,18 +54,25 @@ impl PastQuestion<'_> {
     }
 
     /// Lists who had it. `explain` gets one who is chosen.
-    pub fn holders(&self, ui: &mut Ui, cx: &Cx, search: &str, explain: impl Fn(Choice)) {
-        let place = if self.project.is_some() { "on this project" } else { "across the organization" };
+    pub fn holders(&self, ui: &mut Ui, cx: &Cx, search: &str, explain: impl Fn(Choice, Option<Choice>)) {
+        let (list, place) = match self.project {
+            Some(_) => (cx.data.list::<WhoHad>(self.variables(cx), search), "on this project"),
+            None => (cx.data.list::<WhoHadAnywhere>(self.variables(cx), search), "in the organization or on a project"),
+        };
         widgets::muted(ui, &format!("These had it {place} on {}.", words::time(self.at)));
         let sentence = format!("Nobody had it {place} then.");
-        let table = Table::new("person", &[("", 2.0), ("Came from", 3.0)]).empty(Icon::Lock, "Nobody", &sentence);
-        table.show(ui, cx, &cx.data.list::<WhoHad>(self.variables(cx), search), |row, holder| {
+        let table = Table::new("person", &[("", 3.0), ("Where", 2.5), ("Came from", 3.5)]).empty(Icon::Lock, "Nobody", &sentence);
+        table.show(ui, cx, &list, |row, holder| {
             let name = &holder.display_name;
-            row.link(&format!("Explain {name}"), || explain(Choice::new(&holder.key, name)));
+            row.link(&format!("Explain {name}"), || {
+                let first = projects(&holder.paths).and_then(|slugs| slugs.first().map(|slug| Choice::new(slug, slug)));
+                explain(Choice::new(&holder.key, name), first)
+            });
             row.cell(|ui| {
                 widgets::avatar(ui, name, 28.0);
                 widgets::two_lines(ui, name, holder.email.as_deref().unwrap_or_default());
             });
+            row.cell(|ui| parts::scopes(ui, &scopes(&holder.paths)));
             let sources = sources(&holder.paths);
             row.cell(|ui| widgets::chips(ui, &sources, sources.len(), Tone::Accent));
         });
@@ -123,8 +131,19 @@ fn source(path: &PastPath) -> String {
     text
 }
 
+/// The slugs of the projects that some paths are limited to, unless one counted in the whole organization.
+fn projects(paths: &[PastPath]) -> Option<BTreeSet<String>> {
+    paths.iter().map(|path| path.project.clone()).collect()
+}
+
+pub fn scopes(paths: &[PastPath]) -> Vec<String> {
+    projects(paths).map_or(vec![words::EVERYWHERE.to_owned()], Vec::from_iter)
+}
+
 pub fn sources(paths: &[PastPath]) -> Vec<String> {
-    let mut sources = Vec::from_iter(paths.iter().map(source));
+    let mut paths = Vec::from_iter(paths);
+    paths.sort_by_key(|path| path.project.is_some());
+    let mut sources = Vec::from_iter(paths.into_iter().map(source));
     sources.dedup();
     sources
 }

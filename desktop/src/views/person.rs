@@ -48,13 +48,7 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
             &cx.data.list::<PersonAssignments>(about, &search),
             "No role is assigned to them directly.",
         ),
-        2 => parts::links(
-            ui,
-            cx,
-            "assignment",
-            &cx.data.list::<PersonTeamAssignments>(about, &search),
-            "None of their teams has a role.",
-        ),
+        2 => team_roles(ui, cx, &choice, &search),
         3 => teams::table(
             ui,
             cx,
@@ -93,6 +87,24 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
             });
         }
     }
+}
+
+/// To take one of these from this person alone is to take them out of a team.
+fn team_roles(ui: &mut Ui, cx: &Cx, person: &Choice, search: &str) {
+    let list = cx.data.list::<PersonTeamAssignments>(cx.about_user(&person.value), search);
+    let teams = cx.data.list::<PersonTeams>(cx.about_user(&person.value), "").ready();
+    teams.iter().for_each(|teams| teams.wanted.set(teams.total));
+    parts::links_with(ui, cx, "assignment", &list, "None of their teams has a role.", |row, link| {
+        let team = &link.holder;
+        let is_in_it = teams.iter().flat_map(|teams| &teams.items).any(|own| own.team.slug == team.value);
+        let is_below = (!is_in_it).then_some("They are in a team below it. Take them out of that one, under In teams.");
+        row.menu(&format!("{} of {}", link.held.label, team.label), |ui| {
+            let gate = cx.may(Privilege::ManageTeams).or(is_below);
+            parts::opens(ui, cx, Button::item("Leave team", Icon::UserMinus), gate, || people::leave_team(cx, person, team));
+            let label = format!("Revoke from all of {}", team.label);
+            parts::opens(ui, cx, Button::item(&label, Icon::ShieldOff).danger(), cx.may_assign(link.project), || link.revoke(cx));
+        });
+    });
 }
 
 fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
@@ -208,8 +220,7 @@ pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
         row.cell(|ui| {
             widgets::two_lines(ui, &held.permission.key, held.permission.description.as_deref().unwrap_or_default())
         });
-        let scopes = words::scopes(&held.paths);
-        row.cell(|ui| widgets::chips(ui, &scopes, scopes.len(), if is_wide { Tone::Neutral } else { Tone::Success }));
+        row.cell(|ui| parts::scopes(ui, &words::scopes(&held.paths)));
         row.cell(|ui| parts::sources(ui, &held.paths));
     });
 }

@@ -1,5 +1,6 @@
 use std::{collections::BTreeSet, rc::Rc};
 
+use grantbook_shared::{client::{Variables, queries::{PersonCount, TeamSize}}, input::MemberFilter};
 use egui::{Ui, vec2};
 use grantbook_shared::{
     client::{
@@ -167,8 +168,13 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
         return parts::links(ui, cx, "assignment", &list, "Assign a role, and everyone in the team has it.");
     }
     let list = cx.data.list::<TeamPeople>(cx.about(slug), &widgets::search(ui, cx, "Search members"));
+    let (mut title, mut sentence) = ("Nobody is in this team", "Add people to give them its roles.");
+    if let Some((direct, through @ 1..)) = head_count(cx, slug) {
+        widgets::muted(ui, &format!("{} direct, {} through teams in it", words::number(direct), words::number(through)));
+        (title, sentence) = ("Nobody is in it directly", "The people of the teams in it have its roles too.");
+    }
     let table = Table::new("person", &[("", 3.0), ("Teams", 3.0), ("Roles", 4.0), ("", 84.0)]);
-    table.empty(Icon::User, "Nobody is in this team", "Add people to give them its roles.").show(
+    table.empty(Icon::User, title, sentence).show(
         ui,
         cx,
         &list,
@@ -183,4 +189,12 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
             });
         },
     );
+}
+
+/// How many people are in a team themselves, and how many more in the teams below it.
+fn head_count(cx: &Cx, slug: &str) -> Option<(i32, i32)> {
+    let people = Some(MemberFilter { team: Some(slug.to_owned()), ..MemberFilter::default() });
+    let all = cx.data.get::<PersonCount>(Variables { people, ..cx.here() }).ready();
+    let direct = cx.data.get::<TeamSize>(cx.about(slug)).ready()?.total_count;
+    Some((direct, all?.total_count - direct))
 }

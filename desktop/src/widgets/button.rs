@@ -86,6 +86,10 @@ impl<'a> Button<'a> {
         Self { danger: true, ..self }
     }
 
+    pub fn is_dangerous(&self) -> bool {
+        self.danger
+    }
+
     pub fn busy(self, busy: bool) -> Self {
         Self { busy, ..self }
     }
@@ -133,6 +137,9 @@ impl<'a> Button<'a> {
         let name = self.name.as_deref().unwrap_or(self.label);
         response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), name));
 
+        if !self.aside.is_empty() {
+            ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(self.aside));
+        }
         let hovered = response.hovered();
         let none = Color32::TRANSPARENT;
         let (ink, solid) =

@@ -13,7 +13,7 @@ use crate::{
 pub struct Input<'a> {
     label: &'static str,
     text: &'a mut String,
-    hint: &'static str,
+    hint: &'a str,
     secret: bool,
     searches: bool,
     width: f32,
@@ -32,7 +32,7 @@ impl<'a> Input<'a> {
         self.label
     }
 
-    pub fn hint(self, hint: &'static str) -> Self {
+    pub fn hint(self, hint: &'a str) -> Self {
         Self { hint, ..self }
     }
 

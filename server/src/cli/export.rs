@@ -44,6 +44,9 @@ pub struct Export {
     /// The project on which they hold it.
     #[arg(long, value_name = "SLUG", requires = "permission")]
     project: Option<String>,
+    /// In place of --project: those who hold it in any scope.
+    #[arg(long)]
+    any_project: bool,
     /// Review one organization's access as it was at this moment. A date means the end of that day in UTC.
     #[arg(long, value_name = "TIME", value_parser = moment::last)]
     at: Option<Moment>,
@@ -120,6 +123,7 @@ impl Export {
         let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
         (options.content, options.format, options.organization) =
             (Some(self.content), self.format.or(implied), self.organization);
+        options.any_project = self.any_project;
         (options.permission, options.project, options.at) = (self.permission, self.project, self.at);
         let progress = terminal::progress("Reading");
         let manifest = match &self.output {

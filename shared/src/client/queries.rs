@@ -43,6 +43,8 @@ queries! {
     PersonTable in person_table: {
         organization(slug: $organization) "Organization" members(filter: $people) -> page PersonRows
     }
+    /// How many members fit `people`.
+    PersonCount in person_count: { organization(slug: $organization) "Organization" members(filter: $people, first: 0) -> People }
     /// The invitations.
     InvitationTable in invitation_table: {
         organization(slug: $organization) "Organization" invitations() -> page InvitationRows
@@ -83,6 +85,8 @@ queries! {
     TeamChildren in team_children: {
         organization(slug: $organization) "Organization" team(slug: $name) "Team" children() -> page TeamRows
     }
+    /// How many members a team has.
+    TeamSize in team_size: { organization(slug: $organization) "Organization" team(slug: $name) "Team" members(first: 0) -> People }
     /// A team's members.
     TeamPeople in team_people: {
         organization(slug: $organization) "Organization" team(slug: $name) "Team" members() -> page PersonRows
@@ -157,6 +161,8 @@ queries! {
     SourcesAnywhere in sources_anywhere: {
         permission_sources(organization: $organization, user: $user, anyProject: true) -> page HeldPermissions
     }
+    /// Who has the permission `name` in any scope, and how.
+    WhoHasAnywhere in who_has_anywhere: { permission_holders(organization: $organization, permission: $name, anyProject: true) -> page Holders }
     /// Who has the permission `name`, and how.
     WhoHas in who_has: {
         permission_holders(organization: $organization, permission: $name, project: $project) -> page Holders

@@ -40,6 +40,7 @@ impl fmt::Display for Manifest {
             ("as of", covers.at.map(time)),
             ("permission", covers.permission),
             ("project", covers.project),
+            ("in", covers.any_project.then(|| "any scope".to_owned())),
             ("since", covers.since.map(time)),
             ("until", covers.until.map(time)),
             ("actor", covers.actor),

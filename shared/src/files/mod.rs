@@ -71,6 +71,9 @@ pub struct ExportOptions {
     pub permission: Option<String>,
     /// The project on which those hold it. Without it, the organization itself.
     pub project: Option<String>,
+    /// In place of `project`: those who hold it in any scope.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub any_project: bool,
     /// Makes a review of one organization's access as it was at this moment.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<DateTime<Utc>>,

@@ -50,12 +50,14 @@ impl Mutation for Preview {
 #[non_exhaustive]
 pub struct Apply {
     pub changes: Vec<ChangeInput>,
+    /// Why they are made.
+    pub reason: Option<String>,
 }
 
 impl Apply {
     /// The mutation with these changes.
     pub fn new(changes: Vec<ChangeInput>) -> Self {
-        Self { changes }
+        Self { changes, reason: None }
     }
 }
 
@@ -64,7 +66,7 @@ impl Apply {
 #[cynic(graphql_type = "Mutation", variables = "Apply", schema_path = "schema.graphql")]
 #[non_exhaustive]
 pub struct Applied {
-    #[arguments(changes: $changes)]
+    #[arguments(changes: $changes, reason: $reason)]
     pub apply_changes: Outcome,
 }
 

@@ -75,6 +75,9 @@ impl Export {
                 Code::Invalid.because("A permission limits a review to its holders, and a project needs a permission.")
             );
         }
+        if self.options.any_project && (project.is_some() || permission.is_none()) {
+            return Err(Code::Invalid.because("The holders in any scope need a permission, and no project."));
+        }
         if self.options.at.is_some() && self.content() != Content::Review {
             return Err(Code::Invalid
                 .because("Only a review can be made as of a moment. Limit the audit log by since and until."));

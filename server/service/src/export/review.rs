@@ -152,7 +152,11 @@ pub fn write(db: &mut Db, export: &Export, organizations: &[Organization], out: 
             None => None,
         };
         // The holders of one permission are those for whom a check is true. A whole review has every scope and profile.
-        let scope = if only.is_some() { PathScope::At { project, any_profile: false } } else { PathScope::Loosely };
+        let scope = match only {
+            Some(_) if export.options.any_project => PathScope::Everywhere,
+            Some(_) => PathScope::At { project, any_profile: false },
+            None => PathScope::Loosely,
+        };
         let names = ReviewLabels {
             organization: &organization.slug,
             permissions: &permissions,

@@ -103,6 +103,8 @@ queries! {
     ExplainPast in explain_past: { past_access(organization: $organization, at: $at) "PastAccess" explain_access(user: $user, permission: $name, project: $project) -> PastExplanation }
     /// Who had the permission `name`, and how.
     WhoHad in who_had: { past_access(organization: $organization, at: $at) "PastAccess" permission_holders(permission: $name, project: $project) -> page PastHolders }
+    /// Who had the permission `name` in any scope, and how.
+    WhoHadAnywhere in who_had_anywhere: { past_access(organization: $organization, at: $at) "PastAccess" permission_holders(permission: $name, anyProject: true) -> page PastHolders }
     /// The webhooks.
     AllWebhooks in all_webhooks: { webhooks() -> page Webhooks }
 }
