@@ -36,7 +36,8 @@ impl Choice {
             detail: String::new(),
             icon: None,
             is_managed: false,
-            is_default: false, is_former: false,
+            is_default: false,
+            is_former: false,
         }
     }
 

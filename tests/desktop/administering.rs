@@ -58,7 +58,9 @@ fn people_teams_and_projects() {
 
     app.jump("kofi").clicks("More actions > Deactivate > Deactivate").sees("is deactivated.");
     app.clicks("More actions > Reactivate > Reactivate").lacks("is deactivated.");
-    app.clicks("People > Select Noor > Select Kofi Mensah > Assign role").pick("Role", "owner").click("Assign");
+    app.clicks("People > Select Noor > Select Kofi Mensah > Assign role")
+        .pick("Role", "owner")
+        .clicks("Assign > Assign");
     assert_eq!(server.holders("grantbook.audit.view", "acme"), ["kofi", "lena"]);
     app.clicks("Select Noor > More actions > Revoke a role").pick("Role", "owner").clicks("Revoke > Revoke");
     assert_eq!(server.holders("grantbook.audit.view", "acme"), ["kofi"]);

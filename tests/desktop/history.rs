@@ -26,13 +26,17 @@ fn a_deletion_is_undone_from_the_toast_and_from_the_log() {
     app.click("Undo").sees("Undo this change?").sees("Fatima Haddad gains").click("Undo").sees("Change undone.");
     assert!(can_pay());
 
-    let deletion = r#"deleteTeam(input: {organization: "northwind", team: "finance"}, reason: "Reorganization")"#;
+    let deletion = r#"deleteTeam(input: {organization: "northwind", team: "support"}, reason: "Reorganization")"#;
     server.user("ada").send(&format!("mutation {{ {deletion} {{ changed }} }}")).data();
     app.click("Audit log").sees("An undo").sees("more steps").sees("“Reorganization”");
-    app.click(r#"Details of: Deleted team "Finance""#).sees("Reason: Reorganization").sees(r#"from team "Finance""#);
-    app.click("Close").fill("Search changes", "reorganization").clicks(r#"Undo: Deleted team "Finance" > Undo"#);
-    assert!(can_pay());
-    app.click(r#"Undo: Deleted team "Finance""#).sees("since").lacks("gains");
+    app.click(r#"Details of: Deleted team "Customer Support""#)
+        .sees("Reason: Reorganization")
+        .sees(r#"from team "Customer Support""#);
+    app.click("Close")
+        .fill("Search changes", "reorganization")
+        .clicks(r#"Undo: Deleted team "Customer Support" > Undo"#);
+    assert!(server.can("emre", "tickets.edit", "northwind"));
+    app.click(r#"Undo: Deleted team "Customer Support""#).sees("since").lacks("gains");
 }
 
 #[test]

@@ -26,7 +26,11 @@ fn a_default_teams_role_and_a_teams_move_are_confirmed_though_nobody_gains() {
     let mut app = Window::open(&server.user("ada"));
     app.jump("newcomers").click("Assign role").pick("Role", "bookkeeper").click("Assign");
     app.sees("every new person gets this role").sees("nobody gains any").click("Assign").sees("Role assigned.");
-    app.clicks("More actions > Edit team").pick("Part of", "web").click("Save").sees("nobody gains any").lacks("Team saved.");
+    app.clicks("More actions > Edit team")
+        .pick("Part of", "web")
+        .click("Save")
+        .sees("nobody gains any")
+        .lacks("Team saved.");
 }
 
 #[test]
@@ -35,7 +39,9 @@ fn a_teams_role_is_not_taken_for_the_persons_own() {
     let mut app = Window::open(&server.user("ada"));
     app.jump("ben lindqvist").clicks("Team roles > Actions for Staff of Everyone > Revoke from all of Everyone");
     app.sees("Revoke Staff from all of Everyone?").press(Modifiers::NONE, Key::Enter).lacks("Access revoked.");
-    app.clicks("Actions for Staff of Everyone > Leave team").sees("Remove Ben Lindqvist from Everyone?").click("Cancel");
+    app.clicks("Actions for Staff of Everyone > Leave team")
+        .sees("Remove Ben Lindqvist from Everyone?")
+        .click("Cancel");
     assert!(app.click("Actions for Viewer of Engineering").reason("Leave team").contains("a team below it"));
 }
 
@@ -77,9 +83,16 @@ fn a_new_person_gets_a_role_on_one_project_and_a_message_and_escape_asks_first()
     let mut app = Window::open(&server.user("ada"));
     app.jump("add a person").fill("Username", "zoe").press(Modifiers::NONE, Key::Escape).sees("Close without saving?");
     app.press(Modifiers::NONE, Key::Escape).lacks("Close without saving?");
-    app.jump("add a person").fill("Username", "zoe").pick("Roles", "bookkeeper").pick("Where those roles count", "checkout");
+    app.jump("add a person")
+        .fill("Username", "zoe")
+        .pick("Roles", "bookkeeper")
+        .pick("Where those roles count", "checkout");
     app.click("Add");
-    let can = |project: &str| server.get(&format!("canAccess(organization: 'northwind', username: 'zoe', permission: 'billing.manage', project: {project})"));
+    let can = |project: &str| {
+        server.get(&format!(
+            "canAccess(organization: 'northwind', username: 'zoe', permission: 'billing.manage', project: {project})"
+        ))
+    };
     assert!(can("'checkout'") == true && can("null") == false);
 
     app.control("Copy a message to send").click();

@@ -60,7 +60,7 @@ fn teams_form_a_tree_and_a_path_shows_each_step() {
     let server = demo();
     let mut app = Window::open(&server.user("ada"));
     app.clicks("Teams > Fold Engineering").lacks("Platform").click("Unfold Engineering");
-    app.clicks("Actions for Finance > Edit team").pick("Part of", "web").click("Save").sees("Part of Web");
+    app.clicks("Actions for Finance > Edit team").pick("Part of", "web").clicks("Save > Save").sees("Part of Web");
     app.clicks("More actions > New team in it").fill("Short name", "payroll");
     app.clicks("Put every new person into it > Create").sees("Default team  ·  payroll  ·  Part of Finance");
     app.click("Access explorer").pick("Person", "fatima").pick("Permission", "deploys.view");

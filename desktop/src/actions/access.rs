@@ -79,7 +79,9 @@ pub fn assign(cx: &Cx, given: Given) -> Form {
     };
     let is_for_default_team = default_team.clone();
     let form = Form::new(title, "Assign", "Role assigned.")
-        .warn(move |values| Some(format!("{} is a default team, so every new person gets this role too.", default_team(values)?)))
+        .warn(move |values| {
+            Some(format!("{} is a default team, so every new person gets this role too.", default_team(values)?))
+        })
         .previewed_if(move |values| is_for_default_team(values).is_some());
     role_form(cx, given, form, ChangeInput::AssignRole)
 }

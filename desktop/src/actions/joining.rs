@@ -1,6 +1,5 @@
 //! Adding people, and inviting them.
 
-use crate::words::EVERYWHERE;
 use grantbook_shared::{
     Result,
     client::objects::Person,
@@ -13,6 +12,7 @@ use crate::{
     choice::Source,
     command::{Control, Field, Form, Values},
     context::Cx,
+    words::EVERYWHERE,
 };
 
 const ADVICE: &str = "Send this to them yourself. They enter it under Invitation when they open Grantbook, or in your \

@@ -1,9 +1,8 @@
 //! Organizations.
 
-use super::name_and_slug;
 use grantbook_shared::{client::objects::Organization, input::*, v2::ChangeInput};
 
-use super::slug_field;
+use super::{name_and_slug, slug_field};
 use crate::{
     choice::Source,
     command::{Command, Control, Field, Form},
@@ -13,9 +12,9 @@ use crate::{
 
 pub fn create() -> Form {
     let owner = Field::new("owner", "Owner", Control::PickOrNone(Source::Accounts, "Nobody yet"));
-    Form::new("New organization", "Create", "Organization created.")
+    Form { makes_scope: true, ..Form::new("New organization", "Create", "Organization created.") }
         .fields(name_and_slug("Your application asks by it."))
-.fields([owner])
+        .fields([owner])
         .change(|values| {
             let slug = values.text("slug");
             let name = values.optional("name");

@@ -1,6 +1,5 @@
 //! Members, and their places in teams.
 
-use crate::words;
 use grantbook_shared::{
     client::{
         mutations::ConfirmMembers,
@@ -19,6 +18,7 @@ use crate::{
     command::{Command, Control, Field, Form, Values},
     context::Cx,
     route::{Route, Screen},
+    words,
 };
 
 pub fn edit(cx: &Cx, person: &Person) -> Form {

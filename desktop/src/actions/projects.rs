@@ -1,7 +1,6 @@
-use super::name_and_slug;
 use grantbook_shared::{client::objects::Project, input::*, v2::ChangeInput};
 
-use super::{opening, returning, slug_field};
+use super::{name_and_slug, opening, returning, slug_field};
 use crate::{
     command::{Field, Form},
     context::Cx,
@@ -10,7 +9,7 @@ use crate::{
 
 pub fn create_project(cx: &Cx) -> Form {
     let organization = cx.slug();
-    Form::new("New project", "Create", "Project created.")
+    Form { makes_scope: true, ..Form::new("New project", "Create", "Project created.") }
         .intro("Access to the whole organization counts on it at once.")
         .fields(name_and_slug("Your application asks by it."))
         .change(move |values| {

@@ -27,7 +27,11 @@ pub fn create(cx: &Cx, profile: Option<Choice>, permissions: Vec<String>) -> For
     let form = Form::new("Name the new role", "Create", "Role created.")
         .intro(format!("It has {}.", words::count(permissions.len(), "permission")));
     let form = form
-        .fields([Field::text("label", "Name"), name_field().slug_of("label"), Field::text("description", "Description")])
+        .fields([
+            Field::text("label", "Name"),
+            name_field().slug_of("label"),
+            Field::text("description", "Description"),
+        ])
         .fields(system_field(cx, false));
     let organization = cx.slug();
     form.change(move |values| {

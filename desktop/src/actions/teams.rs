@@ -1,11 +1,10 @@
-use super::name_and_slug;
 use grantbook_shared::{
     client::objects::Team,
     input::*,
     v2::{ChangeInput, Privilege},
 };
 
-use super::{directory, opening, returning, slug_field};
+use super::{directory, name_and_slug, opening, returning, slug_field};
 use crate::{
     choice::{Choice, Source},
     command::{Control, Field, Form},

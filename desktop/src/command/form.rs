@@ -211,6 +211,8 @@ pub struct Form {
     pub destructive: bool,
     /// The same for a change that is no danger, but is hard to foresee.
     pub shows_preview: FromValues<bool>,
+    /// It makes a new scope, where what people gain is no news.
+    pub makes_scope: bool,
     pub values: Values,
     pub effect: Effect,
     /// A request that follows its changes, if the values call for one.
@@ -235,6 +237,7 @@ impl Form {
             done,
             destructive: false,
             shows_preview: Box::new(|_| false),
+            makes_scope: false,
             values,
             effect,
             call_after: Box::new(|_| None),

@@ -29,7 +29,9 @@ pub fn show(ui: &mut Ui, cx: &Cx, values: &mut Values, error: Option<&Error>, fo
         let label = if matches!(field.control, Control::Toggle) { "" } else { field.label };
         let help = field.help;
         ui.push_id(index, |ui| {
-            widgets::labelled(ui, label, help, error, |ui| entered |= control(ui, cx, field, &hints[index], focus_first && index == 0))
+            widgets::labelled(ui, label, help, error, |ui| {
+                entered |= control(ui, cx, field, &hints[index], focus_first && index == 0)
+            })
         });
     }
     entered

@@ -1,15 +1,15 @@
 //! Who would lose and gain what.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use grantbook_shared::{client::mutations::Losses, name::RESERVED_PREFIX};
-use std::collections::BTreeSet;
-use super::impact_lines::FEW;
 use egui::{ScrollArea, Ui, vec2};
-use grantbook_shared::client::mutations::{EndedKeys, Impact, ImpactEffect};
+use grantbook_shared::{
+    client::mutations::{EndedKeys, Impact, ImpactEffect, Losses},
+    name::RESERVED_PREFIX,
+};
 use lucide_icons::Icon;
 
-use super::impact_lines::{self, Line};
+use super::impact_lines::{self, FEW, Line};
 use crate::{
     context::Cx,
     theme,
@@ -34,7 +34,8 @@ pub fn gives_much(impact: &Impact) -> bool {
 }
 
 fn built_in_gains(impact: &Impact) -> Vec<&str> {
-    let gains = impact.totals.iter().flat_map(|totals| &totals.nodes).filter(|total| total.effect == ImpactEffect::Gain);
+    let gains =
+        impact.totals.iter().flat_map(|totals| &totals.nodes).filter(|total| total.effect == ImpactEffect::Gain);
     let keys = gains.map(|total| total.permission.as_str()).filter(|key| key.starts_with(RESERVED_PREFIX));
     Vec::from_iter(BTreeSet::from_iter(keys))
 }
@@ -52,7 +53,8 @@ pub fn show(ui: &mut Ui, cx: &Cx, impact: &Impact) {
     if gives_much(impact) {
         let (mut text, built_in) = (who(impact.users_gaining, "gain", impact.gains.as_ref()), built_in_gains(impact));
         if !built_in.is_empty() {
-            text += &format!(" That includes rights in Grantbook itself: {}.", words::some_of(&built_in, built_in.len()));
+            text +=
+                &format!(" That includes rights in Grantbook itself: {}.", words::some_of(&built_in, built_in.len()));
         }
         widgets::notice(ui, Tone::Warning, Icon::TriangleAlert, &text);
     } else if !takes_away(impact) {
@@ -64,7 +66,12 @@ pub fn show(ui: &mut Ui, cx: &Cx, impact: &Impact) {
         widgets::notice(ui, Tone::Neutral, Icon::Info, sentence);
     }
     if impact.users_losing > 0 {
-        widgets::notice(ui, Tone::Danger, Icon::TriangleAlert, &who(impact.users_losing, "lose", impact.losses.as_ref()));
+        widgets::notice(
+            ui,
+            Tone::Danger,
+            Icon::TriangleAlert,
+            &who(impact.users_losing, "lose", impact.losses.as_ref()),
+        );
     }
     if let Some(keys) = ended_keys(impact) {
         let names: Vec<&str> = keys.nodes.iter().take(NAMED).map(|key| key.name.as_str()).collect();

@@ -57,7 +57,16 @@ pub struct Dialog {
 
 impl Dialog {
     pub fn new(form: Form) -> Self {
-        Self { form, stage: Stage::Editing, task: None, making: false, error: None, reason: String::new(), is_closing: false, age: 0 }
+        Self {
+            form,
+            stage: Stage::Editing,
+            task: None,
+            making: false,
+            error: None,
+            reason: String::new(),
+            is_closing: false,
+            age: 0,
+        }
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -209,7 +218,9 @@ impl Dialog {
         let main = Button::new(form.verb).busy(busy);
         match &mut self.stage {
             Stage::Editing => {
-                let area = ScrollArea::vertical().max_height(ui.available_height() - if self.is_closing { 160.0 } else { 110.0 }).auto_shrink([false, true]);
+                let area = ScrollArea::vertical()
+                    .max_height(ui.available_height() - if self.is_closing { 160.0 } else { 110.0 })
+                    .auto_shrink([false, true]);
                 let fields = |ui: &mut Ui| fields::show(ui, cx, &mut form.values, self.error.as_ref(), fresh);
                 let entered = has_fields && ui.add_enabled_ui(!busy, |ui| area.show(ui, fields).inner).inner;
                 match self.error.as_ref().filter(|error| fields::blamed(&form.values, error).is_none()) {
@@ -251,7 +262,7 @@ impl Dialog {
 }
 
 fn is_risky(form: &Form, impact: &Impact) -> bool {
-    form.destructive || impact::takes_away(impact) || impact::gives_much(impact)
+    form.destructive || impact::takes_away(impact) || (impact::gives_much(impact) && !form.makes_scope)
 }
 
 fn reason(ui: &mut Ui, text: &mut String) {

@@ -22,7 +22,11 @@ pub fn show(ui: &mut Ui, form: &Form, secret: &str, copied: &mut Option<&'static
     let message = form.message.as_ref().map(|message| ("Copy a message to send", message.replace("{secret}", secret)));
     ui.horizontal(|ui| {
         for (label, text) in message.into_iter().chain([("Copy", secret.to_owned())]) {
-            let button = if *copied == Some(label) { Button::new("Copied").icon(Icon::Check) } else { Button::new(label).icon(Icon::Copy) };
+            let button = if *copied == Some(label) {
+                Button::new("Copied").icon(Icon::Check)
+            } else {
+                Button::new(label).icon(Icon::Copy)
+            };
             if button.show(ui).clicked() {
                 *copied = Some(label);
                 ui.ctx().copy_text(text);

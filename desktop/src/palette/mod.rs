@@ -114,7 +114,8 @@ impl Palette {
                     None => Route { organization: Some(choice.value.clone()), screen: Screen::Overview },
                 };
                 let icon = if screen.is_some() { route.screen.section().icon } else { Icon::Building };
-                let kind = if choice.detail.is_empty() { kind.to_owned() } else { format!("{kind}  ·  {}", choice.detail) };
+                let kind =
+                    if choice.detail.is_empty() { kind.to_owned() } else { format!("{kind}  ·  {}", choice.detail) };
                 entries.push((entry(&choice.label, icon, &kind), Command::Go(route)));
             }
         }

@@ -22,7 +22,7 @@ impl Question {
         let key = &self.permission.label;
         let label = match &self.person {
             Some(person) => format!("Does {} have {key}{place}, and why?", person.label),
-                        None => format!("Who has {key}{place}?"),
+            None => format!("Who has {key}{place}?"),
         };
         Choice { icon: Some(Icon::Waypoints), detail: "Question".to_owned(), ..Choice::new(&label, &label) }
     }
@@ -31,7 +31,8 @@ impl Question {
 /// "Who can repo.admin?" asks what "repo.admin" does.
 pub fn without_question_words(search: &str) -> &str {
     let starts = ["who can ", "who has ", "why can ", "can "];
-    let rest = |start: &str| search.split_at_checked(start.len()).filter(|(first, _)| first.eq_ignore_ascii_case(start));
+    let rest =
+        |start: &str| search.split_at_checked(start.len()).filter(|(first, _)| first.eq_ignore_ascii_case(start));
     starts.into_iter().find_map(rest).map_or(search, |(_, rest)| rest.trim_end_matches('?').trim())
 }
 

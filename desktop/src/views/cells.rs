@@ -118,7 +118,11 @@ impl Cells for Held {
 
 impl Cells for Holder {
     fn cells(&self) -> Vec<String> {
-        vec![self.member.as_ref().map_or("", Person::title).to_owned(), words::scopes(&self.paths).join(", "), words::sources(&self.paths).join("; ")]
+        vec![
+            self.member.as_ref().map_or("", Person::title).to_owned(),
+            words::scopes(&self.paths).join(", "),
+            words::sources(&self.paths).join("; "),
+        ]
     }
 }
 

@@ -112,7 +112,7 @@ fn export(ui: &mut Ui, cx: &Cx, question: &Question) {
 fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> String {
     const DATE_WIDTH: f32 = 175.0;
     let Question { person, permission, project, date } = question;
-    let width = ((ui.available_width() - DATE_WIDTH - 5.0 * GAP) / 3.0).min(320.0);
+    let width = ((ui.available_width() - DATE_WIDTH - 7.0 * GAP) / 3.0).min(320.0);
     let is_past = !date.trim().is_empty();
     let pickers = [
         ("Person", Picker::new("Person", if is_past { Source::PeopleAndFormer } else { Source::People }), person),
@@ -147,7 +147,9 @@ fn holders(
     let variables = variables(cx, permission, project);
     let (list, sentence) = match project {
         Some(_) => (cx.data.list::<WhoHas>(variables, search), "Nobody has this permission on this project."),
-        None => (cx.data.list::<WhoHasAnywhere>(variables, search), "Nobody has it, in the organization or on any project."),
+        None => {
+            (cx.data.list::<WhoHasAnywhere>(variables, search), "Nobody has it, in the organization or on any project.")
+        }
     };
     let table = Table::new("person", &[("", 3.0), ("Where", 2.5), ("Comes from", 3.5)]);
     table.empty(Icon::Lock, "Nobody", sentence).show(ui, cx, &list, |row, holder| {

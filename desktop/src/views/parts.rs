@@ -172,7 +172,14 @@ pub fn links<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: 
 }
 
 /// The same, with `actions` for the last cell.
-pub fn links_with<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: &Remote<List<T>>, when_empty: &str, actions: impl Fn(&mut Row, &Link)) {
+pub fn links_with<T: Linked + Cells>(
+    ui: &mut Ui,
+    cx: &Cx,
+    noun: &'static str,
+    list: &Remote<List<T>>,
+    when_empty: &str,
+    actions: impl Fn(&mut Row, &Link),
+) {
     let title = format!("No {noun}s");
     let table = Table::new(noun, &[("", 3.0), ("Held by", 3.0), ("Where", 2.5), ("", 84.0)]).empty(
         Icon::ShieldOff,

@@ -1,7 +1,8 @@
 //! The explorer's answers for a past moment. They name things as those were called then.
 
-use chrono::{DateTime, TimeDelta, Utc};
 use std::collections::BTreeSet;
+
+use chrono::{DateTime, TimeDelta, Utc};
 use egui::{ScrollArea, Ui};
 use grantbook_shared::{
     Code, Result,
@@ -61,7 +62,11 @@ impl PastQuestion<'_> {
         };
         widgets::muted(ui, &format!("These had it {place} on {}.", words::time(self.at)));
         let sentence = format!("Nobody had it {place} then.");
-        let table = Table::new("person", &[("", 3.0), ("Where", 2.5), ("Came from", 3.5)]).empty(Icon::Lock, "Nobody", &sentence);
+        let table = Table::new("person", &[("", 3.0), ("Where", 2.5), ("Came from", 3.5)]).empty(
+            Icon::Lock,
+            "Nobody",
+            &sentence,
+        );
         table.show(ui, cx, &list, |row, holder| {
             let name = &holder.display_name;
             row.link(&format!("Explain {name}"), || {

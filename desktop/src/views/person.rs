@@ -100,9 +100,13 @@ fn team_roles(ui: &mut Ui, cx: &Cx, person: &Choice, search: &str) {
         let is_below = (!is_in_it).then_some("They are in a team below it. Take them out of that one, under In teams.");
         row.menu(&format!("{} of {}", link.held.label, team.label), |ui| {
             let gate = cx.may(Privilege::ManageTeams).or(is_below);
-            parts::opens(ui, cx, Button::item("Leave team", Icon::UserMinus), gate, || people::leave_team(cx, person, team));
+            parts::opens(ui, cx, Button::item("Leave team", Icon::UserMinus), gate, || {
+                people::leave_team(cx, person, team)
+            });
             let label = format!("Revoke from all of {}", team.label);
-            parts::opens(ui, cx, Button::item(&label, Icon::ShieldOff).danger(), cx.may_assign(link.project), || link.revoke(cx));
+            parts::opens(ui, cx, Button::item(&label, Icon::ShieldOff).danger(), cx.may_assign(link.project), || {
+                link.revoke(cx)
+            });
         });
     });
 }

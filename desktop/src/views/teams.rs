@@ -1,12 +1,13 @@
 use std::{collections::BTreeSet, rc::Rc};
 
-use grantbook_shared::{client::{Variables, queries::{PersonCount, TeamSize}}, input::MemberFilter};
 use egui::{Ui, vec2};
 use grantbook_shared::{
     client::{
+        Variables,
         objects::{AuditSubjectType, Team, TeamRow},
-        queries::*,
+        queries::{PersonCount, TeamSize, *},
     },
+    input::MemberFilter,
     v2::Privilege,
 };
 use lucide_icons::Icon;
@@ -170,25 +171,21 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
     let list = cx.data.list::<TeamPeople>(cx.about(slug), &widgets::search(ui, cx, "Search members"));
     let (mut title, mut sentence) = ("Nobody is in this team", "Add people to give them its roles.");
     if let Some((direct, through @ 1..)) = head_count(cx, slug) {
-        widgets::muted(ui, &format!("{} direct, {} through teams in it", words::number(direct), words::number(through)));
+        widgets::muted(
+            ui,
+            &format!("{} direct, {} through teams in it", words::number(direct), words::number(through)),
+        );
         (title, sentence) = ("Nobody is in it directly", "The people of the teams in it have its roles too.");
     }
     let table = Table::new("person", &[("", 3.0), ("Teams", 3.0), ("Roles", 4.0), ("", 84.0)]);
-    table.empty(Icon::User, title, sentence).show(
-        ui,
-        cx,
-        &list,
-        |row, person_row| {
-            parts::person_link(row, cx, &person_row.person);
-            parts::person_cells(row, person_row);
-            let remove = Button::new("Remove").name(format!("Remove {}", person_row.person.title())).quiet().danger();
-            row.end(|ui| {
-                parts::opens(ui, cx, remove, manages, || {
-                    people::leave_team(cx, &Choice::from(&person_row.person), &choice)
-                })
-            });
-        },
-    );
+    table.empty(Icon::User, title, sentence).show(ui, cx, &list, |row, person_row| {
+        parts::person_link(row, cx, &person_row.person);
+        parts::person_cells(row, person_row);
+        let remove = Button::new("Remove").name(format!("Remove {}", person_row.person.title())).quiet().danger();
+        row.end(|ui| {
+            parts::opens(ui, cx, remove, manages, || people::leave_team(cx, &Choice::from(&person_row.person), &choice))
+        });
+    });
 }
 
 /// How many people are in a team themselves, and how many more in the teams below it.
