@@ -18,10 +18,12 @@ const LOG = { query: "{ auditLog(first: 20) { totalCount nodes { summary before 
 
 const MONTH = 31 * 24 * 3600 * 1000;
 
-/** With the order of the fields. Without the places in the document, and the keys and dates that each server makes up. */
+/** With the order of the fields. Without the places in the document, and the keys, ids and dates that each server makes up. */
 function essence({ data, errors = [] }) {
   return JSON.stringify({ data, errors: errors.map(({ message, path, extensions }) => ({ message, path, extensions })) })
-    .replace(/grantbook\.person\.[0-9a-f]+/g, "a generated key")
+    .replace(/grantbook\.(person|erased)\.[0-9a-f]+/g, "a generated key")
+    .replace(/chg_[0-9a-f]+/g, "a change id")
+    .replace(/"[0-9a-f]{8}-[0-9a-f]+"/g, '"a request id"')
     .replace(/\d{4}-\d\d-\d\dT[\d:.]+(Z|\+00:00)/g, (time) => (Math.abs(Date.parse(time) - Date.now()) < MONTH ? "soon" : time));
 }
 
