@@ -1,6 +1,6 @@
 //! Can this person do this here, and who can.
 
-use egui::Ui;
+use egui::{Ui, UiBuilder};
 use grantbook_shared::{
     client::{
         Variables,
@@ -112,14 +112,15 @@ fn export(ui: &mut Ui, cx: &Cx, question: &Question) {
 fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> String {
     const DATE_WIDTH: f32 = 175.0;
     let Question { person, permission, project, date } = question;
-    let width = ((ui.available_width() - DATE_WIDTH - 7.0 * GAP) / 3.0).min(320.0);
+    let width = ((ui.available_width() - DATE_WIDTH - 5.0 * GAP) / 3.0).min(320.0);
     let is_past = !date.trim().is_empty();
     let pickers = [
         ("Person", Picker::new("Person", if is_past { Source::PeopleAndFormer } else { Source::People }), person),
         ("Permission", Picker::new("Permission", Source::Permissions), permission),
         ("Where", Picker::new("Where", Source::Projects).or(if about_one { EVERYWHERE } else { "Anywhere" }), project),
     ];
-    let row = ui.horizontal_top(|ui| {
+    // The space after the last field must not widen the screen.
+    let row = ui.new_child(UiBuilder::new()).horizontal_top(|ui| {
         for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one)) {
             widgets::labelled(ui, label, "", None, |ui| picker.or_typed(is_past).width(width).one(ui, cx, chosen));
         }
@@ -129,6 +130,7 @@ fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> Str
         }
         (!about_one).then(|| widgets::labelled(ui, "Among", "", None, |ui| widgets::search(ui, cx, "Search people")))
     });
+    ui.add_space(row.response.rect.height() + GAP);
     row.inner.unwrap_or_default()
 }
 
