@@ -11,6 +11,7 @@ use grantbook_shared::{
     },
 };
 
+use super::{overlap_field, overlap_seconds};
 use crate::{
     choice::{Choice, Source},
     command::{Control, Field, Form, Values},
@@ -65,10 +66,8 @@ pub fn set_end(api_key: &ApiKey) -> Form {
 }
 
 pub fn rotate(api_key: &ApiKey) -> Form {
-    const HOURS: [i32; 4] = [0, 1, 24, 7 * 24];
     let key = api_key.id.inner().to_owned();
-    let overlap =
-        Field::segments("overlapSeconds", "The old key ends", &["Now", "In an hour", "In a day", "In a week"], 2);
+    let overlap = overlap_field("The old key ends");
     Form::new(format!("Rotate the key {}", api_key.name), "Rotate", "API key rotated.")
         .intro(
             "You get a new key with the same name and rights. Keys that were made with the old one go on working, and still end with its owner.",
@@ -80,7 +79,7 @@ pub fn rotate(api_key: &ApiKey) -> Form {
         ])
         .call(
             move |values| {
-                let overlap_seconds = HOURS[values.index("overlapSeconds")] * 60 * 60;
+                let overlap_seconds = overlap_seconds(values);
                 Ok(RotateApiKeyInput { key: key.clone(), overlap_seconds, expires_at: end(values)? })
             },
             |client, input: Result<_>| Ok(Some(client.mutate(RotateKey { input: input? })?.rotate_api_key.secret)),

@@ -52,3 +52,12 @@ fn name_and_slug(slug_help: &'static str) -> [Field; 2] {
 fn slug_field(help: &'static str) -> Field {
     Field::text("slug", "Short name").required().help(help)
 }
+
+/// Asks how long an old secret works beside its successor.
+fn overlap_field(label: &'static str) -> Field {
+    Field::segments("overlapSeconds", label, &["Now", "In an hour", "In a day", "In a week"], 2)
+}
+
+fn overlap_seconds(values: &Values) -> i32 {
+    [0, 1, 24, 7 * 24][values.index("overlapSeconds")] * 60 * 60
+}

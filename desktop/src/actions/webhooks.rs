@@ -10,6 +10,7 @@ use grantbook_shared::{
     },
 };
 
+use super::{overlap_field, overlap_seconds};
 use crate::{
     command::{Field, Form},
     dates,
@@ -33,21 +34,14 @@ pub fn create() -> Form {
 }
 
 pub fn rotate(webhook: &Webhook) -> Form {
-    const HOURS: [i32; 4] = [0, 1, 24, 7 * 24];
     let id = id(webhook);
-    let overlap =
-        Field::segments("overlapSeconds", "The old secret ends", &["Now", "In an hour", "In a day", "In a week"], 2);
+    let overlap = overlap_field("The old secret ends");
     Form::new("Rotate the secret", "Rotate", "Secret rotated.")
         .intro(format!("Until the old secret ends, each delivery to {} is signed with both.", webhook.url))
         .fields([overlap])
         .advice(SECRET_ADVICE)
         .call(
-            move |values| {
-                RotateWebhook::new(RotateWebhookSecretInput::new(
-                    id.clone(),
-                    HOURS[values.index("overlapSeconds")] * 3600,
-                ))
-            },
+            move |values| RotateWebhook::new(RotateWebhookSecretInput::new(id.clone(), overlap_seconds(values))),
             |client, mutation| Ok(Some(client.mutate(mutation)?.rotate_webhook_secret.secret)),
         )
 }

@@ -49,7 +49,7 @@ impl<T> List<T> {
         Self { total: items.len(), items, wanted: Cell::new(0), search: String::new(), next: None }
     }
 
-    /// The same, for one that was made from the results of a search.
+    /// A list that a view has made from the results of `search`.
     pub fn found(items: Vec<Rc<T>>, search: &str) -> Self {
         Self { search: search.to_owned(), ..Self::whole(items) }
     }

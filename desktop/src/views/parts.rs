@@ -171,7 +171,7 @@ pub fn links<T: Linked + Cells>(ui: &mut Ui, cx: &Cx, noun: &'static str, list: 
     links_with(ui, cx, noun, list, when_empty, |row, link| row.end(|ui| revoke(ui, cx, link)));
 }
 
-/// The same, with `actions` for the last cell.
+/// A table of assignments or grants, whose last cell `actions` fills.
 pub fn links_with<T: Linked + Cells>(
     ui: &mut Ui,
     cx: &Cx,

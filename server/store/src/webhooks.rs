@@ -128,7 +128,7 @@ pub struct DeliveryProgress {
 
 /// Why a sender gives up its lease.
 #[derive(Clone, Copy)]
-pub enum Release {
+pub enum LeaseRelease {
     /// The next attempt is due after so long.
     Pause(Time),
     Disable,
@@ -144,12 +144,14 @@ impl Lease {
     }
 
     /// Stores the progress, and renews the lease or releases it. Returns whether the lease was still held.
-    pub fn save(&self, db: &mut Db, progress: &DeliveryProgress, release: Option<Release>) -> Result<bool> {
+    pub fn save(&self, db: &mut Db, progress: &DeliveryProgress, release: Option<LeaseRelease>) -> Result<bool> {
         let clock = db.dialect().clock();
         let lease = match release {
             None => format!("leased_until = {clock} + :length"),
-            Some(Release::Pause(time)) => format!("lease = NULL, leased_until = 0, next_attempt_at = {clock} + {time}"),
-            Some(Release::Disable) => "lease = NULL, leased_until = 0, enabled = FALSE".to_owned(),
+            Some(LeaseRelease::Pause(time)) => {
+                format!("lease = NULL, leased_until = 0, next_attempt_at = {clock} + {time}")
+            }
+            Some(LeaseRelease::Disable) => "lease = NULL, leased_until = 0, enabled = FALSE".to_owned(),
         };
         let values = vec![
             ("position", progress.position.into()),

@@ -15,7 +15,7 @@ use super::holdings::{Bits, Expander};
 
 /// When some permissions count.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Circumstances {
+struct AccessConditions {
     /// Whether the member must be restored first.
     is_suspended: bool,
     profile: Option<Id>,
@@ -25,7 +25,7 @@ struct Circumstances {
 
 #[derive(Default)]
 pub struct ImpersonatorAccess {
-    permissions: BTreeMap<Circumstances, Bits>,
+    permissions: BTreeMap<AccessConditions, Bits>,
     /// A place in a team gives whatever that team, or one above it, gets later.
     teams: BTreeSet<Id>,
 }
@@ -46,7 +46,7 @@ impl ImpersonatorAccess {
             for part in parts.get(&member.key()).into_iter().flatten() {
                 for (scope, bits) in &part.holdings.0 {
                     for project in slugs(scope.and_then(|id| projects.get(&id))) {
-                        let when = Circumstances { is_suspended: member.suspended, profile: part.profile, project };
+                        let when = AccessConditions { is_suspended: member.suspended, profile: part.profile, project };
                         access.permissions.entry(when).or_default().union_with(bits);
                     }
                 }
@@ -61,12 +61,12 @@ impl ImpersonatorAccess {
     }
 
     /// All that counts in these circumstances.
-    fn held(&self, when: &Circumstances) -> Bits {
+    fn held(&self, when: &AccessConditions) -> Bits {
         let mut held = Bits::new();
         for is_suspended in [false, when.is_suspended] {
             for profile in [None, when.profile] {
                 for project in [None, when.project.clone()] {
-                    let wider = Circumstances { is_suspended, profile, project };
+                    let wider = AccessConditions { is_suspended, profile, project };
                     self.permissions.get(&wider).into_iter().for_each(|bits| held.union_with(bits));
                 }
             }

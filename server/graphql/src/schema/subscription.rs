@@ -29,7 +29,7 @@ pub struct Subscription;
 impl Subscription {
     /// Tells a signed-in user to ask again: once when it starts, and within about a second of each change to their access.
     async fn access_changed(&self, ctx: &Context<'_>) -> Result<impl Stream<Item = Result<AccessChanged>> + use<>> {
-        poll(ctx, Wake::OnNews(None), None::<Arc<AccessSnapshot>>, |session, before| async move {
+        poll(ctx, WakeCondition::OnNews(None), None::<Arc<AccessSnapshot>>, |session, before| async move {
             let now = session.ask(OwnAccess(before.clone().unwrap_or_default())).await?;
             let Some(before) = before else {
                 return Ok((vec![AccessChanged { organizations: Vec::new() }], Some(now)));
@@ -60,11 +60,17 @@ impl Subscription {
         after: Option<String>,
     ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
         let after = after.map(|cursor| NodeId::parse(&cursor).ok_or_else(Feed::foreign_cursor)).transpose()?;
-        poll(ctx, Wake::OnNews(organization.clone()), Feed { organization, after }, |session, feed| async move {
-            let (entries, place) = session.ask(feed.clone()).await?;
-            let edges = AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
-            Ok((edges.collect(), Feed { after: Some(place), ..feed }))
-        })
+        poll(
+            ctx,
+            WakeCondition::OnNews(organization.clone()),
+            Feed { organization, after },
+            |session, feed| async move {
+                let (entries, place) = session.ask(feed.clone()).await?;
+                let edges =
+                    AuditEntry::all(entries).into_iter().map(|node| Edge { cursor: node.row.node_id().0, node });
+                Ok((edges.collect(), Feed { after: Some(place), ..feed }))
+            },
+        )
         .await
     }
 
@@ -74,18 +80,23 @@ impl Subscription {
         ctx: &Context<'_>,
         #[graphql(desc = "The cursor of the last event seen. Without it, the events start now.")] after: Option<String>,
     ) -> Result<impl Stream<Item = Result<Edge<AuditEntry>>> + use<>> {
-        poll(ctx, Wake::Regularly, events::start(after.as_deref(), EventsFrom::Now)?, |session, from| async move {
-            let page = session.events(Events { from, first: DEFAULT_PAGE }).await?;
-            let next = EventsFrom::After(page.end);
-            Ok((events::edges(page), next))
-        })
+        poll(
+            ctx,
+            WakeCondition::Regularly,
+            events::start(after.as_deref(), EventsFrom::Now)?,
+            |session, from| async move {
+                let page = session.events(Events { from, first: DEFAULT_PAGE }).await?;
+                let next = EventsFrom::After(page.end);
+                Ok((events::edges(page), next))
+            },
+        )
         .await
     }
 }
 
 /// When a subscription that had no event looks again.
 #[derive(Clone)]
-enum Wake {
+enum WakeCondition {
     /// Once the server's poller has news of this organization, or of the caller.
     OnNews(Option<String>),
     Regularly,
@@ -94,7 +105,7 @@ enum Wake {
 /// The events of `step`, which runs again at once if it had any, and otherwise when `wake` says.
 async fn poll<State, Event, Step, Next>(
     ctx: &Context<'_>,
-    wake: Wake,
+    wake: WakeCondition,
     start: State,
     step: Step,
 ) -> Result<impl Stream<Item = Result<Event>> + use<State, Event, Step, Next>>
@@ -108,8 +119,8 @@ where
         async move {
             let (state, pause, mut seen, permit) = round?;
             match wake {
-                Wake::OnNews(organization) if pause => seen = session.wait_for_news(organization, seen).await,
-                Wake::Regularly if pause => tokio::time::sleep(Duration::from_millis(500)).await,
+                WakeCondition::OnNews(organization) if pause => seen = session.wait_for_news(organization, seen).await,
+                WakeCondition::Regularly if pause => tokio::time::sleep(Duration::from_millis(500)).await,
                 _ => {}
             }
             Some(match step(session, state).await {

@@ -28,7 +28,7 @@ pub(crate) fn wake() {
 
 /// Takes a first look at the webhooks, and leaves a task that goes on looking.
 pub async fn start(store: Store) {
-    let mut dispatcher = Dispatcher { store, senders: HashMap::new(), published_at: Instant::now() };
+    let mut dispatcher = WebhookDispatcher { store, senders: HashMap::new(), published_at: Instant::now() };
     let mut pause = dispatcher.poll().await;
     tokio::spawn(async move {
         loop {
@@ -38,13 +38,13 @@ pub async fn start(store: Store) {
     });
 }
 
-struct Dispatcher {
+struct WebhookDispatcher {
     store: Store,
     senders: HashMap<Id, JoinHandle<()>>,
     published_at: Instant,
 }
 
-impl Dispatcher {
+impl WebhookDispatcher {
     /// Returns how long to wait for the next look.
     async fn poll(&mut self) -> Duration {
         self.start_senders().await.unwrap_or_else(|error| {

@@ -9,7 +9,7 @@ use grantbook_core::auth::secret;
 use grantbook_shared::{Code, Result, wording::root_cause};
 use grantbook_store::{
     self as store, Db, Id, Store, Time, WriteOptions, events,
-    webhooks::{DeliveryProgress, Lease, Release, Webhook},
+    webhooks::{DeliveryProgress, Lease, LeaseRelease, Webhook},
 };
 use grantbook_support::fair_semaphore::{Priority, QuotaKey};
 use reqwest::{Client, Response, StatusCode, header::RETRY_AFTER, redirect::Policy};
@@ -44,10 +44,11 @@ async fn send_under_lease(store: &Store, id: Id) -> Result<()> {
     let progress = watch::Sender::new(DeliveryProgress { position, delivered_at, failures, last_error });
     let release = tokio::select! {
         biased;
-        () = keep_lease(store, &lease, &progress, taken_at) => Ok(Release::Pause(0)),
+        () = keep_lease(store, &lease, &progress, taken_at) => Ok(LeaseRelease::Pause(0)),
         release = send_all(store, &webhook, &progress) => release,
     };
-    let (progress, ending) = (progress.borrow().clone(), release.clone().unwrap_or(Release::Pause(micros(RENEWAL))));
+    let (progress, ending) =
+        (progress.borrow().clone(), release.clone().unwrap_or(LeaseRelease::Pause(micros(RENEWAL))));
     write(store, move |db| if lease.save(db, &progress, Some(ending))? { Ok(()) } else { lease.acknowledge_loss(db) })
         .await?;
     release.map(drop)
@@ -66,7 +67,11 @@ async fn keep_lease(store: &Store, lease: &Lease, progress: &watch::Sender<Deliv
     }
 }
 
-async fn send_all(store: &Store, webhook: &Webhook, progress: &watch::Sender<DeliveryProgress>) -> Result<Release> {
+async fn send_all(
+    store: &Store,
+    webhook: &Webhook,
+    progress: &watch::Sender<DeliveryProgress>,
+) -> Result<LeaseRelease> {
     let client = client()?;
     loop {
         let position = progress.borrow().position;
@@ -75,10 +80,10 @@ async fn send_all(store: &Store, webhook: &Webhook, progress: &watch::Sender<Del
         let (obstacle, events) = store.read(move |db| db.snapshot(&next)).await?;
         if let Some(cause) = obstacle {
             progress.send_modify(|progress| progress.last_error = Some(cause.to_owned()));
-            return Ok(Release::Disable);
+            return Ok(LeaseRelease::Disable);
         }
         if events.is_empty() {
-            return Ok(Release::Pause(0));
+            return Ok(LeaseRelease::Pause(0));
         }
         for (position, entry) in events {
             match message::request(client, webhook, position, &entry, store::now()).send().await {
@@ -108,7 +113,7 @@ fn note_failure(
     webhook: &Webhook,
     progress: &watch::Sender<DeliveryProgress>,
     failure: reqwest::Result<Response>,
-) -> Release {
+) -> LeaseRelease {
     let cause = match &failure {
         Ok(answer) if answer.status().is_redirection() => {
             format!("The receiver answered {}. No redirect is followed.", answer.status())
@@ -123,8 +128,8 @@ fn note_failure(
     let backoff = Duration::from_secs(1 << progress.borrow().failures.min(20)).min(LONGEST_PAUSE);
     progress.send_modify(|progress| (progress.failures, progress.last_error) = (progress.failures + 1, Some(cause)));
     match failure {
-        Ok(answer) if answer.status() == StatusCode::GONE => Release::Disable,
-        failure => Release::Pause(micros(backoff.max(failure.ok().and_then(retry_after).unwrap_or_default()))),
+        Ok(answer) if answer.status() == StatusCode::GONE => LeaseRelease::Disable,
+        failure => LeaseRelease::Pause(micros(backoff.max(failure.ok().and_then(retry_after).unwrap_or_default()))),
     }
 }
 

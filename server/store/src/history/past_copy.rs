@@ -49,7 +49,7 @@ impl PastCopy {
         let mut connection = SqliteConnection::establish("").map_err(|_| Fault::Overloaded.refusal())?;
         let slug = db.beside(&mut connection, |origin, copy| {
             copy.script("PRAGMA foreign_keys = OFF; PRAGMA journal_mode = MEMORY; PRAGMA cache_size = -16384")?;
-            copy.transaction(|copy| Copier { origin, copy, organization, time }.fill())
+            copy.transaction(|copy| VersionCopier { origin, copy, organization, time }.fill())
         })?;
         Ok(Self { organization, slug, time, connection: connection.into() })
     }
@@ -60,14 +60,14 @@ impl PastCopy {
     }
 }
 
-struct Copier<'a, 'o, 'c> {
+struct VersionCopier<'a, 'o, 'c> {
     origin: &'a mut Db<'o>,
     copy: &'a mut Db<'c>,
     organization: OrgId,
     time: Time,
 }
 
-impl Copier<'_, '_, '_> {
+impl VersionCopier<'_, '_, '_> {
     /// Returns the organization's slug.
     fn fill(mut self) -> Result<Option<String>> {
         let definitions = schema::get()?.definitions.iter().filter(|it| TABLES.contains(&&*it.tbl_name));

@@ -20,7 +20,7 @@ use crate::{
 /// From its start until just before its end.
 pub type Period = Range<Time>;
 
-/// The same moments, as few periods as possible and in order.
+/// Sorts periods, and joins those that touch or overlap.
 pub fn merged(mut periods: Vec<Period>) -> Vec<Period> {
     periods.retain(|period| !period.is_empty());
     periods.sort_unstable_by_key(|period| period.start);

@@ -10,7 +10,7 @@ use diesel_migrations::MigrationHarness;
 use grantbook_shared::{Code, Result};
 
 #[derive(QueryableByName)]
-pub struct Definition {
+pub struct SchemaDefinition {
     #[diesel(sql_type = Text)]
     pub name: String,
     /// The table itself, or that of an index.
@@ -32,7 +32,7 @@ struct Column {
 
 pub struct Schema {
     /// Of the tables and their indexes.
-    pub definitions: Vec<Definition>,
+    pub definitions: Vec<SchemaDefinition>,
     columns: Vec<Column>,
 }
 

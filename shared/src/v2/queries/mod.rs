@@ -45,25 +45,33 @@ pub trait PageVariables: Clone + Serialize + Send + 'static {
     fn search(&mut self) -> &mut Option<String>;
 }
 
-macro_rules! page_variables {
-    ($($variables:ty),*) => {$(
-        impl PageVariables for $variables {
-            fn first(&mut self) -> &mut Option<i32> {
-                &mut self.first
-            }
+impl PageVariables for client::Variables {
+    fn first(&mut self) -> &mut Option<i32> {
+        &mut self.first
+    }
 
-            fn after(&mut self) -> &mut Option<String> {
-                &mut self.after
-            }
+    fn after(&mut self) -> &mut Option<String> {
+        &mut self.after
+    }
 
-            fn search(&mut self) -> &mut Option<String> {
-                &mut self.search
-            }
-        }
-    )*};
+    fn search(&mut self) -> &mut Option<String> {
+        &mut self.search
+    }
 }
 
-page_variables!(client::Variables, Variables);
+impl PageVariables for Variables {
+    fn first(&mut self) -> &mut Option<i32> {
+        &mut self.first
+    }
+
+    fn after(&mut self) -> &mut Option<String> {
+        &mut self.after
+    }
+
+    fn search(&mut self) -> &mut Option<String> {
+        &mut self.search
+    }
+}
 
 /// The variables of the queries here. Each uses those that its path names.
 #[derive(Clone, Debug, Default, PartialEq, cynic::QueryVariables)]

@@ -27,7 +27,7 @@ pub struct Inverse {
     pub to_remove: Vec<Link>,
 }
 
-struct Existed {
+struct RowExistence {
     before: bool,
     after: bool,
 }
@@ -52,9 +52,9 @@ impl Inverse {
     }
 
     /// Whether this row existed before the change and after it, if the change touched it.
-    fn existed(&self, (kind, id): (Kind, Id)) -> Option<Existed> {
-        fn of<R>(rows: &RowChanges<R>, id: Id) -> Option<Existed> {
-            rows.get(&id).map(|row| Existed { before: row.before.is_some(), after: row.after.is_some() })
+    fn existed(&self, (kind, id): (Kind, Id)) -> Option<RowExistence> {
+        fn of<R>(rows: &RowChanges<R>, id: Id) -> Option<RowExistence> {
+            rows.get(&id).map(|row| RowExistence { before: row.before.is_some(), after: row.after.is_some() })
         }
         match kind {
             Kind::Member => of(&self.members, id),
