@@ -1,5 +1,18 @@
 //! What can be found wrong with an organization's access.
 
+/// How urgent a finding is. The most urgent sorts first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "server", derive(async_graphql::Enum))]
+#[non_exhaustive]
+pub enum Severity {
+    /// Someone may have far more access than they should.
+    High,
+    /// Someone could keep or regain access that they should not.
+    Medium,
+    /// It is only untidy.
+    Low,
+}
+
 /// What a finding says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "server", derive(async_graphql::Enum))]
@@ -44,6 +57,8 @@ pub enum FindingKind {
     FormerOwnerInvitee,
     /// Someone who is no longer an instance administrator made an API key. Only those who manage keys get these.
     FormerAdministratorKey,
+    /// The organization has more than five owners.
+    TooManyOwners,
     /// What a client calls a kind from a later release. The server never sends it.
     #[cfg_attr(feature = "client", cynic(fallback))]
     Unknown,
@@ -69,7 +84,24 @@ impl FindingKind {
         Self::PrivilegedDefaultTeam,
         Self::FormerOwnerInvitee,
         Self::FormerAdministratorKey,
+        Self::TooManyOwners,
     ];
+
+    /// How urgent findings of this kind are.
+    pub fn severity(self) -> Severity {
+        use FindingKind::*;
+        match self {
+            DirectoryStopped | PrivilegedDefaultTeam | FormerOwnerInvitee | FormerAdministratorKey | TooManyOwners => {
+                Severity::High
+            }
+            DormantMember | SingleOwner | UnusedKey | UnmanagedMember | UnmanagedTeam | UnconfirmedMember | Unknown => {
+                Severity::Medium
+            }
+            SuggestedRole | CoveredGrant | CoveredAssignment | SameRoles | UnusedRole | EmptyTeam | NoAccess => {
+                Severity::Low
+            }
+        }
+    }
 
     /// What findings of this kind are called.
     pub fn heading(self) -> &'static str {
@@ -91,6 +123,7 @@ impl FindingKind {
             Self::PrivilegedDefaultTeam => "Admins by default",
             Self::FormerOwnerInvitee => "Invited by a leaver",
             Self::FormerAdministratorKey => "Keys a leaver knows",
+            Self::TooManyOwners => "Too many owners",
             Self::Unknown => "Other findings",
         }
     }

@@ -109,3 +109,13 @@ pub const PASSWORDS: usize = 10;
 pub const REASON_LENGTH: usize = 500;
 /// Webhooks of an instance.
 pub const WEBHOOKS: usize = 20;
+/// Open requests for access of one member.
+pub const OPEN_REQUESTS: usize = 20;
+/// Requests that one member makes in a day. So many of their closed ones are kept.
+pub const DAILY_REQUESTS: usize = 100;
+/// Open reviews of one organization.
+pub const OPEN_REVIEWS: usize = 20;
+/// Items of one review.
+pub const REVIEW_ITEMS: usize = 100_000;
+/// Reviewers of one review.
+pub const REVIEWERS: usize = 50;

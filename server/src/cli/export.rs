@@ -20,7 +20,7 @@ use super::{
 
 #[derive(Args)]
 pub struct Export {
-    /// policy, review (who has what, where and why, as CSV), audit (the log, as CSV) or types (the permissions' keys, as
+    /// policy, review (who has what, where and why, as CSV), audit (the log, as CSV), evidence (of one review) or types (the permissions' keys, as
     /// TypeScript).
     #[arg(default_value = "policy")]
     content: Content,
@@ -32,7 +32,10 @@ pub struct Export {
     /// Only this organization.
     #[arg(long, value_name = "SLUG")]
     organization: Option<String>,
-    /// yaml or json, for the policy. The default is yaml, or what the name of --output says.
+    /// The id of the review whose evidence is wanted.
+    #[arg(long, value_name = "ID")]
+    review: Option<String>,
+    /// yaml or json for the policy, and csv or html for evidence. The default is the first, or what the name of --output says.
     #[arg(long)]
     format: Option<Format>,
     /// Write this file, and not standard output. It is replaced only once the export is whole.
@@ -115,15 +118,18 @@ impl Export {
                     .because("Only the types can be exported from a file: grantbook export types --from FILE."));
             }
         };
-        if self.manifest.is_some() && !matches!(self.content, Content::Review | Content::Audit) {
-            return Err(Code::Invalid.because("Only a review and the audit log have a manifest."));
+        if self.manifest.is_some() && !matches!(self.content, Content::Review | Content::Audit | Content::Evidence) {
+            return Err(Code::Invalid.because("Only a review, its evidence and the audit log have a manifest."));
         }
         self.output.iter().chain(&self.manifest).try_for_each(|path| require_no_database(path))?;
         let mut options = self.log.into_options();
-        let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| format == Format::Json);
+        let implied =
+            self.output.as_deref().and_then(Format::of_file).filter(|&format| {
+                format == Format::Json || (format == Format::Html && self.content == Content::Evidence)
+            });
         (options.content, options.format, options.organization) =
             (Some(self.content), self.format.or(implied), self.organization);
-        options.any_project = self.any_project;
+        (options.any_project, options.review) = (self.any_project, self.review);
         (options.permission, options.project, options.at) = (self.permission, self.project, self.at);
         let progress = terminal::progress("Reading");
         let manifest = match &self.output {

@@ -4,7 +4,8 @@ use clap::Args;
 use grantbook_service::import;
 use grantbook_shared::{
     Result,
-    files::{Format, ImportOptions, Meaning, Plan, Verb},
+    files::{Format, ImportOptions, Meaning, PersonChange, PersonPlan, Plan, Verb},
+    name::quoted,
 };
 
 use super::{
@@ -67,6 +68,12 @@ pub struct Import {
     /// Let a sync suspend up to this share of the active members, in place of 20.
     #[arg(long, value_name = "PERCENT", requires = "sync", help_heading = "CSV")]
     max_suspended: Option<u8>,
+    /// Have a sync leave out the row with this number, so that its person stays as they are. It can be repeated.
+    #[arg(long, value_name = "NUMBER", requires = "sync", help_heading = "CSV")]
+    except_row: Vec<String>,
+    /// Have a sync not suspend the member with this key. It can be repeated.
+    #[arg(long, value_name = "KEY", requires = "sync", help_heading = "CSV")]
+    except_user: Vec<String>,
 }
 
 impl Import {
@@ -81,6 +88,7 @@ impl Import {
             (self.organization, self.column.join("\n"), self.create_teams);
         (options.encoding, options.sync, options.max_suspended) = (self.encoding, self.sync, self.max_suspended);
         (options.prune_catalog, options.force, options.check) = (self.prune_catalog, self.force, self.check);
+        (options.except_rows, options.except_users) = (self.except_row.join(","), self.except_user.join("\n"));
         if let Some(path) = &self.casbin_model {
             options.casbin_model = Some(import::decode(&terminal::read(path)?)?.0.into_owned());
         }
@@ -149,6 +157,11 @@ fn print(plan: &Plan, dry_run: bool) {
         ));
     }
     plan.notes.iter().for_each(say);
+    let deserves_a_look =
+        |person: &&PersonPlan| matches!(person.change, PersonChange::Returns | PersonChange::KeepsTeams);
+    for person in plan.people.iter().filter(deserves_a_look) {
+        say(format!("Row {}: {}. {}", person.rows.first().unwrap_or(&0), quoted(&person.name), person.details));
+    }
     let [added, changed, removed] = plan.counts;
     match (added + changed + removed, dry_run) {
         _ if !plan.problems.is_empty() => {}

@@ -120,7 +120,7 @@ pub const IMPORT: &str = "Import";
 pub const DIRECTORY: &str = "Directory";
 
 /// The kinds of thing that an entry can have for its subject.
-pub const SUBJECTS: [Kind; 18] = [
+pub const SUBJECTS: [Kind; 20] = [
     Kind::Organization,
     Kind::Project,
     Kind::Team,
@@ -139,6 +139,8 @@ pub const SUBJECTS: [Kind; 18] = [
     Kind::UserToken,
     Kind::Invitation,
     Kind::Webhook,
+    Kind::AccessRequest,
+    Kind::Review,
 ];
 
 /// The kinds of thing that entries mention.
@@ -157,7 +159,7 @@ pub const MENTIONED: [Kind; 9] = [
 /// How an entry names a thing that it is about, so that it can be found by that name. A member is their user.
 pub fn mention(kind: Kind, name: &str) -> String {
     match kind {
-        Kind::User | Kind::Member | Kind::Invitation => format!("\tUser\t{name}\n"),
+        Kind::User | Kind::Member | Kind::Invitation | Kind::AccessRequest => format!("\tUser\t{name}\n"),
         Kind::Permission => format!("\t{}\t{name}\n", kind.name()),
         _ => format!("\t{}\t{}\n", kind.name(), fold(name)),
     }

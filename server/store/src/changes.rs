@@ -1,9 +1,12 @@
 //! Audit entries by the change that made them. Within one stream, those of one change follow each other and share a time
 //! that no others have.
 
-use std::fmt;
+use std::{collections::HashMap, fmt};
 
-use diesel::{prelude::*, sql_types::BigInt};
+use diesel::{
+    prelude::*,
+    sql_types::{BigInt, Nullable},
+};
 use grantbook_shared::Result;
 
 use crate::{
@@ -11,9 +14,9 @@ use crate::{
     audit::{AuditEntry, Verb},
     listing::Listing,
     page::{self, Page, Position, Statements, TenantFilter, Window},
-    rows::{Kind, Order, Row},
+    rows::{Kind, Order, Row, distinct},
     schema::audit_entries,
-    sql::Sql,
+    sql::{Bind, Sql},
 };
 
 /// A change's id. Its entries are found by its time.
@@ -151,4 +154,18 @@ pub fn entry_at(db: &mut Db, stream: OrgId, time: Time) -> Result<Option<AuditEn
     use audit_entries::{created_at, organization_id, sequence, table};
     let own = table.filter(created_at.eq(time).and(organization_id.eq(stream)));
     db.first(own.order((created_at, organization_id, sequence)).limit(1))
+}
+
+/// An entry of each change that an organization had at one of these times, by that time.
+pub fn entries_at(db: &mut Db, stream: OrgId, times: &[Time]) -> Result<HashMap<Time, AuditEntry>> {
+    let text = format!(
+        "SELECT (SELECT sequence FROM audit_entries WHERE created_at = moment.id AND organization_id = moment.organization_id
+                 ORDER BY created_at, organization_id, sequence LIMIT 1)
+         FROM ({}) AS moment",
+        db.dialect().keys(":moments")
+    );
+    let values = [("moments", Bind::keys(&distinct(times.iter().map(|&time| RowKey::new(stream, time)))))];
+    let found: Vec<Option<i64>> = db.load(Sql::once(db.dialect(), &text).with::<Nullable<BigInt>>(&values))?;
+    let entries = AuditEntry::by_id_in(db, stream, found.into_iter().flatten())?;
+    Ok(entries.into_values().map(|entry| (entry.created_at, entry)).collect())
 }

@@ -16,7 +16,7 @@ use crate::{
     audit::{self, AuditEntry},
     history,
     retention::{delete_batch, edit_log_in_steps},
-    rows::{Kind, Row, distinct},
+    rows::{Kind, Listed, Row, distinct},
     schema::{audit_entries, former_members, security_events},
     security_events::SecurityEvent,
     sql::{Among, LIST_CHUNK, Sql, Values},
@@ -67,7 +67,7 @@ pub fn entries_with_names(db: &mut Db, stream: Option<OrgId>, names: &[String]) 
             dialect.contains("search", &values.add(format!("name_{index}"), searchable(name)))
         };
         let condition = format!(
-            "{place}(reason IS NOT NULL OR impersonator IS NOT NULL OR subject_kind = 'UserToken') AND ({})",
+            "{place}(reason IS NOT NULL OR impersonator IS NOT NULL OR subject_kind IN ('UserToken', 'Review')) AND ({})",
             Vec::from_iter(names.iter().enumerate().map(has_name)).join(" OR ")
         );
         entries.extend(entries_where(db, &condition, &values)?);
@@ -110,6 +110,26 @@ pub fn rewrite(db: &mut Db, keys: &[RowKey], mut edit: impl FnMut(&mut AuditEntr
         }
     }
     Ok(())
+}
+
+/// The rows of a table that have one of `keys` in one of `columns`, or may have one of `names` in their texts.
+pub fn rows_naming<R: Listed>(db: &mut Db, columns: &[&str], keys: &[String], names: &[String]) -> Result<Vec<RowKey>> {
+    let (dialect, mut rows) = (db.dialect(), Vec::new());
+    let by_key = keys.chunks(NAMES_AT_ONCE).map(|keys| (keys, true));
+    for (texts, are_keys) in by_key.chain(names.chunks(NAMES_AT_ONCE).map(|names| (names, false))) {
+        let (mut values, mut conditions) = (Values::default(), vec!["FALSE".to_owned()]);
+        for (index, text) in texts.iter().enumerate() {
+            let value = values.add(format!("text_{index}"), if are_keys { text.clone() } else { searchable(text) });
+            if are_keys {
+                conditions.extend(columns.iter().map(|column| format!("{column} = {value}")));
+            } else {
+                conditions.push(dialect.contains("search", &value));
+            }
+        }
+        let text = format!("SELECT organization_id, id FROM {} WHERE {}", R::TABLE, conditions.join(" OR "));
+        rows.extend(db.load::<(OrgId, i64), _>(Sql::once(dialect, &text).with::<(BigInt, BigInt)>(values.as_slice()))?);
+    }
+    Ok(distinct(rows.into_iter().map(|(organization, id)| RowKey::new(organization, id))))
 }
 
 /// The usernames, names and addresses that history has for this key, each with the stream that knew it. The key is among them

@@ -13,6 +13,7 @@ pub mod checks;
 pub mod closure;
 pub mod credentials;
 pub mod directory;
+pub mod dismissed_findings;
 pub mod erasure;
 pub mod events;
 pub mod failed_sign_ins;

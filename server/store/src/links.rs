@@ -124,6 +124,22 @@ pub fn all(db: &mut Db, organization: OrgId) -> Result<Vec<Link>> {
     Ok(all)
 }
 
+/// All links of an organization, each with the time since which it is there.
+pub fn dated(db: &mut Db, organization: OrgId) -> Result<Vec<(Link, Time)>> {
+    let mut all = Vec::new();
+    for kind in LinkKind::ALL {
+        let LinkTable { name, holder, held, project, .. } = kind.table();
+        let text =
+            format!("SELECT {holder}, {held}, {project}, created_at FROM {name} WHERE organization_id = :organization");
+        let (statement, values) = (Sql::once(db.dialect(), &text), [("organization", organization.into())]);
+        let rows = db.load(statement.with::<(BigInt, BigInt, Nullable<BigInt>, BigInt)>(&values))?;
+        all.extend(
+            rows.into_iter().map(|(holder, held, project, since)| (Link { kind, holder, held, project }, since)),
+        );
+    }
+    Ok(all)
+}
+
 /// Returns the id that it has also stored as the organization's last, or 0. On PostgreSQL that saves a round trip.
 pub fn insert(db: &mut Db, organization: OrgId, links: &[StoredLink], now: Time) -> Result<Id> {
     let last_id = links.iter().map(|&(_, id)| id).max().filter(|_| db.is_postgres()).unwrap_or(0);

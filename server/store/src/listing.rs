@@ -2,9 +2,9 @@
 //!
 //! All strings are SQL. The listed row is `item`, and values are placeholders that [`Listing::with`] fills.
 
-use std::{collections::HashMap, marker::PhantomData};
+use std::{collections::HashMap, marker::PhantomData, sync::Arc};
 
-use grantbook_shared::Result;
+use grantbook_shared::{Result, v2::Privilege};
 
 use crate::{
     Db, RowKey,
@@ -33,12 +33,13 @@ pub enum Visibility {
     OnlyTheUser,
 }
 
-type Clause = Box<dyn Fn(Dialect) -> String + Send + Sync>;
+type Clause = Arc<dyn Fn(Dialect) -> String + Send + Sync>;
 
 /// Takes the text that a search looks in, and parents that the caller may see.
 type Locator = fn(&mut Db, &'static str, &[RowKey], &Window) -> Result<HashMap<RowKey, Page<()>>>;
 
 /// A list of rows `R`, for each of any number of parents.
+#[derive(Clone)]
 pub struct Listing<R> {
     pub(crate) from: Clause,
     pub(crate) parent: Parent,
@@ -52,17 +53,22 @@ pub struct Listing<R> {
     /// Finds the pages of several parents instead of the conditions, where those would cost parents × rows.
     pub(crate) for_many_parents: Option<Locator>,
     pub visibility: Visibility,
+    /// Whoever holds one of these needs the list for their job, and may see it without seeing all access. `None` stands for
+    /// those who manage rows of its kind.
+    pub needed_by: Option<&'static [Privilege]>,
+    /// Whether it hangs from a project, and so is closed to the admins of other projects.
+    pub is_of_project: bool,
     pub(crate) row: PhantomData<fn() -> R>,
 }
 
 impl<R: Listed> Listing<R> {
     pub fn all() -> Self {
-        Self::under(Parent::None)
+        Self::under(Parent::None).for_managers()
     }
 
     pub(crate) fn under(parent: Parent) -> Self {
         Self {
-            from: Box::new(|_| format!("{} AS item", R::TABLE)),
+            from: Arc::new(|_| format!("{} AS item", R::TABLE)),
             parent,
             conditions: Vec::new(),
             values: Values::default(),
@@ -71,13 +77,15 @@ impl<R: Listed> Listing<R> {
             stays_prepared: false,
             for_many_parents: None,
             visibility: Visibility::ByPrivilege,
+            needed_by: Some(&[]),
+            is_of_project: false,
             row: PhantomData,
         }
     }
 
     /// The rows of an organization.
     pub fn of_organization() -> Self {
-        Self::under(Parent::Organization { id: "item.organization_id" })
+        Self::under(Parent::Organization { id: "item.organization_id" }).for_managers()
     }
 
     /// The rows that refer, by `column`, to a parent in their own organization.
@@ -93,7 +101,7 @@ impl<R: Listed> Listing<R> {
 
     pub(crate) fn through_by_dialect(self, tables: impl Fn(Dialect) -> String + Send + Sync + 'static) -> Self {
         let later = self.from;
-        Self { from: Box::new(move |dialect| format!("{} CROSS JOIN {}", tables(dialect), later(dialect))), ..self }
+        Self { from: Arc::new(move |dialect| format!("{} CROSS JOIN {}", tables(dialect), later(dialect))), ..self }
     }
 
     /// Keeps the rows whose id is in the one column of `query`, which is about a row of the table `parent`.
@@ -120,7 +128,7 @@ impl<R: Listed> Listing<R> {
     }
 
     pub(crate) fn filter_by_dialect(mut self, condition: impl Fn(Dialect) -> String + Send + Sync + 'static) -> Self {
-        self.conditions.push(Box::new(condition));
+        self.conditions.push(Arc::new(condition));
         self
     }
 
@@ -132,6 +140,16 @@ impl<R: Listed> Listing<R> {
 
     pub(crate) fn shown(self, visibility: Visibility) -> Self {
         Self { visibility, ..self }
+    }
+
+    /// Opens the list to those who manage rows of its kind.
+    pub(crate) fn for_managers(self) -> Self {
+        Self { needed_by: None, ..self }
+    }
+
+    /// Opens the list to the holders of these privileges, and to no other managers.
+    pub(crate) fn needed_by(self, privileges: &'static [Privilege]) -> Self {
+        Self { needed_by: Some(privileges), ..self }
     }
 
     /// Whether the rows belong to tenants.

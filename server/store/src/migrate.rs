@@ -29,7 +29,7 @@ use crate::{
 };
 
 /// Ours, in a schema that may hold other programs' too.
-pub(crate) const TABLES: [&str; 37] = [
+pub(crate) const TABLES: [&str; 42] = [
     "resources",
     "actions",
     "permissions",
@@ -67,6 +67,11 @@ pub(crate) const TABLES: [&str; 37] = [
     "security_events",
     "events",
     "webhooks",
+    "access_requests",
+    "reviews",
+    "reviewers",
+    "review_items",
+    "dismissed_findings",
 ];
 
 /// Where diesel notes the migrations that have run.
@@ -110,10 +115,10 @@ fn sqlite(path: &Path) -> Outcome<bool> {
 fn estimate(connection: &mut SqliteConnection) {
     // An index of each table, and of each migration.
     let has_them = sql::<Bool>(
-        "(SELECT COUNT(DISTINCT idx) = 11 FROM sqlite_stat1
+        "(SELECT COUNT(DISTINCT idx) = 12 FROM sqlite_stat1
           WHERE idx IN ('roles_in_order', 'teams_in_order', 'projects_in_order', 'team_closure', 'team_members',
                         'user_role_assignments', 'team_role_assignments', 'direct_grants', 'former_ids',
-                        'former_members', 'former_project_slugs'))",
+                        'former_members', 'former_project_slugs', 'review_items'))",
     );
     if diesel::select(has_them).get_result(connection) != Ok(true)
         && let Err(failure) = connection.immediate_transaction(|connection| connection.batch_execute(SQLITE_ESTIMATES))

@@ -27,6 +27,11 @@ impl NodeId {
         Self { generation: row.generation(), ..Self::new(R::KIND, row.public_key()) }
     }
 
+    /// The key in an id of this kind.
+    pub fn key_of(kind: Kind, id: &str) -> Option<RowKey> {
+        Self::parse(id).filter(|id| id.kind == kind && id.generation == 0).map(|id| id.key)
+    }
+
     pub fn parse(id: &str) -> Option<Self> {
         let text = String::from_utf8(URL_SAFE_NO_PAD.decode(id).ok()?).ok()?;
         let [kind, organization, row, generation] = text.split(':').collect::<Vec<_>>().try_into().ok()?;

@@ -25,7 +25,7 @@ const MAX_WAIT: Duration = Duration::from_secs(600);
 /// A table, the columns of its key, and the SQL for the name by which it is sorted, if it is.
 type Table = (&'static str, &'static [&'static str], Option<&'static str>);
 
-const TABLES: [Table; 13] = [
+const TABLES: [Table; 16] = [
     ("resources", &["id"], None),
     ("actions", &["id"], None),
     ("permissions", &["id"], None),
@@ -38,6 +38,9 @@ const TABLES: [Table; 13] = [
     ("projects", &["organization_id", "id"], Some("name")),
     ("teams", &["organization_id", "id"], Some("name")),
     ("roles", &["organization_id", "id"], Some("label")),
+    ("access_requests", &["organization_id", "id"], None),
+    ("reviews", &["organization_id", "id"], None),
+    ("review_items", &["organization_id", "id"], None),
     ("audit_entries", &["organization_id", "sequence"], None),
 ];
 

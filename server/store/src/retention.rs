@@ -46,6 +46,7 @@ async fn delete_before(store: &Store, cutoff: Time) -> Result<()> {
         })
         .await?;
     }
+    edit_log_in_steps(store, move |db| delete_requests_and_reviews(db, cutoff)).await?;
     events::publish(store).await?;
     edit_log_in_steps(store, move |db| delete_entries(db, cutoff)).await
 }
@@ -68,6 +69,27 @@ pub(crate) fn delete_batch(db: &mut Db, table: &str, condition: &str) -> Result<
     let row = if db.is_postgres() { "ctid" } else { "rowid" };
     let is_chosen = db.dialect().is_in(row, &format!("SELECT {row} FROM {table} WHERE {condition} LIMIT {BATCH}"));
     Ok(db.execute(Sql::once(db.dialect(), &format!("DELETE FROM {table} WHERE {is_chosen}")).query::<()>())? > 0)
+}
+
+/// Deletes some of the requests that were closed, and of the reviews that were finished, before `cutoff`.
+fn delete_requests_and_reviews(db: &mut Db, cutoff: Time) -> Result<bool> {
+    let old_items = format!(
+        "(organization_id, review_id) IN (SELECT organization_id, id FROM reviews WHERE finished_at < {cutoff})"
+    );
+    // A review's items go first, since it may have too many for one step.
+    for (table, is_old) in [
+        ("access_requests", format!("closed_at < {cutoff}")),
+        ("review_items", old_items),
+        ("reviews", format!("finished_at < {cutoff}")),
+    ] {
+        let text = format!(
+            "DELETE FROM {table} WHERE (organization_id, id) IN (SELECT organization_id, id FROM {table} WHERE {is_old} LIMIT {BATCH})"
+        );
+        if db.execute(Sql::once(db.dialect(), &text).query::<()>())? > 0 {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Deletes the oldest events with their entries. The newest event stays, so that positions go on from it.

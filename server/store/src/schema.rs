@@ -454,6 +454,104 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    access_requests (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        user_id -> BigInt,
+        team_id -> Nullable<BigInt>,
+        role_id -> Nullable<BigInt>,
+        permission_id -> Nullable<BigInt>,
+        project_id -> Nullable<BigInt>,
+        reason -> Text,
+        state -> Text,
+        note -> Nullable<Text>,
+        change_id -> Nullable<Text>,
+        search -> Text,
+        created_at -> BigInt,
+        closed_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    reviews (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        name -> Text,
+        team_id -> Nullable<BigInt>,
+        permission_id -> Nullable<BigInt>,
+        project_id -> Nullable<BigInt>,
+        team -> Nullable<Text>,
+        permission -> Nullable<Text>,
+        project -> Nullable<Text>,
+        starter_id -> Nullable<BigInt>,
+        started_by -> Nullable<Text>,
+        started_by_name -> Text,
+        shows_origins -> Bool,
+        previous_started_at -> Nullable<BigInt>,
+        item_count -> BigInt,
+        keep_count -> BigInt,
+        revoke_count -> BigInt,
+        finished_by -> Nullable<Text>,
+        finished_by_name -> Nullable<Text>,
+        change_id -> Nullable<Text>,
+        search -> Text,
+        created_at -> BigInt,
+        finished_at -> Nullable<BigInt>,
+    }
+}
+
+diesel::table! {
+    reviewers (organization_id, review_id, user_id) {
+        organization_id -> BigInt,
+        review_id -> BigInt,
+        user_id -> BigInt,
+    }
+}
+
+diesel::table! {
+    review_items (organization_id, id) {
+        organization_id -> BigInt,
+        id -> BigInt,
+        review_id -> BigInt,
+        user_id -> Nullable<BigInt>,
+        successor_id -> Nullable<BigInt>,
+        team_id -> Nullable<BigInt>,
+        role_id -> Nullable<BigInt>,
+        permission_id -> Nullable<BigInt>,
+        project_id -> Nullable<BigInt>,
+        user_key -> Nullable<Text>,
+        user_name -> Nullable<Text>,
+        email -> Nullable<Text>,
+        team -> Nullable<Text>,
+        role -> Nullable<Text>,
+        permission -> Nullable<Text>,
+        project -> Nullable<Text>,
+        suspended -> Bool,
+        managed_by_directory -> Bool,
+        since -> BigInt,
+        confers -> Text,
+        confers_hash -> Text,
+        difference -> Nullable<Text>,
+        keep -> Nullable<Bool>,
+        note -> Nullable<Text>,
+        decided_by -> Nullable<Text>,
+        decided_by_name -> Nullable<Text>,
+        decided_at -> Nullable<BigInt>,
+        self_reviewed -> Bool,
+        removed -> Nullable<Bool>,
+        kept_access -> Nullable<Text>,
+        search -> Text,
+    }
+}
+
+diesel::table! {
+    dismissed_findings (organization_id, finding) {
+        organization_id -> BigInt,
+        finding -> Text,
+    }
+}
+
 diesel::allow_tables_to_appear_in_same_query!(
     actions,
     api_keys,

@@ -26,6 +26,10 @@ queries! {
     Tidiness in tidiness: { findings(organization: $organization) -> FindingTotals }
     /// What could be tidied.
     FindingTable in finding_table: { findings(organization: $organization) "Findings" list(kind: $kind) -> page FindingRows }
+    /// The findings that were dismissed.
+    DismissedFindings in dismissed_findings: {
+        findings(organization: $organization) "Findings" list(dismissed: true) -> page FindingRows
+    }
     /// How the directory is doing.
     DirectoryStatus in directory_status: { directory(organization: $organization) -> Directory }
     /// Sign-ins and refusals.
@@ -43,6 +47,8 @@ queries! {
     PersonTable in person_table: {
         organization(slug: $organization) "Organization" members(filter: $people) -> page PersonRows
     }
+    /// The members who fit `people`, without their teams and roles.
+    FilteredPeople in filtered_people: { organization(slug: $organization) "Organization" members(filter: $people) -> page People }
     /// How many members fit `people`.
     PersonCount in person_count: { organization(slug: $organization) "Organization" members(filter: $people, first: 0) -> People }
     /// The invitations.
@@ -91,6 +97,10 @@ queries! {
     TeamPeople in team_people: {
         organization(slug: $organization) "Organization" team(slug: $name) "Team" members() -> page PersonRows
     }
+    /// A team's members, without their teams and roles.
+    TeamMembers in team_members: {
+        organization(slug: $organization) "Organization" team(slug: $name) "Team" members() -> page People
+    }
     /// A team's assignments.
     TeamRoles in team_roles: {
         organization(slug: $organization) "Organization" team(slug: $name) "Team" assignments() -> page TeamAssignments
@@ -105,6 +115,10 @@ queries! {
     /// Who can reach a project.
     ProjectPeople in project_people: {
         organization(slug: $organization) "Organization" project(slug: $name) "Project" members() -> page PersonRows
+    }
+    /// Who can reach a project, without their teams and roles.
+    ProjectMembers in project_members: {
+        organization(slug: $organization) "Organization" project(slug: $name) "Project" members() -> page People
     }
     /// The assignments on a project.
     ProjectAssignments in project_assignments: {

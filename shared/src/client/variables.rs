@@ -87,6 +87,13 @@ mod successors {
     use crate::v2::*;
 
     variables!(
+        AccessRequestInput,
+        CancelReviewInput,
+        DecideReviewItemsInput,
+        DismissFindingsInput,
+        ReviewersInput,
+        StartReviewInput,
+        WithdrawAccessRequestInput,
         ApiKeyInput,
         ChangeInput,
         CreatePermissionInput,

@@ -37,6 +37,7 @@ impl fmt::Display for Manifest {
         let time = |time: DateTime<Utc>| time.to_rfc3339_opts(SecondsFormat::AutoSi, true);
         let covers = self.covers.clone();
         let filters = [
+            ("review", covers.review),
             ("as of", covers.at.map(time)),
             ("permission", covers.permission),
             ("project", covers.project),
@@ -51,7 +52,11 @@ impl fmt::Display for Manifest {
             ("search", covers.search),
             ("with", covers.include_deleted.then(|| "deleted organizations".to_owned())),
         ];
-        let content = if covers.content == Some(super::Content::Audit) { "The audit log" } else { "The access review" };
+        let content = match covers.content {
+            Some(super::Content::Audit) => "The audit log",
+            Some(super::Content::Evidence) => "The evidence of a review",
+            _ => "The access review",
+        };
         write!(formatter, "{content} of {}", covers.organization.as_deref().unwrap_or("the whole instance"))?;
         for (name, value) in filters {
             value.iter().try_for_each(|value| write!(formatter, ", {name} {value}"))?;

@@ -1,6 +1,7 @@
 //! What the routes `/import` and `/export` take and give.
 
 mod manifest;
+mod people;
 mod words;
 
 use std::{collections::HashMap, fmt};
@@ -8,7 +9,7 @@ use std::{collections::HashMap, fmt};
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-pub use self::{manifest::*, words::*};
+pub use self::{manifest::*, people::*, words::*};
 use crate::{Code, Error, name::fold};
 
 /// The query of `POST /import`.
@@ -54,6 +55,12 @@ pub struct ImportOptions {
     /// Why it is made. Its audit entries keep that.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// The numbers of the rows that a sync leaves out, with commas between them. Their people stay as they are.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub except_rows: String,
+    /// The keys of the members whom a sync does not suspend, one on each line.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub except_users: String,
 }
 
 /// The query of `GET /export`.
@@ -107,6 +114,9 @@ pub struct ExportOptions {
     /// Gives the audit log four more columns: the change, its reason, its request and the actor's name.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub details: bool,
+    /// The id of the review whose evidence is wanted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub review: Option<String>,
 }
 
 /// What an import does or would do. With problems, nothing was changed.
@@ -145,6 +155,9 @@ pub struct Plan {
     /// The id by which the import can be undone, if it changed anything.
     #[serde(default)]
     pub change_id: Option<String>,
+    /// After a dry run of a sync, each person for whom anything changes or deserves a look, up to the same limit.
+    #[serde(default)]
+    pub people: Vec<PersonPlan>,
 }
 
 /// How many members of one organization gain and lose access.

@@ -17,11 +17,13 @@ pub enum Format {
     Json,
     /// A spreadsheet. One that is imported may also be an `.xlsx` or `.ods` workbook.
     Csv,
+    /// A page to print. Only the evidence of a review has one.
+    Html,
 }
 
 impl Format {
     /// Each value.
-    pub const ALL: &[Self] = &[Self::Yaml, Self::Json, Self::Csv];
+    pub const ALL: &[Self] = &[Self::Yaml, Self::Json, Self::Csv, Self::Html];
 
     /// The format that a file's name suggests.
     pub fn of_file(path: &std::path::Path) -> Option<Self> {
@@ -60,11 +62,13 @@ pub enum Content {
     Audit,
     /// The keys of the catalog's permissions, as a TypeScript union.
     Types,
+    /// The items and decisions of one review that was started in Grantbook.
+    Evidence,
 }
 
 impl Content {
     /// Each value.
-    pub const ALL: &[Self] = &[Self::Policy, Self::Review, Self::Audit, Self::Types];
+    pub const ALL: &[Self] = &[Self::Policy, Self::Review, Self::Audit, Self::Types, Self::Evidence];
 }
 
 impl fmt::Display for Content {

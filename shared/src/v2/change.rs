@@ -140,4 +140,8 @@ pub enum ChangeInput {
     EraseOrganization(DeleteOrganizationInput),
     /// Sets a user's password and ends their tokens. For instance callers only.
     SetPassword(PasswordInput),
+    /// Ends a review, and applies its revocations as one change under the caller's rights. Undecided items stay as they are.
+    FinishReview(super::FinishReviewInput),
+    /// Approves or denies a request. Whoever could make that change may do so, but never the requester.
+    DecideAccessRequest(super::DecideAccessRequestInput),
 }

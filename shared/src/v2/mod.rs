@@ -12,6 +12,10 @@ mod history;
 mod people;
 mod policy;
 mod privilege;
+mod requests;
+mod reviews;
 mod webhooks;
 
-pub use self::{catalog::*, change::*, history::*, people::*, policy::*, privilege::*, webhooks::*};
+pub use self::{
+    catalog::*, change::*, history::*, people::*, policy::*, privilege::*, requests::*, reviews::*, webhooks::*,
+};

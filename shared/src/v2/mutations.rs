@@ -5,12 +5,15 @@ use serde::Serialize;
 
 use crate::{
     client::{
-        mutations::{Forecast, Mutation, NewInvitation, NewKey, NewToken, Outcome},
+        mutations::{Changed, Forecast, Mutation, NewInvitation, NewKey, NewToken, Outcome},
         schema,
     },
     v2::{
-        ApiKeyInput, ChangeInput, DeleteWebhookInput, MemberInput, ReplayWebhookEventsInput, RotateWebhookSecretInput,
-        SkipWebhookEventsInput, UserTokenInput, WebhookEnabledInput, WebhookInput,
+        AccessRequestInput, ApiKeyInput, CancelReviewInput, ChangeInput, DecideReviewItemsInput, DeleteWebhookInput,
+        DismissFindingsInput, MemberInput, ReplayWebhookEventsInput, ReviewersInput, RotateWebhookSecretInput,
+        SkipWebhookEventsInput, StartReviewInput, UserTokenInput, WebhookEnabledInput, WebhookInput,
+        WithdrawAccessRequestInput,
+        queries::{AccessRequest, Review},
     },
 };
 
@@ -97,6 +100,20 @@ mutations! {
     ReplayEvents(ReplayWebhookEventsInput) as "ReplayEvents" -> EventsReplayed { replay_webhook_events: WebhookState }
     /// Deletes a webhook.
     DeleteWebhook(DeleteWebhookInput) as "DeleteWebhook" -> WebhookDeleted { delete_webhook: Confirmation }
+    /// Asks for access.
+    RequestAccess(AccessRequestInput) as "RequestAccess" -> AccessRequested { request_access: AccessRequest }
+    /// Takes a request back.
+    WithdrawRequest(WithdrawAccessRequestInput) as "WithdrawRequest" -> RequestWithdrawn { withdraw_access_request: Changed }
+    /// Starts a review.
+    StartReview(StartReviewInput) as "StartReview" -> ReviewStarted { start_review: Review }
+    /// Names a review's reviewers.
+    SetReviewers(ReviewersInput) as "SetReviewers" -> ReviewersSet { set_reviewers: Review }
+    /// Marks items of a review.
+    DecideItems(DecideReviewItemsInput) as "DecideItems" -> ItemsDecided { decide_review_items: Review }
+    /// Deletes an open review.
+    CancelReview(CancelReviewInput) as "CancelReview" -> ReviewCancelled { cancel_review: Changed }
+    /// Hides findings, or shows them again.
+    DismissFindings(DismissFindingsInput) as "DismissFindings" -> FindingsDismissed { dismiss_findings: Changed }
 }
 
 type Confirmation = bool;

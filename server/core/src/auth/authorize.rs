@@ -46,7 +46,7 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
             Err(Code::Forbidden.because("This key is read-only. It can neither make a change nor preview one."))
         }
         NoImpersonator | Invitee if caller.impersonator().is_some() => Err(Code::Forbidden
-            .because("A token with an actor cannot make or prolong an API key, or make or accept an invitation.")),
+            .because("A token with an actor cannot make or prolong an API key, make or accept an invitation, or take part in a review.")),
         NotReadOnly | NoImpersonator => Ok(Coverage::Nothing),
         Invitee | UserOrInstanceCaller if is_user && caller.bound().is_some() => {
             Err(Code::Forbidden.because("This token is bound to one organization, and this goes beyond it."))
@@ -110,6 +110,10 @@ fn decide(facts: &Facts, required: Requirement) -> Result<Coverage> {
             } else {
                 Err(caller.may_not_see(privilege))
             }
+        }
+        ReadAsMember { organization } => {
+            decide(facts, UserOrAdminKey)?;
+            require_named(organization).map(|(found, privileges)| Coverage::One(found, privileges))
         }
         ReadWhereHeld(_) if caller.is_instance() => Ok(Coverage::Instance),
         ReadWhereHeld(needed) => {
@@ -189,6 +193,11 @@ impl<'a> Authorized<'a> {
             Coverage::Several(organizations) => Some(organizations.clone()),
             Coverage::Instance => None,
         }
+    }
+
+    /// The caller's privileges in the one organization.
+    pub fn privileges(&self) -> Privileges {
+        if let Coverage::One(_, privileges) = &self.coverage { privileges.clone() } else { Privileges::default() }
     }
 
     /// Whether the caller also holds this privilege in the one organization.

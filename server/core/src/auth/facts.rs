@@ -38,9 +38,9 @@ impl<'a> Facts<'a> {
         let (organization, project, permission) = match required {
             Requirement::AboutMember(arguments) => (arguments.organization, arguments.project, arguments.permission),
             Requirement::AboutHolders { organization, project, permission } => (organization, project, permission),
-            Requirement::Read { organization, .. } | Requirement::Change { organization, .. } => {
-                (organization, None, None)
-            }
+            Requirement::Read { organization, .. }
+            | Requirement::ReadAsMember { organization }
+            | Requirement::Change { organization, .. } => (organization, None, None),
             Requirement::ReadOneOrInstance { organization: None, .. } if caller.is_instance() => {
                 return Ok(Self::of(caller));
             }

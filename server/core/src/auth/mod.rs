@@ -17,9 +17,11 @@ mod facts;
 mod guessing;
 mod login;
 mod privileges;
+mod project_admin;
 mod readable;
 mod reader;
 mod requirement;
+mod review_rights;
 #[cfg(test)]
 mod truth_table;
 
@@ -32,6 +34,7 @@ pub use privileges::Privileges;
 pub use readable::Readable;
 pub use reader::ReadAccess;
 pub use requirement::{MemberArguments, Requirement, Right, member_name};
+pub use review_rights::{ReviewRights, may_start_reviews};
 
 /// Authorizes a caller by what their credential alone shows.
 pub fn require(caller: &Caller, required: Requirement) -> Result<()> {

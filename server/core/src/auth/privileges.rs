@@ -57,6 +57,11 @@ impl Privileges {
         self.has(Privilege::ManageAssignments) || project.is_some_and(|project| self.assigns_on.contains(&project))
     }
 
+    /// The projects on which the caller was given `assignments.manage`.
+    pub fn administered_projects(&self) -> impl Iterator<Item = Id> {
+        self.assigns_on.iter().copied()
+    }
+
     pub fn assigns_anywhere(&self) -> bool {
         self.assigns_on(None) || !self.assigns_on.is_empty()
     }

@@ -1,5 +1,5 @@
 //! The handles through which resolvers read. A [`Reader`] is the only way to list or look up rows, and it can only
-//! be had for the tenants in which the caller holds the privilege that rows of its type need.
+//! be had for the tenants in which the caller holds the privilege that rows of its type need, or one whose job needs the list.
 
 use std::{
     borrow::Cow,
@@ -20,7 +20,7 @@ use grantbook_store::{
     rows::*,
 };
 
-use super::{Caller, Facts, Memberships, Privileges, Readable, Requirement, authorize};
+use super::{Caller, Facts, Memberships, Privileges, Readable, Requirement, authorize, project_admin::ProjectAdmin};
 
 /// A caller with their privileges in each tenant, from which readers are made.
 pub struct ReadAccess {
@@ -59,6 +59,10 @@ impl ReadAccess {
         self.privileges(organization).assigns_on(project) && !self.caller.is_read_only()
     }
 
+    pub fn may_assign_anywhere(&self, organization: OrgId) -> bool {
+        self.privileges(organization).assigns_anywhere() && !self.caller.is_read_only()
+    }
+
     pub fn may_change_instance(&self) -> bool {
         self.caller.is_instance() && !self.caller.is_read_only()
     }
@@ -68,11 +72,30 @@ impl ReadAccess {
         self.caller.is_instance() || self.caller.user().is_some_and(|(id, _)| id == user)
     }
 
+    /// Refuses a caller who holds this privilege in no organization.
+    pub fn require_anywhere(&self, privilege: Privilege) -> Result<()> {
+        authorize(&self.facts(), Requirement::ReadWhereHeld(Some(privilege))).map(drop)
+    }
+
     pub fn reader<R: Readable>(self: &Arc<Self>) -> Reader<R> {
-        // A caller who is refused may still see their own account, so they get a reader for no tenant.
-        let authorized = authorize(&self.facts(), Requirement::ReadWhereHeld(R::NEEDS));
-        let tenants = authorized.map_or(Some(Vec::new()), |authorized| authorized.organizations());
-        Reader { access: self.clone(), tenants, row: PhantomData }
+        Reader { access: self.clone(), row: PhantomData }
+    }
+
+    /// Where the caller may read a list that needs `needed` or one of `alternatives`, or `None` if that is everywhere.
+    fn read_scope(&self, needed: Option<Privilege>, alternatives: &[Privilege]) -> Option<ReadScope> {
+        let (facts, mut tenants) = (self.facts(), Vec::new());
+        for privilege in alternatives.iter().copied().map(Some).chain([needed]) {
+            // A caller who is refused may still see their own account, so they get a scope without tenants.
+            let authorized = authorize(&facts, Requirement::ReadWhereHeld(privilege));
+            tenants.extend(authorized.map_or(Some(Vec::new()), |authorized| authorized.organizations())?);
+        }
+        let (tenants, mut projects) = (distinct(tenants), Vec::new());
+        if alternatives.contains(&Privilege::ManageAssignments) {
+            for &id in self.memberships.keys().filter(|id| tenants.binary_search(id).is_err()) {
+                projects.extend(self.privileges(id).administered_projects().map(|project| RowKey::new(id, project)));
+            }
+        }
+        Some(ReadScope { tenants, projects })
     }
 
     /// Loads what visible rows refer to, such as an assignment's role. That is visible with them.
@@ -86,11 +109,16 @@ impl ReadAccess {
     }
 }
 
+/// Where a caller who is no instance caller may read a list. Both are sorted.
+struct ReadScope {
+    tenants: Vec<OrgId>,
+    /// The projects that they administer in other tenants, where they see only a part of it.
+    projects: Vec<RowKey>,
+}
+
 /// The right to read rows `R` in certain tenants.
 pub struct Reader<R> {
     access: Arc<ReadAccess>,
-    /// `None` for all of them.
-    tenants: Option<Vec<OrgId>>,
     row: PhantomData<fn() -> R>,
 }
 
@@ -99,31 +127,43 @@ impl<R: Readable> Reader<R> {
         self.access.caller.user().map(|(id, _)| id)
     }
 
+    fn scope(&self, listing: &Listing<R>) -> Option<ReadScope> {
+        self.access.read_scope(R::NEEDS, listing.needed_by.unwrap_or(R::MANAGERS))
+    }
+
     /// Whether the caller may see any rows of this kind.
     pub fn covers_any(&self) -> bool {
-        self.covers(ROOT, Visibility::ByPrivilege)
+        self.require_any().is_ok()
     }
 
     pub fn require_any(&self) -> Result<()> {
-        self.require(ROOT, Visibility::ByPrivilege)
+        self.require(ROOT, &Listing::all())
     }
 
-    /// Whether the caller may see a list that hangs from `parent`.
-    pub fn covers(&self, parent: RowKey, visibility: Visibility) -> bool {
-        let Some(tenants) = &self.tenants else { return true };
-        if visibility == Visibility::OnlyTheUser && self.access.caller.bound().is_some() {
-            return false;
-        }
-        let own = visibility != Visibility::ByPrivilege && self.user() == Some(parent.id);
-        own || match parent.organization {
-            _ if visibility == Visibility::OnlyTheUser => false,
-            OrgId::INSTANCE => !tenants.is_empty() || (R::NEEDS.is_none() && self.user().is_some()),
-            organization => tenants.binary_search(&organization).is_ok(),
-        }
+    /// Refuses a caller who may not see this list where it hangs from `parent`.
+    pub fn require(&self, parent: RowKey, listing: &Listing<R>) -> Result<()> {
+        let is_covered = self.scope(listing).is_none_or(|scope| self.covers(&scope, parent, listing));
+        if is_covered { Ok(()) } else { Err(self.refusal(listing.visibility)) }
     }
 
-    pub fn require(&self, parent: RowKey, visibility: Visibility) -> Result<()> {
-        if self.covers(parent, visibility) { Ok(()) } else { Err(self.refusal(visibility)) }
+    fn covers(&self, ReadScope { tenants, projects }: &ReadScope, parent: RowKey, listing: &Listing<R>) -> bool {
+        if listing.visibility == Visibility::OnlyTheUser {
+            return self.is_own(parent, listing) && self.access.caller.bound().is_none();
+        }
+        self.is_own(parent, listing)
+            || match parent.organization {
+                OrgId::INSTANCE => {
+                    !tenants.is_empty() || !projects.is_empty() || (R::NEEDS.is_none() && self.user().is_some())
+                }
+                organization if tenants.binary_search(&organization).is_ok() => true,
+                _ if listing.is_of_project => projects.binary_search(&parent).is_ok(),
+                organization => projects.iter().any(|project| project.organization == organization),
+            }
+    }
+
+    /// Whether the list hangs from the caller, and is one that a user sees of themselves.
+    fn is_own(&self, parent: RowKey, listing: &Listing<R>) -> bool {
+        listing.visibility != Visibility::ByPrivilege && self.user() == Some(parent.id)
     }
 
     fn refusal(&self, visibility: Visibility) -> Error {
@@ -143,8 +183,9 @@ impl<R: Readable> Reader<R> {
         parents: &[RowKey],
         window: Window,
     ) -> Result<HashMap<RowKey, Page<R>>> {
-        let visibility = listing.visibility;
-        let parents: Vec<RowKey> = parents.iter().copied().filter(|&parent| self.covers(parent, visibility)).collect();
+        let scope = self.scope(&listing);
+        let is_covered = |&parent: &RowKey| scope.as_ref().is_none_or(|scope| self.covers(scope, parent, &listing));
+        let parents: Vec<RowKey> = parents.iter().copied().filter(is_covered).collect();
         if parents.is_empty() {
             return Ok(HashMap::new());
         }
@@ -153,14 +194,14 @@ impl<R: Readable> Reader<R> {
 
     /// A page of a list without a parent.
     pub async fn page(&self, listing: Listing<R>, window: Window) -> Result<Page<R>> {
-        self.require_any()?;
+        self.require(ROOT, &listing)?;
         Ok(self.load(listing, vec![ROOT], window).await?.into_values().next().unwrap_or_default())
     }
 
     /// The first row of a list without a parent, if the caller may see it.
     pub async fn first(&self, listing: Listing<R>) -> Result<Option<R>> {
         // A user needs no privilege to find themselves, and `narrow` hides everyone else.
-        if R::KIND != Kind::User && !self.covers_any() {
+        if R::KIND != Kind::User && self.require(ROOT, &listing).is_err() {
             return Ok(None);
         }
         let window = Window { first: Some(1), ..Window::default() };
@@ -174,20 +215,37 @@ impl<R: Readable> Reader<R> {
         parents: Vec<RowKey>,
         window: Window,
     ) -> Result<HashMap<RowKey, Page<R>>> {
-        let mut tenant_filter = None;
-        if let Some(tenants) = &self.tenants {
-            listing = R::narrow(listing, tenants, self.user());
+        let (mut tenant_filter, mut admin) = (None, None);
+        if let Some(ReadScope { tenants, projects }) = self.scope(&listing) {
+            listing = R::narrow(listing, &tenants, self.user());
             let user = self.user().filter(|_| listing.visibility == Visibility::AlsoTheUser);
             // A user sees their own rows in every organization, but not with a bound token.
             if let Some(bound) = self.access.caller.bound().filter(|_| user.is_some() && listing.is_tenant_data()) {
                 listing = listing.within(bound);
             }
-            tenant_filter = listing.is_tenant_data().then(|| TenantFilter { tenants: tenants.clone(), user });
+            let sees_catalog = !tenants.is_empty();
+            let tenants = distinct(tenants.into_iter().chain(projects.iter().map(|project| project.organization)));
+            tenant_filter = listing.is_tenant_data().then_some(TenantFilter { tenants, user });
+            admin =
+                self.user().filter(|_| !projects.is_empty()).map(|user| ProjectAdmin { user, projects, sees_catalog });
         } else {
             listing = R::widen(listing);
         }
-        let pages =
-            self.access.read(move |db| page::load(db, &listing, &parents, tenant_filter.as_ref(), &window)).await?;
+        // A project's admin sees all of their own rows, and all of their project's.
+        let is_whole = |&parent: &RowKey| admin.is_none() || listing.is_of_project || self.is_own(parent, &listing);
+        let (whole, partial): (Vec<RowKey>, Vec<RowKey>) = parents.into_iter().partition(is_whole);
+        let read = move |db: &mut Db| {
+            let mut pages = HashMap::new();
+            if !whole.is_empty() {
+                pages = page::load(db, &listing, &whole, tenant_filter.as_ref(), &window)?;
+            }
+            if let Some(admin) = admin.as_ref().filter(|_| !partial.is_empty()) {
+                let narrowed = R::for_project_admin(db, listing.clone(), admin)?;
+                pages.extend(page::load(db, &narrowed, &partial, tenant_filter.as_ref(), &window)?);
+            }
+            Ok(pages)
+        };
+        let pages = self.access.read(read).await?;
         let rows: usize = pages.values().map(|page| page.rows.len()).sum();
         page::require_affordable(rows + self.access.listed.fetch_add(rows, Ordering::Relaxed)).map(|()| pages)
     }

@@ -37,6 +37,8 @@ pub enum Requirement<'a> {
     AboutHolders { organization: Option<&'a str>, project: Option<&'a str>, permission: Option<&'a str> },
     /// Reading one organization.
     Read { organization: Option<&'a str>, privilege: Privilege },
+    /// Reading in one organization, for any of its members. What they see depends on their privileges there.
+    ReadAsMember { organization: Option<&'a str> },
     /// Reading one organization or, for an instance caller who names none, the whole instance.
     ReadOneOrInstance { organization: Option<&'a str>, privilege: Privilege },
     /// Reading the audit log or the past access of one organization. An instance caller may name any, also a deleted one.

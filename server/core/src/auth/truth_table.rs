@@ -72,7 +72,9 @@ fn found(caller: &Caller, required: Requirement) -> Option<FoundIds> {
         AboutMember(arguments) => {
             (arguments.organization, Some(if arguments.user.or(arguments.username) == Some("me") { ME } else { 8 }))
         }
-        AboutHolders { organization, .. } | Read { organization, .. } => (organization, None),
+        AboutHolders { organization, .. } | ReadAsMember { organization } | Read { organization, .. } => {
+            (organization, None)
+        }
         ReadOneOrInstance { organization, .. } | ReadHistory { organization } | Change { organization, .. } => {
             (organization, None)
         }
@@ -145,6 +147,7 @@ fn table() -> Vec<(&'static str, Requirement<'static>)> {
         ("aaa F aFF N aFFF N U", Read { organization: acme, privilege: ViewAudit }),
         ("NNN N NNN N NNNN N U", Read { organization: gone, privilege: ViewAccess }),
         ("III I aFF g IIII I U", Read { organization: None, privilege: ViewAccess }),
+        ("aaa F aFF N aaaa N U", ReadAsMember { organization: acme }),
         ("aaa F aFF N aaFF N U", ReadOneOrInstance { organization: acme, privilege: ViewAccess }),
         ("*** I aFF g IIII I U", ReadOneOrInstance { organization: None, privilege: ViewAccess }),
         ("*** F aFF N aFFF N U", ReadHistory { organization: acme }),

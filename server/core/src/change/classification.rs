@@ -7,6 +7,7 @@ use grantbook_shared::{
         Privilege::{self, *},
     },
 };
+use grantbook_store::rows::Kind;
 
 use super::command::{Command, CommandScope};
 use crate::auth::{self, Caller, Requirement, Right};
@@ -20,7 +21,7 @@ pub struct Classification<'a> {
     /// What it needs within its organization.
     pub right: Right,
     pub kind: CommandKind,
-    /// Whether it makes or prolongs a credential, which would outlast an impersonator's token.
+    /// Whether it would outlast an impersonator's token: it makes or prolongs a credential, or is part of a review.
     outlasts_token: bool,
 }
 
@@ -83,6 +84,25 @@ impl<'a> Classification<'a> {
                 None => Self::new("eraseOrganization", InstanceRecord, Other),
             },
             Command::Webhook(_) => Self::new("a change of a webhook", InstanceRecord, Other),
+            Command::RequestAccess(input) => {
+                Self::new("requestAccess", Organization(input.organization.as_deref()), Other)
+            }
+            Command::WithdrawRequest(input) => {
+                Self::new("withdrawAccessRequest", Row(Kind::AccessRequest, &input.request.0), Other)
+            }
+            Command::StartReview(input) => Self {
+                outlasts_token: true,
+                ..Self::within("startReview", &input.organization, ManageAssignments, Bulk)
+            },
+            Command::SetReviewers(input) => Self::on_review("setReviewers", &input.review.0, Other),
+            Command::CancelReview(input) => Self::on_review("cancelReview", &input.review.0, Other),
+            Command::DecideReviewItems(input) => {
+                let first = Row(Kind::ReviewItem, input.items.first().map_or("", |id| &id.0));
+                Self { outlasts_token: true, ..Self::new("decideReviewItems", first, Other) }
+            }
+            Command::DismissFindings(input) => {
+                Self::within("dismissFindings", &input.organization, ManageAssignments, Other)
+            }
             Command::RequireEmpty | Command::RequireNewMilestone(_) => Self::new("a change", Instance, Other),
         }
     }
@@ -144,6 +164,8 @@ impl<'a> Classification<'a> {
             DeleteUser(it) => Self::new("deleteUser", Account(&it.user), Revocation),
             SwitchProfile(it) => Self::new("switchProfile", OwnAccount(it.user.as_deref()), Other),
             UndoChange(it) => Self::new("undoChange", PastChange(&it.change_id.0), Other),
+            FinishReview(it) => Self::on_review("finishReview", &it.review.0, Revocation),
+            DecideAccessRequest(it) => Self::new("decideAccessRequest", Row(Kind::AccessRequest, &it.request.0), Other),
             // A change that is not listed above is closed to tenants.
             _ => Self::new("a change", Instance, Other),
         }
@@ -161,6 +183,11 @@ impl<'a> Classification<'a> {
         Self { right: Right::Privilege(ManageOrganization), ..Self::new(name, CommandScope::Key(id), kind) }
     }
 
+    fn on_review(name: &'static str, id: &'a str, kind: CommandKind) -> Self {
+        let scope = CommandScope::Row(Kind::Review, id);
+        Self { right: Right::Privilege(ManageAssignments), outlasts_token: true, ..Self::new(name, scope, kind) }
+    }
+
     /// The command's scope for this caller, once they are of the sort who may give it.
     pub fn authorized_scope(&self, caller: &Caller) -> Result<CommandScope<'a>> {
         let scope = self.instance_scope.filter(|_| caller.is_instance()).unwrap_or(self.scope);
@@ -170,9 +197,10 @@ impl<'a> Classification<'a> {
         }
         let required = match scope {
             CommandScope::Refused(reason) => return Err(caller.forbidden(reason)),
-            CommandScope::Organization(_) | CommandScope::Key(_) | CommandScope::PastChange(_) => {
-                Requirement::UserOrAdminKey
-            }
+            CommandScope::Organization(_)
+            | CommandScope::Key(_)
+            | CommandScope::PastChange(_)
+            | CommandScope::Row(..) => Requirement::UserOrAdminKey,
             CommandScope::Directory => Requirement::Directory,
             CommandScope::OwnAccount(_) => Requirement::UserOrInstanceCaller,
             CommandScope::Invitation(_) => Requirement::Invitee,

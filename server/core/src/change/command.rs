@@ -5,8 +5,12 @@ use std::sync::Arc;
 use grantbook_shared::{
     Result,
     input::{AcceptInvitationInput, ConfirmMembersInput, DirectoryLinkingInput, RotateApiKeyInput},
-    v2::{ApiKeyInput, ChangeInput, MemberInput, UserTokenInput},
+    v2::{
+        AccessRequestInput, ApiKeyInput, CancelReviewInput, ChangeInput, DecideReviewItemsInput, DismissFindingsInput,
+        MemberInput, ReviewersInput, StartReviewInput, UserTokenInput, WithdrawAccessRequestInput,
+    },
 };
+use grantbook_store::rows::Kind;
 
 use super::{erasure::Erasure, outcome::ProvisioningResult, tenant_handle::Tenant, tx::Tx, webhooks::WebhookCommand};
 use crate::auth::secret::Secret;
@@ -30,6 +34,13 @@ pub enum Command {
     /// An erasure whose subject has been looked for.
     Erase(Arc<Erasure>),
     Webhook(WebhookCommand),
+    RequestAccess(AccessRequestInput),
+    WithdrawRequest(WithdrawAccessRequestInput),
+    StartReview(StartReviewInput),
+    SetReviewers(ReviewersInput),
+    DecideReviewItems(DecideReviewItemsInput),
+    CancelReview(CancelReviewInput),
+    DismissFindings(DismissFindingsInput),
     /// Fails with `CONFLICT` unless the database is empty.
     RequireEmpty,
     /// Fails with `CONFLICT` if a request with this milestone has been carried out before.
@@ -96,6 +107,8 @@ pub enum CommandScope<'a> {
     Key(&'a str),
     /// The organization in which the change with this id was made.
     PastChange(&'a str),
+    /// The organization of the row of this kind that has this id.
+    Row(Kind, &'a str),
     /// The organization of the invitation with this secret, and an account.
     Invitation(&'a str),
     /// Beyond what the caller may do, for this reason.

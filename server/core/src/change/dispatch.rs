@@ -1,17 +1,19 @@
 //! Hands each command to the function that applies it.
 
 use grantbook_shared::{Code, Result, input::UpdateRoleInput, v2::ChangeInput};
-use grantbook_store::{credentials, usage};
+use grantbook_store::{OrgId, credentials, usage};
 
 use super::{
     account::{acceptance, key_expiry, keys, secrets, users},
     catalog::{deletion, implications, permissions, profiles, templates},
     classification::Classification,
     command::{Command, CommandScope},
+    locking,
     outcome::Touched,
+    reviews,
     tenant::{
-        confirmation, departures, invitations, members, merging, named_links, named_links::Direction::*, organizations,
-        projects, roles, teams, tidying,
+        access_requests, confirmation, departures, dismissals, invitations, members, merging, named_links,
+        named_links::Direction::*, organizations, projects, roles, teams, tidying,
     },
     tenant_handle::Tenant,
     tx::Tx,
@@ -25,6 +27,10 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
     let tenant = match classification.authorized_scope(&tx.caller)? {
         CommandScope::Organization(slug) => Some(tx.tenant(slug)?),
         CommandScope::Directory => Some(tx.tenant(None)?),
+        CommandScope::Row(kind, id) => {
+            let organization = locking::organization_of(tx.db, &tx.caller, kind, id)?;
+            Some(tx.tenant_by_id(OrgId(organization.id))?)
+        }
         _ => None,
     };
     tenant.iter().try_for_each(|tenant| require_right(&tenant.privileges, classification.right))?;
@@ -48,6 +54,13 @@ pub fn apply(tx: &mut Tx, command: &Command) -> Result<Touched> {
         Command::SetPassword { user, hash } => secrets::set_password(tx, user, hash),
         Command::Erase(erasure) => erasure.apply(tx),
         Command::Webhook(command) => webhooks::apply(tx, command),
+        Command::RequestAccess(input) => access_requests::open(tx, tenant()?, input),
+        Command::WithdrawRequest(input) => access_requests::withdraw(tx, tenant()?, input),
+        Command::StartReview(input) => reviews::start(tx, tenant()?, input),
+        Command::SetReviewers(input) => reviews::set_reviewers(tx, tenant()?, input),
+        Command::DecideReviewItems(input) => reviews::decide(tx, tenant()?, input),
+        Command::CancelReview(input) => reviews::cancel(tx, tenant()?, input),
+        Command::DismissFindings(input) => dismissals::set(tx, tenant()?, input),
         Command::RequireEmpty => require(usage::is_empty(tx.db)?, "The database is not empty."),
         Command::RequireNewMilestone(milestone) => {
             require(credentials::record_milestone(tx.db, milestone, tx.now)?, "This was done before.")
@@ -122,6 +135,8 @@ fn change<'t>(tx: &mut Tx, tenant: impl Fn() -> Result<&'t Tenant>, change: &Cha
         TakeOverApiKey(input) => keys::take_over(tx, input),
         SetApiKeyExpiry(input) => key_expiry::set(tx, input),
         RevokeApiKey(input) => keys::revoke(tx, &input.key),
+        FinishReview(input) => reviews::finish(tx, tenant()?, input),
+        DecideAccessRequest(input) => access_requests::decide(tx, tenant()?, input),
         UndoChange(input) => undo::undo(tx, input),
 
         // `SetPassword` and the erasures have become commands of their own by now.

@@ -122,6 +122,7 @@ fn start_as<'t, 'c>(
     let journal = Journal::new(request.dry_run, request.with_plan, request.details(time)?);
     let mut tx = Tx::new(db, caller, lock, journal, request.progress.clone(), with_impact);
     (tx.only_gives, tx.is_repeatable) = (request.only_gives(), request.repeatable);
+    tx.has_one_command = request.commands.len() == 1;
     Ok(tx)
 }
 
@@ -178,9 +179,9 @@ fn finish(mut tx: Tx, request: &Request, steps: Vec<Step>) -> Result<(Outcome, V
     let caller = tx.caller.user().map(|(_, key)| key);
     tx.unlisted.sort_by_key(|member| member.user.as_deref() == caller);
     let change_id = Some(tx.journal.change.id).filter(|_| !request.dry_run && tx.journal.count() > 0);
-    let (plan, notes, unlisted) = (tx.journal.into_plan(), tx.notes, tx.unlisted);
+    let (plan, notes, people, unlisted) = (tx.journal.into_plan(), tx.notes, tx.people, tx.unlisted);
     Ok((
-        Outcome { change_id, steps, impact, is_impact_missing: false, may_see_people, plan, notes, unlisted },
+        Outcome { change_id, steps, impact, is_impact_missing: false, may_see_people, plan, notes, people, unlisted },
         released,
     ))
 }

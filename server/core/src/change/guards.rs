@@ -146,7 +146,7 @@ pub fn refused_links(
 }
 
 /// What some links could confer.
-struct Sources {
+pub struct Sources {
     /// Each team with itself and the teams above it.
     lineages: HashMap<Id, Vec<Id>>,
     roles_of_teams: HashMap<Id, Vec<Link>>,
@@ -154,7 +154,7 @@ struct Sources {
 }
 
 impl Sources {
-    fn load(tx: &mut Tx, tenant: &Tenant, links: &[Link]) -> Result<Self> {
+    pub fn load(tx: &mut Tx, tenant: &Tenant, links: &[Link]) -> Result<Self> {
         let held =
             |kinds: &'static [LinkKind]| links.iter().filter(|link| kinds.contains(&link.kind)).map(|link| link.held);
         let teams = distinct(held(&[LinkKind::TeamMember]));
@@ -182,7 +182,7 @@ impl Sources {
         distinct(own.chain(self.roles_of_teams.values().flatten()).flat_map(|link| self.of(link)))
     }
 
-    fn of(&self, link: &Link) -> Vec<Scoped> {
+    pub fn of(&self, link: &Link) -> Vec<Scoped> {
         let of_role =
             |link: &Link| Some((PermissionSource::Set(self.roles.get(&link.held)?.permission_set_id), link.project));
         match link.kind {

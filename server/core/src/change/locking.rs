@@ -7,7 +7,7 @@ use grantbook_store::{
     Db, Id, OrgId, RowKey,
     lock::{self, Lock},
     node_id::NodeId,
-    rows::{Global, GlobalRow, Index, Organization, Row, User, distinct},
+    rows::{Global, GlobalRow, Index, Kind, Organization, Row, User, distinct},
     usage,
 };
 use grantbook_support::fair_semaphore::Priority;
@@ -21,7 +21,7 @@ use super::{
 };
 use crate::{
     auth,
-    auth::{Caller, invitation::Offer},
+    auth::{Caller, Facts, invitation::Offer},
 };
 
 /// What the commands of a request reach.
@@ -78,6 +78,7 @@ impl LockPlan {
                 self.needs_instance |= target.needs_instance;
                 self.add_organization(&target.organization.slug);
             }
+            CommandScope::Row(kind, id) => self.add_organization(&organization_of(db, caller, kind, id)?.slug),
             CommandScope::Account(key) => self.accounts.push(key.to_owned()),
             CommandScope::Organization(slug) => self.add_organization(caller.slug(slug)?),
             CommandScope::OrganizationAndAccounts(slug) => {
@@ -167,4 +168,12 @@ impl LockPlan {
         let named = named.into_rows().map(|organization| OrgId(organization.id));
         Ok(distinct(named.chain(usage::memberships_of(db, users)?.iter().map(|member| member.organization_id))))
     }
+}
+
+/// The organization that a row's id names. One that is not the caller's looks like a missing row.
+pub fn organization_of(db: &mut Db, caller: &Caller, kind: Kind, id: &str) -> Result<Organization> {
+    let missing = || kind.missing(id);
+    let organization = NodeId::key_of(kind, id).ok_or_else(missing)?.organization;
+    Facts::fetch_for(db, caller, organization)?.privileges(organization).ok_or_else(missing)?;
+    Organization::get(db, RowKey::of(organization))?.ok_or_else(missing)
 }

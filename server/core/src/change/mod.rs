@@ -2,7 +2,7 @@
 //! to `scheduling` and then, in one transaction, to `execution`.
 //!
 //! Imports point one way: `scheduling`, `execution` → `locking`, `dispatch`, `refusals`, `repeats` → `request` →
-//! `classification` → `command` → `undo`, `erasure` → `account`, `catalog` → `webhooks`, `tenant`, `tenant_entries` →
+//! `classification` → `command` → `undo`, `erasure`, `reviews` → `account`, `catalog` → `webhooks`, `tenant`, `tenant_entries` →
 //! `restricted`, `deprecated`, `renaming` → `guards`,
 //! `directory_guards`, `profile_limits`, `save` → `audited` → `tx` → `journal` → `outcome`, `tenant_handle`.
 
@@ -32,6 +32,7 @@ mod renaming;
 mod repeats;
 mod request;
 mod restricted;
+mod reviews;
 mod scheduling;
 mod tenant_entries;
 mod undo;

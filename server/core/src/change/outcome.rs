@@ -1,6 +1,10 @@
 //! What the write path gives back.
 
-use grantbook_shared::{Error, files::Verb, v2::MemberInput};
+use grantbook_shared::{
+    Error,
+    files::{PersonPlan, Verb},
+    v2::MemberInput,
+};
 use grantbook_store::{
     OrgId, RowKey, Time,
     changes::ChangeId,
@@ -66,6 +70,8 @@ pub struct Outcome {
     pub plan: PlannedEntries,
     /// What an import left as it was, where its author may not expect that.
     pub notes: Vec<String>,
+    /// What the preview of a sync says of each person.
+    pub people: Vec<PersonPlan>,
     /// The members whom a sync suspends. The caller is the last of them.
     pub unlisted: Vec<MemberInput>,
 }

@@ -1,6 +1,6 @@
 //! Commands that succeed or fail together.
 
-use grantbook_shared::{Code, Result, limits::REASON_LENGTH, name, v2::ChangeInput};
+use grantbook_shared::{Code, Result, limits::REASON_LENGTH, v2::ChangeInput};
 use grantbook_store::{Db, Time, audit, changes::ChangeId};
 use grantbook_support::progress::Progress;
 
@@ -8,6 +8,7 @@ use super::{
     classification::{Classification, CommandKind},
     command::{Command, CommandScope},
     journal::ChangeDetails,
+    save,
 };
 use crate::auth::{Caller, Credential, secret};
 
@@ -79,7 +80,7 @@ impl Request {
     /// Puts the reason on one line. One that is too long is refused, but it does not stand in the way of taking access away.
     pub(super) fn tidy_reason(&mut self) -> Result<()> {
         let Some(given) = self.reason.take() else { return Ok(()) };
-        let mut reason = given.replace(char::is_control, " ").replace(name::is_invisible, "").trim().to_owned();
+        let mut reason = save::on_one_line(&given);
         if let Some((end, _)) = reason.char_indices().nth(REASON_LENGTH) {
             if !self.kinds().all(|kind| matches!(kind, CommandKind::Revocation | CommandKind::Sync)) {
                 return Err(Code::Invalid

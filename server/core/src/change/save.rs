@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use grantbook_shared::{
     Code, Error, Patch, Result,
     error::Blame,
+    limits::REASON_LENGTH,
     name::{self, quoted},
 };
 use grantbook_store::{
@@ -172,6 +173,20 @@ pub fn patch(target: &mut Option<String>, patch: &Patch, valid: fn(&str) -> Resu
         *target = patch.value().map(valid).transpose()?.filter(|text| !text.is_empty()).map(str::to_owned);
     }
     Ok(())
+}
+
+/// A text that someone wrote, trimmed and without control or invisible characters.
+pub fn on_one_line(text: &str) -> String {
+    text.replace(char::is_control, " ").replace(name::is_invisible, "").trim().to_owned()
+}
+
+/// A reason or a note on one line, unless it is empty.
+pub fn remark(text: &str) -> Result<Option<String>> {
+    let text = on_one_line(text);
+    if text.chars().count() > REASON_LENGTH {
+        return Err(Code::Invalid.because(format!("This has at most {REASON_LENGTH} characters.")));
+    }
+    Ok(Some(text).filter(|text| !text.is_empty()))
 }
 
 /// Sets a display name, if one is given.

@@ -5,7 +5,7 @@ use std::{
     rc::Rc,
 };
 
-use grantbook_shared::{Code, Error, Result, error::Blame, name::fold, v2::MemberInput};
+use grantbook_shared::{Code, Error, Result, error::Blame, files::PersonPlan, name::fold, v2::MemberInput};
 use grantbook_store::{
     Db, Id, OrgId, RowKey, Time,
     lock::{self, Lock},
@@ -50,6 +50,8 @@ pub struct Tx<'t, 'c> {
     pub catalog_edits: Vec<(Id, Event)>,
     pub progress: Progress,
     pub notes: Vec<String>,
+    /// What the preview of a sync says of each person.
+    pub people: Vec<PersonPlan>,
     /// The members whom a sync suspends.
     pub unlisted: Vec<MemberInput>,
     pub lock: Lock,
@@ -57,6 +59,8 @@ pub struct Tx<'t, 'c> {
     pub only_organization: Option<Rc<Organization>>,
     /// Whether no command can take access away.
     pub only_gives: bool,
+    /// Whether the request has one command, which may then supply its reason.
+    pub has_one_command: bool,
     /// Whether the command at hand is a file.
     pub is_importing: bool,
     /// The permissions that the file at hand is about to delete.
@@ -106,10 +110,12 @@ impl<'t, 'c> Tx<'t, 'c> {
             inviters: BTreeMap::new(),
             catalog_edits: Vec::new(),
             notes: Vec::new(),
+            people: Vec::new(),
             unlisted: Vec::new(),
             lock,
             only_organization: None,
             only_gives: false,
+            has_one_command: false,
             is_importing: false,
             pruned_permissions: Vec::new(),
             is_repeatable: false,

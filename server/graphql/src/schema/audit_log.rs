@@ -4,13 +4,7 @@ use async_graphql::{Context, ID, InputObject, Object};
 use chrono::{DateTime, Utc};
 use grantbook_core::access::audit_filter::{self, ChangePage, WithFormerNames};
 use grantbook_shared::Result;
-use grantbook_store::{
-    OrgId, RowKey, audit,
-    listing::{Listing, Visibility},
-    lists, rows,
-    rows::Kind,
-    security_events,
-};
+use grantbook_store::{OrgId, RowKey, audit, listing::Listing, lists, rows, rows::Kind, security_events};
 
 use super::{
     batch::Entity,
@@ -97,7 +91,7 @@ async fn resolve(ctx: &Context<'_>, filter: AuditFilter) -> Result<lists::AuditF
         match organization.filter(|_| !(access.caller.is_instance() && filter.include_deleted == Some(true))) {
             Some(organization) => {
                 stream = Some(OrgId(organization.id));
-                reader.require(RowKey::of(OrgId(organization.id)), Visibility::ByPrivilege)?;
+                reader.require(RowKey::of(OrgId(organization.id)), &Listing::all())?;
             }
             None if access.caller.is_instance() => slug = Some(name),
             None => return Err(Kind::Organization.missing(&name).on("organization")),
@@ -134,7 +128,7 @@ pub async fn security_events(
     if let Some(slug) = slug {
         let found = access.reader::<rows::Organization>().first(Listing::all().named(&slug)).await?;
         let id = OrgId(found.ok_or_else(|| Kind::Organization.missing(&slug).on("organization"))?.id);
-        reader.require(RowKey::of(id), Visibility::ByPrivilege)?;
+        reader.require(RowKey::of(id), &Listing::all())?;
         organization = Some(id);
     }
     Connection::root(ctx, lists::security_events(organization, kind.map(Into::into)), paging).await

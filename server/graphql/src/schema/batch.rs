@@ -118,7 +118,7 @@ impl<R: Row> Batched<R> {
         paging: Paging,
     ) -> Result<Connection<E>> {
         let reader = read_access(ctx).await?.reader::<E::Row>();
-        reader.require(self.key(), listing.visibility)?;
+        reader.require(self.key(), &listing)?;
         let window = paging.window_under(ctx, self.public_key())?;
         let load = async {
             let mut pages = reader.pages(listing, &self.keys(), window).await?;
@@ -132,7 +132,7 @@ impl<R: Row> Batched<R> {
     /// The first object of the list that hangs from this row.
     pub async fn first<E: Entity>(&self, ctx: &Context<'_>, listing: Listing<E::Row>) -> Result<Option<E>> {
         let reader = read_access(ctx).await?.reader::<E::Row>();
-        reader.require(self.key(), listing.visibility)?;
+        reader.require(self.key(), &listing)?;
         let load = async {
             let pages = reader.pages(listing, &self.keys(), Window { first: Some(1), ..Window::default() }).await?;
             let firsts = pages.into_iter().filter_map(|(parent, page)| Some((parent, page.rows.into_iter().next()?.1)));

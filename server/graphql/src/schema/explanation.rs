@@ -9,7 +9,7 @@ use grantbook_core::access::{
 };
 use grantbook_store::{
     Id, RowKey,
-    listing::Visibility,
+    listing::Listing,
     questions::Path,
     rows,
     rows::{Kind, Row},
@@ -187,9 +187,8 @@ impl HolderEdge<'_> {
     /// The holder as the organization knows them. A `CHECK` key may not see this.
     async fn member(&self, ctx: &Context<'_>) -> Nullable<&Member> {
         let member = self.1.member.as_ref()?;
-        let allowed = async {
-            read_access(ctx).await?.reader::<rows::Member>().require(member.row.key(), Visibility::ByPrivilege)
-        };
+        let allowed =
+            async { read_access(ctx).await?.reader::<rows::Member>().require(member.row.key(), &Listing::all()) };
         nullable(async { allowed.await.map(|()| Some(member)) }).await
     }
 

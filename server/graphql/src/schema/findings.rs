@@ -2,7 +2,10 @@
 
 use async_graphql::{Context, ID, Object, SimpleObject};
 use grantbook_core::access::findings;
-use grantbook_shared::{Result, findings::FindingKind};
+use grantbook_shared::{
+    Result,
+    findings::{FindingKind, Severity},
+};
 use grantbook_support::collation::searchable;
 
 use super::connection::{Connection, Paging};
@@ -25,6 +28,8 @@ struct Finding {
     id: String,
     /// Its kind.
     kind: FindingKind,
+    /// How urgent it is.
+    severity: Severity,
     /// The name of what it is about. For a new role, the name that is suggested.
     title: String,
     /// Why it is listed, in a sentence.
@@ -53,6 +58,7 @@ impl Findings {
         Finding {
             id: finding.id(),
             kind: finding.kind(),
+            severity: finding.kind().severity(),
             title: wording.title,
             summary: wording.summary,
             can_be_tidied: finding.can_be_tidied(),
@@ -68,13 +74,18 @@ impl Findings {
 /// What has piled up in an organization's access, as of one moment.
 #[Object]
 impl Findings {
-    /// The kinds that have any.
+    /// How many of those that still hold have been dismissed. No other count includes them.
+    async fn dismissed_count(&self) -> usize {
+        self.0.dismissed.len()
+    }
+
+    /// The kinds that have any, the most severe first.
     async fn counts(&self) -> Vec<FindingCount> {
         let kinds = self.0.all.chunk_by(|one, other| one.kind() == other.kind());
         kinds.map(|same| FindingCount { kind: same[0].kind(), count: same.len() }).collect()
     }
 
-    /// The findings, by kind. A directory that has stopped comes first, and then suggested roles, by the grants that they replace.
+    /// The findings, by severity and kind. A directory that has stopped comes first. Suggested roles go by the grants that they replace.
     async fn list(
         &self,
         ctx: &Context<'_>,
@@ -82,11 +93,14 @@ impl Findings {
         #[graphql(desc = "How many items: 100 by default, 1,000 at most.")] first: Option<i32>,
         #[graphql(desc = "The cursor to continue from.")] after: Option<String>,
         #[graphql(desc = "Words that must all appear, whatever their case and accents.")] search: Option<String>,
+        #[graphql(desc = "List those that were dismissed, in place of the others.", default_with = "Some(false)")]
+        dismissed: Option<bool>,
     ) -> Result<Connection<Finding>> {
+        let all = if dismissed == Some(true) { &self.0.dismissed } else { &self.0.all };
         let paging = Paging { first, after, search };
         let search = searchable(paging.window(ctx)?.search.as_deref().unwrap_or_default());
         let mut wanted = Vec::new();
-        for finding in self.0.all.iter().filter(|finding| kind.is_none_or(|kind| kind == finding.kind())) {
+        for finding in all.iter().filter(|finding| kind.is_none_or(|kind| kind == finding.kind())) {
             let text =
                 if search.is_empty() { String::new() } else { searchable(&self.0.names.wording(finding).summary) };
             if search.split_whitespace().all(|word| text.contains(word)) {

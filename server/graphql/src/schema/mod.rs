@@ -15,6 +15,8 @@ mod past;
 mod payload;
 mod query;
 mod questions;
+mod requests;
+mod reviews;
 mod subscription;
 mod texts;
 

@@ -64,6 +64,7 @@ pub async fn find(ctx: &Context<'_>, id: &str) -> Result<Option<Node>> {
         Kind::ApiKey => load(ctx, id).await?.map(Node::ApiKey),
         Kind::AuditEntry => load(ctx, id).await?.map(Node::AuditEntry),
         Kind::TeamMember | Kind::UserToken | Kind::SecurityEvent | Kind::Webhook => None,
+        Kind::AccessRequest | Kind::Review | Kind::ReviewItem => None,
     })
 }
 

@@ -26,12 +26,15 @@ use super::{
     },
     past::PastQueries,
     questions::Questions,
-    read_access, session,
+    read_access,
+    requests::RequestQueries,
+    reviews::ReviewQueries,
+    session,
 };
 
 /// The access questions, and the way into everything that is stored.
 #[derive(Default, MergedObject)]
-pub struct Query(Questions, Objects, PastQueries, EventQueries);
+pub struct Query(Questions, Objects, PastQueries, EventQueries, RequestQueries, ReviewQueries);
 
 #[derive(Default)]
 pub struct Objects;

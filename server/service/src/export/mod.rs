@@ -3,6 +3,7 @@
 
 mod audit;
 mod document;
+mod evidence;
 mod list;
 mod organization;
 mod review;
@@ -19,6 +20,7 @@ use grantbook_core::{
     access::{
         Question,
         past::{self, PastMoment},
+        reviews::ReviewDetails,
     },
     auth::{Authorized, Requirement},
 };
@@ -32,7 +34,7 @@ use grantbook_shared::{
 use grantbook_store::{
     self as store, Db, RowKey,
     page::Window,
-    rows::{GlobalRow, Organization, Row},
+    rows::{GlobalRow, Kind, Organization, Row},
 };
 use grantbook_support::progress::Progress;
 use sha2::{Digest, Sha256};
@@ -52,6 +54,7 @@ impl Export {
         match self.format() {
             _ if self.content() == Content::Types => "text/plain; charset=utf-8",
             Format::Csv => "text/csv; charset=utf-8",
+            Format::Html => "text/html; charset=utf-8",
             Format::Json => "application/json",
             _ => "application/yaml",
         }
@@ -67,7 +70,16 @@ impl Export {
         if self.content() == Content::Types && self.options.format.is_some() {
             return Err(Code::Invalid.because("The types are TypeScript, and have no other format."));
         }
-        if (self.content() == Content::Policy) == (self.format() == Format::Csv) {
+        let is_evidence = self.content() == Content::Evidence;
+        if is_evidence != self.options.review.is_some()
+            || (is_evidence && ![Format::Csv, Format::Html].contains(&self.format()))
+        {
+            return Err(Code::Invalid
+                .because("Evidence needs the id of a review, and is CSV or HTML. Nothing else takes that id."));
+        }
+        if !is_evidence
+            && (self.format() == Format::Html || (self.content() == Content::Policy) == (self.format() == Format::Csv))
+        {
             return Err(Code::Invalid.because("The policy is YAML or JSON. A review and the audit log are CSV."));
         }
         if (permission.is_some() && self.content() != Content::Review) || (project.is_some() && permission.is_none()) {
@@ -95,10 +107,19 @@ impl Export {
         Window::require_short_search(search.as_deref())
     }
 
+    /// The review whose evidence is wanted, if one is.
+    fn review(&self, db: &mut Db, authorized: &Authorized) -> Result<Option<ReviewDetails>> {
+        let Some(id) = &self.options.review else { return Ok(None) };
+        ReviewDetails::find(db, authorized.caller(), id)?.ok_or_else(|| Kind::Review.missing(id).on("review")).map(Some)
+    }
+
     /// Returns the number of rows, if it is a report.
     fn write(&self, db: &mut Db, authorized: &Authorized, out: &mut impl Write) -> Result<Option<u64>> {
         if self.content() == Content::Audit {
             return audit::write(db, authorized, &self.options, out).map(Some);
+        }
+        if let Some(details) = self.review(db, authorized)? {
+            return evidence::write(db, authorized.caller(), &details, self.format(), out).map(Some);
         }
         if let Some(at) = self.options.at {
             let moment = PastMoment { organization: self.options.organization.clone(), at: at.timestamp_micros() };
@@ -126,6 +147,9 @@ impl Question for Export {
 
     fn requirement(&self) -> Requirement<'_> {
         let organization = self.options.organization.as_deref();
+        if self.content() == Content::Evidence {
+            return Requirement::UserOrAdminKey;
+        }
         match self.content() == Content::Audit || self.options.at.is_some() {
             true => Requirement::ReadHistory { organization },
             false => Requirement::ReadOneOrInstance { organization, privilege: Privilege::ViewAccess },
@@ -136,6 +160,9 @@ impl Question for Export {
         let caller = authorized.caller();
         let mut covers = self.options.clone();
         covers.organization = caller.slug(self.options.organization.as_deref()).ok().map(str::to_owned);
+        if let Some(details) = self.review(db, authorized)? {
+            covers.organization = Organization::get(db, RowKey::of(details.review.organization_id))?.map(|it| it.slug);
+        }
         let mut manifest =
             Manifest::new(covers, store::date(store::now()), wording::actor(caller.name(), caller.impersonator()));
         let room = if caller.is_instance() { u64::MAX } else { TENANT_EXPORT_BYTES };

@@ -44,6 +44,10 @@ pub fn request(
     if options.max_suspended.is_some_and(|percent| !options.sync || percent > 100) {
         return Err(Code::Invalid.because("The share that may be suspended must be 0 to 100, and needs a sync."));
     }
+    let has_exceptions = !options.except_rows.is_empty() || !options.except_users.is_empty();
+    if has_exceptions && !options.sync {
+        return Err(Code::Invalid.because("Only a sync can leave rows and people out."));
+    }
     if options.force && !options.prune_catalog && !options.check {
         return Err(Code::Invalid.because("Force is an option for pruning the catalog."));
     }
@@ -130,7 +134,8 @@ fn text_of<'a>(
 /// Completes the plan. A failure that is not the file's or the caller's stays an error.
 pub fn conclude(mut plan: Plan, outcome: Result<Outcome>) -> Result<Plan> {
     match outcome {
-        Ok(Outcome { change_id, plan: entries, impact, notes, .. }) => {
+        Ok(Outcome { change_id, plan: entries, impact, notes, people, .. }) => {
+            plan.people = people;
             plan.change_id = change_id.map(|id| id.to_string());
             for ended in &impact.ended_keys {
                 let name = quoted(&ended.key.name);

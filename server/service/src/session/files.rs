@@ -9,8 +9,9 @@ use grantbook_core::{
 use grantbook_shared::{
     Code, Result,
     files::{ImportOptions, Manifest, Plan},
+    v2::Privilege,
 };
-use grantbook_store::{Db, rows::Member};
+use grantbook_store::Db;
 use grantbook_support::{fair_semaphore::Permit, progress::Progress};
 
 use super::Session;
@@ -31,7 +32,7 @@ impl Session {
             return Ok(Allowance::INSTANCE);
         }
         // Every import needs this privilege somewhere, so others do not get to send a file at all.
-        access.reader::<Member>().require_any().map(|()| Allowance::TENANT)
+        access.require_anywhere(Privilege::ViewAccess).map(|()| Allowance::TENANT)
     }
 
     pub async fn import(mut self, bytes: Vec<u8>, options: ImportOptions, progress: Progress) -> Result<Plan> {

@@ -78,6 +78,10 @@ fn wanted_rows(table: &str, is_tenants: bool, PrivateCopy { organization, has_al
     );
     match table {
         "audit_entries" | "events" | "security_events" | "sign_in_attempts" => "FALSE".to_owned(),
+        "review_items" => format!(
+            "organization_id = {organization} AND NOT keep
+             AND review_id IN (SELECT id FROM origin.reviews WHERE organization_id = {organization} AND finished_at IS NULL)"
+        ),
         "organizations" => format!("id = {organization}"),
         "users" | "user_tokens" | "token_holders" if has_all_accounts => "TRUE".to_owned(),
         "api_keys" if has_all_accounts => format!("organization_id IS NULL OR organization_id = {organization}"),

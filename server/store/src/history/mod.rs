@@ -8,7 +8,10 @@ pub mod periods;
 mod past_copy;
 mod schema;
 
-use diesel::{prelude::*, sql_types::BigInt};
+use diesel::{
+    prelude::*,
+    sql_types::{BigInt, Text},
+};
 use grantbook_shared::{Result, name::fold};
 
 pub use self::past_copy::PastCopy;
@@ -110,4 +113,17 @@ pub fn organization_called(db: &mut Db, slug: &str, time: Time) -> Result<Option
     all.retain(|(row, ..)| row.slug_folded == slug || row.former_names().any(|former| fold(former) == slug));
     let best = all.into_iter().max_by_key(|&(_, from, to)| ((from..to).contains(&time), to));
     Ok(best.map(|(row, ..)| OrgId(row.id)))
+}
+
+/// The key, folded username and folded email of each member who has gone, with the time at which they last did.
+pub fn departures(db: &mut Db, organization: OrgId) -> Result<Vec<(String, Time)>> {
+    let text = ["user_key", "username_folded", "email_folded"].map(|name| {
+        format!(
+            "SELECT {name}, MAX(valid_to) FROM memberships_history AS past WHERE organization_id = :organization AND {name} IS NOT NULL
+             AND NOT EXISTS (SELECT 1 FROM memberships WHERE organization_id = :organization AND user_id = past.user_id)
+             GROUP BY {name}"
+        )
+    });
+    let values = [("organization", organization.into())];
+    db.load(Sql::once(db.dialect(), &text.join(" UNION ALL ")).with::<(Text, BigInt)>(&values))
 }

@@ -1,5 +1,7 @@
 //! The lists that the access rule decides.
 
+use grantbook_shared::v2::Privilege;
+
 use crate::{
     Id, OrgId, RowKey,
     listing::{Listing, Parent},
@@ -29,7 +31,8 @@ pub fn holders(organization: OrgId, is_large: bool, permission: Id, scope: PathS
 pub fn members_reaching_project() -> Listing<Member> {
     let paths = Paths::new("parent.organization_id", Target::EachPermission, Scope::Project("parent.id"));
     let members = Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" });
-    Listing { for_many_parents: Some(project_members::locate), ..members }
+    Listing { for_many_parents: Some(project_members::locate), is_of_project: true, ..members }
+        .needed_by(&[Privilege::ManageAssignments])
         .through("projects AS parent")
         .filter("item.organization_id = parent.organization_id")
         .filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)))
@@ -92,6 +95,6 @@ pub fn permissions_anywhere(member: RowKey) -> Listing<Permission> {
 }
 
 /// Asks a condition on `account` about the user whose id is the SQL expression `id`.
-fn for_user(id: &str, condition: &str) -> String {
+pub(super) fn for_user(id: &str, condition: &str) -> String {
     format!("(SELECT {condition} FROM users AS account WHERE account.id = {id})")
 }

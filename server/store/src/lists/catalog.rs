@@ -1,16 +1,23 @@
 //! The lists that hang from something in the catalog.
 
+use grantbook_shared::v2::Privilege;
+
 use crate::{
     listing::{Listing, Parent},
     rows::*,
 };
 
+/// A list that says nothing of who has access. Roles are made from the catalog, so their managers see it.
+fn of_catalog<R: Listed>(id: &'static str) -> Listing<R> {
+    Listing::under(Parent::Global { id }).needed_by(&[Privilege::ManageRoles])
+}
+
 pub fn permissions_of_resource() -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "item.resource_id" })
+    of_catalog("item.resource_id")
 }
 
 pub fn permissions_of_action() -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "item.action_id" })
+    of_catalog("item.action_id")
 }
 
 pub fn permissions_in(module: Option<String>) -> Listing<Permission> {
@@ -21,37 +28,33 @@ pub fn permissions_in(module: Option<String>) -> Listing<Permission> {
 }
 
 pub fn permissions_of_set() -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "listed.permission_set_id" })
+    of_catalog("listed.permission_set_id")
         .through("permission_set_items AS listed")
         .filter("item.id = listed.permission_id")
 }
 
 pub fn permissions_of_template() -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "parent.id" })
+    of_catalog("parent.id")
         .through("role_templates AS parent CROSS JOIN permission_set_items AS listed")
         .filter("listed.permission_set_id = parent.permission_set_id AND item.id = listed.permission_id")
 }
 
 pub fn permissions_of_profile() -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "link.profile_id" })
-        .through("profile_permissions AS link")
-        .filter("item.id = link.permission_id")
+    of_catalog("link.profile_id").through("profile_permissions AS link").filter("item.id = link.permission_id")
 }
 
 pub fn profiles_of_permission() -> Listing<Profile> {
-    Listing::under(Parent::Global { id: "link.permission_id" })
-        .through("profile_permissions AS link")
-        .filter("item.id = link.profile_id")
+    of_catalog("link.permission_id").through("profile_permissions AS link").filter("item.id = link.profile_id")
 }
 
 pub fn implied_by_parent(transitive: bool) -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "edge.permission_id" })
+    of_catalog("edge.permission_id")
         .through(edges(transitive))
         .filter("item.id = edge.implied_id AND edge.permission_id <> edge.implied_id")
 }
 
 pub fn implying_parent(transitive: bool) -> Listing<Permission> {
-    Listing::under(Parent::Global { id: "edge.implied_id" })
+    of_catalog("edge.implied_id")
         .through(edges(transitive))
         .filter("item.id = edge.permission_id AND edge.permission_id <> edge.implied_id")
 }
@@ -62,7 +65,7 @@ fn edges(transitive: bool) -> &'static str {
 
 /// The roles or templates that list a permission.
 pub fn listing_permission<R: Listed>() -> Listing<R> {
-    Listing::under(Parent::Global { id: "listed.permission_id" })
+    of_catalog("listed.permission_id")
         .through("permission_set_items AS listed")
         .filter("item.permission_set_id = listed.permission_set_id")
 }
@@ -72,13 +75,13 @@ pub fn grants_of_permission() -> Listing<DirectGrant> {
 }
 
 pub fn by_profile<R: Listed>() -> Listing<R> {
-    Listing::under(Parent::Global { id: "item.profile_id" })
+    of_catalog("item.profile_id")
 }
 
 pub fn by_set<R: Listed>() -> Listing<R> {
-    Listing::under(Parent::Global { id: "item.permission_set_id" })
+    of_catalog("item.permission_set_id")
 }
 
 pub fn roles_of_template() -> Listing<Role> {
-    Listing::under(Parent::Global { id: "item.template_id" })
+    of_catalog("item.template_id")
 }

@@ -1,6 +1,6 @@
 //! Ways to narrow any list of one kind of row.
 
-use grantbook_shared::{input::MemberFilter, name::fold};
+use grantbook_shared::{input::MemberFilter, name::fold, v2::Privilege};
 
 use crate::{
     Id, OrgId, RowKey,
@@ -73,11 +73,13 @@ impl Listing<Member> {
         let Some(filter) = filter.filter(|filter| *filter != MemberFilter::default()) else { return self };
         // That shortcut knows no conditions.
         self.for_many_parents = None;
+        // A filter by team or by role tells who is in the one or has the other.
+        let is_plain = self.needed_by.is_none_or(|needed_by| needed_by.contains(&Privilege::ManageTeams));
         if let Some(slug) = filter.team {
-            self = self.in_team(&slug);
+            self = self.in_team(&slug).needed_by(if is_plain { &[Privilege::ManageTeams] } else { &[] });
         }
         if let Some(name) = filter.role {
-            self = self.holding_role(&name);
+            self = self.holding_role(&name).needed_by(&[]);
         }
         if let Some(suspended) = filter.suspended {
             self = self.filter(if suspended { "item.suspended" } else { "NOT item.suspended" });

@@ -4,6 +4,9 @@ mod access;
 mod audit_log;
 mod catalog;
 mod filters;
+mod project_admins;
+mod requests;
+mod reviews;
 mod tenant;
 
-pub use self::{access::*, audit_log::*, catalog::*, tenant::*};
+pub use self::{access::*, audit_log::*, catalog::*, requests::*, reviews::*, tenant::*};

@@ -1,6 +1,9 @@
 //! The lists that hang from a member, a team, a project, a role or a user.
 
-use grantbook_shared::name::fold;
+use grantbook_shared::{
+    name::fold,
+    v2::Privilege::{ManageAssignments, ManageRoles, ManageTeams},
+};
 
 use crate::{
     former_names,
@@ -14,7 +17,7 @@ use crate::{
 const MEMBERSHIP: Parent = Parent::Tenant { organization: "parent.organization_id", id: "parent.user_id" };
 
 pub fn by_member<R: Listed>() -> Listing<R> {
-    Listing::by("item.user_id").shown(Visibility::AlsoTheUser)
+    Listing::by("item.user_id").shown(Visibility::AlsoTheUser).for_managers()
 }
 
 /// Narrows assignments or grants to those that count on the project with this slug, if one is given.
@@ -32,24 +35,26 @@ pub fn project_named(slug: &str) -> Listing<Project> {
         .filter("item.organization_id = parent.id")
         .chosen_by("organizations AS parent", |_| format!("SELECT {}", former_names::project_id("parent.id", ":slug")))
         .with("slug", fold(slug))
+        .for_managers()
 }
 
 pub fn by_team() -> Listing<TeamRoleAssignment> {
-    Listing::by("item.team_id")
+    Listing::by("item.team_id").needed_by(&[ManageAssignments, ManageTeams])
 }
 
 pub fn by_project<R: Listed>() -> Listing<R> {
-    Listing::by("item.project_id")
+    Listing { is_of_project: true, ..Listing::by("item.project_id").for_managers() }
 }
 
 pub fn by_role() -> Listing<RoleAssignment> {
-    Listing::by("item.role_id")
+    Listing::by("item.role_id").needed_by(&[ManageAssignments, ManageRoles])
 }
 
 pub fn teams_of_member() -> Listing<Team> {
     Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.user_id" })
         .through("team_members AS link")
         .filter("item.organization_id = link.organization_id AND item.id = link.team_id")
+        .needed_by(&[ManageTeams])
         .shown(Visibility::AlsoTheUser)
 }
 
@@ -57,10 +62,11 @@ pub fn members_of_team() -> Listing<Member> {
     Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.team_id" })
         .through("team_members AS link")
         .filter("item.organization_id = link.organization_id AND item.user_id = link.user_id")
+        .needed_by(&[ManageTeams])
 }
 
 pub fn children_of_team() -> Listing<Team> {
-    Listing::by("item.parent_id")
+    Listing::by("item.parent_id").needed_by(&[ManageTeams])
 }
 
 pub fn team_roles_of_member() -> Listing<TeamRoleAssignment> {
@@ -96,6 +102,7 @@ pub fn permissions_of_role() -> Listing<Permission> {
     Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" })
         .through("roles AS parent CROSS JOIN permission_set_items AS listed")
         .filter("listed.permission_set_id = parent.permission_set_id AND item.id = listed.permission_id")
+        .needed_by(&[ManageAssignments, ManageRoles])
 }
 
 pub fn memberships_of_user() -> Listing<Member> {

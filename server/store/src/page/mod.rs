@@ -55,6 +55,11 @@ pub struct Page<R> {
 }
 
 impl<R> Page<R> {
+    pub fn map<T>(self, mut convert: impl FnMut(R) -> T) -> Page<T> {
+        let rows = self.rows.into_iter().map(|(position, row)| (position, convert(row))).collect();
+        Page { rows, has_more: self.has_more, total: self.total }
+    }
+
     pub fn keys(&self) -> Vec<RowKey> {
         self.rows.iter().map(|(position, _)| position.key).collect()
     }

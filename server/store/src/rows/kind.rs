@@ -26,6 +26,9 @@ pub enum Kind {
     Invitation,
     SecurityEvent,
     Webhook,
+    AccessRequest,
+    Review,
+    ReviewItem,
 }
 
 impl Kind {
@@ -66,6 +69,9 @@ impl Kind {
             Self::UserToken => "token",
             Self::Invitation => "invitation",
             Self::Webhook => "webhook",
+            Self::AccessRequest => "request",
+            Self::Review => "review",
+            Self::ReviewItem => "review item",
             Self::SecurityEvent => "security event",
         }
     }

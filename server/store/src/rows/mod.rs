@@ -7,6 +7,7 @@ use grantbook_support::collation::searchable;
 
 use crate::{Db, Id, RowKey, Time};
 
+mod access_request;
 mod action;
 mod api_key;
 mod assignment;
@@ -25,6 +26,8 @@ mod permission_set;
 mod profile;
 mod project;
 mod resource;
+mod review;
+mod review_item;
 mod role;
 mod role_template;
 mod team;
@@ -32,9 +35,10 @@ mod traits;
 mod user;
 
 pub use self::{
-    action::*, api_key::*, assignment::*, direct_grant::*, ended_scim_key::*, former_member::*, implication::*,
-    index::*, invitation::*, kind::*, lookup::*, member::*, organization::*, permission::*, permission_set::*,
-    profile::*, project::*, resource::*, role::*, role_template::*, team::*, traits::*, user::*,
+    access_request::*, action::*, api_key::*, assignment::*, direct_grant::*, ended_scim_key::*, former_member::*,
+    implication::*, index::*, invitation::*, kind::*, lookup::*, member::*, organization::*, permission::*,
+    permission_set::*, profile::*, project::*, resource::*, review::*, review_item::*, role::*, role_template::*,
+    team::*, traits::*, user::*,
 };
 
 fn ids(keys: &[RowKey]) -> impl Iterator<Item = Id> {

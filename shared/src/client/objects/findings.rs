@@ -36,6 +36,7 @@ pub struct FindingCount {
 #[non_exhaustive]
 pub struct FindingTotals {
     pub counts: Vec<FindingCount>,
+    pub dismissed_count: i32,
     pub grants_to_remove: i32,
     pub roles_to_add: i32,
     pub assignments_to_add: i32,

@@ -17,6 +17,7 @@ pub struct Organization {
     pub viewer_can_manage_projects: bool,
     pub viewer_can_manage_roles: bool,
     pub viewer_can_manage_assignments: bool,
+    pub viewer_can_manage_any_assignments: bool,
     pub viewer_can_view_audit: bool,
     pub viewer_can_manage_organization: bool,
 }

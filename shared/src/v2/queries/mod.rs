@@ -1,11 +1,12 @@
 //! The queries whose variables [`client::Variables`] has no room for.
 
 mod objects;
+mod reviews;
 
 use chrono::{DateTime, Utc};
 use serde::{Serialize, de::DeserializeOwned};
 
-pub use self::objects::*;
+pub use self::{objects::*, reviews::*};
 use crate::client::{self, schema};
 
 /// A query for the one value at the end of a path of fields. Each [`client::Query`] is one too.
@@ -74,7 +75,7 @@ impl PageVariables for Variables {
 }
 
 /// The variables of the queries here. Each uses those that its path names.
-#[derive(Clone, Debug, Default, PartialEq, cynic::QueryVariables)]
+#[derive(Clone, Debug, PartialEq, cynic::QueryVariables)]
 #[non_exhaustive]
 pub struct Variables {
     /// An organization's slug.
@@ -87,6 +88,10 @@ pub struct Variables {
     pub project: Option<String>,
     /// Which audit entries are wanted.
     pub filter: Option<AuditFilter>,
+    /// The id of what the query is about.
+    pub id: cynic::Id,
+    /// Which of a review's items are wanted.
+    pub items: Option<ReviewItemFilter>,
     /// The past moment that is asked about.
     pub at: DateTime<Utc>,
     /// The size of a page.
@@ -95,6 +100,24 @@ pub struct Variables {
     pub after: Option<String>,
     /// Words that each item of a list must have.
     pub search: Option<String>,
+}
+
+impl Default for Variables {
+    fn default() -> Self {
+        Self {
+            organization: None,
+            name: String::new(),
+            user: None,
+            project: None,
+            filter: None,
+            id: cynic::Id::new(""),
+            items: None,
+            at: DateTime::default(),
+            first: None,
+            after: None,
+            search: None,
+        }
+    }
 }
 
 type Moment = DateTime<Utc>;
@@ -115,4 +138,40 @@ queries! {
     WhoHadAnywhere in who_had_anywhere: { past_access(organization: $organization, at: $at) "PastAccess" permission_holders(permission: $name, anyProject: true) -> page PastHolders }
     /// The webhooks.
     AllWebhooks in all_webhooks: { webhooks() -> page Webhooks }
+    /// The requests that the caller may see, of `user` or of everyone.
+    AllRequests in all_requests: { access_requests(organization: $organization, user: $user) -> page AccessRequests }
+    /// The open requests that the caller has the right to decide.
+    Inbox in inbox: { access_requests(organization: $organization, inbox: true) -> page AccessRequests }
+    /// How many of those there are.
+    InboxSize in inbox_size: { access_requests(organization: $organization, inbox: true, first: 0) -> AccessRequests }
+    /// The reviews that the caller may see.
+    AllReviews in all_reviews: { reviews(organization: $organization) -> page Reviews }
+    /// Those of them that are open.
+    OpenReviews in open_reviews: { reviews(organization: $organization, open: true) -> page Reviews }
+    /// The review `id`.
+    OneReview in one_review: { review(id: $id) -> Review }
+    /// Its items.
+    ReviewItemTable in review_item_table: { review(id: $id) "Review" items(filter: $items) -> page ReviewItems }
+}
+
+/// The smallest role and team that would give `user` the permission `name`.
+#[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
+#[cynic(graphql_type = "Query", variables = "Variables", schema_path = "schema.graphql")]
+#[non_exhaustive]
+pub struct Suggestions {
+    #[arguments(organization: $organization, user: $user, permission: $name, project: $project)]
+    access_suggestions: Vec<AccessSuggestion>,
+}
+
+impl Query for Suggestions {
+    type Variables = Variables;
+    type Answer = Vec<AccessSuggestion>;
+
+    fn answer(self) -> Option<Self::Answer> {
+        Some(self.access_suggestions)
+    }
+
+    fn request(variables: Variables) -> impl Serialize {
+        <Self as cynic::QueryBuilder<_>>::build(variables)
+    }
 }

@@ -1,16 +1,15 @@
-//! Roles, teams, members and keys that serve no purpose, and an organization that hangs on one owner.
+//! Roles, teams, members and keys that serve no purpose, and an organization with too few or too many owners.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use grantbook_shared::{Result, name::OWNER_ROLE};
 use grantbook_store as store;
 use grantbook_store::{
-    Db, Id, OrgId, RowKey, SECOND, Time,
+    Db, Id, OrgId, SECOND, Time,
     closure::PermissionSource,
     credentials,
     links::{self, By, Link, LinkKind},
-    lists,
-    page::{self, Window},
+    questions,
     rows::{GlobalRow, Member, Role, RoleTemplate, Team, TenantRow, User, distinct},
     team_closure,
 };
@@ -20,6 +19,9 @@ use crate::{access::holdings::Expander, auth::secret};
 
 /// A key that was not used for so long is named.
 const IDLE: Time = 30 * 24 * 60 * 60 * SECOND;
+/// More owners than this are too many.
+const MANY_OWNERS: usize = 5;
+
 /// How many members are in memory at once.
 pub(super) const MEMBERS: usize = 2_000;
 
@@ -89,10 +91,12 @@ pub fn members(db: &mut Db, survey: &Survey) -> Result<Vec<Finding>> {
     Ok(findings)
 }
 
-pub fn single_owner(db: &mut Db, organization: OrgId) -> Result<Option<Finding>> {
-    let window = Window { first: Some(2), ..Window::default() };
-    let owners = page::load_one(db, &lists::owners(), RowKey::of(organization), &window)?;
-    Ok((owners.rows.len() < 2).then(|| Finding::SingleOwner(owners.rows.first().map(|(_, owner)| owner.user_id))))
+pub fn owners(db: &mut Db, organization: OrgId) -> Result<Option<Finding>> {
+    let owners = questions::owner_ids(db, organization)?;
+    Ok(match owners.len() {
+        0 | 1 => Some(Finding::SingleOwner(owners.first().copied())),
+        count => (count > MANY_OWNERS).then_some(Finding::TooManyOwners(count)),
+    })
 }
 
 pub fn keys(db: &mut Db, organization: OrgId) -> Result<Vec<Finding>> {

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 
 use grantbook_shared::{Result, findings::FindingKind, v2::Privilege};
 use grantbook_store::{
-    Db, Id,
+    Db, Id, OrgId, dismissed_findings,
     rows::{ApiKey, Team, TenantRow, distinct},
 };
 
@@ -60,6 +60,8 @@ pub enum Finding {
     },
     FormerOwnerInvitee(Id),
     FormerAdministratorKey(Box<ApiKey>),
+    /// Their number.
+    TooManyOwners(usize),
 }
 
 impl Finding {
@@ -82,6 +84,7 @@ impl Finding {
             Self::PrivilegedDefaultTeam { .. } => FindingKind::PrivilegedDefaultTeam,
             Self::FormerOwnerInvitee(_) => FindingKind::FormerOwnerInvitee,
             Self::FormerAdministratorKey(_) => FindingKind::FormerAdministratorKey,
+            Self::TooManyOwners(_) => FindingKind::TooManyOwners,
         }
     }
 
@@ -103,6 +106,17 @@ impl Finding {
             Self::PrivilegedDefaultTeam { team, .. } => format!("default-team-{team}"),
             Self::FormerOwnerInvitee(user) => format!("former-owner-invitee-{user}"),
             Self::FormerAdministratorKey(key) => format!("former-administrator-key-{}", key.id),
+            Self::TooManyOwners(count) => format!("owners-{count}"),
+        }
+    }
+
+    /// What its dismissal is stored under. That is another once the finding has become worse.
+    pub fn dismissal_key(&self) -> String {
+        match self {
+            Self::DormantMember { user, .. } => format!("dormant-{user}"),
+            Self::SingleOwner(None) => "no-owner".to_owned(),
+            Self::PrivilegedDefaultTeam { team, privilege } => format!("default-team-{team}-{}", privilege.key()),
+            _ => self.id(),
         }
     }
 
@@ -126,8 +140,9 @@ pub struct Totals {
 }
 
 pub struct Findings {
-    /// By kind, but a directory that has stopped comes first.
+    /// By severity and kind, but a directory that has stopped comes first.
     pub all: Vec<Finding>,
+    pub dismissed: Vec<Finding>,
     pub totals: Totals,
     pub names: FindingLabels,
 }
@@ -147,35 +162,54 @@ impl Question for FindingsQuery {
         let organization = authorized.organization()?;
         let mut expander = Expander::new(authorized.caller());
         let survey = Survey::take(db, &mut expander, organization)?;
-        let teams: HashMap<Id, Team> = Team::all(db, organization)?.into_iter().map(|team| (team.id, team)).collect();
         let suggestions = suggestions::find(db, &expander, &survey)?;
-        let totals = Totals::of(&survey, &suggestions);
-
         let mut all = Vec::from_iter(suggestions.into_iter().map(|it| Finding::SuggestedRole(it.into())));
-        all.extend(survey.covered_grants.iter().map(|&it| Finding::CoveredGrant(it.into())));
-        all.extend(survey.covered_assignments.iter().map(|&it| Finding::CoveredAssignment(it.into())));
-        all.extend(leftovers::roles(db, &expander, &survey)?);
-        all.extend(leftovers::teams(db, organization, &teams)?);
-        all.extend(leftovers::members(db, &survey)?);
-        all.extend(leftovers::single_owner(db, organization)?);
-        if authorized.holds(Privilege::ManageOrganization) {
-            all.extend(leftovers::keys(db, organization)?);
-            all.extend(risks::keys_of_former_administrators(db, organization)?);
-        }
-        all.extend(risks::find(db, &expander, &survey, &teams)?);
-        all.sort_by_key(|finding| (!matches!(finding, Finding::DirectoryStopped(_)), finding.kind()));
+        all.extend(all_but_suggestions(db, &expander, &survey, authorized.holds(Privilege::ManageOrganization))?);
+        all.sort_by_key(|finding| {
+            (!matches!(finding, Finding::DirectoryStopped(_)), finding.kind().severity(), finding.kind())
+        });
+        let teams = teams(db, organization)?;
         let names = FindingLabels::load(db, organization, &all, survey.roles, teams, expander.keys)?;
-        Ok(Findings { all, totals, names })
+        let keys = dismissed_findings::all(db, organization)?;
+        let (dismissed, all): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|finding| !keys.is_empty() && keys.contains(&finding.dismissal_key()));
+        Ok(Findings { totals: Totals::of(survey.grant_count, &all), all, dismissed, names })
     }
 }
 
+fn teams(db: &mut Db, organization: OrgId) -> Result<HashMap<Id, Team>> {
+    Ok(Team::all(db, organization)?.into_iter().map(|team| (team.id, team)).collect())
+}
+
+/// Those about API keys are for owners.
+pub fn all_but_suggestions(db: &mut Db, expander: &Expander, survey: &Survey, with_keys: bool) -> Result<Vec<Finding>> {
+    let (organization, teams) = (survey.organization, teams(db, survey.organization)?);
+    let mut all = Vec::from_iter(survey.covered_grants.iter().map(|&it| Finding::CoveredGrant(it.into())));
+    all.extend(survey.covered_assignments.iter().map(|&it| Finding::CoveredAssignment(it.into())));
+    all.extend(leftovers::roles(db, expander, survey)?);
+    all.extend(leftovers::teams(db, organization, &teams)?);
+    all.extend(leftovers::members(db, survey)?);
+    all.extend(leftovers::owners(db, organization)?);
+    if with_keys {
+        all.extend(leftovers::keys(db, organization)?);
+        all.extend(risks::keys_of_former_administrators(db, organization)?);
+    }
+    all.extend(risks::find(db, expander, survey, &teams)?);
+    Ok(all)
+}
+
 impl Totals {
-    fn of(survey: &Survey, suggestions: &[Suggestion]) -> Self {
+    fn of(grants: usize, findings: &[Finding]) -> Self {
+        let suggestions: Vec<&Suggestion> = findings
+            .iter()
+            .filter_map(|finding| if let Finding::SuggestedRole(it) = finding { Some(&**it) } else { None })
+            .collect();
+        let covered = findings.iter().filter(|finding| matches!(finding, Finding::CoveredGrant(_))).count();
         let new = || suggestions.iter().filter(|suggestion| suggestion.role.is_none());
         let replaced = distinct(suggestions.iter().flat_map(|suggestion| &suggestion.grants));
         Self {
-            grants: survey.grant_count,
-            removed_grants: survey.covered_grants.len() + replaced.len(),
+            grants,
+            removed_grants: covered + replaced.len(),
             new_roles: new().count(),
             new_role_items: new().map(|suggestion| suggestion.keys.len()).sum(),
             new_assignments: suggestions.iter().map(|suggestion| suggestion.holders.len()).sum(),

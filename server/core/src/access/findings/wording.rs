@@ -108,6 +108,10 @@ impl FindingLabels {
                     "The organization has no owner, so only its operator can manage everything here.".to_owned();
                 Wording { title: "No owner".to_owned(), summary, ..Wording::default() }
             }
+            Finding::TooManyOwners(count) => {
+                let summary = format!("{count} people are owners, and each of them can give anyone anything here.");
+                Wording { title: "Owners".to_owned(), summary, ..Wording::default() }
+            }
             Finding::UnusedKey(key) => unused_key(key),
             Finding::DirectoryStopped(why) => {
                 Wording { title: "Directory".to_owned(), summary: why.clone(), ..Wording::default() }

@@ -8,6 +8,7 @@ use grantbook_shared::{
     wording::field_as_words,
 };
 use grantbook_store::{
+    OrgId,
     audit::{self, AuditEntry},
     rows::{Kind, distinct},
 };
@@ -56,6 +57,22 @@ impl Anonymizer {
         self.covers(name) || self.names.is_of_account(name)
     }
 
+    /// A text that someone wrote in this organization, without the names.
+    pub fn text(&self, organization: OrgId, text: &str) -> String {
+        if self.keys.is_some() {
+            free_text::without(text, &self.names.meant_in(organization))
+        } else {
+            ERASED.to_owned()
+        }
+    }
+
+    /// Replaces a user's key by their pseudonym if they are to be taken out. Returns that.
+    pub fn replace_key(&self, key: &mut Option<String>) -> Option<String> {
+        let key = key.as_mut().filter(|key| self.covers(key))?;
+        *key = self.pseudonym(key);
+        Some(key.clone())
+    }
+
     pub fn apply(&self, entry: &mut AuditEntry) {
         let is_actor = entry.actor_kind == audit::USER && self.covers(&entry.actor);
         let is_subject = entry.kind().is_some_and(is_about_a_person) && self.covers(&entry.subject);
@@ -68,11 +85,14 @@ impl Anonymizer {
         if let Some(reason) = &mut entry.reason {
             *reason = match self.keys {
                 Some(_) if is_actor || is_subject => free_text::without(reason, &self.names.all()),
-                Some(_) => free_text::without(reason, &self.names.meant_in(entry.organization_id)),
-                None => ERASED.to_owned(),
+                _ => self.text(entry.organization_id, reason),
             };
         }
         let Some(kind) = entry.kind() else { return };
+        if let Some(start) = entry.summary.find('"').filter(|_| kind == Kind::Review) {
+            let name = self.text(entry.organization_id, &entry.summary[start..]);
+            entry.summary.replace_range(start.., &name);
+        }
         let original = entry.states();
         let states = original.clone().map(|state| self.state(kind, &entry.subject, state));
         if !is_subject && states == original {
@@ -101,6 +121,11 @@ impl Anonymizer {
                 }
             }
         }
+        for reviewer in fields.get_mut("reviewers").and_then(Value::as_array_mut).into_iter().flatten() {
+            if let Some(key) = reviewer.as_str().filter(|key| self.covers(key)) {
+                *reviewer = self.pseudonym(key).into();
+            }
+        }
         for field in KEY_FIELDS {
             if let Some(Value::String(key)) = fields.get_mut(field)
                 && (self.covers(key) || (field == "actor" && self.covers_actor(key)))
@@ -121,7 +146,7 @@ impl Anonymizer {
 
 /// Whether the subject of such an entry is a user's key.
 fn is_about_a_person(kind: Kind) -> bool {
-    matches!(kind, Kind::User | Kind::Member | Kind::Invitation | Kind::UserToken)
+    matches!(kind, Kind::User | Kind::Member | Kind::Invitation | Kind::UserToken | Kind::AccessRequest)
         || (kind.is_link() && kind != Kind::TeamRoleAssignment)
 }
 
@@ -150,6 +175,9 @@ fn summary(
         }
         _ if !is_subject => text.to_owned(),
         Kind::TeamMember => replace_quoted(text, &[], &["\" to team \"", "\" from team \""], &subject),
+        Kind::AccessRequest => {
+            replace_quoted(text, &[], &["\" for role \"", "\" for team \"", "\" for permission \""], &subject)
+        }
         Kind::UserRoleAssignment | Kind::DirectGrant => {
             let has_project = before.get("project").or(after.get("project")).is_some();
             let ends: &[&str] = if has_project { &["\" on project \""] } else { &[] };

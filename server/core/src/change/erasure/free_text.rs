@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A shorter name is more likely an ordinary word.
-const SHORTEST: usize = 3;
+pub const SHORTEST: usize = 3;
 pub const ERASED: &str = "(erased)";
 
 pub fn has_any(text: &str, names: &[String]) -> bool {

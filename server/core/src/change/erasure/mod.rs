@@ -9,6 +9,7 @@ mod free_text;
 mod names;
 mod organization;
 mod person;
+mod reviews;
 
 use std::sync::Arc;
 

@@ -107,6 +107,7 @@ impl Person {
     }
 
     pub async fn rewrite_log(&self, store: &Store) -> Result<()> {
+        super::reviews::rewrite(store, &self.anonymizer, &self.keys, self.names.all()).await?;
         let (keys, names) = (self.keys.clone(), self.names.clone());
         let search = move |db: &mut Db| {
             let mut entries = erasure::entries_with_keys(db, &keys)?;

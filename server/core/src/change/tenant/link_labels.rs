@@ -75,6 +75,19 @@ impl LinkLabels {
         ends(link).all(|end| self.0.contains_key(&end))
     }
 
+    /// `"Ada" for role "editor" on project "Red"`.
+    pub fn wish(&self, link: &Link) -> String {
+        let words = |(place, end): (usize, (Kind, Id))| {
+            let title = self.0.get(&end).map_or("", |(_, title)| title);
+            if place == 0 {
+                title.to_owned()
+            } else {
+                format!(" {} {} {title}", if place == 1 { "for" } else { "on" }, end.0.noun())
+            }
+        };
+        ends(link).enumerate().map(words).collect()
+    }
+
     pub fn event(&self, link: &Link, adding: bool) -> Event {
         let named: Vec<_> = ends(link).filter_map(|end| self.0.get(&end).map(|names| (end.0, names))).collect();
         let [holder, held, project] = [0, 1, 2].map(|place| match named.get(place) {

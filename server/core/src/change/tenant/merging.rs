@@ -4,7 +4,7 @@ use grantbook_shared::{Code, Result, error::Blame, input::LinkMemberInput, name:
 use grantbook_store as store;
 use grantbook_store::{
     directory, history,
-    rows::{Edited, GlobalRow, Member, Row, Stored, TenantRow, User},
+    rows::{Edited, GlobalRow, Member, ReviewItem, Row, Stored, TenantRow, User},
 };
 
 use super::{confirmation, former_members, links, members};
@@ -121,6 +121,7 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     tx.watch(|_| Ok(vec![successor.key()]))?;
     successor.update(tx.db)?;
     store::links::hand_over(tx.db, tenant.id, member.user_id, account.id)?;
+    ReviewItem::pass_on(tx.db, member.key(), account.id)?;
     // A provider may have read the id, and would put whoever it leads to into this member's groups. That is not for a
     // non-owner to arrange.
     let removals_only = existing.is_some() && member.unconfirmed && !member.is_managed();

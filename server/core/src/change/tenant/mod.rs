@@ -1,8 +1,10 @@
 //! Changes within one organization. Each needs a [`Tenant`](super::tenant_handle::Tenant).
 
+pub mod access_requests;
 pub mod confirmation;
 pub mod demotion;
 pub mod departures;
+pub mod dismissals;
 pub mod invitation_entries;
 pub mod invitations;
 pub mod invitees;

@@ -11,9 +11,9 @@ use grantbook_shared::{
     v2::Privilege,
 };
 use grantbook_store::{
-    Id, RowKey,
+    Id, RowKey, dismissed_findings,
     links::{Link, LinkKind},
-    rows::{Index, Kind, Role, distinct},
+    rows::{Index, Kind, ReviewItem, Role, distinct},
 };
 
 use super::{links, roles};
@@ -72,6 +72,12 @@ fn choose(tx: &mut Tx, survey: &Survey, input: &TidyInput) -> Result<Vec<Finding
         for id in distinct(ids) {
             found.push(by_id.remove(id).ok_or_else(|| gone(id).on("findings"))?);
         }
+    }
+    if input.findings.is_none() {
+        let dismissed = dismissed_findings::all(tx.db, survey.organization)?;
+        found.retain(|finding| {
+            !dismissed.contains(&finding.dismissal_key()) || input.except.iter().flatten().any(|id| *id == finding.id())
+        });
     }
     let passed_over: HashSet<&String> = input.except.iter().flatten().collect();
     if !passed_over.is_empty() {
@@ -148,5 +154,6 @@ fn merge(tx: &mut Tx, tenant: &Tenant, role: &Role, kept: Id) -> Result<()> {
     tenant.require(Privilege::ManageRoles)?;
     let assignments = links::of(tx.db, tenant.key(role.id), links::OF_ROLE)?;
     links::add(tx, tenant, &Vec::from_iter(assignments.iter().map(|&link| Link { held: kept, ..link })))?;
+    ReviewItem::pass_on_role(tx.db, tenant.key(role.id), kept)?;
     roles::erase(tx, tenant, role, Some(true))
 }

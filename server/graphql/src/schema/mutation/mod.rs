@@ -7,6 +7,8 @@ mod members;
 mod organizations;
 mod permissions;
 mod profiles;
+mod requests;
+mod reviews;
 mod roles;
 mod secrets;
 mod submit;
@@ -31,4 +33,6 @@ pub struct Mutation(
     secrets::Secrets,
     history::History,
     webhooks::Webhooks,
+    requests::Requests,
+    reviews::Reviews,
 );

@@ -61,6 +61,10 @@ pub enum AuditSubjectType {
     Invitation,
     /// A webhook, by the origin of its address.
     Webhook,
+    /// A request for access, by the requester's key.
+    AccessRequest,
+    /// A review, by its id.
+    Review,
 }
 
 impl AuditSubjectType {
@@ -195,7 +199,7 @@ impl AuditEntry {
     }
 }
 
-fn actor(entry: &audit::AuditEntry) -> AuditActor {
+pub fn actor(entry: &audit::AuditEntry) -> AuditActor {
     let caller_type = match entry.actor_kind.as_str() {
         audit::USER => CallerType::User,
         audit::API_KEY => CallerType::ApiKey,

@@ -71,9 +71,16 @@ impl Member {
         Ok(account.row.is_claimed())
     }
 
-    /// Their invitation, until it is accepted or revoked.
+    /// Their invitation, until it is accepted or revoked. It is null for a caller who may not see invitations.
     async fn invitation(&self, ctx: &Context<'_>) -> Nullable<Invitation> {
-        nullable(self.row.first(ctx, lists::by_member())).await
+        nullable(async {
+            let reader = read_access(ctx).await?.reader::<rows::Invitation>();
+            if reader.require(rows::Row::key(&*self.row), &lists::by_member()).is_err() {
+                return Ok(None);
+            }
+            self.row.first(ctx, lists::by_member()).await
+        })
+        .await
     }
 
     /// A suspended member keeps their teams, assignments and grants, and has no access in the organization.

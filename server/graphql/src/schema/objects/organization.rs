@@ -115,6 +115,11 @@ impl Organization {
         Ok(access.may_change(OrgId(self.row.id), ManageAssignments))
     }
 
+    /// Whether the caller may assign, grant and revoke organization-wide or on at least one project.
+    async fn viewer_can_manage_any_assignments(&self, ctx: &Context<'_>) -> Result<bool> {
+        Ok(read_access(ctx).await?.may_assign_anywhere(OrgId(self.row.id)))
+    }
+
     /// Whether the caller may read its audit log.
     async fn viewer_can_view_audit(&self, ctx: &Context<'_>) -> Result<bool> {
         let access = read_access(ctx).await?;

@@ -10,6 +10,7 @@ use grantbook_shared::{Code, Error, Result, files::Meaning, name::quoted, v2::Pr
 use grantbook_store::rows::*;
 
 use super::{
+    by_person::SyncBaseline,
     linking::{create_teams, link, role_names, team_names},
     names::{NameMatcher, SEPARATORS},
     omitted,
@@ -129,7 +130,8 @@ impl RosterImport<'_> {
         let ticks = ticks::read(roster, &roles, [(&teams, Meaning::Teams), (&self.permissions, Meaning::Permissions)]);
         let rows: Vec<_> =
             group.rows.iter().map(|row| self.with_ticked_roles(row, &ticks.roles)).collect::<Result<_>>()?;
-        let rows: Vec<&RosterRow> = rows.iter().map(AsRef::as_ref).collect();
+        let (excepted, rows): (Vec<&RosterRow>, Vec<&RosterRow>) =
+            rows.iter().map(AsRef::as_ref).partition(|row| roster.except_rows.contains(&row.number));
         self.problems.extend(ticks.problems);
         let notes = Vec::from_iter(ticks.notes.into_iter().filter(|note| !tx.notes.contains(note)));
         tx.notes.extend(notes);
@@ -137,8 +139,9 @@ impl RosterImport<'_> {
         self.only_a_project.extend(idle.map(|row| row.number));
 
         let before = if is_sync { Member::all(tx.db, tenant.id)? } else { Vec::new() };
-        let all_rows = rows.iter().copied().chain(group.left_out.iter().map(|(row, _)| row));
+        let all_rows = rows.iter().chain(&excepted).copied().chain(group.left_out.iter().map(|(row, _)| row));
         let mut people = People::load(tx, tenant, all_rows, &self.newcomers)?;
+        let spared = sync::spared(roster, &people, &excepted, &before)?;
         let matches = people.match_rows(tx, roster, &rows, &mut self.problems);
         let listed: HashSet<usize> = matches.iter().flatten().copied().collect();
         // To be listed is access in itself for those whom a sync would suspend, and for those who join a default team.
@@ -154,13 +157,25 @@ impl RosterImport<'_> {
             unknown.filter(|column| gives_access || column.may_be_the_project),
         )?);
 
+        let earlier = roster.plans_by_person.then(|| SyncBaseline::load(tx, tenant, &before)).transpose()?;
         let keys = people.admit(tx, tenant, &matches, &mut self.newcomers)?;
         if roster.create_teams {
             create_teams(tx, tenant, &teams, &rows)?;
         }
-        link(tx, tenant, &self.permissions, rows.into_iter().zip(&keys), &mut self.problems)?;
+        link(tx, tenant, &self.permissions, rows.iter().copied().zip(&keys), &mut self.problems)?;
         if let Some(percent) = roster.sync.filter(|_| self.problems.is_empty()) {
-            sync::suspend_the_rest(tx, tenant, before, &keys.iter().flatten().map(String::as_str).collect(), percent)?;
+            sync::suspend_the_rest(
+                tx,
+                tenant,
+                before,
+                &keys.iter().flatten().map(String::as_str).collect(),
+                &spared,
+                percent,
+            )?;
+            if let Some(earlier) = earlier {
+                let listed = rows.iter().copied().zip(&keys).filter_map(|(row, key)| Some((row, key.as_deref()?)));
+                tx.people = earlier.plan(tx, tenant, roster, listed, &excepted)?;
+            }
         }
         Ok(())
     }

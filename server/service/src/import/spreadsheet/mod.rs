@@ -6,6 +6,7 @@ pub mod ticks;
 
 mod appearance;
 mod apply;
+mod by_person;
 mod dates;
 mod distinguished;
 mod headers;

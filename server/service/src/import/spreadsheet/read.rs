@@ -1,10 +1,12 @@
 //! Reading a spreadsheet of people.
 
+use std::collections::HashSet;
+
 use grantbook_shared::{
-    Error, Result,
+    Code, Error, Result,
     files::{ImportOptions, Plan},
     limits::{COLUMNS, PROBLEMS, SYNC_PERCENT},
-    name::fold,
+    name::{fold, quoted},
 };
 
 use super::{
@@ -55,6 +57,9 @@ pub fn roster(
         organization: options.organization.clone(),
         create_teams: options.create_teams,
         sync: options.sync.then(|| options.max_suspended.unwrap_or(SYNC_PERCENT)),
+        except_rows: row_numbers(&options.except_rows)?,
+        except_users: options.except_users.lines().filter(|key| !key.is_empty()).map(str::to_owned).collect(),
+        plans_by_person: options.sync && options.dry_run,
         keys_are_subjects: columns.iter().any(|column| column.reading == Some(Reading::Subject)),
         ..Roster::default()
     };
@@ -86,6 +91,13 @@ pub fn roster(
     roster.remaining_links = size.remaining_links(allowance);
     reader.finish(&mut roster, plan);
     Ok(roster)
+}
+
+fn row_numbers(list: &str) -> Result<HashSet<usize>> {
+    let number = |text: &str| {
+        text.trim().parse().map_err(|_| Code::Invalid.because(format!("{} is no row's number.", quoted(text))))
+    };
+    list.split(',').filter(|text| !text.trim().is_empty()).map(number).collect()
 }
 
 /// Whether a row has a word such as "Total", and then only numbers.

@@ -17,6 +17,11 @@ pub struct Roster {
     pub create_teams: bool,
     /// If it is the truth about people, how many of a hundred active members it may suspend.
     pub sync: Option<u8>,
+    /// The numbers of the rows that a sync is to leave out, and the keys of the members whom it is not to suspend.
+    pub except_rows: HashSet<usize>,
+    pub except_users: HashSet<String>,
+    /// Whether the plan is to say what happens to each person.
+    pub plans_by_person: bool,
     /// Whether the keys are a vendor's, which may or may not be the application's too.
     pub keys_are_subjects: bool,
     pub rows: Vec<RosterRow>,
