@@ -26,6 +26,8 @@ pub struct Choice {
     pub is_default: bool,
     /// Whether it is a person who has left.
     pub is_former: bool,
+    /// Whether `value` is a username that was typed, and no key.
+    pub is_username: bool,
 }
 
 impl Choice {
@@ -38,6 +40,7 @@ impl Choice {
             is_managed: false,
             is_default: false,
             is_former: false,
+            is_username: false,
         }
     }
 
@@ -191,6 +194,8 @@ pub enum Source {
     Organizations,
     Accounts,
     People,
+    /// The members, or for a project's admin also someone else whom they name.
+    Assignees,
     /// The members, and then those whom the audit log says have left.
     PeopleAndFormer,
     Teams,
@@ -201,9 +206,16 @@ pub enum Source {
     /// The profiles that this user holds.
     ProfilesOf(String),
     Templates,
+    /// Those that the screen has loaded already.
+    Given(Vec<Choice>),
 }
 
 impl Source {
+    /// Whether the list is one that a member may see only in part, or not at all.
+    pub fn is_of_tenant(&self) -> bool {
+        matches!(self, Self::Assignees | Self::Teams | Self::Projects | Self::Roles | Self::Permissions)
+    }
+
     pub fn choices(&self, data: &Data, here: Variables, search: &str) -> Remote<List<Choice>> {
         self.choices_for("picker", data, here, search)
     }
@@ -214,7 +226,7 @@ impl Source {
         match self {
             Self::Organizations => data.list_of::<AllOrganizations, _>(asker, anywhere, search),
             Self::Accounts => data.list_of::<AllAccounts, _>(asker, anywhere, search),
-            Self::People => data.list_of::<AllPeople, _>(asker, here, search),
+            Self::People | Self::Assignees => data.list_of::<AllPeople, _>(asker, here, search),
             Self::PeopleAndFormer => people_and_former(data, asker, here, search),
             Self::Teams => data.list_of::<AllTeams, _>(asker, here, search),
             Self::Projects => data.list_of::<AllProjects, _>(asker, here, search),
@@ -223,6 +235,11 @@ impl Source {
             Self::Profiles => data.list_of::<ProfileTable, _>(asker, anywhere, search),
             Self::ProfilesOf(user) => {
                 data.list_of::<AccountProfiles, _>(asker, Variables { name: user.clone(), ..here }, search)
+            }
+            Self::Given(all) => {
+                let (search, wanted) = (search.trim(), search.trim().to_lowercase());
+                let matches = all.iter().filter(|choice| choice.label.to_lowercase().contains(&wanted));
+                Remote::Ready(Rc::new(List::found(matches.cloned().map(Rc::new).collect(), search)))
             }
             Self::Templates => data.list_of::<TemplateTable, _>(asker, anywhere, search),
         }

@@ -12,17 +12,36 @@ use grantbook_shared::{
         Variables,
         objects::{Organization, Project, Viewer},
     },
-    v2::Privilege,
+    v2::{
+        Privilege,
+        queries::{self, OpenReviews},
+    },
 };
 
+use self::Restriction::{Disabled, Hidden};
 use crate::{
     api::Data,
     command::{Command, Form},
     route::{Needs, Route, Screen},
 };
 
-/// Why something is disabled, unless it is not.
-pub type Gate = Option<&'static str>;
+/// Why something cannot be used, unless it can.
+pub type Gate = Option<Restriction>;
+
+#[derive(Clone, Copy)]
+pub enum Restriction {
+    /// The caller lacks the right, so its button is not shown.
+    Hidden(&'static str),
+    /// It cannot be used now, or for this item.
+    Disabled(&'static str),
+}
+
+impl Restriction {
+    pub fn reason(self) -> &'static str {
+        let (Hidden(reason) | Disabled(reason)) = self;
+        reason
+    }
+}
 
 /// A matrix's unsaved edits: keys, and whether each is to be listed. Kept as differences, they do not undo what
 /// another admin changes meanwhile.
@@ -80,6 +99,13 @@ impl Cx<'_> {
         Variables { organization: self.slug(), ..Variables::default() }
     }
 
+    /// [`Self::here`], for the queries of `v2`.
+    pub fn here_v2(&self) -> queries::Variables {
+        let mut variables = queries::Variables::default();
+        variables.organization = self.slug();
+        variables
+    }
+
     pub fn about(&self, name: &str) -> Variables {
         Variables { name: name.to_owned(), ..self.here() }
     }
@@ -94,16 +120,16 @@ impl Cx<'_> {
     }
 
     pub fn instance(&self) -> Gate {
-        (!self.viewer.viewer_can_manage_instance).then_some("Only an instance administrator can do this.")
+        (!self.viewer.viewer_can_manage_instance).then_some(Hidden("Only an instance administrator can do this."))
     }
 
     /// For what a key of one organization may not do, whatever its level.
     pub fn person_or_instance(&self) -> Gate {
-        self.instance().filter(|_| self.viewer.user.is_none()).and(Some("Sign in as an owner to do this."))
+        self.instance().filter(|_| self.viewer.user.is_none()).and(Some(Disabled("Sign in as an owner to do this.")))
     }
 
     pub fn may(&self, privilege: Privilege) -> Gate {
-        let Some(it) = self.organization else { return Some("Choose an organization first.") };
+        let Some(it) = self.organization else { return Some(Hidden("Choose an organization first.")) };
         let (allowed, reason) = match privilege {
             Privilege::ManageOrganization => {
                 (it.viewer_can_manage_organization, "Only an owner of the organization can do this.")
@@ -137,7 +163,7 @@ impl Cx<'_> {
             ),
             _ => (false, "This version of the app does not know that permission."),
         };
-        (!allowed).then_some(reason)
+        (!allowed).then_some(Hidden(reason))
     }
 
     /// Whether the caller may assign and revoke on a project, or with none organization-wide.
@@ -145,13 +171,47 @@ impl Cx<'_> {
         self.may(Privilege::ManageAssignments).filter(|_| project.is_none_or(|it| !it.viewer_can_manage_assignments))
     }
 
+    /// One who may assign only on some projects gets the server's word on the others.
+    pub fn may_assign_somewhere(&self) -> Gate {
+        self.may_assign(None).filter(|_| self.organization.is_none_or(|it| !it.viewer_can_manage_any_assignments))
+    }
+
+    pub fn holds(&self, privilege: Privilege) -> bool {
+        self.may(privilege).is_none()
+    }
+
+    /// Whether the caller sees everyone's access. Otherwise they see only the lists that their job needs.
+    pub fn sees_access(&self) -> bool {
+        self.holds(Privilege::ViewAccess)
+    }
+
+    pub fn may_start_reviews(&self) -> Gate {
+        self.may(Privilege::ViewAccess).or(self.may(Privilege::ManageAssignments))
+    }
+
+    pub fn can_open(&self, screen: &Screen) -> bool {
+        self.meets(screen.section().needs).is_none()
+    }
+
     pub fn meets(&self, needs: Needs) -> Gate {
         match needs {
             Needs::Nothing => None,
-            Needs::Membership => self.route.organization.is_none().then_some("Choose an organization first."),
+            Needs::Membership => self.route.organization.is_none().then_some(Hidden("Choose an organization first.")),
             Needs::Privilege(privilege) => self.may(privilege),
             Needs::InstanceOr(privilege) => self.instance().and(self.may(privilege)),
             Needs::Instance => self.instance(),
+            Needs::ViewOr(others) => {
+                let holds = |&privilege: &Privilege| {
+                    self.holds(privilege)
+                        || (privilege == Privilege::ManageAssignments && self.may_assign_somewhere().is_none())
+                };
+                self.may(Privilege::ViewAccess).filter(|_| !others.iter().any(holds))
+            }
+            Needs::Reviews => self.may_start_reviews().and(self.may(Privilege::ViewAudit)).filter(|_| {
+                let named_in =
+                    self.organization.and_then(|_| self.data.list::<OpenReviews>(self.here_v2(), "").ready());
+                named_in.is_none_or(|reviews| reviews.total == 0)
+            }),
         }
     }
 }

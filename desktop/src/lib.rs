@@ -9,6 +9,7 @@
 mod actions;
 mod api;
 mod app;
+mod bidi;
 mod choice;
 mod command;
 mod connect;

@@ -1,6 +1,6 @@
 //! The screens, and the way back and forward through them.
 
-use grantbook_shared::v2::Privilege;
+use grantbook_shared::v2::{Privilege, Privilege::*};
 use lucide_icons::Icon;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -9,6 +9,8 @@ pub enum Screen {
     Overview,
     People,
     Person(String),
+    /// The receipt for someone who was removed.
+    Receipt(Leaver),
     Teams,
     Team(String),
     Projects,
@@ -19,6 +21,10 @@ pub enum Screen {
     Explorer,
     Compare,
     Findings,
+    Requests,
+    Reviews,
+    /// By its id.
+    Review(String),
     Audit,
     Keys,
     Directory,
@@ -31,6 +37,14 @@ pub enum Screen {
     Template(String),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Leaver {
+    pub key: String,
+    pub name: String,
+    /// Whether the directory managed them.
+    pub was_managed: bool,
+}
+
 /// Who may open a section.
 #[derive(Clone, Copy)]
 pub enum Needs {
@@ -40,6 +54,10 @@ pub enum Needs {
     /// The privilege, or being an instance caller, who needs no organization for it.
     InstanceOr(Privilege),
     Instance,
+    /// Seeing all access, or one of these privileges, whose job needs a part of the section.
+    ViewOr(&'static [Privilege]),
+    /// The right to start reviews or to read all of them, or a part in one.
+    Reviews,
 }
 
 pub struct Section {
@@ -56,14 +74,21 @@ const fn section(screen: Screen, title: &'static str, icon: Icon, needs: Needs) 
 const VIEW: Needs = Needs::Privilege(Privilege::ViewAccess);
 
 /// The sidebar. Those of the organization come first.
-pub static SECTIONS: [Section; 16] = [
+pub static SECTIONS: [Section; 18] = [
     section(Screen::Overview, "Overview", Icon::LayoutDashboard, Needs::Membership),
-    section(Screen::People, "People", Icon::User, VIEW),
-    section(Screen::Teams, "Teams", Icon::Users, VIEW),
-    section(Screen::Projects, "Projects", Icon::Folder, VIEW),
-    section(Screen::Roles, "Roles", Icon::Shield, VIEW),
-    section(Screen::Explorer, "Access explorer", Icon::Waypoints, VIEW),
+    section(
+        Screen::People,
+        "People",
+        Icon::User,
+        Needs::ViewOr(&[ManageMembers, SuspendMembers, ManageTeams, ManageAssignments]),
+    ),
+    section(Screen::Teams, "Teams", Icon::Users, Needs::ViewOr(&[ManageTeams])),
+    section(Screen::Projects, "Projects", Icon::Folder, Needs::ViewOr(&[ManageProjects, ManageAssignments])),
+    section(Screen::Roles, "Roles", Icon::Shield, Needs::ViewOr(&[ManageRoles, ManageAssignments])),
+    section(Screen::Explorer, "Access explorer", Icon::Waypoints, Needs::Membership),
     section(Screen::Compare, "Compare", Icon::Columns2, VIEW),
+    section(Screen::Requests, "Requests", Icon::Inbox, Needs::Membership),
+    section(Screen::Reviews, "Reviews", Icon::ClipboardCheck, Needs::Reviews),
     section(Screen::Findings, "Findings", Icon::Sparkles, VIEW),
     section(Screen::Audit, "Audit log", Icon::ScrollText, Needs::InstanceOr(Privilege::ViewAudit)),
     section(Screen::Keys, "API keys", Icon::KeyRound, Needs::InstanceOr(Privilege::ManageOrganization)),
@@ -78,7 +103,8 @@ pub static SECTIONS: [Section; 16] = [
 impl Screen {
     pub fn section(&self) -> &'static Section {
         let list = match self {
-            Self::Person(_) => &Self::People,
+            Self::Person(_) | Self::Receipt(_) => &Self::People,
+            Self::Review(_) => &Self::Reviews,
             Self::Team(_) => &Self::Teams,
             Self::Project(_) => &Self::Projects,
             Self::Role(_) | Self::NewRole => &Self::Roles,

@@ -211,7 +211,11 @@ impl Session {
         }
         self.arrived |= command.leaves();
         match command {
-            Command::Go(route) => self.history.go(route),
+            Command::Go(route) => {
+                // The arrow keys then go to the new screen's list.
+                ctx.memory_mut(|memory| memory.stop_text_input());
+                self.history.go(route)
+            }
             Command::Back => self.history.back(),
             Command::Forward => self.history.forward(),
             Command::Refresh => self.data.refresh(),

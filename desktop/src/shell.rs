@@ -13,11 +13,12 @@ use crate::{
     api::Remote,
     choice::{Choice, Source},
     command::{self, Command, Toast},
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     route::{History, Needs, Route, SECTIONS, Screen},
     theme::{self, GAP, PAGE_MARGIN},
     views,
     widgets::{self, Button, Picker, Tone},
+    words,
 };
 
 pub fn show(ui: &mut Ui, cx: &Cx, history: &History, organization: Option<&Remote<Organization>>) {
@@ -41,9 +42,10 @@ pub fn show(ui: &mut Ui, cx: &Cx, history: &History, organization: Option<&Remot
             });
         });
     }
+    views::checklist(ui, cx);
     CentralPanel::no_frame().frame(Frame::new().fill(colors.canvas).inner_margin(PAGE_MARGIN)).show(ui, |ui| {
         let needs = cx.route.screen.section().needs;
-        let of_tenant = cx.instance().is_some() || matches!(needs, Needs::Membership | Needs::Privilege(_));
+        let of_tenant = cx.instance().is_some() || !matches!(needs, Needs::InstanceOr(_) | Needs::Instance);
         match (organization, cx.meets(needs)) {
             (Some(remote @ (Remote::Loading | Remote::Failed(_))), _)
                 if of_tenant && !matches!(needs, Needs::Nothing) =>
@@ -51,7 +53,9 @@ pub fn show(ui: &mut Ui, cx: &Cx, history: &History, organization: Option<&Remot
                 widgets::awaiting(ui, cx, remote);
             }
             (None, _) if cx.route.screen == Screen::Overview && cx.data.is_waiting() => widgets::loading(ui),
-            (_, Some(reason)) => widgets::placeholder(ui, Icon::Lock, "This is not open to you", reason),
+            (_, Some(restriction)) => {
+                widgets::placeholder(ui, Icon::Lock, "This is not open to you", restriction.reason())
+            }
             _ => drop(ui.push_id(cx.route, |ui| views::show(ui, cx))),
         }
     });
@@ -69,15 +73,17 @@ fn sidebar(ui: &mut Ui, cx: &Cx) {
     }
     ui.add_space(GAP / 2.0);
     ScrollArea::vertical().auto_shrink(false).max_height(ui.available_height() - 52.0).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 2.0;
+        ui.spacing_mut().item_spacing.y = 1.0;
         for section in &SECTIONS {
             if section.screen == Screen::Organizations {
                 ui.add_space(GAP);
                 ui.separator();
                 ui.add_space(GAP);
             }
-            let button =
-                Button::new(section.title).icon(section.icon).entry(cx.route.screen.section().screen == section.screen);
+            let waiting = if section.screen == Screen::Requests { views::inbox_size(cx) } else { 0 };
+            let count = if waiting > 0 { words::number(waiting) } else { String::new() };
+            let is_current = cx.route.screen.section().screen == section.screen;
+            let button = Button::new(section.title).icon(section.icon).aside(&count).entry(is_current);
             button.gate(cx.meets(section.needs)).run(ui, || cx.go(section.screen.clone()));
         }
     });
@@ -97,7 +103,7 @@ fn sidebar(ui: &mut Ui, cx: &Cx) {
 
 fn top_bar(ui: &mut Ui, cx: &Cx, history: &History) {
     ui.spacing_mut().item_spacing.x = 2.0;
-    let nowhere = |routes: &[Route]| routes.is_empty().then_some("There is nowhere to go.");
+    let nowhere = |routes: &[Route]| routes.is_empty().then_some(Disabled("There is nowhere to go."));
     Button::symbol(Icon::ArrowLeft, "Back").gate(nowhere(&history.behind)).run(ui, || cx.queue(Command::Back));
     Button::symbol(Icon::ArrowRight, "Forward").gate(nowhere(&history.ahead)).run(ui, || cx.queue(Command::Forward));
     let section = cx.route.screen.section();

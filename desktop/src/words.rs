@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 
 use chrono::{DateTime, Local, Utc};
-use grantbook_shared::client::objects::{Path, PersonRow, Project, ProjectName, RoleName, TeamAssignment};
+use grantbook_shared::{
+    client::objects::{Path, PersonRow, Project, ProjectName, RoleName, TeamAssignment},
+    v2::queries::ReviewItem,
+};
 
 pub const EVERYWHERE: &str = "Whole organization";
 
@@ -96,6 +99,11 @@ pub fn roles(row: &PersonRow) -> (Vec<String>, i32) {
     let others = row.assignments.total_count + row.team_assignments.total_count - fetched as i32;
     let total = names.len() as i32 + others;
     (names, total)
+}
+
+/// The person or the team that an item of a review is about.
+pub fn holder(item: &ReviewItem) -> String {
+    item.display_name.clone().unwrap_or_else(|| format!("Team {}", item.team.as_deref().unwrap_or_default()))
 }
 
 #[cfg(test)]

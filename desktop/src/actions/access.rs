@@ -36,17 +36,27 @@ impl Given {
             .or_else(|| (!self.people.is_empty()).then(|| who(&self.people)))
     }
 
-    fn users(&self, values: &Values) -> Vec<String> {
-        self.people.iter().map(|person| person.value.clone()).chain(values.picks("user")).collect()
+    /// The key of each person, or else their username.
+    fn users(&self, values: &Values) -> Vec<(Option<String>, Option<String>)> {
+        let names = |person: &Choice| {
+            let name = Some(person.value.clone());
+            if person.is_username { (None, name) } else { (name, None) }
+        };
+        self.people.iter().chain(values.find("user").into_iter().flat_map(|field| &field.picks)).map(names).collect()
     }
 
-    fn scope(&self) -> Field {
-        Field::new("project", "Where", Control::PickOrNone(Source::Projects, EVERYWHERE)).chosen(self.project.clone())
+    /// A project's admin must choose a project.
+    fn scope(&self, cx: &Cx) -> Field {
+        let control = match cx.may_assign(None) {
+            None => Control::PickOrNone(Source::Projects, EVERYWHERE),
+            Some(_) => Control::Pick(Source::Projects),
+        };
+        Field::new("project", "Where", control).chosen(self.project.clone())
     }
 }
 
 fn people_field() -> Field {
-    Field::new("user", "People", Control::PickMany(Source::People))
+    Field::new("user", "People", Control::PickMany(Source::Assignees))
 }
 
 fn role_form(cx: &Cx, given: Given, form: Form, change: fn(RoleAssignmentInput) -> ChangeInput) -> Form {
@@ -57,14 +67,17 @@ fn role_form(cx: &Cx, given: Given, form: Form, change: fn(RoleAssignmentInput) 
     ];
     let role = Field::pick("role", "Role", Source::Roles).chosen(given.held.clone());
     let form =
-        form.fields([role]).fields(holder.into_iter().filter(|_| given.holder().is_none())).fields([given.scope()]);
+        form.fields([role]).fields(holder.into_iter().filter(|_| given.holder().is_none())).fields([given.scope(cx)]);
     let organization = cx.slug();
     form.changes(move |values| {
         let role = values.text("role");
         let project = values.optional("project");
         let input = RoleAssignmentInput { organization: organization.clone(), role, project, ..Default::default() };
-        let users =
-            given.users(values).into_iter().map(|user| RoleAssignmentInput { user: Some(user), ..input.clone() });
+        let users = given.users(values).into_iter().map(|(user, username)| RoleAssignmentInput {
+            user,
+            username,
+            ..input.clone()
+        });
         let team = given.team.as_ref().map(|team| team.value.clone()).or(values.optional("team"));
         users.chain(team.map(|team| RoleAssignmentInput { team: Some(team), ..input.clone() })).map(change).collect()
     })
@@ -100,7 +113,7 @@ pub fn grant(cx: &Cx, given: Given) -> Form {
     let permission = Field::pick("permission", "Permission", Source::Permissions).chosen(given.held.clone());
     let form = Form::new(title, "Grant", "Permission granted.")
         .intro("A direct grant suits an exception. For anything regular, use a role.");
-    let form = form.fields([permission]).fields(given.people.is_empty().then(people_field)).fields([given.scope()]);
+    let form = form.fields([permission]).fields(given.people.is_empty().then(people_field)).fields([given.scope(cx)]);
     let organization = cx.slug();
     form.changes(move |values| {
         let permission = values.text("permission");
@@ -109,7 +122,7 @@ pub fn grant(cx: &Cx, given: Given) -> Form {
         given
             .users(values)
             .into_iter()
-            .map(|user| ChangeInput::GrantPermission(GrantInput { user: Some(user), ..input.clone() }))
+            .map(|(user, username)| ChangeInput::GrantPermission(GrantInput { user, username, ..input.clone() }))
             .collect()
     })
 }
@@ -143,13 +156,21 @@ impl<'a> Link<'a> {
         format!("Revoke {} from {all}{}{place}", self.held.label, self.holder.label)
     }
 
-    pub fn revoke(&self, cx: &Cx) -> Form {
-        let organization = cx.slug();
+    /// "Editor on Storefront".
+    pub fn held_in_scope(&self) -> String {
+        format!(
+            "{}{}",
+            self.held.label,
+            self.project.map(|project| format!(" on {}", project.name)).unwrap_or_default()
+        )
+    }
+
+    pub fn revoking_change(&self, organization: Option<String>) -> ChangeInput {
         let project = self.project.map(|project| project.slug.clone());
         let holder = Some(self.holder.value.clone());
         let held = self.held.value.clone();
         let (user, team) = if self.of_team { (None, holder) } else { (holder, None) };
-        let change = if self.is_grant {
+        if self.is_grant {
             ChangeInput::RevokePermission(GrantInput { organization, user, permission: held, project, username: None })
         } else {
             ChangeInput::RevokeRole(RoleAssignmentInput {
@@ -160,7 +181,11 @@ impl<'a> Link<'a> {
                 project,
                 username: None,
             })
-        };
+        }
+    }
+
+    pub fn revoke(&self, cx: &Cx) -> Form {
+        let change = self.revoking_change(cx.slug());
         let form = Form::removal(format!("{}?", self.revocation()), "Revoke", "Access revoked.", [change]);
         form.intro(if self.of_team {
             "This is the team's role, so it concerns everyone in the team and in the teams below it."

@@ -20,9 +20,9 @@ const NAMED: usize = 12;
 
 /// A person's own rows.
 pub struct Rows {
-    teams: Vec<TeamRow>,
-    assignments: Vec<UserAssignment>,
-    grants: Vec<Grant>,
+    pub teams: Vec<TeamRow>,
+    pub assignments: Vec<UserAssignment>,
+    pub grants: Vec<Grant>,
 }
 
 impl Rows {

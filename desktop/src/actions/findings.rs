@@ -1,10 +1,12 @@
 //! The fix for each kind of finding.
 
+use std::{collections::BTreeSet, rc::Rc};
+
 use grantbook_shared::{
     client::objects::{Finding, FindingTotals},
-    findings::FindingKind,
+    findings::{FindingKind, Severity},
     input::*,
-    v2::{ChangeInput, MemberInput, Privilege},
+    v2::{ChangeInput, DismissFindingsInput, MemberInput, Privilege, mutations::DismissFindings},
 };
 
 use super::{
@@ -14,12 +16,15 @@ use super::{
 use crate::{
     choice::Choice,
     command::Form,
-    context::{Cx, Gate},
+    context::{Cx, Gate, Restriction::Hidden},
     words,
 };
 
 /// How many of a suggested role's permissions its form names.
 const NAMED: usize = 12;
+
+/// How many subjects a fix of many findings names.
+const NAMED_IN_BULK: usize = 40;
 
 /// What its button says, and why it may be disabled.
 pub fn offer(cx: &Cx, finding: &Finding) -> Option<(&'static str, Gate)> {
@@ -47,13 +52,13 @@ pub fn offer(cx: &Cx, finding: &Finding) -> Option<(&'static str, Gate)> {
 }
 
 pub fn fix(cx: &Cx, finding: &Finding) -> Form {
-    let (organization, title) = (cx.slug(), &finding.title);
+    let title = &finding.title;
     let tidy = TidyInput { organization: cx.slug(), findings: Some(vec![finding.id.clone()]), ..TidyInput::default() };
     let form = match finding.kind {
         FindingKind::SuggestedRole => return adopt(finding, tidy),
         FindingKind::DirectoryStopped => return directory::connect(cx),
         FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => {
-            return people::confirm(cx, &[Choice::new(finding.user.as_deref().unwrap_or_default(), title)]);
+            return people::confirm(cx, &[person(finding)]);
         }
         FindingKind::SingleOwner => {
             let held = Some(Choice::new(grantbook_shared::name::OWNER_ROLE, "Owner"));
@@ -68,38 +73,18 @@ pub fn fix(cx: &Cx, finding: &Finding) -> Form {
             ));
         }
         FindingKind::UnusedRole => {
-            // Without force, it is refused if somebody has got the role meanwhile.
-            let input = DeleteRoleInput { organization, role: finding.role.clone().unwrap_or_default(), force: None };
-            Form::removal(
-                format!("Delete the role {title}?"),
-                "Delete",
-                "Role deleted.",
-                [ChangeInput::DeleteRole(input)],
-            )
+            Form::removal(format!("Delete the role {title}?"), "Delete", "Role deleted.", deletion(cx, finding))
         }
         FindingKind::EmptyTeam => {
-            let input = DeleteTeamInput { organization, team: finding.team.clone().unwrap_or_default() };
-            Form::removal(
-                format!("Delete the team {title}?"),
-                "Delete",
-                "Team deleted.",
-                [ChangeInput::DeleteTeam(input)],
-            )
+            Form::removal(format!("Delete the team {title}?"), "Delete", "Team deleted.", deletion(cx, finding))
         }
         FindingKind::NoAccess | FindingKind::DormantMember => {
-            let change = ChangeInput::RemoveMember(MemberInput::new(organization, finding.user.clone()));
-            let form = Form::removal(
-                format!("Remove {title} from the organization?"),
-                "Remove",
-                "Removed from the organization.",
-                [change],
-            );
+            let question = format!("Remove {title} from the organization?");
+            let form = Form::removal(question, "Remove", "Removed from the organization.", deletion(cx, finding));
             return form.intro(format!("{} Their teams, roles and grants here go with them.", finding.summary));
         }
         FindingKind::UnusedKey | FindingKind::FormerAdministratorKey => {
-            let key = finding.api_key.as_ref().map(|id| id.inner().to_owned()).unwrap_or_default();
-            let change = ChangeInput::RevokeApiKey(RevokeApiKeyInput { key });
-            Form::removal(format!("Revoke the key {title}?"), "Revoke", "API key revoked.", [change])
+            Form::removal(format!("Revoke the key {title}?"), "Revoke", "API key revoked.", deletion(cx, finding))
         }
         _ => Form::new("Remove what is not needed?", "Remove", "Removed.")
             .change(move |_| ChangeInput::Tidy(tidy.clone()))
@@ -121,21 +106,85 @@ fn adopt(finding: &Finding, tidy: TidyInput) -> Form {
         .previewed()
 }
 
-/// `except` has the ids of those that were passed over.
-pub fn tidy_all(cx: &Cx, totals: &FindingTotals, except: Vec<String>) -> Form {
-    let extent = match except.len() {
-        0 => format!(
-            "It takes {} away, and adds {} and {}.",
-            words::count(totals.grants_to_remove, "direct grant"),
-            words::count(totals.roles_to_add, "role"),
-            words::count(totals.assignments_to_add, "assignment"),
-        ),
-        count => format!("It leaves out the {} that you passed over.", words::count(count, "finding")),
-    };
-    let intro = format!("This adopts the suggested roles and removes the needless grants. {extent}");
-    let input = TidyInput { organization: cx.slug(), except: Some(except), ..TidyInput::default() };
+pub fn tidy_all(cx: &Cx, totals: &FindingTotals) -> Form {
+    let intro = format!(
+        "This adopts the suggested roles and removes the needless grants, but for those that were dismissed. It takes {} away, and adds {} and {}.",
+        words::count(totals.grants_to_remove, "direct grant"),
+        words::count(totals.roles_to_add, "role"),
+        words::count(totals.assignments_to_add, "assignment"),
+    );
+    let input = TidyInput { organization: cx.slug(), ..TidyInput::default() };
     Form::new("Tidy up?", "Tidy up", "Tidied up.")
         .intro(intro)
         .change(move |_| ChangeInput::Tidy(input.clone()))
         .previewed()
+}
+
+/// Whether findings of this kind have a fix that needs no choices.
+pub fn can_be_fixed_together(kind: FindingKind) -> bool {
+    !matches!(kind, FindingKind::SingleOwner | FindingKind::DirectoryStopped)
+}
+
+/// Fixes findings of one kind in one change.
+pub fn fix_all(cx: &Cx, verb: &'static str, all: &[Rc<Finding>]) -> Form {
+    let names = Vec::from_iter(all.iter().map(|finding| finding.title.as_str()).collect::<BTreeSet<_>>());
+    let (kind, count) = (all[0].kind, words::count(all.len(), "finding"));
+    let changes: Vec<ChangeInput> = match kind {
+        FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => {
+            return people::confirm(cx, &Vec::from_iter(all.iter().map(|finding| person(finding))));
+        }
+        FindingKind::SuggestedRole
+        | FindingKind::CoveredGrant
+        | FindingKind::CoveredAssignment
+        | FindingKind::SameRoles => {
+            let findings = Some(all.iter().map(|finding| finding.id.clone()).collect());
+            vec![ChangeInput::Tidy(TidyInput { organization: cx.slug(), findings, ..TidyInput::default() })]
+        }
+        _ => all.iter().filter_map(|finding| deletion(cx, finding)).collect(),
+    };
+    Form::removal(format!("{}: fix {count}?", kind.heading()), verb, "Fixed.", changes)
+        .intro(format!("This concerns {}.", words::some_of(&names[..names.len().min(NAMED_IN_BULK)], names.len())))
+}
+
+fn person(finding: &Finding) -> Choice {
+    Choice::new(finding.user.as_deref().unwrap_or_default(), &finding.title)
+}
+
+/// The change that deletes what a finding is about.
+fn deletion(cx: &Cx, finding: &Finding) -> Option<ChangeInput> {
+    let organization = cx.slug();
+    Some(match finding.kind {
+        // Without force, it is refused if somebody has got the role meanwhile.
+        FindingKind::UnusedRole => {
+            ChangeInput::DeleteRole(DeleteRoleInput { organization, role: finding.role.clone()?, force: None })
+        }
+        FindingKind::EmptyTeam => {
+            ChangeInput::DeleteTeam(DeleteTeamInput { organization, team: finding.team.clone()? })
+        }
+        FindingKind::NoAccess | FindingKind::DormantMember => {
+            ChangeInput::RemoveMember(MemberInput::new(organization, finding.user.clone()))
+        }
+        _ => ChangeInput::RevokeApiKey(RevokeApiKeyInput { key: finding.api_key.as_ref()?.inner().to_owned() }),
+    })
+}
+
+pub fn may_dismiss(cx: &Cx, kind: FindingKind) -> Gate {
+    match kind.severity() {
+        _ if kind == FindingKind::DirectoryStopped => Some(Hidden("A directory that has stopped cannot be dismissed.")),
+        Severity::Low => cx.may(Privilege::ManageAssignments),
+        _ => cx.may(Privilege::ManageOrganization),
+    }
+}
+
+/// Dismisses findings, or with false shows them again.
+pub fn dismiss(cx: &Cx, all: &[&Finding], dismissed: bool) -> Form {
+    let input = DismissFindingsInput::new(cx.slug(), all.iter().map(|finding| finding.id.clone()).collect(), dismissed);
+    let (verb, done, effect) = match dismissed {
+        true => ("Dismiss", "Dismissed.", "Nobody in the organization sees it any more, except under Dismissed."),
+        false => ("Restore", "Restored.", "It is listed again for everyone."),
+    };
+    let subject = if let [only] = all { format!("{}\n\n", only.summary) } else { String::new() };
+    Form::new(format!("{verb} {}?", words::count(all.len(), "finding")), verb, done)
+        .intro(subject + effect)
+        .call(move |_| DismissFindings::new(input.clone()), |client, mutation| client.mutate(mutation).map(|_| None))
 }

@@ -9,7 +9,7 @@ use grantbook_shared::{
 
 use crate::{
     api::Client,
-    choice::Source,
+    choice::{Choice, Source},
     command::{Control, Field, Form, Values},
     context::Cx,
     words::EVERYWHERE,
@@ -19,6 +19,11 @@ const ADVICE: &str = "Send this to them yourself. They enter it under Invitation
                       application. It works once, for 7 days, and gives whoever has it this person's access.";
 
 pub fn add(cx: &Cx) -> Form {
+    add_with(cx, None)
+}
+
+/// The form for a new person, with a role that is chosen already.
+pub fn add_with(cx: &Cx, role: Option<Choice>) -> Form {
     let account = [
         Field::segments("kind", "", &["A new person", "An existing account"], 0),
         Field::pick("user", "Account", Source::Accounts).when("kind", 1),
@@ -27,7 +32,7 @@ pub fn add(cx: &Cx) -> Form {
         .help("Give a username or an email. If you pick teams or roles and no username, the email becomes it.");
     let several = |name, label, source, privilege| {
         let field = Field::new(name, label, Control::PickMany(source)).optional();
-        cx.may(privilege).or(cx.may(Privilege::ViewAccess)).is_none().then_some(field)
+        cx.may(privilege).is_none().then_some(field)
     };
     let invite = Field::toggle("invite", "Invite them to sign in", cx.instance().is_some()).when("kind", 0);
     let scope = Field::new("project", "Where those roles count", Control::PickOrNone(Source::Projects, EVERYWHERE));
@@ -36,8 +41,8 @@ pub fn add(cx: &Cx) -> Form {
         .fields(account.into_iter().filter(|_| cx.instance().is_none()))
         .fields([Field::text("name", "Name"), Field::text("email", "Email"), username])
         .fields(several("team", "Teams", Source::Teams, Privilege::ManageTeams))
-        .fields(several("role", "Roles", Source::Roles, Privilege::ManageAssignments))
-        .fields(cx.may(Privilege::ManageAssignments).or(cx.may(Privilege::ViewAccess)).is_none().then_some(scope))
+        .fields(several("role", "Roles", Source::Roles, Privilege::ManageAssignments).map(|field| field.chosen(role)))
+        .fields(cx.may(Privilege::ManageAssignments).is_none().then_some(scope))
         .fields([invite, Field::toggle("guest", "A guest, who joins no default team", false)])
         .changes(move |values| additions(person(organization.clone(), values), values))
         .call_after(move |values| {

@@ -148,9 +148,14 @@ fn place(organization: Option<String>, team: &str, user: &str) -> TeamMemberInpu
 }
 
 pub fn join_team(cx: &Cx, people: Vec<Choice>) -> Form {
+    join(cx, people, None)
+}
+
+/// Adds people to a team, which may be chosen already.
+pub fn join(cx: &Cx, people: Vec<Choice>, team: Option<Choice>) -> Form {
     let organization = cx.slug();
     Form::new(format!("Add {} to a team", who(&people)), "Add", "Added to the team.")
-        .fields([Field::pick("team", "Team", Source::Teams)])
+        .fields([Field::pick("team", "Team", Source::Teams).chosen(team)])
         .warn(|values| directory::warning(&values.find("team")?.picks))
         .changes(move |values| {
             people

@@ -57,7 +57,10 @@ pub fn suggestion(options: &ExportOptions) -> PathBuf {
         .replace(['/', '\\', ':', '*'], "-");
     let home = env::home_dir().unwrap_or_default();
     let folder = Some(home.join("Downloads")).filter(|folder| folder.is_dir()).unwrap_or(home);
-    folder.join(format!("{stem}.{}", if content == Content::Policy { Format::Yaml } else { Format::Csv }))
+    folder.join(format!(
+        "{stem}.{}",
+        options.format.unwrap_or(if content == Content::Policy { Format::Yaml } else { Format::Csv })
+    ))
 }
 
 /// Nothing, if the user cancels or the system has no such dialog.
@@ -76,7 +79,9 @@ pub fn manifest_path(path: &Path) -> PathBuf {
 /// Saves an export, and the manifest of a report beside it.
 pub fn export(client: &Client, mut options: ExportOptions, path: PathBuf) -> Result<(PathBuf, Option<Manifest>)> {
     let content = options.content.unwrap_or(Content::Policy);
-    options.format = Format::of_file(&path).filter(|&format| format == Format::Json && content == Content::Policy);
+    options.format = options
+        .format
+        .or(Format::of_file(&path).filter(|&format| format == Format::Json && content == Content::Policy));
     let url = format!("{}/export", client.address);
     let manifest = client.send(
         |http| http.get(url).query(&options).timeout(PATIENCE),

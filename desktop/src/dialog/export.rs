@@ -77,7 +77,7 @@ impl Export {
         if field.changed() {
             self.error = None;
         }
-        if matches!(self.options.content, Some(Content::Review | Content::Audit)) {
+        if matches!(self.options.content, Some(Content::Review | Content::Audit | Content::Evidence)) {
             let name = files::manifest_path(&path).file_name().unwrap_or_default().to_string_lossy().into_owned();
             let text = format!("Beside it, {name} says what it covers, when it was made and how many rows it has.");
             widgets::paragraph(ui, &text, theme::colors(ui).muted);

@@ -305,5 +305,5 @@ fn is_undoable(change: &ChangeInput) -> bool {
             | DeleteRole(_)
             | Tidy(_)
             | UndoChange(_)
-    )
+    ) || matches!(change, DecideAccessRequest(decision) if decision.approve)
 }

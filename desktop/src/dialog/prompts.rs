@@ -20,7 +20,7 @@ pub fn modal<R>(ctx: &Context, id: &str, width: f32, title: &str, content: impl 
     let shown = modal.frame(frame).backdrop_color(Color32::from_black_alpha(120)).show(ctx, |ui| {
         ui.set_width(width);
         ui.set_max_height(ctx.content_rect().height() - top - 80.0);
-        ui.add(egui::Label::new(egui::RichText::new(title).font(theme::bold(17.0))).wrap());
+        widgets::label(ui, title, |text| egui::Label::new(text.font(theme::bold(17.0))).wrap());
         content(ui)
     });
     let escaped =

@@ -7,7 +7,7 @@ use super::{
     layout::{COLUMN, Group, Line, Resource, Room},
 };
 use crate::{
-    context::Gate,
+    context::{Gate, Restriction},
     theme,
     widgets::{self, Tick},
 };
@@ -144,7 +144,7 @@ impl Grid<'_> {
         let response = self.interact(rect, name, state, state != Tick::Barred);
         let font = if heading { theme::medium(12.5) } else { theme::body() };
         let is_cut = self.label(rect, label, font, theme::colors(self.ui).text);
-        let hint = self.marks.gate.or(is_cut.then_some(label));
+        let hint = self.marks.gate.map(Restriction::reason).or(is_cut.then_some(label));
         let response = match hint {
             Some(hint) => response.on_hover_text(hint),
             None => response,
@@ -173,7 +173,7 @@ impl Grid<'_> {
         }
         let response = self.interact(rect, &permission.key, state, !barred[index] || listed[index]);
         let implied = implied[index].map(|source| format!("Implied by {}.", catalog.permissions[source].key));
-        let remarks = [implied.as_deref(), barred[index].then_some(bar), gate];
+        let remarks = [implied.as_deref(), barred[index].then_some(bar), gate.map(Restriction::reason)];
         if remarks.iter().any(Option::is_some) {
             let description = remarks.into_iter().flatten().collect::<Vec<_>>().join(" ");
             self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(description));

@@ -24,7 +24,7 @@ use crate::{
     api::{Client, Remote},
     choice::Choice,
     command::{Command, Form, PermissionEdits, SAVE},
-    context::{Cx, Draft, Gate},
+    context::{Cx, Draft, Gate, Restriction, Restriction::Disabled},
     theme::{self, CONTROL_HEIGHT, GAP},
     widgets::{self, Button, Tick},
     words,
@@ -151,7 +151,7 @@ impl Matrix<'_> {
     fn footer(&self, ui: &mut Ui, cx: &Cx, catalog: &Catalog, view: &View) {
         let count = |test: &dyn Fn(usize) -> bool| (0..view.listed.len()).filter(|&index| test(index)).count();
         let changes = count(&|index| view.listed[index] != view.stored[index]);
-        let unchanged = (changes == 0 && self.stored.is_some()).then_some("Nothing has changed yet.");
+        let unchanged = (changes == 0 && self.stored.is_some()).then_some(Disabled("Nothing has changed yet."));
         let save = || {
             let mut edits = PermissionEdits::default();
             for (index, permission) in catalog.permissions.iter().enumerate() {
@@ -192,7 +192,7 @@ impl Matrix<'_> {
                     ui.add_space(GAP);
                 }
             }
-            if let Some(reason) = self.gate {
+            if let Some(reason) = self.gate.map(Restriction::reason) {
                 widgets::line(ui, reason, theme::body(), theme::colors(ui).warning);
             }
         });

@@ -8,7 +8,7 @@ use lucide_icons::Icon;
 
 use self::questions::Question;
 use crate::{
-    actions::{access, joining, organizations, projects, teams},
+    actions::{access, joining, organizations, projects, requests, reviews, teams},
     choice::{Choice, Source},
     command::Command,
     context::{Cx, Gate},
@@ -30,16 +30,18 @@ enum Target {
 
 type Action = (&'static str, Icon, Gate, fn(&Cx) -> Command);
 
-fn actions(cx: &Cx) -> [Action; 12] {
+fn actions(cx: &Cx) -> [Action; 14] {
     use Privilege::*;
     [
         ("Add a person", Icon::UserPlus, cx.may(ManageMembers), |cx| Command::Open(joining::add(cx))),
-        ("Assign a role", Icon::ShieldPlus, cx.may(ManageAssignments), |cx| {
+        ("Assign a role", Icon::ShieldPlus, cx.may_assign_somewhere(), |cx| {
             Command::Open(access::assign(cx, access::Given::default()))
         }),
-        ("Grant a permission", Icon::Plus, cx.may(ManageAssignments), |cx| {
+        ("Grant a permission", Icon::Plus, cx.may_assign_somewhere(), |cx| {
             Command::Open(access::grant(cx, access::Given::default()))
         }),
+        ("Ask for access", Icon::Hand, requests::may_ask(cx), |cx| Command::Open(requests::ask(cx))),
+        ("Start a review", Icon::ClipboardCheck, cx.may_start_reviews(), |cx| Command::Open(reviews::start(cx))),
         ("New team", Icon::Plus, cx.may(ManageTeams), |cx| Command::Open(teams::create_team(cx, None))),
         ("New project", Icon::Plus, cx.may(ManageProjects), |cx| Command::Open(projects::create_project(cx))),
         ("New role", Icon::Plus, cx.may(ManageRoles), |cx| Command::Go(cx.to(Screen::NewRole))),
@@ -100,8 +102,9 @@ impl Palette {
             (Source::Organizations, "Organization", None),
         ];
         let viewable = cx.may(Privilege::ViewAccess).is_none();
-        for (source, kind, screen) in
-            kinds.into_iter().filter(|kind| !search.trim().is_empty() && (viewable || kind.2.is_none()))
+        for (source, kind, screen) in kinds
+            .into_iter()
+            .filter(|kind| !search.trim().is_empty() && kind.2.is_none_or(|screen| cx.can_open(&screen(String::new()))))
         {
             let found = source
                 .choices(cx.data, cx.here(), &self.0.search)

@@ -171,8 +171,8 @@ pub fn recent(ui: &mut Ui, cx: &Cx) {
 
 /// All entries that concern one member, team or role, also under its earlier names.
 pub fn history(ui: &mut Ui, cx: &Cx, kind: AuditSubjectType, subject: &str) {
-    if let Some(reason) = cx.may(Privilege::ViewAudit) {
-        return widgets::placeholder(ui, Icon::Lock, "This is not open to you", reason);
+    if let Some(restriction) = cx.may(Privilege::ViewAudit) {
+        return widgets::placeholder(ui, Icon::Lock, "This is not open to you", restriction.reason());
     }
     let mut filter = AuditFilter::default();
     (filter.organization, filter.subject_type, filter.subject) = (cx.slug(), Some(kind), Some(subject.to_owned()));

@@ -13,7 +13,7 @@ use super::parts;
 use crate::{
     actions::catalog,
     choice::Choice,
-    context::{Cx, Gate},
+    context::{Cx, Gate, Restriction::Disabled},
     matrix::{self, Matrix},
     route::Screen,
     widgets::{self, Button, Table, Tone},
@@ -42,7 +42,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 }
 
 fn may_edit(cx: &Cx, key: &str) -> Gate {
-    cx.instance().or(key.starts_with(RESERVED_PREFIX).then_some("Grantbook's own permissions cannot be changed."))
+    cx.instance()
+        .or(key.starts_with(RESERVED_PREFIX).then_some(Disabled("Grantbook's own permissions cannot be changed.")))
 }
 
 fn permissions(ui: &mut Ui, cx: &Cx, search: &str) {

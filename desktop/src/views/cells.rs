@@ -68,6 +68,18 @@ impl Cells for Branch {
     }
 }
 
+impl Cells for Project {
+    fn cells(&self) -> Vec<String> {
+        vec![self.name.clone()]
+    }
+}
+
+impl Cells for Key {
+    fn cells(&self) -> Vec<String> {
+        vec![self.key.clone()]
+    }
+}
+
 impl Cells for ProjectRow {
     fn cells(&self) -> Vec<String> {
         vec![self.project.name.clone(), self.assignments.total_count.to_string(), self.grants.total_count.to_string()]

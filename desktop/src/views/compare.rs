@@ -20,7 +20,7 @@ use crate::{
     actions::copying::{self, Rows},
     api::{Client, List, Remote},
     choice::{Choice, Source},
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     matrix::Catalog,
     route::Screen,
     theme::GAP,
@@ -175,8 +175,9 @@ fn give(ui: &mut Ui, cx: &Cx, model: &Choice, receiver: &Choice) {
     let rows = |person: &Choice| cx.data.compute::<Rows, _, _>(cx.about_user(&person.value), Rows::load).ready();
     let (Some(rows), Some(own)) = (rows(model), rows(receiver)) else { return };
     let label = format!("Give {} the same access", receiver.label);
-    let gate =
-        parts::may_assign_somewhere(cx).or((model.value == receiver.value).then_some("Choose two different people."));
+    let gate = cx
+        .may_assign_somewhere()
+        .or((model.value == receiver.value).then_some(Disabled("Choose two different people.")));
     parts::opens(ui, cx, Button::new(&label).icon(Icon::UserPlus).primary(), gate, || {
         copying::give(cx, (model, &rows), (receiver, &own))
     });

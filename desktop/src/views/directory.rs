@@ -1,10 +1,7 @@
 //! Connecting an identity provider over SCIM, and how it is doing.
 
 use egui::Ui;
-use grantbook_shared::{
-    client::{objects::Directory, queries::DirectoryStatus},
-    v2::Privilege,
-};
+use grantbook_shared::client::{objects::Directory, queries::DirectoryStatus};
 use lucide_icons::Icon;
 
 use super::parts;
@@ -41,16 +38,6 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
     let advice =
         "Assign roles to the directory's teams. To let it fill a team that you made, edit that team and hand it over.";
     widgets::paragraph(ui, advice, theme::colors(ui).muted);
-}
-
-/// For the overview: tells an owner that the directory has stopped.
-pub fn alert(ui: &mut Ui, cx: &Cx) {
-    if cx.may(Privilege::ManageOrganization).is_none()
-        && let Some(status) = cx.data.get::<DirectoryStatus>(cx.here()).ready()
-        && let Some(sentence) = &status.stopped
-    {
-        widgets::notice(ui, Tone::Danger, Icon::TriangleAlert, sentence);
-    }
 }
 
 fn facts(ui: &mut Ui, cx: &Cx, status: &Directory) {

@@ -15,14 +15,14 @@ use lucide_icons::Icon;
 use super::{
     files, graph, parts,
     past::{self, PastQuestion},
+    suggestions,
 };
 use crate::{
-    actions::access::{self, Given},
     choice::{Choice, Source},
     context::Cx,
     route::Screen,
     theme::GAP,
-    widgets::{self, Button, Input, Picker, Table, Tone},
+    widgets::{self, Input, Picker, Table, Tone},
     words::{self, EVERYWHERE},
 };
 
@@ -50,7 +50,11 @@ fn ask(cx: &Cx, question: Question) {
 pub fn show(ui: &mut Ui, cx: &Cx) {
     let state = cx.state::<Question>("question");
     parts::list_header(ui, cx, "See why someone has access, or why not.", |ui| export(ui, cx, &state.borrow()));
-    let about_one = widgets::tabs(ui, cx, &["Can this person…?", "Who can…?"]) == 0;
+    // Whoever may not see all access can ask only about themselves.
+    let about_one = !cx.sees_access() || widgets::tabs(ui, cx, &["Can this person…?", "Who can…?"]) == 0;
+    if !cx.sees_access() {
+        state.borrow_mut().person = Some(parts::myself(cx));
+    }
     let search = fields(ui, cx, &mut state.borrow_mut(), about_one);
     ui.add_space(GAP / 2.0);
     let question = state.borrow().clone();
@@ -83,6 +87,12 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                     verdict(ui, cx, explanation, person, permission, &question.project);
                 }
             }
+            _ if !cx.sees_access() => widgets::placeholder(
+                ui,
+                Icon::Waypoints,
+                "Ask a question",
+                "Name a permission to see why you have it, or what to ask for.",
+            ),
             _ if about_one => widgets::placeholder(
                 ui,
                 Icon::Waypoints,
@@ -121,10 +131,10 @@ fn fields(ui: &mut Ui, cx: &Cx, question: &mut Question, about_one: bool) -> Str
     ];
     // The space after the last field must not widen the screen.
     let row = ui.new_child(UiBuilder::new()).horizontal_top(|ui| {
-        for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one)) {
+        for (label, picker, chosen) in pickers.into_iter().skip(usize::from(!about_one || !cx.sees_access())) {
             widgets::labelled(ui, label, "", None, |ui| picker.or_typed(is_past).width(width).one(ui, cx, chosen));
         }
-        if cx.may(Privilege::ViewAudit).is_none() {
+        if cx.holds(Privilege::ViewAudit) && cx.sees_access() {
             let input = Input::new("As of", date).hint("Now, or YYYY-MM-DD").width(DATE_WIDTH);
             widgets::labelled(ui, "As of", "", None, |ui| input.show(ui));
         }
@@ -189,15 +199,10 @@ fn verdict(
             (Icon::X, Tone::Danger, format!("No, {who} does not have {what} {place}"), denial(reason).to_owned())
         }
     };
-    let remedy = |ui: &mut Ui| {
-        if matches!(explanation.reason, Some(DenialReason::NotGranted | DenialReason::OtherProject)) {
-            let given = Given { project: project.clone(), ..Given::to([person.clone()]) };
-            parts::opens(ui, cx, Button::new("Assign role"), parts::may_assign_somewhere(cx), || {
-                access::assign(cx, given)
-            });
-        }
-    };
-    parts::verdict(ui, icon, tone, &answer, &sentence, remedy);
+    parts::verdict(ui, icon, tone, &answer, &sentence);
+    if matches!(explanation.reason, Some(DenialReason::NotGranted | DenialReason::OtherProject)) {
+        suggestions::show(ui, cx, person, permission, project.as_ref());
+    }
     graph::show(
         ui,
         cx,
@@ -213,9 +218,9 @@ fn ways(count: usize) -> String {
 
 fn denial(reason: DenialReason) -> &'static str {
     match reason {
-        DenialReason::UnknownPermission => "The catalog has no such permission any more.",
+        DenialReason::UnknownPermission => "The catalog has no such permission.",
         DenialReason::UnknownOrganization => "The organization does not exist any more.",
-        DenialReason::UnknownProject => "The project does not exist any more.",
+        DenialReason::UnknownProject => "There is no such project.",
         DenialReason::NotAMember => "They are not in this organization.",
         DenialReason::Inactive => "Their account is deactivated.",
         DenialReason::Suspended => "They are suspended in this organization.",

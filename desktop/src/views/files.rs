@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         (
             Content::Review,
             Icon::Table,
-            "Access review",
+            "Access list",
             "Who has which permission, where, and through what. It opens in Excel.",
         ),
         (Content::Audit, Icon::ScrollText, "Audit log", "Every change in this organization. It opens in Excel."),

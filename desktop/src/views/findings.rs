@@ -1,15 +1,15 @@
 //! What has piled up, and its fixes.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use egui::{Align, Layout, ScrollArea, Ui, vec2};
 use grantbook_shared::{
     client::{
         Variables,
         objects::{Finding, FindingTotals},
-        queries::{FindingTable, Tidiness},
+        queries::{DismissedFindings, FindingTable, Tidiness},
     },
-    findings::FindingKind,
+    findings::{FindingKind, Severity},
+    limits::CHANGES,
+    name::OWNER_ROLE,
     v2::Privilege,
 };
 use lucide_icons::Icon;
@@ -17,8 +17,8 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::findings,
-    api::{Client, Remote},
-    context::Cx,
+    api::{List, Remote},
+    context::{Cx, Restriction::Disabled},
     route::Screen,
     theme::{self, GAP},
     widgets::{self, Button, Row, Table, Tone},
@@ -26,9 +26,16 @@ use crate::{
 };
 
 const KINDS_WIDTH: f32 = 226.0;
+const SEARCH: &str = "Search findings";
 
-/// The ids of those that the admin has passed over, until the app is closed.
-type PassedOver = BTreeMap<String, FindingKind>;
+/// Which findings the screen lists.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum FindingFilter {
+    #[default]
+    All,
+    Kind(FindingKind),
+    Dismissed,
+}
 
 fn icon(kind: FindingKind) -> Icon {
     match kind {
@@ -40,7 +47,7 @@ fn icon(kind: FindingKind) -> Icon {
         FindingKind::EmptyTeam => Icon::Users,
         FindingKind::NoAccess => Icon::UserX,
         FindingKind::DormantMember => Icon::Pause,
-        FindingKind::SingleOwner => Icon::Crown,
+        FindingKind::SingleOwner | FindingKind::TooManyOwners => Icon::Crown,
         FindingKind::DirectoryStopped => Icon::TriangleAlert,
         FindingKind::UnmanagedMember | FindingKind::UnmanagedTeam => Icon::Unlink,
         FindingKind::UnconfirmedMember | FindingKind::FormerOwnerInvitee => Icon::UserCheck,
@@ -51,52 +58,81 @@ fn icon(kind: FindingKind) -> Icon {
 
 pub fn show(ui: &mut Ui, cx: &Cx) {
     let totals = cx.data.get::<Tidiness>(cx.here());
-    let passed_over = cx.state::<PassedOver>("passed over");
-    let chosen = *cx.state::<Option<FindingKind>>("kind").borrow();
-    parts::list_header(ui, cx, "See what has piled up, and mend it.", |ui| {
+    parts::list_header(ui, cx, "See what has piled up, and fix it. The most urgent comes first.", |ui| {
         let Remote::Ready(totals) = &totals else { return };
-        let nothing = (totals.grants_to_remove == 0).then_some("No grant is needless, and no role would save a row.");
-        let makes_roles =
-            cx.may(Privilege::ManageRoles).filter(|_| totals.roles_to_add > 0 && passed_over.borrow().is_empty());
-        let gate = cx.may(Privilege::ManageAssignments).or(nothing).or(makes_roles);
-        let except = still_passed_over(cx, &passed_over.borrow());
+        let nothing =
+            (totals.grants_to_remove == 0).then_some(Disabled("No grant is needless, and no role would save a row."));
+        let makes_roles = cx.may(Privilege::ManageRoles).filter(|_| totals.roles_to_add > 0);
+        let gate = cx.may(Privilege::ManageAssignments).or(makes_roles).or(nothing);
         parts::opens(ui, cx, Button::new("Tidy up").icon(Icon::Sparkles).primary(), gate, || {
-            findings::tidy_all(cx, totals, except)
+            findings::tidy_all(cx, totals)
         });
-        if !passed_over.borrow().is_empty() {
-            Button::new("Reconsider all").run(ui, || passed_over.borrow_mut().clear());
-        }
     });
     let Some(totals) = widgets::awaiting(ui, cx, &totals) else { return };
-    // The last of a kind may just have been mended.
-    let chosen = chosen.filter(|&kind| totals.counts.iter().any(|count| count.kind == kind));
+    // The last of a kind may just have been fixed.
+    let filter = match *cx.state::<FindingFilter>("filter").borrow() {
+        FindingFilter::Kind(kind) if totals.counts.iter().all(|count| count.kind != kind) => FindingFilter::All,
+        FindingFilter::Dismissed if totals.dismissed_count == 0 => FindingFilter::All,
+        filter => filter,
+    };
     ui.horizontal_top(|ui| {
         let (room, column) = (ui.available_size(), Layout::top_down(Align::Min));
         ui.allocate_ui_with_layout(vec2(KINDS_WIDTH, room.y), column, |ui| {
             ui.set_width(KINDS_WIDTH);
-            kinds(ui, cx, totals, Some(chosen));
+            kinds(ui, cx, totals, Some(filter));
         });
-        ui.allocate_ui_with_layout(vec2(room.x - KINDS_WIDTH - GAP, room.y), column, |ui| {
-            let search = widgets::search(ui, cx, "Search findings");
-            let list = cx.data.list::<FindingTable>(Variables { kind: chosen, ..cx.here() }, &search);
-            let table = Table::new("finding", &[("", 1.0), ("", 176.0)]);
-            let table = table.empty(Icon::CircleCheck, "All is tidy", "Nothing here is needless or left over.");
-            table.show(ui, cx, &list, |row, finding| cells(row, cx, finding, &mut passed_over.borrow_mut()));
-        });
+        ui.allocate_ui_with_layout(vec2(room.x - KINDS_WIDTH - GAP, room.y), column, |ui| table(ui, cx, filter));
     });
 }
 
-/// Without the suggestions that have changed since, which the list shows as new ones.
-fn still_passed_over(cx: &Cx, passed_over: &PassedOver) -> Vec<String> {
-    let suggestion = FindingKind::SuggestedRole;
-    let ids = |client: &Client, variables| {
-        let all = client.pages::<FindingTable>(variables, usize::MAX)?.items;
-        Ok(BTreeSet::from_iter(all.into_iter().map(|finding| finding.id)))
+fn table(ui: &mut Ui, cx: &Cx, filter: FindingFilter) {
+    let search = cx.state::<String>(SEARCH).borrow().clone();
+    let list = match filter {
+        FindingFilter::All => cx.data.list::<FindingTable>(cx.here(), &search),
+        FindingFilter::Kind(kind) => cx.data.list::<FindingTable>(Variables { kind: Some(kind), ..cx.here() }, &search),
+        FindingFilter::Dismissed => cx.data.list::<DismissedFindings>(cx.here(), &search),
     };
-    let load = || cx.data.compute::<PassedOver, _, _>(Variables { kind: Some(suggestion), ..cx.here() }, ids).ready();
-    let current = passed_over.values().any(|&kind| kind == suggestion).then(load).flatten();
-    let holds = |id: &String| passed_over[id] != suggestion || current.as_ref().is_none_or(|ids| ids.contains(id));
-    passed_over.keys().filter(|id| holds(id)).cloned().collect()
+    let bulk =
+        if let (FindingFilter::Kind(_), Remote::Ready(list)) = (filter, &list) { Some(list.clone()) } else { None };
+    widgets::sides(
+        ui,
+        |ui| bulk.iter().for_each(|list| bulk_actions(ui, cx, list)),
+        |ui| widgets::search(ui, cx, SEARCH),
+    );
+    let table = Table::new("finding", &[("", 1.0), ("", 156.0)]);
+    let table = table.empty(Icon::CircleCheck, "All is tidy", "Nothing here is needless or left over.");
+    table.show(ui, cx, &list, |row, finding| cells(row, cx, finding, filter == FindingFilter::Dismissed));
+    if let Some(list) = bulk.filter(|list| list.items.len() < list.total.min(CHANGES)) {
+        list.wanted.set(list.total.min(CHANGES));
+        ui.ctx().request_repaint();
+    }
+}
+
+/// They are for all findings that are listed, or for as many as one change takes.
+fn bulk_actions(ui: &mut Ui, cx: &Cx, list: &List<Finding>) {
+    let count = list.total.min(CHANGES);
+    let Some(all @ [first, _, ..]) = list.items.get(..count) else { return };
+    let many = if count < list.total { words::number(count) } else { format!("all {}", words::number(count)) };
+    if let Some((verb, gate)) = findings::offer(cx, first).filter(|_| findings::can_be_fixed_together(first.kind)) {
+        parts::opens(ui, cx, Button::new(&format!("{verb} {many}")), gate, || findings::fix_all(cx, verb, all));
+    }
+    parts::opens(
+        ui,
+        cx,
+        Button::new(&format!("Dismiss {many}")).quiet(),
+        findings::may_dismiss(cx, first.kind),
+        || findings::dismiss(cx, &Vec::from_iter(all.iter().map(AsRef::as_ref)), true),
+    );
+}
+
+/// Goes to the findings of one kind.
+pub fn open(cx: &Cx, kind: FindingKind) {
+    go(cx, FindingFilter::Kind(kind));
+}
+
+fn go(cx: &Cx, filter: FindingFilter) {
+    cx.memory.of(&cx.to(Screen::Findings), "filter").replace(filter);
+    cx.go(Screen::Findings);
 }
 
 /// For the overview.
@@ -112,18 +148,22 @@ pub fn summary(ui: &mut Ui, cx: &Cx) {
 }
 
 /// A line for each kind that has any. On the screen of the findings, `current` is the one that is shown.
-fn kinds(ui: &mut Ui, cx: &Cx, totals: &FindingTotals, current: Option<Option<FindingKind>>) {
-    let all = current.map(|_| (None, totals.counts.iter().map(|count| count.count).sum()));
+fn kinds(ui: &mut Ui, cx: &Cx, totals: &FindingTotals, current: Option<FindingFilter>) {
+    let all = current
+        .map(|_| (FindingFilter::All, "All findings", Icon::List, totals.counts.iter().map(|count| count.count).sum()));
+    let kinds =
+        totals.counts.iter().map(|it| (FindingFilter::Kind(it.kind), it.kind.heading(), icon(it.kind), it.count));
+    let dismissed = current
+        .filter(|_| totals.dismissed_count > 0)
+        .map(|_| (FindingFilter::Dismissed, "Dismissed", Icon::EyeOff, totals.dismissed_count));
     ScrollArea::vertical().id_salt("kinds").auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
-        for (kind, count) in all.into_iter().chain(totals.counts.iter().map(|count| (Some(count.kind), count.count))) {
-            let (label, number) = (kind.map_or("All findings", FindingKind::heading), words::number(count));
-            let button =
-                Button::new(label).icon(kind.map_or(Icon::List, icon)).aside(&number).entry(current == Some(kind));
-            button.run(ui, || {
-                cx.memory.of(&cx.to(Screen::Findings), "kind").replace(kind);
-                cx.go(Screen::Findings);
-            });
+        for (filter, label, icon, count) in all.into_iter().chain(kinds).chain(dismissed) {
+            Button::new(label)
+                .icon(icon)
+                .aside(&words::number(count))
+                .entry(current == Some(filter))
+                .run(ui, || go(cx, filter));
         }
     });
 }
@@ -133,35 +173,41 @@ fn subject(finding: &Finding) -> Option<Screen> {
     if finding.kind == FindingKind::DirectoryStopped {
         return Some(Screen::Directory);
     }
+    if finding.kind == FindingKind::TooManyOwners {
+        return Some(Screen::Role(OWNER_ROLE.to_owned()));
+    }
     let (user, team, role) = (finding.user.clone(), finding.team.clone(), finding.role.clone());
     user.map(Screen::Person).or(team.map(Screen::Team)).or(role.map(Screen::Role)).or(key)
 }
 
-fn cells(row: &mut Row, cx: &Cx, finding: &Finding, passed_over: &mut PassedOver) {
+fn cells(row: &mut Row, cx: &Cx, finding: &Finding, is_dismissed: bool) {
     if let Some(screen) = subject(finding) {
         row.link(&format!("Open {}", finding.title), || cx.go(screen));
     }
-    let is_passed_over = passed_over.contains_key(&finding.id);
     row.cell(|ui| {
-        let colors = theme::colors(ui);
-        let tone = match finding.kind {
-            _ if is_passed_over => Tone::Neutral,
-            FindingKind::DirectoryStopped => Tone::Danger,
-            _ => Tone::Accent,
+        let (severity, tone) = match finding.kind.severity() {
+            Severity::High => ("High", Tone::Danger),
+            Severity::Medium => ("Medium", Tone::Warning),
+            _ => ("Low", Tone::Neutral),
         };
-        widgets::emblem(ui, icon(finding.kind), 28.0, tone);
-        widgets::wrapped(ui, &finding.summary, if is_passed_over { colors.muted } else { colors.text });
+        ui.allocate_ui(vec2(62.0, 21.0), |ui| {
+            ui.set_width(62.0);
+            widgets::chip(ui, severity, tone);
+        });
+        widgets::wrapped(ui, &finding.summary, theme::colors(ui).text);
     });
     row.end(|ui| {
         let named = |label: &'static str| Button::new(label).name(format!("{label}: {}", finding.summary));
-        if is_passed_over {
-            return named("Reconsider").quiet().run(ui, || passed_over.retain(|id, _| *id != finding.id));
-        }
-        if let Some((label, gate)) = findings::offer(cx, finding) {
+        let hiding = if is_dismissed {
+            named("Restore")
+        } else {
+            Button::symbol(Icon::EyeOff, &format!("Dismiss: {}", finding.summary))
+        };
+        parts::opens(ui, cx, hiding, findings::may_dismiss(cx, finding.kind), || {
+            findings::dismiss(cx, &[finding], !is_dismissed)
+        });
+        if let Some((label, gate)) = findings::offer(cx, finding).filter(|_| !is_dismissed) {
             parts::opens(ui, cx, named(label), gate, || findings::fix(cx, finding));
-        }
-        if matches!(finding.kind, FindingKind::SuggestedRole | FindingKind::CoveredGrant) {
-            named("Pass over").quiet().run(ui, || passed_over.extend([(finding.id.clone(), finding.kind)]));
         }
     });
 }

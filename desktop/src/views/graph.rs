@@ -13,6 +13,7 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::{access::Link, people},
+    bidi,
     choice::Choice,
     context::Cx,
     route::Screen,
@@ -170,7 +171,8 @@ fn node(ui: &mut Ui, cx: &Cx, rect: Rect, Node { icon, name, caption, tone, open
             color,
         );
     }
-    let response = response.on_hover_text(format!("{name}\n{caption}"));
+    let response = response.on_hover_text(format!("{}\n{caption}", bidi::for_display(name)));
+    let opens = opens.filter(|screen| cx.can_open(screen));
     if let Some(screen) = opens.filter(|_| response.clone().on_hover_cursor(CursorIcon::PointingHand).clicked()) {
         cx.go(screen);
     }

@@ -9,10 +9,14 @@ use grantbook_shared::{
 };
 use lucide_icons::Icon;
 
+use super::{
+    import_people::{self, SyncPeople},
+    parts,
+};
 use crate::{
     api::{Task, files},
     command::{Command, Toast},
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     route::Screen,
     theme::{self, GAP},
     widgets::{self, Button, Tick, Tone},
@@ -62,6 +66,8 @@ struct Import {
     asked: Option<ImportOptions>,
     task: Option<Task<Plan>>,
     plan: Option<Plan>,
+    /// The people of that plan, if it is of a sync.
+    people: Option<SyncPeople>,
     error: Option<Error>,
 }
 
@@ -109,15 +115,15 @@ pub fn show(ui: &mut Ui, cx: &Cx) -> bool {
                 "Import".to_owned()
             };
             let gate = match &import.plan {
-                _ if import.task.is_some() => Some("Wait for the server."),
+                _ if import.task.is_some() => Some(Disabled("Wait for the server.")),
                 Some(plan) if plan.problems.is_empty() => {
-                    (plan.counts == [0; 3]).then_some("There is nothing to change.")
+                    (plan.counts == [0; 3]).then_some(Disabled("There is nothing to change."))
                 }
-                _ => Some("Mend the problems first."),
+                _ => Some(Disabled("Mend the problems first.")),
             };
             let button = Button::new(&label).primary().gate(gate).busy(!import.options.dry_run);
             if losing > 0 { button.danger() } else { button }.run(ui, || import.options.dry_run = false);
-            let running = (!import.options.dry_run).then_some("The import is running.");
+            let running = (!import.options.dry_run).then_some(Disabled("The import is running."));
             cancelled = Button::new("Cancel").gate(running).show(ui).clicked();
             if Button::new("Read the file again").gate(running).show(ui).clicked() {
                 let path = path.clone();
@@ -128,7 +134,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) -> bool {
     ui.horizontal_top(|ui| {
         let room = ui.available_size();
         let column = Layout::top_down(Align::Min);
-        ui.allocate_ui_with_layout(vec2(300.0, room.y), column, |ui| {
+        ui.allocate_ui_with_layout(vec2((room.x * 0.3).clamp(256.0, 300.0), room.y), column, |ui| {
             panel(ui, |ui| ui.add_enabled_ui(import.options.dry_run, |ui| import.settings(ui, cx)).inner)
         });
         ui.add_space(GAP);
@@ -172,7 +178,9 @@ impl Import {
                     (self.options.format, self.options.dry_run) = (Format::of_file(&path), true);
                     self.options.organization = cx.slug().filter(|_| self.options.format == Some(Format::Csv));
                 }
-                (self.file, self.asked) = (Some((path, Arc::new(bytes))), None);
+                // Its rows may have other numbers now.
+                self.options.except_rows.clear();
+                (self.file, self.asked, self.people) = (Some((path, Arc::new(bytes))), None, None);
             }
             Some(Err(error)) => *self = Self { error: Some(error), ..Self::default() },
             _ => {}
@@ -189,6 +197,9 @@ impl Import {
                 self.options.dry_run = true;
                 (self.plan, self.asked) =
                     (outcome.map_err(|error| self.error = Some(error)).ok(), Some(self.options.clone()));
+                let people =
+                    self.plan.as_mut().filter(|_| self.options.sync).map(|plan| std::mem::take(&mut plan.people));
+                self.people = people.map(|people| import_people::list(people, self.people.as_ref()));
             }
             None => {}
         }
@@ -226,6 +237,7 @@ impl Import {
         }
         if toggle(ui, options.sync, "Sync, and suspend the rest") {
             (options.sync, options.max_suspended) = (!options.sync, None);
+            (options.except_rows, options.except_users) = Default::default();
         }
         if options.sync {
             options.max_suspended = setting(ui, "Suspend", &SHARES, options.max_suspended);
@@ -271,7 +283,9 @@ impl Import {
                 widgets::notice(ui, Tone::Danger, Icon::CircleAlert, &error.message);
                 return Button::new("Try again").run(ui, || self.asked = None);
             }
-            (Some(plan), _) if self.task.is_none() => (plan, theme::colors(ui)),
+            (Some(plan), _) if self.task.is_none() || (self.people.is_some() && self.options.dry_run) => {
+                (plan, theme::colors(ui))
+            }
             _ => return widgets::loading(ui),
         };
         // There can be many, and the plan must stay in view.
@@ -306,8 +320,16 @@ impl Import {
             icon,
             &format!("{}. {gaining} would gain access, and {losing} would lose some.", plan.summary()),
         );
-        let (lines, total) = [(&plan.steps, plan.counts.iter().sum()), (&plan.access, plan.access_count)]
-            [widgets::tabs(ui, cx, &["Changes", "Who gains and loses"])];
+        let tab = parts::open_tabs(
+            ui,
+            cx,
+            &[("By person", self.people.is_some()), ("Changes", true), ("Who gains and loses", true)],
+        );
+        let (lines, total) = match (tab, &self.people) {
+            (Some("By person"), Some(people)) => return import_people::show(ui, cx, people, &mut self.options),
+            (Some("Changes"), _) => (&plan.steps, plan.counts.iter().sum()),
+            _ => (&plan.access, plan.access_count),
+        };
         if total > lines.len() {
             widgets::muted(
                 ui,

@@ -13,7 +13,7 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::keys,
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     widgets::{self, Button, Table, Tone},
     words,
 };
@@ -53,9 +53,9 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                 parts::opens(ui, cx, Button::item("Set an end date", Icon::Calendar), gate, || keys::set_end(key));
                 if key.organization.is_some() {
                     let gate = match &cx.viewer.user {
-                        None => Some("Sign in as an owner to take over a key."),
+                        None => Some(Disabled("Sign in as an owner to take over a key.")),
                         Some(me) if key.owner.as_ref().is_some_and(|owner| owner.key == me.key) => {
-                            Some("It is yours already.")
+                            Some(Disabled("It is yours already."))
                         }
                         Some(_) => None,
                     };

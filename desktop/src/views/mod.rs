@@ -1,11 +1,13 @@
 //! One file a screen. A view draws, and queues commands.
 
 mod accounts;
+mod attention;
 mod audit;
 mod audit_details;
 mod audit_tables;
 mod catalog;
 mod cells;
+mod checklist;
 mod compare;
 mod directory;
 mod explorer;
@@ -13,6 +15,7 @@ mod files;
 mod findings;
 mod graph;
 mod import;
+mod import_people;
 mod invitations;
 mod keys;
 mod organizations;
@@ -22,12 +25,19 @@ mod past;
 mod people;
 mod person;
 mod projects;
+mod receipt;
+mod requests;
+mod review;
+mod reviews;
 mod roles;
 mod security;
+mod suggestions;
 mod team_tree;
 mod teams;
 mod webhooks;
 
+pub use attention::inbox_size;
+pub use checklist::show as checklist;
 use egui::Ui;
 pub use explorer::open as ask;
 pub use import::dropped;
@@ -49,6 +59,10 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         Screen::Explorer => explorer::show(ui, cx),
         Screen::Compare => compare::show(ui, cx),
         Screen::Findings => findings::show(ui, cx),
+        Screen::Requests => requests::show(ui, cx),
+        Screen::Reviews => reviews::show(ui, cx),
+        Screen::Review(id) => review::show(ui, cx, id),
+        Screen::Receipt(leaver) => receipt::show(ui, cx, leaver),
         Screen::Audit => audit::show(ui, cx),
         Screen::Files => files::show(ui, cx),
         Screen::Keys => keys::show(ui, cx),

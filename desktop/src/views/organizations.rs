@@ -6,7 +6,7 @@ use super::parts;
 use crate::{
     actions::{history, organizations},
     command::Command,
-    context::Cx,
+    context::{Cx, Restriction::Hidden},
     route::{Route, Screen},
     widgets::{self, Button, Table, Tone},
 };
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             row.cell(|ui| widgets::chip(ui, rank, tone));
             row.menu(&organization.name, |ui| {
                 let gate = (!organization.viewer_can_manage_organization)
-                    .then_some("Only an owner of the organization can do this.");
+                    .then_some(Hidden("Only an owner of the organization can do this."));
                 parts::opens(ui, cx, Button::item("Rename organization", Icon::Pencil), gate, || {
                     organizations::rename(organization)
                 });

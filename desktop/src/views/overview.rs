@@ -8,10 +8,9 @@ use grantbook_shared::{
 };
 use lucide_icons::Icon;
 
-use super::{audit, directory, findings, parts, person};
+use super::{attention, audit, findings, parts, person};
 use crate::{
-    actions::{accounts, joining, organizations, people},
-    choice::Choice,
+    actions::{accounts, joining, organizations, people, requests},
     context::Cx,
     route::Screen,
     theme::{self, GAP},
@@ -52,9 +51,15 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             parts::opens(ui, cx, parts::main_button("Add a person"), cx.may(Privilege::ManageMembers), || {
                 joining::add(cx)
             });
+            if !cx.sees_access() {
+                parts::opens(ui, cx, Button::new("Ask for access").icon(Icon::Hand), requests::may_ask(cx), || {
+                    requests::ask(cx)
+                });
+            }
         },
     );
-    if cx.may(Privilege::ViewAccess).is_some() {
+    attention::show(ui, cx);
+    if !cx.sees_access() {
         let own = cx.data.get::<OwnMemberships>(Variables::default()).ready();
         if own.iter().flat_map(|own| &own.nodes).any(|it| it.suspended && it.organization.slug == organization.slug) {
             widgets::notice(
@@ -64,10 +69,8 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
                 "You are suspended here, and have no access until an admin restores you.",
             );
         }
-        widgets::heading(ui, "Your access");
-        return person::permissions(ui, cx, &Choice::new(&cx.viewer.name, &cx.viewer.name));
+        return own_access(ui, cx);
     }
-    directory::alert(ui, cx);
     census(ui, cx);
     ui.add_space(GAP);
     ui.horizontal_top(|ui| {
@@ -77,21 +80,27 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         let width = (room.x - 3.0 * 2.0 * GAP) / 4.0;
         ui.allocate_ui_with_layout(vec2(room.x - width - 2.0 * GAP, room.y), column, |ui| {
             ui.spacing_mut().item_spacing.x = GAP;
-            widgets::heading(ui, "Recent changes");
-            match cx.may(Privilege::ViewAudit) {
-                None => audit::recent(ui, cx),
-                Some(reason) => drop(widgets::card(ui).show(ui, |ui| {
-                    ui.set_min_size(ui.available_size());
-                    widgets::placeholder(ui, Icon::Lock, "This is not open to you", reason);
-                })),
+            if cx.holds(Privilege::ViewAudit) {
+                widgets::heading(ui, "Recent changes");
+                audit::recent(ui, cx);
+            } else {
+                own_access(ui, cx);
             }
         });
         ui.add_space(2.0 * GAP);
         ui.allocate_ui_with_layout(vec2(width, room.y), column, |ui| {
             ui.spacing_mut().item_spacing.x = GAP;
             widgets::heading(ui, "Findings");
-            let size = vec2(width, (ui.available_height() - OWNERS_HEIGHT).max(120.0));
+            let size = vec2(
+                width,
+                Some(ui.available_height() - OWNERS_HEIGHT)
+                    .filter(|&height| height > 120.0)
+                    .unwrap_or(ui.available_height()),
+            );
             ui.allocate_ui_with_layout(size, column, |ui| findings::summary(ui, cx));
+            if ui.available_height() < OWNERS_HEIGHT - 2.0 * GAP {
+                return;
+            }
             widgets::heading(ui, "Owners");
             let table =
                 Table::new("owner", &[("", 1.0)]).empty(Icon::Crown, "No owner", "Assign the role Owner to someone.");
@@ -101,6 +110,11 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             });
         });
     });
+}
+
+fn own_access(ui: &mut Ui, cx: &Cx) {
+    widgets::heading(ui, "Your access");
+    person::permissions(ui, cx, &parts::myself(cx));
 }
 
 fn census(ui: &mut Ui, cx: &Cx) {

@@ -1,8 +1,10 @@
 //! What several screens show alike.
 
 use egui::Ui;
-use grantbook_shared::client::objects::{
-    Assignment, Grant, Path, Person, PersonRow, Project, TeamAssignment, UserAssignment,
+use grantbook_shared::client::{
+    Variables,
+    objects::{Assignment, Grant, Path, Person, PersonRow, Project, TeamAssignment, UserAssignment},
+    queries::OwnMemberships,
 };
 use lucide_icons::Icon;
 
@@ -47,17 +49,21 @@ pub fn item_header(ui: &mut Ui, cx: &Cx, name: &str, sentence: &str, buttons: im
     );
 }
 
-/// The explorer's answer over a sentence, with `buttons` at the right.
-pub fn verdict(ui: &mut Ui, icon: Icon, tone: Tone, answer: &str, sentence: &str, buttons: impl FnOnce(&mut Ui)) {
-    widgets::sides(ui, buttons, |ui| {
-        widgets::emblem(ui, icon, 40.0, tone);
-        ui.add_space(GAP / 2.0);
-        ui.vertical(|ui| {
-            ui.spacing_mut().item_spacing.y = 3.0;
-            widgets::heading(ui, answer);
-            widgets::muted(ui, sentence);
-        });
-    });
+/// The explorer's answer over a sentence.
+pub fn verdict(ui: &mut Ui, icon: Icon, tone: Tone, answer: &str, sentence: &str) {
+    widgets::sides(
+        ui,
+        |_| {},
+        |ui| {
+            widgets::emblem(ui, icon, 40.0, tone);
+            ui.add_space(GAP / 2.0);
+            ui.vertical(|ui| {
+                ui.spacing_mut().item_spacing.y = 3.0;
+                widgets::heading(ui, answer);
+                widgets::muted(ui, sentence);
+            });
+        },
+    );
     ui.add_space(2.0 * GAP);
 }
 
@@ -196,7 +202,7 @@ pub fn links_with<T: Linked + Cells>(
             (Screen::Person(_) | Screen::Team(_), _) if !link.is_grant => (Screen::Role(held.value.clone()), held),
             _ => (Screen::Person(holder.value.clone()), holder),
         };
-        if screen != cx.route.screen {
+        if screen != cx.route.screen && cx.can_open(&screen) {
             row.link(&format!("Open {}", name.label), || cx.go(screen));
         }
         row.cell(|ui| named(ui, if link.is_grant { Icon::KeySquare } else { Icon::Shield }, &held.label, ""));
@@ -226,11 +232,36 @@ pub fn revoke(ui: &mut Ui, cx: &Cx, link: &Link) {
     });
 }
 
-/// Whether the caller may assign anywhere. One who may only on some projects gets the server's word on the others.
-pub fn may_assign_somewhere(cx: &Cx) -> Gate {
-    cx.may_assign(None).filter(|_| {
-        let projects = cx.data.list::<grantbook_shared::client::queries::AllProjects>(cx.here(), "").ready();
-        projects.iter().for_each(|list| list.wanted.set(list.total));
-        !projects.iter().flat_map(|list| &list.items).any(|project| project.viewer_can_manage_assignments)
-    })
+/// A table of people without their teams and roles, for a caller who may not see those.
+pub fn plain_people(
+    ui: &mut Ui,
+    cx: &Cx,
+    list: &Remote<List<Person>>,
+    when_empty: &str,
+    end: impl Fn(&mut Ui, &Person),
+) {
+    Table::new("person", &[("", 1.0), ("", 84.0)]).empty(Icon::User, "Nobody", when_empty).show(
+        ui,
+        cx,
+        list,
+        |row, it| {
+            person_link(row, cx, it);
+            row.cell(|ui| person(ui, it));
+            row.end(|ui| end(ui, it));
+        },
+    );
+}
+
+/// Shows those of the tabs that are open to the caller, and returns the label of the chosen one.
+pub fn open_tabs(ui: &mut Ui, cx: &Cx, tabs: &[(&'static str, bool)]) -> Option<&'static str> {
+    let labels = Vec::from_iter(tabs.iter().filter(|(_, is_open)| *is_open).map(|&(label, _)| label));
+    (!labels.is_empty()).then(|| labels[widgets::tabs(ui, cx, &labels)])
+}
+
+/// The signed-in user, by the name that this organization knows.
+pub fn myself(cx: &Cx) -> Choice {
+    let own = cx.data.get::<OwnMemberships>(Variables::default()).ready();
+    let here =
+        own.iter().flat_map(|own| &own.nodes).find(|it| Some(&it.organization.slug) == cx.route.organization.as_ref());
+    Choice::new(&cx.viewer.name, here.map_or(&cx.viewer.name, |it| &it.display_name))
 }

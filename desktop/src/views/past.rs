@@ -102,7 +102,7 @@ impl PastQuestion<'_> {
             }
             Some(reason) => (Icon::X, Tone::Danger, format!("No, {who} did not have {what} {place}"), denial(reason)),
         };
-        parts::verdict(ui, icon, tone, &answer, &format!("As of {when}. {cause}"), |_| {});
+        parts::verdict(ui, icon, tone, &answer, &format!("As of {when}. {cause}"));
         ScrollArea::vertical().show(ui, |ui| {
             for path in explanation.paths.iter().chain(&explanation.near_misses) {
                 let icon = if path.role.is_some() { Icon::Shield } else { Icon::KeySquare };

@@ -2,10 +2,14 @@ use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
 use egui::Ui;
 use grantbook_shared::{
-    client::{Variables, queries::PersonTable},
+    client::{
+        Variables,
+        objects::Person,
+        queries::{FilteredPeople, PersonTable},
+    },
     input::MemberFilter,
     limits,
-    v2::Privilege,
+    v2::Privilege::*,
 };
 use lucide_icons::Icon;
 
@@ -15,12 +19,12 @@ use crate::{
         access::{self, Given},
         accounts, joining, people,
     },
-    api::Remote,
+    api::{List, Remote},
     choice::{Choice, Source},
     command::{Command, Form},
     context::Cx,
     theme::GAP,
-    widgets::{self, Button, Picker, Table, Tick},
+    widgets::{self, Button, Cells, Picker, Row, Table, Tick},
     words,
 };
 
@@ -48,8 +52,10 @@ struct Filters {
 impl Filters {
     fn show(&mut self, ui: &mut Ui, cx: &Cx) {
         let width = ((ui.available_width() - 3.0 * GAP) / 3.0).min(180.0);
-        Picker::new("In team", Source::Teams).or("In any team").width(width).one(ui, cx, &mut self.team);
-        Picker::new("With role", Source::Roles).or("With any role").width(width).one(ui, cx, &mut self.role);
+        if cx.sees_access() {
+            Picker::new("In team", Source::Teams).or("In any team").width(width).one(ui, cx, &mut self.team);
+            Picker::new("With role", Source::Roles).or("With any role").width(width).one(ui, cx, &mut self.role);
+        }
         widgets::select(ui, "State", width, &STATES, &mut self.state);
     }
 
@@ -61,10 +67,13 @@ impl Filters {
 }
 
 pub fn show(ui: &mut Ui, cx: &Cx) {
-    parts::list_header(ui, cx, "Everyone in this organization.", |ui| {
-        parts::opens(ui, cx, parts::main_button("Add a person"), cx.may(Privilege::ManageMembers), || joining::add(cx));
+    let sees_everyone = [ViewAccess, SuspendMembers, ManageTeams, ManageAssignments].into_iter().any(|it| cx.holds(it));
+    let sentence =
+        if sees_everyone { "Everyone in this organization." } else { "The people who have access to your projects." };
+    parts::list_header(ui, cx, sentence, |ui| {
+        parts::opens(ui, cx, parts::main_button("Add a person"), cx.may(ManageMembers), || joining::add(cx));
     });
-    if widgets::tabs(ui, cx, &["Everyone", "Invitations"]) == 1 {
+    if (cx.sees_access() || cx.holds(ManageMembers)) && widgets::tabs(ui, cx, &["Everyone", "Invitations"]) == 1 {
         return invitations::show(ui, cx);
     }
     let selection = cx.state::<Selection>("selection");
@@ -83,23 +92,43 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         Some(_) => ("No matches", "Nobody fits the filters."),
         None => ("Nobody is here yet", "Add the first person."),
     };
-    let list = cx.data.list::<PersonTable>(Variables { people, ..cx.here() }, &search);
-    let corner = ui.cursor().min;
-    let table = Table::new("person", &[("", 34.0), ("", 3.0), ("Teams", 2.4), ("Roles", 4.2)]);
-    table.empty(Icon::User, title, sentence).show(ui, cx, &list, |row, person_row| {
-        parts::person_link(row, cx, &person_row.person);
+    let (variables, empty) = (Variables { people, ..cx.here() }, (title, sentence));
+    if cx.sees_access() {
+        let (list, columns) =
+            (cx.data.list::<PersonTable>(variables, &search), [("", 34.0), ("", 3.0), ("Teams", 2.4), ("Roles", 4.2)]);
+        table(ui, cx, &list, &columns, empty, |it| &it.person, parts::person_cells);
+    } else {
+        let list = cx.data.list::<FilteredPeople>(variables, &search);
+        table(ui, cx, &list, &[("", 34.0), ("", 1.0)], empty, |it| it, |row, it| row.cell(|ui| parts::person(ui, it)));
+    }
+}
+
+/// A table whose first column selects people. `cells` fills the others.
+fn table<T: Cells>(
+    ui: &mut Ui,
+    cx: &Cx,
+    list: &Remote<List<T>>,
+    columns: &[(&str, f32)],
+    (title, sentence): (&str, &str),
+    person_of: fn(&T) -> &Person,
+    cells: fn(&mut Row, &T),
+) {
+    let (selection, corner) = (cx.state::<Selection>("selection"), ui.cursor().min);
+    Table::new("person", columns).empty(Icon::User, title, sentence).show(ui, cx, list, |row, item| {
+        let person = person_of(item);
+        parts::person_link(row, cx, person);
         row.cell(|ui| {
             let mut selection = selection.borrow_mut();
-            let state = Tick::of(selection.contains_key(&person_row.person.key).into(), 1);
-            if widgets::checkbox(ui, state, "", &format!("Select {}", person_row.person.title())).clicked()
-                && selection.remove(&person_row.person.key).is_none()
+            let state = Tick::of(selection.contains_key(&person.key).into(), 1);
+            if widgets::checkbox(ui, state, "", &format!("Select {}", person.title())).clicked()
+                && selection.remove(&person.key).is_none()
             {
-                selection.insert(person_row.person.key.clone(), Choice::from(&person_row.person));
+                selection.insert(person.key.clone(), Choice::from(person));
             }
         });
-        parts::person_cells(row, person_row);
+        cells(row, item);
     });
-    if let Remote::Ready(list) = &list
+    if let Remote::Ready(list) = list
         && list.total > 0
     {
         // The box that selects all lies in the table's heading.
@@ -119,7 +148,9 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         if *asked.borrow() {
             list.wanted.set(list.total);
             asked.replace(list.items.len() < list.total);
-            selection.replace(list.items.iter().map(|it| (it.person.key.clone(), Choice::from(&it.person))).collect());
+            selection.replace(
+                list.items.iter().map(|it| person_of(it)).map(|it| (it.key.clone(), Choice::from(it))).collect(),
+            );
             ui.ctx().request_repaint();
         }
     }
@@ -138,7 +169,7 @@ fn bulk_actions(ui: &mut Ui, cx: &Cx, selection: &Rc<RefCell<Selection>>) {
             Command::Refresh
         })
     };
-    let assigns = parts::may_assign_somewhere(cx);
+    let assigns = cx.may_assign_somewhere();
     parts::more(ui, |ui| {
         parts::opens(ui, cx, Button::item("Grant a permission", Icon::KeySquare), assigns, || {
             with(|cx, all| access::grant(cx, Given::to(all)))
@@ -149,23 +180,19 @@ fn bulk_actions(ui: &mut Ui, cx: &Cx, selection: &Rc<RefCell<Selection>>) {
         parts::opens(ui, cx, Button::item("Deactivate", Icon::UserX).danger(), cx.instance(), || {
             with(|_, all| accounts::set_active(&all, false))
         });
-        parts::opens(
-            ui,
-            cx,
-            Button::item("Confirm who they are", Icon::UserCheck),
-            cx.may(Privilege::ManageOrganization),
-            || with(|cx, all| people::confirm(cx, &all)),
-        );
-        let manages = cx.may(Privilege::ManageMembers);
+        parts::opens(ui, cx, Button::item("Confirm who they are", Icon::UserCheck), cx.may(ManageOrganization), || {
+            with(|cx, all| people::confirm(cx, &all))
+        });
+        let manages = cx.may(ManageMembers);
         parts::opens(ui, cx, Button::item("Restore", Icon::Play), manages, || {
             with(|cx, all| people::restore(cx, &all))
         });
         let suspend = Button::item("Suspend", Icon::Pause).danger();
-        parts::opens(ui, cx, suspend, cx.may(Privilege::SuspendMembers), || with(|cx, all| people::suspend(cx, &all)));
+        parts::opens(ui, cx, suspend, cx.may(SuspendMembers), || with(|cx, all| people::suspend(cx, &all)));
         let remove = Button::item("Remove from organization", Icon::UserMinus).danger();
         parts::opens(ui, cx, remove, manages, || with(|cx, all| people::remove(cx, &all)));
     });
-    parts::opens(ui, cx, Button::new("Add to team"), cx.may(Privilege::ManageTeams), || with(people::join_team));
+    parts::opens(ui, cx, Button::new("Add to team"), cx.may(ManageTeams), || with(people::join_team));
     parts::opens(ui, cx, Button::new("Assign role"), assigns, || with(|cx, all| access::assign(cx, Given::to(all))));
     Button::new(&format!("{} selected", words::number(count)))
         .icon(Icon::X)

@@ -13,10 +13,11 @@ use super::{accounts, audit, compare, explorer, invitations, parts, teams};
 use crate::{
     actions::{
         access::{self, Given},
-        people,
+        copying::Rows,
+        moving, people,
     },
     choice::{Choice, Source},
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     widgets::{self, Button, Picker, Table, Tone},
     words,
 };
@@ -28,28 +29,46 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
     let choice = Choice::from(person);
     header(ui, cx, person);
     parts::standing(ui, person);
-    let tab = widgets::tabs(
-        ui,
-        cx,
-        &["Permissions", "Own roles", "Team roles", "In teams", "Direct grants", "Profiles", "History"],
-    );
+    let (sees_all, assigns) = (cx.sees_access(), cx.sees_access() || cx.may_assign_somewhere().is_none());
+    let tabs = [
+        ("Permissions", sees_all),
+        ("Own roles", assigns),
+        ("Team roles", sees_all),
+        ("In teams", sees_all || cx.holds(Privilege::ManageTeams)),
+        ("Direct grants", assigns),
+        ("Profiles", sees_all),
+        ("History", cx.holds(Privilege::ViewAudit)),
+    ];
+    let Some(tab) = parts::open_tabs(ui, cx, &tabs) else {
+        return widgets::placeholder(
+            ui,
+            Icon::EyeOff,
+            "Their access is not shown",
+            "You manage who is here, and not what they may do.",
+        );
+    };
     let search = match tab {
-        1 | 2 => widgets::search(ui, cx, "Search assignments"),
-        3 => widgets::search(ui, cx, "Search teams"),
-        4 => widgets::search(ui, cx, "Search grants"),
+        "Own roles" | "Team roles" => widgets::search(ui, cx, "Search assignments"),
+        "In teams" => widgets::search(ui, cx, "Search teams"),
+        "Direct grants" => widgets::search(ui, cx, "Search grants"),
         _ => String::new(),
     };
+    let is_partial = !sees_all && !cx.holds(Privilege::ManageAssignments) && key != cx.viewer.name;
+    if is_partial && matches!(tab, "Own roles" | "Direct grants") {
+        widgets::muted(ui, "You see only what is given on your projects.");
+    }
+    let when_empty = |sentence| if is_partial { "There is none on your projects." } else { sentence };
     match tab {
-        0 => permissions(ui, cx, &choice),
-        1 => parts::links(
+        "Permissions" => permissions(ui, cx, &choice),
+        "Own roles" => parts::links(
             ui,
             cx,
             "assignment",
             &cx.data.list::<PersonAssignments>(about, &search),
-            "No role is assigned to them directly.",
+            when_empty("No role is assigned to them directly."),
         ),
-        2 => team_roles(ui, cx, &choice, &search),
-        3 => teams::table(
+        "Team roles" => team_roles(ui, cx, &choice, &search),
+        "In teams" => teams::table(
             ui,
             cx,
             &cx.data.list::<PersonTeams>(about, &search),
@@ -63,14 +82,14 @@ pub fn show(ui: &mut Ui, cx: &Cx, key: &str) {
                 });
             },
         ),
-        4 => parts::links(
+        "Direct grants" => parts::links(
             ui,
             cx,
             "direct grant",
             &cx.data.list::<PersonGrants>(about, &search),
-            "All that they have comes from roles.",
+            when_empty("All that they have comes from roles."),
         ),
-        6 => audit::history(ui, cx, AuditSubjectType::Member, key),
+        "History" => audit::history(ui, cx, AuditSubjectType::Member, key),
         _ => {
             let table = Table::new("profile", &[("", 1.0), ("", 1.0)]).empty(
                 Icon::IdCard,
@@ -97,7 +116,8 @@ fn team_roles(ui: &mut Ui, cx: &Cx, person: &Choice, search: &str) {
     parts::links_with(ui, cx, "assignment", &list, "None of their teams has a role.", |row, link| {
         let team = &link.holder;
         let is_in_it = teams.iter().flat_map(|teams| &teams.items).any(|own| own.team.slug == team.value);
-        let is_below = (!is_in_it).then_some("They are in a team below it. Take them out of that one, under In teams.");
+        let is_below =
+            (!is_in_it).then_some(Disabled("They are in a team below it. Take them out of that one, under In teams."));
         row.menu(&format!("{} of {}", link.held.label, team.label), |ui| {
             let gate = cx.may(Privilege::ManageTeams).or(is_below);
             parts::opens(ui, cx, Button::item("Leave team", Icon::UserMinus), gate, || {
@@ -129,7 +149,7 @@ fn header(ui: &mut Ui, cx: &Cx, person: &Person) {
     ];
     let facts = facts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
     let just_them = || vec![Choice::from(person)];
-    let assigns = parts::may_assign_somewhere(cx);
+    let assigns = cx.may_assign_somewhere();
     widgets::header(
         ui,
         |ui| widgets::avatar(ui, person.title(), 44.0),
@@ -158,10 +178,21 @@ fn items(ui: &mut Ui, cx: &Cx, person: &Person) {
             people::confirm(cx, &just_them)
         });
     }
-    parts::opens(ui, cx, Button::item("Grant a permission", Icon::KeySquare), parts::may_assign_somewhere(cx), || {
+    parts::opens(ui, cx, Button::item("Grant a permission", Icon::KeySquare), cx.may_assign_somewhere(), || {
         access::grant(cx, Given::to(just_them.clone()))
     });
-    Button::item("Compare with another", Icon::Columns2).run(ui, || compare::people(cx, Choice::from(person)));
+    let rows = cx
+        .sees_access()
+        .then(|| cx.data.compute::<Rows, _, _>(cx.about_user(&person.key), Rows::load).ready())
+        .flatten();
+    let loading = (cx.sees_access() && rows.is_none()).then_some(Disabled("Their teams and roles are being loaded."));
+    let gate = cx.may(Privilege::ViewAccess).or(cx.may(Privilege::ManageTeams)).or(loading);
+    Button::item("Move to other teams", Icon::ArrowRightLeft)
+        .gate(gate)
+        .run(ui, || rows.iter().for_each(|rows| cx.open(moving::change_teams(cx, &just_them[0], rows))));
+    Button::item("Compare with another", Icon::Columns2)
+        .gate(cx.may(Privilege::ViewAccess))
+        .run(ui, || compare::people(cx, Choice::from(person)));
     invitations::items(ui, cx, person);
     parts::opens(ui, cx, Button::item("Merge into another person", Icon::Merge), edits, || people::merge(cx, person));
     if person.linked {
@@ -180,17 +211,16 @@ fn items(ui: &mut Ui, cx: &Cx, person: &Person) {
             people::suspend(cx, &just_them)
         });
     }
-    let remove = Button::item("Remove from organization", Icon::UserMinus).danger();
-    parts::opens(ui, cx, remove, manages, || people::remove(cx, &just_them));
+    let remove = Button::item("Offboard", Icon::UserMinus).danger();
+    parts::opens(ui, cx, remove, manages, || moving::offboard(cx, &just_them[0], rows.as_deref()));
 }
 
 /// All that a person has, with where it counts and where it comes from.
 pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
     let project = cx.state::<Option<Choice>>("scope");
-    let explores = cx.may(Privilege::ViewAccess).is_none();
     let toolbar = ui.horizontal(|ui| {
         let search = widgets::search(ui, cx, "Search permissions");
-        if explores {
+        if cx.sees_access() {
             Picker::new("Where", Source::Projects).or("Anywhere").width(240.0).one(ui, cx, &mut project.borrow_mut());
         }
         search
@@ -210,17 +240,15 @@ pub fn permissions(ui: &mut Ui, cx: &Cx, person: &Choice) {
     let table = Table::new("permission", &[("", 4.2), ("Where", 2.0), ("Comes from", 3.4)]);
     table.empty(Icon::ShieldOff, "No permissions here", sentence).show(ui, cx, &list, |row, held| {
         let is_wide = held.paths.iter().any(|path| path.project.is_none());
-        if explores {
-            row.link(&format!("Explain {}", held.permission.key), || {
-                let first = held.paths.first().and_then(|path| path.project.as_ref()).filter(|_| !is_wide);
-                explorer::open(
-                    cx,
-                    Some(person.clone()),
-                    Choice::from(&held.permission),
-                    project.clone().or(first.map(Choice::from)),
-                )
-            });
-        }
+        row.link(&format!("Explain {}", held.permission.key), || {
+            let first = held.paths.first().and_then(|path| path.project.as_ref()).filter(|_| !is_wide);
+            explorer::open(
+                cx,
+                Some(person.clone()),
+                Choice::from(&held.permission),
+                project.clone().or(first.map(Choice::from)),
+            )
+        });
         row.cell(|ui| {
             widgets::two_lines(ui, &held.permission.key, held.permission.description.as_deref().unwrap_or_default())
         });

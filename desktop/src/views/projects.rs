@@ -14,7 +14,7 @@ use crate::{
     choice::Choice,
     context::Cx,
     route::Screen,
-    widgets::{self, Button, Table},
+    widgets::{self, Button, Row, Table},
     words,
 };
 
@@ -24,7 +24,15 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
             projects::create_project(cx)
         });
     });
-    let list = cx.data.list::<ProjectTable>(cx.here(), &widgets::search(ui, cx, "Search projects"));
+    let search = widgets::search(ui, cx, "Search projects");
+    if !cx.sees_access() {
+        let table = Table::new("project", &[("", 1.0), ("", 40.0)]).empty(Icon::Folder, "No projects", "");
+        return table.show(ui, cx, &cx.data.list::<AllProjects>(cx.here(), &search), |row, project| {
+            name(row, cx, project);
+            menu(row, cx, project);
+        });
+    }
+    let list = cx.data.list::<ProjectTable>(cx.here(), &search);
     let table =
         Table::new("project", &[("", 3.0), ("Assignments on it", 1.0), ("Direct grants on it", 1.0), ("", 40.0)]);
     table.empty(Icon::Folder, "No projects", "Without any, all access is for the whole organization.").show(
@@ -32,15 +40,23 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
         cx,
         &list,
         |row, project_row| {
-            row.link(&format!("Open {}", project_row.project.name), || {
-                cx.go(Screen::Project(project_row.project.slug.clone()))
-            });
-            row.cell(|ui| parts::named(ui, Icon::Folder, &project_row.project.name, &project_row.project.slug));
+            name(row, cx, &project_row.project);
             row.text(&words::number(project_row.assignments.total_count));
             row.text(&words::number(project_row.grants.total_count));
-            row.menu(&project_row.project.name, |ui| items(ui, cx, &project_row.project));
+            menu(row, cx, &project_row.project);
         },
     );
+}
+
+fn name(row: &mut Row, cx: &Cx, project: &Project) {
+    row.link(&format!("Open {}", project.name), || cx.go(Screen::Project(project.slug.clone())));
+    row.cell(|ui| parts::named(ui, Icon::Folder, &project.name, &project.slug));
+}
+
+fn menu(row: &mut Row, cx: &Cx, project: &Project) {
+    if cx.holds(Privilege::ManageProjects) {
+        row.menu(&project.name, |ui| items(ui, cx, project));
+    }
 }
 
 fn items(ui: &mut Ui, cx: &Cx, project: &Project) {
@@ -61,16 +77,33 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
     parts::item_header(ui, cx, &project.name, &format!("Project  ·  {}", project.slug), |ui| {
         let given = || Given { project: Some(Choice::from(project)), ..Given::default() };
         let gate = cx.may_assign(Some(project));
-        parts::more(ui, |ui| items(ui, cx, project));
+        if cx.holds(Privilege::ManageProjects) {
+            parts::more(ui, |ui| items(ui, cx, project));
+        }
         parts::opens(ui, cx, parts::main_button("Assign role"), gate, || access::assign(cx, given()));
         parts::opens(ui, cx, Button::new("Grant a permission"), gate, || access::grant(cx, given()));
     });
+    if !cx.sees_access() && cx.may_assign(Some(project)).is_some() {
+        return widgets::placeholder(
+            ui,
+            Icon::EyeOff,
+            "Its people are not shown",
+            "You manage the project, and not who can reach it.",
+        );
+    }
     let tab = widgets::tabs(ui, cx, &["Who can reach it", "Assignments", "Direct grants"]);
     let none = "Access to the whole organization counts here too.";
     let search = widgets::search(ui, cx, ["Search people", "Search assignments", "Search grants"][tab]);
     match tab {
         1 => parts::links(ui, cx, "assignment", &cx.data.list::<ProjectAssignments>(about, &search), none),
         2 => parts::links(ui, cx, "direct grant", &cx.data.list::<ProjectGrants>(about, &search), none),
+        _ if !cx.sees_access() => parts::plain_people(
+            ui,
+            cx,
+            &cx.data.list::<ProjectMembers>(about, &search),
+            "Assign a role on it.",
+            |_, _| {},
+        ),
         _ => Table::new("person", &[("", 3.0), ("Teams", 2.0), ("What they have here", 5.0)])
             .empty(Icon::Lock, "Nobody can reach it", "Assign a role on it, or in the whole organization.")
             .show(

@@ -17,7 +17,7 @@ use crate::{
     },
     choice::{Choice, Source},
     command::PermissionEdits,
-    context::{Cx, Gate},
+    context::{Cx, Gate, Restriction::Disabled},
     matrix::{self, Matrix},
     route::Screen,
     widgets::{self, Button, Picker, Table, Tone},
@@ -25,7 +25,13 @@ use crate::{
 };
 
 pub fn list(ui: &mut Ui, cx: &Cx) {
-    parts::list_header(ui, cx, "A role is a named set of permissions, for people and teams.", |ui| {
+    let sees_all = sees_catalog(cx) || cx.holds(Privilege::ManageAssignments);
+    let sentence = if sees_all {
+        "A role is a named set of permissions, for people and teams."
+    } else {
+        "The roles that you can give, and their assignments on your projects."
+    };
+    parts::list_header(ui, cx, sentence, |ui| {
         let gate = cx.may(Privilege::ManageRoles);
         parts::main_button("New role").gate(gate).run(ui, || cx.go(Screen::NewRole));
         parts::opens(ui, cx, Button::new("Enable a template"), gate, || roles::enable(cx));
@@ -48,9 +54,15 @@ pub fn list(ui: &mut Ui, cx: &Cx) {
             row.cell(|ui| badges(ui, role_row));
             row.text(&words::number(role_row.permission_set.size));
             row.text(&words::number(role_row.assignments.total_count));
-            row.menu(&role_row.role.label, |ui| items(ui, cx, role_row));
+            if sees_catalog(cx) {
+                row.menu(&role_row.role.label, |ui| items(ui, cx, role_row));
+            }
         },
     );
+}
+
+fn sees_catalog(cx: &Cx) -> bool {
+    cx.sees_access() || cx.holds(Privilege::ManageRoles)
 }
 
 pub fn kind(role_row: &RoleRow) -> (&'static str, Tone) {
@@ -73,28 +85,33 @@ fn badges(ui: &mut Ui, role_row: &RoleRow) {
 fn may_edit(cx: &Cx, role_row: &RoleRow) -> Gate {
     let is_owner_role = role_row.role.name == OWNER_ROLE;
     cx.may(Privilege::ManageRoles)
-        .or(is_owner_role.then_some("The owner role cannot be edited."))
+        .or(is_owner_role.then_some(Disabled("The owner role cannot be edited.")))
         .or(lock(cx, role_row))
 }
 
 fn lock(cx: &Cx, role_row: &RoleRow) -> Gate {
     let is_locked = role_row.follows_template && role_row.template.as_ref().is_some_and(|template| template.locked);
-    cx.instance().filter(|_| is_locked).and(Some("It comes from a locked template. Create a role of your own instead."))
+    cx.instance()
+        .filter(|_| is_locked)
+        .and(Some(Disabled("It comes from a locked template. Create a role of your own instead.")))
 }
 
 fn items(ui: &mut Ui, cx: &Cx, role_row: &RoleRow) {
     let gate = may_edit(cx, role_row);
     parts::opens(ui, cx, Button::item("Edit details", Icon::Pencil), gate, || roles::edit(cx, role_row));
-    Button::item("Compare with another", Icon::Columns2).run(ui, || compare::roles(cx, Choice::from(role_row)));
+    Button::item("Compare with another", Icon::Columns2)
+        .gate(cx.may(Privilege::ViewAccess))
+        .run(ui, || compare::roles(cx, Choice::from(role_row)));
     if role_row.template.is_some() {
-        let gate = gate.or(role_row.follows_template.then_some("It follows its template already."));
+        let gate = gate.or(role_row.follows_template.then_some(Disabled("It follows its template already.")));
         parts::opens(ui, cx, Button::item("Reset to template", Icon::RotateCcw), gate, || {
             roles::reset(cx, &role_row.role)
         });
     }
-    let gate = cx.may(Privilege::ManageRoles).or(role_row.system.then_some("A system role cannot be deleted."));
+    let gate =
+        cx.may(Privilege::ManageRoles).or(role_row.system.then_some(Disabled("A system role cannot be deleted.")));
     let is_default = role_row.template.as_ref().is_some_and(|template| template.is_default);
-    let gate = gate.or(lock(cx, role_row)).or(is_default.then_some("Every organization has this role."));
+    let gate = gate.or(lock(cx, role_row)).or(is_default.then_some(Disabled("Every organization has this role.")));
     parts::opens(ui, cx, Button::item("Delete role", Icon::Trash).danger(), gate, || roles::delete(cx, role_row));
 }
 
@@ -113,18 +130,30 @@ pub fn one(ui: &mut Ui, cx: &Cx, name: &str) {
         _ => format!("Role  ·  {}", it.role.name),
     };
     parts::item_header(ui, cx, &it.role.label, &sentence, |ui| {
-        parts::more(ui, |ui| items(ui, cx, it));
+        if sees_catalog(cx) {
+            parts::more(ui, |ui| items(ui, cx, it));
+        }
         let given = Given { held: Some(Choice::from(it)), ..Given::default() };
-        parts::opens(ui, cx, Button::new("Assign role"), parts::may_assign_somewhere(cx), || access::assign(cx, given));
+        parts::opens(ui, cx, Button::new("Assign role"), cx.may_assign_somewhere(), || access::assign(cx, given));
         badges(ui, it);
     });
-    let tab = widgets::tabs(ui, cx, &["Permissions", "Assignments", "History"]);
+    let tab = widgets::tabs(
+        ui,
+        cx,
+        &["Permissions", "Assignments", "History"][..if cx.holds(Privilege::ViewAudit) { 3 } else { 2 }],
+    );
     if tab == 2 {
         return audit::history(ui, cx, AuditSubjectType::Role, name);
     }
     if tab == 1 {
         let list = cx.data.list::<RoleAssignments>(cx.about(name), &widgets::search(ui, cx, "Search assignments"));
         return parts::links(ui, cx, "assignment", &list, "Nobody has this role yet.");
+    }
+    if !sees_catalog(cx) {
+        let list = cx.data.list::<RolePermissions>(cx.about(name), &widgets::search(ui, cx, "Search permissions"));
+        let table =
+            Table::new("permission", &[("", 1.0)]).empty(Icon::ShieldOff, "No permissions", "This role gives nothing.");
+        return table.show(ui, cx, &list, |row, permission| row.text(&permission.key));
     }
     let profile = it.profile.as_ref().map(Choice::from);
     let save = |edits| roles::change_permissions(cx, &it.role, edits);

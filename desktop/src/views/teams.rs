@@ -4,7 +4,7 @@ use egui::{Ui, vec2};
 use grantbook_shared::{
     client::{
         Variables,
-        objects::{AuditSubjectType, Team, TeamRow},
+        objects::{AuditSubjectType, Person, Team, TeamRow},
         queries::{PersonCount, TeamSize, *},
     },
     input::MemberFilter,
@@ -62,7 +62,9 @@ fn flat(ui: &mut Ui, cx: &Cx, list: &Remote<List<TeamRow>>) {
 }
 
 fn menu(row: &mut Row, cx: &Cx, team_row: &TeamRow) {
-    row.menu(&team_row.team.name, |ui| items(ui, cx, &team_row.team));
+    if cx.holds(Privilege::ManageTeams) {
+        row.menu(&team_row.team.name, |ui| items(ui, cx, &team_row.team));
+    }
 }
 
 const COLUMNS: [(&str, f32); 4] = [("", 4.0), ("People", 90.0), ("Roles", 4.0), ("", 84.0)];
@@ -143,14 +145,20 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
     let kind = if team.is_default { "Default team" } else { "Team" };
     let keeper = if team.managed_by_directory { "  ·  Managed by the directory" } else { "" };
     parts::item_header(ui, cx, &team.name, &format!("{kind}  ·  {}{keeper}", whereabouts(team)), |ui| {
-        parts::more(ui, |ui| items(ui, cx, team));
+        if manages.is_none() {
+            parts::more(ui, |ui| items(ui, cx, team));
+        }
         let given = Given { team: Some(choice.clone()), ..Given::default() };
-        parts::opens(ui, cx, parts::main_button("Assign role"), parts::may_assign_somewhere(cx), || {
+        parts::opens(ui, cx, parts::main_button("Assign role"), cx.may_assign_somewhere(), || {
             access::assign(cx, given)
         });
         parts::opens(ui, cx, Button::new("Add people"), manages, || people::staff_team(cx, choice.clone()));
     });
-    let tab = widgets::tabs(ui, cx, &["Members", "Assignments", "Teams in it", "History"]);
+    let tab = widgets::tabs(
+        ui,
+        cx,
+        &["Members", "Assignments", "Teams in it", "History"][..if cx.holds(Privilege::ViewAudit) { 4 } else { 3 }],
+    );
     if tab == 3 {
         return audit::history(ui, cx, AuditSubjectType::Team, slug);
     }
@@ -168,7 +176,7 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
         let list = cx.data.list::<TeamRoles>(cx.about(slug), &widgets::search(ui, cx, "Search assignments"));
         return parts::links(ui, cx, "assignment", &list, "Assign a role, and everyone in the team has it.");
     }
-    let list = cx.data.list::<TeamPeople>(cx.about(slug), &widgets::search(ui, cx, "Search members"));
+    let search = widgets::search(ui, cx, "Search members");
     let (mut title, mut sentence) = ("Nobody is in this team", "Add people to give them its roles.");
     if let Some((direct, through @ 1..)) = head_count(cx, slug) {
         widgets::muted(
@@ -177,14 +185,19 @@ pub fn one(ui: &mut Ui, cx: &Cx, slug: &str) {
         );
         (title, sentence) = ("Nobody is in it directly", "The people of the teams in it have its roles too.");
     }
+    let remove = |ui: &mut Ui, person: &Person| {
+        let button = Button::new("Remove").name(format!("Remove {}", person.title())).quiet().danger();
+        parts::opens(ui, cx, button, manages, || people::leave_team(cx, &Choice::from(person), &choice));
+    };
+    if !cx.sees_access() {
+        return parts::plain_people(ui, cx, &cx.data.list::<TeamMembers>(cx.about(slug), &search), sentence, remove);
+    }
+    let list = cx.data.list::<TeamPeople>(cx.about(slug), &search);
     let table = Table::new("person", &[("", 3.0), ("Teams", 3.0), ("Roles", 4.0), ("", 84.0)]);
     table.empty(Icon::User, title, sentence).show(ui, cx, &list, |row, person_row| {
         parts::person_link(row, cx, &person_row.person);
         parts::person_cells(row, person_row);
-        let remove = Button::new("Remove").name(format!("Remove {}", person_row.person.title())).quiet().danger();
-        row.end(|ui| {
-            parts::opens(ui, cx, remove, manages, || people::leave_team(cx, &Choice::from(&person_row.person), &choice))
-        });
+        row.end(|ui| remove(ui, &person_row.person));
     });
 }
 

@@ -9,7 +9,7 @@ use lucide_icons::Icon;
 use super::parts;
 use crate::{
     actions::webhooks,
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     widgets::{self, Button, Table, Tone},
     words,
 };
@@ -48,7 +48,7 @@ fn menu(ui: &mut Ui, cx: &Cx, webhook: &Webhook) {
     if webhook.enabled {
         parts::opens(ui, cx, Button::item("Turn off", Icon::Pause), None, || webhooks::set_enabled(webhook, false));
     }
-    let gate = (webhook.waiting == 0).then_some("No event waits.");
+    let gate = (webhook.waiting == 0).then_some(Disabled("No event waits."));
     parts::opens(ui, cx, Button::item("Skip events", Icon::SkipForward), gate, || webhooks::skip(webhook));
     parts::opens(ui, cx, Button::item("Replay events", Icon::Rewind), None, || webhooks::replay(webhook));
     parts::opens(ui, cx, Button::item("Rotate secret", Icon::RefreshCw), None, || webhooks::rotate(webhook));

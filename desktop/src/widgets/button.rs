@@ -8,7 +8,8 @@ use lucide_icons::Icon;
 
 use super::{fitted, paint_icon};
 use crate::{
-    context::Gate,
+    bidi,
+    context::{Gate, Restriction},
     theme::{self, CONTROL_HEIGHT, GAP, RADIUS},
 };
 
@@ -109,7 +110,11 @@ impl<'a> Button<'a> {
     }
 
     pub fn show(self, ui: &mut Ui) -> Response {
-        let Some(reason) = self.gate else { return self.paint(ui) };
+        let reason = match self.gate {
+            None => return self.paint(ui),
+            Some(Restriction::Hidden(_)) => return ui.response(),
+            Some(Restriction::Disabled(reason)) => reason,
+        };
         let response = ui.add_enabled(false, |ui: &mut Ui| self.paint(ui)).on_disabled_hover_text(reason);
         ui.ctx().accesskit_node_builder(response.id, |node| node.set_description(reason));
         response
@@ -175,7 +180,7 @@ impl<'a> Button<'a> {
         }
         ui.painter().galley(pos2(rect.right() - padding - aside.size().x, middle - aside.size().y / 2.0), aside, color);
         if label.elided || self.label.is_empty() {
-            response = response.on_hover_text(name);
+            response = response.on_hover_text(bidi::for_display(name));
         }
         let color = if self.dim { colors.muted } else { color };
         ui.painter().galley(pos2(start + icon_width, middle - label.size().y / 2.0), label, color);
@@ -252,11 +257,14 @@ pub fn checkbox(ui: &mut Ui, state: Tick, label: &str, name: &str) -> Response {
 /// A menu that `button` opens. Its lines are [`Button::item`]s.
 pub fn menu(ui: &mut Ui, button: Button, items: impl FnOnce(&mut Ui)) {
     let response = button.show(ui);
-    Popup::menu(&response).align(RectAlign::BOTTOM_END).gap(4.0).show(|ui| {
+    let shown = Popup::menu(&response).align(RectAlign::BOTTOM_END).gap(4.0).show(|ui| {
         ui.set_width(240.0);
         ui.spacing_mut().item_spacing.y = 0.0;
         let first = ui.next_auto_id();
         items(ui);
+        if ui.next_auto_id() == first {
+            super::muted(ui, "There is nothing that you may do.");
+        }
         // The keyboard goes on in the menu, and choosing with it closes the menu as a click does.
         if response.has_focus() {
             ui.memory_mut(|memory| memory.request_focus(first));
@@ -266,4 +274,12 @@ pub fn menu(ui: &mut Ui, button: Button, items: impl FnOnce(&mut Ui)) {
             ui.close();
         }
     });
+    shown.iter().for_each(|shown| keep_in_front(ui, &shown.response));
+}
+
+/// Keeps a popup above the dialog that it opens from. A click that is over within one frame raises both, in their old order.
+pub fn keep_in_front(ui: &Ui, popup: &Response) {
+    if ui.layer_id().order == popup.layer_id.order {
+        ui.ctx().set_sublayer(ui.layer_id(), popup.layer_id);
+    }
 }

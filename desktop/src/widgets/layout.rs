@@ -42,6 +42,8 @@ pub fn header(ui: &mut Ui, mark: impl FnOnce(&mut Ui), name: &str, sentence: &st
 /// Returns the index of the open tab, which the screen remembers.
 pub fn tabs(ui: &mut Ui, cx: &Cx, labels: &[&str]) -> usize {
     let open = cx.state::<usize>("tab");
+    // The caller may have lost the right to a tab.
+    open.replace_with(|&mut index| if index < labels.len() { index } else { 0 });
     let colors = theme::colors(ui);
     let bar = ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;

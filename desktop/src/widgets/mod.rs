@@ -15,7 +15,7 @@ pub use self::{
     input::{Input, labelled, search},
     layout::{card, header, segments, sides, tabs},
     picker::{Picker, select},
-    states::{awaiting, loading, notice, placeholder},
-    table::{Cells, Row, Table},
+    states::{awaiting, loading, notice, notice_with, placeholder, progress},
+    table::{Cells, Cursor, Row, Table},
     text::*,
 };

@@ -1,11 +1,14 @@
 //! A field that is filled by choosing from a searchable list.
 
+use std::rc::Rc;
+
 use egui::{Popup, PopupCloseBehavior, Response, Ui};
+use grantbook_shared::Code;
 use lucide_icons::Icon;
 
-use super::{Button, Chooser, menu, paragraph};
+use super::{Button, Chooser, button::keep_in_front, menu, paragraph};
 use crate::{
-    api::Remote,
+    api::{List, Remote},
     choice::{Choice, Source},
     context::Cx,
     theme,
@@ -89,7 +92,9 @@ impl<'a> Picker<'a> {
         }
         let popup =
             Popup::from_toggle_button_response(&response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        let picked = popup.gap(4.0).show(|ui| self.list(ui, cx, &response, &mut chooser.borrow_mut()))?.inner?;
+        let shown = popup.gap(4.0).show(|ui| self.list(ui, cx, &response, &mut chooser.borrow_mut()))?;
+        keep_in_front(ui, &shown.response);
+        let picked = shown.inner?;
         Popup::close_all(ui.ctx());
         response.request_focus();
         Some(picked)
@@ -98,7 +103,13 @@ impl<'a> Picker<'a> {
     fn list(&self, ui: &mut Ui, cx: &Cx, field: &Response, chooser: &mut Chooser) -> Option<Option<Choice>> {
         ui.set_width((field.rect.width() - 14.0).max(320.0));
         chooser.input(ui, "Type to search");
+        // Whoever does not see all access may still know a name.
+        let is_partial = !cx.sees_access() && self.source.is_of_tenant();
         let list = match self.source.choices(cx.data, cx.here(), &chooser.search) {
+            Remote::Failed(error) if is_partial && error.code == Code::Forbidden => {
+                paragraph(ui, "You may not see this list. Type the exact short name or key.", theme::colors(ui).muted);
+                Some(Rc::new(List::found(Vec::new(), chooser.search.trim())))
+            }
             Remote::Failed(error) => {
                 paragraph(ui, &error.message, theme::colors(ui).danger);
                 return None;
@@ -108,9 +119,13 @@ impl<'a> Picker<'a> {
         let nothing = (self.optional && chooser.search.is_empty()).then(|| Choice::new("", self.placeholder));
         let listed = || list.iter().flat_map(|list| list.items.iter().map(AsRef::as_ref));
         let text = chooser.search.trim();
-        let is_new = self.takes_text && !text.is_empty() && listed().all(|choice: &Choice| choice.value != text);
+        let is_new =
+            (self.takes_text || is_partial) && !text.is_empty() && listed().all(|choice: &Choice| choice.value != text);
         let typed = is_new.then(|| Choice { detail: "As typed".to_owned(), ..Choice::new(text, text) });
-        let choices: Vec<&Choice> = nothing.iter().chain(listed()).chain(&typed).collect();
+        let as_username = typed.clone().filter(|_| matches!(self.source, Source::Assignees));
+        let as_username =
+            as_username.map(|typed| Choice { detail: "As a username".to_owned(), is_username: true, ..typed });
+        let choices: Vec<&Choice> = nothing.iter().chain(listed()).chain(&as_username).chain(&typed).collect();
         list.iter().for_each(|list| list.wanted.set(chooser.reached + 20));
         let settled = list.as_ref().is_some_and(|list| list.search == chooser.search.trim());
         let choice = choices[chooser.list(ui, &choices, settled, 256.0)?];

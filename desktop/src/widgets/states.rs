@@ -63,3 +63,29 @@ pub fn notice(ui: &mut Ui, tone: Tone, symbol: Icon, sentence: &str) {
         });
     });
 }
+
+/// One line on a tinted band, with `buttons` at its right.
+pub fn notice_with(ui: &mut Ui, tone: Tone, symbol: Icon, sentence: &str, buttons: impl FnOnce(&mut Ui)) {
+    let (color, fill) = tone.colors(ui);
+    Frame::new().fill(fill).corner_radius(RADIUS).inner_margin(Margin { left: 12, right: 4, top: 3, bottom: 3 }).show(
+        ui,
+        |ui| {
+            super::sides(ui, buttons, |ui| {
+                icon(ui, symbol, color);
+                super::line(ui, sentence, theme::body(), color);
+            });
+        },
+    );
+}
+
+/// A bar as wide as there is room, of which each part has its share of `total`.
+pub fn progress(ui: &mut Ui, parts: &[(i32, Tone)], total: i32) {
+    let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), 6.0));
+    ui.painter().rect_filled(rect, 3, theme::colors(ui).border);
+    let mut left = rect.left();
+    for &(count, tone) in parts.iter().filter(|(count, _)| *count > 0) {
+        let right = (left + (rect.width() * count as f32 / total.max(1) as f32).max(3.0)).min(rect.right());
+        ui.painter().rect_filled(rect.with_min_x(left).with_max_x(right), 3, tone.colors(ui).0);
+        left = right;
+    }
+}

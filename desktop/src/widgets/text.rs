@@ -10,7 +10,10 @@ use egui::{
 };
 use lucide_icons::Icon;
 
-use crate::theme::{self, RADIUS};
+use crate::{
+    bidi,
+    theme::{self, RADIUS},
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tone {
@@ -35,8 +38,18 @@ impl Tone {
     }
 }
 
+/// The label that `style` makes of a text. A screen reader gets its words in the order in which they are spoken.
+pub fn label(ui: &mut Ui, text: &str, style: impl FnOnce(RichText) -> Label) -> Response {
+    let shown = bidi::for_display(text);
+    let response = ui.add(style(RichText::new(&*shown)));
+    if shown != text {
+        ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(text));
+    }
+    response
+}
+
 pub fn line(ui: &mut Ui, text: &str, font: FontId, color: Color32) -> Response {
-    ui.add(Label::new(RichText::new(text).font(font).color(color)).truncate())
+    label(ui, text, |text| Label::new(text.font(font).color(color)).truncate())
 }
 
 pub fn text(ui: &mut Ui, text: &str) -> Response {
@@ -60,7 +73,7 @@ pub fn heading(ui: &mut Ui, text: &str) -> Response {
 }
 
 pub fn paragraph(ui: &mut Ui, text: &str, color: Color32) -> Response {
-    ui.add(Label::new(RichText::new(text).color(color).line_height(Some(19.0))).wrap())
+    label(ui, text, |text| Label::new(text.color(color).line_height(Some(19.0))).wrap())
 }
 
 /// A name over a detail, if there is one that says something else.
@@ -78,14 +91,15 @@ pub fn two_lines(ui: &mut Ui, name: &str, detail: &str) {
 
 /// One line for a painter, cut to `width`.
 pub fn fitted(ui: &Ui, text: &str, font: FontId, color: Color32, width: f32) -> Arc<Galley> {
-    let mut job = LayoutJob::simple_singleline(text.to_owned(), font, color);
+    let mut job = LayoutJob::simple_singleline(bidi::for_display(text).into_owned(), font, color);
     job.wrap = TextWrapping::truncate_at_width(width.max(0.0));
     ui.painter().layout_job(job)
 }
 
 /// A sentence on up to two lines. If it needs more, it is whole under the pointer.
 pub fn wrapped(ui: &mut Ui, text: &str, color: Color32) {
-    let mut job = egui::text::LayoutJob::simple(text.to_owned(), theme::body(), color, ui.available_width());
+    let mut job =
+        egui::text::LayoutJob::simple(bidi::for_display(text).into_owned(), theme::body(), color, ui.available_width());
     job.wrap.max_rows = 2;
     let galley = ui.painter().layout_job(job);
     ui.add(egui::Label::new(galley).selectable(false));
@@ -156,7 +170,7 @@ pub fn chips(ui: &mut Ui, names: impl IntoIterator<Item = impl AsRef<str>>, tota
         let rest: Vec<&str> = names[shown..].iter().map(AsRef::as_ref).collect();
         let more = line(ui, &format!("+{}", total - shown), theme::small(), theme::colors(ui).muted);
         if !rest.is_empty() {
-            more.on_hover_text(crate::words::some_of(&rest, total - shown));
+            more.on_hover_text(bidi::for_display(&crate::words::some_of(&rest, total - shown)));
         }
     }
 }

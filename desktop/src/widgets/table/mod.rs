@@ -1,9 +1,10 @@
 //! A list that pages from the server, draws only the rows in view, and can be sorted and copied.
 
+mod cursor;
 mod order;
 mod row;
 
-use std::collections::HashMap;
+use std::{cell::RefCell, collections::HashMap, rc::Rc};
 
 use egui::{
     CursorIcon, Event, Popup, Rect, Role, ScrollArea, Sense, SetOpenCommand, Stroke, Ui, UiBuilder, WidgetInfo, vec2,
@@ -11,11 +12,11 @@ use egui::{
 use lucide_icons::Icon;
 
 use self::order::{Order, WHOLE};
-pub use self::{order::Cells, row::Row};
+pub use self::{cursor::Cursor, order::Cells, row::Row};
 use super::{Button, awaiting, card, focus_ring, icon, line, loading, placeholder};
 use crate::{
     api::{List, Remote},
-    context::Cx,
+    context::{Cx, Restriction::Disabled},
     theme::{self, RADIUS},
     words,
 };
@@ -52,6 +53,11 @@ impl<'a> Table<'a> {
     /// For rows whose order means something, as in a tree.
     pub fn unsortable(self) -> Self {
         Self { is_sortable: false, ..self }
+    }
+
+    /// The cursor of the screen's table of this noun.
+    pub fn cursor(cx: &Cx, noun: &'static str) -> Rc<RefCell<Cursor>> {
+        cx.state::<HashMap<&'static str, Rc<RefCell<Cursor>>>>("cursors").borrow_mut().entry(noun).or_default().clone()
     }
 
     /// Fills the rest of `ui`.
@@ -130,7 +136,7 @@ impl<'a> Table<'a> {
             if Button::item("Copy row", Icon::Copy).show(ui).clicked() {
                 copy(ui);
             }
-            let gate = (total > WHOLE).then_some("This list is too long to copy. Search to narrow it.");
+            let gate = (total > WHOLE).then_some(Disabled("This list is too long to copy. Search to narrow it."));
             Button::item("Copy all rows", Icon::Table).gate(gate).run(ui, || order.is_copying = true);
         });
     }
@@ -165,10 +171,24 @@ impl<'a> Table<'a> {
         if std::mem::take(&mut order.is_copying) {
             self.copy_all::<T>(ui, (0..list.total).filter_map(item));
         }
-        let area = ScrollArea::vertical().id_salt((self.noun, self.columns[0].0, &list.search)).auto_shrink(false);
+        let cursor = Self::cursor(cx, self.noun);
+        let mut cursor = cursor.borrow_mut();
+        cursor.index = cursor.index.map(|index| index.min(list.total - 1));
+        cursor.follow_keys(ui, list.total, (ui.available_height() / ROW_HEIGHT).max(1.0) as usize);
+        let focused = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+        let area = ScrollArea::vertical()
+            .animated(false)
+            .id_salt((self.noun, self.columns[0].0, &list.search))
+            .auto_shrink(false);
         area.show_viewport(ui, |ui, view| {
             let top = ui.cursor().min;
             ui.set_height(ROW_HEIGHT * list.total as f32);
+            let rect_of =
+                |index: usize| Rect::from_min_size(top + vec2(0.0, ROW_HEIGHT * index as f32), vec2(width, ROW_HEIGHT));
+            if let Some(index) = cursor.index.filter(|_| cursor.has_moved) {
+                ui.scroll_to_rect(rect_of(index), None);
+                ui.ctx().request_repaint();
+            }
             // A row more at each end lets the keyboard step out of view.
             let range = ((view.top() / ROW_HEIGHT) as usize).saturating_sub(1)
                 ..list.total.min((view.bottom() / ROW_HEIGHT) as usize + 2);
@@ -177,14 +197,16 @@ impl<'a> Table<'a> {
                 ui.ctx().request_repaint();
             }
             for index in range {
-                let rect = Rect::from_min_size(top + vec2(0.0, ROW_HEIGHT * index as f32), vec2(width, ROW_HEIGHT));
+                let rect = rect_of(index);
                 let mut ui =
                     ui.new_child(UiBuilder::new().scope_id(ui.scope_id().with((self.noun, index))).max_rect(rect));
                 ui.painter().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, colors.border));
                 match item(index) {
                     Some(item) => {
                         self.copying(&mut ui, rect, &**item, list.total, order);
-                        draw(&mut Row::new(&mut ui, rect, &widths), item);
+                        let mut row = Row::new(&mut ui, rect, &widths);
+                        draw(&mut row, item);
+                        row.track_focus(&mut cursor, index, focused.as_ref());
                     }
                     None => drop(ui.painter().rect_filled(
                         rect.shrink2(vec2(PADDING, 18.0)).with_max_x(rect.left() + 220.0),

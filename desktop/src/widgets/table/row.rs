@@ -1,9 +1,9 @@
 //! One row of a table, which is filled from the left.
 
-use egui::{Align, CursorIcon, Layout, Rect, Role, Sense, Ui, UiBuilder, WidgetInfo, vec2};
+use egui::{Align, CursorIcon, Layout, Rect, Response, Role, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 use lucide_icons::Icon;
 
-use super::PADDING;
+use super::{Cursor, PADDING};
 use crate::{
     theme,
     widgets::{self, Button, focus_ring, menu},
@@ -14,11 +14,12 @@ pub struct Row<'a> {
     rect: Rect,
     widths: std::slice::Iter<'a, f32>,
     left: f32,
+    link: Option<Response>,
 }
 
 impl<'a> Row<'a> {
     pub(super) fn new(ui: &'a mut Ui, rect: Rect, widths: &'a [f32]) -> Self {
-        Self { ui, rect, widths: widths.iter(), left: rect.left() + PADDING }
+        Self { ui, rect, widths: widths.iter(), left: rect.left() + PADDING, link: None }
     }
 
     /// Makes the whole row a link with this name. Call it before the cells, which lie on top.
@@ -33,8 +34,33 @@ impl<'a> Row<'a> {
             );
         }
         focus_ring(self.ui, &response, theme::colors(self.ui).accent);
-        if response.on_hover_cursor(CursorIcon::PointingHand).clicked() {
+        if self.link.insert(response.on_hover_cursor(CursorIcon::PointingHand)).clicked() {
             open();
+        }
+    }
+
+    /// Takes the focus if the cursor has come here, or the cursor if the focus has. Call it after the cells.
+    pub(super) fn track_focus(self, cursor: &mut Cursor, index: usize, focused: Option<&Response>) {
+        let is_current = cursor.index == Some(index);
+        let response = self.link.or_else(|| {
+            let response = is_current.then(|| {
+                self.ui.interact(self.rect, self.ui.scope_id().with("link"), Sense::focusable_noninteractive())
+            })?;
+            response.widget_info(|| WidgetInfo::labeled(Role::Row, true, format!("Row {}", index + 1)));
+            focus_ring(self.ui, &response, theme::colors(self.ui).accent);
+            Some(response)
+        });
+        let is_here =
+            |focused: &&Response| focused.layer_id == self.ui.layer_id() && self.rect.contains(focused.rect.center());
+        if let Some(response) = response.as_ref().filter(|it| (is_current && cursor.has_moved) || it.clicked()) {
+            response.request_focus();
+            (cursor.index, cursor.focused, cursor.has_moved) = (Some(index), Some(response.id), false);
+        } else if let Some(focused) =
+            focused.filter(is_here).filter(|it| !cursor.has_moved && Some(it.id) != cursor.focused)
+            && self.ui.clip_rect().intersects(self.rect)
+            && focused.has_focus()
+        {
+            (cursor.index, cursor.focused) = (Some(index), Some(focused.id));
         }
     }
 
