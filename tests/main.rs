@@ -18,6 +18,7 @@ mod neighbours;
 mod people;
 mod program;
 mod replicas;
+mod reviews;
 mod sealed;
 mod store;
 mod tidying;

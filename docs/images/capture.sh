@@ -38,3 +38,9 @@ jump 'customer support'
 click 390 166
 click 1220 293
 picture impact
+act key Escape
+jump reviews
+click 1190 105 && choose 'First quarter'
+act key Down k k k k k k k k k r k k
+sleep 5
+picture review

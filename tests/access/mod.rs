@@ -2,6 +2,7 @@
 
 mod checks;
 mod explain;
-pub mod lists;
+pub mod limited_admins;
+mod lists;
 mod profiles;
 mod unknown;

@@ -78,13 +78,19 @@ impl Window {
         }
     }
 
+    /// A letter is pressed with Ctrl.
+    fn press(&mut self, keys: &[Key]) {
+        for &key in keys {
+            let modifiers = if key.name().len() == 1 { Modifiers::COMMAND } else { Modifiers::NONE };
+            self.settle(vec![Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers }]);
+        }
+    }
+
     /// Takes the command palette's first match.
     fn jump(&mut self, search: &str) {
-        let press = |key, modifiers| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers };
-        for event in [press(Key::K, Modifiers::COMMAND), Event::Text(search.into()), press(Key::Enter, Modifiers::NONE)]
-        {
-            self.settle(vec![event]);
-        }
+        self.press(&[Key::K]);
+        self.settle(vec![Event::Text(search.into())]);
+        self.press(&[Key::Enter]);
     }
 
     fn require(&self, words: &str) {
@@ -125,9 +131,14 @@ fn main() {
         Server(grantbook("serve").args(["--listen", "127.0.0.1:0"]).stdout(Stdio::piped()).spawn().unwrap());
     let line = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
 
+    let url = line.split(' ').find(|word| word.starts_with("http")).unwrap();
+    let start = json!({ "query": r#"mutation { startReview(input: {organization: "large", name: "All"}) { id } }"# });
+    let http = reqwest::blocking::Client::builder().no_proxy().build().unwrap();
+    http.post(format!("{url}/graphql")).bearer_auth(KEY).json(&start).send().unwrap();
+
     let ctx = Context::default();
     let mut window = Window { app: App::new(&ctx, None), ctx, texts: Vec::new() };
-    window.app.connect(&window.ctx, line.split(' ').find(|word| word.starts_with("http")), Some(KEY));
+    window.app.connect(&window.ctx, Some(url), Some(KEY));
     window.settle(Vec::new());
     println!("| Screen | Median | p99 | Median against the overview |\n| --- | ---: | ---: | ---: |");
     let mut usual = None;
@@ -136,8 +147,12 @@ fn main() {
         ("10,000 people", "people", "person-09999"),
         ("Sparse matrix of 14,000 permissions", "nearly-all", "thing1399"),
         ("Findings", "findings", "no owner"),
+        ("A review of 20,000 items", "reviews", "person-09999"),
     ] {
         window.jump(search);
+        if search == "reviews" {
+            window.press(&[Key::F, Key::ArrowDown, Key::Enter]);
+        }
         window.settle(wheel(-1e7));
         window.require(last);
         let [median, p99] = window.measure();

@@ -13,6 +13,7 @@ import ours
 import scaling_files
 import scaling_mutations
 import scaling_queries
+import scaling_reviews
 import scaling_scim
 import scaling_world
 from measure import require, say
@@ -31,6 +32,7 @@ def all_cases(server: Server) -> list[Case]:
         *scaling_files.imports(server, is_dry=True),
         *scaling_mutations.previews(server),
         *scaling_mutations.without_dry_run(server),
+        *scaling_reviews.cases(server),
         *scaling_files.imports(server, is_dry=False),
         *scaling_scim.cases(server),
         *scaling_mutations.revocations(server),

@@ -16,7 +16,7 @@ export CHROMIUM NGINX_BINARY GRANTBOOK_BINARY PATH=$PWD/tests/browser/node_modul
 
 bash tests/support/node.sh
 npm ci --silent --no-audit --prefix examples/frontend
-npm run --silent --prefix examples/frontend build
+GRANTBOOK_SCHEMA=$PWD/shared/schema.graphql npm run --silent --prefix examples/frontend build
 oxlint --deny-warnings examples/frontend tests/browser server/src
 tsc --noEmit --strict --allowJs --checkJs --target es2022 server/src/http/graphiql/page.js
 node --test --test-concurrency=2 tests/browser/*.test.js

@@ -158,12 +158,10 @@ fn a_preview_shows_the_keys_that_would_end_and_taking_one_over_does_not_save_it(
     server.change("assignRole(organization: 'northwind', role: 'grantbook.owner', user: 'ben')");
     let key = server.user("ben").key("CHECK", Some("northwind"));
     let mut app = Window::open(&server.user("ada"));
-    app.jump("Ben Lindqvist")
-        .clicks("More actions > Remove from organization")
-        .sees("1 API key will stop working: CHECK key");
+    app.jump("Ben Lindqvist").clicks("More actions > Offboard").sees("1 API key will stop working: CHECK key");
     app.clicks("Cancel > API keys > Actions for CHECK key > Take over key").sees("ben knows its secret");
     app.click("Take over").sees("API key taken over.").sees("Owners Ada Okafor and ben");
-    app.jump("Ben Lindqvist").clicks("More actions > Remove from organization").sees("stop working").click("Remove");
+    app.jump("Ben Lindqvist").clicks("More actions > Offboard").sees("stop working").click("Remove");
     key.send("{ viewer { name } }").refused("UNAUTHENTICATED");
 }
 

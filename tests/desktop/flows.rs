@@ -62,15 +62,14 @@ fn an_owner_makes_a_role_assigns_explains_revokes_and_finds_it_in_the_log() {
 fn a_limited_admin_is_told_what_they_may_not_do() {
     let server = demo();
     let mut app = Window::open(&server.user("priya"));
-    assert!(app.reason("Audit log").contains("grantbook.audit.view"));
-    assert!(app.click("Roles").reason("New role").contains("permission to manage roles"));
+    assert!(!app.offers("Audit log") && !app.click("Roles").offers("New role"));
     assert!(app.click("Open Bookkeeper").reason("billing.manage").contains("permission to manage roles"));
     app.clicks("Teams > Open Finance > Add people").pick("People", "priya").click("Add");
     app.sees("billing.manage organization-wide, which you do not hold").lacks("Added to the team.");
     assert!(!server.can("priya", "billing.manage", "northwind"));
 
     let mut app = Window::open(&server.user("ben"));
-    assert!(app.sees("Your access").sees("Viewer through Web").reason("People").contains("grantbook.access.view"));
+    assert!(!app.sees("Your access").sees("Viewer through Web").offers("People"));
     Window::open(&server.key("CHECK", None)).sees("This key can only check access.");
 }
 

@@ -9,7 +9,7 @@ use grantbook_desktop::egui::{DroppedFile, Key, Modifiers};
 
 use crate::{
     demo,
-    support::{Engine, Server, acme},
+    support::{Engine, Server, acme, at_acme},
     window::Window,
 };
 
@@ -64,7 +64,10 @@ fn a_sync_names_its_layout_and_shows_whom_it_would_suspend() {
     let mut app = Window::open(&server.user("ada"));
     drop_file(&mut app, &server, "okta.csv", "login,firstName,lastName,email\nada,Ada,Okafor,ada@northwind.example\n");
     app.sees("Okta's template").click("Sync, and suspend the rest").sees("raise the limit of 20%");
-    app.clicks("Suspend: > Any number").sees(r#"Suspended member "Ben Lindqvist""#);
+    app.clicks("Suspend: > Any number")
+        .sees("Include Ben Lindqvist")
+        .click("Changes")
+        .sees(r#"Suspended member "Ben Lindqvist""#);
     assert!(server.can("ben", "deploys.run", "northwind/storefront"));
     let import = app.texts().into_iter().find(|text| text.starts_with("Import, and take access from")).unwrap();
     app.click(&import).sees("Imported:");
@@ -93,4 +96,16 @@ fn columns_with_one_header_or_none_are_mapped_by_their_position() {
     app.sees("1 to add").click("Import").sees("Imported: 1 added");
     assert!(server.can("cy", "crm.read", "acme/red") && !server.can("cy", "crm.read", "acme"));
     assert!(!server.can("dee", "crm.read", "acme/red"));
+}
+
+#[test]
+fn a_syncs_plan_goes_by_person_and_someone_can_be_left_out() {
+    let server = acme(Engine::Sqlite);
+    server.change(&at_acme("removeMember(user: 'ada')"));
+    let mut app = Window::open(&server.user("olga"));
+    drop_file(&mut app, &server, "hr.csv", "user,username,team\nolga\nmax\n,ada\nben,,board\ncy\n");
+    app.click("Sync, and suspend the rest").sees("Returns").sees("Keeps other teams").sees("Is suspended");
+    app.clicks("Include ada > Include dee").lacks("Returns").lacks("Is suspended").click("Import").sees("Imported:");
+    let members = server.get("organization(slug: 'acme') { members(filter: {suspended: false}) { totalCount } }");
+    assert_eq!(members["members"]["totalCount"], 5);
 }

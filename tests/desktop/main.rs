@@ -13,11 +13,15 @@ mod directory;
 mod flows;
 mod history;
 mod importing;
+mod keyboard;
+mod limited_admins;
 mod matrix;
 mod misleading;
 mod people;
+mod reviews;
 mod scopes;
 mod single_sign_on;
+mod starting;
 mod tidying;
 mod window;
 

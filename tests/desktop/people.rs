@@ -82,3 +82,26 @@ fn a_key_gets_an_end_date_and_is_rotated() {
     assert!(new.can("ada", "billing.manage", "northwind"));
     old.send("{ viewer { name } }").refused("UNAUTHENTICATED");
 }
+
+#[test]
+fn a_move_is_one_dialog_that_says_what_stays() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    app.jump("ben lindqvist").clicks("More actions > Move to other teams").pick("Joins", "finance");
+    app.sees("Their own roles and grants stay: Maintainer on Storefront");
+    app.pick("Own roles and grants to revoke", "maintainer").lacks("stay: Maintainer");
+    app.click("Move").sees("Ben Lindqvist loses").click("Move").sees("Moved.");
+    assert!(
+        server.can("ben", "invoices.view", "northwind") && !server.can("ben", "deploys.run", "northwind/storefront")
+    );
+}
+
+#[test]
+fn a_leavers_receipt_is_the_servers_answer_now() {
+    let server = demo();
+    let mut app = Window::open(&server.user("ada"));
+    app.jump("ben lindqvist").clicks("More actions > Offboard").fill("Reason", "Left in May").click("Remove");
+    app.sees("Ben Lindqvist has no access to").sees("None, in the organization or on any project.").sees("Left in May");
+    server.change("addMember(organization: 'northwind', user: 'ben')");
+    app.click("Refresh").sees("Ben Lindqvist still has something");
+}

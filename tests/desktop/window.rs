@@ -135,6 +135,13 @@ impl Window {
         self.press(Modifiers::COMMAND, Key::K).write(search).press(Modifiers::NONE, Key::Enter)
     }
 
+    /// Whether any control has this name.
+    pub fn offers(&self, name: &str) -> bool {
+        self.0
+            .query_all_by_label(name)
+            .any(|node| ![Role::Label, Role::TextRun].contains(&node.accesskit_node().role()))
+    }
+
     /// Why a control is disabled.
     #[track_caller]
     pub fn reason(&self, name: &str) -> String {

@@ -4,7 +4,11 @@ use serde_json::json;
 
 use crate::support::*;
 
-crate::on_both!(a_sync_updates_and_suspends_and_deletes_and_restores_nobody, a_sync_meets_its_limit_and_the_guards);
+crate::on_both!(
+    a_sync_updates_and_suspends_and_deletes_and_restores_nobody,
+    a_sync_meets_its_limit_and_the_guards,
+    a_plan_goes_by_person_and_people_can_be_left_out
+);
 
 const STAYING: &str = "user,username,email,name,blocked\nolga\nmax\n";
 
@@ -66,4 +70,22 @@ fn a_sync_meets_its_limit_and_the_guards(engine: Engine) {
     assert_eq!(server.database.count("audit_entries"), before);
     sync(&server, &olga, STAYING, &["--max-suspended", "67"]).succeeds();
     assert_eq!(suspended(&server).len(), 4);
+}
+
+fn a_plan_goes_by_person_and_people_can_be_left_out(engine: Engine) {
+    let server = acme(engine);
+    server.change(&at_acme("removeMember(user: 'ada')"));
+    let file = "user,username,team\nolga\nmax\n,ada\nben,,board\ncy\n,una\n";
+    let plan = sync(&server, &server, file, &["--dry-run", "--json"]).succeeds();
+    let people = serde_json::from_str::<serde_json::Value>(&plan).unwrap()["people"].take();
+    assert_eq!(column(&people, "name"), ["ada", "dee", "ben", "una"]);
+    assert_eq!(column(&people, "change"), ["returns", "suspended", "keeps-teams", "joins"]);
+    assert_eq!((&people[0]["rows"], &people[1]["user"]), (&json!([4]), &json!("dee")));
+    has_all(people[2]["details"].as_str().unwrap(), &["board", "sales"]);
+
+    sync(&server, &server, file, &["--except-user", "nobody"]).fails(&["nobody"]);
+    sync(&server, &server, file, &["--except-row", "4", "--except-row", "5", "--except-user", "dee"]).succeeds();
+    let acme = server.get("organization(slug: 'acme') { members { nodes { displayName } } team(slug: 'board') { members { totalCount } } }");
+    assert_eq!(column(&acme["members"], "displayName"), ["ben", "cy", "dee", "max", "olga", "una"]);
+    assert!(suspended(&server).is_empty() && acme["team"]["members"]["totalCount"] == 0);
 }

@@ -1,7 +1,10 @@
 //! Erasing a person, and the people of a deleted organization.
 
 use super::*;
-use crate::directories::client::Directory;
+use crate::{
+    directories::client::Directory,
+    reviews::{Review, approval, request},
+};
 
 crate::on_both!(
     nothing_stored_names_an_erased_person,
@@ -46,6 +49,7 @@ fn live_a_full_life(server: &Server) -> String {
         person.change(&at_acme(change));
     }
     person.invite("organization: 'acme', username: 'guest'");
+    take_part_in_reviews_and_requests(server, &person);
     let key = person.mutate(&at_acme("createApiKey(name: 'k', level: ADMIN)"), false, "apiKey { id }").value();
     owner.change(&format!("takeOverApiKey(key: {})", key["apiKey"]["id"]));
     let directory = Directory::of(server);
@@ -60,6 +64,24 @@ fn live_a_full_life(server: &Server) -> String {
     server.send("mutation { addMember(input: {organization: 'globex', user: 'zq-key'}, reason: 'ZQ MÜLLER asked') { changed } }").data();
     person.change("leaveOrganization(organization: 'globex')");
     generated.as_str().unwrap().to_owned()
+}
+
+/// They start, decide and finish a review, are the subject of items, and are named in texts of both kinds.
+fn take_part_in_reviews_and_requests(server: &Server, person: &Client) {
+    let owner = server.user("olga");
+    owner.change(&approval(&request(person, "role: 'reader', reason: 'Zq Müller needs it'")));
+    request(person, "role: 'editor'");
+    let of_ben = request(&server.user("ben"), "role: 'reader', reason: 'zq@new.test sent me'");
+    let denial =
+        format!("decideAccessRequest(input: {{request: '{of_ben}', approve: false}}, reason: 'zq-second says no')");
+    person.send(&format!("mutation {{ {denial} {{ changed }} }}")).data();
+    let review = Review::start(person, "");
+    review.decide(&["ben sales", "zq-key reader"], "REVOKE, note: 'Checked with Zq Müller'").data();
+    review.decide(&["ben sales"], "KEEP, note: 'Ask zq@new.test'").data();
+    review.finish().data();
+    owner
+        .mutate(&at_acme("startReview(name: 'Zq Müller and others', reviewers: ['zq-key', 'olga'])"), false, "id")
+        .data();
 }
 
 fn nothing_stored_names_an_erased_person(engine: Engine) {
@@ -78,6 +100,10 @@ fn nothing_stored_names_an_erased_person(engine: Engine) {
     server.run_as(&server, &["erase", "--user", "zq-key", "--reason", "Asked by zq@home.test"]).succeeds();
     has_none(&server.database, &["zq", &generated]);
     assert_eq!(server.database.count("security_events"), 0);
+    assert_eq!(
+        ["reviews", "review_items WHERE NOT keep", "access_requests"].map(|rows| server.database.count(rows)),
+        [2, 1, 1]
+    );
     assert!(server.pages("auditLog(", 1000, "id").ends_with(&entries));
     let holders =
         then(&server, &at, "permissionHolders(permission: 'billing.manage', project: 'red') { nodes { key } }");
@@ -115,6 +141,8 @@ fn a_deleted_organizations_people_can_be_erased(engine: Engine) {
     let own = server.signed_in(&format!("organization: 'acme', username: 'zq-own', {PASSWORD}"));
     let key = own.get("viewer { name }")["name"].as_str().unwrap().to_owned();
     server.send("mutation { updateMember(input: {organization: 'acme', user: 'ada', name: 'Zq Ada'}, reason: 'zq said') { changed } }").data();
+    request(&own, "role: 'reader', reason: 'zq wants it'");
+    Review::start(&server, &format!("reviewers: ['{key}']"));
     let at = now();
     server.attempt("eraseOrganization(organization: 'acme')").refused("CONFLICT");
     server.change("deleteOrganization(organization: 'acme')");

@@ -1,8 +1,12 @@
 //! Keeping the log and history for a limited time.
 
 use super::*;
+use crate::reviews::{Review, approval, request};
 
-crate::on_both!(retention_deletes_what_is_old_and_nobody_is_told_less_in_silence);
+crate::on_both!(
+    retention_deletes_what_is_old_and_nobody_is_told_less_in_silence,
+    retention_deletes_old_reviews_and_requests_but_no_open_one
+);
 
 /// Moves all that has happened ten days into the past.
 fn age(database: &Database) {
@@ -42,4 +46,22 @@ fn retention_deletes_what_is_old_and_nobody_is_told_less_in_silence(engine: Engi
     server.change("createTeam(organization: 'globex', slug: 'new')");
     let numbers = server.get("auditLog(filter: {organization: 'globex'}) { nodes { sequence } }");
     assert_eq!(numbers["nodes"], json!([{"sequence": 9}, {"sequence": 8}]));
+}
+
+fn retention_deletes_old_reviews_and_requests_but_no_open_one(engine: Engine) {
+    let server = acme(engine);
+    let close_one_of_each = |wish: &str| {
+        server.change(&approval(&request(&server.user("ben"), wish)));
+        Review::start(&server, "team: 'sales'").finish().data();
+    };
+    close_one_of_each("role: 'reader'");
+    request(&server.user("cy"), "role: 'reader'");
+    Review::start(&server, "team: 'sales'");
+    let ageing = [("reviews", "finished_at"), ("access_requests", "closed_at")]
+        .map(|(table, end)| format!("UPDATE {table} SET created_at = 1, {end} = {end} - 864000000000"));
+    server.database.connect().execute(&ageing.join("; ")).unwrap();
+    close_one_of_each("role: 'editor'");
+    let server = Server::flagged(server.kill().0, &["--retention-days", "7"]);
+    eventually(|| ["reviews", "review_items", "access_requests"].map(|rows| server.database.count(rows)) == [2; 3]);
+    assert_eq!(server.pages("accessRequests(organization: 'acme'", 10, "state"), ["APPROVED", "OPEN"]);
 }

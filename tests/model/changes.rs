@@ -154,6 +154,18 @@ impl Change {
         Self { user, row: Row { holder, ..self.row }, ..self }
     }
 
+    /// Who could ask for this change, and how. A team cannot ask.
+    pub fn as_request(&self) -> Option<(Name, String)> {
+        let (Row { holder, held, .. }, project) = (self.row, json!(self.row.project));
+        let (user, wish) = match self.mutation {
+            "addTeamMember" => (self.user, format!("team: '{}'", self.team)),
+            "assignRole" => (holder, format!("role: '{held}', project: {project}")),
+            _ => (holder, format!("permission: '{held}', project: {project}")),
+        };
+        let text = format!("requestAccess(organization: '{}', {wish}, reason: 'Please')", self.organization);
+        USERS.contains(&user).then_some((user, text))
+    }
+
     pub fn text(&self) -> String {
         let Self {
             mutation, organization, user, team, role, project, permission, implies, template, profile, row, ..

@@ -6,6 +6,7 @@ mod compare;
 mod invitations;
 mod past;
 mod people;
+mod reviews;
 mod tidying;
 mod undo;
 mod vendor;
@@ -116,16 +117,19 @@ fn checks_lists_explanations_and_impact_agree_with_the_model(engine: Engine) {
 fn limited_admins(server: &Server, world: &mut World) -> [(Name, Client); 4] {
     server.batch(&USERS.map(|user| format!("setUserActive(user: '{user}', active: true)"))).data();
     world.users.values_mut().for_each(|user| user.inactive = false);
+    grant_to_all(server, world, &BUILT_IN[2..7]);
+    USERS.map(|user| (user, server.user(user)))
+}
+
+fn grant_to_all(server: &Server, world: &mut World, permissions: &[Name]) {
     for (organization, tenant) in &mut world.organizations {
-        for (&user, &held) in tenant.members.iter().flat_map(|user| BUILT_IN[2..7].iter().map(move |held| (user, held)))
-        {
+        for (&user, &held) in tenant.members.iter().flat_map(|user| permissions.iter().map(move |held| (user, held))) {
             server.change(&format!(
                 "grantPermission(organization: '{organization}', user: '{user}', permission: '{held}')"
             ));
             tenant.rows.insert(Row { holder: user, held, project: None });
         }
     }
-    USERS.map(|user| (user, server.user(user)))
 }
 
 /// Whatever anyone gained or lost, the actor held. A default team's access may be given too, and goes with a member.

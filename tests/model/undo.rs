@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::{
-    accepted, changes::*, compare, limited_admins, random_world, require_within_reach, seeds, telling, world::*,
+    accepted, changes::*, compare, grant_to_all, limited_admins, random_world, require_within_reach, seeds, telling,
+    world::*,
 };
 use crate::support::*;
 
@@ -59,15 +60,7 @@ fn an_undo_gives_no_more_than_its_actor_could_have_given(engine: Engine) {
         let mut random = Rng::with_seed(seed);
         let (server, mut world) = random_world(engine, &mut random);
         let actors = limited_admins(&server, &mut world);
-        for (organization, tenant) in &mut world.organizations {
-            for &holder in &tenant.members {
-                server.change(&format!(
-                    "grantPermission(organization: '{organization}', user: '{holder}', permission: '{}')",
-                    BUILT_IN[7]
-                ));
-                tenant.rows.insert(Row { holder, held: BUILT_IN[7], project: None });
-            }
-        }
+        grant_to_all(&server, &mut world, &BUILT_IN[7..8]);
         for _ in 0..70 {
             let (mut change, (actor, client)) =
                 (telling(&mut random, &MUTATIONS[..OF_TENANTS], &world), &actors[random.usize(..4)]);

@@ -20,8 +20,16 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'))
 }
 
-/// In these a secret or the caller decides the tenant. The tests of credentials and of people cover them.
-const SESSION: [&str; 5] = ["signIn", "signOut", "invitationOffer", "acceptInvitation", "leaveOrganization"];
+/// In these a secret or the caller decides the tenant. The tests of credentials, of people and of requests cover them.
+const SESSION: [&str; 7] = [
+    "signIn",
+    "signOut",
+    "invitationOffer",
+    "acceptInvitation",
+    "leaveOrganization",
+    "requestAccess",
+    "withdrawAccessRequest",
+];
 
 /// These need a WebSocket. The tests of subscriptions try them as the same callers.
 const SUBSCRIPTIONS: [&str; 2] = ["accessChanged", "auditFeed"];
@@ -35,6 +43,19 @@ struct Scene {
     hidden_hash: String,
     /// A change in the hidden tenant, and one in ours.
     changes: [String; 2],
+    /// The ids of a review, an item and a request in the hidden tenant, and of those in ours.
+    opened: [[String; 3]; 2],
+}
+
+/// Opens a review and a request in a tenant, and returns the ids of the review, its first item and the request.
+fn open_review_and_request(server: &Server, organization: &str) -> [String; 3] {
+    let word = if organization == "ours" { "colleague" } else { "hidden" };
+    let start = format!("startReview(organization: '{organization}', name: '{word} review')");
+    let review = server.mutate(&start, false, "id items { nodes { id } }").value();
+    let ask =
+        format!("requestAccess(organization: '{organization}', permission: 'spare.thing', reason: '{word} reason')");
+    let request = server.user("colleague-shared").mutate(&ask, false, "id").value();
+    [&review, &review["items"]["nodes"][0], &request].map(|it| it["id"].as_str().unwrap().to_owned())
 }
 
 impl Scene {
@@ -66,6 +87,15 @@ impl Scene {
         eventually(|| server.database.count("webhooks WHERE leased_until > 0") == 0);
         let changes = ["hidden-org", "ours"]
             .map(|slug| server.change_id(&format!("createProject(organization: '{slug}', slug: 'spare')")));
+        let opened = ["hidden-org", "ours"].map(|slug| open_review_and_request(&server, slug));
+        server
+            .mutate("startReview(organization: 'ours', name: 'Named', reviewers: ['colleague-owner'])", false, "id")
+            .data();
+        server.change("createRole(organization: 'hidden-org', name: 'hidden-unused')");
+        let finding = server.get("findings(organization: 'hidden-org') { list { nodes { id } } }")["list"]["nodes"][0]
+            ["id"]
+            .to_string();
+        let [review, item, request] = opened[0].each_ref().map(|id| format!("'{id}'"));
         let [change, then, now] = [&changes[0], &then, &now()].map(|text| format!("'{text}'"));
         let roots = lines(include_str!("roots.txt")).map(|line| line.split_once(' ').unwrap()).map(|(rule, call)| {
             (
@@ -77,11 +107,15 @@ impl Scene {
                     .replace("$change", &change)
                     .replace("$then", &then)
                     .replace("$now", &now)
+                    .replace("$review", &review)
+                    .replace("$item", &item)
+                    .replace("$request", &request)
+                    .replace("$finding", &finding)
                     .replace("$url", &url)
                     .replace("$hook", &hook),
             )
         });
-        Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash, changes }
+        Self { schema: Schema::of(&server), roots: roots.collect(), server, hidden_key, hidden_hash, changes, opened }
     }
 
     fn is_query(&self, call: &str) -> bool {
@@ -177,6 +211,7 @@ fn to_an_admin_another_tenant_is_like_one_that_does_not_exist(engine: Engine) {
         let text = [&scene.hidden_key, &scene.hidden_hash]
             .iter()
             .fold(text.to_owned(), |text, id| text.replace(id.trim_matches('"'), unknown(id).trim_matches('"')));
+        let text = scene.opened[0].iter().fold(text, |text, id| text.replace(id, &format!("{id}0")));
         text.replace("hidden", "absent").replace(&scene.changes[0], "chg_0000000000000000000000")
     };
     let before = scene.server.database.dump();
@@ -215,7 +250,9 @@ fn plain_members_and_lesser_keys_administer_nothing(engine: Engine) {
     }
     for (rule, call) in scene.roots.iter().filter(|(rule, _)| *rule != "anyone") {
         let call = at_ours(call).replace(&scene.changes[0], &scene.changes[1]).replace(&scene.hidden_key, &own_key);
-        let mut refused = vec![&plain];
+        let call =
+            scene.opened[0].iter().zip(&scene.opened[1]).fold(call, |call, (hidden, ours)| call.replace(hidden, ours));
+        let mut refused = Vec::from_iter([&plain].into_iter().filter(|_| *rule != "member"));
         refused.extend(check_keys.iter().filter(|_| *rule != "question"));
         refused.extend(admins.iter().filter(|_| *rule == "instance"));
         for caller in refused {
@@ -243,6 +280,7 @@ fn no_path_through_the_schema_shows_what_the_caller_may_not_see(engine: Engine) 
             "removeMember(input: {organization: 'ours', user: 'colleague-shared'}, dryRun: true)",
             "removeMember(input: {organization: 'ours', user: 'colleague-owner'}, dryRun: true)",
             "switchProfile(input: {profile: 'staff'})",
+            "accessSuggestions(organization: 'ours', user: 'colleague-owner', permission: 'crm.read')",
         ]
         .map(String::from),
     );
@@ -332,6 +370,38 @@ fn no_path_through_the_schema_leads_a_bound_token_to_its_users_other_tenant() {
     let queries = Vec::from_iter(scene.roots.iter().map(|(_, call)| at_ours(call)).filter(|call| scene.is_query(call)));
     assert!(showing(&crawl(&scene.schema, &scene.server.user("colleague-shared"), &queries), "hidden").is_some());
     assert_eq!(showing(&crawl(&scene.schema, &scene.bound_token(), &queries), "hidden"), None);
+}
+
+#[test]
+fn no_path_through_the_schema_leads_a_limited_admin_beyond_their_job() {
+    let scene = Scene::new(Engine::Sqlite);
+    let changes = [
+        "createProject(slug: 'elsewhere')",
+        "createRole(name: 'elsewhere-role', permissions: ['spare.thing'])",
+        "createTeam(slug: 'elsewhere-team')",
+        "addTeamMember(team: 'elsewhere-team', user: 'colleague-shared')",
+        "assignRole(role: 'elsewhere-role', team: 'elsewhere-team', project: 'elsewhere')",
+        "assignRole(role: 'editor', user: 'colleague-shared', project: 'elsewhere')",
+        "grantPermission(permission: 'crm.write', user: 'colleague-shared', project: 'elsewhere')",
+        "addMember(username: 'outside')",
+        "assignRole(role: 'editor', username: 'outside', project: 'elsewhere')",
+    ];
+    scene.server.batch(&changes.map(|change| change.replacen('(', "(organization: 'ours', ", 1))).data();
+    let queries = scene.roots.iter().map(|(_, call)| at_ours(call)).filter(|call| scene.is_query(call));
+    let preview =
+        "revokeRole(input: {organization: 'ours', role: 'editor', user: 'plain', project: 'red'}, dryRun: true)";
+    let (roots, plain) = (Vec::from_iter(queries.chain([preview.to_owned()])), scene.server.user("plain"));
+    for (right, unseen) in [
+        ("'grantbook.assignments.manage', project: 'red'", ["elsewhere", "outside", "hidden", "private"]),
+        ("'grantbook.members.manage'", ["elsewhere", "colleague-role", "hidden", "private"]),
+    ] {
+        let input = format!("(organization: 'ours', user: 'plain', permission: {right})");
+        scene.server.change(&format!("grantPermission{input}"));
+        let seen = crawl(&scene.schema, &plain, &roots);
+        assert!(showing(&seen, "personal colleague").is_some());
+        unseen.iter().for_each(|word| assert_eq!(showing(&seen, word), None, "{right} saw {word}"));
+        scene.server.change(&format!("revokePermission{input}"));
+    }
 }
 
 /// A document whose answer has `word` in its data.

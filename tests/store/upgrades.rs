@@ -81,6 +81,16 @@ fn each_stored_format_opens_whole(engine: Engine) {
             assert_eq!(undo.value()["impact"]["usersGaining"], 1);
             assert_eq!(server.get("webhooks { nodes { enabled } }")["nodes"], json!([{"enabled": false}]));
         }
+        if let Some(id) = facts["review"].as_str() {
+            assert_eq!(
+                server.get(&format!("review(id: '{id}') {{ name keepCount }}")),
+                json!({"name": "Finance", "keepCount": 1})
+            );
+            assert_eq!(
+                server.pages("accessRequests(organization: 'northwind', inbox: true", 10, "reason"),
+                ["Year end"]
+            );
+        }
         for (viewer, secret) in facts["secrets"].as_object().unwrap() {
             assert_eq!(server.with_secret(secret.as_str().unwrap()).get("viewer { name }")["name"], *viewer);
         }

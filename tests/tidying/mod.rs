@@ -1,6 +1,7 @@
 //! What is found in an organization's access, and how it is tidied.
 
 mod applying;
+mod dismissing;
 mod findings;
 
 use serde_json::Value;

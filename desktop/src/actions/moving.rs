@@ -70,7 +70,7 @@ fn what_stays(values: &Values, teams: &[Choice], own: &[Choice]) -> Option<Strin
     );
     let sentences = [
         (!teams.is_empty()).then(|| format!("They stay in {}.", some(&teams))),
-        (!own.is_empty()).then(|| format!("They keep their own {}.", some(&own))),
+        (!own.is_empty()).then(|| format!("Their own roles and grants stay: {}.", some(&own))),
         directory::warning(&moved),
     ];
     sentences.into_iter().flatten().reduce(|text, sentence| format!("{text} {sentence}"))

@@ -22,7 +22,7 @@ use crate::{
     words,
 };
 
-/// How many of the revocations that a directory may undo are named.
+/// How many items a sentence names.
 const NAMED: usize = 8;
 
 fn id(review: &Review) -> OpaqueId {
@@ -87,25 +87,35 @@ pub fn cancel(cx: &Cx, review: &Review) -> Form {
         .then(returning(cx, Screen::Reviews))
 }
 
-/// `directory` has the revocations that a directory may undo.
-pub fn finish(review: &Review, directory: &List<ReviewItem>) -> Form {
+/// "Ada in sales, Ben and 3 more".
+fn names(items: &List<ReviewItem>) -> String {
+    let names = Vec::from_iter(items.items.iter().take(NAMED).map(|item| match &item.team {
+        Some(team) => format!("{} in {team}", words::holder(item)),
+        None => words::holder(item),
+    }));
+    words::some_of(&Vec::from_iter(names.iter().map(String::as_str)), items.total)
+}
+
+/// `leavers` has the memberships that go, and `directory` the revocations that a directory may undo.
+pub fn finish(review: &Review, leavers: &List<ReviewItem>, directory: &List<ReviewItem>) -> Form {
     let change = ChangeInput::FinishReview(FinishReviewInput::new(id(review)));
     let mut intro = format!(
         "This applies {} as one change, and closes the review.",
         words::count(review.revoke_count, "revocation")
     );
+    if leavers.total > 0 {
+        intro += &format!(" It removes {} from the organization.", names(leavers));
+    }
     let undecided = review.item_count - review.keep_count - review.revoke_count;
     if undecided > 0 {
         intro +=
             &format!(" The evidence shows {} as not reviewed, and that access stays.", words::count(undecided, "item"));
     }
-    let names = Vec::from_iter(directory.items.iter().take(NAMED).map(|item| match &item.team {
-        Some(team) => format!("{} in {team}", words::holder(item)),
-        None => words::holder(item),
-    }));
     let warning = (directory.total > 0).then(|| {
-        let names = words::some_of(&Vec::from_iter(names.iter().map(String::as_str)), directory.total);
-        format!("The directory manages {names}, and may undo that. Take them out at your identity provider too.")
+        format!(
+            "The directory manages {}, and may undo that. Take them out at your identity provider too.",
+            names(directory)
+        )
     });
     Form::removal(format!("Finish {}?", review.name), "Finish", "Review finished.", [change])
         .intro(intro)

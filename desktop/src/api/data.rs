@@ -55,7 +55,8 @@ impl<T> List<T> {
     }
 }
 
-/// A value, and the request for a newer one. While that runs, the last good value stays.
+/// A value, and the request for a newer one. While that runs, the last good value stays and no other request starts. Typing,
+/// or a run of changes, would otherwise use up the organization's quota.
 struct Slot<T, Reply> {
     value: Option<Result<Rc<T>>>,
     task: Option<Task<Reply>>,
@@ -162,7 +163,7 @@ impl Data {
             self.settle(&mut slot.value, outcome.map(Rc::new));
         }
         let asking = Some((self.generation.get(), String::new()));
-        if slot.asked != asking {
+        if slot.asked != asking && slot.task.is_none() {
             (slot.asked, slot.task) = (asking, Some(self.spawn(move |client| load(client, variables))));
         }
         self.wait_if(slot.task.is_some());
@@ -204,9 +205,7 @@ impl Data {
         let list = shown(slot);
         *variables.search() = Some(search.trim().to_owned()).filter(|search| !search.is_empty());
         let mut wanted = None;
-        // While someone types, one request is under way at a time.
-        let is_busy = slot.task.is_some() && slot.asked.as_ref().is_some_and(|asked| asked.0 == self.generation.get());
-        if slot.asked != asking && !is_busy {
+        if slot.asked != asking && slot.task.is_none() {
             // The same list again gets as far as the view has come, so that the view keeps its place.
             let same = list.filter(|list| list.search == search.trim());
             (slot.asked, wanted) = (asking, Some(same.map_or(0, |list| list.wanted.get())));

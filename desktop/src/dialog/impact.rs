@@ -95,7 +95,9 @@ fn lines(ui: &mut Ui, cx: &Cx, impact: &Impact) {
         return;
     }
     let colors = theme::colors(ui);
-    let area = ScrollArea::vertical().max_height(232.0).min_scrolled_height(232.0).auto_shrink([false, true]);
+    // The reason and the buttons must fit below.
+    let height = (ui.ctx().content_rect().bottom() - ui.cursor().top() - 170.0).clamp(2.0 * LINE_HEIGHT, 232.0);
+    let area = ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]);
     widgets::card(ui).inner_margin(10).show(ui, |ui| {
         ui.spacing_mut().item_spacing = vec2(8.0, 4.0);
         area.show_rows(ui, LINE_HEIGHT, lines.len(), |ui, range| {

@@ -68,9 +68,21 @@ fn cells(row: &mut Row, cx: &Cx, entry: &AuditEntry, others: Option<String>, nam
     row.cell(|ui| audit_details::summary(ui, entry, &Vec::from_iter(details.into_iter().flatten()).join("  ·  ")));
     row.muted(&words::time(entry.created_at));
     row.end(|ui| {
-        if let (Some(id), Some(_)) = (&entry.change_id, &entry.organization) {
+        if let Some(id) = entry.change_id.as_ref().filter(|_| may_be_undone(entry)) {
             let undo = Button::symbol(Icon::Undo2, &format!("Undo: {}", entry.summary));
             parts::opens(ui, cx, undo, None, || history::undo(id.inner(), whole));
         }
     });
+}
+
+/// Requests, reviews and dismissals change access only by an approval or by finishing.
+fn may_be_undone(entry: &AuditEntry) -> bool {
+    let state = entry.after.as_ref().or(entry.before.as_ref());
+    let changes_no_access = state.is_some_and(|state| {
+        let is_unapproved = state.get("state").is_some_and(|state| state != "APPROVED");
+        is_unapproved
+            || state["finished"] == false
+            || ["reviewers", "dismissed"].iter().any(|key| state.get(key).is_some())
+    });
+    entry.organization.is_some() && !changes_no_access
 }

@@ -27,10 +27,12 @@ const deploy = document.querySelector("#deploy") as HTMLButtonElement;
 /** Counts the questions, so that a late answer to an earlier one is dropped. */
 let latest = 0;
 
-function offline(): void {
+function offline(isSignedOut: boolean): void {
+  if (!form.hidden) return;
   latest++;
   deploy.hidden = true;
-  status.textContent = "Not connected.";
+  form.hidden = !isSignedOut;
+  status.textContent = isSignedOut ? "Your session has ended. Sign in again." : "Not connected.";
 }
 
 /** A misspelt permission does not compile. */
@@ -45,6 +47,7 @@ function watch(client: Client): void {
     const asked = ++latest;
     const { data, error } = await can(client, "deploys.run");
     if (asked !== latest) return;
+    if (error?.graphQLErrors[0]?.extensions.code === "UNAUTHENTICATED") return offline(true);
     deploy.hidden = data?.canAccess !== true;
     status.textContent = error?.message ?? (deploy.hidden ? "You may not deploy." : "You may deploy.");
   });

@@ -135,14 +135,15 @@ fn header(ui: &mut Ui, cx: &Cx, review: &Review, is_saving: bool) {
                 });
             }
             if review.viewer_can_finish {
-                let filter = Some(ReviewItemFilter::DirectoryMayUndo);
-                let directory = cx
-                    .data
-                    .list_of::<ReviewItemTable, ReviewItem>("finish", variables(review.id.inner(), filter), "")
-                    .ready();
-                let gate = (is_saving || directory.is_none()).then_some(Disabled("Your decisions are being saved."));
-                let button = Button::new("Finish").icon(Icon::Flag).primary().gate(gate);
-                button.run(ui, || directory.iter().for_each(|directory| cx.open(actions::finish(review, directory))));
+                let listed = |filter| {
+                    let variables = variables(review.id.inner(), Some(filter));
+                    cx.data.list_of::<ReviewItemTable, ReviewItem>("finish", variables, "").ready()
+                };
+                let lists = listed(ReviewItemFilter::Leavers).zip(listed(ReviewItemFilter::DirectoryMayUndo));
+                let gate = (is_saving || lists.is_none()).then_some(Disabled("Your decisions are being saved."));
+                Button::new("Finish").icon(Icon::Flag).primary().gate(gate).run(ui, || {
+                    lists.iter().for_each(|(leavers, directory)| cx.open(actions::finish(review, leavers, directory)));
+                });
             }
             widgets::menu(ui, Button::new("Evidence").icon(Icon::Download), |ui| {
                 for (label, icon, format) in [

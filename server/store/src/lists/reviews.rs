@@ -25,6 +25,7 @@ pub enum ReviewItemFilter {
     Changed,
     DirectoryMayUndo,
     KeptOtherwise,
+    Leavers,
 }
 
 pub fn items_of_review(filter: Option<ReviewItemFilter>) -> Listing<ReviewItem> {
@@ -35,6 +36,7 @@ pub fn items_of_review(filter: Option<ReviewItemFilter>) -> Listing<ReviewItem> 
         Some(ReviewItemFilter::Revoke) => "NOT item.keep",
         Some(ReviewItemFilter::Changed) => "item.difference <> 'Unchanged'",
         Some(ReviewItemFilter::DirectoryMayUndo) => "NOT item.keep AND item.managed_by_directory",
+        Some(ReviewItemFilter::Leavers) => "NOT item.keep AND COALESCE(item.team, item.role, item.permission) IS NULL",
         Some(ReviewItemFilter::KeptOtherwise) => "item.kept_access IS NOT NULL",
     })
 }

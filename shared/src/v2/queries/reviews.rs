@@ -100,6 +100,7 @@ pub enum ReviewItemFilter {
     Changed,
     DirectoryMayUndo,
     KeptOtherwise,
+    Leavers,
     /// A value from a later release. It cannot be sent.
     #[cynic(fallback)]
     Unknown,

@@ -24,6 +24,8 @@ pub enum ReviewItemFilter {
     DirectoryMayUndo,
     /// The revocations after which people still had some of that access.
     KeptOtherwise,
+    /// The memberships that are marked to be revoked.
+    Leavers,
 }
 
 /// How an item compares with the previous review.
