@@ -9,6 +9,9 @@ pub fn for_display(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || !text.chars().any(is_right_to_left) {
         return text.into();
     }
+    if text.contains('\n') {
+        return Vec::from_iter(text.split('\n').map(for_display)).join("\n").into();
+    }
     // The app's sentences are English, also where they begin with a name.
     let is_sentence = text.chars().any(|character| bidi_class(character) == BidiClass::L);
     let info = BidiInfo::new(text, is_sentence.then(Level::ltr));

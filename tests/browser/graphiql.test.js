@@ -109,6 +109,10 @@ test("a closed example can be opened again", async (t) => {
   await page.getByLabel("API key or token").fill(adminKey);
   await run(page, "WhoCan", "Ben Lindqvist");
   await run(page, "Check", "true");
+  await page.waitForTimeout(1000);
+  await page.reload();
+  await page.getByRole("tab").first().waitFor();
+  assert.deepEqual(await page.getByRole("tab").allInnerTexts(), ["Check", "Why", "Preview", "Feed", "WhoCan"]);
   assert.deepEqual(errors, []);
 });
 

@@ -175,3 +175,24 @@ fn no_number_of_gains_hides_a_loss() {
     app.fill("Search permissions", "many").click("All view in Many").click("Save changes");
     app.sees("billing.manage in Northwind").sees("losses first");
 }
+
+#[test]
+fn refreshes_do_not_pile_up_at_a_slow_server() {
+    let server = demo();
+    let mut app = Window::open(&server);
+    let signal =
+        |name: &str| run(std::process::Command::new("kill").args([name, &server.process.id().to_string()])).succeeds();
+    let mut statements_for = |refreshes: usize| {
+        let before = server.metric("sql_statements_total");
+        signal("-STOP");
+        for _ in 0..refreshes {
+            app.0.key_press(Key::F5);
+            app.0.step();
+        }
+        signal("-CONT");
+        app.settle();
+        server.metric("sql_statements_total") - before
+    };
+    let (one, many) = (statements_for(1), statements_for(30));
+    assert!(one > 0 && many < 5 * one, "{many} statements for 30 refreshes, and {one} for one");
+}

@@ -25,7 +25,7 @@ fn a_member_manager_sees_the_people_whom_they_add_and_offboard() {
         .click("Add a person")
         .fill("Name", "Una Berg")
         .fill("Username", "una")
-        .click("Add");
+        .clicks("Add > Done");
     app.jump("una berg").sees("Their access is not shown");
     assert!(!app.offers("Assign role"));
     app.clicks("More actions > Offboard > Remove").sees("Una Berg has no access").sees("Only an owner can check these");

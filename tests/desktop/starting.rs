@@ -7,9 +7,9 @@ fn the_checklist_leads_to_a_first_yes_within_25_actions() {
     let server = Server::on(Database::new(Engine::Sqlite).into());
     let mut app = Window::open(&server);
     let steps = [
-        "Next: Add a permission > Key=reports.view > Add",
-        "Next: Add an organization > Name=Acme Corp > Add",
-        "Next: Make a role > Name=Analyst > reports.view > Create role",
+        "Next: Add a permission > Key=reports.view > Create",
+        "Next: Add an organization > Name=Acme Corp > Create",
+        "Next: Make a role > reports.view > Create role > Short name=analyst > Create",
         "Next: Add a person > Name=Ada > Username=ada > Add",
         "Next: Check their access",
     ];

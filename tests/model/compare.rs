@@ -13,7 +13,7 @@ fn scopes(organizations: &[Name]) -> Vec<(Name, Option<Name>)> {
 }
 
 /// Every check that the names allow, whether or not they exist at the moment.
-fn questions(organizations: &[Name]) -> Vec<Fact> {
+pub fn questions(organizations: &[Name]) -> Vec<Fact> {
     let pairs = || USERS.into_iter().flat_map(|user| PERMISSIONS.into_iter().chain([OWN]).map(move |key| (user, key)));
     scopes(organizations)
         .into_iter()

@@ -19,6 +19,21 @@ fn the_policy_example_imports() {
     assert!(Server::with(Engine::Sqlite, &policy).can("ada", "project.view", "acme/red"));
 }
 
+/// The reply to an example, as the user whom its first line names.
+fn run_example(server: &Server, document: &str) -> Reply {
+    let user = document.strip_prefix("# As the user ").and_then(|rest| rest.lines().next());
+    user.map_or(Client::clone(server), |user| server.user(user)).post(document, json!({}))
+}
+
+#[test]
+fn the_examples_of_reviews_and_requests_have_results() {
+    let server = Server::with(Engine::Sqlite, &std::fs::read_to_string(repository("examples/demo.yaml")).unwrap());
+    let blocks = [blocks("docs/reviews.md"), blocks("docs/requests.md")].concat();
+    for (_, document) in blocks.iter().filter(|(language, _)| language == "graphql") {
+        assert!(!run_example(&server, document).value().to_string().contains("[]"), "{document}");
+    }
+}
+
 fn the_api_examples_give_the_answers_shown(engine: Engine) {
     let server = Server::with(engine, &std::fs::read_to_string(repository("examples/demo.yaml")).unwrap());
     let blocks = blocks("docs/api.md");
@@ -26,8 +41,7 @@ fn the_api_examples_give_the_answers_shown(engine: Engine) {
     assert!(examples.len() >= 8);
     for index in examples {
         let document = &blocks[index].1;
-        let user = document.strip_prefix("# As the user ").and_then(|rest| rest.lines().next());
-        let mut reply = user.map_or(server.clone(), |user| server.user(user)).post(document, json!({})).0;
+        let mut reply = run_example(&server, document).0;
         for error in reply.get_mut("errors").and_then(Value::as_array_mut).into_iter().flatten() {
             error.as_object_mut().unwrap().retain(|field, _| field == "message" || field == "extensions");
         }

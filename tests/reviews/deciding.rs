@@ -5,6 +5,8 @@ use super::*;
 crate::on_both!(
     only_reviewers_decide_and_that_changes_no_access,
     nobody_decides_on_their_own_access_while_another_can,
+    only_its_maker_or_an_owner_takes_a_revocation_back,
+    leaving_a_team_for_a_moment_does_not_make_its_role_another_persons,
     a_part_in_a_review_ends_with_the_rights_or_the_membership,
 );
 
@@ -68,4 +70,39 @@ fn a_part_in_a_review_ends_with_the_rights_or_the_membership(engine: Engine) {
         server.change(&at_acme(change));
     }
     assert!([own, suspended, returned].iter().all(|review| review.get("id").is_null()));
+}
+
+fn only_its_maker_or_an_owner_takes_a_revocation_back(engine: Engine) {
+    let server = with_access(engine);
+    let (max, olga) = (server.user("max"), server.user("olga"));
+    let review = Review::start(&max, "reviewers: ['dee']");
+    review.seen_by(&server.user("dee")).decide(&["max manager", "ada reader"], "REVOKE, note: 'Changed jobs'").data();
+    let name = |reviewer: &str| {
+        max.mutate(&format!("setReviewers(review: '{}', reviewers: ['{reviewer}'])", review.id), false, "id").data()
+    };
+    name("max");
+    for item in ["max manager", "ada reader"] {
+        review.decide(&[item], "REVOKE, note: 'Mine now'").data();
+        review.decide(&[item], "KEEP").refused("CONFLICT");
+    }
+    max.attempt(&format!("cancelReview(review: '{}')", review.id)).refused("FORBIDDEN");
+    name("olga");
+    review.seen_by(&olga).decide(&["ada reader"], "KEEP").data();
+    assert!(
+        olga.get("auditLog(filter: {organization: 'acme'}) { nodes { reason } }").to_string().contains("Changed jobs")
+    );
+    review.finish().data();
+    assert!(!server.can("max", "crm.write", "acme") && server.can("ada", "crm.read", "acme"));
+
+    server.change(&at_acme("removeMember(user: 'dee')"));
+    let page =
+        server.fetch_as_admin(&format!("/export?content=evidence&organization=acme&format=html&review={}", review.id));
+    has_all(&page, &["<dt>Decided by</dt><dd>dee, olga</dd>"]);
+}
+
+fn leaving_a_team_for_a_moment_does_not_make_its_role_another_persons(engine: Engine) {
+    let server = with_access(engine);
+    let review = Review::start(&server, "reviewers: ['ben', 'dee']").seen_by(&server.user("ben"));
+    server.change(&at_acme("removeTeamMember(team: 'sales', user: 'ben')"));
+    review.decide(&["sales editor blue"], "KEEP").refused("FORBIDDEN");
 }

@@ -69,7 +69,7 @@ fn whoever_could_make_the_change_decides_but_never_the_requester(engine: Engine)
 fn a_closed_request_gives_nothing(engine: Engine) {
     let server = with_access(engine);
     let (dee, olga) = (server.user("dee"), server.user("olga"));
-    let denied = request(&dee, "role: 'reader'");
+    let denied = request(&dee, r"role: 'reader', reason: 'With a \u0000 in it'");
     let denial = format!("decideAccessRequest(input: {{request: '{denied}', approve: false}}, reason: 'Ask Max')");
     olga.send(&format!("mutation {{ {denial} {{ changed }} }}")).data();
     let withdrawn = request(&dee, "role: 'reader'");

@@ -67,8 +67,9 @@ CREATE TABLE reviewers (
 );
 CREATE INDEX reviewers_by_user ON reviewers (organization_id, user_id);
 
--- The ids that are set say what an item is: a membership, a place in a team, an assignment or a grant. `successor_id` is the
--- account that has taken over the membership of `user_id`.
+-- The names that are set say what an item is: a membership, a place in a team, an assignment or a grant. `held_id` is the id of
+-- its role or its permission. `successor_id` is the account that has taken over the membership of `user_id`, and
+-- `successor_role_id` the role into which its role was merged.
 CREATE TABLE review_items (
     organization_id BIGINT NOT NULL,
     id BIGINT NOT NULL,
@@ -76,11 +77,12 @@ CREATE TABLE review_items (
     user_id BIGINT,
     successor_id BIGINT,
     team_id BIGINT,
-    role_id BIGINT,
-    permission_id BIGINT,
+    held_id BIGINT,
+    successor_role_id BIGINT,
     project_id BIGINT,
     user_key TEXT COLLATE "C",
     user_name TEXT COLLATE "C",
+    username TEXT COLLATE "C",
     email TEXT COLLATE "C",
     team TEXT COLLATE "C",
     role TEXT COLLATE "C",

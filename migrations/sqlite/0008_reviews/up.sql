@@ -67,8 +67,9 @@ CREATE TABLE reviewers (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX reviewers_by_user ON reviewers (organization_id, user_id);
 
--- The ids that are set say what an item is: a membership, a place in a team, an assignment or a grant. `successor_id` is the
--- account that has taken over the membership of `user_id`.
+-- The names that are set say what an item is: a membership, a place in a team, an assignment or a grant. `held_id` is the id of
+-- its role or its permission. `successor_id` is the account that has taken over the membership of `user_id`, and
+-- `successor_role_id` the role into which its role was merged.
 CREATE TABLE review_items (
     organization_id INTEGER NOT NULL,
     id INTEGER NOT NULL,
@@ -76,11 +77,12 @@ CREATE TABLE review_items (
     user_id INTEGER,
     successor_id INTEGER,
     team_id INTEGER,
-    role_id INTEGER,
-    permission_id INTEGER,
+    held_id INTEGER,
+    successor_role_id INTEGER,
     project_id INTEGER,
     user_key TEXT,
     user_name TEXT,
+    username TEXT,
     email TEXT,
     team TEXT,
     role TEXT,

@@ -21,7 +21,7 @@ use super::{
 #[derive(Args)]
 pub struct Export {
     /// policy, review (who has what, where and why, as CSV), audit (the log, as CSV), evidence (of one review) or types (the permissions' keys, as
-    /// TypeScript).
+    /// TypeScript or Python).
     #[arg(default_value = "policy")]
     content: Content,
     #[command(flatten)]
@@ -35,7 +35,8 @@ pub struct Export {
     /// The id of the review whose evidence is wanted.
     #[arg(long, value_name = "ID")]
     review: Option<String>,
-    /// yaml or json for the policy, and csv or html for evidence. The default is the first, or what the name of --output says.
+    /// yaml or json for the policy, csv or html for evidence, and python for the types. The default is what the name of --output says, or
+    /// else yaml, csv and TypeScript.
     #[arg(long)]
     format: Option<Format>,
     /// Write this file, and not standard output. It is replaced only once the export is whole.
@@ -123,10 +124,12 @@ impl Export {
         }
         self.output.iter().chain(&self.manifest).try_for_each(|path| require_no_database(path))?;
         let mut options = self.log.into_options();
-        let implied =
-            self.output.as_deref().and_then(Format::of_file).filter(|&format| {
-                format == Format::Json || (format == Format::Html && self.content == Content::Evidence)
-            });
+        let implied = self.output.as_deref().and_then(Format::of_file).filter(|&format| {
+            matches!(
+                (format, self.content),
+                (Format::Json, _) | (Format::Html, Content::Evidence) | (Format::Python, Content::Types)
+            )
+        });
         (options.content, options.format, options.organization) =
             (Some(self.content), self.format.or(implied), self.organization);
         (options.any_project, options.review) = (self.any_project, self.review);

@@ -55,7 +55,7 @@ pub struct Listing<R> {
     pub visibility: Visibility,
     /// Whoever holds one of these needs the list for their job, and may see it without seeing all access. `None` stands for
     /// those who manage rows of its kind.
-    pub needed_by: Option<&'static [Privilege]>,
+    pub visible_with: Option<&'static [Privilege]>,
     /// Whether it hangs from a project, and so is closed to the admins of other projects.
     pub is_of_project: bool,
     pub(crate) row: PhantomData<fn() -> R>,
@@ -77,7 +77,7 @@ impl<R: Listed> Listing<R> {
             stays_prepared: false,
             for_many_parents: None,
             visibility: Visibility::ByPrivilege,
-            needed_by: Some(&[]),
+            visible_with: Some(&[]),
             is_of_project: false,
             row: PhantomData,
         }
@@ -144,12 +144,12 @@ impl<R: Listed> Listing<R> {
 
     /// Opens the list to those who manage rows of its kind.
     pub(crate) fn for_managers(self) -> Self {
-        Self { needed_by: None, ..self }
+        Self { visible_with: None, ..self }
     }
 
     /// Opens the list to the holders of these privileges, and to no other managers.
-    pub(crate) fn needed_by(self, privileges: &'static [Privilege]) -> Self {
-        Self { needed_by: Some(privileges), ..self }
+    pub(crate) fn visible_with(self, privileges: &'static [Privilege]) -> Self {
+        Self { visible_with: Some(privileges), ..self }
     }
 
     /// Whether the rows belong to tenants.

@@ -19,16 +19,19 @@ pub enum Format {
     Csv,
     /// A page to print. Only the evidence of a review has one.
     Html,
+    /// A module with the permissions' keys. Only the types can be exported so.
+    Python,
 }
 
 impl Format {
     /// Each value.
-    pub const ALL: &[Self] = &[Self::Yaml, Self::Json, Self::Csv, Self::Html];
+    pub const ALL: &[Self] = &[Self::Yaml, Self::Json, Self::Csv, Self::Html, Self::Python];
 
     /// The format that a file's name suggests.
     pub fn of_file(path: &std::path::Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "csv" | "tsv" | "txt" | "xlsx" | "ods" => Some(Self::Csv),
+            "py" => Some(Self::Python),
             "yml" => Some(Self::Yaml),
             other => other.parse().ok(),
         }

@@ -20,7 +20,7 @@ pub struct RequestDetails {
     pub role: Option<Role>,
     pub permission: Option<Permission>,
     pub project: Option<Project>,
-    /// Whether the caller has the right to. A guard may still refuse.
+    /// Whether the caller has the right to decide it. A guard may still refuse.
     pub may_decide: bool,
 }
 
@@ -84,7 +84,7 @@ impl Question for RequestPage {
     }
 }
 
-/// Whether the caller made the request, or is a key whose secret the requester knows.
+/// Whether the caller made the request, or is one of the requester's keys.
 pub fn is_requester(caller: &Caller, request: &AccessRequest) -> bool {
     [caller.person(), caller.administrator()].contains(&Some(request.user_id))
 }

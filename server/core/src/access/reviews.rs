@@ -68,12 +68,15 @@ impl OwnAccess {
         let organization = details.review.organization_id;
         let (reviewers, person) = (distinct(details.reviewers.iter().map(|member| member.user_id)), caller.person());
         let users = distinct(reviewers.iter().copied().chain(person));
-        let places = links::find(db, organization, LinkKind::TeamMember, By::Holder, &users)?;
+        // The snapshot's places count too, since a reviewer could leave a team for as long as they decide.
+        let today = links::find(db, organization, LinkKind::TeamMember, By::Holder, &users)?;
+        let earlier =
+            ReviewItem::places(db, &details.review, &users)?.into_iter().filter_map(|(user, team)| user.zip(team));
+        let places = distinct(today.iter().map(|(place, _)| (place.holder, place.held)).chain(earlier));
         let mut teams: HashMap<Id, HashSet<Id>> = HashMap::new();
-        for own in places.chunk_by(|one, other| one.0.holder == other.0.holder) {
-            let above =
-                team_closure::above(db, organization, &Vec::from_iter(own.iter().map(|(place, _)| place.held)))?;
-            teams.insert(own[0].0.holder, above.iter().map(|descent| descent.ancestor_id).collect());
+        for own in places.chunk_by(|one, other| one.0 == other.0) {
+            let above = team_closure::above(db, organization, &Vec::from_iter(own.iter().map(|&(_, team)| team)))?;
+            teams.insert(own[0].0, above.iter().map(|descent| descent.ancestor_id).collect());
         }
         Ok(Self { teams, reviewers, person })
     }

@@ -12,7 +12,7 @@ use crate::access::holdings::{Bits, Expander};
 
 pub struct ProjectAdmin {
     pub user: Id,
-    /// Those that they administer, in the organizations where they may not see all rows of a list. They are sorted.
+    /// The projects on which they assign, sorted. Organizations whose whole list they may see are left out.
     pub projects: Vec<RowKey>,
     /// Whether they may see the whole catalog through another organization.
     pub sees_catalog: bool,

@@ -49,7 +49,7 @@ impl Readable for Permission {
 
     fn for_project_admin(db: &mut Db, listing: Listing<Self>, admin: &ProjectAdmin) -> Result<Listing<Self>> {
         // What one role lists is shown whole.
-        if listing.needed_by.is_some() || admin.sees_catalog {
+        if listing.visible_with.is_some() || admin.sees_catalog {
             Ok(listing)
         } else {
             Ok(listing.among(admin.grantable_permissions(db)?))

@@ -128,7 +128,7 @@ impl<R: Readable> Reader<R> {
     }
 
     fn scope(&self, listing: &Listing<R>) -> Option<ReadScope> {
-        self.access.read_scope(R::NEEDS, listing.needed_by.unwrap_or(R::MANAGERS))
+        self.access.read_scope(R::NEEDS, listing.visible_with.unwrap_or(R::MANAGERS))
     }
 
     /// Whether the caller may see any rows of this kind.

@@ -22,7 +22,7 @@ pub struct Classification<'a> {
     pub right: Right,
     pub kind: CommandKind,
     /// Whether it would outlast an impersonator's token: it makes or prolongs a credential, or is part of a review.
-    outlasts_token: bool,
+    refuses_impersonators: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,17 +60,18 @@ impl<'a> Classification<'a> {
             Command::ConfirmMembers(input) => {
                 Self::within("confirmMembers", &input.organization, ManageOrganization, Other)
             }
-            Command::Invite(input, _) => {
-                Self { outlasts_token: true, ..Self::within("inviteMember", &input.organization, ManageMembers, Other) }
-            }
+            Command::Invite(input, _) => Self {
+                refuses_impersonators: true,
+                ..Self::within("inviteMember", &input.organization, ManageMembers, Other)
+            },
             Command::AcceptWithPassword(input, _) => Self::new("acceptInvitation", Invitation(&input.secret), Other),
             Command::CreateKey(input, _) => Self {
-                outlasts_token: true,
+                refuses_impersonators: true,
                 instance_scope: input.organization.is_none().then_some(InstanceRecord),
                 ..Self::within("createApiKey", &input.organization, ManageOrganization, Other)
             },
             Command::RotateKey(input, _) => {
-                Self { outlasts_token: true, ..Self::on_key("rotateApiKey", &input.key, Other) }
+                Self { refuses_impersonators: true, ..Self::on_key("rotateApiKey", &input.key, Other) }
             }
             Command::SetDirectoryLinking(input) => Self {
                 instance_scope: Some(Organization(Some(&input.organization))),
@@ -91,17 +92,17 @@ impl<'a> Classification<'a> {
                 Self::new("withdrawAccessRequest", Row(Kind::AccessRequest, &input.request.0), Other)
             }
             Command::StartReview(input) => Self {
-                outlasts_token: true,
+                refuses_impersonators: true,
                 ..Self::within("startReview", &input.organization, ManageAssignments, Bulk)
             },
             Command::SetReviewers(input) => Self::on_review("setReviewers", &input.review.0, Other),
             Command::CancelReview(input) => Self::on_review("cancelReview", &input.review.0, Other),
             Command::DecideReviewItems(input) => {
                 let first = Row(Kind::ReviewItem, input.items.first().map_or("", |id| &id.0));
-                Self { outlasts_token: true, ..Self::new("decideReviewItems", first, Other) }
+                Self { refuses_impersonators: true, ..Self::new("decideReviewItems", first, Other) }
             }
             Command::DismissFindings(input) => {
-                Self::within("dismissFindings", &input.organization, ManageAssignments, Other)
+                Self::within("dismissFindings", &input.organization, ManageAssignments, Bulk)
             }
             Command::RequireEmpty | Command::RequireNewMilestone(_) => Self::new("a change", Instance, Other),
         }
@@ -153,8 +154,8 @@ impl<'a> Classification<'a> {
 
             UpdateOrganization(it) => within("updateOrganization", &it.organization, ManageOrganization, Other),
             UpdateApiKey(it) => Self::on_key("updateApiKey", &it.key, Other),
-            TakeOverApiKey(it) => Self { outlasts_token: true, ..Self::on_key("takeOverApiKey", &it.key, Other) },
-            SetApiKeyExpiry(it) => Self { outlasts_token: true, ..Self::on_key("setApiKeyExpiry", &it.key, Other) },
+            TakeOverApiKey(it) => Self { refuses_impersonators: true, ..Self::on_key("takeOverApiKey", &it.key, Other) },
+            SetApiKeyExpiry(it) => Self { refuses_impersonators: true, ..Self::on_key("setApiKeyExpiry", &it.key, Other) },
             RevokeApiKey(it) => Self::on_key("revokeApiKey", &it.key, Revocation),
 
             CreateOrganization(_) => Self::new("createOrganization", InstanceRecord, Other),
@@ -172,7 +173,7 @@ impl<'a> Classification<'a> {
     }
 
     fn new(name: &'static str, scope: CommandScope<'a>, kind: CommandKind) -> Self {
-        Self { name, scope, instance_scope: None, right: Right::Membership, kind, outlasts_token: false }
+        Self { name, scope, instance_scope: None, right: Right::Membership, kind, refuses_impersonators: false }
     }
 
     fn within(name: &'static str, slug: &'a Option<String>, needed: Privilege, kind: CommandKind) -> Self {
@@ -185,14 +186,14 @@ impl<'a> Classification<'a> {
 
     fn on_review(name: &'static str, id: &'a str, kind: CommandKind) -> Self {
         let scope = CommandScope::Row(Kind::Review, id);
-        Self { right: Right::Privilege(ManageAssignments), outlasts_token: true, ..Self::new(name, scope, kind) }
+        Self { right: Right::Privilege(ManageAssignments), refuses_impersonators: true, ..Self::new(name, scope, kind) }
     }
 
     /// The command's scope for this caller, once they are of the sort who may give it.
     pub fn authorized_scope(&self, caller: &Caller) -> Result<CommandScope<'a>> {
         let scope = self.instance_scope.filter(|_| caller.is_instance()).unwrap_or(self.scope);
         auth::require(caller, Requirement::NotReadOnly)?;
-        if self.outlasts_token {
+        if self.refuses_impersonators {
             auth::require(caller, Requirement::NoImpersonator)?;
         }
         let required = match scope {

@@ -67,20 +67,17 @@ impl Export {
     /// Refuses options that do not go together.
     pub fn validate(&self) -> Result<()> {
         let ExportOptions { permission, project, .. } = &self.options;
-        if self.content() == Content::Types && self.options.format.is_some() {
-            return Err(Code::Invalid.because("The types are TypeScript, and have no other format."));
+        let (formats, sentence): (&[Format], _) = match self.content() {
+            Content::Types => (&[Format::Python], "The types are TypeScript or Python, and have no other format."),
+            Content::Evidence => (&[Format::Csv, Format::Html], "Evidence is CSV or HTML."),
+            Content::Policy => (&[Format::Yaml, Format::Json], "The policy is YAML or JSON."),
+            _ => (&[Format::Csv], "A review and the audit log are CSV."),
+        };
+        if self.options.format.is_some_and(|format| !formats.contains(&format)) {
+            return Err(Code::Invalid.because(sentence));
         }
-        let is_evidence = self.content() == Content::Evidence;
-        if is_evidence != self.options.review.is_some()
-            || (is_evidence && ![Format::Csv, Format::Html].contains(&self.format()))
-        {
-            return Err(Code::Invalid
-                .because("Evidence needs the id of a review, and is CSV or HTML. Nothing else takes that id."));
-        }
-        if !is_evidence
-            && (self.format() == Format::Html || (self.content() == Content::Policy) == (self.format() == Format::Csv))
-        {
-            return Err(Code::Invalid.because("The policy is YAML or JSON. A review and the audit log are CSV."));
+        if (self.content() == Content::Evidence) != self.options.review.is_some() {
+            return Err(Code::Invalid.because("Evidence needs the id of a review. Nothing else takes that id."));
         }
         if (permission.is_some() && self.content() != Content::Review) || (project.is_some() && permission.is_none()) {
             return Err(
@@ -135,7 +132,7 @@ impl Export {
                 let organizations = one.map_or_else(|| Organization::all(db), |one| Ok(vec![one]))?;
                 review::write(db, self, &organizations, out).map(Some)
             }
-            (Content::Types, _) => types::write(db, out).map(|()| None),
+            (Content::Types, _) => types::write(db, self.format(), out).map(|()| None),
             (_, one) => document::write(db, self, one, authorized.caller().is_instance(), out).map(|()| None),
         }
     }

@@ -74,7 +74,7 @@ subscription Feed {
 ];
 
 const field = /** @type {HTMLInputElement} */ (document.getElementById("token"));
-const verdict = /** @type {HTMLElement} */ (document.getElementById("status"));
+const callerStatus = /** @type {HTMLElement} */ (document.getElementById("status"));
 const endpoint = new URL("graphql", location.href).href;
 const useTheField = 'Paste a key into the field "API key or token" at the top of this page.';
 
@@ -98,7 +98,7 @@ async function showCaller() {
     .catch(() => ({ errors: [{ message: "The server cannot be reached." }] }));
   if (field.value !== asked) return;
   clearTimeout(nextCheck);
-  verdict.textContent = !asked ? "" : reply.data ? `Calling as ${reply.data.viewer.name}` : reply.errors[0].message;
+  callerStatus.textContent = !asked ? "" : reply.data ? `Calling as ${reply.data.viewer.name}` : reply.errors[0].message;
   if (reply.errors?.[0].extensions?.code !== "UNAUTHENTICATED") nextCheck = setTimeout(showCaller, 3000);
 }
 field.addEventListener("input", showCaller);
@@ -132,16 +132,18 @@ function subscribe(payload, sink) {
   return () => socket.close(1000);
 }
 
+const storedNames = () => Object.keys(localStorage).filter((name) => name.startsWith("graphiql:"));
+
 /** GraphiQL's history would keep the Headers pane, and any key in it. */
 const storage = {
   getItem: (/** @type {string} */ name) => localStorage.getItem(name),
   removeItem: (/** @type {string} */ name) => localStorage.removeItem(name),
-  clear: () => localStorage.clear(),
+  clear: () => storedNames().forEach((name) => localStorage.removeItem(name)),
   setItem(/** @type {string} */ name, /** @type {string} */ text) {
     if (name === "graphiql:headers") return localStorage.removeItem(name);
     const hasHeaders = /^graphiql:(queries|favorites|tabState)$/.test(name);
     /** @type {(key: string, value: unknown) => unknown} */
-    const withoutHeaders = (key, value) => (key === "headers" ? undefined : value);
+    const withoutHeaders = (key, value) => (key === "headers" ? null : value);
     localStorage.setItem(name, hasHeaders ? JSON.stringify(JSON.parse(text), withoutHeaders) : text);
   },
 };
@@ -179,7 +181,13 @@ function ExampleMenu() {
 }
 
 if (React && ReactDOM && GraphiQL) {
-  for (const [name, text] of Object.entries(localStorage)) storage.setItem(name, text);
+  for (const name of storedNames()) {
+    try {
+      storage.setItem(name, localStorage[name]);
+    } catch {
+      storage.removeItem(name);
+    }
+  }
   const defaultTabs = examples.map((query) => ({ query }));
   const settings = { fetcher: createFetcher(), defaultTabs, storage, shouldPersistHeaders: false };
   const menu = React.createElement(GraphiQL.Logo, null, React.createElement(ExampleMenu));

@@ -32,7 +32,7 @@ pub fn members_reaching_project() -> Listing<Member> {
     let paths = Paths::new("parent.organization_id", Target::EachPermission, Scope::Project("parent.id"));
     let members = Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" });
     Listing { for_many_parents: Some(project_members::locate), is_of_project: true, ..members }
-        .needed_by(&[Privilege::ManageAssignments])
+        .visible_with(&[Privilege::ManageAssignments])
         .through("projects AS parent")
         .filter("item.organization_id = parent.organization_id")
         .filter_by_dialect(move |dialect| for_user("item.user_id", &paths.exist(dialect)))

@@ -9,7 +9,7 @@ use crate::{
 
 /// A list that says nothing of who has access. Roles are made from the catalog, so their managers see it.
 fn of_catalog<R: Listed>(id: &'static str) -> Listing<R> {
-    Listing::under(Parent::Global { id }).needed_by(&[Privilege::ManageRoles])
+    Listing::under(Parent::Global { id }).visible_with(&[Privilege::ManageRoles])
 }
 
 pub fn permissions_of_resource() -> Listing<Permission> {

@@ -74,12 +74,12 @@ impl Listing<Member> {
         // That shortcut knows no conditions.
         self.for_many_parents = None;
         // A filter by team or by role tells who is in the one or has the other.
-        let is_plain = self.needed_by.is_none_or(|needed_by| needed_by.contains(&Privilege::ManageTeams));
+        let is_plain = self.visible_with.is_none_or(|visible_with| visible_with.contains(&Privilege::ManageTeams));
         if let Some(slug) = filter.team {
-            self = self.in_team(&slug).needed_by(if is_plain { &[Privilege::ManageTeams] } else { &[] });
+            self = self.in_team(&slug).visible_with(if is_plain { &[Privilege::ManageTeams] } else { &[] });
         }
         if let Some(name) = filter.role {
-            self = self.holding_role(&name).needed_by(&[]);
+            self = self.holding_role(&name).visible_with(&[]);
         }
         if let Some(suspended) = filter.suspended {
             self = self.filter(if suspended { "item.suspended" } else { "NOT item.suspended" });

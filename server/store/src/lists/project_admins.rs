@@ -11,7 +11,7 @@ use crate::{
 
 impl<R: Listed> Listing<R> {
     /// In the organizations of `projects`, keeps the rows that meet a condition on one of those projects, `administered`.
-    fn near(self, projects: &[RowKey], condition: impl Fn(Dialect) -> String + Send + Sync + 'static) -> Self {
+    fn restricted_to(self, projects: &[RowKey], condition: impl Fn(Dialect) -> String + Send + Sync + 'static) -> Self {
         let organizations = distinct(projects.iter().map(|project| project.organization));
         self.with("administered", Bind::keys(projects))
             .with("narrowed", Bind::organizations(&organizations))
@@ -28,13 +28,13 @@ impl<R: Listed> Listing<R> {
 
     /// Keeps the assignments or grants on these projects.
     pub fn on_projects(self, projects: &[RowKey]) -> Self {
-        self.near(projects, |_| "item.project_id = administered.id".to_owned())
+        self.restricted_to(projects, |_| "item.project_id = administered.id".to_owned())
     }
 }
 
 impl Listing<Project> {
     pub fn among(self, projects: &[RowKey]) -> Self {
-        self.near(projects, |_| "item.id = administered.id".to_owned())
+        self.restricted_to(projects, |_| "item.id = administered.id".to_owned())
     }
 }
 
@@ -43,14 +43,14 @@ impl Listing<Member> {
     pub fn of_projects(self, projects: &[RowKey]) -> Self {
         let counting = Paths::new("item.organization_id", Target::Source, Scope::Project("administered.id"));
         let paths = Paths { any_profile: true, any_user: true, ..counting };
-        self.near(projects, move |dialect| for_user("item.user_id", &paths.exist(dialect)))
+        self.restricted_to(projects, move |dialect| for_user("item.user_id", &paths.exist(dialect)))
     }
 }
 
 impl Listing<Team> {
     /// Keeps the teams that have a role on one of these projects.
     pub fn of_projects(self, projects: &[RowKey]) -> Self {
-        self.near(projects, |_| {
+        self.restricted_to(projects, |_| {
             "EXISTS (SELECT 1 FROM team_role_assignments AS given WHERE given.organization_id = item.organization_id
                      AND given.team_id = item.id AND given.project_id = administered.id)"
                 .to_owned()
@@ -62,7 +62,7 @@ impl Listing<Role> {
     /// In the organizations of `projects`, keeps only `roles`.
     pub fn among(self, projects: &[RowKey], roles: &[RowKey]) -> Self {
         let condition = |dialect: Dialect| format!("(item.organization_id, item.id) IN ({})", dialect.keys(":roles"));
-        self.with("roles", Bind::keys(roles)).near(projects, condition)
+        self.with("roles", Bind::keys(roles)).restricted_to(projects, condition)
     }
 }
 

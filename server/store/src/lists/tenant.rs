@@ -39,7 +39,7 @@ pub fn project_named(slug: &str) -> Listing<Project> {
 }
 
 pub fn by_team() -> Listing<TeamRoleAssignment> {
-    Listing::by("item.team_id").needed_by(&[ManageAssignments, ManageTeams])
+    Listing::by("item.team_id").visible_with(&[ManageAssignments, ManageTeams])
 }
 
 pub fn by_project<R: Listed>() -> Listing<R> {
@@ -47,14 +47,14 @@ pub fn by_project<R: Listed>() -> Listing<R> {
 }
 
 pub fn by_role() -> Listing<RoleAssignment> {
-    Listing::by("item.role_id").needed_by(&[ManageAssignments, ManageRoles])
+    Listing::by("item.role_id").visible_with(&[ManageAssignments, ManageRoles])
 }
 
 pub fn teams_of_member() -> Listing<Team> {
     Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.user_id" })
         .through("team_members AS link")
         .filter("item.organization_id = link.organization_id AND item.id = link.team_id")
-        .needed_by(&[ManageTeams])
+        .visible_with(&[ManageTeams])
         .shown(Visibility::AlsoTheUser)
 }
 
@@ -62,11 +62,11 @@ pub fn members_of_team() -> Listing<Member> {
     Listing::under(Parent::Tenant { organization: "link.organization_id", id: "link.team_id" })
         .through("team_members AS link")
         .filter("item.organization_id = link.organization_id AND item.user_id = link.user_id")
-        .needed_by(&[ManageTeams])
+        .visible_with(&[ManageTeams])
 }
 
 pub fn children_of_team() -> Listing<Team> {
-    Listing::by("item.parent_id").needed_by(&[ManageTeams])
+    Listing::by("item.parent_id").visible_with(&[ManageTeams])
 }
 
 pub fn team_roles_of_member() -> Listing<TeamRoleAssignment> {
@@ -102,7 +102,7 @@ pub fn permissions_of_role() -> Listing<Permission> {
     Listing::under(Parent::Tenant { organization: "parent.organization_id", id: "parent.id" })
         .through("roles AS parent CROSS JOIN permission_set_items AS listed")
         .filter("listed.permission_set_id = parent.permission_set_id AND item.id = listed.permission_id")
-        .needed_by(&[ManageAssignments, ManageRoles])
+        .visible_with(&[ManageAssignments, ManageRoles])
 }
 
 pub fn memberships_of_user() -> Listing<Member> {

@@ -2,12 +2,7 @@ use diesel::prelude::*;
 use grantbook_shared::Result;
 
 use super::{Edited, Kind, Listed, Order, Review, Row, Stored, search};
-use crate::{
-    Db, Id, OrgId, RowKey, Time,
-    links::{Link, LinkKind},
-    schema::review_items,
-    sql::Among,
-};
+use crate::{Db, Id, OrgId, RowKey, Time, schema::review_items, sql::Among};
 
 /// A membership, a place in a team, an assignment or a grant, as it was when a review began.
 #[derive(Clone, Debug, Default, PartialEq, Queryable, Insertable, Identifiable, AsChangeset)]
@@ -21,11 +16,14 @@ pub struct ReviewItem {
     /// The account that has taken over the user's membership since.
     pub successor_id: Option<Id>,
     pub team_id: Option<Id>,
-    pub role_id: Option<Id>,
-    pub permission_id: Option<Id>,
+    /// The id of its role, or of its permission.
+    pub held_id: Option<Id>,
+    /// The role into which its role has been merged since.
+    pub successor_role_id: Option<Id>,
     pub project_id: Option<Id>,
     pub user_key: Option<String>,
     pub user_name: Option<String>,
+    pub username: Option<String>,
     pub email: Option<String>,
     pub team: Option<String>,
     pub role: Option<String>,
@@ -84,26 +82,21 @@ impl ReviewItem {
             .find(|it| Some(it.name()) == self.difference.as_deref())
     }
 
-    /// The user whom it was about, and the one who has taken over from them. That may have been undone, so both count.
+    /// The user whom it was about, and the one who has taken over from them.
     pub fn users(&self) -> impl Iterator<Item = Id> + use<> {
         self.user_id.into_iter().chain(self.successor_id)
     }
 
-    /// What it stands for, for each of its [users](Self::users). A membership has none.
-    pub fn links(&self) -> Vec<Link> {
-        let link = |kind, holder, held| Link { kind, holder, held, project: self.project_id };
-        let of_users = |kind, held| self.users().map(|user| link(kind, user, held)).collect();
-        match (self.team_id, self.role_id, self.permission_id) {
-            (Some(team), Some(role), _) => vec![link(LinkKind::TeamRole, team, role)],
-            (Some(team), None, _) => of_users(LinkKind::TeamMember, team),
-            (None, Some(role), _) => of_users(LinkKind::UserRole, role),
-            (None, None, Some(permission)) => of_users(LinkKind::Grant, permission),
-            (None, None, None) => Vec::new(),
-        }
+    pub fn is_membership(&self) -> bool {
+        self.team_id.or(self.held_id).is_none()
     }
 
-    pub fn is_membership(&self) -> bool {
-        self.team_id.or(self.role_id).or(self.permission_id).is_none()
+    pub fn role_id(&self) -> Option<Id> {
+        self.held_id.filter(|_| self.role.is_some())
+    }
+
+    pub fn permission_id(&self) -> Option<Id> {
+        self.held_id.filter(|_| self.role.is_none())
     }
 
     /// So many of a review's items after the one with the id `after`, in order.
@@ -117,6 +110,21 @@ impl ReviewItem {
         use review_items::{id, keep, organization_id, review_id, table};
         let own = table.filter(organization_id.eq(review.organization_id).and(review_id.eq(review.id)));
         db.load(own.filter(keep.eq(false)).order(id))
+    }
+
+    /// The teams in which the snapshot has these users, each after the user's id.
+    pub fn places(db: &mut Db, review: &Review, users: &[Id]) -> Result<Vec<(Option<Id>, Option<Id>)>> {
+        use review_items::{organization_id, review_id, table, team_id, user_id};
+        let own = table.filter(organization_id.eq(review.organization_id).and(review_id.eq(review.id)));
+        db.load(own.filter(user_id.eq_any(users).and(team_id.is_not_null())).select((user_id, team_id)))
+    }
+
+    /// The names that all who have decided on an item had then.
+    pub fn deciders(db: &mut Db, review: &Review) -> Result<Vec<String>> {
+        use review_items::{decided_by_name, organization_id, review_id, table};
+        let own = table.filter(organization_id.eq(review.organization_id).and(review_id.eq(review.id)));
+        let names: Vec<Option<String>> = db.load(own.select(decided_by_name).distinct())?;
+        Ok(super::distinct(names.into_iter().flatten()))
     }
 
     /// Stores what finishing did to these items.
@@ -139,7 +147,7 @@ impl ReviewItem {
     }
 
     /// Has the items of a member follow their membership to another account.
-    pub fn pass_on(db: &mut Db, member: RowKey, successor: Id) -> Result<()> {
+    pub fn follow_member(db: &mut Db, member: RowKey, successor: Id) -> Result<()> {
         use review_items::{organization_id, successor_id, table, user_id};
         let own = table.filter(organization_id.eq(member.organization));
         db.execute(diesel::update(own.filter(successor_id.eq(member.id))).set(successor_id.eq(successor)))?;
@@ -147,11 +155,13 @@ impl ReviewItem {
     }
 
     /// Has the items of a role follow its holders to the role into which it is merged.
-    pub fn pass_on_role(db: &mut Db, role: RowKey, kept: Id) -> Result<()> {
-        use review_items::{organization_id, review_id, role_id, table};
+    pub fn follow_role(db: &mut Db, role: RowKey, kept: Id) -> Result<()> {
+        use review_items::{held_id, organization_id, review_id, successor_role_id, table};
         for review in Review::open_in(db, role.organization)? {
             let own = table.filter(organization_id.eq(role.organization).and(review_id.eq(review.id)));
-            db.execute(diesel::update(own.filter(role_id.eq(role.id))).set(role_id.eq(kept)))?;
+            let of_role =
+                own.filter(review_items::role.is_not_null().and(held_id.eq(role.id).or(successor_role_id.eq(role.id))));
+            db.execute(diesel::update(of_role).set(successor_role_id.eq(kept)))?;
         }
         Ok(())
     }

@@ -110,7 +110,7 @@ impl Finding {
         }
     }
 
-    /// What its dismissal is stored under. That is another once the finding has become worse.
+    /// What its dismissal is stored under. The key changes when the finding gets worse, which shows it again.
     pub fn dismissal_key(&self) -> String {
         match self {
             Self::DormantMember { user, .. } => format!("dormant-{user}"),

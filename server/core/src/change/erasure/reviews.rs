@@ -45,7 +45,7 @@ impl NamesPeople for ReviewItem {
 
     fn anonymize(&mut self, anonymizer: &Anonymizer) {
         if let Some(pseudonym) = anonymizer.replace_key(&mut self.user_key) {
-            (self.user_name, self.email) = (Some(pseudonym), None);
+            (self.user_name, self.username, self.email) = (Some(pseudonym), None, None);
         }
         self.decided_by_name = anonymizer.replace_key(&mut self.decided_by).or(self.decided_by_name.take());
         self.note = self.note.take().map(|note| anonymizer.text(self.organization_id, &note));

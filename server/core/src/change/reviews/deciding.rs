@@ -38,14 +38,29 @@ pub fn decide(tx: &mut Tx, tenant: &Tenant, input: &DecideReviewItemsInput) -> R
     let keep = Some(input.decision == ReviewDecision::Keep);
     let note = save::remark(input.note.as_deref().unwrap_or_default()).on("note")?;
     let (decided_by, name) = record::actor(tx, tenant)?;
+    // Agreeing with someone else's revocation leaves it theirs. It would otherwise become one's own to take back.
+    let (fixed, items): (Vec<_>, Vec<_>) =
+        items.into_iter().partition(|item| record::is_others_revocation(tx, tenant, item));
+    if let Some(item) = fixed.first().filter(|_| keep == Some(true)) {
+        let name = quoted(item.decided_by_name.as_deref().unwrap_or_default());
+        let message = format!("{name} has marked one of these to be revoked. Only they or an owner can change that.");
+        return Err(Code::Conflict.because(message).on("items"));
+    }
+    // A later decision replaces the note, and the log keeps it.
+    tx.journal.change.reason.clone_from(&note);
     let (mut review, mut decided) = (details.review, Vec::new());
     let before = record::state(&review);
-    for mut item in items.into_iter().filter(|item| item.keep != keep || (note.is_some() && item.note != note)) {
+    // Whoever agrees with a self-review takes its place.
+    let is_news = |item: &ReviewItem| {
+        item.keep != keep || (note.is_some() && item.note != note) || (item.self_reviewed && !own_access.is_own(item))
+    };
+    for mut item in items.into_iter().filter(is_news) {
         for (decision, step) in [(item.keep, -1), (keep, 1)] {
             review.keep_count += step * i64::from(decision == Some(true));
             review.revoke_count += step * i64::from(decision == Some(false));
         }
-        (item.keep, item.note, item.self_reviewed) = (keep, note.clone(), own_access.is_own(&item));
+        let own_note = item.note.take().filter(|_| item.decided_by == decided_by);
+        (item.keep, item.note, item.self_reviewed) = (keep, note.clone().or(own_note), own_access.is_own(&item));
         (item.decided_by, item.decided_by_name, item.decided_at) =
             (decided_by.clone(), Some(name.clone()), Some(tx.now));
         item.touch(tx.now);

@@ -13,7 +13,10 @@ use grantbook_store::{
     rows::{Edited, Kind, Member, ReviewItem, Row, TenantRow, distinct},
 };
 
-use super::{kept_access, record};
+use super::{
+    kept_access, record,
+    revocations::{self, Revocation},
+};
 use crate::change::{
     guards::Sources,
     outcome::Touched,
@@ -38,21 +41,20 @@ pub fn finish(tx: &mut Tx, tenant: &Tenant, input: &FinishReviewInput) -> Result
     );
     tx.record(Some(tenant), record::event(&review, summary, Some(before), Some(record::state(&review))))?;
 
-    // What was taken away and given again since the review began goes too: the decision is about the access.
-    let items = ReviewItem::marked_for_revocation(tx.db, &review)?;
-    let marked = distinct(items.iter().flat_map(ReviewItem::links));
+    let revocations = revocations::load(tx.db, tenant, &review)?;
+    let marked = distinct(revocations.iter().flat_map(|it| it.links.iter().copied()));
     let sources = Sources::load(tx, tenant, &marked)?;
     let present: HashSet<Link> = links::stored(tx.db, tenant.id, &marked)?.into_iter().map(|(link, _)| link).collect();
-    let memberships = items.iter().filter(|item| item.is_membership());
-    let leavers = Member::by_id(tx.db, tenant.id, memberships.flat_map(ReviewItem::users))?;
+    let memberships = revocations.iter().filter(|it| it.item.is_membership());
+    let leavers = Member::by_id(tx.db, tenant.id, memberships.flat_map(|it| it.users.iter().copied()))?;
     revoke(tx, tenant, &present, leavers.values())?;
 
     if tx.journal.is_kept() {
-        let mut kept = kept_access::describe(tx, tenant, &items, &sources)?;
+        let mut kept = kept_access::describe(tx, tenant, &revocations, &sources)?;
         let mut outcomes: BTreeMap<(bool, Option<String>), Vec<RowKey>> = BTreeMap::new();
-        for item in &items {
-            let was_there = item.links().iter().any(|link| present.contains(link))
-                || (item.is_membership() && item.users().any(|user| leavers.contains_key(&user)));
+        for Revocation { item, users, links } in &revocations {
+            let was_there =
+                links.iter().any(|link| present.contains(link)) || (item.is_membership() && !users.is_empty());
             outcomes.entry((was_there, kept.remove(&item.id))).or_default().push(item.key());
         }
         for ((removed, kept_access), keys) in outcomes {

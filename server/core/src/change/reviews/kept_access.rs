@@ -6,14 +6,14 @@ use grantbook_shared::Result;
 use grantbook_store::{
     Id,
     closure::PermissionSource,
-    links::{self, By, LinkKind},
+    links::{self, By, Link, LinkKind},
     questions::{Path, PathScope, Ways},
-    rows::{ReviewItem, distinct},
+    rows::distinct,
     sources, team_closure,
 };
 use grantbook_support::wording::some_of;
 
-use super::snapshot::LinkEnds;
+use super::{revocations::Revocation, snapshot::LinkEnds};
 use crate::{
     access::holdings::{Expander, Holdings},
     change::{guards::Sources, save::counted, tenant_handle::Tenant, tx::Tx},
@@ -37,21 +37,32 @@ impl OtherPath {
     }
 }
 
-/// A text for each of `items` that has left something, by the item's id. `revoked` says what their links gave.
-pub fn describe(tx: &mut Tx, tenant: &Tenant, items: &[ReviewItem], revoked: &Sources) -> Result<HashMap<Id, String>> {
-    let mut items_of_user: HashMap<Id, Vec<&ReviewItem>> = HashMap::new();
-    for item in items.iter().filter(|item| !item.is_membership()) {
-        item.users().for_each(|user| items_of_user.entry(user).or_default().push(item));
+/// A text for each revocation that has left something, by its item's id. `revoked` says what their links gave.
+pub fn describe(
+    tx: &mut Tx,
+    tenant: &Tenant,
+    revocations: &[Revocation],
+    revoked: &Sources,
+) -> Result<HashMap<Id, String>> {
+    let mut items_of_user: HashMap<Id, Vec<(Id, &Link)>> = HashMap::new();
+    let mut of_teams = Vec::new();
+    for Revocation { item, links, .. } in revocations {
+        for link in links {
+            let list = if link.kind == LinkKind::TeamRole {
+                &mut of_teams
+            } else {
+                items_of_user.entry(link.holder).or_default()
+            };
+            list.push((item.id, link));
+        }
     }
-    let of_teams = Vec::from_iter(items.iter().filter(|item| item.user_id.is_none()));
-    let teams_of_user = members_within(tx, tenant, &distinct(of_teams.iter().filter_map(|item| item.team_id)))?;
+    let teams_of_user = members_within(tx, tenant, &distinct(of_teams.iter().map(|(_, link)| link.holder)))?;
     let members = distinct(items_of_user.keys().chain(teams_of_user.keys()).map(|&user| tenant.key(user)));
 
     let (ends, expander) = (LinkEnds::load(tx.db, tenant)?, &mut tx.expander);
     let mut texts = HashMap::new();
     // For each team, how many of its people have each path.
     let mut paths_of_team: HashMap<Id, BTreeMap<OtherPath, usize>> = HashMap::new();
-    let taken = |item: &ReviewItem| item.links().first().map(|link| revoked.of(link)).unwrap_or_default();
     sources::visit(tx.db, &members, PathScope::Stored, Ways::All, |db, _, paths| {
         expander.learn(db, paths.iter().filter_map(Path::source))?;
         for own in paths.chunk_by(|one, other| one.user == other.user) {
@@ -60,30 +71,29 @@ pub fn describe(tx: &mut Tx, tenant: &Tenant, items: &[ReviewItem], revoked: &So
                 let counts = paths_of_team.entry(*team).or_default();
                 others.iter().for_each(|&path| *counts.entry(path).or_default() += 1);
             }
-            for item in items_of_user.get(&own[0].user).into_iter().flatten() {
+            for &(item, link) in items_of_user.get(&own[0].user).into_iter().flatten() {
                 db.check_cancelled()?;
-                let taken = expander.combine(db, &taken(item))?;
+                let taken = expander.combine(db, &revoked.of(link))?;
                 texts.extend(
-                    in_words(&taken, others.iter().map(|path| (path, None)), expander, &ends)
-                        .map(|text| (item.id, text)),
+                    in_words(&taken, others.iter().map(|path| (path, None)), expander, &ends).map(|text| (item, text)),
                 );
             }
         }
         Ok(())
     })?;
-    for item in of_teams {
+    for (item, link) in of_teams {
         tx.db.check_cancelled()?;
-        let taken = expander.combine(tx.db, &taken(item))?;
-        let paths = item.team_id.and_then(|team| paths_of_team.get(&team)).into_iter().flatten();
+        let taken = expander.combine(tx.db, &revoked.of(link))?;
+        let paths = paths_of_team.get(&link.holder).into_iter().flatten();
         texts.extend(
             in_words(&taken, paths.map(|(path, &people)| (path, Some(people))), expander, &ends)
-                .map(|text| (item.id, text)),
+                .map(|text| (item, text)),
         );
     }
     Ok(texts)
 }
 
-/// Each member of these teams, or of one below them, with those of the teams that they are within.
+/// For each user, those of `teams` that they are in, directly or through a team below.
 fn members_within(tx: &mut Tx, tenant: &Tenant, teams: &[Id]) -> Result<HashMap<Id, Vec<Id>>> {
     let below = team_closure::with_descendants(tx.db, tenant.id, teams)?;
     let mut above: HashMap<Id, Vec<Id>> = HashMap::new();

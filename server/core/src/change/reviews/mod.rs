@@ -4,6 +4,7 @@ mod deciding;
 mod finishing;
 mod kept_access;
 mod record;
+mod revocations;
 mod snapshot;
 mod starting;
 

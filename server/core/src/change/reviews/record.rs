@@ -3,7 +3,7 @@
 use grantbook_shared::{Code, Result};
 use grantbook_store::{
     node_id::NodeId,
-    rows::{Kind, Member, Review, Row},
+    rows::{Kind, Member, Review, ReviewItem, Row},
 };
 use serde_json::{Value, json};
 
@@ -47,4 +47,11 @@ pub fn state(review: &Review) -> Value {
         "items": review.item_count, "keep": review.keep_count, "revoke": review.revoke_count, "finished": !review.is_open(),
         "project": review.project, "team": review.team, "permission": review.permission,
     })
+}
+
+/// Whether someone else has marked the item to be revoked, and the caller is no owner, who could overrule that.
+pub fn is_others_revocation(tx: &Tx, tenant: &Tenant, item: &ReviewItem) -> bool {
+    tenant.is_limited()
+        && item.keep == Some(false)
+        && item.decided_by.as_deref() != tx.caller.user().map(|(_, key)| key)
 }

@@ -34,11 +34,11 @@ pub struct LinkEnds {
     members: HashMap<Id, Member>,
     pub teams: HashMap<Id, Team>,
     pub roles: HashMap<Id, Role>,
-    projects: HashMap<Id, Project>,
+    pub projects: HashMap<Id, Project>,
 }
 
 impl LinkEnds {
-    /// It has no members.
+    /// Loads all but the members, which only a snapshot needs.
     pub fn load(db: &mut Db, tenant: &Tenant) -> Result<Self> {
         Ok(Self {
             members: HashMap::new(),
@@ -61,6 +61,7 @@ impl LinkEnds {
             user_id: Some(user),
             user_key: Some(member.user_key.clone()),
             user_name: Some(member.display_name().to_owned()),
+            username: member.username.clone(),
             email: member.email.clone(),
             suspended: member.suspended,
             managed_by_directory: member.is_managed(),
@@ -80,8 +81,7 @@ impl LinkEnds {
         let team = team_id.and_then(|id| self.teams.get(&id));
         ReviewItem {
             team_id,
-            role_id,
-            permission_id,
+            held_id: role_id.or(permission_id),
             project_id: link.project,
             team: team.map(|team| team.slug.clone()),
             role: role_id.and_then(|id| Some(self.roles.get(&id)?.name.clone())),
@@ -115,7 +115,7 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, review: &mut Review) -> Result<()> {
         });
     }
     let effects = effects(tx, tenant, review, &ends, &dated)?;
-    dated.retain(|(link, _)| effects[&held(link)].is_in_scope);
+    dated.retain(|(link, _)| effects[&without_holder(link)].is_in_scope);
     let is_whole = review.team_id.or(review.permission_id).or(review.project_id).is_none();
     let mut subjects = Vec::from_iter(ends.members.keys().filter(|_| is_whole).map(|&user| (false, user, None)));
     subjects.extend(dated.iter().map(|dated| (dated.0.kind == LinkKind::TeamRole, dated.0.holder, Some(dated))));
@@ -143,7 +143,7 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, review: &mut Review) -> Result<()> {
         for &(_, holder, dated) in chunk {
             let mut item = dated
                 .map_or_else(|| ends.of_member(holder), |(link, since)| ends.of_link(link, *since, &tx.expander.keys));
-            if let Some(LinkEffect { text, hash, .. }) = dated.map(|(link, _)| &effects[&held(link)]) {
+            if let Some(LinkEffect { text, hash, .. }) = dated.map(|(link, _)| &effects[&without_holder(link)]) {
                 (item.confers, item.confers_hash) = (text.clone(), hash.clone());
             }
             (item.organization_id, item.review_id, item.id) = (tenant.id, review.id, tx.next_id(tenant));
@@ -156,11 +156,11 @@ pub fn store(tx: &mut Tx, tenant: &Tenant, review: &mut Review) -> Result<()> {
     Ok(())
 }
 
-fn held(link: &Link) -> Link {
+fn without_holder(link: &Link) -> Link {
     Link { holder: 0, ..*link }
 }
 
-/// By each link without its holder.
+/// The effect of each link, under its [`without_holder`] form.
 fn effects(
     tx: &mut Tx,
     tenant: &Tenant,
@@ -168,10 +168,10 @@ fn effects(
     ends: &LinkEnds,
     dated: &[(Link, Time)],
 ) -> Result<HashMap<Link, LinkEffect>> {
-    let sources = Sources::load(tx, tenant, &distinct(dated.iter().map(|(link, _)| held(link))))?;
+    let sources = Sources::load(tx, tenant, &distinct(dated.iter().map(|(link, _)| without_holder(link))))?;
     let mut effects = HashMap::new();
     for (link, _) in dated {
-        let Entry::Vacant(place) = effects.entry(held(link)) else { continue };
+        let Entry::Vacant(place) = effects.entry(without_holder(link)) else { continue };
         tx.db.check_cancelled()?;
         let given = tx.expander.combine(tx.db, &sources.of(link))?;
         let mut counting = given
@@ -215,7 +215,7 @@ struct EarlierItems(HashMap<[Option<Id>; 5], (Option<bool>, String)>);
 
 impl EarlierItems {
     fn identity(item: &ReviewItem) -> [Option<Id>; 5] {
-        [item.users().last(), item.team_id, item.role_id, item.permission_id, item.project_id]
+        [item.users().last(), item.team_id, item.role_id(), item.permission_id(), item.project_id]
     }
 
     fn load(db: &mut Db, review: &Review) -> Result<Self> {

@@ -8,7 +8,8 @@ use grantbook_shared::{
     v2::{CancelReviewInput, Privilege, ReviewersInput, StartReviewInput},
 };
 use grantbook_store::rows::{
-    Edited, GlobalRow, Index, Kind, Member, Permission, Project, Review, Row, Stored, Team, TenantRow, distinct,
+    Edited, GlobalRow, Index, Kind, Member, Permission, Project, Review, ReviewItem, Row, Stored, Team, TenantRow,
+    distinct,
 };
 use serde_json::json;
 
@@ -59,7 +60,7 @@ pub fn start(tx: &mut Tx, tenant: &Tenant, input: &StartReviewInput) -> Result<T
     replace_reviewers(tx, tenant, &review, &[], &reviewers).map(|()| Touched::of(&review))
 }
 
-/// Someone who cannot sign in is refused: whoever may invite them could take their place.
+/// Someone who cannot sign in yet is refused, since any admin could invite them, accept that, and review in their name.
 fn require_reviewers(tx: &mut Tx, tenant: &Tenant, keys: &[String]) -> Result<Vec<Member>> {
     let keys = distinct(keys.iter().map(String::as_str));
     if !(1..=REVIEWERS).contains(&keys.len()) {
@@ -101,6 +102,13 @@ fn replace_reviewers(tx: &mut Tx, tenant: &Tenant, review: &Review, before: &[Me
 
 pub fn cancel(tx: &mut Tx, tenant: &Tenant, input: &CancelReviewInput) -> Result<Touched> {
     let review = record::require_open(tx, tenant, &input.review.0, |rights| rights.manage, MANAGERS)?.review;
+    if ReviewItem::marked_for_revocation(tx.db, &review)?
+        .iter()
+        .any(|item| record::is_others_revocation(tx, tenant, item))
+    {
+        return Err(Code::Forbidden
+            .because("Someone else has marked access to be revoked, so only an owner can cancel this review."));
+    }
     Review::delete(tx.db, &[review.key()])?;
     let summary = format!("Cancelled the review {}", quoted(&review.name));
     tx.record(Some(tenant), record::event(&review, summary, Some(record::state(&review)), None))

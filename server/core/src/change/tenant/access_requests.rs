@@ -130,7 +130,7 @@ fn close(tx: &mut Tx, tenant: &Tenant, mut request: AccessRequest, state: Reques
     record(tx, tenant, &request).map(|()| true)
 }
 
-/// Its entry has the state and the mentions that its link's would.
+/// Writes the audit entry. It names the same rows as an entry for the access itself, so that the log's filters find both.
 fn record(tx: &mut Tx, tenant: &Tenant, request: &AccessRequest) -> Result<()> {
     let (link, mut labels) = (request.link(), LinkLabels::default());
     labels.complete(tx.db, tenant.id, &[(link, 0)])?;
@@ -146,6 +146,7 @@ fn record(tx: &mut Tx, tenant: &Tenant, request: &AccessRequest) -> Result<()> {
         RequestState::Denied => ("Denied the", Some(in_state(RequestState::Open))),
         RequestState::Withdrawn => ("Withdrew the", Some(in_state(RequestState::Open))),
     };
-    let (summary, after) = (format!("{start} request of {}", labels.wish(&link)), Some(in_state(request.state())));
+    let (summary, after) =
+        (format!("{start} request of {}", labels.requested_access(&link)), Some(in_state(request.state())));
     tx.record(Some(tenant), Event { kind: Kind::AccessRequest, summary, before, after, ..event })
 }

@@ -76,7 +76,7 @@ impl LinkLabels {
     }
 
     /// `"Ada" for role "editor" on project "Red"`.
-    pub fn wish(&self, link: &Link) -> String {
+    pub fn requested_access(&self, link: &Link) -> String {
         let words = |(place, end): (usize, (Kind, Id))| {
             let title = self.0.get(&end).map_or("", |(_, title)| title);
             if place == 0 {

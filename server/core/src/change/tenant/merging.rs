@@ -121,7 +121,7 @@ pub fn hand_over(tx: &mut Tx, tenant: &Tenant, member: &Member, account: &User, 
     tx.watch(|_| Ok(vec![successor.key()]))?;
     successor.update(tx.db)?;
     store::links::hand_over(tx.db, tenant.id, member.user_id, account.id)?;
-    ReviewItem::pass_on(tx.db, member.key(), account.id)?;
+    ReviewItem::follow_member(tx.db, member.key(), account.id)?;
     // A provider may have read the id, and would put whoever it leads to into this member's groups. That is not for a
     // non-owner to arrange.
     let removals_only = existing.is_some() && member.unconfirmed && !member.is_managed();

@@ -154,6 +154,6 @@ fn merge(tx: &mut Tx, tenant: &Tenant, role: &Role, kept: Id) -> Result<()> {
     tenant.require(Privilege::ManageRoles)?;
     let assignments = links::of(tx.db, tenant.key(role.id), links::OF_ROLE)?;
     links::add(tx, tenant, &Vec::from_iter(assignments.iter().map(|&link| Link { held: kept, ..link })))?;
-    ReviewItem::pass_on_role(tx.db, tenant.key(role.id), kept)?;
+    ReviewItem::follow_role(tx.db, tenant.key(role.id), kept)?;
     roles::erase(tx, tenant, role, Some(true))
 }

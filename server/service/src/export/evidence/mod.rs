@@ -56,7 +56,8 @@ pub fn write(
 ) -> Result<u64> {
     let organization = Organization::get(db, RowKey::of(details.review.organization_id))?.unwrap_or_default();
     if format == Format::Html {
-        page::start(&mut out, &organization, details).map_err(unwritten)?;
+        let deciders = ReviewItem::deciders(db, &details.review)?;
+        page::start(&mut out, &organization, details, &deciders).map_err(unwritten)?;
         each_item(db, caller, details, |item| page::row(&mut out, item, details.review.is_open()))?;
         return page::end(&mut out).map(|()| details.review.item_count as u64).map_err(unwritten);
     }

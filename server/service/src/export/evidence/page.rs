@@ -25,7 +25,12 @@ const HEAD: &str = r#"<!doctype html>
 </style>
 "#;
 
-pub fn start(out: &mut impl Write, organization: &Organization, details: &ReviewDetails) -> io::Result<()> {
+pub fn start(
+    out: &mut impl Write,
+    organization: &Organization,
+    details: &ReviewDetails,
+    deciders: &[String],
+) -> io::Result<()> {
     let review = &details.review;
     let limits = [("team", &review.team), ("permission", &review.permission), ("project", &review.project)];
     let limits =
@@ -44,7 +49,7 @@ pub fn start(out: &mut impl Write, organization: &Organization, details: &Review
         ),
         ("Snapshot", format!("{} UTC, by {}", time(review.created_at), review.started_by_name)),
         ("Previous review", review.previous_started_at.map_or("None".to_owned(), |at| format!("{} UTC", time(at)))),
-        ("Reviewers", Vec::from_iter(details.reviewers.iter().map(|member| member.display_name())).join(", ")),
+        ("Decided by", deciders.join(", ")),
         (
             "Finished",
             finished.map_or("Not yet. Nothing has been revoked.".to_owned(), |(at, by)| {
