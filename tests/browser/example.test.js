@@ -1,14 +1,11 @@
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync, symlinkSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join } from "node:path";
 import { test } from "node:test";
-import { fileURLToPath } from "node:url";
 import { behindNginx } from "./nginx.js";
 import { publicClient, startProvider } from "./provider.js";
-import { browse, change, folder, freePort, picture, serve } from "./support.js";
+import { browse, change, picture, serve } from "./support.js";
 
 /** Serves the built example, and gives its origin. */
 async function site(t) {
@@ -58,8 +55,10 @@ test("the button follows access, on the configured origin only", async (t) => {
   await signIn(page, origin, url);
   await button.waitFor();
   await sockets[0].close({ code: 1012 });
+  await page.route(/graphql/, (route) => route.abort());
   await button.waitFor({ state: "hidden" });
 
+  await page.unroute(/graphql/);
   await signIn(page, await site(t), url);
   await page.getByText("Failed to fetch").waitFor();
   assert.ok(errors.some((error) => error.includes("CORS")));
@@ -109,20 +108,4 @@ test("a browser may send the headers of clients and tracers", async (t) => {
     return (await fetch(`${server}/graphql?query={__typename}&operationName=&variables=&extensions=`, { headers })).status;
   }, url);
   assert.equal(status, 200);
-});
-
-test("a copy of the example builds against a running server, and says when there is none", async (t) => {
-  const [source, copy] = [fileURLToPath(new URL("../../examples/frontend", import.meta.url)), folder(t)];
-  cpSync(source, copy, { recursive: true, filter: (path) => !/(node_modules|generated|dist)$/.test(path) });
-  symlinkSync(join(source, "node_modules"), join(copy, "node_modules"));
-  const build = (server) => {
-    const env = { ...process.env, GRANTBOOK_SCHEMA: `${server}/graphql` };
-    const { status, stdout, stderr } = spawnSync("npm", ["run", "build"], { cwd: copy, env, encoding: "utf8" });
-    return { status, output: stdout + stderr };
-  };
-  const failed = build(`http://127.0.0.1:${await freePort()}`);
-  assert.notEqual(failed.status, 0);
-  assert.match(failed.output, /Failed to load schema from http:..127/);
-  const built = build(await serve(t));
-  assert.equal(built.status, 0, built.output);
 });

@@ -5,18 +5,13 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-CHROMIUM=${CHROMIUM:-$(command -v chromium chromium-browser google-chrome | head -n 1 || true)}
-[[ -n $CHROMIUM ]] || { echo "Install Chromium, or set CHROMIUM to its path." >&2; exit 1; }
+source tests/support/programs.sh
 NGINX_BINARY=$(command -v nginx || echo "$(bash tests/support/debian.sh nginx)/usr/sbin/nginx")
-if [[ -z ${GRANTBOOK_BINARY:-} ]]; then
-  cargo build --workspace --locked
-  GRANTBOOK_BINARY=$PWD/target/debug/grantbook
-fi
-export CHROMIUM NGINX_BINARY GRANTBOOK_BINARY PATH=$PWD/tests/browser/node_modules/.bin:$PATH
+export NGINX_BINARY PATH=$PWD/tests/browser/node_modules/.bin:$PATH
 
 bash tests/support/node.sh
 npm ci --silent --no-audit --prefix examples/frontend
-GRANTBOOK_SCHEMA=$PWD/shared/schema.graphql npm run --silent --prefix examples/frontend build
+npm run --silent --prefix examples/frontend build
 oxlint --deny-warnings examples/frontend tests/browser server/src
 tsc --noEmit --strict --allowJs --checkJs --target es2022 server/src/http/graphiql/page.js
 node --test --test-concurrency=2 tests/browser/*.test.js

@@ -2,6 +2,7 @@
 
 mod authzen;
 mod changes;
+mod clients;
 mod compare;
 mod invitations;
 mod past;

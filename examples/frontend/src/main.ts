@@ -1,87 +1,63 @@
-import type { Client, OperationResult } from "@urql/core";
-import { connect } from "./client";
-import { graphql } from "./generated";
+import { Grantbook, GrantbookError, type Options } from "grantbook";
 import type { Permission } from "./permissions";
 import { goToProvider, returnFromProvider } from "./provider";
 
-const SignIn = graphql(`
-  mutation SignIn($user: String!, $password: String!) {
-    signIn(input: { user: $user, password: $password }) { token }
+// A misspelt permission does not compile.
+declare module "grantbook" {
+  interface Register {
+    permission: Permission;
   }
-`);
-const Can = graphql(`
-  query Can($permission: String!) {
-    canAccess(permission: $permission, organization: "northwind", project: "storefront")
-  }
-`);
-const AccessChanged = graphql(`
-  subscription AccessChanged {
-    accessChanged { organizations }
-  }
-`);
+}
 
 const form = document.querySelector("form") as HTMLFormElement;
 const status = document.querySelector("[role=status]") as HTMLElement;
 const deploy = document.querySelector("#deploy") as HTMLButtonElement;
 
-/** Counts the questions, so that a late answer to an earlier one is dropped. */
-let latest = 0;
+const field = (name: string): string => String(new FormData(form).get(name));
 
-function offline(isSignedOut: boolean): void {
-  if (!form.hidden) return;
-  latest++;
-  deploy.hidden = true;
-  form.hidden = !isSignedOut;
-  status.textContent = isSignedOut ? "Your session has ended. Sign in again." : "Not connected.";
+function show(text: string, mayDeploy = false): void {
+  [status.textContent, deploy.hidden] = [text, !mayDeploy];
 }
 
-/** A misspelt permission does not compile. */
-function can(client: Client, permission: Permission): Promise<OperationResult<{ canAccess: boolean }>> {
-  return client.query(Can, { permission }).toPromise();
-}
-
-/** Asks at the subscription's first event and at each later one. Only a "yes" shows the button. */
-function watch(client: Client): void {
-  client.subscription(AccessChanged, {}).subscribe(async (event) => {
-    if (event.error?.graphQLErrors[0]?.extensions.code === "UNAVAILABLE") setTimeout(() => watch(client), 2000);
-    const asked = ++latest;
-    const { data, error } = await can(client, "deploys.run");
-    if (asked !== latest) return;
-    if (error?.graphQLErrors[0]?.extensions.code === "UNAUTHENTICATED") return offline(true);
-    deploy.hidden = data?.canAccess !== true;
-    status.textContent = error?.message ?? (deploy.hidden ? "You may not deploy." : "You may deploy.");
+/** Asks at the start, and whenever access may have changed. Only a "yes" shows the button. */
+function watch(options: Options): void {
+  const grantbook = new Grantbook(options);
+  let [asked, shown] = [0, 0];
+  form.hidden = true;
+  const stop = grantbook.watchAccess(async () => {
+    const number = ++asked;
+    const answer = await grantbook.can({ permission: "deploys.run", organization: "northwind", project: "storefront" }).catch((error: Error) => error);
+    if (number < shown) return;
+    shown = number;
+    if (typeof answer === "boolean") return show(answer ? "You may deploy." : "You may not deploy.", answer);
+    if (!(answer instanceof GrantbookError) || answer.code !== "UNAUTHENTICATED") return show(answer.message);
+    stop();
+    form.hidden = false;
+    show("Your session has ended. Sign in again.");
   });
 }
 
-// Hiding a button protects nothing: the backend that deploys must ask `canAccess` too.
-deploy.addEventListener("click", () => {
-  status.textContent = "Your backend would now check and deploy.";
-});
-
-function field(name: string): string {
-  return String(new FormData(form).get(name));
+/** An application with a sign-in of its own would get the token from its backend. */
+async function signIn(url: string): Promise<void> {
+  const query = "mutation($input: SignInInput!) { signIn(input: $input) { token } }";
+  const body = JSON.stringify({ query, variables: { input: { user: field("user"), password: field("password") } } });
+  const { data, errors } = await (await fetch(`${url}/graphql`, { method: "POST", headers: { "Content-Type": "application/json" }, body })).json();
+  if (errors) show(errors[0].message);
+  else watch({ url, key: data.signIn.token });
 }
 
-function fail(error: Error): void {
-  status.textContent = error.message;
-}
+const fail = (error: Error): void => show(error.message);
 
-form.addEventListener("submit", async (event) => {
+// Hiding a button protects nothing: the backend that deploys must check too.
+deploy.addEventListener("click", () => show("Your backend would now check and deploy.", true));
+
+form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const input = { user: field("user"), password: field("password") };
-  const { data, error } = await connect(field("server")).mutation(SignIn, input);
-  status.textContent = error?.message ?? "";
-  if (!data) return;
-  form.hidden = true;
-  watch(connect(field("server"), { token: async () => data.signIn.token, renews: false }, offline));
+  signIn(field("server")).catch(fail);
 });
 
 document.querySelector("#provider")?.addEventListener("click", () => {
   goToProvider({ server: field("server"), issuer: field("issuer"), clientId: field("clientId") }).catch(fail);
 });
 
-returnFromProvider().then((signedIn) => {
-  if (!signedIn) return;
-  form.hidden = true;
-  watch(connect(signedIn.server, signedIn.credential, offline));
-}, fail);
+returnFromProvider().then((options) => options && watch(options), fail);

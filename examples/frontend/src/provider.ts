@@ -1,5 +1,5 @@
+import type { Options } from "grantbook";
 import { UserManager } from "oidc-client-ts";
-import type { Credential } from "./client";
 
 /** An application would have these in its configuration. */
 export interface Settings {
@@ -18,7 +18,7 @@ export function goToProvider(settings: Settings): Promise<void> {
 }
 
 /** The server and the user's credential, if the provider has just sent them back. */
-export async function returnFromProvider(): Promise<{ server: string; credential: Credential } | null> {
+export async function returnFromProvider(): Promise<Options | null> {
   const [stored, address] = [sessionStorage.getItem("settings"), location.href];
   if (!stored || !new URL(address).searchParams.has("state")) return null;
   history.replaceState(null, "", "/");
@@ -38,5 +38,5 @@ export async function returnFromProvider(): Promise<{ server: string; credential
     }
     return user?.access_token ?? "";
   };
-  return { server: settings.server, credential: { token, renews: true } };
+  return { url: settings.server, key: token };
 }
