@@ -86,6 +86,7 @@ def test_when_the_server_sheds_load_a_check_waits_as_it_is_told_or_raises(demo, 
     hasty, patient = (connect(server.url, token, timeout=timeout) for timeout in (0.5, 20))
     assert code_of(lambda: all(hasty.can(**DEPLOY) for _ in range(100))) == "LIMIT_EXCEEDED"
     assert patient.can(**DEPLOY) is True
+    assert code_of(patient.can, **{**DEPLOY, "user": None}) == "INVALID"
 
 
 def test_a_question_is_retried_and_a_change_whose_answer_was_lost_is_not(demo, proxy, connect):

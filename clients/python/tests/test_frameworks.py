@@ -57,3 +57,9 @@ def test_django_lets_only_a_yes_through(demo, view):
         ]
         clear_url_caches()
         assert [client.get(f"/storefront?user={user}").status_code for user in USERS] == expected
+
+
+def test_the_wrong_kind_of_client_is_refused():
+    for protect, client in [(permission_required, AsyncGrantbook), (require_permission, Grantbook)]:
+        with pytest.raises(TypeError):
+            protect(client("http://localhost", "key"), "deploys.run", dict)

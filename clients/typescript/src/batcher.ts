@@ -13,37 +13,43 @@ interface WaitingCheck {
 }
 
 export class Batcher {
-  readonly #ask: (checks: Check[]) => Promise<boolean[]>;
-  readonly #waiting: WaitingCheck[] = [];
+  readonly #ask: (key: string, checks: Check[]) => Promise<boolean[]>;
+  /** By the key that they are asked with. */
+  readonly #waiting = new Map<string, WaitingCheck[]>();
 
-  constructor(ask: (checks: Check[]) => Promise<boolean[]>) {
+  constructor(ask: (key: string, checks: Check[]) => Promise<boolean[]>) {
     this.#ask = ask;
   }
 
-  add(check: Check): Promise<boolean> {
-    return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ check, resolve, reject }) === 1) atEndOfTick(() => this.#flush());
-    });
+  add(key: string, check: Check): Promise<boolean> {
+    if (this.#waiting.size === 0) atEndOfTick(() => this.#flush());
+    const batch = this.#waiting.get(key) ?? [];
+    this.#waiting.set(key, batch);
+    return new Promise((resolve, reject) => batch.push({ check, resolve, reject }));
   }
 
   #flush(): void {
-    while (this.#waiting.length > 0) void this.#settle(this.#waiting.splice(0, MAX_CHECKS));
+    const batches = [...this.#waiting];
+    this.#waiting.clear();
+    for (const [key, batch] of batches) {
+      while (batch.length > 0) void this.#settle(key, batch.splice(0, MAX_CHECKS));
+    }
   }
 
   /** One refused check fails a whole request. Halving finds it, so that the other callers still get their answers. */
-  async #settle(batch: WaitingCheck[]): Promise<void> {
+  async #settle(key: string, batch: WaitingCheck[]): Promise<void> {
     try {
-      const answers = await this.#ask(batch.map(({ check }) => check));
+      const answers = await this.#ask(key, batch.map(({ check }) => check));
       batch.forEach(({ resolve }, index) => resolve(answers[index] === true));
     } catch (error) {
       if (batch.length === 1 || !mayBeAboutOneCheck(error)) return batch.forEach(({ reject }) => reject(error));
       const half = batch.length >> 1;
-      await Promise.all([this.#settle(batch.slice(0, half)), this.#settle(batch.slice(half))]);
+      await Promise.all([this.#settle(key, batch.slice(0, half)), this.#settle(key, batch.slice(half))]);
     }
   }
 }
 
-/** In Node.js, that is after all the promise callbacks of this tick, however deep their chains. */
+/** In Node.js, `callback` runs after all the promise callbacks of this tick, however deep their chains. */
 function atEndOfTick(callback: () => void): void {
   const { process } = globalThis as { process?: { nextTick?(callback: () => void): void } };
   queueMicrotask(() => (process?.nextTick ? process.nextTick(callback) : callback()));

@@ -1,7 +1,8 @@
 import { Batcher } from "./batcher.js";
-import { AccessDeniedError, GrantbookError } from "./errors.js";
+import { AccessDeniedError } from "./errors.js";
 import type { PermissionKey } from "./index.js";
-import { type Options, send, unavailable } from "./transport.js";
+import { refuseUnknown, refuseUnset, refuseUnsetInChange, refuseUnsetPerson } from "./input.js";
+import { type Options, resolveKey, send, unavailable } from "./transport.js";
 import type { AccessScope, Change, ChangeOptions, ChangeResult, Check, Person, Scope, UserToken } from "./types.js";
 import { watchAccess } from "./watch.js";
 
@@ -15,17 +16,20 @@ const ARGUMENT_TYPES: Record<string, string> = { permission: "String!", anyProje
 /** A client of one Grantbook server. It caches no answer, and a failure throws: it is never a "no". */
 export class Grantbook {
   readonly #options: Options;
-  readonly #batcher = new Batcher((checks) => this.#askMany(checks));
+  readonly #batcher = new Batcher((key, checks) => this.#askMany(key, checks));
 
   constructor(options: Options) {
-    if (!/^https?:\/\/[^/]/.test(options.url)) throw new TypeError("Grantbook needs a url that begins with http:// or https://.");
+    if (!/^https?:\/\/[^/@]+(\/|$)/.test(options.url)) throw new TypeError("Grantbook needs an http or https url without a password.");
     if (!options.key) throw new TypeError("Grantbook needs a key.");
     this.#options = { ...options };
   }
 
   /** Whether someone has a permission. The checks of one tick are sent together. */
-  can(check: Check): Promise<boolean> {
-    return this.#batcher.add({ ...check });
+  async can(check: Check): Promise<boolean> {
+    refuseUnsetPerson(check);
+    // What JSON cannot hold fails here, and not in a batch with other callers' checks.
+    const copy: Check = JSON.parse(JSON.stringify(check));
+    return this.#batcher.add(await resolveKey(this.#options), copy);
   }
 
   canMany(checks: readonly Check[]): Promise<boolean[]> {
@@ -67,14 +71,15 @@ export class Grantbook {
     const document = `mutation($changes: [ChangeInput!]!, $dryRun: Boolean, $repeatable: Boolean, $reason: String) {
       result: applyChanges(changes: $changes, dryRun: $dryRun, repeatable: $repeatable, reason: $reason) { changed changeId } }`;
     const list = [changes].flat();
-    list.forEach(refuseUndefinedScope);
+    refuseUnknown(options, ["reason", "dryRun", "repeatable"]);
+    list.flatMap((change) => Object.values(change)).forEach(refuseUnsetInChange);
     return (await this.mutate<{ result: ChangeResult }>(document, { ...options, changes: list })).result;
   }
 
   /** A token for a user's browser. With `organization`, it works in no other. */
   async issueUserToken(input: { user: string; organization?: string; expiresInSeconds?: number; actor?: string }): Promise<UserToken> {
     const document = "mutation($input: UserTokenInput!) { result: issueUserToken(input: $input) { token expiresAt } }";
-    refuseUndefinedScope({ issueUserToken: input });
+    refuseUnset(input, Object.keys(input));
     return (await this.mutate<{ result: UserToken }>(document, { input })).result;
   }
 
@@ -88,21 +93,22 @@ export class Grantbook {
     return send(this.#options, "mutation", document, variables);
   }
 
-  /** With a user's token: calls `listener` whenever their access may have changed. It returns a function that ends that. */
+  /** With a user's token: calls `listener` whenever their access may have changed. Call the function that it returns to stop. */
   watchAccess(listener: () => void): () => void {
     return watchAccess(this.#options, listener);
   }
 
-  async #askMany(checks: Check[]): Promise<boolean[]> {
+  async #askMany(key: string, checks: Check[]): Promise<boolean[]> {
     const document = "query($checks: [AccessCheck!]!) { canAccessMany(checks: $checks) }";
-    const { canAccessMany: answers } = await this.query<{ canAccessMany: unknown }>(document, { checks });
-    const isWhole = Array.isArray(answers) && answers.length === checks.length && answers.every((it) => typeof it === "boolean");
-    if (!isWhole) throw unavailable("The reply does not have an answer for each check.");
+    const { canAccessMany: answers } = await send<{ canAccessMany: unknown }>({ ...this.#options, key }, "query", document, { checks });
+    const isComplete = Array.isArray(answers) && answers.length === checks.length && answers.every((it) => typeof it === "boolean");
+    if (!isComplete) throw unavailable("The reply does not have an answer for each check.");
     return answers;
   }
 
   /** Every field of `question` is passed on, so the server refuses one that it does not know. */
   async #ask<Answer>(field: string, question: object, selection = ""): Promise<Answer> {
+    refuseUnsetPerson(question);
     const names = Object.keys(question);
     if (names.some((name) => !/^\w+$/.test(name))) throw new TypeError(`${field} has no such argument.`);
     const each = (write: (name: string) => string): string => (names.length > 0 ? `(${names.map(write).join(", ")})` : "");
@@ -120,16 +126,6 @@ export class Grantbook {
       names.push(...nodes.map((node) => node.name));
       if (!pageInfo.hasNextPage) return names;
       after = pageInfo.endCursor;
-    }
-  }
-}
-
-/** A variable that happens to be unset would otherwise widen a role to the organization, or a token to all of them. */
-function refuseUndefinedScope(change: object): void {
-  for (const [name, input] of Object.entries(change)) {
-    const field = name === "issueUserToken" ? "organization" : "project";
-    if (field in input && input[field] == null) {
-      throw new GrantbookError(`${name} has ${field}: ${input[field]}. Leave the field out if you mean no limit.`, { code: "INVALID", field });
     }
   }
 }

@@ -7,7 +7,7 @@ export class GrantbookError extends Error {
   readonly code: string;
   /** The input field that is at fault. */
   readonly field?: string;
-  /** The place of the check or change that is at fault. */
+  /** The place of the change that is at fault, in the list that `apply` got. */
   readonly index?: number;
   /** In seconds. It is set only if nothing was done, and a later try may succeed. */
   readonly retryAfter?: number;

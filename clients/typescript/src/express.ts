@@ -1,4 +1,4 @@
-import { refusal, type Subject } from "./guard.js";
+import { refusalStatus, type Subject } from "./guard.js";
 import type { Grantbook, PermissionKey } from "./index.js";
 
 export type { Subject };
@@ -12,7 +12,7 @@ export function requirePermission<Request>(
   return async (request, response, next) => {
     let status;
     try {
-      status = await refusal(grantbook, permission, await subjectOf(request));
+      status = await refusalStatus(grantbook, permission, await subjectOf(request));
     } catch (cause) {
       // To Express, `next()` with nothing or with "route" means going on.
       return next(cause instanceof Error ? cause : new Error("The permission could not be checked.", { cause }));

@@ -1,4 +1,4 @@
-import { refusal, type Subject } from "./guard.js";
+import { refusalStatus, type Subject } from "./guard.js";
 import type { Grantbook, PermissionKey } from "./index.js";
 
 export type { Subject };
@@ -11,7 +11,7 @@ export function withPermission<Arguments extends unknown[]>(
   handler: (...request: Arguments) => Response | Promise<Response>,
 ): (...request: Arguments) => Promise<Response> {
   return async (...request) => {
-    const status = await refusal(grantbook, permission, await subjectOf(...request));
+    const status = await refusalStatus(grantbook, permission, await subjectOf(...request));
     return status ? new Response(null, { status }) : handler(...request);
   };
 }

@@ -1,5 +1,6 @@
 // Importing this defines the element <grantbook-members>.
 
+import type { PermissionKey } from "./index.js";
 import { MembersElement } from "./members/element.js";
 import { DEFAULT_TEXTS, type Texts } from "./members/texts.js";
 
@@ -19,6 +20,8 @@ export interface GrantbookMembers extends HTMLElement {
   texts?: Partial<Texts>;
   /** Turns an invitation's secret into the link that the admin is to send. Without it, the secret itself is shown. */
   invitationLink?: (secret: string) => string;
+  /** Opens "Why?" for the user. After a no, they can ask for access there. Call it after setting `url` and `token`. */
+  explain(permission: PermissionKey, project?: string): Promise<void>;
 }
 
 declare global {

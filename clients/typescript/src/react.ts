@@ -68,6 +68,8 @@ export function useCan(permission: PermissionKey, scope: Scope = {}): Access {
       listeners.delete(ask);
       clearTimeout(timer);
       shown = Number.POSITIVE_INFINITY;
+      // A hidden <Activity> keeps its state, and would show this answer again later.
+      setAnswer(undefined);
     };
   }, [question]);
 

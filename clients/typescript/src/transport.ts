@@ -5,7 +5,7 @@ import { GrantbookError } from "./errors.js";
 export interface Options {
   /** The server's address, without `/graphql`. */
   url: string;
-  /** An API key or a user's token, or a function that gives one for each request. */
+  /** An API key or a user's token, or a function that gives one for each call. */
   key: string | (() => string | Promise<string>);
   /** The milliseconds that a question may take, with all its retries. The default is 5,000. */
   timeout?: number;
@@ -19,6 +19,8 @@ interface Reply<Data> {
   errors?: { message: string; extensions?: { code?: string; retryAfter?: number } }[];
 }
 
+const QUESTION_TIMEOUT = 5000;
+const CHANGE_TIMEOUT = 35_000;
 const FIRST_PAUSE = 50;
 const LONGEST_PAUSE = 1000;
 
@@ -26,8 +28,14 @@ export function endpoint(options: Options): string {
   return `${options.url.replace(/\/+$/, "")}/graphql`;
 }
 
-export async function authorization({ key }: Options): Promise<string> {
-  return `Bearer ${typeof key === "function" ? await key() : key}`;
+/** A `key` function is called at once, so that it runs in its caller's context. It has as long as a question. */
+export async function resolveKey({ key, timeout = QUESTION_TIMEOUT }: Options): Promise<string> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const expiry = (): Promise<never> =>
+    new Promise((_, reject) => (timer = setTimeout(() => reject(unavailable(`The key did not come within ${timeout} ms.`)), timeout)));
+  const value = typeof key === "string" ? key : await Promise.race([key(), expiry()]).finally(() => clearTimeout(timer));
+  if (typeof value === "string" && /^[!-~]+$/.test(value)) return value;
+  throw new GrantbookError("The key is empty, or has a space or another character that no key has.", { code: "UNAUTHENTICATED" });
 }
 
 export function unavailable(message: string, cause?: unknown): GrantbookError {
@@ -36,17 +44,16 @@ export function unavailable(message: string, cause?: unknown): GrantbookError {
 
 /** A change is sent again only if the server says that it did nothing. */
 export async function send<Data>(options: Options, kind: "query" | "mutation", query: string, variables: object): Promise<Data> {
-  const timeout = kind === "query" ? (options.timeout ?? 5000) : (options.changeTimeout ?? 35_000);
+  const [body, key] = [JSON.stringify({ query, variables }), await resolveKey(options)];
+  const timeout = kind === "query" ? (options.timeout ?? QUESTION_TIMEOUT) : (options.changeTimeout ?? CHANGE_TIMEOUT);
   const [deadline, controller] = [performance.now() + timeout, new AbortController()];
-  const timer = setTimeout(() => controller.abort(unavailable(`Grantbook did not answer within ${timeout} ms.`)), timeout);
-  // A slow `key` function counts against the deadline too.
-  const expiry = new Promise<never>((_, reject) => controller.signal.addEventListener("abort", () => reject(controller.signal.reason)));
-  expiry.catch(() => {});
+  const timer = setTimeout(() => controller.abort(), timeout);
   try {
     for (let pause = FIRST_PAUSE; ; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
       try {
-        return await Promise.race([expiry, post<Data>(options, JSON.stringify({ query, variables }), controller.signal)]);
+        return await post<Data>(options, key, body, controller.signal);
       } catch (error) {
+        if (controller.signal.aborted) throw unavailable(`Grantbook did not answer within ${timeout} ms.`);
         if (!(error instanceof GrantbookError)) throw error;
         const mayRetry = error.retryAfter !== undefined || (kind === "query" && error.code === "UNAVAILABLE");
         const wait = (error.retryAfter ?? 0) * 1000 + pause * (0.5 + Math.random());
@@ -59,11 +66,8 @@ export async function send<Data>(options: Options, kind: "query" | "mutation", q
   }
 }
 
-async function post<Data>(options: Options, body: string, signal: AbortSignal): Promise<Data> {
-  const headers = { "Content-Type": "application/json", Authorization: await authorization(options) };
-  if (!/^Bearer [!-~]+$/.test(headers.Authorization)) {
-    throw new GrantbookError("The key is empty, or has a space or another character that no key has.", { code: "UNAUTHENTICATED" });
-  }
+async function post<Data>(options: Options, key: string, body: string, signal: AbortSignal): Promise<Data> {
+  const headers = { "Content-Type": "application/json", Authorization: `Bearer ${key}` };
   let response: Response;
   try {
     response = await (options.fetch ?? fetch)(endpoint(options), { method: "POST", headers, body, signal, credentials: "omit", redirect: "manual" });

@@ -1,6 +1,6 @@
 // Follows the subscription `accessChanged`, by the protocol graphql-transport-ws.
 
-import { authorization, endpoint, type Options } from "./transport.js";
+import { endpoint, type Options, resolveKey } from "./transport.js";
 
 const RECONNECT_AFTER = 2000;
 /** A socket can be cut without notice. After this much silence it is pinged, and must answer as quickly. */
@@ -45,7 +45,7 @@ export function watchAccess(options: Options, listener: () => void): () => void 
     expectMessage();
     own.addEventListener("close", fail);
     own.addEventListener("open", () => {
-      authorization(options).then((Authorization) => send({ type: "connection_init", payload: { Authorization } })).catch(fail);
+      resolveKey(options).then((key) => send({ type: "connection_init", payload: { Authorization: `Bearer ${key}` } })).catch(fail);
     });
     own.addEventListener("message", ({ data }) => {
       if (socket !== own) return;

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { AccessDeniedError, Grantbook, GrantbookError } from "grantbook";
 import { startServer } from "grantbook/testing";
 import { expect, test, vi } from "vitest";
@@ -37,6 +38,16 @@ test("a check that is refused fails no other of its tick", async () => {
   const checks = [DEPLOY, { ...DEPLOY, username: "too" }, DEPLOY, { ...DEPLOY, projekt: "x" }, { ...DEPLOY, user: "emre" }];
   const outcomes = await Promise.allSettled(checks.map((check) => grantbook.can(check)));
   expect(outcomes.map(({ value, reason }) => value ?? reason.code)).toEqual([true, "INVALID", true, "INVALID", false]);
+});
+
+test("callers with different keys share no request, and what JSON cannot hold fails alone", async () => {
+  const { url, grantbook: admin } = await demo();
+  const [storage, check] = [new AsyncLocalStorage(), { organization: "northwind", permission: "grantbook.audit.view" }];
+  const grantbook = new Grantbook({ url, key: async () => storage.getStore() });
+  const tokens = await Promise.all(["ada", "ben"].map(async (user) => (await admin.issueUserToken({ user })).token));
+  const asking = [...tokens.map((token) => storage.run(token, () => grantbook.can(check))), admin.can({ ...DEPLOY, user: 1n }), admin.can(DEPLOY)];
+  expect((await Promise.allSettled(asking)).map(({ value, reason }) => value ?? reason.name)).toEqual([true, false, "TypeError", true]);
+  await expect(storage.run(tokens[0], () => grantbook.can({ ...check, user: undefined }))).rejects.toMatchObject({ field: "user" });
 });
 
 test.for([
@@ -121,10 +132,14 @@ test("each change is one that the server takes, and a list has all its pages", a
 
 test("an unset variable widens neither a role nor a token", async () => {
   const { grantbook } = await demo();
-  const assignRole = { organization: "northwind", user: "emre", role: "maintainer", project: undefined };
-  await expect(grantbook.apply({ assignRole })).rejects.toMatchObject({ code: "INVALID", field: "project" });
+  for (const scope of [{ project: undefined }, { project: Number.NaN }, { project: "" }, { projectId: undefined }]) {
+    const assignRole = { organization: "northwind", user: "emre", role: "maintainer", ...scope };
+    await expect(grantbook.apply({ assignRole })).rejects.toThrow(GrantbookError);
+  }
   await expect(grantbook.issueUserToken({ user: "ben", organization: undefined })).rejects.toMatchObject({ field: "organization" });
-  expect(await grantbook.can({ ...DEPLOY, user: "emre" })).toBe(false);
+  await expect(grantbook.issueUserToken({ user: "ben", expiresInSeconds: Number.NaN })).rejects.toMatchObject({ code: "INVALID" });
+  await expect(grantbook.apply(REVOCATION, { dry_run: true })).rejects.toThrow("no option dry_run");
+  expect(await grantbook.canMany([{ ...DEPLOY, user: "emre" }, DEPLOY])).toEqual([false, true]);
 });
 
 test("a test server ignores the developer's own database, and says why it did not start", async () => {

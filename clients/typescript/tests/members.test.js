@@ -26,9 +26,12 @@ test("an owner invites, gives, explains and takes away", async () => {
   await press("Invite a person");
   await type("Email", "noor@example.com");
   await type("Role", "Bookkeeper");
+  await press("Preview");
+  expect(await app.page.getByRole("combobox", { name: "Where" }).evaluate((it) => it.validity.valueMissing)).toBe(true);
+  await type("Where", "Whole");
   await audit("invite");
   await press("Preview");
-  await sees("billing.manage, Whole organization: 1");
+  await sees("billing.manage (Whole organization), for 1");
   await press("Invite a person");
   expect(await app.page.getByRole("dialog").getByRole("textbox").inputValue()).toMatch(/^gbi_/);
   await audit("invited");
@@ -37,7 +40,8 @@ test("an owner invites, gives, explains and takes away", async () => {
   await type("Role", "Maintainer");
   await type("Where", "Checkout");
   await press("Preview");
-  await sees("deploys.run, Checkout: 1");
+  await sees("deploys.run (Checkout), for 1");
+  await sees("Role: Maintainer");
   await type("A reason for the log (optional)", "On call");
   expect(await can(app, "emre", "deploys.run", "checkout")).toBe(false);
   await press("Assign a role");
@@ -46,6 +50,8 @@ test("an owner invites, gives, explains and takes away", async () => {
   await press("Why?: deploys.run");
   await sees("The role Maintainer (Checkout)");
   await audit("why");
+  await type("Permission", "s");
+  expect(await app.page.getByRole("combobox", { name: "Permission" }).inputValue()).toMatch(/^secrets/);
 
   await press(`People > ${HTML} > Remove: ${HTML}`);
   await sees("People who lose access: 1");
@@ -92,7 +98,7 @@ test("a project's admin gives roles there, decides requests, and sees no other p
   const { press, type, sees, audit } = app;
   expect(await app.sections()).toEqual(["People", "Teams", "Roles", "Your access", "Why?", "Requests"]);
   await press("Assign a role");
-  await type("Username", "fatima");
+  await type("Or their user id", "fatima");
   await type("Role", "Maintainer");
   await type("Where", "Storefront");
   expect(await app.page.getByRole("combobox", { name: "Where" }).getByRole("option").allTextContents()).toEqual(["Choose…", "Storefront"]);
@@ -132,7 +138,8 @@ test("a member sees their own access, and asks for more after a no", async () =>
   await press("Withdraw: Role Bookkeeper in the whole organization > Withdraw");
   await sees("Withdrawn");
 
-  await press("Your access");
+  await app.page.evaluate(() => document.querySelector("grantbook-members").explain("deploys.run", "checkout"));
+  await press("Ask for it: Developer > Cancel > Your access");
   await app.grantbook.apply({ assignRole: { organization, user: "emre", role: "grantbook.owner" } });
   await expect.poll(app.sections).toContain("Log");
   expect(app.errors).toEqual([]);
@@ -152,13 +159,50 @@ test("an ended token is renewed, and nothing outlives its user", async () => {
   await endToken();
   await expect.poll(app.sections).toEqual(["Your access", "Why?", "Requests"]);
   expect(await app.page.getByRole("dialog").count()).toBe(0);
+  await app.press("Why?");
+  await app.type("Permission", "billing.manage");
+  await app.press("Ask > Ask for it: Bookkeeper");
   app.host.user = undefined;
   await endToken();
+  await app.page.getByRole("dialog").waitFor({ state: "hidden" });
   await app.sees("Your session has ended.");
 
   app.host.user = "ada";
   await app.page.evaluate(() => Object.assign(document.querySelector("grantbook-members"), { token: () => globalThis.issueToken(), texts: { people: "Personen" } }));
   await expect.poll(app.sections).toContain("Personen");
+});
+
+test("a dialog applies what it previewed, and keeps its outcome through an Escape", async () => {
+  const app = await openMembers("ada", (grantbook) => grantbook.apply({ addMember: { organization, username: "here@example.com" } }));
+  const { page } = app;
+  let release;
+  const hold = (words) => page.route(/graphql/, async (route) => {
+    if (!release && route.request().postData()?.includes(words)) await new Promise((resolve) => (release = resolve));
+    await route.continue();
+  });
+  const send = (email) => page.getByRole("textbox", { name: "Email" }).fill(email).then(() => page.keyboard.press("Enter"));
+  await page.evaluate(() => (document.documentElement.lang = "en_US"));
+  await app.press("Invite a person");
+  await send("here@example.com");
+  await app.sees("This person is here already.");
+  await hold("dryRun");
+  await send("first@example.com");
+  await expect.poll(() => release).toBeDefined();
+  await send("second@example.com");
+  release();
+  await page.getByRole("textbox", { name: /A reason/ }).waitFor();
+
+  await page.unroute(/graphql/);
+  release = undefined;
+  await hold("inviteMember");
+  await page.getByRole("dialog").getByRole("button", { name: "Invite a person" }).click();
+  await expect.poll(() => release).toBeDefined();
+  for (let presses = 0; presses < 3; presses++) await page.keyboard.press("Escape");
+  release();
+  await page.getByText("Send this to them yourself.").waitFor();
+  await app.press("Close > Log");
+  await app.sees('Invited "first@example.com"');
+  expect(await page.getByText("second@").count()).toBe(0);
 });
 
 test("a long list has pages and a search, and so has a list to choose from", async () => {

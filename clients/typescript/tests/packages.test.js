@@ -68,7 +68,7 @@ test("the guide reaches a protected route, a filtered list and the members page 
   const { page } = await browse();
   await page.goto(`http://127.0.0.1:${port}/?user=ada`);
   for (const name of ["Ben", /^Revoke: editor/]) await page.getByRole("button", { name }).click();
-  await page.getByText("posts:read, blog: 1").waitFor();
+  await page.getByText("posts:read (blog), for 1").waitFor();
   await page.getByRole("dialog").getByRole("button", { name: "Revoke" }).click();
   await page.getByText("Saved.").waitFor();
   expect(await (await fetch(`http://127.0.0.1:${port}/acme/posts?user=ben`)).json()).toEqual([]);
@@ -98,7 +98,7 @@ test("the wheel has the server and its notices, and the docs' test passes with i
   const cwd = mkdtempSync(join(work, "wheel"));
   const example = blocks(readFileSync(join(root, "docs/python.md"), "utf8")).find(({ body }) => body.includes("start_server"));
   writeFileSync(join(cwd, "test_access.py"), example.body);
-  cpSync(join(root, "examples/demo.yaml"), join(cwd, "policy.yaml"));
+  writeFileSync(join(cwd, "policy.yaml"), blocks(readFileSync(join(root, "docs/adopting.md"), "utf8")).find(({ language }) => language === "yaml").body);
   expect(shell(cwd, 'python3 -m venv env && env/bin/pip install --quiet "$PACKAGES"/*.whl pytest && env/bin/pytest -q')).toContain("1 passed");
   expect(shell(cwd, "ls env/lib/*/site-packages/grantbook-*.dist-info/licenses")).toBe("LICENSE\nTHIRD-PARTY-NOTICES.txt\n");
   const [version] = shell(cwd, "env/bin/grantbook --version").match(/\d+\.\d+\.\d+/);

@@ -24,12 +24,19 @@ class Operation(Generic[Answer]):
     is_change: bool = False
 
 
+def _refuse_unset_person(question: Mapping[str, object]) -> None:
+    """A question that names nobody is about the token's own user."""
+    if question.get("user") is None and question.get("username") is None:
+        refuse_none(question, "user", "username")
+
+
 def _field(
     name: str, arguments: Mapping[str, object], read: Callable[[Any], Answer], selection: str = ""
 ) -> Operation[Answer]:
     """Every argument is passed on, so the server refuses one that it does not know."""
     if not all(argument.isidentifier() for argument in arguments):
         raise TypeError(f"{name} has no such argument.")
+    _refuse_unset_person(arguments)
     variables = ", ".join(f"${it}: {ARGUMENT_TYPES.get(it, 'String')}" for it in arguments)
     values = ", ".join(f"{it}: ${it}" for it in arguments)
     document = f"query({variables}) {{ {name}({values}) {selection} }}".replace("()", "")
@@ -46,6 +53,8 @@ def checks(questions: Sequence[Mapping[str, object]]) -> list[Operation[list[boo
 
         return Operation("query($checks: [AccessCheck!]!) { canAccessMany(checks: $checks) }", {"checks": part}, read)
 
+    for question in questions:
+        _refuse_unset_person(question)
     return [operation(questions[start : start + MAX_ITEMS]) for start in range(0, len(questions), MAX_ITEMS)]
 
 
@@ -90,7 +99,7 @@ def issue_user_token(user: str, limits: Mapping[str, object]) -> Operation[UserT
     def read(data: Json) -> UserToken:
         return UserToken(data["it"]["token"], datetime.fromisoformat(data["it"]["expiresAt"]))
 
-    refuse_none(limits, "organization")
+    refuse_none(limits, *limits)
     given = {"expiresInSeconds" if name == "expires_in_seconds" else name: value for name, value in limits.items()}
     document = "mutation($input: UserTokenInput!) { it: issueUserToken(input: $input) { token expiresAt } }"
     return Operation(document, {"input": {**given, "user": user}}, read, True)

@@ -24,8 +24,8 @@ class Settings:
     change_timeout: float
 
     def __post_init__(self) -> None:
-        if not re.match("https?://[^/]", self.url):
-            raise ValueError("Grantbook needs a url that begins with http:// or https://.")
+        if not re.match("https?://[^/@]+(/|$)", self.url):
+            raise ValueError("Grantbook needs an http or https url without a password.")
         if not re.fullmatch("[!-~]+", self.key or ""):
             raise ValueError("The key is empty, or has a space or another character that no key has.")
 

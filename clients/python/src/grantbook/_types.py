@@ -5,7 +5,7 @@ from typing import Generic, TypedDict
 from typing_extensions import TypeVar
 
 # A permission's key. `Grantbook[Permission]` narrows it to the type that `grantbook export types` writes.
-Key = TypeVar("Key", bound=str, default=str)
+PermissionKey = TypeVar("PermissionKey", bound=str, default=str)
 
 
 class Subject(TypedDict, total=False):
@@ -17,20 +17,23 @@ class Subject(TypedDict, total=False):
     project: str | None
 
 
-class Member(TypedDict, total=False):
+class User(TypedDict, total=False):
     user: str
+
+
+class Member(User, total=False):
     username: str
     organization: str
 
 
-class TokenLimits(TypedDict, total=False):
+class TokenOptions(TypedDict, total=False):
     organization: str
     expires_in_seconds: int
     actor: str
 
 
-class Check(Subject, Generic[Key]):
-    permission: Key
+class Check(Subject, Generic[PermissionKey]):
+    permission: PermissionKey
 
 
 @dataclass(frozen=True)

@@ -29,10 +29,11 @@ class _Assignment(_Grant, total=False):
     team: str
 
 
-def refuse_none(given: Mapping[str, object], field: str) -> None:
-    """A variable that happens to be unset would otherwise widen a role to the organization, or a token to all of them."""
-    if field in given and given[field] is None:
-        raise GrantbookError(f"{field} is None. Leave the argument out if you mean no limit.", "INVALID", field)
+def refuse_none(given: Mapping[str, object], *fields: str) -> None:
+    """A missing project means the whole organization, so an unset variable must not count as a missing argument."""
+    for field in fields:
+        if field in given and given[field] is None:
+            raise GrantbookError(f"{field} is None. If you mean to give none, leave it out.", "INVALID", field)
 
 
 def create_user(*, key: str, email: str | None = None, name: str | None = None) -> Change[Never]:

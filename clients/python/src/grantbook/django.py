@@ -8,18 +8,22 @@ from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.core.exceptions import PermissionDenied
 
 from ._sync import Grantbook
-from ._types import Key, Subject
+from ._types import PermissionKey, Subject
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 
 
 def permission_required(
-    grantbook: Grantbook[Key], permission: Key, subject: Callable[..., Subject | None]
+    grantbook: Grantbook[PermissionKey], permission: PermissionKey, subject: Callable[..., Subject | None]
 ) -> Callable[[_View], _View]:
     """A decorator that raises `PermissionDenied` without a user or without the permission. A failure raises too.
 
     `subject` gets the view's arguments, and says who makes the request and where. The view may be sync or async.
     """
+
+    # The async client's unawaited answer would count as a yes.
+    if not isinstance(grantbook, Grantbook):
+        raise TypeError("permission_required takes a Grantbook, also for an async view.")
 
     def check(*arguments: Any, **named: Any) -> None:
         who = subject(*arguments, **named)

@@ -10,7 +10,7 @@ import sysconfig
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import httpx
@@ -22,7 +22,7 @@ from ._sync import Grantbook
 class Server:
     url: str
     # An admin key for the whole instance, and a client with that key.
-    key: str
+    key: str = field(repr=False)
     grantbook: Grantbook
 
 

@@ -28,7 +28,7 @@ export type Holder = { user: string } | { team: string };
 
 export function assignRole(context: Context, holder: Holder, name: string, intro?: string): Content {
   const { organization, rights, text } = context;
-  return rights.assign && action(context, "assignRole", name, {
+  return rights.assignSomewhere && action(context, "assignRole", name, {
     intro,
     fields: (dialog) => [picker(dialog, "role", text("role"), "roles"), scopePicker(dialog)],
     changes: ({ role, project }) => [{ assignRole: { ...holder, organization, role, project } }],

@@ -3,7 +3,7 @@
 import { html, type TemplateResult } from "lit";
 import { GrantbookError } from "../index.js";
 import type { Content, Context } from "./context.js";
-import { input, type Values, valuesOf } from "./fields.js";
+import { choicesOf, input, type Values, valuesOf } from "./fields.js";
 import { fetchImpact, fingerprint, type Impact, showImpact } from "./impact.js";
 import { button, message } from "./parts.js";
 
@@ -16,8 +16,10 @@ export interface Form {
   fields?: (context: Context) => Content;
   /** Values of `ChangeInput`. They are previewed, and then applied together. */
   changes?: (values: Values) => object[];
-  /** What has no preview. It runs after the changes, and may give a secret to show. */
-  call?: (values: Values) => Promise<string | undefined>;
+  /** It runs before each preview, and throws if `afterChanges` could not succeed. */
+  validate?: (values: Values) => Promise<void>;
+  /** A request that has no preview. It may give an invitation's secret, which is then shown. */
+  afterChanges?: (values: Values) => Promise<string | undefined>;
   /** It replaces "Saved." */
   doneText?: string;
   onDone?: () => void;
@@ -32,6 +34,9 @@ export class FormDialog {
   readonly #states = new Map<string, unknown>();
   #stage: "editing" | "confirming" | "revealing" = "editing";
   #values: Values = {};
+  #choices: string[] = [];
+  /** Those that were previewed, and so the only ones that may be applied. */
+  #changes: object[] = [];
   /** Null if the change is too large to preview. */
   #impact: Impact | null = null;
   #secret?: string;
@@ -53,9 +58,11 @@ export class FormDialog {
     const [form, { text }] = [this.#form, this.#context];
     const onSubmit = (event: SubmitEvent): void => {
       event.preventDefault();
-      const values = valuesOf(event.target as HTMLFormElement);
-      if (this.#stage === "editing") this.#values = values;
-      void this.#run(() => (this.#stage === "editing" && form.changes ? this.#preview() : this.#make(values.auditReason)));
+      if (this.isBusy) return;
+      const element = event.target as HTMLFormElement;
+      const values = valuesOf(element);
+      if (this.#stage === "editing") [this.#values, this.#choices] = [values, choicesOf(element)];
+      void this.#run(() => (this.#stage === "editing" && form.changes ? this.#preview() : this.#confirm(values.auditReason)));
     };
     const onBack = (): void => {
       if (this.isBusy) return;
@@ -71,7 +78,7 @@ export class FormDialog {
       <h2 id="dialog-title" tabindex="-1" dir="auto">${form.title}</h2>
       ${form.intro ? html`<p dir="auto">${form.intro}</p>` : ""}
       <fieldset ?hidden=${this.#stage !== "editing" || !form.fields}>${form.fields?.(this.#context)}</fieldset>
-      ${this.#stage === "confirming" ? [showImpact(this.#context, this.#impact), input("auditReason", text("reason"), false)] : ""}
+      ${this.#stage === "confirming" ? [this.#choices.map((choice) => html`<p>${choice}</p>`), showImpact(this.#context, this.#impact), input("auditReason", text("reason"), false)] : ""}
       ${this.#secret ? html`<label>${text("invitationSecret")}<input readonly value=${this.#secret} /></label>` : ""}
       ${this.#problem ? html`<p class="notice danger" role="alert">${this.#problem}</p>` : ""}
       <div class="actions">${button(text(backText[this.#stage]), onBack)}${this.#secret ? "" : submit}</div>
@@ -92,10 +99,12 @@ export class FormDialog {
   }
 
   async #preview(): Promise<void> {
+    await this.#form.validate?.(this.#values);
+    this.#changes = this.#form.changes?.(this.#values) ?? [];
     try {
-      this.#impact = await fetchImpact(this.#context, this.#form.changes?.(this.#values) ?? []);
+      this.#impact = await fetchImpact(this.#context, this.#changes);
     } catch (error) {
-      // Its size must not keep anyone from taking access away.
+      // A revocation that is too large to preview must still be possible.
       const isTooLarge = error instanceof GrantbookError && error.code === "LIMIT_EXCEEDED" && error.retryAfter === undefined;
       if (!isTooLarge || !this.#form.isDestructive) throw error;
       this.#impact = null;
@@ -103,7 +112,7 @@ export class FormDialog {
     this.#stage = "confirming";
   }
 
-  async #make(reason?: string): Promise<void> {
+  async #confirm(reason?: string): Promise<void> {
     const [form, { text, queries }] = [this.#form, this.#context];
     let hasChanged = true;
     if (form.changes && this.#impact) {
@@ -113,9 +122,12 @@ export class FormDialog {
     }
     try {
       if (form.changes) {
-        hasChanged = (await queries.session.send<{ it: { changed: boolean } }>(APPLY, { changes: form.changes(this.#values), reason })).it.changed;
+        hasChanged = (await queries.session.send<{ it: { changed: boolean } }>(APPLY, { changes: this.#changes, reason })).it.changed;
       }
-      this.#secret = await form.call?.(this.#values);
+      this.#secret = await form.afterChanges?.(this.#values);
+    } catch (error) {
+      const isInDoubt = error instanceof GrantbookError && error.code === "UNAVAILABLE" && error.retryAfter === undefined;
+      throw isInDoubt ? new Error(text("outcomeUnknown")) : error;
     } finally {
       queries.refresh();
     }

@@ -43,7 +43,7 @@ export async function fetchImpact(context: Context, changes: object[]): Promise<
   return impact;
 }
 
-/** It is the same for two previews that show the same. A new person's key differs in each. */
+/** It is the same for two previews that show the same. It leaves users' keys out, since a new person gets another in each. */
 export function fingerprint(impact: Impact | null): string {
   return JSON.stringify(impact, (name, value: unknown) => (name === "user" ? undefined : value));
 }
@@ -53,7 +53,7 @@ export function showImpact({ text }: Context, impact: Impact | null): Content {
   const more = (count: number): string[] => (count > 0 ? [text("andMore", { count })] : []);
   const side = (title: "losing" | "gaining", count: number, totals: Totals, people?: People): Content => {
     const names = [...new Map(people?.nodes.map((it) => [it.user, it.displayName])).values()].slice(0, NAMED_PEOPLE);
-    const lines = totals.nodes.map((it) => text("total", { permission: it.permission, scope: it.project ?? text("everywhere"), count: it.users }));
+    const lines = totals.nodes.map((it) => text("previewLine", { permission: it.permission, scope: it.project ?? text("everywhere"), count: it.users }));
     return count === 0 ? "" : html`<div class="notice ${title === "losing" ? "danger" : ""}">
       <strong>${text(title, { count })}</strong>
       ${people ? html`<p dir="auto">${[...names, ...more(count - names.length)].join(", ")}</p>` : ""}

@@ -29,7 +29,7 @@ export class Queries {
     [this.#earlier, this.#entries] = [this.#entries, new Map()];
   }
 
-  /** Has everything asked again. The last answers stay until the new ones come. */
+  /** Fetches everything again. The last answers stay until the new ones come. */
   refresh(): void {
     this.#generation++;
     this.#redraw();
@@ -39,7 +39,7 @@ export class Queries {
     return this.load(JSON.stringify([document, variables]), () => this.session.send<Data>(document, variables));
   }
 
-  /** What `fetch` gives. `key` must tell it from all else. */
+  /** What `fetch` gives. `key` is its name in the cache. */
   load<Data>(key: string, fetch: () => Promise<Data>): Result<Data> {
     const entry = this.#entries.get(key) ?? this.#earlier.get(key) ?? { result: {}, generation: -1, isLoading: false };
     this.#entries.set(key, entry);

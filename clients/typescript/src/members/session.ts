@@ -11,7 +11,7 @@ export interface Rights {
   manageProjects: boolean;
   manageRoles: boolean;
   assignEverywhere: boolean;
-  assign: boolean;
+  assignSomewhere: boolean;
   viewLog: boolean;
 }
 
@@ -23,7 +23,7 @@ export interface Identity {
 export const IDENTITY = `query($organization: String) { viewer { user { key } } organization(slug: $organization) { slug
   viewAccess: viewerCanViewAccess manageMembers: viewerCanManageMembers suspendMembers: viewerCanSuspendMembers
   manageTeams: viewerCanManageTeams manageProjects: viewerCanManageProjects manageRoles: viewerCanManageRoles
-  assignEverywhere: viewerCanManageAssignments assign: viewerCanManageAnyAssignments viewLog: viewerCanViewAudit } }`;
+  assignEverywhere: viewerCanManageAssignments assignSomewhere: viewerCanManageAnyAssignments viewLog: viewerCanViewAudit } }`;
 
 export type ListName = "members" | "teams" | "roles" | "projects" | "permissions";
 
@@ -35,7 +35,7 @@ export function mayList(rights: Rights, list: ListName): boolean {
     roles: rights.manageRoles,
     permissions: rights.manageRoles,
   };
-  return rights.viewAccess || rights.assign || managers[list];
+  return rights.viewAccess || rights.assignSomewhere || managers[list];
 }
 
 /** Keeps the token until it is refused, and then asks the host for another. */
@@ -45,7 +45,7 @@ export class Session {
   readonly #onOtherUser: () => void;
   readonly #client: Grantbook;
   #token?: Promise<string>;
-  /** Who the first token was of, and where it worked. */
+  /** The user and the organization of the first token. Each later one must have the same. */
   #caller?: string;
 
   constructor(url: string, getToken: () => string | Promise<string>, onOtherUser: () => void) {

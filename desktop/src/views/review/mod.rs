@@ -29,6 +29,8 @@ use crate::{
 };
 
 const DETAILS_HEIGHT: f32 = 54.0;
+/// The items that are fetched beyond the cursor, since a key does nothing on a row that has not arrived.
+const READ_AHEAD: usize = 200;
 const NOUN: &str = "item";
 const SEARCH: &str = "Search items";
 
@@ -100,6 +102,9 @@ pub fn show(ui: &mut Ui, cx: &Cx, id: &str) {
     let size = vec2(ui.available_width(), ui.available_height() - DETAILS_HEIGHT - GAP);
     ui.allocate_ui_with_layout(size, Layout::top_down(Align::Min), |ui| table(ui, cx, review, state, &list));
 
+    if let (Remote::Ready(list), Some(index)) = (&list, cursor.borrow().index) {
+        list.wanted.set(list.wanted.get().max(index + READ_AHEAD));
+    }
     let current = list.ready().zip(cursor.borrow().index).and_then(|(list, index)| list.items.get(index).cloned());
     state.current = current.as_ref().map(|item| item.id.inner().to_owned());
     ui.spacing_mut().item_spacing.y = 2.0;

@@ -1,7 +1,7 @@
 import { html } from "lit";
 import { action } from "../actions.js";
 import { type Content, type Context, NAMED, type Named } from "../context.js";
-import { input, picker, scopePicker } from "../fields.js";
+import { input, isChosen, picker, scopePicker } from "../fields.js";
 import { list, ORGANIZATION } from "../list.js";
 import { button, heading, row } from "../parts.js";
 
@@ -41,17 +41,22 @@ export function people(context: Context): Content {
     fields: (dialog) => [
       input("email", text("email")),
       input("name", text("name"), false),
-      rights.assignEverywhere ? [picker(dialog, "role", text("role"), "roles", { none: text("none") }), scopePicker(dialog)] : "",
+      rights.assignEverywhere ? [picker(dialog, "role", text("role"), "roles", { none: text("none") }), isChosen(dialog, "role") ? scopePicker(dialog) : ""] : "",
     ],
+    validate: async ({ email }) => {
+      const document = `query($organization: String, $email: String) { it: ${ORGANIZATION} { member(username: $email) { key } } }`;
+      const { it } = await context.queries.session.send<{ it: { member: object | null } }>(document, { organization, email });
+      if (it.member) throw new Error(text("alreadyMember"));
+    },
     changes: ({ email, name, role, project }) => [
       { addMember: { organization, username: email, email, name } },
       ...(role ? [{ assignRole: { organization, username: email, role, project } }] : []),
     ],
-    call: ({ email }) => invite(context, { username: email }),
+    afterChanges: ({ email }) => invite(context, { username: email }),
   });
   // A project's admin sees only those who have access already.
-  const assigning = rights.assign && !rights.assignEverywhere && action(context, "assignRole", undefined, {
-    fields: (dialog) => [input("username", text("username")), picker(dialog, "role", text("role"), "roles"), scopePicker(dialog)],
+  const assigning = rights.assignSomewhere && !rights.assignEverywhere && action(context, "assignRole", undefined, {
+    fields: (dialog) => [input("username", text("username"), false), input("user", text("userKey"), false), picker(dialog, "role", text("role"), "roles"), scopePicker(dialog)],
     changes: (values) => [{ assignRole: { ...values, organization } }],
   });
   const source = { path: [ORGANIZATION, "members"], selection: MEMBER };

@@ -43,7 +43,7 @@ function memberActions(context: Context, member: Member): Content {
       fields: (dialog) => picker(dialog, "team", text("team"), "teams"),
       changes: ({ team }) => [{ addTeamMember: { organization, user, team } }],
     }),
-    isInvited && action(context, "inviteAgain", name, { call: () => invite(context, { user }) }),
+    isInvited && action(context, "inviteAgain", name, { afterChanges: () => invite(context, { user }) }),
     isInvited && removal(context, "revokeInvitation", name, "revokeInvitation", { user }),
     member.suspended
       ? rights.manageMembers && action(context, "restore", name, { changes: () => [{ restoreMember: { organization, user } }] })
@@ -60,8 +60,9 @@ function access(context: Context, member: Member): Content {
     const input = { user: member.id, permission: permission.id, project: project?.id };
     return row(permission.id, [scope(context, project)], viewerCanRevoke && removal(context, "revoke", subject, "revokePermission", input));
   };
-  const seesRows = rights.viewAccess || rights.assign;
+  const seesRows = rights.viewAccess || rights.assignSomewhere;
   return [
+    seesRows && !rights.viewAccess && !rights.assignEverywhere ? html`<p class="muted">${text("onlyYourProjects")}</p>` : "",
     seesRows ? section<Assignment>(context, text("roles"), of("assignments", ASSIGNMENT), (it) => assignmentRow(context, it, { user: member.id }, member.label)) : "",
     rights.viewAccess || rights.manageTeams
       ? section<Named & { managedByDirectory: boolean }>(context, text("teams"), of("teams", `${NAMED.teams} managedByDirectory`), (team) => row(team.label, [], leaveTeam(context, member, team)))

@@ -26,7 +26,7 @@ export function askFor(context: Context, label: string, wish: object): Content {
   const document = "mutation($input: AccessRequestInput!) { requestAccess(input: $input) { id } }";
   return action(context, "askForIt", label, {
     fields: () => input("reason", context.text("whyNeeded")),
-    call: ({ reason }) => send(context, document, { ...wish, reason, organization: context.organization }),
+    afterChanges: ({ reason }) => send(context, document, { ...wish, reason, organization: context.organization }),
     doneText: context.text("sent"),
   });
 }
@@ -36,7 +36,7 @@ export function requests(context: Context): Content {
   const source = (filter: string): Source => ({ path: [`accessRequests(organization: $organization${filter})`], selection: REQUEST });
   return [
     heading(text("requests"), context.user && button(text("askForAccess"), () => context.go({ section: "why" }))),
-    rights.assign || rights.manageTeams ? section<AccessRequest>(context, text("inbox"), source(", inbox: true"), (it) => requestRow(context, it, true)) : "",
+    rights.assignSomewhere || rights.manageTeams ? section<AccessRequest>(context, text("inbox"), source(", inbox: true"), (it) => requestRow(context, it, true)) : "",
     section<AccessRequest>(context, text("allRequests"), source(""), (it) => requestRow(context, it, false)),
   ];
 }
@@ -56,6 +56,6 @@ function requestRow(context: Context, it: AccessRequest, isInbox: boolean): Cont
     title,
     [!isInbox && text(it.state), it.member.suspended && text("suspended"), time(context, it.createdAt), it.reason, it.note && text("answer", { note: it.note })],
     ...(isInbox && it.viewerCanDecide ? [decision(false), decision(true)] : []),
-    isOwn && action(context, "withdraw", it.summary, { call: () => send(context, document, { request: it.id }) }),
+    isOwn && action(context, "withdraw", it.summary, { afterChanges: () => send(context, document, { request: it.id }) }),
   );
 }

@@ -44,12 +44,13 @@ export function why(context: Context, question?: Question): Content {
     ask(valuesOf(event.target as HTMLFormElement));
   };
   const permission = question && { id: question.permission, label: question.permission };
-  // An answer must not stand under another question.
+  // Editing the form clears the answer, which would otherwise stand under another question.
   return html`${heading(text("why"))}
+    <p class="muted">${text("whyIntro")} ${rights.viewAccess || rights.assignEverywhere ? "" : text("typeNames")}</p>
     <form @submit=${onSubmit} @input=${() => state.check && ask()}>
       ${rights.viewAccess ? picker(context, "user", text("person"), "members", { none: context.user && text("myAccess"), chosen: question?.person }) : ""}
-      ${picker(context, "permission", text("permission"), "permissions", { chosen: permission, needsAll: true })}
-      ${picker(context, "project", text("where"), "projects", { none: text("everywhere"), chosen: question?.project, needsAll: true })}
+      ${picker(context, "permission", text("permission"), "permissions", { chosen: permission, allowsAny: true })}
+      ${picker(context, "project", text("where"), "projects", { none: text("everywhere"), chosen: question?.project, allowsAny: true })}
       <div class="actions"><button class="primary">${text("ask")}</button></div>
     </form>
     <div aria-live="polite">${state.check ? answer(context, state.check) : ""}</div>`;
