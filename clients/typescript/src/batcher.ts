@@ -39,7 +39,10 @@ export class Batcher {
   /** One refused check fails a whole request. Halving finds it, so that the other callers still get their answers. */
   async #settle(key: string, batch: WaitingCheck[]): Promise<void> {
     try {
-      const answers = await this.#ask(key, batch.map(({ check }) => check));
+      const answers = await this.#ask(
+        key,
+        batch.map(({ check }) => check),
+      );
       batch.forEach(({ resolve }, index) => resolve(answers[index] === true));
     } catch (error) {
       if (batch.length === 1 || !mayBeAboutOneCheck(error)) return batch.forEach(({ reject }) => reject(error));

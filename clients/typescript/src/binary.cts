@@ -4,6 +4,9 @@ export function findBinary(): string {
   try {
     return process.env.GRANTBOOK_BINARY || require.resolve(`${name}/grantbook`);
   } catch (cause) {
-    throw new Error(`The package ${name} is not installed. Install it, or set GRANTBOOK_BINARY to the server's binary.`, { cause });
+    throw new Error(
+      `The package ${name} is not installed. Install it, or set GRANTBOOK_BINARY to the server's binary.`,
+      { cause },
+    );
   }
 }

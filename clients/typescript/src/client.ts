@@ -19,7 +19,8 @@ export class Grantbook {
   readonly #batcher = new Batcher((key, checks) => this.#askMany(key, checks));
 
   constructor(options: Options) {
-    if (!/^https?:\/\/[^/@]+(\/|$)/.test(options.url)) throw new TypeError("Grantbook needs an http or https url without a password.");
+    if (!/^https?:\/\/[^/@]+(\/|$)/.test(options.url))
+      throw new TypeError("Grantbook needs an http or https url without a password.");
     if (!options.key) throw new TypeError("Grantbook needs a key.");
     this.#options = { ...options };
   }
@@ -57,7 +58,11 @@ export class Grantbook {
   }
 
   /** The slugs of the organizations in which they have a permission. With `anyProject`, one project is enough. */
-  accessibleOrganizations(question: { user?: string; permission: PermissionKey; anyProject?: boolean }): Promise<string[]> {
+  accessibleOrganizations(question: {
+    user?: string;
+    permission: PermissionKey;
+    anyProject?: boolean;
+  }): Promise<string[]> {
     return this.#list("accessibleOrganizations", question, "slug");
   }
 
@@ -77,7 +82,12 @@ export class Grantbook {
   }
 
   /** A token for a user's browser. With `organization`, it works in no other. */
-  async issueUserToken(input: { user: string; organization?: string; expiresInSeconds?: number; actor?: string }): Promise<UserToken> {
+  async issueUserToken(input: {
+    user: string;
+    organization?: string;
+    expiresInSeconds?: number;
+    actor?: string;
+  }): Promise<UserToken> {
     const document = "mutation($input: UserTokenInput!) { result: issueUserToken(input: $input) { token expiresAt } }";
     refuseUnset(input, Object.keys(input));
     return (await this.mutate<{ result: UserToken }>(document, { input })).result;
@@ -100,8 +110,14 @@ export class Grantbook {
 
   async #askMany(key: string, checks: Check[]): Promise<boolean[]> {
     const document = "query($checks: [AccessCheck!]!) { canAccessMany(checks: $checks) }";
-    const { canAccessMany: answers } = await send<{ canAccessMany: unknown }>({ ...this.#options, key }, "query", document, { checks });
-    const isComplete = Array.isArray(answers) && answers.length === checks.length && answers.every((it) => typeof it === "boolean");
+    const { canAccessMany: answers } = await send<{ canAccessMany: unknown }>(
+      { ...this.#options, key },
+      "query",
+      document,
+      { checks },
+    );
+    const isComplete =
+      Array.isArray(answers) && answers.length === checks.length && answers.every((it) => typeof it === "boolean");
     if (!isComplete) throw unavailable("The reply does not have an answer for each check.");
     return answers;
   }
@@ -111,16 +127,22 @@ export class Grantbook {
     refuseUnsetPerson(question);
     const names = Object.keys(question);
     if (names.some((name) => !/^\w+$/.test(name))) throw new TypeError(`${field} has no such argument.`);
-    const each = (write: (name: string) => string): string => (names.length > 0 ? `(${names.map(write).join(", ")})` : "");
-    const [variables, values] = [each((name) => `$${name}: ${ARGUMENT_TYPES[name] ?? "String"}`), each((name) => `${name}: $${name}`)];
-    const answer = (await this.query<Record<string, Answer>>(`query${variables} { ${field}${values} ${selection} }`, question))[field];
+    const each = (write: (name: string) => string): string =>
+      names.length > 0 ? `(${names.map(write).join(", ")})` : "";
+    const [variables, values] = [
+      each((name) => `$${name}: ${ARGUMENT_TYPES[name] ?? "String"}`),
+      each((name) => `${name}: $${name}`),
+    ];
+    const answer = (
+      await this.query<Record<string, Answer>>(`query${variables} { ${field}${values} ${selection} }`, question)
+    )[field];
     if (answer === undefined || answer === null) throw unavailable(`The reply has no ${field}.`);
     return answer;
   }
 
   async #list(field: string, question: object, name: string): Promise<string[]> {
     const names: string[] = [];
-    for (let after: string | null = null; ; ) {
+    for (let after: string | null = null; ;) {
       const selection = `{ nodes { name: ${name} } pageInfo { hasNextPage endCursor } }`;
       const { nodes, pageInfo }: Page = await this.#ask(field, { ...question, first: 1000, after }, selection);
       names.push(...nodes.map((node) => node.name));

@@ -12,7 +12,11 @@ export class GrantbookError extends Error {
   /** In seconds. It is set only if nothing was done, and a later try may succeed. */
   readonly retryAfter?: number;
 
-  constructor(message: string, details: Pick<GrantbookError, "code" | "field" | "index" | "retryAfter">, cause?: unknown) {
+  constructor(
+    message: string,
+    details: Pick<GrantbookError, "code" | "field" | "index" | "retryAfter">,
+    cause?: unknown,
+  ) {
     super(message, { cause });
     this.code = details.code;
     this.field = details.field;

@@ -8,7 +8,11 @@ export function requirePermission<Request>(
   grantbook: Grantbook,
   permission: PermissionKey,
   subjectOf: (request: Request) => Subject | Promise<Subject>,
-): (request: Request, response: { sendStatus(status: number): unknown }, next: (error?: unknown) => void) => Promise<void> {
+): (
+  request: Request,
+  response: { sendStatus(status: number): unknown },
+  next: (error?: unknown) => void,
+) => Promise<void> {
   return async (request, response, next) => {
     let status;
     try {

@@ -10,7 +10,10 @@ function invalid(field: string, message: string): GrantbookError {
 /** A missing `project` means the whole organization, and a token without `organization` works in all of them. */
 export function refuseUnset(input: object, fields: string[]): void {
   for (const [field, value] of Object.entries(input)) {
-    if (fields.includes(field) && (value === undefined || value === null || (typeof value === "number" && !Number.isFinite(value)))) {
+    if (
+      fields.includes(field) &&
+      (value === undefined || value === null || (typeof value === "number" && !Number.isFinite(value)))
+    ) {
       throw invalid(field, `${field} is ${value}. If you mean to give none, leave the field out.`);
     }
   }
@@ -20,7 +23,10 @@ export function refuseUnset(input: object, fields: string[]): void {
 const MAY_BE_UNSET = ["organization", "user", "username", "team", "name", "email"];
 
 export function refuseUnsetInChange(input: object): void {
-  refuseUnset(input, Object.keys(input).filter((field) => !MAY_BE_UNSET.includes(field)));
+  refuseUnset(
+    input,
+    Object.keys(input).filter((field) => !MAY_BE_UNSET.includes(field)),
+  );
 }
 
 /** A question that names nobody is about the token's own user. */

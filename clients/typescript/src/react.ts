@@ -4,7 +4,8 @@ import { createContext, createElement, type ReactNode, useContext, useEffect, us
 import { Grantbook, type PermissionKey, type Scope } from "./index.js";
 
 /** Only `"allowed"` is a yes. */
-export type Access = { status: "loading" | "allowed" | "denied"; error?: undefined } | { status: "failed"; error: Error };
+export type Access =
+  { status: "loading" | "allowed" | "denied"; error?: undefined } | { status: "failed"; error: Error };
 
 interface Session {
   client?: Grantbook;
@@ -41,7 +42,10 @@ export function useCan(permission: PermissionKey, scope: Scope = {}): Access {
   const session = useContext(SessionContext);
   if (!session) throw new Error("useCan and <Can> need a <GrantbookProvider> above them.");
   const { organization = session.organization, project } = scope;
-  const question = useMemo(() => ({ session, check: { permission, organization, project } }), [session, permission, organization, project]);
+  const question = useMemo(
+    () => ({ session, check: { permission, organization, project } }),
+    [session, permission, organization, project],
+  );
   const [answer, setAnswer] = useState<{ question: typeof question; access: Access }>();
 
   useEffect(() => {

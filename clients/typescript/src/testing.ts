@@ -41,7 +41,9 @@ export async function startServer({ policy, flags = [] }: TestServerOptions = {}
     const server = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--log", "error", ...flags], { cwd, env });
     const kill = (): void => void server.kill("SIGKILL");
     process.once("exit", kill);
-    const ended = new Promise<void>((resolve) => server.once("close", resolve)).then(() => void process.off("exit", kill));
+    const ended = new Promise<void>((resolve) => server.once("close", resolve)).then(
+      () => void process.off("exit", kill),
+    );
     const url = await new Promise<string>((resolve, reject) => {
       let output = "";
       const read = (chunk: Buffer): void => {

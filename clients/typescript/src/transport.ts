@@ -32,10 +32,16 @@ export function endpoint(options: Options): string {
 export async function resolveKey({ key, timeout = QUESTION_TIMEOUT }: Options): Promise<string> {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const expiry = (): Promise<never> =>
-    new Promise((_, reject) => (timer = setTimeout(() => reject(unavailable(`The key did not come within ${timeout} ms.`)), timeout)));
-  const value = typeof key === "string" ? key : await Promise.race([key(), expiry()]).finally(() => clearTimeout(timer));
+    new Promise(
+      (_, reject) =>
+        (timer = setTimeout(() => reject(unavailable(`The key did not come within ${timeout} ms.`)), timeout)),
+    );
+  const value =
+    typeof key === "string" ? key : await Promise.race([key(), expiry()]).finally(() => clearTimeout(timer));
   if (typeof value === "string" && /^[!-~]+$/.test(value)) return value;
-  throw new GrantbookError("The key is empty, or has a space or another character that no key has.", { code: "UNAUTHENTICATED" });
+  throw new GrantbookError("The key is empty, or has a space or another character that no key has.", {
+    code: "UNAUTHENTICATED",
+  });
 }
 
 export function unavailable(message: string, cause?: unknown): GrantbookError {
@@ -43,7 +49,12 @@ export function unavailable(message: string, cause?: unknown): GrantbookError {
 }
 
 /** A change is sent again only if the server says that it did nothing. */
-export async function send<Data>(options: Options, kind: "query" | "mutation", query: string, variables: object): Promise<Data> {
+export async function send<Data>(
+  options: Options,
+  kind: "query" | "mutation",
+  query: string,
+  variables: object,
+): Promise<Data> {
   const [body, key] = [JSON.stringify({ query, variables }), await resolveKey(options)];
   const timeout = kind === "query" ? (options.timeout ?? QUESTION_TIMEOUT) : (options.changeTimeout ?? CHANGE_TIMEOUT);
   const [deadline, controller] = [performance.now() + timeout, new AbortController()];
@@ -70,13 +81,21 @@ async function post<Data>(options: Options, key: string, body: string, signal: A
   const headers = { "Content-Type": "application/json", Authorization: `Bearer ${key}` };
   let response: Response;
   try {
-    response = await (options.fetch ?? fetch)(endpoint(options), { method: "POST", headers, body, signal, credentials: "omit", redirect: "manual" });
+    response = await (options.fetch ?? fetch)(endpoint(options), {
+      method: "POST",
+      headers,
+      body,
+      signal,
+      credentials: "omit",
+      redirect: "manual",
+    });
   } catch (cause) {
     throw unavailable(`Grantbook cannot be reached at ${options.url}.`, cause);
   }
   const reply: Reply<Data> | null = await response.json().catch(() => null);
   const refusal = reply?.errors?.[0];
   if (refusal) throw new GrantbookError(refusal.message, { code: "INTERNAL", ...refusal.extensions });
-  if (!response.ok || !reply?.data) throw unavailable(`${endpoint(options)} gave status ${response.status}, and no answer of Grantbook's.`);
+  if (!response.ok || !reply?.data)
+    throw unavailable(`${endpoint(options)} gave status ${response.status}, and no answer of Grantbook's.`);
   return reply.data;
 }

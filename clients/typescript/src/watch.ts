@@ -45,13 +45,16 @@ export function watchAccess(options: Options, listener: () => void): () => void 
     expectMessage();
     own.addEventListener("close", fail);
     own.addEventListener("open", () => {
-      resolveKey(options).then((key) => send({ type: "connection_init", payload: { Authorization: `Bearer ${key}` } })).catch(fail);
+      resolveKey(options)
+        .then((key) => send({ type: "connection_init", payload: { Authorization: `Bearer ${key}` } }))
+        .catch(fail);
     });
     own.addEventListener("message", ({ data }) => {
       if (socket !== own) return;
       expectMessage();
       const { type } = JSON.parse(data) as { type: string };
-      if (type === "connection_ack") send({ type: "subscribe", id: "1", payload: { query: "subscription { accessChanged { organizations } }" } });
+      if (type === "connection_ack")
+        send({ type: "subscribe", id: "1", payload: { query: "subscription { accessChanged { organizations } }" } });
       else if (type === "ping") send({ type: "pong" });
       else if (type === "next") listener();
       else if (type === "error" || type === "complete") retry();

@@ -4,7 +4,12 @@ import { Grantbook } from "grantbook";
 
 const [url, key, questions] = process.argv.slice(2);
 const grantbook = new Grantbook({ url, key, timeout: 60_000 });
-const checks = JSON.parse(questions).map(([user, permission, organization, project]) => ({ user, permission, organization, project }));
+const checks = JSON.parse(questions).map(([user, permission, organization, project]) => ({
+  user,
+  permission,
+  organization,
+  project,
+}));
 const answers = await grantbook.canMany(checks);
 for (const [index, { user, permission, organization, project }] of checks.entries()) {
   const scope = await grantbook.accessScope({ user, permission, organization });

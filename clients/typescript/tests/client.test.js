@@ -10,8 +10,14 @@ test("the checks of one tick are one request, and no answer is kept", async () =
   const server = await demo();
   const { url, requests } = await proxy(server.url);
   const grantbook = new Grantbook({ url: `${url}/`, key: server.key });
-  const later = Promise.resolve().then(async () => (await Promise.resolve(), grantbook.can({ ...DEPLOY, user: "emre" })));
-  expect(await Promise.all([grantbook.can(DEPLOY), later, grantbook.require(DEPLOY)])).toEqual([true, false, undefined]);
+  const later = Promise.resolve().then(
+    async () => (await Promise.resolve(), grantbook.can({ ...DEPLOY, user: "emre" })),
+  );
+  expect(await Promise.all([grantbook.can(DEPLOY), later, grantbook.require(DEPLOY)])).toEqual([
+    true,
+    false,
+    undefined,
+  ]);
   expect(requests).toHaveLength(1);
   await server.grantbook.apply(REVOCATION);
   await expect(grantbook.require(DEPLOY)).rejects.toThrow(AccessDeniedError);
@@ -35,7 +41,13 @@ test("a check does not join a request that has been sent", async () => {
 
 test("a check that is refused fails no other of its tick", async () => {
   const { grantbook } = await demo();
-  const checks = [DEPLOY, { ...DEPLOY, username: "too" }, DEPLOY, { ...DEPLOY, projekt: "x" }, { ...DEPLOY, user: "emre" }];
+  const checks = [
+    DEPLOY,
+    { ...DEPLOY, username: "too" },
+    DEPLOY,
+    { ...DEPLOY, projekt: "x" },
+    { ...DEPLOY, user: "emre" },
+  ];
   const outcomes = await Promise.allSettled(checks.map((check) => grantbook.can(check)));
   expect(outcomes.map(({ value, reason }) => value ?? reason.code)).toEqual([true, "INVALID", true, "INVALID", false]);
 });
@@ -45,9 +57,20 @@ test("callers with different keys share no request, and what JSON cannot hold fa
   const [storage, check] = [new AsyncLocalStorage(), { organization: "northwind", permission: "grantbook.audit.view" }];
   const grantbook = new Grantbook({ url, key: async () => storage.getStore() });
   const tokens = await Promise.all(["ada", "ben"].map(async (user) => (await admin.issueUserToken({ user })).token));
-  const asking = [...tokens.map((token) => storage.run(token, () => grantbook.can(check))), admin.can({ ...DEPLOY, user: 1n }), admin.can(DEPLOY)];
-  expect((await Promise.allSettled(asking)).map(({ value, reason }) => value ?? reason.name)).toEqual([true, false, "TypeError", true]);
-  await expect(storage.run(tokens[0], () => grantbook.can({ ...check, user: undefined }))).rejects.toMatchObject({ field: "user" });
+  const asking = [
+    ...tokens.map((token) => storage.run(token, () => grantbook.can(check))),
+    admin.can({ ...DEPLOY, user: 1n }),
+    admin.can(DEPLOY),
+  ];
+  expect((await Promise.allSettled(asking)).map(({ value, reason }) => value ?? reason.name)).toEqual([
+    true,
+    false,
+    "TypeError",
+    true,
+  ]);
+  await expect(storage.run(tokens[0], () => grantbook.can({ ...check, user: undefined }))).rejects.toMatchObject({
+    field: "user",
+  });
 });
 
 test.for([
@@ -68,7 +91,9 @@ test.for([
 test("a check throws if the server is gone, the key is wrong, or the key never comes", async () => {
   const { url, key, stop } = await demo();
   await expect(new Grantbook({ url, key: "wrong" }).can(DEPLOY)).rejects.toMatchObject({ code: "UNAUTHENTICATED" });
-  await expect(new Grantbook({ url, key: () => new Promise(() => {}), timeout: 50 }).can(DEPLOY)).rejects.toThrow("within 50 ms");
+  await expect(new Grantbook({ url, key: () => new Promise(() => {}), timeout: 50 }).can(DEPLOY)).rejects.toThrow(
+    "within 50 ms",
+  );
   await stop();
   await expect(new Grantbook({ url, key, timeout: 300 }).can(DEPLOY)).rejects.toThrow(GrantbookError);
   expect(() => new Grantbook({ url, key: undefined })).toThrow("needs a key");
@@ -98,13 +123,22 @@ test("each change is one that the server takes, and a list has all its pages", a
   const { grantbook } = await demo();
   const [organization, user, team, project] = ["7f3a", "u1", "t1", "p1"];
   const [member, slugs] = [{ organization, user }, Array.from({ length: 1001 }, (_, number) => `x${number}`)];
-  const [assignment, grant] = [{ ...member, role: "grantbook.owner" }, { ...member, project, permission: "deploys.run" }];
-  const signUp = [{ createUser: { key: user, email: "u@example.com", name: "U" } }, { createOrganization: { slug: organization, name: "O", owner: "ada" } }];
+  const [assignment, grant] = [
+    { ...member, role: "grantbook.owner" },
+    { ...member, project, permission: "deploys.run" },
+  ];
+  const signUp = [
+    { createUser: { key: user, email: "u@example.com", name: "U" } },
+    { createOrganization: { slug: organization, name: "O", owner: "ada" } },
+  ];
   expect((await grantbook.apply(signUp, { dryRun: true })).changed).toBe(true);
   expect((await grantbook.apply(signUp, { reason: "Sign-up" })).changeId).toMatch(/^chg_/);
   expect((await grantbook.apply(signUp, { repeatable: true })).changed).toBe(false);
-  for (const part of [slugs.slice(0, 1000), slugs.slice(1000)]) await grantbook.apply(part.map((slug) => ({ createProject: { organization, slug } })));
-  expect(await grantbook.accessibleProjects({ organization, user: "ada", permission: "grantbook.audit.view" })).toHaveLength(1001);
+  for (const part of [slugs.slice(0, 1000), slugs.slice(1000)])
+    await grantbook.apply(part.map((slug) => ({ createProject: { organization, slug } })));
+  expect(
+    await grantbook.accessibleProjects({ organization, user: "ada", permission: "grantbook.audit.view" }),
+  ).toHaveLength(1001);
   const changes = {
     updateUser: { user, name: null },
     updateOrganization: { organization, name: "P" },
@@ -127,7 +161,8 @@ test("each change is one that the server takes, and a list has all its pages", a
     setUserActive: { user, active: false },
     deleteUser: { user },
   };
-  for (const [name, input] of Object.entries(changes)) expect((await grantbook.apply({ [name]: input })).changed, name).toBe(true);
+  for (const [name, input] of Object.entries(changes))
+    expect((await grantbook.apply({ [name]: input })).changed, name).toBe(true);
 });
 
 test("an unset variable widens neither a role nor a token", async () => {
@@ -136,8 +171,12 @@ test("an unset variable widens neither a role nor a token", async () => {
     const assignRole = { organization: "northwind", user: "emre", role: "maintainer", ...scope };
     await expect(grantbook.apply({ assignRole })).rejects.toThrow(GrantbookError);
   }
-  await expect(grantbook.issueUserToken({ user: "ben", organization: undefined })).rejects.toMatchObject({ field: "organization" });
-  await expect(grantbook.issueUserToken({ user: "ben", expiresInSeconds: Number.NaN })).rejects.toMatchObject({ code: "INVALID" });
+  await expect(grantbook.issueUserToken({ user: "ben", organization: undefined })).rejects.toMatchObject({
+    field: "organization",
+  });
+  await expect(grantbook.issueUserToken({ user: "ben", expiresInSeconds: Number.NaN })).rejects.toMatchObject({
+    code: "INVALID",
+  });
   await expect(grantbook.apply(REVOCATION, { dry_run: true })).rejects.toThrow("no option dry_run");
   expect(await grantbook.canMany([{ ...DEPLOY, user: "emre" }, DEPLOY])).toEqual([false, true]);
 });

@@ -15,7 +15,12 @@ const STYLES = `:root { color-scheme: light dark; font: 15px system-ui; color: l
   --grantbook-surface: light-dark(#fff, #17181d) } body { margin: 16px }`;
 
 export async function openMembers(user, prepare) {
-  const files = { "/": ["text/html", PAGE], "/host.css": ["text/css", STYLES], "/members.js": ["text/javascript", BUNDLE], "/axe.js": ["text/javascript", AXE] };
+  const files = {
+    "/": ["text/html", PAGE],
+    "/host.css": ["text/css", STYLES],
+    "/members.js": ["text/javascript", BUNDLE],
+    "/axe.js": ["text/javascript", AXE],
+  };
   const origin = await listen((request, response) => {
     const [type, body] = files[request.url] ?? ["image/x-icon", ""];
     const policy = `default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src ${server.url} ${server.url.replace("http", "ws")}; require-trusted-types-for 'script'`;
@@ -26,11 +31,15 @@ export async function openMembers(user, prepare) {
   const { page, errors } = await browse({ viewport: { width: 390, height: 760 } });
   const host = { user, tokens: [] };
   await page.exposeFunction("issueToken", async () => {
-    if (host.user) host.tokens.push((await server.grantbook.issueUserToken({ user: host.user, organization: "northwind" })).token);
+    if (host.user)
+      host.tokens.push((await server.grantbook.issueUserToken({ user: host.user, organization: "northwind" })).token);
     return host.user && host.tokens.at(-1);
   });
   await page.goto(origin);
-  await page.evaluate((url) => Object.assign(document.querySelector("grantbook-members"), { url, token: () => globalThis.issueToken() }), server.url);
+  await page.evaluate(
+    (url) => Object.assign(document.querySelector("grantbook-members"), { url, token: () => globalThis.issueToken() }),
+    server.url,
+  );
   return { ...server, page, errors, host, ...keyboard(page) };
 }
 
@@ -59,7 +68,11 @@ function keyboard(page) {
   /** Types into a field. In a list to choose from, that chooses. */
   async function type(label, text) {
     const scope = await front();
-    await tabTo(["textbox", "combobox", "searchbox"].map((role) => scope.getByRole(role, { name: label, exact: true })).reduce((one, other) => one.or(other)));
+    await tabTo(
+      ["textbox", "combobox", "searchbox"]
+        .map((role) => scope.getByRole(role, { name: label, exact: true }))
+        .reduce((one, other) => one.or(other)),
+    );
     await page.keyboard.type(text);
   }
 
@@ -69,7 +82,10 @@ function keyboard(page) {
   }
 
   const sees = async (text) => (await front()).getByText(text).filter({ visible: true }).first().waitFor();
-  const sections = async () => (await page.getByRole("navigation").waitFor(), page.getByRole("navigation").getByRole("button").allTextContents());
+  const sections = async () => (
+    await page.getByRole("navigation").waitFor(),
+    page.getByRole("navigation").getByRole("button").allTextContents()
+  );
 
   /** In a light and a dark host, axe finds nothing and nothing is too wide. With SCREENSHOTS set to a folder, it keeps pictures there. */
   async function audit(name) {
@@ -77,8 +93,12 @@ function keyboard(page) {
     for (const colorScheme of ["light", "dark"]) {
       await page.emulateMedia({ colorScheme });
       const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false }));
-      expect(violations.map(({ id, nodes }) => [id, nodes[0].html, nodes[0].failureSummary]), name).toEqual([]);
-      if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`), caret: "initial" });
+      expect(
+        violations.map(({ id, nodes }) => [id, nodes[0].html, nodes[0].failureSummary]),
+        name,
+      ).toEqual([]);
+      if (process.env.SCREENSHOTS)
+        await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`), caret: "initial" });
     }
     expect(await page.evaluate(() => document.documentElement.scrollWidth), name).toBe(390);
   }

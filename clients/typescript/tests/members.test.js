@@ -19,7 +19,9 @@ test("it is under 60 kB, gzipped", () => {
 });
 
 test("an owner invites, gives, explains and takes away", async () => {
-  const app = await openMembers("ada", (grantbook) => grantbook.apply({ updateMember: { organization, user: "emre", name: HTML } }));
+  const app = await openMembers("ada", (grantbook) =>
+    grantbook.apply({ updateMember: { organization, user: "emre", name: HTML } }),
+  );
   const { press, type, sees, audit } = app;
   expect(await app.sections()).toEqual(["People", "Teams", "Roles", "Your access", "Why?", "Requests", "Log"]);
   await audit("people");
@@ -94,14 +96,19 @@ test("an owner edits teams and a role's matrix, and is shown a preview that has 
 
 test("a project's admin gives roles there, decides requests, and sees no other project", async () => {
   const permission = "grantbook.assignments.manage";
-  const app = await openMembers("ben", (grantbook) => grantbook.apply({ grantPermission: { organization, user: "ben", permission, project: "storefront" } }));
+  const app = await openMembers("ben", (grantbook) =>
+    grantbook.apply({ grantPermission: { organization, user: "ben", permission, project: "storefront" } }),
+  );
   const { press, type, sees, audit } = app;
   expect(await app.sections()).toEqual(["People", "Teams", "Roles", "Your access", "Why?", "Requests"]);
   await press("Assign a role");
   await type("Or their user id", "fatima");
   await type("Role", "Maintainer");
   await type("Where", "Storefront");
-  expect(await app.page.getByRole("combobox", { name: "Where" }).getByRole("option").allTextContents()).toEqual(["Choose…", "Storefront"]);
+  expect(await app.page.getByRole("combobox", { name: "Where" }).getByRole("option").allTextContents()).toEqual([
+    "Choose…",
+    "Storefront",
+  ]);
   await press("Preview > Assign a role > Fatima Haddad");
   expect(await can(app, "fatima", "deploys.run", "storefront")).toBe(true);
   await audit("project-admin-person");
@@ -109,7 +116,9 @@ test("a project's admin gives roles there, decides requests, and sees no other p
   expect(await can(app, "fatima", "deploys.run", "storefront")).toBe(false);
 
   const input = { organization, role: "maintainer", project: "storefront", reason: HTML };
-  await (await asUser(app, "emre")).mutate("mutation($input: AccessRequestInput!) { requestAccess(input: $input) { id } }", { input });
+  await (
+    await asUser(app, "emre")
+  ).mutate("mutation($input: AccessRequestInput!) { requestAccess(input: $input) { id } }", { input });
   for (const names of ["Teams > Web", "Roles > Maintainer", "Requests"]) {
     await press(names);
     expect(await app.page.getByRole("alert").allTextContents(), names).toEqual([]);
@@ -168,19 +177,31 @@ test("an ended token is renewed, and nothing outlives its user", async () => {
   await app.sees("Your session has ended.");
 
   app.host.user = "ada";
-  await app.page.evaluate(() => Object.assign(document.querySelector("grantbook-members"), { token: () => globalThis.issueToken(), texts: { people: "Personen" } }));
+  await app.page.evaluate(() =>
+    Object.assign(document.querySelector("grantbook-members"), {
+      token: () => globalThis.issueToken(),
+      texts: { people: "Personen" },
+    }),
+  );
   await expect.poll(app.sections).toContain("Personen");
 });
 
 test("a dialog applies what it previewed, and keeps its outcome through an Escape", async () => {
-  const app = await openMembers("ada", (grantbook) => grantbook.apply({ addMember: { organization, username: "here@example.com" } }));
+  const app = await openMembers("ada", (grantbook) =>
+    grantbook.apply({ addMember: { organization, username: "here@example.com" } }),
+  );
   const { page } = app;
   let release;
-  const hold = (words) => page.route(/graphql/, async (route) => {
-    if (!release && route.request().postData()?.includes(words)) await new Promise((resolve) => (release = resolve));
-    await route.continue();
-  });
-  const send = (email) => page.getByRole("textbox", { name: "Email" }).fill(email).then(() => page.keyboard.press("Enter"));
+  const hold = (words) =>
+    page.route(/graphql/, async (route) => {
+      if (!release && route.request().postData()?.includes(words)) await new Promise((resolve) => (release = resolve));
+      await route.continue();
+    });
+  const send = (email) =>
+    page
+      .getByRole("textbox", { name: "Email" })
+      .fill(email)
+      .then(() => page.keyboard.press("Enter"));
   await page.evaluate(() => (document.documentElement.lang = "en_US"));
   await app.press("Invite a person");
   await send("here@example.com");
@@ -219,28 +240,38 @@ test("a long list has pages and a search, and so has a list to choose from", asy
   await app.sees("z58");
 });
 
-test.for(["members.manage", "members.suspend", "teams.manage", "projects.manage", "roles.manage", "assignments.manage", "access.view", "audit.view"])(
-  "with only %s, no view and no dialog asks for what is refused",
-  async (right) => {
-    const app = await openMembers("emre", (grantbook) => grantbook.apply({ grantPermission: { organization, user: "emre", permission: `grantbook.${right}` } }));
-    const { page } = app;
-    const check = async (place) => {
-      await app.settle();
-      expect(await page.getByRole("alert").allTextContents(), place).not.toContainEqual(expect.stringMatching(/Seeing|Try again/));
-      expect(await page.getByText(/\b(false|undefined|null)\b/).count(), place).toBe(0);
-    };
-    for (const section of await app.sections()) {
-      await page.getByRole("navigation").getByRole("button", { name: section }).click();
-      await check(section);
-      const item = page.getByRole("button", { name: /^(Ben Lindqvist|Web|Developer)$/ });
-      if ((await item.count()) === 0) continue;
-      await item.click();
-      await check(`${section}, opened`);
-      for (const opener of await page.getByRole("button", { name: /^(Assign|Add|Suspend)/ }).all()) {
-        await opener.click();
-        await check(`${section}, a dialog`);
-        await page.keyboard.press("Escape");
-      }
+test.for([
+  "members.manage",
+  "members.suspend",
+  "teams.manage",
+  "projects.manage",
+  "roles.manage",
+  "assignments.manage",
+  "access.view",
+  "audit.view",
+])("with only %s, no view and no dialog asks for what is refused", async (right) => {
+  const app = await openMembers("emre", (grantbook) =>
+    grantbook.apply({ grantPermission: { organization, user: "emre", permission: `grantbook.${right}` } }),
+  );
+  const { page } = app;
+  const check = async (place) => {
+    await app.settle();
+    expect(await page.getByRole("alert").allTextContents(), place).not.toContainEqual(
+      expect.stringMatching(/Seeing|Try again/),
+    );
+    expect(await page.getByText(/\b(false|undefined|null)\b/).count(), place).toBe(0);
+  };
+  for (const section of await app.sections()) {
+    await page.getByRole("navigation").getByRole("button", { name: section }).click();
+    await check(section);
+    const item = page.getByRole("button", { name: /^(Ben Lindqvist|Web|Developer)$/ });
+    if ((await item.count()) === 0) continue;
+    await item.click();
+    await check(`${section}, opened`);
+    for (const opener of await page.getByRole("button", { name: /^(Assign|Add|Suspend)/ }).all()) {
+      await opener.click();
+      await check(`${section}, a dialog`);
+      await page.keyboard.press("Escape");
     }
-  },
-);
+  }
+});

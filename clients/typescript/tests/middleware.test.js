@@ -10,7 +10,8 @@ const place = { organization: "northwind", project: "storefront" };
 test("Express lets only a yes through", async () => {
   const { url, key, stop } = await demo();
   const grantbook = new Grantbook({ url, key, timeout: 2000 });
-  const subjectOf = (request) => (request.query.user === "route" ? Promise.reject("route") : { ...place, user: request.query.user });
+  const subjectOf = (request) =>
+    request.query.user === "route" ? Promise.reject("route") : { ...place, user: request.query.user };
   const app = express().set("env", "test");
   app.get("/", requirePermission(grantbook, "deploys.run", subjectOf), (_, response) => response.sendStatus(201));
   app.get("/", (_, response) => response.sendStatus(202));
@@ -25,7 +26,12 @@ test("a fetch handler runs only after a yes", async () => {
   const { url, key, stop } = await demo();
   const grantbook = new Grantbook({ url, key, timeout: 2000 });
   const subjectOf = (request, { project }) => ({ ...place, project, user: request.headers.get("X-User") });
-  const handler = withPermission(grantbook, "deploys.run", subjectOf, (_, { project }) => new Response(project, { status: 201 }));
+  const handler = withPermission(
+    grantbook,
+    "deploys.run",
+    subjectOf,
+    (_, { project }) => new Response(project, { status: 201 }),
+  );
   const ask = (user) => handler(new Request("http://localhost", { headers: { "X-User": user } }), place);
   expect((await Promise.all(["ben", "emre", ""].map(ask))).map(({ status }) => status)).toEqual([201, 403, 401]);
   await stop();

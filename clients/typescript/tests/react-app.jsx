@@ -15,7 +15,13 @@ globalThis.draw = (url, token) => {
     root.render(
       <StrictMode>
         <GrantbookProvider url={url} token={token} organization="northwind">
-          <Can permission="deploys.run" project="storefront" loading="loading" denied="denied" failed={(error) => error.code}>
+          <Can
+            permission="deploys.run"
+            project="storefront"
+            loading="loading"
+            denied="denied"
+            failed={(error) => error.code}
+          >
             Deploy
           </Can>{" "}
           <Status />

@@ -24,7 +24,10 @@ const BOOKKEEPER = { organization: "northwind", user: "ben", role: "bookkeeper" 
 test("the four states differ, follow access, and do not outlive a token", async () => {
   const { server, page, tokenOf, load, draw, shows } = await open();
   const sizes = new Set();
-  page.on("request", (request) => request.method() === "POST" && sizes.add(request.postDataJSON().variables.checks.length));
+  page.on(
+    "request",
+    (request) => request.method() === "POST" && sizes.add(request.postDataJSON().variables.checks.length),
+  );
   await load();
   expect(await draw(null)).toBe("loading loading");
   await draw(await tokenOf("ben"));

@@ -26,7 +26,9 @@ function watch(options: Options): void {
   form.hidden = true;
   const stop = grantbook.watchAccess(async () => {
     const number = ++asked;
-    const answer = await grantbook.can({ permission: "deploys.run", organization: "northwind", project: "storefront" }).catch((error: Error) => error);
+    const answer = await grantbook
+      .can({ permission: "deploys.run", organization: "northwind", project: "storefront" })
+      .catch((error: Error) => error);
     if (number < shown) return;
     shown = number;
     if (typeof answer === "boolean") return show(answer ? "You may deploy." : "You may not deploy.", answer);
@@ -41,7 +43,9 @@ function watch(options: Options): void {
 async function signIn(url: string): Promise<void> {
   const query = "mutation($input: SignInInput!) { signIn(input: $input) { token } }";
   const body = JSON.stringify({ query, variables: { input: { user: field("user"), password: field("password") } } });
-  const { data, errors } = await (await fetch(`${url}/graphql`, { method: "POST", headers: { "Content-Type": "application/json" }, body })).json();
+  const { data, errors } = await (
+    await fetch(`${url}/graphql`, { method: "POST", headers: { "Content-Type": "application/json" }, body })
+  ).json();
   if (errors) show(errors[0].message);
   else watch({ url, key: data.signIn.token });
 }

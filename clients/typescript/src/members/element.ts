@@ -49,7 +49,9 @@ export class MembersElement extends LitElement implements GrantbookMembers {
   #drawn: { route?: Route; stage?: string } = {};
 
   readonly #text: Translate = (key, values = {}) =>
-    (this.texts?.[key] ?? DEFAULT_TEXTS[key]).replace(/{(\w+)}/g, (whole, name: string) => String(values[name] ?? whole));
+    (this.texts?.[key] ?? DEFAULT_TEXTS[key]).replace(/{(\w+)}/g, (whole, name: string) =>
+      String(values[name] ?? whole),
+    );
 
   override connectedCallback(): void {
     super.connectedCallback();
@@ -82,8 +84,13 @@ export class MembersElement extends LitElement implements GrantbookMembers {
     this.requestUpdate();
     if (!this.isConnected || !this.url || !this.token) return;
     try {
-      if (typeof this.token !== "function") throw new TypeError("The property token must be a function that gives the token.");
-      const session: Session = new Session(this.url, this.token, () => this.#state?.queries.session === session && this.#restart());
+      if (typeof this.token !== "function")
+        throw new TypeError("The property token must be a function that gives the token.");
+      const session: Session = new Session(
+        this.url,
+        this.token,
+        () => this.#state?.queries.session === session && this.#restart(),
+      );
       const queries = new Queries(session, () => this.requestUpdate());
       this.#state = { queries, states: new Map() };
     } catch (error) {
@@ -93,19 +100,25 @@ export class MembersElement extends LitElement implements GrantbookMembers {
 
   #watch(state: PageState, isWanted: boolean): void {
     if (!isWanted) state.stopWatching?.();
-    state.stopWatching = isWanted ? (state.stopWatching ?? state.queries.session.watchAccess(() => state.queries.refresh())) : undefined;
+    state.stopWatching = isWanted
+      ? (state.stopWatching ?? state.queries.session.watchAccess(() => state.queries.refresh()))
+      : undefined;
   }
 
   protected override render(): unknown {
     const [state, text] = [this.#state, this.#text];
-    if (!state) return this.#setupError ? html`<p class="notice danger" role="alert">${message(text, this.#setupError)}</p>` : "";
+    if (!state)
+      return this.#setupError ? html`<p class="notice danger" role="alert">${message(text, this.#setupError)}</p>` : "";
     state.queries.beginDrawing();
     const identity = state.queries.get<Identity>(IDENTITY, { organization: this.organization });
     const page = loaded({ text, queries: state.queries }, identity, ({ viewer, organization }) =>
-      organization ? this.#page(state, this.#context(state, organization, viewer.user?.key)) : html`<p>${text("noOrganization")}</p>`,
+      organization
+        ? this.#page(state, this.#context(state, organization, viewer.user?.key))
+        : html`<p>${text("noOrganization")}</p>`,
     );
     const hasEnded = identity.error instanceof GrantbookError && identity.error.code === "UNAUTHENTICATED";
-    if (hasEnded || identity.data?.organization === null) Object.assign(state, { dialog: undefined, states: new Map() });
+    if (hasEnded || identity.data?.organization === null)
+      Object.assign(state, { dialog: undefined, states: new Map() });
     // Asking the host for a token every few seconds would not bring its session back. "Try again" may.
     this.#watch(state, !hasEnded);
     const onCancel = (event: Event): void => void (state.dialog?.isBusy && event.preventDefault());
@@ -114,8 +127,13 @@ export class MembersElement extends LitElement implements GrantbookMembers {
       if (state.dialog?.isBusy) this.requestUpdate();
       else if (!(target as HTMLDialogElement).open) this.#closeDialog(state, state.outcome);
     };
-    return keyed(state, html`${page}
-      <dialog aria-labelledby="dialog-title" @cancel=${onCancel} @close=${onClose}>${keyed(state.dialog, state.dialog?.render())}</dialog>`);
+    return keyed(
+      state,
+      html`${page}
+        <dialog aria-labelledby="dialog-title" @cancel=${onCancel} @close=${onClose}>
+          ${keyed(state.dialog, state.dialog?.render())}
+        </dialog>`,
+    );
   }
 
   #page(state: PageState, context: Context): Content {
@@ -123,7 +141,9 @@ export class MembersElement extends LitElement implements GrantbookMembers {
     if (!state.route || !offered.includes(state.route.section)) state.route = { section: offered[0] ?? "why" };
     const link = (section: Route["section"]): TemplateResult => {
       const current = section === state.route?.section ? "page" : "false";
-      return html`<button type="button" aria-current=${current} @click=${() => context.go({ section })}>${context.text(section)}</button>`;
+      return html`<button type="button" aria-current=${current} @click=${() => context.go({ section })}>
+        ${context.text(section)}
+      </button>`;
     };
     return html`<nav aria-label=${context.text("sections")}>${offered.map(link)}</nav>
       <div role="status">${state.outcome ? html`<p class="notice">${state.outcome}</p>` : ""}</div>
@@ -143,7 +163,10 @@ export class MembersElement extends LitElement implements GrantbookMembers {
       redraw: () => this.requestUpdate(),
       go: (route) => this.#go(state, route),
       open: (form: Form) => {
-        Object.assign(state, { dialog: new FormDialog(form, context, (outcome) => this.#closeDialog(state, outcome)), outcome: undefined });
+        Object.assign(state, {
+          dialog: new FormDialog(form, context, (outcome) => this.#closeDialog(state, outcome)),
+          outcome: undefined,
+        });
         this.requestUpdate();
       },
     };

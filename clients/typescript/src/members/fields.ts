@@ -11,7 +11,9 @@ import { type ListName, mayList } from "./session.js";
 const NO_VALUE = " ";
 
 export function input(name: string, label: string, isRequired = true, value = ""): TemplateResult {
-  return html`<label><span>${label}</span><input name=${name} value=${value} ?required=${isRequired} autocomplete="off" dir="auto" /></label>`;
+  return html`<label
+    ><span>${label}</span><input name=${name} value=${value} ?required=${isRequired} autocomplete="off" dir="auto"
+  /></label>`;
 }
 
 interface PickerOptions {
@@ -25,30 +27,56 @@ interface PickerOptions {
 }
 
 /** Chooses from a list. Whoever may not read that list types the name. */
-export function picker(context: Context, name: string, label: string, list: ListName, { none, first, chosen, allowsAny }: PickerOptions = {}): TemplateResult {
-  if (!mayList(allowsAny ? { ...context.rights, assignSomewhere: context.rights.assignEverywhere } : context.rights, list)) {
-    return html`<label><span>${label}</span><input name=${name} value=${chosen?.id ?? ""} placeholder=${none ?? ""} ?required=${!none} /></label>`;
+export function picker(
+  context: Context,
+  name: string,
+  label: string,
+  list: ListName,
+  { none, first, chosen, allowsAny }: PickerOptions = {},
+): TemplateResult {
+  if (
+    !mayList(allowsAny ? { ...context.rights, assignSomewhere: context.rights.assignEverywhere } : context.rights, list)
+  ) {
+    return html`<label
+      ><span>${label}</span><input name=${name} value=${chosen?.id ?? ""} placeholder=${none ?? ""} ?required=${!none}
+    /></label>`;
   }
-  const state = context.state(`picker ${name}`, { search: "", chosen, isLong: false, page: undefined as Page<Named> | undefined });
+  const state = context.state(`picker ${name}`, {
+    search: "",
+    chosen,
+    isLong: false,
+    page: undefined as Page<Named> | undefined,
+  });
   // Two people can have one name.
   const selection = NAMED[list] + (list === "members" ? " hint: username" : "");
   const source = { path: list === "permissions" ? [list] : [ORGANIZATION, list], selection, pageSize: 50 };
-  const { data, error } = context.queries.load(`picker ${list} ${state.search}`, () => fetchPage<Named>(context, source, state.search));
+  const { data, error } = context.queries.load(`picker ${list} ${state.search}`, () =>
+    fetchPage<Named>(context, source, state.search),
+  );
   state.page = data ?? state.page;
   state.isLong ||= state.page?.pageInfo.hasNextPage === true;
-  const found: (Named & { hint?: string })[] = [...(first ? [{ id: NO_VALUE, label: first }] : []), ...(state.page?.nodes ?? [])];
+  const found: (Named & { hint?: string })[] = [
+    ...(first ? [{ id: NO_VALUE, label: first }] : []),
+    ...(state.page?.nodes ?? []),
+  ];
   const options = state.chosen && !found.some(({ id }) => id === state.chosen?.id) ? [state.chosen, ...found] : found;
   const update = (change: Partial<typeof state>): void => {
     Object.assign(state, change);
     context.redraw();
   };
-  const onChoice = ({ target }: Event): void => update({ chosen: options.find(({ id }) => id === (target as HTMLSelectElement).value) });
+  const onChoice = ({ target }: Event): void =>
+    update({ chosen: options.find(({ id }) => id === (target as HTMLSelectElement).value) });
   const option = ({ id, label: words, hint }: (typeof found)[number]): TemplateResult =>
-    html`<option value=${id} .selected=${live(id === (state.chosen?.id ?? ""))}>${hint && hint !== words ? `${words} (${hint})` : words}</option>`;
+    html`<option value=${id} .selected=${live(id === (state.chosen?.id ?? ""))}>
+      ${hint && hint !== words ? `${words} (${hint})` : words}
+    </option>`;
   return html`${state.isLong ? searchField(context.text("searchIn", { label }), (search) => update({ search })) : ""}
-    <label><span>${label}</span><select name=${name} ?required=${!none} aria-busy=${!data} @input=${onChoice}>
-      ${[{ id: "", label: none ?? context.text("choose") }, ...options].map(option)}
-    </select></label>
+    <label
+      ><span>${label}</span
+      ><select name=${name} ?required=${!none} aria-busy=${!data} @input=${onChoice}>
+        ${[{ id: "", label: none ?? context.text("choose") }, ...options].map(option)}
+      </select></label
+    >
     ${error ? html`<p class="notice danger" role="alert">${message(context.text, error)}</p>` : ""}`;
 }
 
@@ -73,6 +101,11 @@ export function valuesOf(form: HTMLFormElement): Values {
 
 /** Each field that is filled, as people read it. */
 export function choicesOf(form: HTMLFormElement): string[] {
-  const fields = [...form.querySelectorAll<HTMLInputElement | HTMLSelectElement>("fieldset [name]")].filter(({ value }) => value);
-  return fields.map((it) => `${it.labels?.[0]?.querySelector("span")?.textContent}: ${it instanceof HTMLSelectElement ? it.selectedOptions[0]?.text : it.value}`);
+  const fields = [...form.querySelectorAll<HTMLInputElement | HTMLSelectElement>("fieldset [name]")].filter(
+    ({ value }) => value,
+  );
+  return fields.map(
+    (it) =>
+      `${it.labels?.[0]?.querySelector("span")?.textContent}: ${it instanceof HTMLSelectElement ? it.selectedOptions[0]?.text : it.value}`,
+  );
 }

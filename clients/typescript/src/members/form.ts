@@ -25,7 +25,8 @@ export interface Form {
   onDone?: () => void;
 }
 
-const APPLY = "mutation($changes: [ChangeInput!]!, $reason: String) { it: applyChanges(changes: $changes, reason: $reason) { changed } }";
+const APPLY =
+  "mutation($changes: [ChangeInput!]!, $reason: String) { it: applyChanges(changes: $changes, reason: $reason) { changed } }";
 
 export class FormDialog {
   readonly #form: Form;
@@ -62,7 +63,9 @@ export class FormDialog {
       const element = event.target as HTMLFormElement;
       const values = valuesOf(element);
       if (this.#stage === "editing") [this.#values, this.#choices] = [values, choicesOf(element)];
-      void this.#run(() => (this.#stage === "editing" && form.changes ? this.#preview() : this.#confirm(values.auditReason)));
+      void this.#run(() =>
+        this.#stage === "editing" && form.changes ? this.#preview() : this.#confirm(values.auditReason),
+      );
     };
     const onBack = (): void => {
       if (this.isBusy) return;
@@ -72,7 +75,9 @@ export class FormDialog {
     };
     const isPreviewNext = this.#stage === "editing" && form.changes;
     const isRisky = !isPreviewNext && (form.isDestructive || this.#impact?.usersLosing);
-    const submit = html`<button class=${isRisky ? "danger" : "primary"} aria-disabled=${this.isBusy}>${isPreviewNext ? text("preview") : form.verb}</button>`;
+    const submit = html`<button class=${isRisky ? "danger" : "primary"} aria-disabled=${this.isBusy}>
+      ${isPreviewNext ? text("preview") : form.verb}
+    </button>`;
     const backText = { editing: "cancel", confirming: form.fields ? "back" : "cancel", revealing: "close" } as const;
     return html`<form @submit=${onSubmit} aria-busy=${this.isBusy}>
       <h2 id="dialog-title" tabindex="-1" dir="auto">${form.title}</h2>
@@ -105,7 +110,8 @@ export class FormDialog {
       this.#impact = await fetchImpact(this.#context, this.#changes);
     } catch (error) {
       // A revocation that is too large to preview must still be possible.
-      const isTooLarge = error instanceof GrantbookError && error.code === "LIMIT_EXCEEDED" && error.retryAfter === undefined;
+      const isTooLarge =
+        error instanceof GrantbookError && error.code === "LIMIT_EXCEEDED" && error.retryAfter === undefined;
       if (!isTooLarge || !this.#form.isDestructive) throw error;
       this.#impact = null;
     }
@@ -122,11 +128,14 @@ export class FormDialog {
     }
     try {
       if (form.changes) {
-        hasChanged = (await queries.session.send<{ it: { changed: boolean } }>(APPLY, { changes: this.#changes, reason })).it.changed;
+        hasChanged = (
+          await queries.session.send<{ it: { changed: boolean } }>(APPLY, { changes: this.#changes, reason })
+        ).it.changed;
       }
       this.#secret = await form.afterChanges?.(this.#values);
     } catch (error) {
-      const isInDoubt = error instanceof GrantbookError && error.code === "UNAVAILABLE" && error.retryAfter === undefined;
+      const isInDoubt =
+        error instanceof GrantbookError && error.code === "UNAVAILABLE" && error.retryAfter === undefined;
       throw isInDoubt ? new Error(text("outcomeUnknown")) : error;
     } finally {
       queries.refresh();

@@ -32,13 +32,22 @@ const PREVIEW = `mutation($changes: [ChangeInput!]!, $withNames: Boolean!) { it:
   fragment people on AccessChangeConnection { nodes { user displayName } }`;
 
 export async function fetchImpact(context: Context, changes: object[]): Promise<Impact> {
-  const { impact } = (await context.queries.session.send<{ it: { impact: Impact } }>(PREVIEW, { changes, withNames: context.rights.viewAccess })).it;
+  const { impact } = (
+    await context.queries.session.send<{ it: { impact: Impact } }>(PREVIEW, {
+      changes,
+      withNames: context.rights.viewAccess,
+    })
+  ).it;
   const onProjects = [...impact.lost.nodes, ...impact.gained.nodes].filter(({ project }) => project);
   if (onProjects.length === 0 || !mayList(context.rights, "projects")) return impact;
   // A slug may be an id that means nothing to people.
-  const fields = onProjects.map(({ project }, index) => `p${index}: project(slug: ${JSON.stringify(project)}) { name }`);
+  const fields = onProjects.map(
+    ({ project }, index) => `p${index}: project(slug: ${JSON.stringify(project)}) { name }`,
+  );
   const document = `query($organization: String) { it: organization(slug: $organization) { ${fields.join(" ")} } }`;
-  const { it } = await context.queries.session.send<{ it: Record<string, { name: string } | null> }>(document, { organization: context.organization });
+  const { it } = await context.queries.session.send<{ it: Record<string, { name: string } | null> }>(document, {
+    organization: context.organization,
+  });
   onProjects.forEach((total, index) => (total.project = it[`p${index}`]?.name ?? total.project));
   return impact;
 }
@@ -53,12 +62,18 @@ export function showImpact({ text }: Context, impact: Impact | null): Content {
   const more = (count: number): string[] => (count > 0 ? [text("andMore", { count })] : []);
   const side = (title: "losing" | "gaining", count: number, totals: Totals, people?: People): Content => {
     const names = [...new Map(people?.nodes.map((it) => [it.user, it.displayName])).values()].slice(0, NAMED_PEOPLE);
-    const lines = totals.nodes.map((it) => text("previewLine", { permission: it.permission, scope: it.project ?? text("everywhere"), count: it.users }));
-    return count === 0 ? "" : html`<div class="notice ${title === "losing" ? "danger" : ""}">
-      <strong>${text(title, { count })}</strong>
-      ${people ? html`<p dir="auto">${[...names, ...more(count - names.length)].join(", ")}</p>` : ""}
-      <ul>${[...lines, ...more(totals.totalCount - lines.length)].map((line) => html`<li>${line}</li>`)}</ul>
-    </div>`;
+    const lines = totals.nodes.map((it) =>
+      text("previewLine", { permission: it.permission, scope: it.project ?? text("everywhere"), count: it.users }),
+    );
+    return count === 0
+      ? ""
+      : html`<div class="notice ${title === "losing" ? "danger" : ""}">
+          <strong>${text(title, { count })}</strong>
+          ${people ? html`<p dir="auto">${[...names, ...more(count - names.length)].join(", ")}</p>` : ""}
+          <ul>
+            ${[...lines, ...more(totals.totalCount - lines.length)].map((line) => html`<li>${line}</li>`)}
+          </ul>
+        </div>`;
   };
   const keys = impact.endedApiKeys?.totalCount;
   return [

@@ -22,15 +22,25 @@ export interface Source {
 export const ORGANIZATION = "organization(slug: $organization)";
 const SEARCH_DELAY = 250;
 
-export async function fetchPage<Item>(context: Context, source: Source, search?: string, after?: string): Promise<Page<Item>> {
+export async function fetchPage<Item>(
+  context: Context,
+  source: Source,
+  search?: string,
+  after?: string,
+): Promise<Page<Item>> {
   const paging = `first: ${source.pageSize ?? 25}, after: $after, search: $search)`;
   const [list = "", ...parents] = source.path.toReversed();
   const field = list.endsWith(")") ? `${list.slice(0, -1)}, ${paging}` : `${list}(${paging}`;
   const page = `it: ${field} { totalCount pageInfo { hasNextPage endCursor } nodes { ${source.selection} } }`;
   const body = parents.reduce((inner, parent) => `it: ${parent} { ${inner} }`, page);
   const variables: Source["variables"] = { ...source.variables, organization: context.organization, search, after };
-  const used = [...new Set(body.match(/\$\w+/g))].map((name) => `${name}: String${source.variables?.[name.slice(1)] ? "!" : ""}`);
-  let answer = await context.queries.session.send<{ it?: unknown } | null>(`query(${used.join(", ")}) { ${body} }`, variables);
+  const used = [...new Set(body.match(/\$\w+/g))].map(
+    (name) => `${name}: String${source.variables?.[name.slice(1)] ? "!" : ""}`,
+  );
+  let answer = await context.queries.session.send<{ it?: unknown } | null>(
+    `query(${used.join(", ")}) { ${body} }`,
+    variables,
+  );
   for (const _ of source.path) answer = answer?.it ?? null;
   if (!answer) throw new Error(context.text("nothing"));
   return answer as Page<Item>;
@@ -38,7 +48,7 @@ export async function fetchPage<Item>(context: Context, source: Source, search?:
 
 export async function fetchAll<Item>(context: Context, source: Source): Promise<Item[]> {
   const items: Item[] = [];
-  for (let after: string | undefined; ; ) {
+  for (let after: string | undefined; ;) {
     const { nodes, pageInfo } = await fetchPage<Item>(context, { ...source, pageSize: 1000 }, undefined, after);
     items.push(...nodes);
     if (!pageInfo.hasNextPage) return items;
@@ -58,12 +68,24 @@ export function searchField(label: string, onSearch: (words: string) => void): T
 }
 
 /** One page of a list. The search field is there once the list is long enough to need one. */
-export function paged<Item>(context: Context, label: string, source: Source, show: (items: Item[]) => Content): Content {
+export function paged<Item>(
+  context: Context,
+  label: string,
+  source: Source,
+  show: (items: Item[]) => Content,
+): Content {
   const { text, queries } = context;
   const key = JSON.stringify(source);
-  const state = context.state(key, { search: "", cursors: [] as string[], isLong: false, page: undefined as Page<Item> | undefined });
+  const state = context.state(key, {
+    search: "",
+    cursors: [] as string[],
+    isLong: false,
+    page: undefined as Page<Item> | undefined,
+  });
   const after = state.cursors.at(-1);
-  const result = queries.load(JSON.stringify([key, state.search, after]), () => fetchPage<Item>(context, source, state.search, after));
+  const result = queries.load(JSON.stringify([key, state.search, after]), () =>
+    fetchPage<Item>(context, source, state.search, after),
+  );
   // The last page stays while the next one is on its way, so that the buttons keep the focus.
   state.page = result.error ? undefined : (result.data ?? state.page);
   state.isLong ||= (state.page?.totalCount ?? 0) > 8;
@@ -76,7 +98,9 @@ export function paged<Item>(context: Context, label: string, source: Source, sho
     const previous = (): void => turnTo(state.cursors.slice(0, -1));
     const next = (): void => void (result.data?.pageInfo.hasNextPage && turnTo([...state.cursors, pageInfo.endCursor]));
     const pager = html`<div class="bar">
-      <span class="muted" role="status">${text("range", { from: from + 1, to: from + nodes.length, total: totalCount })}</span>
+      <span class="muted" role="status"
+        >${text("range", { from: from + 1, to: from + nodes.length, total: totalCount })}</span
+      >
       <div class="actions">${button(text("previous"), previous)}${button(text("next"), next)}</div>
     </div>`;
     return html`${nodes.length > 0 ? show(nodes) : html`<p class="muted">${text("nothing")}</p>`}${from > 0 || pageInfo.hasNextPage ? pager : ""}`;
@@ -85,10 +109,19 @@ export function paged<Item>(context: Context, label: string, source: Source, sho
 }
 
 export function list<Item>(context: Context, label: string, source: Source, show: (item: Item) => Content): Content {
-  return paged<Item>(context, label, source, (items) => html`<ul class="rows" aria-label=${label}>${items.map(show)}</ul>`);
+  return paged<Item>(
+    context,
+    label,
+    source,
+    (items) =>
+      html`<ul class="rows" aria-label=${label}>
+        ${items.map(show)}
+      </ul>`,
+  );
 }
 
 /** A list under a heading of its own. */
 export function section<Item>(context: Context, label: string, source: Source, show: (item: Item) => Content): Content {
-  return html`<h3>${label}</h3>${list(context, label, source, show)}`;
+  return html`<h3>${label}</h3>
+    ${list(context, label, source, show)}`;
 }

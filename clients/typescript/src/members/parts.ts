@@ -12,19 +12,33 @@ export function message(text: Translate, error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function loaded<Data>(context: Pick<Context, "text" | "queries">, { data, error }: Result<Data>, show: (data: Data) => Content): Content {
+export function loaded<Data>(
+  context: Pick<Context, "text" | "queries">,
+  { data, error }: Result<Data>,
+  show: (data: Data) => Content,
+): Content {
   const { text, queries } = context;
   if (data) return show(data);
   if (!error) return html`<p class="muted" aria-busy="true">${text("loading")}</p>`;
-  return html`<p class="notice danger" role="alert">${message(text, error)} ${button(text("tryAgain"), () => queries.refresh())}</p>`;
+  return html`<p class="notice danger" role="alert">
+    ${message(text, error)} ${button(text("tryAgain"), () => queries.refresh())}
+  </p>`;
 }
 
-export function button(label: string, action: () => void, kind: "" | "primary" | "danger" | "link" = "", name?: string): TemplateResult {
+export function button(
+  label: string,
+  action: () => void,
+  kind: "" | "primary" | "danger" | "link" = "",
+  name?: string,
+): TemplateResult {
   return html`<button type="button" class=${kind} aria-label=${name ?? nothing} @click=${action}>${label}</button>`;
 }
 
 export function heading(title: string, ...actions: Content[]): TemplateResult {
-  return html`<div class="bar"><h2 tabindex="-1">${title}</h2>${buttons(actions)}</div>`;
+  return html`<div class="bar">
+    <h2 tabindex="-1">${title}</h2>
+    ${buttons(actions)}
+  </div>`;
 }
 
 export function buttons(actions: Content[]): Content {
@@ -32,9 +46,19 @@ export function buttons(actions: Content[]): Content {
 }
 
 /** A list's item: its title, the facts below that, and its buttons. */
-export function row(title: Content, facts: (string | false | null | undefined)[], ...actions: Content[]): TemplateResult {
+export function row(
+  title: Content,
+  facts: (string | false | null | undefined)[],
+  ...actions: Content[]
+): TemplateResult {
   const details = facts.filter(Boolean).map((fact, index) => html`${index > 0 ? " · " : ""}<bdi>${fact}</bdi>`);
-  return html`<li><div><div class="title" dir="auto">${title}</div><div class="muted">${details}</div></div>${buttons(actions)}</li>`;
+  return html`<li>
+    <div>
+      <div class="title" dir="auto">${title}</div>
+      <div class="muted">${details}</div>
+    </div>
+    ${buttons(actions)}
+  </li>`;
 }
 
 export function scope({ text }: Context, project: Named | null | undefined): string {

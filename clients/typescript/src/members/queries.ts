@@ -46,7 +46,10 @@ export class Queries {
     if (entry.generation !== this.#generation && !entry.isLoading) {
       [entry.generation, entry.isLoading] = [this.#generation, true];
       void fetch()
-        .then((data) => ({ data }), (error: unknown) => ({ error }))
+        .then(
+          (data) => ({ data }),
+          (error: unknown) => ({ error }),
+        )
         .then((result) => {
           [entry.result, entry.isLoading] = [result, false];
           this.#redraw();

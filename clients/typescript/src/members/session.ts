@@ -54,7 +54,8 @@ export class Session {
   }
 
   async send<Data>(document: string, variables: object): Promise<Data> {
-    const send = (): Promise<Data> => this.#client[document.startsWith("mutation") ? "mutate" : "query"]<Data>(document, variables);
+    const send = (): Promise<Data> =>
+      this.#client[document.startsWith("mutation") ? "mutate" : "query"]<Data>(document, variables);
     const token = this.#currentToken();
     await token;
     try {
@@ -82,7 +83,9 @@ export class Session {
     const key = await this.#getToken();
     const ended = new GrantbookError("The session has ended.", { code: "UNAUTHENTICATED" });
     if (!key) throw ended;
-    const caller = JSON.stringify(await new Grantbook({ url: this.#url, key }).query("{ viewer { name organization { id } } }"));
+    const caller = JSON.stringify(
+      await new Grantbook({ url: this.#url, key }).query("{ viewer { name organization { id } } }"),
+    );
     if ((this.#caller ??= caller) === caller) return key;
     this.#onOtherUser();
     throw ended;

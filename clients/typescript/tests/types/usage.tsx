@@ -25,8 +25,15 @@ await grantbook.apply([{ grantPermission: { user: "ada", permission: "deploys.ru
 // @ts-expect-error
 await grantbook.apply([{ grantPermission: { user: "ada", permission: "deploys.rnu" } }]);
 
-const subjectOf = (request: Request<{ tenant: string }>) => ({ user: request.get("X-User"), organization: request.params.tenant });
-express().post("/:tenant", requirePermission(grantbook, "deploys.run", subjectOf), (_, response) => void response.end());
+const subjectOf = (request: Request<{ tenant: string }>) => ({
+  user: request.get("X-User"),
+  organization: request.params.tenant,
+});
+express().post(
+  "/:tenant",
+  requirePermission(grantbook, "deploys.run", subjectOf),
+  (_, response) => void response.end(),
+);
 // @ts-expect-error
 requirePermission(grantbook, "deploys.rnu", subjectOf);
 

@@ -33,10 +33,15 @@ export function askFor(context: Context, label: string, wish: object): Content {
 
 export function requests(context: Context): Content {
   const { rights, text } = context;
-  const source = (filter: string): Source => ({ path: [`accessRequests(organization: $organization${filter})`], selection: REQUEST });
+  const source = (filter: string): Source => ({
+    path: [`accessRequests(organization: $organization${filter})`],
+    selection: REQUEST,
+  });
   return [
     heading(text("requests"), context.user && button(text("askForAccess"), () => context.go({ section: "why" }))),
-    rights.assignSomewhere || rights.manageTeams ? section<AccessRequest>(context, text("inbox"), source(", inbox: true"), (it) => requestRow(context, it, true)) : "",
+    rights.assignSomewhere || rights.manageTeams
+      ? section<AccessRequest>(context, text("inbox"), source(", inbox: true"), (it) => requestRow(context, it, true))
+      : "",
     section<AccessRequest>(context, text("allRequests"), source(""), (it) => requestRow(context, it, false)),
   ];
 }
@@ -54,8 +59,15 @@ function requestRow(context: Context, it: AccessRequest, isInbox: boolean): Cont
   const isOwn = it.state === "OPEN" && it.member.key === context.user;
   return row(
     title,
-    [!isInbox && text(it.state), it.member.suspended && text("suspended"), time(context, it.createdAt), it.reason, it.note && text("answer", { note: it.note })],
+    [
+      !isInbox && text(it.state),
+      it.member.suspended && text("suspended"),
+      time(context, it.createdAt),
+      it.reason,
+      it.note && text("answer", { note: it.note }),
+    ],
     ...(isInbox && it.viewerCanDecide ? [decision(false), decision(true)] : []),
-    isOwn && action(context, "withdraw", it.summary, { afterChanges: () => send(context, document, { request: it.id }) }),
+    isOwn &&
+      action(context, "withdraw", it.summary, { afterChanges: () => send(context, document, { request: it.id }) }),
   );
 }

@@ -25,21 +25,42 @@ interface Permission {
 
 export function roles(context: Context): Content {
   const { organization, rights, text } = context;
-  const creating = rights.manageRoles && action(context, "newRole", undefined, {
-    fields: () => [input("label", text("name")), input("name", text("shortName"))],
-    changes: (values) => [{ createRole: { ...values, organization } }],
-  });
-  const source = { path: [ORGANIZATION, "roles"], selection: `${NAMED.roles} description viewerCanUpdate viewerCanDelete` };
-  const roleRow = (item: Role): Content => row(button(item.label, () => context.go({ section: "roles", item }), "link"), [item.description]);
+  const creating =
+    rights.manageRoles &&
+    action(context, "newRole", undefined, {
+      fields: () => [input("label", text("name")), input("name", text("shortName"))],
+      changes: (values) => [{ createRole: { ...values, organization } }],
+    });
+  const source = {
+    path: [ORGANIZATION, "roles"],
+    selection: `${NAMED.roles} description viewerCanUpdate viewerCanDelete`,
+  };
+  const roleRow = (item: Role): Content =>
+    row(
+      button(item.label, () => context.go({ section: "roles", item }), "link"),
+      [item.description],
+    );
   return html`${heading(text("roles"), creating)}${list(context, text("roles"), source, roleRow)}`;
 }
 
 export function role(context: Context, it: Role): Content {
   const leave = (): void => context.go({ section: "roles" });
-  const source = { path: [ORGANIZATION, "role(name: $role)", "permissions"], selection: "key", variables: { role: it.id } };
-  const stored = context.queries.load(`role ${it.id}`, async () => new Set((await fetchAll<Permission>(context, source)).map(({ key }) => key)));
-  const deleting = it.viewerCanDelete && removal(context, "deleteRole", it.label, "deleteRole", { role: it.id, force: true }, { onDone: leave });
-  return [heading(it.label, deleting, button(context.text("back"), leave)), loaded(context, stored, (keys) => matrix(context, it, keys))];
+  const source = {
+    path: [ORGANIZATION, "role(name: $role)", "permissions"],
+    selection: "key",
+    variables: { role: it.id },
+  };
+  const stored = context.queries.load(
+    `role ${it.id}`,
+    async () => new Set((await fetchAll<Permission>(context, source)).map(({ key }) => key)),
+  );
+  const deleting =
+    it.viewerCanDelete &&
+    removal(context, "deleteRole", it.label, "deleteRole", { role: it.id, force: true }, { onDone: leave });
+  return [
+    heading(it.label, deleting, button(context.text("back"), leave)),
+    loaded(context, stored, (keys) => matrix(context, it, keys)),
+  ];
 }
 
 /** Only the ticks that the user has changed are sent, so a save undoes no other admin's edit. */
@@ -66,10 +87,18 @@ function matrix(context: Context, it: Role, stored: Set<string>): Content {
   const grid = (permissions: Permission[]): Content =>
     [...new Set(permissions.map(({ resource }) => resource.name))].map((name) => {
       const cells = permissions.filter(({ resource }) => resource.name === name).map(cell);
-      return html`<div class="resource" role="group" aria-label=${name}><strong>${name}</strong><div>${cells}</div></div>`;
+      return html`<div class="resource" role="group" aria-label=${name}>
+        <strong>${name}</strong>
+        <div>${cells}</div>
+      </div>`;
     });
-  const implications = rights.viewAccess || rights.manageRoles ? "impliedBy: impliedByTransitively(first: 200) { nodes { key } }" : "";
-  const source = { path: ["permissions"], selection: `key description restricted resource { name } action { name } ${implications}`, pageSize: 100 };
+  const implications =
+    rights.viewAccess || rights.manageRoles ? "impliedBy: impliedByTransitively(first: 200) { nodes { key } }" : "";
+  const source = {
+    path: ["permissions"],
+    selection: `key description restricted resource { name } action { name } ${implications}`,
+    pageSize: 100,
+  };
   // No tenant can give a restricted permission.
   const isOffered = ({ key, restricted }: Permission): boolean => !restricted || stored.has(key);
   const saving = action(context, "saveChanges", it.label, {

@@ -33,7 +33,11 @@ const WHY = `query($organization: String, $user: String, $permission: String!, $
 
 export function why(context: Context, question?: Question): Content {
   const { rights, text } = context;
-  const first = question && { user: question.person?.id, permission: question.permission, project: question.project?.id };
+  const first = question && {
+    user: question.person?.id,
+    permission: question.permission,
+    project: question.project?.id,
+  };
   const state = context.state<{ check?: Check }>("question", { check: first });
   const ask = (check?: Check): void => {
     state.check = check;
@@ -65,15 +69,37 @@ function answer(context: Context, check: Check): Content {
   };
   const isOwn = context.user && (check.user ?? context.user) === context.user;
   const suggestionRow = ({ role, team, label }: Answer["suggestions"][number]): Content =>
-    row(label, [text(role ? "role" : "team")], isOwn && askFor(context, label, role ? { role, project: check.project } : { team }));
-  const group = (title: string, rows: Content[]): Content => (rows.length > 0 ? html`<p>${title}</p><ul class="rows">${rows}</ul>` : "");
-  return loaded(context, context.queries.get<Answer>(WHY, { ...check, organization: context.organization }), ({ explanation, suggestions }) => {
-    const { allowed, reason, paths, nearMisses } = explanation;
-    if (allowed) return html`<h3 class="yes">${text("yes")}</h3><ul class="rows">${paths.map(pathRow)}</ul>`;
-    const obstacle = reason && reason in DEFAULT_TEXTS ? text(reason as keyof Texts) : undefined;
-    const grant = row(check.permission, [text("permission")], askFor(context, check.permission ?? "", { permission: check.permission, project: check.project }));
-    const offers = suggestions.length > 0 || !isOwn ? suggestions.map(suggestionRow) : [grant];
-    return html`<h3 class="no">${text("no")} ${obstacle}</h3>
-      ${group(text("elsewhere"), nearMisses.map(pathRow))}${obstacle ? "" : group(text("wouldHelp"), offers)}`;
-  });
+    row(
+      label,
+      [text(role ? "role" : "team")],
+      isOwn && askFor(context, label, role ? { role, project: check.project } : { team }),
+    );
+  const group = (title: string, rows: Content[]): Content =>
+    rows.length > 0
+      ? html`<p>${title}</p>
+          <ul class="rows">
+            ${rows}
+          </ul>`
+      : "";
+  return loaded(
+    context,
+    context.queries.get<Answer>(WHY, { ...check, organization: context.organization }),
+    ({ explanation, suggestions }) => {
+      const { allowed, reason, paths, nearMisses } = explanation;
+      if (allowed)
+        return html`<h3 class="yes">${text("yes")}</h3>
+          <ul class="rows">
+            ${paths.map(pathRow)}
+          </ul>`;
+      const obstacle = reason && reason in DEFAULT_TEXTS ? text(reason as keyof Texts) : undefined;
+      const grant = row(
+        check.permission,
+        [text("permission")],
+        askFor(context, check.permission ?? "", { permission: check.permission, project: check.project }),
+      );
+      const offers = suggestions.length > 0 || !isOwn ? suggestions.map(suggestionRow) : [grant];
+      return html`<h3 class="no">${text("no")} ${obstacle}</h3>
+        ${group(text("elsewhere"), nearMisses.map(pathRow))}${obstacle ? "" : group(text("wouldHelp"), offers)}`;
+    },
+  );
 }
