@@ -31,7 +31,9 @@ fn both_clients_agree_with_the_model() {
     let mut allowed = 0;
     for seed in seeds(2) {
         let (server, world) = random_world(Engine::Sqlite, &mut Rng::with_seed(seed));
-        let questions = compare::questions(&ORGANIZATIONS);
+        let mut questions = compare::questions(&ORGANIZATIONS);
+        // A list of the holders on a project that does not exist is an error.
+        questions.retain(|fact| fact.3.is_none_or(|project| world.organizations[fact.2].projects.contains(project)));
         allowed += questions.iter().filter(|&&fact| world.allows(fact)).count();
         let python = repository("target/clients/bin/python");
         for (program, script) in

@@ -68,7 +68,11 @@ impl Review {
 
     #[track_caller]
     fn field(&self, item: &str, field: &str) -> Value {
-        let (_, item) = self.items("", field).into_iter().find(|(name, _)| name == item).expect(item);
+        let (_, item) = self
+            .items("", field)
+            .into_iter()
+            .find(|(name, _)| name == item)
+            .unwrap_or_else(|| panic!("there is no item {item}"));
         item[field.split(' ').next().unwrap()].clone()
     }
 

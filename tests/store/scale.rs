@@ -48,6 +48,15 @@ fn a_statement_that_forgets_its_tenant_sees_no_other() {
             "linkMember(organization: '{organization}', username: 'brief', account: 'brief-{organization}')"
         ));
         server.change(&format!("removeMember(organization: '{organization}', username: 'brief')"));
+        let review = format!("startReview(organization: '{organization}', name: 'Q1', reviewers: ['ada'])");
+        server.mutate(&review, false, "id").data();
+        let request = format!("requestAccess(organization: '{organization}', role: 'grantbook.owner', reason: 'x')");
+        server.user("ada").mutate(&request, false, "id").data();
+        let findings = server.get(&format!(
+            "findings(organization: '{organization}') {{ list(kind: SINGLE_OWNER) {{ nodes {{ id }} }} }}"
+        ));
+        let ids = column(&findings["list"], "id");
+        server.change(&format!("dismissFindings(organization: '{organization}', findings: {ids:?}, dismissed: true)"));
         let guess = format!("signIn(organization: '{organization}', username: 'new', password: 'wrong')");
         server.mutate(&guess, false, "token").refused("UNAUTHENTICATED");
     }
