@@ -84,7 +84,7 @@ function keyboard(page) {
   const sees = async (text) => (await front()).getByText(text).filter({ visible: true }).first().waitFor();
   const sections = async () => (
     await page.getByRole("navigation").waitFor(),
-    page.getByRole("navigation").getByRole("button").allTextContents()
+    page.getByRole("navigation").getByRole("button").allInnerTexts()
   );
 
   /** In a light and a dark host, axe finds nothing and nothing is too wide. With SCREENSHOTS set to a folder, it keeps pictures there. */

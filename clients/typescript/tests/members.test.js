@@ -105,10 +105,8 @@ test("a project's admin gives roles there, decides requests, and sees no other p
   await type("Or their user id", "fatima");
   await type("Role", "Maintainer");
   await type("Where", "Storefront");
-  expect(await app.page.getByRole("combobox", { name: "Where" }).getByRole("option").allTextContents()).toEqual([
-    "Choose…",
-    "Storefront",
-  ]);
+  const options = app.page.getByRole("combobox", { name: "Where" }).getByRole("option");
+  expect(await options.evaluateAll((all) => all.map((option) => option.text))).toEqual(["Choose…", "Storefront"]);
   await press("Preview > Assign a role > Fatima Haddad");
   expect(await can(app, "fatima", "deploys.run", "storefront")).toBe(true);
   await audit("project-admin-person");
