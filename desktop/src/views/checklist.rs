@@ -29,7 +29,7 @@ use crate::{
 type IsShown = Option<bool>;
 
 /// What is to be done next, with what the steps before have made.
-enum Step {
+enum ChecklistStep {
     Permission,
     Organization,
     Role,
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
         return;
     }
     let step = next_step(cx);
-    let is_empty = step.as_ref().map(|step| matches!(step, Step::Permission | Step::Organization));
+    let is_empty = step.as_ref().map(|step| matches!(step, ChecklistStep::Permission | ChecklistStep::Organization));
     is_shown.replace_with(|&mut decided| decided.or(is_empty));
     if *is_shown.borrow() != Some(true) {
         return;
@@ -59,7 +59,7 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
             let Some(step) = &step else { return };
             if Button::new(step.action()).primary().name(format!("Next: {}", step.action())).show(ui).clicked() {
                 step.begin(cx);
-                is_shown.replace(Some(!matches!(step, Step::Question { .. })));
+                is_shown.replace(Some(!matches!(step, ChecklistStep::Question { .. })));
             }
         };
         widgets::sides(ui, buttons, |ui| {
@@ -77,30 +77,38 @@ pub fn show(ui: &mut Ui, cx: &Cx) {
 }
 
 /// `None` while what it takes to know is on its way.
-fn next_step(cx: &Cx) -> Option<Step> {
+fn next_step(cx: &Cx) -> Option<ChecklistStep> {
     let permissions = cx.data.list::<AllPermissions>(Variables::default(), "").ready();
     let organizations = cx.data.list::<AllOrganizations>(Variables::default(), "").ready();
     if permissions?.total == Privilege::ALL.len() {
-        return Some(Step::Permission);
+        return Some(ChecklistStep::Permission);
     } else if organizations?.total == 0 {
-        return Some(Step::Organization);
+        return Some(ChecklistStep::Organization);
     }
     cx.organization?;
     let roles = cx.data.list::<RoleTable>(cx.here(), "").ready()?;
     let is_own = |row: &&RoleRow| row.role.name != OWNER_ROLE && row.permission_set.size > 0;
     let own = roles.items.iter().map(AsRef::as_ref).filter(is_own);
-    let Some(row) = own.max_by_key(|row| row.assignments.total_count) else { return Some(Step::Role) };
+    let Some(row) = own.max_by_key(|row| row.assignments.total_count) else { return Some(ChecklistStep::Role) };
     let key = cx.data.list::<RolePermissions>(cx.about(&row.role.name), "").ready()?.items.first()?.key.clone();
     let holders = cx.data.list::<WhoHasAnywhere>(cx.about(&key), "").ready()?;
     let Some(holder) = holders.items.first() else {
         let people = Source::People.choices_for("checklist", cx.data, cx.here(), "").ready()?;
-        return Some(if people.total == 0 { Step::Person(row.into()) } else { Step::Assignment(row.into()) });
+        return Some(if people.total == 0 {
+            ChecklistStep::Person(row.into())
+        } else {
+            ChecklistStep::Assignment(row.into())
+        });
     };
     let project = holder.paths.first()?.project.as_ref().map(Choice::from);
-    Some(Step::Question { person: holder.member.as_ref()?.into(), permission: Choice::new(&key, &key), project })
+    Some(ChecklistStep::Question {
+        person: holder.member.as_ref()?.into(),
+        permission: Choice::new(&key, &key),
+        project,
+    })
 }
 
-impl Step {
+impl ChecklistStep {
     /// Its place among the [`LABELS`].
     fn number(&self) -> usize {
         match self {

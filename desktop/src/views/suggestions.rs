@@ -3,7 +3,7 @@
 use egui::Ui;
 use grantbook_shared::v2::{
     Privilege,
-    queries::{AccessSuggestion, Suggestions},
+    queries::{AccessSuggestion, AccessSuggestions},
 };
 use lucide_icons::Icon;
 
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, cx: &Cx, person: &Choice, permission: &Choice, project:
     let mut variables = cx.here_v2();
     (variables.user, variables.name) = (Some(person.value.clone()), permission.value.clone());
     variables.project = project.map(|project| project.value.clone());
-    let Some(suggestions) = cx.data.get::<Suggestions>(variables).ready() else { return };
+    let Some(suggestions) = cx.data.get::<AccessSuggestions>(variables).ready() else { return };
     let is_caller = cx.viewer.user.as_ref().is_some_and(|me| me.key == person.value);
     let scope = project.map_or("in the whole organization".to_owned(), |project| format!("on {}", project.label));
     let offer = |ui: &mut Ui, icon, sentence: String, what: String, suggestion: Option<&AccessSuggestion>| {

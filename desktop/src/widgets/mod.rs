@@ -16,6 +16,6 @@ pub use self::{
     layout::{card, header, segments, sides, tabs},
     picker::{Picker, select},
     states::{awaiting, loading, notice, notice_with, placeholder, progress},
-    table::{Cells, Cursor, Row, Table},
+    table::{Cells, Row, RowCursor, Table},
     text::*,
 };

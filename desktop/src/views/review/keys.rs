@@ -8,14 +8,14 @@ use crate::{
     actions::reviews::{self, ItemChoice},
     api::List,
     context::Cx,
-    widgets::Cursor,
+    widgets::RowCursor,
 };
 
 pub const HELP: &str =
     "K keeps and R revokes the row or the selection. Space selects, and N adds a note. The arrow keys move.";
 
 /// Keeps the cursor on its item while a filtered list changes under it, so that no key hits another than the one that is shown.
-pub fn follow_item(ui: &Ui, state: &ReviewState, cursor: &mut Cursor, list: &List<ReviewItem>) {
+pub fn follow_item(ui: &Ui, state: &ReviewState, cursor: &mut RowCursor, list: &List<ReviewItem>) {
     let is_current = |item: &ReviewItem| Some(item.id.inner()) == state.current.as_deref();
     if state.current.is_some()
         && cursor.index.and_then(|index| list.items.get(index)).is_none_or(|item| !is_current(item))
@@ -26,7 +26,7 @@ pub fn follow_item(ui: &Ui, state: &ReviewState, cursor: &mut Cursor, list: &Lis
 }
 
 /// Several keys can come in one frame, so they are taken in order, with the arrows between them.
-pub fn decide(ui: &Ui, cx: &Cx, state: &mut ReviewState, cursor: &mut Cursor, list: &List<ReviewItem>) {
+pub fn decide(ui: &Ui, cx: &Cx, state: &mut ReviewState, cursor: &mut RowCursor, list: &List<ReviewItem>) {
     if !cursor.has_keyboard(ui) {
         return;
     }

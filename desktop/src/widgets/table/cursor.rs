@@ -3,7 +3,7 @@
 use egui::{Event, FocusDirection, Id, Key, Popup, Ui};
 
 #[derive(Default)]
-pub struct Cursor {
+pub struct RowCursor {
     pub index: Option<usize>,
     /// Whether its row is yet to be scrolled to and given the focus.
     pub(super) has_moved: bool,
@@ -11,7 +11,7 @@ pub struct Cursor {
     pub(super) focused: Option<Id>,
 }
 
-impl Cursor {
+impl RowCursor {
     pub fn move_to(&mut self, index: usize) {
         (self.index, self.has_moved) = (Some(index), true);
     }

@@ -12,7 +12,7 @@ use egui::{
 use lucide_icons::Icon;
 
 use self::order::{Order, WHOLE};
-pub use self::{cursor::Cursor, order::Cells, row::Row};
+pub use self::{cursor::RowCursor, order::Cells, row::Row};
 use super::{Button, awaiting, card, focus_ring, icon, line, loading, placeholder};
 use crate::{
     api::{List, Remote},
@@ -56,8 +56,12 @@ impl<'a> Table<'a> {
     }
 
     /// The cursor of the screen's table of this noun.
-    pub fn cursor(cx: &Cx, noun: &'static str) -> Rc<RefCell<Cursor>> {
-        cx.state::<HashMap<&'static str, Rc<RefCell<Cursor>>>>("cursors").borrow_mut().entry(noun).or_default().clone()
+    pub fn cursor(cx: &Cx, noun: &'static str) -> Rc<RefCell<RowCursor>> {
+        cx.state::<HashMap<&'static str, Rc<RefCell<RowCursor>>>>("cursors")
+            .borrow_mut()
+            .entry(noun)
+            .or_default()
+            .clone()
     }
 
     /// Fills the rest of `ui`.

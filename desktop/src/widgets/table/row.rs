@@ -3,7 +3,7 @@
 use egui::{Align, CursorIcon, Layout, Rect, Response, Role, Sense, Ui, UiBuilder, WidgetInfo, vec2};
 use lucide_icons::Icon;
 
-use super::{Cursor, PADDING};
+use super::{PADDING, RowCursor};
 use crate::{
     theme,
     widgets::{self, Button, focus_ring, menu},
@@ -40,7 +40,7 @@ impl<'a> Row<'a> {
     }
 
     /// Takes the focus if the cursor has come here, or the cursor if the focus has. Call it after the cells.
-    pub(super) fn track_focus(self, cursor: &mut Cursor, index: usize, focused: Option<&Response>) {
+    pub(super) fn track_focus(self, cursor: &mut RowCursor, index: usize, focused: Option<&Response>) {
         let is_current = cursor.index == Some(index);
         let response = self.link.or_else(|| {
             let response = is_current.then(|| {

@@ -4,7 +4,7 @@ use grantbook_shared::{Result, v2::Privilege};
 use grantbook_store::{
     Db, Id, RowKey,
     links::{Link, LinkKind},
-    lists::{self, Decidable},
+    lists::{self, DecidableRequests},
     page::{self, Page, Window},
     rows::{AccessRequest, GlobalRow, Permission, Project, RequestState, Role, Team, TenantRow},
 };
@@ -97,7 +97,7 @@ fn manages(privileges: &Privileges, link: &Link) -> bool {
     }
 }
 
-fn decidable(privileges: &Privileges) -> Decidable {
+fn decidable(privileges: &Privileges) -> DecidableRequests {
     let projects = (!privileges.assigns_on(None)).then(|| privileges.administered_projects().collect());
-    Decidable { places: privileges.has(Privilege::ManageTeams), projects }
+    DecidableRequests { places: privileges.has(Privilege::ManageTeams), projects }
 }

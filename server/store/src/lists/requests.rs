@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// Which requests someone has the right to decide, whatever they confer.
-pub struct Decidable {
+pub struct DecidableRequests {
     pub places: bool,
     /// The projects whose roles and grants they manage, or `None` for all scopes.
     pub projects: Option<Vec<Id>>,
@@ -34,7 +34,7 @@ impl Listing<AccessRequest> {
     }
 
     /// Keeps those that `user` has made, or has the right to decide.
-    pub fn own_or(self, user: Option<Id>, Decidable { places, projects }: Decidable) -> Self {
+    pub fn own_or(self, user: Option<Id>, DecidableRequests { places, projects }: DecidableRequests) -> Self {
         let is_everywhere = projects.is_none();
         self.with("caller", user).with("projects", Bind::list(projects.unwrap_or_default())).filter_by_dialect(move |dialect| {
             format!(

@@ -158,12 +158,12 @@ queries! {
 #[derive(Clone, Debug, PartialEq, cynic::QueryFragment)]
 #[cynic(graphql_type = "Query", variables = "Variables", schema_path = "schema.graphql")]
 #[non_exhaustive]
-pub struct Suggestions {
+pub struct AccessSuggestions {
     #[arguments(organization: $organization, user: $user, permission: $name, project: $project)]
     access_suggestions: Vec<AccessSuggestion>,
 }
 
-impl Query for Suggestions {
+impl Query for AccessSuggestions {
     type Variables = Variables;
     type Answer = Vec<AccessSuggestion>;
 

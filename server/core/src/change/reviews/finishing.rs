@@ -16,6 +16,7 @@ use grantbook_store::{
 use super::{
     kept_access, record,
     revocations::{self, Revocation},
+    snapshot::LinkEnds,
 };
 use crate::change::{
     guards::Sources,
@@ -41,7 +42,8 @@ pub fn finish(tx: &mut Tx, tenant: &Tenant, input: &FinishReviewInput) -> Result
     );
     tx.record(Some(tenant), record::event(&review, summary, Some(before), Some(record::state(&review))))?;
 
-    let revocations = revocations::load(tx.db, tenant, &review)?;
+    let ends = LinkEnds::load(tx.db, tenant)?;
+    let revocations = revocations::load(tx.db, tenant, &review, &ends)?;
     let marked = distinct(revocations.iter().flat_map(|it| it.links.iter().copied()));
     let sources = Sources::load(tx, tenant, &marked)?;
     let present: HashSet<Link> = links::stored(tx.db, tenant.id, &marked)?.into_iter().map(|(link, _)| link).collect();
@@ -50,7 +52,7 @@ pub fn finish(tx: &mut Tx, tenant: &Tenant, input: &FinishReviewInput) -> Result
     revoke(tx, tenant, &present, leavers.values())?;
 
     if tx.journal.is_kept() {
-        let mut kept = kept_access::describe(tx, tenant, &revocations, &sources)?;
+        let mut kept = kept_access::describe(tx, tenant, &revocations, &sources, &ends)?;
         let mut outcomes: BTreeMap<(bool, Option<String>), Vec<RowKey>> = BTreeMap::new();
         for Revocation { item, users, links } in &revocations {
             let was_there =

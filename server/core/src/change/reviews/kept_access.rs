@@ -43,6 +43,7 @@ pub fn describe(
     tenant: &Tenant,
     revocations: &[Revocation],
     revoked: &Sources,
+    ends: &LinkEnds,
 ) -> Result<HashMap<Id, String>> {
     let mut items_of_user: HashMap<Id, Vec<(Id, &Link)>> = HashMap::new();
     let mut of_teams = Vec::new();
@@ -59,7 +60,7 @@ pub fn describe(
     let teams_of_user = members_within(tx, tenant, &distinct(of_teams.iter().map(|(_, link)| link.holder)))?;
     let members = distinct(items_of_user.keys().chain(teams_of_user.keys()).map(|&user| tenant.key(user)));
 
-    let (ends, expander) = (LinkEnds::load(tx.db, tenant)?, &mut tx.expander);
+    let expander = &mut tx.expander;
     let mut texts = HashMap::new();
     // For each team, how many of its people have each path.
     let mut paths_of_team: HashMap<Id, BTreeMap<OtherPath, usize>> = HashMap::new();
@@ -75,7 +76,7 @@ pub fn describe(
                 db.check_cancelled()?;
                 let taken = expander.combine(db, &revoked.of(link))?;
                 texts.extend(
-                    in_words(&taken, others.iter().map(|path| (path, None)), expander, &ends).map(|text| (item, text)),
+                    in_words(&taken, others.iter().map(|path| (path, None)), expander, ends).map(|text| (item, text)),
                 );
             }
         }
@@ -86,7 +87,7 @@ pub fn describe(
         let taken = expander.combine(tx.db, &revoked.of(link))?;
         let paths = paths_of_team.get(&link.holder).into_iter().flatten();
         texts.extend(
-            in_words(&taken, paths.map(|(path, &people)| (path, Some(people))), expander, &ends)
+            in_words(&taken, paths.map(|(path, &people)| (path, Some(people))), expander, ends)
                 .map(|text| (item, text)),
         );
     }

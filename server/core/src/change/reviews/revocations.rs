@@ -21,9 +21,9 @@ pub struct Revocation {
     pub links: Vec<Link>,
 }
 
-pub fn load(db: &mut Db, tenant: &Tenant, review: &Review) -> Result<Vec<Revocation>> {
+pub fn load(db: &mut Db, tenant: &Tenant, review: &Review, ends: &LinkEnds) -> Result<Vec<Revocation>> {
     let items = ReviewItem::marked_for_revocation(db, review)?;
-    let (ends, members) = (LinkEnds::load(db, tenant)?, Members::load(db, tenant, review, &items)?);
+    let members = MemberIndex::load(db, tenant, review, &items)?;
     let teams = NameIndex::new(&ends.teams, |team| &team.slug);
     let roles = NameIndex::new(&ends.roles, |role| &role.name);
     let projects = NameIndex::new(&ends.projects, |project| &project.slug);
@@ -64,7 +64,7 @@ impl<'a, R> NameIndex<'a, R> {
     }
 }
 
-struct Members {
+struct MemberIndex {
     /// Those whom the items name by id, each with whether their membership is older than the review.
     by_id: HashMap<Id, bool>,
     /// Those who have joined since the review began, by their key and by their folded username.
@@ -72,7 +72,7 @@ struct Members {
     by_username: HashMap<String, Id>,
 }
 
-impl Members {
+impl MemberIndex {
     fn load(db: &mut Db, tenant: &Tenant, review: &Review, items: &[ReviewItem]) -> Result<Self> {
         let is_earlier = |member: &Member| member.created_at <= review.created_at;
         let named = Member::by_id(db, tenant.id, items.iter().flat_map(ReviewItem::users))?;
