@@ -1,5 +1,8 @@
 //! The migrations, embedded. They are a crate so that they travel with the server's package.
 
+#[doc(hidden)]
+pub mod slow_statements;
+
 use diesel_migrations::{EmbeddedMigrations, embed_migrations};
 
 /// For SQLite.

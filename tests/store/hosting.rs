@@ -131,6 +131,29 @@ fn a_former_primary_that_still_runs_is_left_and_not_taken_again() {
 }
 
 #[test]
+fn servers_that_know_all_hosts_leave_a_former_primary_before_a_change_is_acknowledged() {
+    let (former, mut promoted, database) = pair();
+    let hosts = format!(":{},127.0.0.1:{}/", former.port, promoted.port);
+    let both = database.with_url(database.url.replace(&format!(":{}/", former.port), &hosts));
+    let [stuck, idle] = [(); 2].map(|()| Server::on(both.clone()));
+    assert!(idle.can("max", "crm.read", "acme"));
+    // Its commits now wait for a standby that never comes.
+    let mut superuser = former.as_superuser("postgres");
+    superuser.execute("ALTER SYSTEM SET synchronous_standby_names = 'gone'").unwrap();
+    superuser.execute("SELECT pg_reload_conf()").unwrap();
+    eventually(|| database.count("pg_settings WHERE name = 'synchronous_standby_names' AND setting = 'gone'") == 1);
+    std::thread::scope(|scope| {
+        let waiting = scope.spawn(|| stuck.attempt("createTeam(organization: 'acme', slug: 'new')"));
+        eventually(|| database.count("pg_stat_activity WHERE wait_event = 'SyncRep'") > 0);
+        promoted.order("promote");
+        assert!(Server::on(both.clone()).change(REVOKE));
+        assert!(!idle.can("max", "crm.read", "acme") && !stuck.can("max", "crm.read", "acme"));
+        waiting.join().unwrap().refused("UNAVAILABLE");
+    });
+    assert!(stuck.change("suspendMember(organization: 'acme', user: 'ben')"));
+}
+
+#[test]
 fn a_host_that_has_fallen_silent_is_passed_over() {
     let database = acme_in(Database::new(Engine::Postgres));
     let (port, silent) = (Cluster::shared().port, TcpListener::bind("127.0.0.1:0").unwrap());

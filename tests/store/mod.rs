@@ -9,6 +9,7 @@ mod indexes;
 mod logs;
 mod proxies;
 mod restoring;
+mod rolling;
 mod round_trips;
 mod scale;
 mod starting;

@@ -9,7 +9,7 @@ mod server;
 mod socket;
 
 pub use client::{Client, Reply, column, strings};
-pub use database::{Database, Engine, WAITING};
+pub use database::{Database, Engine, Raw, WAITING};
 pub use pooler::Pooler;
 pub use postgres::Cluster;
 pub use receiver::{Delivery, Receiver};

@@ -9,16 +9,8 @@ set -euo pipefail
 port=$1
 shift
 
-find_initdb() { find "$@" -path '*/bin/initdb' 2>/dev/null | sort -V | tail -n 1; }
-initdb=$(command -v initdb || find_initdb /usr/lib/postgresql /usr/pgsql-* /opt/homebrew/opt/postgresql*/ || true)
-if [[ -z $initdb ]]; then
-  package=$(apt-cache depends postgresql 2>/dev/null | grep -o 'postgresql-[0-9]\+' | head -n 1 || true)
-  root=$(bash "$(dirname "$0")/debian.sh" "${package:-postgresql}")
-  initdb=$(find_initdb "$root")
-  LD_LIBRARY_PATH=$(echo "$root"/usr/lib/*-linux-gnu*)
-  export LD_LIBRARY_PATH
-fi
-bin=$(dirname "$(readlink -f "$initdb")")
+# shellcheck source=tests/support/find_postgres.sh
+source "$(dirname "$0")/find_postgres.sh"
 
 folder=$(mktemp -d "${TMPDIR:-/tmp}/grantbook-postgres.XXXXXX")
 cd "$folder"

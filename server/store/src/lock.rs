@@ -21,6 +21,7 @@ const STREAM: i32 = 2;
 const URGENT: i32 = 3;
 const CRITICAL: i32 = 4;
 const EVENTS: i32 = 5;
+const DEFERRED_STATEMENTS: i32 = 6;
 
 /// What a transaction has locked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,6 +49,16 @@ impl Lock {
 /// Pgpool-II sends a script of several statements to the primary, where the lock must be taken.
 pub(crate) fn migrations() -> String {
     format!("SELECT 1; SELECT pg_advisory_xact_lock({NAMESPACE}, 0)")
+}
+
+/// A statement that takes the lock of [`instance`].
+pub(crate) fn all_writers() -> String {
+    format!("SELECT pg_advisory_xact_lock({NAMESPACE}, {INSTANCE})")
+}
+
+/// An expression that is true if it has taken the lock, without which no server runs a deferred statement.
+pub(crate) fn try_deferred_statements() -> String {
+    format!("pg_try_advisory_xact_lock({NAMESPACE}, {DEFERRED_STATEMENTS})")
 }
 
 /// Marks the transaction as one that preempts long changes, on any server. The locks keep nobody out.

@@ -5,12 +5,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use diesel::connection::{InstrumentationEvent, set_default_instrumentation};
 use grantbook_shared::{Code, Result};
 
 use crate::{
     Location, Store,
     connection::{
+        instrumentation,
         pools::Pools,
         postgres::{self, Destination},
         sqlite::{self, Header, sqlite_url, stamp},
@@ -45,9 +45,7 @@ impl Store {
             let cause = location.censor(cause.trim());
             Code::Unavailable.because(format!("Cannot open the database {location}: {cause}"))
         };
-        if tracing::enabled!(tracing::Level::TRACE) {
-            set_default_instrumentation(|| Some(Box::new(log_statement))).ok();
-        }
+        instrumentation::install(location);
         let place = location.clone();
         let prepared = tokio::task::spawn_blocking(move || match &place {
             Location::Sqlite(path) => open_sqlite(path, opener),
@@ -85,11 +83,4 @@ fn open_sqlite(path: &Path, opener: Opener) -> Result<(bool, Pools), String> {
     let pools = Pools::of_sqlite(path)?;
     pools.health.note_check(check_time);
     Ok((must_renew, pools))
-}
-
-/// Leaves out the statement's values, which can be hashes of secrets.
-fn log_statement(event: InstrumentationEvent) {
-    if let InstrumentationEvent::StartQuery { query, .. } = event {
-        tracing::trace!(sql = query.to_string().split(" -- binds:").next());
-    }
 }

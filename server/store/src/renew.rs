@@ -16,10 +16,10 @@ use crate::{
     sql::{Dialect, Sql},
 };
 
-/// How many rows are in memory at once.
+/// How many rows one transaction renews.
 const BATCH: usize = 10_000;
 
-/// How long a server waits for another that renews them.
+/// How long a server waits for a database that takes no change.
 const MAX_WAIT: Duration = Duration::from_secs(600);
 
 /// A table, the columns of its key, and the SQL for the name by which it is sorted, if it is.
@@ -49,11 +49,25 @@ pub fn milestone() -> String {
     format!("name forms {}", collation::VERSION)
 }
 
-/// Renews them, or waits for the server that does.
+/// Renews them, a batch in each transaction, so that other servers' changes do not wait for long. Servers that start together
+/// may each do that.
 pub async fn ensure(store: &Store) -> Result<()> {
+    for table in TABLES {
+        let mut last = Some((-1, -1));
+        while let Some(after) = last {
+            last = write(store, move |db| renew(db, table, after)).await?;
+        }
+    }
+    write(store, |db| db.transaction(|db| credentials::record_milestone(db, &milestone(), now()))).await.map(drop)
+}
+
+async fn write<T: Send + 'static>(
+    store: &Store,
+    work: impl Fn(&mut Db) -> Result<T> + Copy + Send + Sync + 'static,
+) -> Result<T> {
     let start = Instant::now();
     loop {
-        match store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Urgent), run).await {
+        match store.write(WriteOptions::brief(QuotaKey::Instance, Priority::Urgent), work).await {
             Err(error) if error.code == Code::Unavailable && start.elapsed() < MAX_WAIT => {
                 tracing::warn!(cause = error.message, "waiting for the database to be upgraded");
                 tokio::time::sleep(Duration::from_secs(1)).await;
@@ -63,33 +77,21 @@ pub async fn ensure(store: &Store) -> Result<()> {
     }
 }
 
-fn run(db: &mut Db) -> Result<()> {
-    audit::editing(db, |db| {
-        lock::instance(db)?;
-        // Another server may have done it meanwhile.
-        if !credentials::record_milestone(db, &milestone(), now())? {
-            return Ok(());
-        }
-        TABLES.into_iter().try_for_each(|table| renew(db, table))
-    })
-}
-
-fn renew(db: &mut Db, table: Table) -> Result<()> {
+/// Renews the batch that follows the key `after`. Returns its last key, if there may be another.
+fn renew(db: &mut Db, table: Table, after: (Id, Id)) -> Result<Option<(Id, Id)>> {
     let select = Sql::once(db.dialect(), &select(table));
     let update = Sql::once(db.dialect(), &update(db.dialect(), table));
-    let mut last: (Id, Id) = (-1, -1);
-    loop {
-        let after = [("key_0", last.0.into()), ("key_1", last.1.into())];
+    let after = [("key_0", after.0.into()), ("key_1", after.1.into())];
+    audit::editing(db, |db| {
+        lock::instance(db)?;
         let rows: Vec<(Id, Id, String, String)> = db.load(select.with::<(BigInt, BigInt, Text, Text)>(&after))?;
-        let Some(&(first, second, ..)) = rows.last() else { return Ok(()) };
-        last = (first, second);
-        if rows.len() == BATCH {
-            tracing::info!(table = table.0, "upgrading the search and sort forms of {BATCH} more rows");
-        }
         let renewed =
             rows.iter().map(|(first, second, search, name)| json!([first, second, searchable(search), sort_key(name)]));
         db.execute(update.with::<()>(&[("rows", Value::from_iter(renewed).to_string().into())]))?;
-    }
+        let last = rows.get(BATCH - 1).map(|&(first, second, ..)| (first, second));
+        last.inspect(|_| tracing::info!(table = table.0, "upgraded the search and sort forms of {BATCH} more rows"));
+        Ok(last)
+    })
 }
 
 /// A query for the next rows: two numbers of their key, their search text and their name.

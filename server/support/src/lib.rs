@@ -13,4 +13,5 @@ pub mod metrics;
 pub mod progress;
 pub mod suggest;
 pub mod threads;
+pub mod traces;
 pub mod wording;

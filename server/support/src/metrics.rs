@@ -15,6 +15,9 @@ use prometheus_client::{
     },
     registry::Registry,
 };
+use tracing::Span;
+
+use crate::traces;
 
 type Label<T> = [(&'static str, T); 1];
 
@@ -102,12 +105,13 @@ pub fn subscriptions(open: usize) {
 pub struct Waiting {
     semaphore: &'static str,
     since: Instant,
+    _span: Span,
 }
 
 impl Waiting {
     pub fn begin(semaphore: &'static str) -> Self {
         METRICS.waiting.get_or_create(&[("for", semaphore)]).inc();
-        Self { semaphore, since: Instant::now() }
+        Self { semaphore, since: Instant::now(), _span: traces::waiting(semaphore) }
     }
 }
 

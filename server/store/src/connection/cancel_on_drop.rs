@@ -7,8 +7,7 @@ use tokio::{runtime::Handle, time::timeout};
 
 use super::{
     cancellation::Cancellation,
-    pools::{POSTGRES_WRITERS, READERS},
-    postgres::ticket,
+    postgres::{NextFailover, ticket},
     store::UNRESPONSIVE_AFTER,
 };
 use crate::Store;
@@ -21,12 +20,14 @@ pub struct CancelOnDrop {
     pub cancellation: Arc<Cancellation>,
     pub permit: Arc<Permit>,
     store: Store,
+    failover: NextFailover,
 }
 
 impl CancelOnDrop {
     pub fn new(store: &Store, permit: Permit) -> Self {
         let cancellation = Cancellation::new(store.context.deadline.map(|deadline| deadline.at));
-        Self { cancellation: Arc::new(cancellation), permit: Arc::new(permit), store: store.clone() }
+        let failover = store.pools.writers.next_failover();
+        Self { cancellation: Arc::new(cancellation), permit: Arc::new(permit), store: store.clone(), failover }
     }
 }
 
@@ -37,7 +38,10 @@ impl Drop for CancelOnDrop {
         }
         self.cancellation.cancel(self.store.context.cause());
         if let Ok(runtime) = Handle::try_current() {
-            runtime.spawn(finish_cancelling(self.store.clone(), self.cancellation.clone(), self.permit.clone()));
+            let finishing = finish_cancelling(self.store.clone(), self.cancellation.clone(), self.permit.clone());
+            // Work on a former primary may never end.
+            let mut failover = std::mem::take(&mut self.failover);
+            runtime.spawn(async move { failover.interrupts(finishing).await });
         }
     }
 }
@@ -58,7 +62,7 @@ async fn finish_cancelling(store: Store, cancellation: Arc<Cancellation>, _permi
     };
     if timeout(UNRESPONSIVE_AFTER, cancelling).await.is_err() {
         tracing::warn!("a connection does not answer, so another takes its place");
-        store.pools.readers.replace_those_stuck(READERS);
-        store.pools.writers.replace_those_stuck(POSTGRES_WRITERS);
+        store.pools.readers.replace_those_stuck();
+        store.pools.writers.replace_those_stuck();
     }
 }

@@ -37,6 +37,10 @@ pub trait Driver: Send + Sync + 'static {
     fn set_up(&self, connection: &mut Self::Connection) -> Result<Self::Session, String>;
     fn may_reuse(&self, session: &Self::Session, age: Duration) -> bool;
     fn lend<'a>(connection: &'a mut Self::Connection, session: &'a Self::Session) -> Db<'a>;
+
+    fn preferred_host(&self) -> Arc<AtomicUsize> {
+        Arc::default()
+    }
 }
 
 pub struct Sqlite {
@@ -57,7 +61,7 @@ impl Driver for Sqlite {
     }
 
     fn lend<'a>(connection: &'a mut SqliteConnection, (): &'a ()) -> Db<'a> {
-        Db::new(db::Connection::Sqlite(connection))
+        Db::of_file(connection)
     }
 }
 
@@ -83,6 +87,10 @@ impl Driver for Postgres {
     fn lend<'a>(connection: &'a mut PgConnection, session: &'a Session) -> Db<'a> {
         Db::new(db::Connection::Postgres(connection, session))
     }
+
+    fn preferred_host(&self) -> Arc<AtomicUsize> {
+        self.destination.preferred_host.clone()
+    }
 }
 
 pub struct Pooled<D: Driver> {
@@ -95,7 +103,7 @@ pub struct Connector<D: Driver> {
     /// One for each host that the database may be on.
     hosts: Vec<Manager<D::Connection>>,
     /// The one that is tried first, since it worked last.
-    preferred: AtomicUsize,
+    preferred: Arc<AtomicUsize>,
     ping: bool,
 }
 
@@ -106,7 +114,8 @@ impl<D: Driver> Connector<D> {
         // Unlike the library's own query, this one is not prepared.
         let config = || ManagerConfig { recycling_method: RecyclingMethod::CustomQuery("SELECT 1".into()) };
         let hosts = urls.iter().map(|url| Manager::from_config(url, Runtime::Tokio1, config())).collect();
-        Self { driver: Arc::new(driver), hosts, preferred: 0.into(), ping }
+        let preferred = driver.preferred_host();
+        Self { driver: Arc::new(driver), hosts, preferred, ping }
     }
 
     async fn connect(&self, host: &Manager<D::Connection>) -> Result<Pooled<D>, Error>

@@ -6,7 +6,7 @@ use diesel::result::{DatabaseErrorKind as Kind, Error as Failure};
 use grantbook_shared::{Code, Error};
 use grantbook_support::memory::Shortage;
 
-use super::postgres::{FOREIGN_PROCESS, STANDBY};
+use super::postgres::{FOREIGN_PROCESS, INCOMPATIBLE, STANDBY};
 
 /// What a failure means for the work that met it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub enum Fault {
     Full,
     /// The database's files are corrupt.
     Damaged,
+    /// A newer release has migrated the database, and this one may no longer serve it.
+    Incompatible,
     /// A constraint refused a write that the server let through.
     Constraint,
     /// The request's memory budget has no room.
@@ -51,6 +53,7 @@ impl Fault {
         match state {
             "22P02" if message.contains(FOREIGN_PROCESS) => Self::ForeignProcess,
             "22P02" if message.contains(STANDBY) => Self::Disconnected,
+            "22P02" if message.contains(INCOMPATIBLE) => Self::Incompatible,
             // A prepared statement is missing, or is there already.
             "26000" | "42P05" => Self::ForeignProcess,
             "40001" | "40P01" => Self::Race,
@@ -89,11 +92,20 @@ impl Fault {
             }
             Self::Disconnected => Code::Unavailable.because("The database cannot be reached. Try again."),
             Self::Damaged => Code::Unavailable.because("The database is damaged. Its operator must restore a backup."),
+            Self::Incompatible => Code::Unavailable.because(
+                "A newer release has upgraded the database, and this server may no longer serve it. Ask another.",
+            ),
             Self::Constraint => Code::Conflict.because("The change conflicts with what is stored."),
             Self::OutOfMemory(shortage) => shortage.into(),
             Self::Other => Code::Internal.because("The server failed. Its log has the cause."),
         }
     }
+}
+
+/// Whether PostgreSQL has given up waiting for a lock.
+pub fn is_lock_timeout(failure: &Failure) -> bool {
+    let Failure::DatabaseError(_, details) = failure else { return false };
+    details.sqlstate().is_some_and(|state| ["55P03", "40P01"].contains(&state.as_str()))
 }
 
 /// Whether an error message of SQLite says that the file is corrupt.

@@ -20,6 +20,7 @@ pub mod writing;
 mod cancel_on_drop;
 mod health;
 mod inline;
+pub mod instrumentation;
 mod pool;
 mod reading;
 mod work;

@@ -16,7 +16,7 @@ use super::{
     failure::Fault,
     health::Health,
     pools::POSTGRES_WRITERS,
-    postgres::Destination,
+    postgres::{Destination, NextFailover},
     work::{AnyOutput, Work},
 };
 
@@ -25,16 +25,24 @@ const CONNECTION_WAIT: Duration = Duration::from_secs(20);
 
 pub enum ConnectionPool {
     Sqlite(Pool<Connector<Sqlite>>, Arc<Health>),
-    Postgres(Pool<Connector<Postgres>>, Arc<Destination>, Arc<Health>),
+    Postgres { pool: Pool<Connector<Postgres>>, size: usize, destination: Arc<Destination>, health: Arc<Health> },
 }
 
 impl ConnectionPool {
-    /// The connection to a server that is gone stays taken. This makes room for `wanted` others beside those.
-    pub fn replace_those_stuck(&self, wanted: usize) {
-        if let Self::Postgres(pool, ..) = self {
+    /// The connection to a server that is gone stays taken. This makes room for a whole pool beside those.
+    pub fn replace_those_stuck(&self) {
+        if let Self::Postgres { pool, size, .. } = self {
             let status = pool.status();
-            pool.resize(status.size.saturating_sub(status.available) + wanted);
+            pool.resize(status.size.saturating_sub(status.available) + size);
         }
+    }
+
+    pub fn destination(&self) -> Option<&Destination> {
+        if let Self::Postgres { destination, .. } = self { Some(destination) } else { None }
+    }
+
+    pub fn next_failover(&self) -> NextFailover {
+        self.destination().map(|destination| destination.failovers.next()).unwrap_or_default()
     }
 
     /// Runs `work` on a connection, up to `tries` times if it fails with `retry_on`. The future is boxed, or the compiler
@@ -55,14 +63,20 @@ impl ConnectionPool {
                         health.require_sound_file()?;
                         attempt(pool.get().await.map_err(no_connection)?, work.clone(), cancellation).await?
                     }
-                    Self::Postgres(pool, destination, _) => {
+                    Self::Postgres { pool, destination, .. } => {
                         let refusal = if destination.is_standby() { no_standby } else { no_connection };
-                        attempt(pool.get().await.map_err(refusal)?, work.clone(), cancellation).await?
+                        let mut failover = self.next_failover();
+                        let Some(pooled) = failover.interrupts(pool.get()).await else { continue };
+                        let attempting = attempt(pooled.map_err(refusal)?, work.clone(), cancellation);
+                        failover.interrupts(attempting).await.ok_or_else(|| {
+                            self.replace_those_stuck();
+                            Fault::Disconnected.refusal()
+                        })??
                     }
                 };
                 match (self, fault) {
-                    (Self::Postgres(_, destination, _), Some(Fault::ForeignProcess)) => destination.note_pooler(),
-                    (Self::Postgres(_, _, health), Some(Fault::Damaged)) => health.note_damage_report(),
+                    (Self::Postgres { destination, .. }, Some(Fault::ForeignProcess)) => destination.note_pooler(),
+                    (Self::Postgres { health, .. }, Some(Fault::Damaged)) => health.note_damage_report(),
                     (Self::Sqlite(_, health), Some(Fault::Damaged)) => health.note_damaged_file(),
                     _ => {}
                 }

@@ -95,12 +95,16 @@ impl Pools {
     }
 
     /// `urls` has one for each host that the server may be on.
-    pub fn of_postgres(destination: Destination, urls: &[String], lifetime: Duration) -> Result<Self, String> {
-        let destination = Arc::new(destination);
+    pub fn of_postgres(destination: Arc<Destination>, urls: &[String], lifetime: Duration) -> Result<Self, String> {
         Self::new(POSTGRES_WRITERS, |size, purpose, health| {
             let driver = Postgres { destination: destination.clone(), settings: purpose.postgres_settings(), lifetime };
             let connections = pool(Connector::new(driver, urls, purpose == PoolPurpose::Writing), size)?;
-            Ok(ConnectionPool::Postgres(connections, destination.clone(), health.clone()))
+            Ok(ConnectionPool::Postgres {
+                pool: connections,
+                size,
+                destination: destination.clone(),
+                health: health.clone(),
+            })
         })
     }
 

@@ -14,7 +14,7 @@ use super::{
     failure::Fault,
     inline::InlineConnections,
     pool::ConnectionPool,
-    pools::{BATCH_TIMEOUT, BULK_CHECKERS, BULK_TIMEOUT, CHECKERS, LOOK_UPS, Pools, READERS},
+    pools::{BATCH_TIMEOUT, BULK_TIMEOUT, Pools, READERS},
     replicas::Replicas,
     work::{AnyOutput, Work, downcast, erase},
 };
@@ -71,7 +71,7 @@ impl Store {
     }
 
     pub(crate) async fn check_batch(&self, work: Work) -> Result<AnyOutput> {
-        run_with_watchdog(&self.pools.checkers, CHECKERS, with_time_limit(BATCH_TIMEOUT, work)).await
+        run_with_watchdog(&self.pools.checkers, with_time_limit(BATCH_TIMEOUT, work)).await
     }
 
     /// Runs the checks of one request, within its quota.
@@ -81,7 +81,7 @@ impl Store {
         let checking = async move {
             // The permit lasts as long as the work, also if the caller gives up.
             let _permit = permit;
-            run_with_watchdog(&pools.bulk_checkers, BULK_CHECKERS, with_time_limit(BULK_TIMEOUT, work)).await
+            run_with_watchdog(&pools.bulk_checkers, with_time_limit(BULK_TIMEOUT, work)).await
         };
         tokio::spawn(checking.in_current_span()).await.map_err(|_| Fault::Other.refusal())?
     }
@@ -91,7 +91,7 @@ impl Store {
         &self,
         work: impl Fn(&mut Db) -> Result<T> + Send + Sync + 'static,
     ) -> Result<T> {
-        downcast(run_with_watchdog(&self.pools.look_ups, LOOK_UPS, erase(work)).await)
+        downcast(run_with_watchdog(&self.pools.look_ups, erase(work)).await)
     }
 }
 
@@ -100,11 +100,11 @@ fn with_time_limit(time: Duration, work: Work) -> Work {
 }
 
 /// Runs short work, and replaces the pool's connections if the database does not answer.
-pub(crate) fn run_with_watchdog(pool: &ConnectionPool, size: usize, work: Work) -> BoxFuture<'_, Result<AnyOutput>> {
+pub(crate) fn run_with_watchdog(pool: &ConnectionPool, work: Work) -> BoxFuture<'_, Result<AnyOutput>> {
     Box::pin(async move {
         let outcome = timeout(UNRESPONSIVE_AFTER, pool.run(work, None, Fault::Disconnected, READ_TRIES)).await;
         outcome.unwrap_or_else(|_| {
-            pool.replace_those_stuck(size);
+            pool.replace_those_stuck();
             Err(Fault::Disconnected.refusal())
         })
     })

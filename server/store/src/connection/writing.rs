@@ -116,6 +116,9 @@ impl Store {
             if needs_confirmation.load(Ordering::SeqCst) {
                 self.confirm_commits().await?;
             }
+            if let Some(destination) = self.pools.writers.destination() {
+                destination.failovers.settled().await;
+            }
             return Ok(value);
         };
         log.require_sound()?;

@@ -9,11 +9,12 @@ use std::{
 };
 
 use diesel::{
-    PgConnection, QueryResult, SqliteConnection,
+    PgConnection, QueryResult, RunQueryDsl, SqliteConnection,
     connection::SimpleConnection,
     pg::Pg,
     query_builder::{AsQuery, QueryFragment},
     query_dsl::methods::{ExecuteDsl, LoadQuery},
+    sql_types::BigInt,
     sqlite::ProgressDecision,
 };
 use grantbook_shared::{Code, Error, Result};
@@ -32,7 +33,8 @@ use super::{
 };
 use crate::{
     OrgId,
-    sql::{Dialect, LIST_CHUNK, WRITE_CHUNK},
+    migrate::incompatible_migrations,
+    sql::{Dialect, LIST_CHUNK, PerDialect, WRITE_CHUNK},
 };
 
 /// A statement that writes so many rows is worth new plans.
@@ -59,6 +61,8 @@ pub struct Db<'a> {
     pub(crate) has_begun: Arc<AtomicBool>,
     in_transaction: bool,
     has_written: bool,
+    /// On the SQLite file, whether this snapshot has shown that this release may serve it.
+    is_compatible: Option<bool>,
     cancellation: Option<Arc<Cancellation>>,
     time_limit: Option<Instant>,
     /// The statements of a try. They count only if it succeeds, so that the count does not depend on the clock.
@@ -75,10 +79,34 @@ impl<'a> Db<'a> {
             has_begun: Arc::default(),
             in_transaction: false,
             has_written: false,
+            is_compatible: None,
             cancellation: None,
             time_limit: None,
             tried: None,
         }
+    }
+
+    /// A connection to the SQLite file, which another process can migrate at any time.
+    pub(crate) fn of_file(connection: &'a mut SqliteConnection) -> Self {
+        Self { is_compatible: Some(false), ..Self::new(Connection::Sqlite(connection)) }
+    }
+
+    /// Fails if this release may no longer serve the SQLite file. On PostgreSQL, each query does that itself.
+    fn require_compatible(&mut self) -> Result<()> {
+        static SQL: PerDialect = PerDialect::new(|_| incompatible_migrations());
+        let (Some(false), Connection::Sqlite(connection)) = (self.is_compatible, &mut self.connection) else {
+            return Ok(());
+        };
+        let migrations = SQL.of(Dialect::Sqlite).query::<BigInt>().load::<i64>(*connection);
+        if !self.checked(migrations)?.is_empty() {
+            return Err(self.fault.get_or_insert(Fault::Incompatible).refusal());
+        }
+        self.is_compatible = Some(true);
+        Ok(())
+    }
+
+    fn note_new_snapshot(&mut self) {
+        self.is_compatible = self.is_compatible.map(|_| false);
     }
 
     /// Runs `work` until it ends or is cancelled. PostgreSQL must be told to drop the statement that it is at.
@@ -203,6 +231,7 @@ impl<'a> Db<'a> {
             return self.end(Ending::Commit, rows);
         }
         self.check_cancelled()?;
+        self.require_compatible()?;
         match &mut self.tried {
             Some(statements) => *statements += 1,
             None => metrics::statements(1),
@@ -236,6 +265,7 @@ impl<'a> Db<'a> {
         }
         // An interrupted write ends SQLite's transaction, so that the next one would be committed by itself.
         self.check_cancelled()?;
+        self.require_compatible()?;
         metrics::statements(1);
         self.has_written = true;
         self.send(query)

@@ -1,6 +1,12 @@
 //! Which server an address leads to, and whether a pooler stands before it.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError, Weak,
+        atomic::{AtomicUsize, Ordering},
+    },
+    thread,
+};
 
 use diesel::{
     Connection, PgConnection, QueryResult, RunQueryDsl,
@@ -10,9 +16,11 @@ use diesel::{
 };
 
 use super::{
+    failovers::{Failovers, POLL_INTERVAL},
     mark::{Mark, Verified},
-    url::{url, urls_by_host},
+    url::{standby_url, url, urls_by_host},
 };
+use crate::migrate::RELEASE;
 
 /// Our statements give their joins in the right order, are too short to gain from compilation, and read cached pages.
 const SETTINGS: [&str; 4] = ["join_collapse_limit = 1", "jit = off", "random_page_cost = 1.1", "lock_timeout = '10s'"];
@@ -45,10 +53,14 @@ fn shares_processes(url: &str) -> Result<bool, String> {
 }
 
 /// What all connections of a store know about the server that they lead to.
+#[derive(Default)]
 pub struct Destination {
     /// The URL, if it is to be a standby and not the primary.
     standby: Option<String>,
     known: Mutex<Known>,
+    /// The place, among the URL's hosts, of the one to try first.
+    pub preferred_host: Arc<AtomicUsize>,
+    pub failovers: Failovers,
 }
 
 #[derive(Default)]
@@ -85,27 +97,50 @@ pub struct Session {
 }
 
 impl Destination {
-    pub fn primary(given: &str) -> Result<Self, String> {
+    pub fn primary(given: &str) -> Result<Arc<Self>, String> {
         let is_pooled = shares_processes(&url(given))?;
         if is_pooled {
             tracing::info!("the database is behind a pooler in transaction mode, so no statement stays prepared");
         }
-        let primary = Self { standby: None, known: Mutex::new(Known { is_pooled, ..Known::default() }) };
+        let primary = Arc::new(Self { known: Mutex::new(Known { is_pooled, ..Known::default() }), ..Self::default() });
         // Of several hosts that each call themselves the primary, it is the one on the latest timeline.
         let hosts = urls_by_host(given);
-        for host in hosts.iter().filter(|_| hosts.len() > 1) {
+        for (place, host) in hosts.iter().enumerate().filter(|_| hosts.len() > 1) {
             if let Ok(server) = connect_once(host).and_then(|mut connection| Server::behind(&mut connection))
                 && !server.is_standby
+                && primary.meet(server).is_err()
             {
-                primary.meet(server).ok();
+                // Other servers may not have left that one yet.
+                primary.failovers.note();
             }
+            let (destination, host) = (Arc::downgrade(&primary), standby_url(host).unwrap_or_default());
+            thread::spawn(move || Self::watch_host(&destination, place, &host));
         }
         Ok(primary)
     }
 
+    /// Moves to this host once it has been promoted. A former primary can run on, or hang, and nothing else would tell.
+    fn watch_host(destination: &Weak<Self>, place: usize, url: &str) {
+        let mut open = None;
+        while destination.strong_count() > 0 {
+            open = open.or_else(|| connect_once(url).ok());
+            match (open.as_mut().map(Server::behind), destination.upgrade()) {
+                (Some(Ok(server)), Some(own))
+                    if own.known().server.as_ref().is_some_and(|last| server.succeeds(last)) =>
+                {
+                    own.preferred_host.store(place, Ordering::Relaxed);
+                    own.meet(server).ok();
+                }
+                (Some(Err(_)), _) => open = None,
+                _ => {}
+            }
+            thread::sleep(POLL_INTERVAL);
+        }
+    }
+
     /// It need not be running.
-    pub fn standby(url: &str) -> Self {
-        Self { standby: Some(url.to_owned()), known: Mutex::default() }
+    pub fn standby(url: &str) -> Arc<Self> {
+        Arc::new(Self { standby: Some(url.to_owned()), ..Self::default() })
     }
 
     pub fn is_standby(&self) -> bool {
@@ -131,7 +166,8 @@ impl Destination {
         let set = if is_pooled { "SET LOCAL" } else { "SET" };
         let settings: String = settings.map(|setting| format!("{set} {setting}; ")).collect();
         let set_up = format!(
-            "{settings}{set} grantbook.connection = '{}'; {}, set_config('synchronous_commit', {DURABLY}, {is_pooled})",
+            "{settings}{set} grantbook.release = {RELEASE}; {set} grantbook.connection = '{}'; \
+             {}, set_config('synchronous_commit', {DURABLY}, {is_pooled})",
             mark.text,
             mark.proof()
         );
@@ -164,15 +200,15 @@ impl Destination {
     fn meet(&self, server: Server) -> Result<(bool, u64), String> {
         let mut known = self.known();
         if let Some(last) = &known.server {
-            if let (Some(timeline), Some(last_timeline)) = (server.timeline, last.timeline)
-                && server.cluster.is_some()
-                && server.cluster == last.cluster
-                && timeline < last_timeline
-            {
+            if last.succeeds(&server) {
+                let [timeline, last_timeline] = [&server, last].map(|it| it.timeline.unwrap_or_default());
                 return Err(format!(
                     "the server is a former primary: it is on timeline {timeline}, and its successor on \
                      {last_timeline}. Stop it. Restart Grantbook only if it was restored on purpose."
                 ));
+            }
+            if server.succeeds(last) {
+                self.failovers.note();
             }
             if last.started_at != server.started_at {
                 tracing::info!("the database has restarted or moved, so all connections are made anew");
@@ -199,6 +235,12 @@ impl Destination {
 }
 
 impl Server {
+    /// Whether both are primaries of one cluster, and this one was promoted later.
+    fn succeeds(&self, other: &Self) -> bool {
+        let timelines = self.timeline.zip(other.timeline);
+        self.cluster.is_some() && self.cluster == other.cluster && timelines.is_some_and(|(own, other)| own > other)
+    }
+
     fn behind(connection: &mut PgConnection) -> Result<Self, String> {
         let state = (
             sql::<Bool>("pg_is_in_recovery()"),

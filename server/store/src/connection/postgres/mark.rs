@@ -12,9 +12,12 @@ use diesel::{
     sql_types::{BigInt, Binary},
 };
 
+use crate::migrate::incompatible_migrations;
+
 /// The errors that our own assertions raise have these words in them.
 pub const FOREIGN_PROCESS: &str = "grantbook: this server process belongs to another connection";
 pub const STANDBY: &str = "grantbook: this server is a standby";
+pub const INCOMPATIBLE: &str = "grantbook: this release may no longer serve the database";
 
 /// A locking clause for a subquery without tables. It locks nothing, but Pgpool-II sends a statement that has one to the
 /// primary and never caches it, whatever its lists of functions say.
@@ -28,6 +31,8 @@ pub struct Mark {
     /// An expression that is true on the marked process and fails on any other, in two parts. Further conditions, each
     /// followed by `AND`, can go between them.
     assertion: [String; 2],
+    /// An expression that fails once this release may no longer serve the database.
+    compatibility: String,
     /// The number of the next query.
     serial: AtomicI64,
 }
@@ -45,7 +50,11 @@ impl Mark {
             format!("CAST(CASE {on_standby}WHEN "),
             format!("{is_marked} THEN 'true' ELSE '{FOREIGN_PROCESS}' END AS boolean)"),
         ];
-        Ok(Self { bytes, text, assertion, serial: 0.into() })
+        let compatibility = format!(
+            "CAST(CASE WHEN EXISTS ({}) THEN '{INCOMPATIBLE}' ELSE 'true' END AS boolean)",
+            incompatible_migrations()
+        );
+        Ok(Self { bytes, text, assertion, compatibility, serial: 0.into() })
     }
 
     /// A statement that fails on any process but the marked one.
@@ -54,7 +63,8 @@ impl Mark {
     }
 }
 
-/// A query that asks proxies for the primary and, given a mark, fails on any process but the marked one.
+/// A query that asks proxies for the primary and, given a mark, fails on any process but the marked one. It then also fails
+/// if its own snapshot shows that this release may no longer serve the database.
 ///
 /// The assertion is a subquery, which PostgreSQL evaluates once and first, so it also guards an answer without rows.
 ///
@@ -92,6 +102,8 @@ impl<Columns> QueryFragment<Pg> for Verified<'_, Columns> {
             out.push_bind_param::<BigInt, _>(serial)?;
             out.push_sql(" >= 0 AND ");
             out.push_sql(&mark.assertion[1]);
+            out.push_sql(" AND ");
+            out.push_sql(&mark.compatibility);
         } else {
             out.push_sql("TRUE");
         }

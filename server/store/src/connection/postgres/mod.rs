@@ -12,12 +12,14 @@ pub mod synchronous;
 pub mod ticket;
 
 mod destination;
+mod failovers;
 mod mark;
 mod url;
 
 pub use self::{
     destination::{Destination, Session, connect_once, timeline_of},
-    mark::{FOREIGN_PROCESS, STANDBY, Verified},
+    failovers::NextFailover,
+    mark::{FOREIGN_PROCESS, INCOMPATIBLE, STANDBY, Verified},
     url::{standby_url, url, urls_by_host},
 };
 

@@ -41,7 +41,7 @@ impl Positions {
     /// A position that the primary reports after this call. Callers that wait together share one question.
     pub async fn after_now(&self, primary: &Store) -> Result<Arc<Position>> {
         self.questions
-            .run(async { downcast(run_with_watchdog(&primary.pools.positions, 1, erase(read)).await).map(Arc::new) })
+            .run(async { downcast(run_with_watchdog(&primary.pools.positions, erase(read)).await).map(Arc::new) })
             .await
     }
 }

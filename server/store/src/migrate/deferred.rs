@@ -1,0 +1,95 @@
+//! Runs the statements that migrations have left in `deferred_statements`. None of them keeps a check waiting, and a
+//! start that is interrupted goes on where it was.
+
+use std::{thread, time::Duration};
+
+use diesel::{
+    Connection, PgConnection, QueryResult, QueryableByName, RunQueryDsl,
+    connection::SimpleConnection,
+    dsl::sql,
+    sql_types::{BigInt, Bool, Text},
+};
+
+use super::{Outcome, RELEASE};
+use crate::{
+    connection::{
+        failure::Fault,
+        postgres::{Verified, connect_once},
+    },
+    lock,
+};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
+
+#[derive(QueryableByName)]
+struct DeferredStatement {
+    #[diesel(sql_type = BigInt)]
+    id: i64,
+    #[diesel(sql_type = Text)]
+    statement: String,
+}
+
+/// Adds statements, each with the number of its migration, before those that migrations have added themselves.
+pub fn prepend(connection: &mut PgConnection, statements: &[(i64, String)]) -> QueryResult<()> {
+    let insert =
+        "INSERT INTO deferred_statements (id, migration, statement) OVERRIDING SYSTEM VALUE VALUES ($1, $2, $3)";
+    for (id, (migration, statement)) in (-(statements.len() as i64)..).zip(statements) {
+        let insert = diesel::sql_query(insert).bind::<BigInt, _>(id).bind::<BigInt, _>(migration);
+        insert.bind::<Text, _>(statement).execute(connection)?;
+    }
+    Ok(())
+}
+
+/// Runs all that this release needs, or waits for the server that does.
+pub fn run(connection: &mut PgConnection, url: &str) -> Outcome {
+    if next(connection)?.is_none() {
+        return Ok(());
+    }
+    // An index is built outside any transaction, and behind a pooler only a transaction can hold a lock.
+    connect_once(url)?.build_transaction().read_committed().run(|holder| {
+        take_turn(holder)?;
+        while let Some(deferred) = next(connection)? {
+            let start: Vec<&str> = deferred.statement.split_whitespace().take(6).collect();
+            tracing::info!("finishing the migration: {} …", start.join(" "));
+            match execute(connection, &deferred) {
+                Err(failure) if Fault::of(&failure) == Fault::Race => thread::sleep(POLL_INTERVAL),
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    })
+}
+
+fn next(connection: &mut PgConnection) -> QueryResult<Option<DeferredStatement>> {
+    let first =
+        format!("SELECT id, statement FROM deferred_statements WHERE migration <= {RELEASE} ORDER BY id LIMIT 1");
+    Ok(Verified::unmarked(&diesel::sql_query(first)).load(connection)?.pop())
+}
+
+/// An index that is being built waits for each older snapshot. So this keeps none: it waits between statements, and the
+/// last of them is no query.
+fn take_turn(holder: &mut PgConnection) -> QueryResult<()> {
+    let try_lock = diesel::select(sql::<Bool>(&lock::try_deferred_statements()));
+    loop {
+        let has_lock = Verified::unmarked(&try_lock).get_result(holder)?;
+        holder.batch_execute("SET LOCAL idle_in_transaction_session_timeout = 0")?;
+        if has_lock {
+            return Ok(());
+        }
+        thread::sleep(POLL_INTERVAL);
+    }
+}
+
+fn execute(connection: &mut PgConnection, DeferredStatement { id, statement }: &DeferredStatement) -> QueryResult<()> {
+    let done = format!("DELETE FROM deferred_statements WHERE id = {id}");
+    let Some(index) = statement.strip_prefix("CREATE INDEX ") else {
+        return connection.transaction(|connection| {
+            connection.batch_execute(&format!("SET LOCAL statement_timeout = 0; {statement}; {done}"))
+        });
+    };
+    // An interrupted build leaves an invalid index behind.
+    let name = index.split_whitespace().next().unwrap_or_default();
+    connection.batch_execute(&format!("DROP INDEX CONCURRENTLY IF EXISTS {name}"))?;
+    connection.batch_execute(&format!("CREATE INDEX CONCURRENTLY {index}"))?;
+    connection.batch_execute(&done)
+}
