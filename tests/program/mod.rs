@@ -1,6 +1,7 @@
 //! The commands, running the server, and the docs.
 
 mod cli;
+mod deploying;
 mod docs;
 mod operating;
 mod rust_api;

@@ -21,14 +21,14 @@ use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::{Database, terminal};
+use super::{Database, environment::secret_setting, terminal};
 
 #[derive(Args)]
 pub struct Target {
     #[command(flatten)]
     database: Database,
     /// Work through the server at this address, and not on a database.
-    #[arg(long, value_name = "URL", requires = "key")]
+    #[arg(long, value_name = "URL")]
     server: Option<String>,
     /// The API key or token for --server. Prefer the variable: other users of a machine can see arguments.
     #[arg(long, env = "GRANTBOOK_KEY", hide_env_values = true)]
@@ -38,33 +38,38 @@ pub struct Target {
 impl Target {
     /// With `create`, a SQLite file that does not exist is made.
     pub async fn open(&self, create: bool) -> Result<Backend> {
-        let (server, key) = match (&self.server, &self.key) {
+        let key = self.key()?;
+        let (server, key) = match (&self.server, &key) {
             (_, Some(key)) if key.trim().is_empty() => {
                 return Err(Code::Invalid.because("--key or GRANTBOOK_KEY is empty. Give it a key, or unset it."));
             }
             (Some(server), Some(key)) => (server, key),
+            (Some(_), None) => {
+                return Err(Code::Invalid.because("--server needs --key, GRANTBOOK_KEY or GRANTBOOK_KEY_FILE."));
+            }
             // Going on would give all rights to someone who means to act within a key's.
             (None, Some(_)) => {
                 return Err(Code::Invalid.because(
-                    "A key needs --server. To work on the database itself, with all rights, leave out --key and unset GRANTBOOK_KEY.",
+                    "A key needs --server. To work on the database itself, with all rights, leave out --key and unset GRANTBOOK_KEY and GRANTBOOK_KEY_FILE.",
                 ));
             }
             _ if create => return self.database.open().await.map(Backend::local),
             _ => return self.database.open_existing().await.map(Backend::local),
         };
-        let address = server.trim_end_matches('/').trim_end_matches("/graphql").to_owned();
-        if !address.starts_with("http://") && !address.starts_with("https://") {
-            return Err(Code::Invalid.because("Give --server an address such as https://access.example.com."));
-        }
+        let address = server_address(server)?;
         let http = reqwest::Client::builder()
             .connect_timeout(Duration::from_secs(10))
             .redirect(reqwest::redirect::Policy::none());
         Ok(Backend::Remote(Remote { http: http.build().map_err(unreachable)?, address, key: key.trim().to_owned() }))
     }
 
+    fn key(&self) -> Result<Option<String>> {
+        secret_setting("GRANTBOOK_KEY", self.key.clone())
+    }
+
     /// The SQLite file that it means, if that is yet to be made.
     pub fn absent(&self) -> Option<Location> {
-        self.database.location().ok().filter(|location| self.key.is_none() && location.is_absent())
+        self.database.location().ok().filter(|location| self.key() == Ok(None) && location.is_absent())
     }
 }
 
@@ -197,7 +202,16 @@ impl Remote {
     }
 }
 
-fn unreachable(failure: reqwest::Error) -> Error {
+/// What `--server` gives, without the path of the API.
+pub fn server_address(given: &str) -> Result<String> {
+    let address = given.trim_end_matches('/').trim_end_matches("/graphql");
+    if !address.starts_with("http://") && !address.starts_with("https://") {
+        return Err(Code::Invalid.because("Give --server an address such as https://access.example.com."));
+    }
+    Ok(address.to_owned())
+}
+
+pub fn unreachable(failure: reqwest::Error) -> Error {
     let cause = wording::root_cause(&failure);
     Code::Unavailable.because(format!("Cannot reach the server: {cause}."))
 }

@@ -1,12 +1,13 @@
 //! Settings that come from environment variables.
 
-use std::env;
+use std::{env, fs};
 
 use clap::Command;
+use grantbook_shared::{Code, Result};
 
-/// Variables that are an error when empty. Taken as unset, the first would choose another database, and the second would
-/// give a command all rights in the place of a key's.
-const NEVER_UNSET: [&str; 2] = ["GRANTBOOK_DATABASE", "GRANTBOOK_KEY"];
+/// Variables that are an error when empty. Taken as unset, the first would choose another database, the second would give
+/// a command all rights in the place of a key's, and the third would have a new admin key printed.
+const NEVER_UNSET: [&str; 3] = ["GRANTBOOK_DATABASE", "GRANTBOOK_KEY", "GRANTBOOK_ADMIN_KEY"];
 
 /// Has the command and its subcommands ignore the variables that are empty. Compose files and charts give such a value to
 /// each setting that was left out.
@@ -18,6 +19,34 @@ pub fn without_empty_variables(command: Command) -> Command {
             if is_empty { argument.env(None) } else { argument }
         })
         .mut_subcommands(without_empty_variables)
+}
+
+/// A setting that can also come from the file that `{variable}_FILE` names. `given` is what its flag or its variable says.
+pub fn secret_setting(variable: &str, given: Option<String>) -> Result<Option<String>> {
+    let refusal = |problem: String| Code::Invalid.because(format!("{variable}_FILE {problem}"));
+    let Some(path) = env::var_os(format!("{variable}_FILE")) else { return Ok(given) };
+    let may_be_empty = !NEVER_UNSET.contains(&variable);
+    if path.is_empty() && (given.is_some() || may_be_empty) {
+        return Ok(given);
+    }
+    if env::var_os(variable).is_some_and(|value| !value.is_empty()) {
+        return Err(refusal(format!("and {variable} are both set. Unset one of them.")));
+    }
+    if given.as_ref().is_some_and(|value| !value.is_empty()) {
+        return Ok(given);
+    }
+    if path.is_empty() {
+        return Err(refusal("is set but empty. Give it the path of a file, or unset it.".to_owned()));
+    }
+    // The path is not quoted, since it may be the secret itself, in the wrong variable.
+    let text =
+        fs::read_to_string(path).map_err(|failure| refusal(format!("names a file that cannot be read: {failure}.")))?;
+    match text.trim_start_matches('\u{feff}').trim() {
+        "" if may_be_empty => Ok(None),
+        "" => Err(refusal("names an empty file.".to_owned())),
+        value if value.contains('\n') && !may_be_empty => Err(refusal("names a file with several lines.".to_owned())),
+        value => Ok(Some(value.to_owned())),
+    }
 }
 
 /// The entries of a list that was split at its commas, without the spaces around them and without empty ones.

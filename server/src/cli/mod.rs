@@ -6,11 +6,14 @@ mod backup;
 mod demo;
 mod environment;
 mod export;
+mod health;
 mod history;
 mod import;
+mod logging;
 mod memory_limit;
 mod moment;
 mod oidc;
+mod otlp;
 mod recover;
 mod restore;
 mod serve;
@@ -18,17 +21,13 @@ mod terminal;
 mod test;
 mod tidy;
 
-use std::{io::IsTerminal, process::ExitCode};
+use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, builder::BoolishValueParser};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use grantbook_shared::{Code, Result};
 use grantbook_store::{Location, Store};
 use grantbook_support::threads;
 use terminal::say;
-use tracing_subscriber::{
-    filter::{LevelFilter, Targets},
-    prelude::*,
-};
 
 /// Each level of a query takes stack, and several times more without optimization. This fits the deepest one allowed
 /// twice over. It is no more than that, since each thread's stack counts against a memory cap.
@@ -42,25 +41,16 @@ const STACK_BYTES: usize = if cfg!(debug_assertions) { 8 << 20 } else { 4 << 20 
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// What is logged to standard error: error, warn, info, debug (adds each check) or trace (adds the SQL).
-    #[arg(
-        long,
-        global = true,
-        value_name = "LEVEL",
-        env = "GRANTBOOK_LOG",
-        default_value = "info",
-        help_heading = "Logging"
-    )]
-    log: LevelFilter,
-    /// Log a JSON object a line.
-    #[arg(long, global = true, env = "GRANTBOOK_LOG_JSON", value_parser = BoolishValueParser::new(), help_heading = "Logging")]
-    log_json: bool,
+    #[command(flatten)]
+    logging: logging::Logging,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Serve the GraphQL API and GraphiQL.
     Serve(Box<serve::Serve>),
+    /// Ask whether a server is ready. The exit status is 0 if it is, and otherwise 1.
+    Health(health::Health),
     /// Add a policy document or a spreadsheet of people, all or nothing.
     Import(import::Import),
     /// Write the policy, an access review or the audit log.
@@ -96,26 +86,23 @@ enum Command {
 
 #[derive(Args)]
 struct Database {
-    /// sqlite:PATH or postgres://USER:PASSWORD@HOST/NAME. Tables are created and migrated as needed.
-    #[arg(
-        long,
-        value_name = "URL",
-        env = "GRANTBOOK_DATABASE",
-        hide_env_values = true,
-        default_value = "sqlite:grantbook.db"
-    )]
-    database: String,
+    /// sqlite:PATH or postgres://USER:PASSWORD@HOST/NAME. Tables are created and migrated as needed. The default is
+    /// sqlite:grantbook.db.
+    #[arg(long, value_name = "URL", env = "GRANTBOOK_DATABASE", hide_env_values = true)]
+    database: Option<String>,
 }
 
 impl Database {
     /// It is parsed here and not by clap, whose errors would repeat a password.
     fn location(&self) -> Result<Location> {
-        if self.database.trim().is_empty() {
+        let url = environment::secret_setting("GRANTBOOK_DATABASE", self.database.clone())?;
+        let url = url.as_deref().unwrap_or("sqlite:grantbook.db");
+        if url.trim().is_empty() {
             return Err(Code::Invalid.because(
                 "--database or GRANTBOOK_DATABASE is empty. Give it sqlite:PATH or postgres://USER:PASSWORD@HOST/NAME.",
             ));
         }
-        self.database.parse().map_err(|problem: String| Code::Invalid.because(problem))
+        url.parse().map_err(|problem: String| Code::Invalid.because(problem))
     }
 
     async fn open(&self) -> Result<Store> {
@@ -141,15 +128,24 @@ impl Database {
 pub fn main() -> ExitCode {
     let matches = environment::without_empty_variables(Cli::command()).get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|failure| failure.exit());
-    // Libraries log what they send and receive, secrets included, so only their warnings get through.
-    let filter = Targets::new().with_target("grantbook", cli.log).with_default(cli.log.min(LevelFilter::WARN));
-    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
-    let lines = if cli.log_json {
-        lines.json().flatten_event(true).with_span_list(false).boxed()
-    } else {
-        lines.with_ansi(std::io::stderr().is_terminal()).boxed()
+    // Where 1 is an answer, an error must be something else.
+    let failure = match &cli.command {
+        Command::Check(_) | Command::Test(_) => 2,
+        Command::Import(import) if import.check => 2,
+        _ => 1,
     };
-    tracing_subscriber::registry().with(filter).with(lines).init();
+    match start(cli) {
+        Ok(yes) => ExitCode::from(u8::from(!yes)),
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(failure)
+        }
+    }
+}
+
+fn start(cli: Cli) -> Result<bool> {
+    let exporter = if matches!(cli.command, Command::Serve(_)) { otlp::provider()? } else { None };
+    cli.logging.start(exporter.as_ref());
     let (workers, stack_bytes) = match cli.command {
         Command::Serve(_) => (threads::workers(), SERVING_STACK_BYTES),
         _ => (threads::cores(), STACK_BYTES),
@@ -159,20 +155,10 @@ pub fn main() -> ExitCode {
         .enable_all()
         .thread_stack_size(stack_bytes)
         .build();
-    let runtime = runtime.map_err(|failure| Code::Internal.because(failure.to_string()));
-    // Where 1 is an answer, an error must be something else.
-    let failure = match &cli.command {
-        Command::Check(_) | Command::Test(_) => 2,
-        Command::Import(import) if import.check => 2,
-        _ => 1,
-    };
-    match runtime.and_then(|runtime| runtime.block_on(run(cli.command))) {
-        Ok(yes) => ExitCode::from(u8::from(!yes)),
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(failure)
-        }
-    }
+    let outcome = runtime.map_err(|failure| Code::Internal.because(failure.to_string()))?.block_on(run(cli.command));
+    // This sends the last spans.
+    exporter.map(|exporter| exporter.shutdown());
+    outcome
 }
 
 /// Returns the command's answer, if it has one.
@@ -182,6 +168,7 @@ async fn run(command: Command) -> Result<bool> {
         Command::Test(test) => return test.run().await,
         Command::Import(import) => return import.run().await,
         Command::Serve(serve) => serve.run().await?,
+        Command::Health(health) => health.run().await?,
         Command::Export(export) => export.run().await?,
         Command::Holders(holders) => holders.run().await?,
         Command::Diff(diff) => diff.run().await?,

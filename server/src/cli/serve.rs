@@ -19,22 +19,36 @@ use grantbook_shared::{Code, Result};
 use grantbook_store::{CONNECTION_LIFETIME, Location, Replicas, Store, credentials, retention};
 use tokio::net::TcpListener;
 
-use super::{Database, demo, environment::entries, memory_limit, oidc::Oidc, recover, recover::FIRST_KEY, say};
+use super::{
+    Database, demo,
+    environment::{entries, secret_setting},
+    memory_limit,
+    oidc::Oidc,
+    recover,
+    recover::FIRST_KEY,
+    say,
+};
 use crate::http;
 
+pub const DEFAULT_ADDRESS: &str = "127.0.0.1:8080";
 const ADMIN_KEY: &str = "GRANTBOOK_ADMIN_KEY";
 /// Load balancers usually keep a connection for 60 seconds. One that we close first fails the request that they send on it.
 const IDLE_SECONDS: u16 = 120;
 
 #[derive(Args)]
 #[command(after_help = "GRANTBOOK_ADMIN_KEY, when set, is accepted as an instance-wide ADMIN key. Without it, the \
-                        first start creates such a key and prints it once.")]
+                        first start creates such a key and prints it once.\n\nGRANTBOOK_ADMIN_KEY_FILE, GRANTBOOK_DATABASE_FILE and \
+                        GRANTBOOK_REPLICA_FILE name files that hold those secrets. With OTEL_EXPORTER_OTLP_ENDPOINT, the \
+                        server exports traces.")]
 pub struct Serve {
     #[command(flatten)]
     database: Database,
     /// The address and port to listen on. Port 0 picks a free one.
-    #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_LISTEN", default_value = "127.0.0.1:8080")]
+    #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_LISTEN", default_value = DEFAULT_ADDRESS)]
     listen: String,
+    /// Serve /metrics at this address and port, and not with the API.
+    #[arg(long, value_name = "ADDRESS", env = "GRANTBOOK_METRICS_LISTEN")]
+    metrics_listen: Option<String>,
     /// The address under which clients reach the server, such as https://access.example.com. AuthZEN's metadata and
     /// SCIM's links give it.
     #[arg(long, value_name = "URL", env = "GRANTBOOK_PUBLIC_URL")]
@@ -51,6 +65,12 @@ pub struct Serve {
     /// Serve GraphiQL's scripts from this node_modules folder, and not from a CDN.
     #[arg(long, value_name = "FOLDER", env = "GRANTBOOK_GRAPHIQL_FOLDER")]
     graphiql_folder: Option<PathBuf>,
+    /// Do not serve GraphiQL.
+    #[arg(long, env = "GRANTBOOK_NO_GRAPHIQL", value_parser = clap::builder::BoolishValueParser::new())]
+    no_graphiql: bool,
+    /// After SIGTERM, go on answering for so long while /readyz fails, so that load balancers can turn away.
+    #[arg(long, value_name = "SECONDS", env = "GRANTBOOK_SHUTDOWN_DELAY", default_value_t = 0)]
+    shutdown_delay: u16,
     /// How long a query or a change may take, a client may stall, and a stop waits for running requests.
     #[arg(long, value_name = "SECONDS", env = "GRANTBOOK_TIMEOUT", default_value_t = 30, value_parser = clap::value_parser!(u16).range(1..))]
     timeout: u16,
@@ -93,7 +113,11 @@ impl Serve {
         let admin_key = admin_key()?;
         let provider = self.oidc.provider()?;
         // Listening comes first: a start that fails must not use up credentials that are printed only once.
-        let (listener, url) = listen(&self.listen).await?;
+        let (listener, url) = listen("--listen", &self.listen).await?;
+        let metrics = match &self.metrics_listen {
+            Some(address) => Some(listen("--metrics-listen", address).await?),
+            None => None,
+        };
         let settings = http::Settings {
             authenticator: Authenticator {
                 configured_key: admin_key.as_deref().map(secret::hash),
@@ -108,6 +132,8 @@ impl Serve {
                 .map(|origin| http::Settings::origin(origin))
                 .collect::<Result<_>>()?,
             proxies: http::Proxies::parse(&entries(&self.trusted_proxy))?,
+            has_graphiql: !self.no_graphiql,
+            shutdown_delay: Duration::from_secs(self.shutdown_delay.into()),
             graphiql_folder: self.graphiql_folder,
             idle_timeout: Duration::from_secs(self.idle_timeout.unwrap_or(self.timeout.max(IDLE_SECONDS)).into()),
         };
@@ -120,15 +146,18 @@ impl Serve {
             None => self.database.location()?,
         };
         let lifetime = Duration::from_secs(self.connection_lifetime.into());
-        let replicas = Replicas::parse(&location, &self.replica, lifetime)?;
+        let replicas = secret_setting("GRANTBOOK_REPLICA", (!self.replica.is_empty()).then(|| self.replica.join(" ")))?;
+        let replicas = Replicas::parse(&location, replicas.as_slice(), lifetime)?;
         let store = Store::open_for_serving(&location, lifetime).await?.with_replicas(replicas);
         // A database that takes no changes still answers checks.
         if let Err(error) = change::sweep_permission_sets(&store).await {
             tracing::warn!(cause = error.message, "cannot remove the permission sets that nothing uses");
         }
-        let stop = stop(self.throwaway);
-        say(format!("Grantbook is listening on {url} (GraphiQL there, the API at /graphql)."));
+        let signals = http::StopSignals::catch(self.throwaway);
+        let graphiql = if self.no_graphiql { "" } else { "GraphiQL there, " };
+        say(format!("Grantbook is listening on {url} ({graphiql}the API at /graphql)."));
         say(format!("Database: {location}"));
+        metrics.iter().for_each(|(_, url)| say(format!("Metrics: {url}/metrics")));
         if self.demo {
             demo::load(&store, &url).await?;
         }
@@ -148,7 +177,9 @@ impl Serve {
         }
         let serving = store.clone();
         let served = tokio::task::spawn_blocking(move || {
-            http::serve(listener.into_std()?, serving, capacity, executor, settings, stop)
+            let metrics = metrics.map(|(listener, _)| listener.into_std()).transpose()?;
+            let listeners = http::Listeners { api: listener.into_std()?, metrics };
+            http::serve(listeners, serving, capacity, executor, settings, signals)
         })
         .await;
         tokio::time::timeout(Duration::from_secs(1), key_use::write(&store)).await.ok();
@@ -157,8 +188,8 @@ impl Serve {
 }
 
 fn admin_key() -> Result<Option<String>> {
-    let Some(key) = std::env::var_os(ADMIN_KEY) else { return Ok(None) };
-    let key = key.to_string_lossy().trim().to_owned();
+    let given = std::env::var_os(ADMIN_KEY).map(|key| key.to_string_lossy().trim().to_owned());
+    let Some(key) = secret_setting(ADMIN_KEY, given)? else { return Ok(None) };
     if key.is_empty() {
         return Err(
             Code::Invalid.because(format!("{ADMIN_KEY} is set but empty. Give it a long random value, or unset it."))
@@ -171,19 +202,24 @@ fn admin_key() -> Result<Option<String>> {
 }
 
 /// The listener, and the URL under which this machine reaches it.
-async fn listen(address: &str) -> Result<(TcpListener, String)> {
+async fn listen(flag: &str, address: &str) -> Result<(TcpListener, String)> {
     let bound = TcpListener::bind(address).await.and_then(|listener| Ok((listener.local_addr()?, listener)));
-    let (mut local, listener): (SocketAddr, _) = bound.map_err(|failure| {
+    let (local, listener) = bound.map_err(|failure| {
         let advice = match failure.kind() {
-            ErrorKind::AddrInUse => "Stop what is using the port, or choose another with --listen.",
-            _ => "Give --listen an address of this machine and a port, such as 127.0.0.1:8080.",
+            ErrorKind::AddrInUse => format!("Stop what is using the port, or choose another with {flag}."),
+            _ => format!("Give {flag} an address of this machine and a port, such as 127.0.0.1:8080."),
         };
         Code::Unavailable.because(format!("Cannot listen on {address}: {failure}. {advice}"))
     })?;
-    if local.ip().is_unspecified() {
-        local.set_ip(if local.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+    Ok((listener, local_url(local)))
+}
+
+/// The URL under which this machine reaches a server that listens on `address`.
+pub fn local_url(mut address: SocketAddr) -> String {
+    if address.ip().is_unspecified() {
+        address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
     }
-    Ok((listener, format!("http://{local}")))
+    format!("http://{address}")
 }
 
 async fn first_key(store: &Store) -> Result<()> {
@@ -202,33 +238,4 @@ async fn first_key(store: &Store) -> Result<()> {
         Err(error) => return Err(error),
     }
     Ok(())
-}
-
-/// Waits for Ctrl-C or SIGTERM, and with `with_input` for the end of standard input. SIGTERM is caught from the call on,
-/// and not only once this is awaited.
-fn stop(with_input: bool) -> impl Future<Output = ()> {
-    #[cfg(unix)]
-    let terminate = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate());
-    let (open, closed) = tokio::sync::oneshot::channel::<()>();
-    if with_input {
-        std::thread::spawn(move || {
-            std::io::copy(&mut std::io::stdin(), &mut std::io::sink()).ok();
-            drop(open);
-        });
-    }
-    async move {
-        let terminated = async {
-            #[cfg(unix)]
-            if let Ok(mut terminate) = terminate {
-                terminate.recv().await;
-                return;
-            }
-            std::future::pending().await
-        };
-        tokio::select! {
-            () = terminated => {}
-            _ = tokio::signal::ctrl_c() => {}
-            _ = closed, if with_input => {}
-        }
-    }
 }

@@ -16,7 +16,7 @@ use tokio::{
     time::{Instant, timeout},
 };
 
-use super::App;
+use super::{App, connections::ServerPhase};
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 /// Anyone can ask for a write probe, so its outcome stands for this long.
@@ -26,6 +26,9 @@ pub type LastProbe = Mutex<Option<(Instant, Result<()>)>>;
 
 /// Whether checks are answered from an undamaged database, and with `?writes` whether changes can be stored as well.
 pub async fn ready(State(app): State<Arc<App>>, RawQuery(query): RawQuery) -> (StatusCode, String) {
+    if *app.phase.borrow() != ServerPhase::Serving {
+        return (StatusCode::SERVICE_UNAVAILABLE, "The server is shutting down.\n".into());
+    }
     let slow = |_| Err(Code::Unavailable.because("The database does not answer in time."));
     // It runs on without the probe, so that the store learns of a connection that is stuck.
     let store = app.store.clone();

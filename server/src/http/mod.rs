@@ -8,7 +8,10 @@ mod graphiql;
 mod health;
 mod observe;
 mod refusal;
+mod route;
 mod scim;
+mod server_span;
+mod signals;
 mod socket;
 mod source;
 mod stall_detection;
@@ -25,7 +28,7 @@ use axum::{
     },
     routing::{any, get, post},
 };
-pub use connections::serve;
+pub use connections::{Listeners, serve};
 use grantbook_core::auth::{Authenticator, Credential};
 use grantbook_graphql::executor::Executor;
 use grantbook_service::session::{Capacity, Service, Session};
@@ -33,10 +36,12 @@ use grantbook_shared::{Code, Result, files::MANIFEST_HEADER, provider::Provider}
 use grantbook_store::Store;
 use refusal::Refusal;
 use serde_json::{Value, json};
+pub use signals::StopSignals;
 pub use source::Proxies;
+use tokio::sync::watch;
 use tower_http::cors::{AllowHeaders, CorsLayer};
 
-use self::source::Peer;
+use self::{connections::ServerPhase, source::Peer};
 
 /// How the routes are set up.
 pub struct Settings {
@@ -44,8 +49,11 @@ pub struct Settings {
     pub provider: Option<Provider>,
     pub origins: Vec<HeaderValue>,
     pub proxies: Proxies,
+    pub has_graphiql: bool,
     pub graphiql_folder: Option<PathBuf>,
     pub idle_timeout: Duration,
+    /// How long `/readyz` fails after SIGTERM, before the port closes.
+    pub shutdown_delay: Duration,
     pub allows_passwords: bool,
     /// The address under which clients reach the server, if the operator has said, and that at which it listens.
     pub public_url: Option<String>,
@@ -86,6 +94,7 @@ struct App {
     executor: Arc<Executor>,
     settings: Settings,
     last_write_probe: health::LastProbe,
+    phase: watch::Sender<ServerPhase>,
 }
 
 impl App {
@@ -95,7 +104,8 @@ impl App {
     }
 
     fn session_of(&self, credential: Credential, peer: Peer, headers: &HeaderMap) -> Session {
-        let mut session = Session::new(self.service.clone(), credential, self.settings.proxies.source(peer, headers));
+        let address = self.settings.proxies.source(peer, headers);
+        let mut session = Session::new(self.service.clone(), credential, address, observe::summary());
         session.request_id = headers.get(observe::REQUEST_ID).and_then(|id| id.to_str().ok()).map(str::to_owned);
         session
     }
@@ -118,7 +128,17 @@ async fn identity_provider(State(app): State<Arc<App>>) -> Result<Json<Value>, R
     Ok(Json(json!({ "data": app.settings.provider.as_ref().ok_or_else(none)? })))
 }
 
-fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: Settings) -> Router {
+fn metrics_router() -> Router {
+    Router::new().route("/metrics", get(health::metrics))
+}
+
+fn router(
+    store: Store,
+    capacity: Capacity,
+    executor: Arc<Executor>,
+    settings: Settings,
+    phase: watch::Sender<ServerPhase>,
+) -> Router {
     let cors = (!settings.origins.is_empty()).then(|| {
         let layer = CorsLayer::new().allow_origin(settings.origins.clone()).allow_methods([Method::GET, Method::POST]);
         // Clients and tracers add headers of their own. The origin is trusted, and no cookie counts.
@@ -135,6 +155,7 @@ fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: S
         executor,
         settings,
         last_write_probe: Default::default(),
+        phase,
     };
     let mut api = Router::new()
         .route("/graphql", post(transport::post).get(transport::get))
@@ -145,14 +166,16 @@ fn router(store: Store, capacity: Capacity, executor: Arc<Executor>, settings: S
     if let Some(cors) = cors {
         api = api.layer(cors);
     }
-    api.route("/", get(graphiql::page).post(async || Refusal::from(Code::NotFound.because("The API is at /graphql."))))
-        .route("/graphiql/{name}", get(graphiql::file))
-        .route("/scim/v2", any(scim::handle))
+    let elsewhere = async || Refusal::from(Code::NotFound.because("The API is at /graphql."));
+    api = match app.settings.has_graphiql {
+        true => api.route("/", get(graphiql::page).post(elsewhere)).route("/graphiql/{name}", get(graphiql::file)),
+        false => api.route("/", any(elsewhere)),
+    };
+    api.route("/scim/v2", any(scim::handle))
         .route("/scim/v2/", any(scim::handle))
         .route("/scim/v2/{*path}", any(scim::handle))
         .route("/identity-provider", get(identity_provider))
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(health::ready))
-        .route("/metrics", get(health::metrics))
         .with_state(Arc::new(app))
 }

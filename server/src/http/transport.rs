@@ -86,8 +86,7 @@ pub async fn get(
     if let Ok(upgrade) = upgrade {
         return socket::open(app, peer, &headers, upgrade);
     }
-    let no_query =
-        || Code::Invalid.because("Give the parameter \"query\" once, or POST a JSON body. GraphiQL is at /.");
+    let no_query = || Code::Invalid.because("Give the parameter \"query\" once, or POST a JSON body.");
     let Query(parameters) = query.map_err(|_| no_query())?;
     // Some clients send every parameter, and leave empty those that they have no value for.
     let object = |text: Option<String>| match text.as_deref() {

@@ -69,6 +69,19 @@ impl Authenticator {
 }
 
 impl Credential {
+    /// What the log calls this kind of caller.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Missing => "anonymous",
+            Self::CommandLine => "command_line",
+            Self::ConfiguredKey => "admin_key",
+            Self::Key { .. } => "api_key",
+            Self::Directory { .. } => "directory",
+            Self::Token { .. } | Self::Subject { .. } => "user",
+            Self::Refused(_) => "refused",
+        }
+    }
+
     /// What it is to the SCIM routes. They take no other key, and no other route takes theirs.
     pub fn of_directory(self) -> Self {
         match self {

@@ -93,14 +93,14 @@ impl Executor {
     /// GraphQL's manner.
     pub async fn shortcut(&self, request: &Request, session: &mut Session) -> Result<Option<PlainResponse>> {
         let Some(document) = self.documents.get_quickly(&request.query) else { return Ok(None) };
-        Ok(match document.shortcut.as_ref().and_then(|shortcut| shortcut.fields(request)) {
-            Some(PlainFields::Checks(fields)) => {
+        let Some(shortcut) = &document.shortcut else { return Ok(None) };
+        let Some(fields) = shortcut.fields(request) else { return Ok(None) };
+        session.summary.set_operation(&shortcut.first_field, shortcut.operation.as_deref());
+        Ok(match fields {
+            PlainFields::Checks(fields) => {
                 self.plain_checks(fields, request, session).await?.map(PlainResponse::Checks)
             }
-            Some(PlainFields::List(field)) => {
-                Box::pin(plain_list(field, request, session)).await?.map(PlainResponse::List)
-            }
-            None => None,
+            PlainFields::List(field) => Box::pin(plain_list(field, request, session)).await?.map(PlainResponse::List),
         })
     }
 
@@ -150,6 +150,7 @@ impl Executor {
         let document = self.documents.get(&request.query)?;
         let name = request.operation_name.as_deref();
         let plan = plan::operation(&self.documents.schema, &document, name, request.variables)?;
+        session.summary.set_operation(outline::first_field(&plan.document), plan.name.as_deref());
         let kind = match plan.kind {
             OperationType::Subscription => RequestKind::Subscription,
             OperationType::Query => RequestKind::Read,

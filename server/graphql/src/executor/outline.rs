@@ -19,6 +19,10 @@ fn root_fields(document: &ExecutableDocument) -> Vec<&Field> {
     document.operations.iter().flat_map(|(_, operation)| fields(&operation.node.selection_set.node)).collect()
 }
 
+pub fn first_field(document: &ExecutableDocument) -> &str {
+    root_fields(document).first().map_or("__typename", |field| field.name.node.as_str())
+}
+
 /// Whether it has one root field, which reads no list but those of its impact.
 pub fn is_one_field_without_lists(document: &ExecutableDocument) -> bool {
     matches!(root_fields(document)[..], [only] if !reads_a_list(only))

@@ -32,6 +32,7 @@ const PLANNED_FIELDS: usize = 3 * SELECTIONS;
 
 pub struct Plan {
     pub kind: OperationType,
+    pub name: Option<String>,
     pub fields: usize,
     pub document: runnable::ExecutableDocument,
 }
@@ -58,7 +59,8 @@ pub fn operation(
         runnable::OperationDefinition { ty, variable_definitions: Vec::new(), directives: Vec::new(), selection_set };
     let operations = runnable::DocumentOperations::Single(unplaced(definition));
     let document = runnable::ExecutableDocument { operations, fragments: HashMap::new() };
-    Ok(Plan { kind: operation.operation_type, fields: planner.fields, document })
+    let name = operation.name.as_ref().map(ToString::to_string);
+    Ok(Plan { kind: operation.operation_type, name, fields: planner.fields, document })
 }
 
 /// The specification's `CoerceVariableValues`. A variable that was not sent and has no default stays absent.

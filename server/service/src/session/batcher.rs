@@ -19,7 +19,9 @@ use futures_util::{StreamExt, stream::FuturesUnordered};
 use grantbook_core::access::{BatchMode, BatchedRequest};
 use grantbook_shared::Result;
 use grantbook_store::{CONCURRENT_BATCHES, Db, ReadKind, Store};
+use grantbook_support::traces;
 use tokio::sync::{mpsc, oneshot};
+use tracing::{Instrument, Span};
 
 /// How long a request waits for its batch.
 const BATCH_WAIT: Duration = Duration::from_millis(250);
@@ -39,7 +41,13 @@ thread_local! {
 }
 
 type Reply<R> = oneshot::Sender<Result<Option<<R as BatchedRequest>::Answer>>>;
-type PendingRequest<R> = (Arc<R>, Reply<R>);
+
+struct PendingRequest<R: BatchedRequest> {
+    request: Arc<R>,
+    reply: Reply<R>,
+    /// If traces are exported, the request's span and that of its wait.
+    spans: Option<Box<(Span, Span)>>,
+}
 
 pub struct Batcher<R: BatchedRequest> {
     store: Store,
@@ -62,11 +70,13 @@ impl<R: BatchedRequest> Batcher<R> {
             return None;
         }
         let (reply, answer) = oneshot::channel();
+        let spans = traces::is_enabled().then(|| Box::new((Span::current(), traces::waiting("batch"))));
+        let pending = PendingRequest { request, reply, spans };
         if self.store.is_embedded() {
-            self.batch_inline((request, reply)).await;
+            self.batch_inline(pending).await;
         } else {
             // A request for which the queue has no room is dropped, and with it the sender of its reply.
-            self.queue.try_send((request, reply)).ok();
+            self.queue.try_send(pending).ok();
         }
         tokio::time::timeout(BATCH_WAIT, answer).await.ok()?.ok()?.transpose()
     }
@@ -77,28 +87,34 @@ impl<R: BatchedRequest> Batcher<R> {
         let thread_queues = || own.lock().unwrap_or_else(PoisonError::into_inner);
         thread_queues().push(pending);
         tokio::task::yield_now().await;
-        let (requests, replies): (Vec<_>, Vec<_>) = std::mem::take(&mut *thread_queues()).into_iter().unzip();
-        if requests.is_empty() {
+        let mut batch = std::mem::take(&mut *thread_queues());
+        if batch.is_empty() {
             return;
         }
-        match self.store.try_check_inline(|db| answer_all(db, &requests)) {
-            Some(outcomes) => deliver(replies, outcomes),
-            None => {
-                for pending in requests.into_iter().zip(replies) {
-                    self.queue.try_send(pending).ok();
-                }
-            }
+        let (span, _linked) = begin_spans(&mut batch);
+        let requests = Vec::from_iter(batch.iter().map(|pending| pending.request.as_ref()));
+        match span.in_scope(|| self.store.try_check_inline(|db| R::answer_all(db, &requests, BatchMode::Shared))) {
+            Some(outcomes) => deliver(batch, outcomes),
+            None => batch.into_iter().for_each(|pending| drop(self.queue.try_send(pending))),
         }
     }
 }
 
-fn answer_all<R: BatchedRequest>(db: &mut Db, requests: &[Arc<R>]) -> Result<Vec<Result<Option<R::Answer>>>> {
-    R::answer_all(db, &Vec::from_iter(requests.iter().map(Arc::as_ref)), BatchMode::Shared)
+/// Ends each request's wait. Returns the span in which the batch is to run, and those of the other requests.
+fn begin_spans<R: BatchedRequest>(batch: &mut [PendingRequest<R>]) -> (Span, Vec<Span>) {
+    let size = batch.len();
+    let mut spans = batch.iter_mut().filter_map(|pending| Some(traces::batch(&pending.spans.take()?.0, size)));
+    let first = spans.next().unwrap_or_else(Span::none);
+    let others = Vec::from_iter(spans);
+    for span in &others {
+        span.follows_from(&first);
+    }
+    (first, others)
 }
 
-fn deliver<T>(replies: Vec<oneshot::Sender<T>>, outcomes: Vec<T>) {
-    for (reply, outcome) in replies.into_iter().zip(outcomes) {
-        reply.send(outcome).ok();
+fn deliver<R: BatchedRequest>(batch: Vec<PendingRequest<R>>, outcomes: Vec<Result<Option<R::Answer>>>) {
+    for (pending, outcome) in batch.into_iter().zip(outcomes) {
+        pending.reply.send(outcome).ok();
     }
 }
 
@@ -126,9 +142,13 @@ async fn run_batches<R: BatchedRequest>(store: Store, mut pending: mpsc::Receive
     }
 }
 
-async fn answer_batch<R: BatchedRequest>(store: &Store, pending: Vec<PendingRequest<R>>) {
-    let (requests, replies): (Vec<_>, Vec<_>) = pending.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
-    let outcomes = store.read_on_replica(ReadKind::Batch(requests.len()), move |db| answer_all(db, &requests)).await;
+async fn answer_batch<R: BatchedRequest>(store: &Store, mut batch: Vec<PendingRequest<R>>) {
+    batch.retain(|pending| !pending.reply.is_closed());
+    let (span, _linked) = begin_spans(&mut batch);
+    let requests = Vec::from_iter(batch.iter().map(|pending| pending.request.clone()));
+    let work =
+        move |db: &mut Db| R::answer_all(db, &Vec::from_iter(requests.iter().map(Arc::as_ref)), BatchMode::Shared);
+    let outcomes = store.read_on_replica(ReadKind::Batch(batch.len()), work).instrument(span).await;
     // Those of a batch that has failed go alone, and so learn whether the cause was theirs.
-    deliver(replies, outcomes.unwrap_or_default());
+    deliver(batch, outcomes.unwrap_or_default());
 }

@@ -13,6 +13,7 @@ mod passwords;
 mod poller;
 mod rate;
 mod subscriptions;
+mod summary;
 
 use std::{
     net::{IpAddr, Ipv4Addr},
@@ -45,6 +46,7 @@ pub use self::{
     admission::{ClientGuard, RequestKind},
     capacity::Capacity,
     files::Download,
+    summary::{Operation, RequestSummary},
 };
 
 /// What all sessions of a process share.
@@ -79,6 +81,7 @@ pub struct Session {
     address: IpAddr,
     /// The id of the HTTP request, which the audit entries of its changes keep.
     pub request_id: Option<String>,
+    pub summary: Arc<RequestSummary>,
     admission: Admission,
     /// Taken when the answer begins to be made.
     answer_permit: OnceCell<Permit>,
@@ -91,13 +94,15 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(service: Arc<Service>, credential: Credential, address: IpAddr) -> Self {
+    pub fn new(service: Arc<Service>, credential: Credential, address: IpAddr, summary: Arc<RequestSummary>) -> Self {
+        summary.caller.set(credential.kind()).ok();
         Self {
             store: service.store.clone(),
             service,
             credential,
             address,
             request_id: None,
+            summary,
             admission: Admission::default(),
             answer_permit: OnceCell::new(),
             access: Mutex::default(),
@@ -110,7 +115,7 @@ impl Session {
     /// A session of the command line. Nobody else calls its process, so it has no limits.
     pub fn of_command_line(store: Store) -> Self {
         let service = Service::new(store, Capacity::new(1, Duration::ZERO, None, usize::MAX), true);
-        let mut session = Self::new(service, Credential::CommandLine, Ipv4Addr::LOCALHOST.into());
+        let mut session = Self::new(service, Credential::CommandLine, Ipv4Addr::LOCALHOST.into(), Arc::default());
         session.admission.kind = Some(RequestKind::File);
         session
     }
@@ -205,7 +210,7 @@ impl Session {
     pub async fn subscribe(&self) -> Result<(Arc<Self>, SubscriptionPermit)> {
         let caller = &self.identify().await?.caller;
         let permit = SubscriptionPermit::take(&self.service.capacity, caller, self.quota_key())?;
-        let mut session = Self::new(self.service.clone(), self.credential.clone(), self.address);
+        let mut session = Self::new(self.service.clone(), self.credential.clone(), self.address, self.summary.clone());
         (session.store, session.admission.kind) = (self.store.clone(), Some(RequestKind::Subscription));
         Ok((Arc::new(session), permit))
     }

@@ -67,7 +67,7 @@ async fn run_socket(
     let payload = payload.map_err(|_| close(4408, "No connection_init came in time."))??;
     let given = ["Authorization", "authorization"].iter().find_map(|name| payload[name].as_str()).or(header);
     let credential = app.settings.authenticator.credential(given).await;
-    let session = || Session::new(app.service.clone(), credential.clone(), address);
+    let session = || Session::new(app.service.clone(), credential.clone(), address, Arc::default());
     session().identify().await.map_err(refusal)?;
     let mut admitted = session();
     admitted.admit(RequestKind::Socket, None).await.map_err(refusal)?;

@@ -16,7 +16,8 @@ use async_graphql_value::ConstValue;
 pub use self::{checks::CheckFields, list::ListField};
 
 pub struct Shortcut {
-    operation: Option<String>,
+    pub operation: Option<String>,
+    pub first_field: String,
     /// The variables that must be sent and not be null.
     required: Vec<String>,
     fields: PlainFields,
@@ -39,6 +40,7 @@ impl Shortcut {
         let required = operation.variables.iter().filter(|variable| variable.ty.is_non_null());
         Some(Self {
             operation: operation.name.as_ref().map(ToString::to_string),
+            first_field: fields.first()?.name.to_string(),
             required: required.map(|variable| variable.name.to_string()).collect(),
             fields: list.map(PlainFields::List).or_else(|| CheckFields::of(&fields).map(PlainFields::Checks))?,
         })

@@ -1,0 +1,73 @@
+//! Exports traces over OTLP, as OpenTelemetry's own variables configure it.
+
+use grantbook_shared::{Code, Result};
+use opentelemetry::{
+    Context, KeyValue,
+    trace::{Link, SpanKind, TraceContextExt, TraceId},
+};
+use opentelemetry_otlp::SpanExporter;
+use opentelemetry_sdk::{
+    Resource,
+    trace::{Config, Sampler, SamplingResult, SdkTracerProvider, ShouldSample},
+};
+
+/// It gives nothing unless an endpoint is set. Call it outside the async runtime.
+pub fn provider() -> Result<Option<SdkTracerProvider>> {
+    let is_off = variable("OTEL_SDK_DISABLED").is_some_and(|value| value.eq_ignore_ascii_case("true"))
+        || variable("OTEL_TRACES_EXPORTER").is_some_and(|value| value.eq_ignore_ascii_case("none"));
+    let Some((name, endpoint)) = exporter_setting("ENDPOINT").filter(|_| !is_off) else { return Ok(None) };
+    if !reqwest::Url::parse(&endpoint).is_ok_and(|url| ["http", "https"].contains(&url.scheme())) {
+        return Err(Code::Invalid.because(format!("Give {name} an address such as http://collector:4318.")));
+    }
+    if let Some((name, protocol)) = exporter_setting("PROTOCOL").filter(|(_, protocol)| protocol != "http/protobuf") {
+        let message = format!("{name} is {protocol}, but the server sends only http/protobuf, usually to port 4318.");
+        return Err(Code::Invalid.because(message));
+    }
+    let exporter = SpanExporter::builder().with_http().build();
+    let exporter = exporter.map_err(|failure| Code::Invalid.because(format!("Cannot export traces: {failure}.")))?;
+    let provider = SdkTracerProvider::builder().with_batch_exporter(exporter).with_resource(resource());
+    Ok(Some(provider.with_sampler(RequestsOnly(Config::default().sampler)).build()))
+}
+
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
+}
+
+/// The name and the value of the variable for traces, or else of that for all signals.
+fn exporter_setting(setting: &str) -> Option<(String, String)> {
+    let names = [format!("OTEL_EXPORTER_OTLP_TRACES_{setting}"), format!("OTEL_EXPORTER_OTLP_{setting}")];
+    names.into_iter().find_map(|name| variable(&name).map(|value| (name, value)))
+}
+
+fn resource() -> Resource {
+    let detected = Resource::builder().build().get(&"service.name".into());
+    let name = detected.map(|name| name.to_string()).filter(|name| !name.starts_with("unknown_service"));
+    Resource::builder()
+        .with_service_name(name.unwrap_or_else(|| "grantbook".to_owned()))
+        .with_attribute(KeyValue::new("service.version", env!("CARGO_PKG_VERSION")))
+        .build()
+}
+
+/// The configured sampler decides on each request, and other spans follow their parent. Probes and background work have
+/// none, and so are left out.
+#[derive(Clone, Debug)]
+struct RequestsOnly(Box<dyn ShouldSample>);
+
+impl ShouldSample for RequestsOnly {
+    fn should_sample(
+        &self,
+        parent: Option<&Context>,
+        trace: TraceId,
+        name: &str,
+        kind: &SpanKind,
+        attributes: &[KeyValue],
+        links: &[Link],
+    ) -> SamplingResult {
+        let sampler: &dyn ShouldSample = match kind {
+            SpanKind::Server => &*self.0,
+            _ if parent.is_some_and(|parent| parent.span().span_context().is_sampled()) => &Sampler::AlwaysOn,
+            _ => &Sampler::AlwaysOff,
+        };
+        sampler.should_sample(parent, trace, name, kind, attributes, links)
+    }
+}

@@ -1,0 +1,39 @@
+//! The span of a request, with the attributes of OpenTelemetry's conventions for HTTP servers.
+
+use std::collections::HashMap;
+
+use axum::http::Request;
+use opentelemetry::{propagation::TextMapPropagator, trace::Status};
+use opentelemetry_sdk::propagation::TraceContextPropagator;
+use tracing::Span;
+use tracing_opentelemetry::OpenTelemetrySpanExt;
+
+use super::route::Route;
+
+const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
+
+/// It joins the caller's trace. Its level keeps it enabled, whatever is logged.
+pub fn begin<B>(request: &Request<B>, id: &str, route: Route) -> Span {
+    let method = METHODS.into_iter().find(|&known| request.method() == known);
+    let name = format!("{} {}", method.unwrap_or("HTTP"), route.template);
+    let span = tracing::error_span!("request", id, otel.name = name, otel.kind = "server");
+    let header = |name: &str| Some((name.to_owned(), request.headers().get(name)?.to_str().ok()?.to_owned()));
+    let headers: HashMap<_, _> = ["traceparent", "tracestate"].into_iter().filter_map(header).collect();
+    span.set_parent(TraceContextPropagator::new().extract(&headers)).ok();
+    span.set_attribute("http.request.method", method.unwrap_or("_OTHER"));
+    span.set_attribute("http.route", route.template);
+    span.set_attribute("url.scheme", "http");
+    span
+}
+
+/// Gives the current span the request's outcome. Only a failure of the server makes its status an error.
+pub fn end(status: u16, operation: Option<&str>, caller: Option<&str>, error: Option<&str>) {
+    let span = Span::current();
+    span.set_attribute("http.response.status_code", i64::from(status));
+    for (name, value) in [("grantbook.operation", operation), ("grantbook.caller", caller), ("error.type", error)] {
+        value.inspect(|&value| span.set_attribute(name, value.to_owned()));
+    }
+    if status >= 500 || matches!(error, Some("UNAVAILABLE" | "INTERNAL")) {
+        span.set_status(Status::error(""));
+    }
+}
