@@ -6,7 +6,7 @@ tools=../../target/linters
 
 python3 -m venv "$tools"
 "$tools/bin/pip" install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.4.1
-"$tools/bin/ruff" format --no-cache --check --config ruff.toml . ../files ../history
-"$tools/bin/ruff" check --no-cache --config ruff.toml . ../files ../history
+"$tools/bin/ruff" format --no-cache --check --config ruff.toml . ../files ../history ../production
+"$tools/bin/ruff" check --no-cache --config ruff.toml . ../files ../history ../production
 "$tools/bin/mypy" --strict --ignore-missing-imports --cache-dir "$tools/cache" .
 luacheck --quiet load.lua

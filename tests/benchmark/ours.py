@@ -155,10 +155,10 @@ class Cluster(NamedTuple):
 
 
 @contextmanager
-def cluster(primary: Cluster | None = None) -> Iterator[Cluster]:
+def cluster(primary: Cluster | None = None, settings: Sequence[str] = ()) -> Iterator[Cluster]:
     """A PostgreSQL with an empty database, or a standby of `primary`."""
     port = free_port()
-    command = ["bash", str(HERE.parent / "support/postgres.sh"), str(port), "shared_buffers=512MB"]
+    command = ["bash", str(HERE.parent / "support/postgres.sh"), str(port), "shared_buffers=512MB", *settings]
     variables = {**os.environ, "STANDBY_OF": str(primary.port) if primary else ""}
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables, text=True) as script:
         folder = script.stdout.readline().strip() if script.stdout else ""
