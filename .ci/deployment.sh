@@ -42,7 +42,7 @@ inside() { buildah run --isolation chroot --env "GRANTBOOK_LISTEN=127.0.0.1:$por
 port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
 mapfile -t command < <(buildah inspect --type image grantbook | jq -r '.Docker.config | .Entrypoint + .Cmd | .[]')
 inside "${command[@]}" --demo --log warn >"$work/printed" &
-for _ in {1..100}; do grep -q 'curl ' "$work/printed" && break || sleep 0.3; done
+timeout 60 sh -c "until grep -q '^curl ' '$work/printed'; do sleep 0.3; done"
 server=$(ss --no-header --listening --tcp --processes "sport = $port" | grep -o 'pid=[0-9]*' | cut -d = -f 2)
 trap 'kill "$server"; wait; rm -rf "$work"' EXIT
 inside grantbook health

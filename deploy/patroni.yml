@@ -18,6 +18,8 @@ bootstrap:
     ttl: 20
     loop_wait: 2
     retry_timeout: 5
+    # If only PostgreSQL fails, Patroni tries to restart it for so many seconds before it fails over.
+    primary_start_timeout: 15
     # Each commit waits for a standby, and only that standby can be promoted.
     synchronous_mode: true
     # Without a standby, commits go on waiting.

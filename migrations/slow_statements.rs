@@ -1,7 +1,7 @@
 //! The statements of released migrations for PostgreSQL that read a whole table. An upgrade defers them. A later migration
 //! puts such statements into `deferred_statements` itself.
 
-/// A migration's number, its script, and how each slow statement in it begins.
+/// A migration's number, its script, and how the first line of each slow statement begins. The scripts never change.
 const SLOW: [(i64, &str, &[&str]); 4] = [
     (
         4,
@@ -27,16 +27,19 @@ pub fn split(migration: i64) -> Option<(String, Vec<String>)> {
         while !statement.ends_with(end) {
             statement.extend(["\n", lines.next()?]);
         }
-        slow.push(after_migration(statement));
+        slow.push(beside_older_servers(statement));
     }
     Some((quick, slow))
 }
 
 /// The statement as it must be when others have written since its migration.
-fn after_migration(statement: String) -> String {
+fn beside_older_servers(statement: String) -> String {
     if statement.starts_with("INSERT INTO events") {
         // Their entries are queued by now, and must not be numbered twice.
         return format!("WITH queued AS (DELETE FROM pending_events) {statement}");
+    }
+    if statement.starts_with("INSERT INTO token_holders") {
+        return statement.replace(';', " ON CONFLICT DO NOTHING;");
     }
     statement
 }

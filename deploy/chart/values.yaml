@@ -14,7 +14,8 @@ secret:
   # Whether it also has the key `replica`, with the URLs of standbys.
   hasReplica: false
 
-# Further variables, such as GRANTBOOK_PUBLIC_URL or OTEL_EXPORTER_OTLP_ENDPOINT.
+# Further variables, such as GRANTBOOK_PUBLIC_URL or OTEL_EXPORTER_OTLP_ENDPOINT. The shutdown delay and the timeout
+# have their own values below.
 env: {}
 
 graphiql: false

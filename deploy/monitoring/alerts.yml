@@ -1,16 +1,16 @@
-# Alert rules for Prometheus. Only the first two depend on the name of the scrape job.
+# Alert rules for Prometheus. They work with any name of the scrape job.
 groups:
   - name: grantbook
     rules:
       - alert: GrantbookDown
-        expr: absent(up{job="grantbook"} == 1)
+        expr: absent(grantbook_sql_statements_total)
         for: 1m
         labels: { severity: critical }
         annotations:
           summary: No Grantbook server answers.
 
       - alert: GrantbookServerDown
-        expr: up{job="grantbook"} == 0
+        expr: up == 0 and on (job, instance) present_over_time(grantbook_sql_statements_total[1d])
         for: 5m
         labels: { severity: warning }
         annotations:

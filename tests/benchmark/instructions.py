@@ -1,6 +1,6 @@
-"""Counts the instructions of a check without traces and with them: instructions.py BEFORE BINARY FOLDER. It needs valgrind.
+"""Counts the instructions of a check without traces and with them: instructions.py BEFORE BINARY FOLDER.
 
-BEFORE is a build that has no traces.
+BEFORE is a build that has no traces. It needs valgrind.
 """
 
 import json
@@ -29,7 +29,7 @@ class Collector(BaseHTTPRequestHandler):
 
 
 def instructions(binary: str, database: str, usual: world.Json, folder: Path, variables: dict[str, str]) -> float:
-    """Of the server's process, for each check, after as many to warm up. They come one at a time, so none shares a batch."""
+    """Of the server's process, for each check, after as many to warm up. None shares a batch."""
     port, output, oracle = free_port(), folder / "callgrind.out", Oracle(usual)
     callgrind = ["valgrind", "--tool=callgrind", "--instr-atstart=no", f"--callgrind-out-file={output}"]
     settings = [f"{name}={value}" for name, value in {**variables, "GRANTBOOK_ADMIN_KEY": KEY, "no_proxy": "*"}.items()]

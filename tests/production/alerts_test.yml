@@ -4,8 +4,8 @@ tests:
   - name: GrantbookDown
     interval: 1m
     input_series:
-      - { series: 'up{job="grantbook",instance="a"}', values: 1x5 0x20 }
-      - { series: 'up{job="grantbook",instance="b"}', values: 1x10 0x15 }
+      - { series: 'grantbook_sql_statements_total{job="grantbook",instance="a"}', values: 1x5 stale }
+      - { series: 'grantbook_sql_statements_total{job="grantbook",instance="b"}', values: 1x10 stale }
     alert_rule_test:
       - { alertname: GrantbookDown, eval_time: 9m }
       - alertname: GrantbookDown
@@ -18,6 +18,8 @@ tests:
     interval: 1m
     input_series:
       - { series: 'up{job="grantbook",instance="a"}', values: 1x5 0x20 }
+      - { series: 'up{job="another",instance="a"}', values: 0x25 }
+      - { series: 'grantbook_sql_statements_total{job="grantbook",instance="a"}', values: 1x5 stale }
     alert_rule_test:
       - { alertname: GrantbookServerDown, eval_time: 9m }
       - alertname: GrantbookServerDown

@@ -11,17 +11,17 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import patroni_cluster
-from measure import say
 from patroni_cluster import Cluster
+from server import Server
 from traffic import Traffic, longest_gap, wait_until, write_policy
 
-from server import Server
+from measure import say
 
 KILLED, CUT, FROZEN, ORPHANED = FAILURES = ("Is killed", "Is cut off from etcd", "Freezes", "Runs on without Patroni")
 
 
 def fail_over(cluster: Cluster, servers: list[Server], traffic: Traffic, failure: str) -> tuple[float, float, float]:
-    """The seconds until another is the leader, the longest time without answers at a server, and that without changes."""
+    """The seconds until another leads, the longest time without answers at a server, and that without changes."""
     leader = cluster.wait_until_whole()
     wait_until(lambda: all(server.metric("replica_in_use") == 2 for server in servers), "both standbys to be in use")
     traffic.wait_for_progress()

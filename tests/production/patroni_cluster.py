@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from measure import free_port, listening
+from server import fetch
 from traffic import wait_until
 
-from server import fetch
+from measure import free_port, listening
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 

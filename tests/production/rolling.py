@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from server import ADMIN_KEY, Server
+from traffic import Traffic, longest_gap, wait_until, write_policy
+
 import ours
 from measure import Endpoint, free_port, listening
-from traffic import Traffic, longest_gap, wait_until, write_policy
 from world import Json
-
-from server import ADMIN_KEY, Server
 
 SHUTDOWN_DELAY = "3"
 
@@ -82,6 +82,7 @@ def require_old_fails_closed(old: Server, new: Server) -> None:
     for change in ('createTeam(input: {organization: "newer", slug: "new"})', 'deleteUser(input: {user: "u0-0"})'):
         reply = ask(old.admin, f"mutation {{ {change} {{ changed }} }}")
         assert code(reply) == "UNAVAILABLE", reply
+    assert not code(ask(old.admin, 'mutation { issueUserToken(input: {user: "u1-0"}) { token } }'))
 
 
 def main(earlier: str, binary: str, folder: Path) -> None:

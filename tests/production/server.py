@@ -6,8 +6,9 @@ from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
-from measure import Endpoint, free_port
 from traffic import wait_until
+
+from measure import Endpoint, free_port
 
 ADMIN_KEY = "an-admin-key-that-only-the-tests-use"
 

@@ -9,12 +9,12 @@ from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-import ours
-from measure import free_port
 from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTraceServiceRequest
 from opentelemetry.proto.trace.v1.trace_pb2 import Span, Status
-
 from server import ADMIN_KEY, Server
+
+import ours
+from measure import free_port
 
 CALLER = "00f067aa0ba902b7"
 # Whatever names a person or a tenant here has this word in it.
@@ -69,7 +69,7 @@ def send(server: Server, trace: int, query: str | None, path: str = "/graphql", 
 
 
 def collect(binary: str, folder: Path, database: str) -> Collector:
-    collector, server = Collector(), Server(folder, "--database", database, "--log", "warn")
+    collector, server = Collector(), Server(folder, "--database", database, "--log", "info")
     server.start(binary, OTEL_EXPORTER_OTLP_ENDPOINT=f"http://127.0.0.1:{collector.server_port}")
     try:
         assert "errors" not in send(server, 1, SET_UP)
@@ -88,6 +88,8 @@ def collect(binary: str, folder: Path, database: str) -> Collector:
     finally:
         # It sends its last spans as it stops.
         server.stop()
+    answered = [line for line in server.log.read_text().splitlines() if "answered" in line]
+    assert answered and all("request{id=" in line for line in answered), "the log has lost its request ids"
     return collector
 
 
@@ -125,10 +127,13 @@ def main(binary: str, folder: Path) -> None:
     with ours.postgres() as database:
         verify(collect(binary, folder, database), "postgresql")
     server = Server(folder, "--database", f"sqlite:{folder / 'traces.db'}")
-    server.start(binary, OTEL_EXPORTER_OTLP_ENDPOINT=f"http://127.0.0.1:{free_port()}")
-    reply = send(server, 1, CHECK)
-    server.stop()
-    assert "true" in reply and server.process and server.process.returncode == 0, "it needs its collector"
+    nowhere = f"http://127.0.0.1:{free_port()}"
+    for protocol in ("http/protobuf", "grpc"):
+        server.start(binary, OTEL_EXPORTER_OTLP_ENDPOINT=nowhere, OTEL_EXPORTER_OTLP_PROTOCOL=protocol)
+        reply = send(server, 1, CHECK)
+        server.stop()
+        assert "true" in reply and server.process and server.process.returncode == 0, "it needs its collector"
+    assert "OTEL_EXPORTER_OTLP_PROTOCOL is grpc" in server.log.read_text()
 
 
 if __name__ == "__main__":

@@ -116,6 +116,9 @@ fn a_migration_that_waits_for_a_table_keeps_nobody_else_waiting() {
 fn slow_statements_run_beside_older_servers_and_outlast_an_interruption() {
     let database = stored("0003");
     let entries = database.count("audit_entries");
+    let timeout =
+        "DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET statement_timeout = 500', current_database()); END $$";
+    database.connect().execute(timeout).unwrap();
     // An index is not built before this snapshot has ended.
     let mut snapshot = database.connect();
     snapshot.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1").unwrap();
@@ -123,6 +126,8 @@ fn slow_statements_run_beside_older_servers_and_outlast_an_interruption() {
     let building = format!("{WAITING} AND query LIKE 'CREATE INDEX CONCURRENTLY%'");
     let mut first = start();
     eventually(|| database.count(&building) == 1);
+    eventually(|| database.count(&format!("{building} AND query_start < now() - interval '1s'")) == 1);
+    database.connect().execute(&timeout.replace("500", "0")).unwrap();
     let mut older = legacy_connection(&database);
     older.execute("UPDATE memberships SET suspended = TRUE WHERE user_key = 'ben'").unwrap();
     append_entry(&mut older, "northwind").unwrap();
@@ -168,4 +173,34 @@ fn a_release_that_reads_no_compatibility_is_kept_from_what_it_would_misread() {
         server.database.import("permissions: [{key: staff.enter, restricted: true}]").succeeds();
         assert_eq!(append_entry(&mut older, "third").is_err(), is_kept, "{format}");
     }
+}
+
+#[test]
+fn what_an_older_release_writes_about_members_is_completed_or_refused() {
+    let server = Server::on(stored("0003"));
+    server.change("addMember(organization: 'northwind', username: 'noor')");
+    server.change("updateTeam(organization: 'northwind', team: 'web', managedByDirectory: true)");
+    let mut older = legacy_connection(&server.database);
+    let noor = "memberships WHERE username = 'noor'";
+    let writes = format!(
+        "INSERT INTO user_tokens SELECT 'a hash', user_id, 0, 0 FROM {noor};
+         INSERT INTO team_members SELECT organization_id, user_id, (SELECT id FROM teams WHERE managed_by_directory), 0 FROM {noor};
+         UPDATE memberships SET suspended = TRUE WHERE username = 'noor'"
+    );
+    older.execute(&writes).unwrap();
+    append_entry(&mut older, "northwind").unwrap();
+    let completed = format!("{noor} AND directory_record IS NOT NULL AND user_id IN (TABLE token_holders)");
+    assert_eq!(server.database.count(&completed), 1);
+    for write in [
+        "UPDATE memberships SET suspended = FALSE WHERE username = 'noor'",
+        "DELETE FROM memberships WHERE username = 'noor'",
+        "UPDATE teams SET managed_by_directory = TRUE",
+        "UPDATE api_keys SET owner_id = (SELECT id FROM users WHERE key = 'ben') WHERE owner_id IS NOT NULL",
+        &format!(
+            "INSERT INTO invitations SELECT organization_id, 0, user_id, 'a hash', NULL, NULL, '', 0, 0 FROM {noor}"
+        ),
+    ] {
+        has_all(&older.execute(write).unwrap_err(), &["newer release"]);
+    }
+    assert!(server.change("restoreMember(organization: 'northwind', username: 'noor')"));
 }

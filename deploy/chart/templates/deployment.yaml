@@ -56,7 +56,7 @@ spec:
               "GRANTBOOK_TIMEOUT" .Values.timeout
               "GRANTBOOK_LOG_JSON" true }}
             {{- range $name, $value := mergeOverwrite $own .Values.env }}
-            - { name: {{ $name }}, value: {{ ternary (int64 $value) $value (kindIs "float64" $value) | quote }} }
+            - { name: {{ $name }}, value: {{ ternary $value (toJson $value) (kindIs "string" $value) | quote }} }
             {{- end }}
           ports:
             - { name: http, containerPort: 8080 }

@@ -23,7 +23,7 @@ pub struct Logging {
 }
 
 impl Logging {
-    pub fn start(&self, exporter: Option<&SdkTracerProvider>) {
+    pub fn start(&self, provider: Option<&SdkTracerProvider>) {
         // Libraries log what they send and receive, secrets included, so only their warnings get through.
         let filter = Targets::new().with_target("grantbook", self.log).with_default(self.log.min(LevelFilter::WARN));
         let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
@@ -32,13 +32,14 @@ impl Logging {
         } else {
             lines.with_ansi(std::io::stderr().is_terminal()).boxed()
         };
-        let Some(exporter) = exporter else { return tracing_subscriber::registry().with(lines).with(filter).init() };
+        let Some(provider) = provider else { return tracing_subscriber::registry().with(lines).with(filter).init() };
+        traces::enable();
         // The log's events can name people, so only spans are exported.
         let is_exported = filter_fn(|metadata| {
             metadata.is_span() && (metadata.target() == traces::TARGET || metadata.target().starts_with("grantbook"))
         });
         let spans = tracing_opentelemetry::layer()
-            .with_tracer(exporter.tracer("grantbook"))
+            .with_tracer(provider.tracer("grantbook"))
             .with_location(false)
             .with_threads(false)
             .with_target(false)

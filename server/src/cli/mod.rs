@@ -144,8 +144,10 @@ pub fn main() -> ExitCode {
 }
 
 fn start(cli: Cli) -> Result<bool> {
-    let exporter = if matches!(cli.command, Command::Serve(_)) { otlp::provider()? } else { None };
-    cli.logging.start(exporter.as_ref());
+    let provider = if matches!(cli.command, Command::Serve(_)) { otlp::provider() } else { Ok(None) };
+    cli.logging.start(provider.as_ref().ok().and_then(Option::as_ref));
+    // These variables are often set for all programs of a cluster, so they do not stop the start.
+    let provider = provider.inspect_err(|error| tracing::error!(cause = error.message, "no traces are exported"));
     let (workers, stack_bytes) = match cli.command {
         Command::Serve(_) => (threads::workers(), SERVING_STACK_BYTES),
         _ => (threads::cores(), STACK_BYTES),
@@ -157,7 +159,7 @@ fn start(cli: Cli) -> Result<bool> {
         .build();
     let outcome = runtime.map_err(|failure| Code::Internal.because(failure.to_string()))?.block_on(run(cli.command));
     // This sends the last spans.
-    exporter.map(|exporter| exporter.shutdown());
+    provider.ok().flatten().map(|provider| provider.shutdown());
     outcome
 }
 

@@ -8,6 +8,7 @@ use opentelemetry::{
 use opentelemetry_otlp::SpanExporter;
 use opentelemetry_sdk::{
     Resource,
+    resource::{EnvResourceDetector, TelemetryResourceDetector},
     trace::{Config, Sampler, SamplingResult, SdkTracerProvider, ShouldSample},
 };
 
@@ -23,10 +24,25 @@ pub fn provider() -> Result<Option<SdkTracerProvider>> {
         let message = format!("{name} is {protocol}, but the server sends only http/protobuf, usually to port 4318.");
         return Err(Code::Invalid.because(message));
     }
+    require_known_sampler()?;
     let exporter = SpanExporter::builder().with_http().build();
     let exporter = exporter.map_err(|failure| Code::Invalid.because(format!("Cannot export traces: {failure}.")))?;
     let provider = SdkTracerProvider::builder().with_batch_exporter(exporter).with_resource(resource());
     Ok(Some(provider.with_sampler(RequestsOnly(Config::default().sampler)).build()))
+}
+
+/// The SDK would trace every request instead.
+fn require_known_sampler() -> Result<()> {
+    let Some(sampler) = variable("OTEL_TRACES_SAMPLER") else { return Ok(()) };
+    let is_share = |text: String| text.parse().is_ok_and(|share: f64| (0.0..=1.0).contains(&share));
+    match sampler.trim_start_matches("parentbased_") {
+        "always_on" | "always_off" => Ok(()),
+        "traceidratio" if variable("OTEL_TRACES_SAMPLER_ARG").is_none_or(is_share) => Ok(()),
+        "traceidratio" => {
+            Err(Code::Invalid.because("Give OTEL_TRACES_SAMPLER_ARG a number from 0 to 1, such as 0.01."))
+        }
+        _ => Err(Code::Invalid.because(format!("OTEL_TRACES_SAMPLER is {sampler}, which the server does not know."))),
+    }
 }
 
 fn variable(name: &str) -> Option<String> {
@@ -39,13 +55,13 @@ fn exporter_setting(setting: &str) -> Option<(String, String)> {
     names.into_iter().find_map(|name| variable(&name).map(|value| (name, value)))
 }
 
+/// Our name and version, unless the variables give others.
 fn resource() -> Resource {
-    let detected = Resource::builder().build().get(&"service.name".into());
-    let name = detected.map(|name| name.to_string()).filter(|name| !name.starts_with("unknown_service"));
-    Resource::builder()
-        .with_service_name(name.unwrap_or_else(|| "grantbook".to_owned()))
+    let own = Resource::builder_empty()
+        .with_service_name("grantbook")
         .with_attribute(KeyValue::new("service.version", env!("CARGO_PKG_VERSION")))
-        .build()
+        .with_detectors(&[Box::new(TelemetryResourceDetector), Box::new(EnvResourceDetector::new())]);
+    own.with_attributes(variable("OTEL_SERVICE_NAME").map(|name| KeyValue::new("service.name", name))).build()
 }
 
 /// The configured sampler decides on each request, and other spans follow their parent. Probes and background work have

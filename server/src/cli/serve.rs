@@ -207,7 +207,7 @@ async fn listen(flag: &str, address: &str) -> Result<(TcpListener, String)> {
     let (local, listener) = bound.map_err(|failure| {
         let advice = match failure.kind() {
             ErrorKind::AddrInUse => format!("Stop what is using the port, or choose another with {flag}."),
-            _ => format!("Give {flag} an address of this machine and a port, such as 127.0.0.1:8080."),
+            _ => format!("Give {flag} an address of this machine and a port, as in 127.0.0.1:PORT."),
         };
         Code::Unavailable.because(format!("Cannot listen on {address}: {failure}. {advice}"))
     })?;

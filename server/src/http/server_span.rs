@@ -17,8 +17,8 @@ pub fn begin<B>(request: &Request<B>, id: &str, route: Route) -> Span {
     let method = METHODS.into_iter().find(|&known| request.method() == known);
     let name = format!("{} {}", method.unwrap_or("HTTP"), route.template);
     let span = tracing::error_span!("request", id, otel.name = name, otel.kind = "server");
-    let header = |name: &str| Some((name.to_owned(), request.headers().get(name)?.to_str().ok()?.to_owned()));
-    let headers: HashMap<_, _> = ["traceparent", "tracestate"].into_iter().filter_map(header).collect();
+    let joined = |name| Vec::from_iter(request.headers().get_all(name).iter().flat_map(|it| it.to_str())).join(",");
+    let headers = HashMap::from(["traceparent", "tracestate"].map(|name| (name.to_owned(), joined(name))));
     span.set_parent(TraceContextPropagator::new().extract(&headers)).ok();
     span.set_attribute("http.request.method", method.unwrap_or("_OTHER"));
     span.set_attribute("http.route", route.template);

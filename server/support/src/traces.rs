@@ -1,9 +1,13 @@
 //! The spans that only traces show. They are disabled unless traces are exported, and none has a person's name.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use tracing::{Span, info_span};
 
 /// Their target, by which the log leaves them out.
 pub const TARGET: &str = "traces";
+
+static IS_ENABLED: AtomicBool = AtomicBool::new(false);
 
 /// A wait for a permit or a batch, until it is dropped.
 pub fn waiting(awaited: &'static str) -> Span {
@@ -28,6 +32,11 @@ pub fn statement(system: &'static str, operation: &str, text: &str) -> Span {
     )
 }
 
+pub fn enable() {
+    IS_ENABLED.store(true, Ordering::Relaxed);
+}
+
+/// `tracing::span_enabled!` would hide the next span from each layer that has a filter against these.
 pub fn is_enabled() -> bool {
-    tracing::span_enabled!(target: TARGET, tracing::Level::INFO)
+    IS_ENABLED.load(Ordering::Relaxed)
 }

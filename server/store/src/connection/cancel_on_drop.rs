@@ -41,7 +41,7 @@ impl Drop for CancelOnDrop {
             let finishing = finish_cancelling(self.store.clone(), self.cancellation.clone(), self.permit.clone());
             // Work on a former primary may never end.
             let mut failover = std::mem::take(&mut self.failover);
-            runtime.spawn(async move { failover.interrupts(finishing).await });
+            runtime.spawn(async move { failover.race(finishing).await });
         }
     }
 }

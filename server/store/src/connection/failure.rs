@@ -103,7 +103,7 @@ impl Fault {
 }
 
 /// Whether PostgreSQL has given up waiting for a lock.
-pub fn is_lock_timeout(failure: &Failure) -> bool {
+pub fn is_lock_timeout_or_deadlock(failure: &Failure) -> bool {
     let Failure::DatabaseError(_, details) = failure else { return false };
     details.sqlstate().is_some_and(|state| ["55P03", "40P01"].contains(&state.as_str()))
 }

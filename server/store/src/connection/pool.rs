@@ -66,9 +66,9 @@ impl ConnectionPool {
                     Self::Postgres { pool, destination, .. } => {
                         let refusal = if destination.is_standby() { no_standby } else { no_connection };
                         let mut failover = self.next_failover();
-                        let Some(pooled) = failover.interrupts(pool.get()).await else { continue };
+                        let Some(pooled) = failover.race(pool.get()).await else { continue };
                         let attempting = attempt(pooled.map_err(refusal)?, work.clone(), cancellation);
-                        failover.interrupts(attempting).await.ok_or_else(|| {
+                        failover.race(attempting).await.ok_or_else(|| {
                             self.replace_those_stuck();
                             Fault::Disconnected.refusal()
                         })??

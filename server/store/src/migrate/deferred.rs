@@ -10,11 +10,11 @@ use diesel::{
     sql_types::{BigInt, Bool, Text},
 };
 
-use super::{Outcome, RELEASE};
+use super::{Outcome, RELEASE, postgres::without_timeouts};
 use crate::{
     connection::{
         failure::Fault,
-        postgres::{Verified, connect_once},
+        postgres::{Verified, connect_once, shares_processes},
     },
     lock,
 };
@@ -45,9 +45,13 @@ pub fn run(connection: &mut PgConnection, url: &str) -> Outcome {
     if next(connection)?.is_none() {
         return Ok(());
     }
+    // Behind a pooler in transaction mode, the setting would stay with another client's process.
+    if !shares_processes(url)? {
+        connection.batch_execute(&without_timeouts(false))?;
+    }
     // An index is built outside any transaction, and behind a pooler only a transaction can hold a lock.
-    connect_once(url)?.build_transaction().read_committed().run(|holder| {
-        take_turn(holder)?;
+    connect_once(url)?.build_transaction().read_committed().run(|locker| {
+        wait_for_lock(locker)?;
         while let Some(deferred) = next(connection)? {
             let start: Vec<&str> = deferred.statement.split_whitespace().take(6).collect();
             tracing::info!("finishing the migration: {} …", start.join(" "));
@@ -67,12 +71,12 @@ fn next(connection: &mut PgConnection) -> QueryResult<Option<DeferredStatement>>
 }
 
 /// An index that is being built waits for each older snapshot. So this keeps none: it waits between statements, and the
-/// last of them is no query.
-fn take_turn(holder: &mut PgConnection) -> QueryResult<()> {
+/// last of them is sent as a script, which leaves no portal open.
+fn wait_for_lock(locker: &mut PgConnection) -> QueryResult<()> {
     let try_lock = diesel::select(sql::<Bool>(&lock::try_deferred_statements()));
     loop {
-        let has_lock = Verified::unmarked(&try_lock).get_result(holder)?;
-        holder.batch_execute("SET LOCAL idle_in_transaction_session_timeout = 0")?;
+        let has_lock = Verified::unmarked(&try_lock).get_result(locker)?;
+        locker.batch_execute(&without_timeouts(true))?;
         if has_lock {
             return Ok(());
         }
@@ -82,14 +86,15 @@ fn take_turn(holder: &mut PgConnection) -> QueryResult<()> {
 
 fn execute(connection: &mut PgConnection, DeferredStatement { id, statement }: &DeferredStatement) -> QueryResult<()> {
     let done = format!("DELETE FROM deferred_statements WHERE id = {id}");
-    let Some(index) = statement.strip_prefix("CREATE INDEX ") else {
+    let creation = statement.split_once(" INDEX ").filter(|(create, _)| ["CREATE", "CREATE UNIQUE"].contains(create));
+    let Some((create, index)) = creation else {
         return connection.transaction(|connection| {
-            connection.batch_execute(&format!("SET LOCAL statement_timeout = 0; {statement}; {done}"))
+            connection.batch_execute(&format!("{}; {statement}; {done}", without_timeouts(true)))
         });
     };
     // An interrupted build leaves an invalid index behind.
     let name = index.split_whitespace().next().unwrap_or_default();
     connection.batch_execute(&format!("DROP INDEX CONCURRENTLY IF EXISTS {name}"))?;
-    connection.batch_execute(&format!("CREATE INDEX CONCURRENTLY {index}"))?;
+    connection.batch_execute(&format!("{create} INDEX CONCURRENTLY {index}"))?;
     connection.batch_execute(&done)
 }

@@ -86,12 +86,12 @@ fn versions() -> SqlQuery {
 }
 
 #[derive(QueryableByName)]
-struct Applied {
+struct AppliedMigration {
     #[diesel(sql_type = Text)]
     version: String,
 }
 
-impl Applied {
+impl AppliedMigration {
     /// Other programs that use diesel keep their versions in the same ledger, and name them by date and time.
     fn number(&self) -> Option<i64> {
         let is_ours = self.version.len() == 4 && self.version.bytes().all(|byte| byte.is_ascii_digit());
@@ -105,7 +105,7 @@ fn compatible_migrations() -> SqlQuery {
 }
 
 #[derive(QueryableByName)]
-struct Compatible {
+struct CompatibleMigration {
     #[diesel(sql_type = BigInt)]
     migration: i64,
 }
@@ -116,8 +116,11 @@ pub(crate) fn incompatible_migrations() -> String {
 }
 
 /// The number of the database's newest migration, or 0. One of a later release is refused, unless it admits this one.
-fn newest_migration(applied: &[Applied], compatible: impl FnOnce() -> Vec<Compatible>) -> Outcome<i64> {
-    let numbers = || applied.iter().filter_map(Applied::number);
+fn newest_migration(
+    applied: &[AppliedMigration],
+    compatible: impl FnOnce() -> Vec<CompatibleMigration>,
+) -> Outcome<i64> {
+    let numbers = || applied.iter().filter_map(AppliedMigration::number);
     let mut unknown = Vec::from_iter(numbers().filter(|number| !(1..=RELEASE).contains(number)));
     if !unknown.is_empty() {
         let compatible = compatible();

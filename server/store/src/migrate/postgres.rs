@@ -34,12 +34,20 @@ pub fn run(url: &str) -> Outcome<bool> {
     Ok(Verified::unmarked(&renewals).get_result::<i64>(connection)? == 0)
 }
 
+/// A statement that lifts the timeouts which the role or the database may have, for the transaction or for the session.
+pub(super) fn without_timeouts(is_local: bool) -> String {
+    format!(
+        "SELECT set_config(name, '0', {is_local}) FROM pg_settings
+         WHERE name IN ('statement_timeout', 'lock_timeout', 'transaction_timeout', 'idle_in_transaction_session_timeout')"
+    )
+}
+
 fn data_tables() -> impl Iterator<Item = String> {
     TABLES.into_iter().chain(["pending_events"]).map(str::to_owned).chain(history::tables())
 }
 
 fn prepare(connection: &mut PgConnection, locks: &TableLocks) -> Outcome {
-    connection.batch_execute(&lock::migrations())?;
+    connection.batch_execute(&format!("{}; {}", without_timeouts(true), lock::migrations()))?;
     let has_ledger = sql::<Bool>(&format!("to_regclass('{LEDGER}') IS NOT NULL"));
     let has_ledger = Verified::unmarked(&diesel::select(has_ledger)).get_result(connection)?;
     let applied = if has_ledger { Verified::unmarked(&versions()).load(connection)? } else { Vec::new() };

@@ -19,7 +19,7 @@ use diesel::{
 
 use super::Outcome;
 use crate::{
-    connection::{failure::is_lock_timeout, postgres::Verified},
+    connection::{failure::is_lock_timeout_or_deadlock, postgres::Verified},
     lock,
 };
 
@@ -28,6 +28,8 @@ const MIN_WAIT: Duration = Duration::from_millis(50);
 const MAX_WAIT: Duration = Duration::from_millis(500);
 /// How long an attempt waits for the changes that are under way. New ones wait behind it.
 const WRITERS_WAIT: Duration = Duration::from_secs(1);
+/// How long it waits for autovacuum. Nobody waits behind it.
+const MAINTENANCE_WAIT: Duration = Duration::from_secs(5);
 /// The pause after an attempt is this many times as long as its wait.
 const PAUSE_FACTOR: u32 = 4;
 
@@ -36,15 +38,20 @@ pub struct TableLocks {
     attempts: u32,
 }
 
-/// The table that was not locked in time. Without one, it was a change that did not end.
-#[derive(Debug)]
-pub struct TimedOut(Option<String>);
+/// What an attempt has waited for in vain.
+#[derive(Debug, PartialEq)]
+pub enum TimedOut {
+    Maintenance,
+    Change,
+    Table(String),
+}
 
 impl fmt::Display for TimedOut {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Some(table) => write!(formatter, "another transaction is using the table {table}"),
-            None => write!(formatter, "a long change is under way"),
+        match self {
+            Self::Maintenance => write!(formatter, "a vacuum or an index build is using a table"),
+            Self::Change => write!(formatter, "a long change is under way"),
+            Self::Table(table) => write!(formatter, "another transaction is using the table {table}"),
         }
     }
 }
@@ -67,14 +74,15 @@ impl TableLocks {
             .sql(") AS name WHERE to_regclass(name) IS NOT NULL)");
         let tables: Vec<String> = Verified::unmarked(&diesel::select(existing)).get_result(connection)?;
         // This keeps out only autovacuum, which gives way once it has been waited for.
-        connection.batch_execute(&format!("LOCK TABLE {} IN SHARE UPDATE EXCLUSIVE MODE", tables.join(", ")))?;
-        lock_within(connection, WRITERS_WAIT, &lock::all_writers(), None)?;
+        let maintenance = format!("LOCK TABLE {} IN SHARE UPDATE EXCLUSIVE MODE", tables.join(", "));
+        lock_within(connection, MAINTENANCE_WAIT, &maintenance, TimedOut::Maintenance)?;
+        lock_within(connection, WRITERS_WAIT, &lock::all_writers(), TimedOut::Change)?;
         let deadline = Instant::now() + self.wait();
         for table in tables {
             let left = deadline.saturating_duration_since(Instant::now());
-            lock_within(connection, left, &format!("LOCK TABLE {table}"), Some(table))?;
+            lock_within(connection, left, &format!("LOCK TABLE {table}"), TimedOut::Table(table))?;
         }
-        Ok(connection.batch_execute("SET LOCAL lock_timeout = DEFAULT")?)
+        Ok(connection.batch_execute("SET LOCAL lock_timeout = 0")?)
     }
 
     /// Call it once the transaction is rolled back.
@@ -83,15 +91,15 @@ impl TableLocks {
         if self.attempts.is_multiple_of(10) {
             tracing::warn!(%cause, "waiting to migrate the database");
         }
-        self.order.sort_by_key(|table| Some(table) != cause.0.as_ref());
+        self.order.sort_by_key(|table| cause != TimedOut::Table(table.clone()));
         thread::sleep(self.wait() * PAUSE_FACTOR);
     }
 }
 
-fn lock_within(connection: &mut PgConnection, wait: Duration, statement: &str, table: Option<String>) -> Outcome {
+fn lock_within(connection: &mut PgConnection, wait: Duration, statement: &str, cause: TimedOut) -> Outcome {
     // A timeout of 0 would be none.
     match connection.batch_execute(&format!("SET LOCAL lock_timeout = {}; {statement}", wait.as_millis().max(1))) {
-        Err(failure) if is_lock_timeout(&failure) => Err(TimedOut(table).into()),
+        Err(failure) if is_lock_timeout_or_deadlock(&failure) => Err(cause.into()),
         outcome => Ok(outcome?),
     }
 }

@@ -61,8 +61,10 @@ pub struct Db<'a> {
     pub(crate) has_begun: Arc<AtomicBool>,
     in_transaction: bool,
     has_written: bool,
-    /// On the SQLite file, whether this snapshot has shown that this release may serve it.
-    is_compatible: Option<bool>,
+    /// Whether it is the SQLite file, and no private database.
+    is_sqlite_file: bool,
+    /// Whether the present snapshot of that file has shown that this release may serve it.
+    is_known_compatible: bool,
     cancellation: Option<Arc<Cancellation>>,
     time_limit: Option<Instant>,
     /// The statements of a try. They count only if it succeeds, so that the count does not depend on the clock.
@@ -79,7 +81,8 @@ impl<'a> Db<'a> {
             has_begun: Arc::default(),
             in_transaction: false,
             has_written: false,
-            is_compatible: None,
+            is_sqlite_file: false,
+            is_known_compatible: false,
             cancellation: None,
             time_limit: None,
             tried: None,
@@ -88,25 +91,22 @@ impl<'a> Db<'a> {
 
     /// A connection to the SQLite file, which another process can migrate at any time.
     pub(crate) fn of_file(connection: &'a mut SqliteConnection) -> Self {
-        Self { is_compatible: Some(false), ..Self::new(Connection::Sqlite(connection)) }
+        Self { is_sqlite_file: true, ..Self::new(Connection::Sqlite(connection)) }
     }
 
     /// Fails if this release may no longer serve the SQLite file. On PostgreSQL, each query does that itself.
     fn require_compatible(&mut self) -> Result<()> {
         static SQL: PerDialect = PerDialect::new(|_| incompatible_migrations());
-        let (Some(false), Connection::Sqlite(connection)) = (self.is_compatible, &mut self.connection) else {
+        let is_due = self.is_sqlite_file && !self.is_known_compatible;
+        let (true, Connection::Sqlite(connection)) = (is_due, &mut self.connection) else {
             return Ok(());
         };
         let migrations = SQL.of(Dialect::Sqlite).query::<BigInt>().load::<i64>(*connection);
         if !self.checked(migrations)?.is_empty() {
             return Err(self.fault.get_or_insert(Fault::Incompatible).refusal());
         }
-        self.is_compatible = Some(true);
+        self.is_known_compatible = true;
         Ok(())
-    }
-
-    fn note_new_snapshot(&mut self) {
-        self.is_compatible = self.is_compatible.map(|_| false);
     }
 
     /// Runs `work` until it ends or is cancelled. PostgreSQL must be told to drop the statement that it is at.

@@ -48,7 +48,7 @@ impl Db<'_> {
         static BEGIN: PerDialect = PerDialect::new(|_| "BEGIN".to_owned());
         static ROLLBACK: PerDialect = PerDialect::new(|_| "ROLLBACK".to_owned());
         self.send(BEGIN.of(Dialect::Sqlite).query::<()>())?;
-        self.note_new_snapshot();
+        self.is_known_compatible = false;
         let outcome = work(self);
         self.send(ROLLBACK.of(Dialect::Sqlite).query::<()>())?;
         self.fault.map_or(outcome, |fault| Err(fault.refusal()))
@@ -151,7 +151,7 @@ impl Db<'_> {
             }
         };
         self.in_transaction = begun.is_ok();
-        self.note_new_snapshot();
+        self.is_known_compatible = false;
         self.has_begun.fetch_or(self.in_transaction, Ordering::SeqCst);
         self.checked(begun)
     }

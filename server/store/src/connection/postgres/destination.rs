@@ -40,7 +40,7 @@ pub fn connect_once(url: &str) -> Result<PgConnection, String> {
 }
 
 /// Whether two connections are ever served by one process, or one by two.
-fn shares_processes(url: &str) -> Result<bool, String> {
+pub fn shares_processes(url: &str) -> Result<bool, String> {
     let mut one = connect_once(url)?;
     let mut other = connect_once(url)?;
     let query = diesel::select(sql::<Integer>("pg_backend_pid()"));
@@ -106,14 +106,12 @@ impl Destination {
         // Of several hosts that each call themselves the primary, it is the one on the latest timeline.
         let hosts = urls_by_host(given);
         for (place, host) in hosts.iter().enumerate().filter(|_| hosts.len() > 1) {
-            if let Ok(server) = connect_once(host).and_then(|mut connection| Server::behind(&mut connection))
-                && !server.is_standby
-                && primary.meet(server).is_err()
-            {
-                // Other servers may not have left that one yet.
-                primary.failovers.note();
-            }
             let (destination, host) = (Arc::downgrade(&primary), standby_url(host).unwrap_or_default());
+            let server = connect_once(&host).and_then(|mut connection| Server::behind(&mut connection));
+            // Other servers may still be on a host that does not answer here, or is a former primary.
+            if !server.is_ok_and(|server| server.is_standby || primary.meet(server).is_ok()) {
+                primary.failovers.record();
+            }
             thread::spawn(move || Self::watch_host(&destination, place, &host));
         }
         Ok(primary)
@@ -126,7 +124,7 @@ impl Destination {
             open = open.or_else(|| connect_once(url).ok());
             match (open.as_mut().map(Server::behind), destination.upgrade()) {
                 (Some(Ok(server)), Some(own))
-                    if own.known().server.as_ref().is_some_and(|last| server.succeeds(last)) =>
+                    if own.known().server.as_ref().is_some_and(|last| server.is_successor_of(last)) =>
                 {
                     own.preferred_host.store(place, Ordering::Relaxed);
                     own.meet(server).ok();
@@ -200,15 +198,15 @@ impl Destination {
     fn meet(&self, server: Server) -> Result<(bool, u64), String> {
         let mut known = self.known();
         if let Some(last) = &known.server {
-            if last.succeeds(&server) {
+            if last.is_successor_of(&server) {
                 let [timeline, last_timeline] = [&server, last].map(|it| it.timeline.unwrap_or_default());
                 return Err(format!(
                     "the server is a former primary: it is on timeline {timeline}, and its successor on \
                      {last_timeline}. Stop it. Restart Grantbook only if it was restored on purpose."
                 ));
             }
-            if server.succeeds(last) {
-                self.failovers.note();
+            if server.is_successor_of(last) {
+                self.failovers.record();
             }
             if last.started_at != server.started_at {
                 tracing::info!("the database has restarted or moved, so all connections are made anew");
@@ -236,7 +234,7 @@ impl Destination {
 
 impl Server {
     /// Whether both are primaries of one cluster, and this one was promoted later.
-    fn succeeds(&self, other: &Self) -> bool {
+    fn is_successor_of(&self, other: &Self) -> bool {
         let timelines = self.timeline.zip(other.timeline);
         self.cluster.is_some() && self.cluster == other.cluster && timelines.is_some_and(|(own, other)| own > other)
     }

@@ -12,7 +12,7 @@ pub const POLL_INTERVAL: Duration = Duration::from_millis(500);
 /// Within this time, every server that can reach a new primary has found it.
 const SETTLING_TIME: Duration = Duration::from_secs(2);
 
-/// When this server last learnt of a failover.
+/// The failovers that this server learns of. It keeps the time of the last.
 #[derive(Default)]
 pub struct Failovers(watch::Sender<Option<Instant>>);
 
@@ -21,7 +21,7 @@ pub struct Failovers(watch::Sender<Option<Instant>>);
 pub struct NextFailover(Option<watch::Receiver<Option<Instant>>>);
 
 impl Failovers {
-    pub fn note(&self) {
+    pub fn record(&self) {
         self.0.send_replace(Some(Instant::now()));
     }
 
@@ -40,7 +40,7 @@ impl Failovers {
 
 impl NextFailover {
     /// Runs `work`, and drops it at the failover. What it returns after that is dropped too.
-    pub async fn interrupts<T>(&mut self, work: impl Future<Output = T>) -> Option<T> {
+    pub async fn race<T>(&mut self, work: impl Future<Output = T>) -> Option<T> {
         let Some(receiver) = &mut self.0 else { return Some(work.await) };
         let happened = async {
             if receiver.changed().await.is_err() {

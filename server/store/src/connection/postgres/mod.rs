@@ -17,7 +17,7 @@ mod mark;
 mod url;
 
 pub use self::{
-    destination::{Destination, Session, connect_once, timeline_of},
+    destination::{Destination, Session, connect_once, shares_processes, timeline_of},
     failovers::NextFailover,
     mark::{FOREIGN_PROCESS, INCOMPATIBLE, STANDBY, Verified},
     url::{standby_url, url, urls_by_host},
