@@ -14,6 +14,52 @@ fn blocks(page: &str) -> Vec<(String, String)> {
 }
 
 #[test]
+fn each_link_leads_to_a_file_and_a_heading() {
+    let docs = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages =
+        docs.filter(|path| path.is_file()).chain(["README.md", "CONTRIBUTING.md", "SECURITY.md"].map(repository));
+    let anchor = |line: &str| {
+        let heading = line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        heading.replace(|character: char| !character.is_alphanumeric() && !"-_".contains(character), "")
+    };
+    let readme = std::fs::read_to_string(repository("README.md")).unwrap();
+    for page in pages {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let name = page.file_name().unwrap().to_str().unwrap();
+        assert!(name == "README.md" || readme.contains(name), "the README does not list {name}");
+        let prose = text.split("```").step_by(2).flat_map(|prose| prose.split("](").skip(1));
+        for link in prose.map(|rest| rest.split(')').next().unwrap()).filter(|link| !link.starts_with("http")) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
+            let leads =
+                target.exists() && (heading.is_empty() || has_heading(std::fs::read_to_string(target).unwrap()));
+            assert!(leads, "{name} links to {link}");
+        }
+    }
+}
+
+#[test]
+fn the_dashboard_and_the_alerts_use_the_metrics_that_there_are() {
+    let names = |text: &str| -> std::collections::BTreeSet<String> {
+        let words = text.split(|character: char| !character.is_ascii_lowercase() && character != '_');
+        let family = |name: &str| {
+            let suffixes = ["_total", "_bucket", "_count", "_sum"];
+            suffixes.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name).to_owned()
+        };
+        words.filter(|word| word.starts_with("grantbook_")).map(family).collect()
+    };
+    let read = |path| std::fs::read_to_string(repository(path)).unwrap();
+    // A metric with labels is not served before its first use, so the source has the whole list.
+    let source = read("server/support/src/metrics.rs");
+    let registered = source.split("registry.register(").skip(1).map(|rest| rest.split('"').nth(1).unwrap());
+    let registered = names(&String::from_iter(registered.map(|name| format!("grantbook_{name} "))));
+    assert!(registered.is_superset(&names(&acme(Engine::Sqlite).fetch("/metrics").1)));
+    assert_eq!(names(&read("deploy/monitoring/dashboard.json")), registered);
+    assert!(registered.is_superset(&names(&read("deploy/monitoring/alerts.yml"))));
+}
+
+#[test]
 fn the_policy_example_imports() {
     let (_, policy) = blocks("docs/files.md").into_iter().find(|(language, _)| language == "yaml").unwrap();
     assert!(Server::with(Engine::Sqlite, &policy).can("ada", "project.view", "acme/red"));

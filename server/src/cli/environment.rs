@@ -1,6 +1,6 @@
 //! Settings that come from environment variables.
 
-use std::{env, fs};
+use std::{env, ffi::OsStr, fs};
 
 use clap::Command;
 use grantbook_shared::{Code, Result};
@@ -26,16 +26,17 @@ pub fn secret_setting(variable: &str, given: Option<String>) -> Result<Option<St
     let refusal = |problem: String| Code::Invalid.because(format!("{variable}_FILE {problem}"));
     let Some(path) = env::var_os(format!("{variable}_FILE")) else { return Ok(given) };
     let may_be_empty = !NEVER_UNSET.contains(&variable);
-    if path.is_empty() && (given.is_some() || may_be_empty) {
+    let is_blank = |value: &OsStr| value.to_string_lossy().trim().is_empty();
+    if is_blank(&path) && (given.is_some() || may_be_empty) {
         return Ok(given);
     }
-    if env::var_os(variable).is_some_and(|value| !value.is_empty()) {
+    if env::var_os(variable).is_some_and(|value| !is_blank(&value)) {
         return Err(refusal(format!("and {variable} are both set. Unset one of them.")));
     }
-    if given.as_ref().is_some_and(|value| !value.is_empty()) {
+    if given.as_ref().is_some_and(|value| !is_blank(value.as_ref())) {
         return Ok(given);
     }
-    if path.is_empty() {
+    if is_blank(&path) {
         return Err(refusal("is set but empty. Give it the path of a file, or unset it.".to_owned()));
     }
     // The path is not quoted, since it may be the secret itself, in the wrong variable.
