@@ -56,14 +56,14 @@ def main(before: str, binary: str, folder: Path) -> None:
     threading.Thread(target=collector.serve_forever, daemon=True).start()
     on = {"OTEL_EXPORTER_OTLP_ENDPOINT": f"http://127.0.0.1:{collector.server_port}"}
     some = {**on, "OTEL_TRACES_SAMPLER": "traceidratio", "OTEL_TRACES_SAMPLER_ARG": "0.01"}
-    cases = {"A build without traces": (before, {}), "Off": (binary, {}), "1% of the requests": (binary, some)}
+    cases = {"The earlier build": (before, {}), "Off": (binary, {}), "1% of the requests": (binary, some)}
     cases["All requests"] = (binary, on)
     database = f"sqlite:{folder / 'world.db'}"
     cost([before, "import", str(document), "--database", database])
     counts = {name: instructions(it, database, usual, folder, variables) for name, (it, variables) in cases.items()}
     print("| Traces | Instructions for each check | Ratio |\n| --- | ---: | ---: |")
     for name, count in counts.items():
-        print(f"| {name} | {count:,.0f} | {count / counts['A build without traces']:.3f} |")
+        print(f"| {name} | {count:,.0f} | {count / counts['The earlier build']:.3f} |")
 
 
 if __name__ == "__main__":
