@@ -10,9 +10,15 @@ if [[ -z ${GRANTBOOK_BINARY:-} ]]; then
   ./cargo.sh build --locked --package grantbook
   GRANTBOOK_BINARY=$PWD/target/debug/grantbook
 fi
+if ! type -P etcd haproxy >/dev/null; then
+  tools=$(bash tests/support/debian.sh etcd-server haproxy)
+  LD_LIBRARY_PATH=$(echo "$tools"/usr/lib/*-linux-gnu*)
+  export PATH=$PATH:$tools/usr/bin:$tools/usr/sbin LD_LIBRARY_PATH
+fi
 # Under root, Patroni runs as another user, who must be able to read it and its Python.
-tools=$(bash tests/support/debian.sh etcd-server haproxy)
-python=$(dirname "$tools")/patroni
+python=${TMPDIR:-/tmp}/grantbook-patroni-$(id -u)
+mkdir -p "$python"
+[[ -O $python ]] || { echo "$python belongs to another user." >&2; exit 1; }
 if [[ $(cat "$python/packages" 2>/dev/null) != "${packages[*]}" ]]; then
   PATH=/usr/bin:$PATH python3 -m venv --clear "$python"
   "$python/bin/pip" install --quiet --disable-pip-version-check "${packages[@]}"
@@ -20,8 +26,7 @@ if [[ $(cat "$python/packages" 2>/dev/null) != "${packages[*]}" ]]; then
 fi
 # shellcheck source=tests/support/find_postgres.sh
 source tests/support/find_postgres.sh
-LD_LIBRARY_PATH=$(echo "$tools"/usr/lib/*-linux-gnu*)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
-export PATH=$PATH:$tools/usr/bin:$tools/usr/sbin LD_LIBRARY_PATH POSTGRES_BIN=$bin
+export POSTGRES_BIN=$bin
 
 run() {
   local folder=$PWD/target/production/$1 arguments

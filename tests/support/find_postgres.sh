@@ -8,7 +8,7 @@ if [[ -z $initdb ]]; then
   package=$(apt-cache depends postgresql 2>/dev/null | grep -o 'postgresql-[0-9]\+' | head -n 1 || true)
   root=$(bash "$(dirname "${BASH_SOURCE[0]}")/debian.sh" "${package:-postgresql}")
   initdb=$(find_initdb "$root")
-  LD_LIBRARY_PATH=$(echo "$root"/usr/lib/*-linux-gnu*)
+  LD_LIBRARY_PATH=$(echo "$root"/usr/lib/*-linux-gnu*)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
   export LD_LIBRARY_PATH
 fi
 # shellcheck disable=SC2034

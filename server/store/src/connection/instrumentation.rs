@@ -16,18 +16,18 @@ pub fn install(location: &Location) {
         return;
     }
     set_default_instrumentation(match location {
-        Location::Sqlite(_) => || Some(Box::new(Statements { system: "sqlite", running: None }) as _),
-        Location::Postgres(_) => || Some(Box::new(Statements { system: "postgresql", running: None }) as _),
+        Location::Sqlite(_) => || Some(Box::new(StatementTracer { system: "sqlite", running: None }) as _),
+        Location::Postgres(_) => || Some(Box::new(StatementTracer { system: "postgresql", running: None }) as _),
     })
     .ok();
 }
 
-struct Statements {
+struct StatementTracer {
     system: &'static str,
     running: Option<Span>,
 }
 
-impl Instrumentation for Statements {
+impl Instrumentation for StatementTracer {
     fn on_connection_event(&mut self, event: InstrumentationEvent<'_>) {
         match event {
             InstrumentationEvent::StartQuery { query, .. } => {
@@ -45,7 +45,7 @@ impl Instrumentation for Statements {
     }
 }
 
-impl Statements {
+impl StatementTracer {
     fn span(&self, sql: &str) -> Span {
         // `Verified` wraps each query in the same way.
         let sql = sql.trim_start_matches("WITH answer AS (").trim_start();

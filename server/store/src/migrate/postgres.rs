@@ -13,7 +13,7 @@ use grantbook_migrations::{POSTGRES, slow_statements};
 
 use super::{
     LEDGER, Outcome, RELEASE, TABLES, compatible_migrations, deferred, explain, newest_migration,
-    table_locks::{TableLocks, TimedOut},
+    table_locks::{LockTimeout, TableLocks},
     versions,
 };
 use crate::{
@@ -27,7 +27,7 @@ pub fn run(url: &str) -> Outcome<bool> {
     let connection = &mut postgres::connect_once(&url)?;
     let mut locks = TableLocks::new(data_tables().collect());
     while let Err(failure) = connection.transaction(|connection| prepare(connection, &locks)) {
-        locks.back_off(*failure.downcast::<TimedOut>()?);
+        locks.back_off(*failure.downcast::<LockTimeout>()?);
     }
     deferred::run(connection, &url)?;
     let renewals = milestones::table.find(renew::milestone()).count();

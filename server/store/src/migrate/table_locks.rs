@@ -40,13 +40,13 @@ pub struct TableLocks {
 
 /// What an attempt has waited for in vain.
 #[derive(Debug, PartialEq)]
-pub enum TimedOut {
+pub enum LockTimeout {
     Maintenance,
     Change,
     Table(String),
 }
 
-impl fmt::Display for TimedOut {
+impl fmt::Display for LockTimeout {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Maintenance => write!(formatter, "a vacuum or an index build is using a table"),
@@ -56,7 +56,7 @@ impl fmt::Display for TimedOut {
     }
 }
 
-impl Error for TimedOut {}
+impl Error for LockTimeout {}
 
 impl TableLocks {
     pub fn new(tables: Vec<String>) -> Self {
@@ -67,7 +67,7 @@ impl TableLocks {
         MAX_WAIT.min(MIN_WAIT * (1 + self.attempts / 4))
     }
 
-    /// Locks those that exist until the transaction ends, or fails with [`TimedOut`].
+    /// Locks those that exist until the transaction ends, or fails with [`LockTimeout`].
     pub fn acquire(&self, connection: &mut PgConnection) -> Outcome {
         let existing = sql::<Array<Text>>("ARRAY(SELECT name FROM unnest(")
             .bind::<Array<Text>, _>(&self.order)
@@ -75,28 +75,28 @@ impl TableLocks {
         let tables: Vec<String> = Verified::unmarked(&diesel::select(existing)).get_result(connection)?;
         // This keeps out only autovacuum, which gives way once it has been waited for.
         let maintenance = format!("LOCK TABLE {} IN SHARE UPDATE EXCLUSIVE MODE", tables.join(", "));
-        lock_within(connection, MAINTENANCE_WAIT, &maintenance, TimedOut::Maintenance)?;
-        lock_within(connection, WRITERS_WAIT, &lock::all_writers(), TimedOut::Change)?;
+        lock_within(connection, MAINTENANCE_WAIT, &maintenance, LockTimeout::Maintenance)?;
+        lock_within(connection, WRITERS_WAIT, &lock::all_writers(), LockTimeout::Change)?;
         let deadline = Instant::now() + self.wait();
         for table in tables {
             let left = deadline.saturating_duration_since(Instant::now());
-            lock_within(connection, left, &format!("LOCK TABLE {table}"), TimedOut::Table(table))?;
+            lock_within(connection, left, &format!("LOCK TABLE {table}"), LockTimeout::Table(table))?;
         }
         Ok(connection.batch_execute("SET LOCAL lock_timeout = 0")?)
     }
 
     /// Call it once the transaction is rolled back.
-    pub fn back_off(&mut self, cause: TimedOut) {
+    pub fn back_off(&mut self, cause: LockTimeout) {
         self.attempts += 1;
         if self.attempts.is_multiple_of(10) {
             tracing::warn!(%cause, "waiting to migrate the database");
         }
-        self.order.sort_by_key(|table| cause != TimedOut::Table(table.clone()));
+        self.order.sort_by_key(|table| cause != LockTimeout::Table(table.clone()));
         thread::sleep(self.wait() * PAUSE_FACTOR);
     }
 }
 
-fn lock_within(connection: &mut PgConnection, wait: Duration, statement: &str, cause: TimedOut) -> Outcome {
+fn lock_within(connection: &mut PgConnection, wait: Duration, statement: &str, cause: LockTimeout) -> Outcome {
     // A timeout of 0 would be none.
     match connection.batch_execute(&format!("SET LOCAL lock_timeout = {}; {statement}", wait.as_millis().max(1))) {
         Err(failure) if is_lock_timeout_or_deadlock(&failure) => Err(cause.into()),
