@@ -204,3 +204,22 @@ fn what_an_older_release_writes_about_members_is_completed_or_refused() {
     }
     assert!(server.change("restoreMember(organization: 'northwind', username: 'noor')"));
 }
+
+#[test]
+fn a_server_that_waits_for_another_to_build_an_index_keeps_no_transaction_open() {
+    let database = stored("0003");
+    let mut snapshot = database.connect();
+    snapshot.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1").unwrap();
+    std::thread::scope(|scope| {
+        let starts = [(); 2].map(|()| scope.spawn(|| database.run(&["recover", "key"])));
+        eventually(|| database.count(&format!("{WAITING} AND query_start < now() - interval '3s'")) == 1);
+        // The index would wait for any transaction that it met with a snapshot. These are ours, and the builder's two.
+        let old = "pg_stat_activity WHERE datname = current_database() AND xact_start < now() - interval '2s'";
+        let open = database.count(old);
+        snapshot.execute("COMMIT").unwrap();
+        assert_eq!(open, 3);
+        for start in starts {
+            start.join().unwrap().succeeds();
+        }
+    });
+}

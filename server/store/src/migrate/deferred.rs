@@ -50,18 +50,29 @@ pub fn run(connection: &mut PgConnection, url: &str) -> Outcome {
         connection.batch_execute(&without_timeouts(false))?;
     }
     // An index is built outside any transaction, and behind a pooler only a transaction can hold a lock.
-    connect_once(url)?.build_transaction().read_committed().run(|locker| {
-        wait_for_lock(locker)?;
-        while let Some(deferred) = next(connection)? {
-            let start: Vec<&str> = deferred.statement.split_whitespace().take(6).collect();
-            tracing::info!("finishing the migration: {} …", start.join(" "));
-            match execute(connection, &deferred) {
-                Err(failure) if Fault::of(&failure) == Fault::Race => thread::sleep(POLL_INTERVAL),
-                outcome => outcome?,
-            }
+    let mut locker = connect_once(url)?;
+    let mut run_if_free = |locker: &mut PgConnection| match try_lock(locker)? {
+        true => execute_all(connection).map(|()| true),
+        false => Ok(false),
+    };
+    // An index that is being built waits for the end of each transaction that it finds with a snapshot. So each try is a
+    // transaction of its own.
+    while !locker.build_transaction().read_committed().run(&mut run_if_free)? {
+        thread::sleep(POLL_INTERVAL);
+    }
+    Ok(())
+}
+
+fn execute_all(connection: &mut PgConnection) -> QueryResult<()> {
+    while let Some(deferred) = next(connection)? {
+        let start: Vec<&str> = deferred.statement.split_whitespace().take(6).collect();
+        tracing::info!("finishing the migration: {} …", start.join(" "));
+        match execute(connection, &deferred) {
+            Err(failure) if Fault::of(&failure) == Fault::Race => thread::sleep(POLL_INTERVAL),
+            outcome => outcome?,
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 fn next(connection: &mut PgConnection) -> QueryResult<Option<DeferredStatement>> {
@@ -70,18 +81,11 @@ fn next(connection: &mut PgConnection) -> QueryResult<Option<DeferredStatement>>
     Ok(Verified::unmarked(&diesel::sql_query(first)).load(connection)?.pop())
 }
 
-/// An index that is being built waits for each older snapshot. So this keeps none: it waits between statements, and the
-/// last of them is sent as a script, which leaves no portal open.
-fn wait_for_lock(locker: &mut PgConnection) -> QueryResult<()> {
-    let try_lock = diesel::select(sql::<Bool>(&lock::try_deferred_statements()));
-    loop {
-        let has_lock = Verified::unmarked(&try_lock).get_result(locker)?;
-        locker.batch_execute(&without_timeouts(true))?;
-        if has_lock {
-            return Ok(());
-        }
-        thread::sleep(POLL_INTERVAL);
-    }
+/// It leaves the transaction without a snapshot, since its last statement is a script, which keeps no portal open.
+fn try_lock(locker: &mut PgConnection) -> QueryResult<bool> {
+    let query = diesel::select(sql::<Bool>(&lock::try_deferred_statements()));
+    let has_lock = Verified::unmarked(&query).get_result(locker)?;
+    locker.batch_execute(&without_timeouts(true)).map(|()| has_lock)
 }
 
 fn execute(connection: &mut PgConnection, DeferredStatement { id, statement }: &DeferredStatement) -> QueryResult<()> {
