@@ -21,6 +21,11 @@ pub fn without_empty_variables(command: Command) -> Command {
         .mut_subcommands(without_empty_variables)
 }
 
+/// The value of a variable that no flag reads. An empty one counts as unset.
+pub fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.trim().is_empty())
+}
+
 /// A setting that can also come from the file that `{variable}_FILE` names. `given` is what its flag or its variable says.
 pub fn secret_setting(variable: &str, given: Option<String>) -> Result<Option<String>> {
     let refusal = |problem: String| Code::Invalid.because(format!("{variable}_FILE {problem}"));

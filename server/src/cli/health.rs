@@ -8,7 +8,7 @@ use reqwest::{Client, StatusCode, redirect::Policy};
 
 use super::{
     backend::{server_address, unreachable},
-    say,
+    environment, say,
     serve::{DEFAULT_ADDRESS, local_url},
 };
 
@@ -16,7 +16,7 @@ use super::{
 const TIMEOUT: Duration = Duration::from_secs(8);
 
 #[derive(Args)]
-pub struct Health {
+pub struct HealthCheck {
     /// The server's address. By default, it is the one on this machine that GRANTBOOK_LISTEN gives, or 127.0.0.1:8080.
     #[arg(long, value_name = "URL")]
     server: Option<String>,
@@ -25,7 +25,7 @@ pub struct Health {
     writes: bool,
 }
 
-impl Health {
+impl HealthCheck {
     pub async fn run(self) -> Result<()> {
         let client = Client::builder().timeout(TIMEOUT).redirect(Policy::none());
         let (client, address) = match &self.server {
@@ -47,7 +47,7 @@ impl Health {
 }
 
 fn own_address() -> String {
-    let listen = std::env::var("GRANTBOOK_LISTEN").ok().filter(|address| !address.trim().is_empty());
+    let listen = environment::variable("GRANTBOOK_LISTEN");
     let listen = listen.as_deref().unwrap_or(DEFAULT_ADDRESS);
     listen.parse().map_or_else(|_| format!("http://{listen}"), local_url)
 }

@@ -13,7 +13,7 @@ use tracing_subscriber::{
 
 #[derive(Args)]
 #[command(next_help_heading = "Logging")]
-pub struct Logging {
+pub struct LogOptions {
     /// What is logged to standard error: error, warn, info, debug (adds each check) or trace (adds the SQL).
     #[arg(long, global = true, value_name = "LEVEL", env = "GRANTBOOK_LOG", default_value = "info")]
     log: LevelFilter,
@@ -22,7 +22,7 @@ pub struct Logging {
     log_json: bool,
 }
 
-impl Logging {
+impl LogOptions {
     pub fn start(&self, provider: Option<&SdkTracerProvider>) {
         // Libraries log what they send and receive, secrets included, so only their warnings get through.
         let filter = Targets::new().with_target("grantbook", self.log).with_default(self.log.min(LevelFilter::WARN));

@@ -42,7 +42,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    logging: logging::Logging,
+    logging: logging::LogOptions,
 }
 
 #[derive(Subcommand)]
@@ -50,7 +50,7 @@ enum Command {
     /// Serve the GraphQL API and GraphiQL.
     Serve(Box<serve::Serve>),
     /// Ask whether a server is ready. The exit status is 0 if it is, and otherwise 1.
-    Health(health::Health),
+    Health(health::HealthCheck),
     /// Add a policy document or a spreadsheet of people, all or nothing.
     Import(import::Import),
     /// Write the policy, an access review or the audit log.

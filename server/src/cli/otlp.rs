@@ -12,6 +12,8 @@ use opentelemetry_sdk::{
     trace::{Config, Sampler, SamplingResult, SdkTracerProvider, ShouldSample},
 };
 
+use super::environment::variable;
+
 /// It gives nothing unless an endpoint is set. Call it outside the async runtime.
 pub fn provider() -> Result<Option<SdkTracerProvider>> {
     let is_off = variable("OTEL_SDK_DISABLED").is_some_and(|value| value.eq_ignore_ascii_case("true"))
@@ -43,10 +45,6 @@ fn require_known_sampler() -> Result<()> {
         }
         _ => Err(Code::Invalid.because(format!("OTEL_TRACES_SAMPLER is {sampler}, which the server does not know."))),
     }
-}
-
-fn variable(name: &str) -> Option<String> {
-    std::env::var(name).ok().filter(|value| !value.trim().is_empty())
 }
 
 /// The name and the value of the variable for traces, or else of that for all signals.

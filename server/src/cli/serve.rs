@@ -178,7 +178,7 @@ impl Serve {
         let serving = store.clone();
         let served = tokio::task::spawn_blocking(move || {
             let metrics = metrics.map(|(listener, _)| listener.into_std()).transpose()?;
-            let listeners = http::Listeners { api: listener.into_std()?, metrics };
+            let listeners = http::TcpListeners { api: listener.into_std()?, metrics };
             http::serve(listeners, serving, capacity, executor, settings, signals)
         })
         .await;

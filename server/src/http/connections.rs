@@ -31,7 +31,7 @@ use super::{
 
 /// Further ones wait in the system's backlog.
 const CONNECTIONS: usize = 10_000;
-/// The same, on a port that serves only the metrics.
+/// The most connections at once on the port that serves only the metrics.
 const METRICS_CONNECTIONS: usize = 32;
 /// The limit of open files that the server asks for. It is enough for the connections, the WebSockets and the database.
 const OPEN_FILES: u64 = 32_768;
@@ -59,7 +59,7 @@ pub enum ServerPhase {
     Stopping,
 }
 
-pub struct Listeners {
+pub struct TcpListeners {
     pub api: std::net::TcpListener,
     /// Without it, `/metrics` is served with the API.
     pub metrics: Option<std::net::TcpListener>,
@@ -67,7 +67,7 @@ pub struct Listeners {
 
 /// Blocks until it has been stopped and the running requests have finished, or have had the request timeout to do so.
 pub fn serve(
-    listeners: Listeners,
+    listeners: TcpListeners,
     store: Store,
     capacity: Capacity,
     executor: Arc<Executor>,

@@ -28,7 +28,7 @@ use axum::{
     },
     routing::{any, get, post},
 };
-pub use connections::{Listeners, serve};
+pub use connections::{TcpListeners, serve};
 use grantbook_core::auth::{Authenticator, Credential};
 use grantbook_graphql::executor::Executor;
 use grantbook_service::session::{Capacity, Service, Session};

@@ -22,7 +22,7 @@ use hyper::{body::Incoming, service::Service};
 use hyper_util::service::TowerToHyperService;
 use tracing::Instrument;
 
-use super::{route::Route, server_span};
+use super::{route::RouteLabels, server_span};
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
@@ -66,7 +66,7 @@ pub fn handle(
 ) -> impl Future<Output = Result<Response, Infallible>> + use<> {
     let id = request_id(request.headers().get(REQUEST_ID));
     let start = Instant::now();
-    let (method, route) = (request.method().clone(), Route::of(request.uri().path()));
+    let (method, route) = (request.method().clone(), RouteLabels::of(request.uri().path()));
     // AuthZEN wants any id back as it came, also one that is not fit for the log.
     let echo = request.headers().get(REQUEST_ID).filter(|_| route.is_some_and(|it| it.kind == "authzen")).cloned();
     let span = match route.filter(|_| traces::is_enabled()) {

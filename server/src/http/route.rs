@@ -2,7 +2,7 @@
 //! tenant or a person.
 
 #[derive(Clone, Copy)]
-pub struct Route {
+pub struct RouteLabels {
     /// The first segment.
     pub kind: &'static str,
     pub template: &'static str,
@@ -13,7 +13,7 @@ pub struct Route {
 const AUTHZEN: [&str; 5] = ["evaluation", "evaluations", "search/subject", "search/resource", "search/action"];
 const SCIM: [&str; 5] = ["Users", "Groups", "Schemas", "ResourceTypes", "ServiceProviderConfig"];
 
-impl Route {
+impl RouteLabels {
     /// It gives nothing for probes, GraphiQL and unknown paths.
     pub fn of(path: &str) -> Option<Self> {
         let (kind, template, operation) = match path.split('/').nth(1)? {

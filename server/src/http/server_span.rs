@@ -8,12 +8,12 @@ use opentelemetry_sdk::propagation::TraceContextPropagator;
 use tracing::Span;
 use tracing_opentelemetry::OpenTelemetrySpanExt;
 
-use super::route::Route;
+use super::route::RouteLabels;
 
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
 /// It joins the caller's trace. Its level keeps it enabled, whatever is logged.
-pub fn begin<B>(request: &Request<B>, id: &str, route: Route) -> Span {
+pub fn begin<B>(request: &Request<B>, id: &str, route: RouteLabels) -> Span {
     let method = METHODS.into_iter().find(|&known| request.method() == known);
     let name = format!("{} {}", method.unwrap_or("HTTP"), route.template);
     let span = tracing::error_span!("request", id, otel.name = name, otel.kind = "server");

@@ -46,7 +46,7 @@ pub use self::{
     admission::{ClientGuard, RequestKind},
     capacity::Capacity,
     files::Download,
-    summary::{Operation, RequestSummary},
+    summary::{GraphqlOperation, RequestSummary},
 };
 
 /// What all sessions of a process share.

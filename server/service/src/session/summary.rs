@@ -10,11 +10,11 @@ const NAME_CHARS: usize = 100;
 pub struct RequestSummary {
     /// The kind of its credential.
     pub caller: OnceLock<&'static str>,
-    pub operation: OnceLock<Operation>,
+    pub operation: OnceLock<GraphqlOperation>,
 }
 
 /// A GraphQL operation that is valid.
-pub struct Operation {
+pub struct GraphqlOperation {
     /// Its first root field, as the schema names it.
     pub field: String,
     /// What the client calls it.
@@ -24,6 +24,6 @@ pub struct Operation {
 impl RequestSummary {
     pub fn set_operation(&self, field: &str, name: Option<&str>) {
         let name = name.map(|name| name[..name.floor_char_boundary(NAME_CHARS)].to_owned());
-        self.operation.set(Operation { field: field.to_owned(), name }).ok();
+        self.operation.set(GraphqlOperation { field: field.to_owned(), name }).ok();
     }
 }
